@@ -1,0 +1,46 @@
+"""Array types and small helpers shared by the model and the solvers."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.signedinteger[Any]]
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Mask: TypeAlias = NDArray[np.bool_]
+
+CLOUD = -1
+"""In an assignment, the server index of a user who has no edge server."""
+
+
+def starts_of(sorted_labels: Ints, count: int) -> Ints:
+    """Where each label's run begins, followed by the total length."""
+    return np.concatenate([[0], np.cumsum(np.bincount(sorted_labels, minlength=count))])
+
+
+def spans(starts: Ints, lengths: Ints) -> Ints:
+    """The ranges `start .. start + length`, one after another."""
+    offsets = np.cumsum(lengths) - lengths
+    return np.repeat(starts - offsets, lengths) + np.arange(lengths.sum())
+
+
+def sum_by(labels: Ints, amounts: Ints, count: int) -> Ints:
+    """Exact integer totals of `amounts` (numbers or rows) for each label."""
+    totals = np.zeros((count, *amounts.shape[1:]), dtype=np.int64)
+    np.add.at(totals, labels, amounts)
+    return totals
+
+
+def members(labels: Ints, count: int) -> list[Ints]:
+    """For each label, the positions that hold it."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(order, starts_of(labels, count)[1:-1]) if count else []
+
+
+def users_per_server(assignment: Ints, n_servers: int) -> Ints:
+    return np.bincount(assignment[assignment != CLOUD], minlength=n_servers)
+
+
+def renumber(assignment: Ints, new_index: Ints) -> Ints:
+    """Map server indices through `new_index`, leaving the cloud as it is."""
+    return np.append(new_index, CLOUD)[assignment]

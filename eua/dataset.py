@@ -1,0 +1,92 @@
+"""Sites and users as loaded, before a scenario is drawn from them."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from eua.arrays import Floats
+
+PAPER_USER_COUNT = 512
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A frame's columns as plain arrays, which scenarios sample many times faster."""
+
+    positions: Floats
+    ids: np.ndarray
+    names: np.ndarray
+    amounts: dict[str, Floats]
+
+    @classmethod
+    def of(cls, frame: gpd.GeoDataFrame) -> "Points":
+        numbers = frame.columns.drop(["id", "name", "geometry"])
+        return cls(
+            shapely.get_coordinates(frame.geometry.to_numpy()),
+            frame["id"].to_numpy(dtype=object),
+            frame["name"].to_numpy(dtype=object),
+            {column: frame[column].to_numpy(dtype=float) for column in numbers},
+        )
+
+    @classmethod
+    def drawn(cls, positions: Floats, prefix: str) -> "Points":
+        ids = np.array([f"{prefix}{row + 1}" for row in range(len(positions))], dtype=object)
+        return cls(positions, ids, np.full(len(positions), "", dtype=object), {})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Dataset:
+    """Made by `load_melbourne` or `read_dataset`. Treat its frames as read-only.
+
+    Both frames have `id`, `name` and WGS 84 points, and any of `resources` that were given. Sites
+    may also have `radius_m` and `price`. A frame is None if its file was not given.
+    """
+
+    name: str
+    sites: gpd.GeoDataFrame | None
+    users: gpd.GeoDataFrame | None
+    resources: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    melbourne: bool = False  # the paper's setting, real or stand-in
+    synthetic: bool = False
+
+    @cached_property
+    def _site_points(self) -> Points | None:
+        return None if self.sites is None else Points.of(self.sites)
+
+    @cached_property
+    def _user_points(self) -> Points | None:
+        return None if self.users is None else Points.of(self.users)
+
+    @cached_property
+    def checksum(self) -> str:
+        """A SHA-256 of the content, whatever format it was read from."""
+        digest = hashlib.sha256()
+        for points in points_of(self):
+            digest.update(b"\0")
+            if points is not None:
+                digest.update("\0".join([*points.ids, *points.amounts]).encode())
+                for numbers in (points.positions, *points.amounts.values()):
+                    digest.update(numbers.astype("<f8").tobytes())
+        return digest.hexdigest()
+
+
+def points_of(dataset: Dataset) -> tuple[Points | None, Points | None]:
+    """The sites and the users."""
+    return dataset._site_points, dataset._user_points
+
+
+def default_user_count(dataset: Dataset) -> int:
+    if dataset.users is None:
+        return PAPER_USER_COUNT
+    return min(PAPER_USER_COUNT, len(dataset.users)) if dataset.melbourne else len(dataset.users)
+
+
+def gives(frame: pd.DataFrame | None, *columns: str) -> bool:
+    """Whether a frame is present and has any of these columns."""
+    return frame is not None and any(column in frame for column in columns)

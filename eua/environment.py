@@ -1,0 +1,16 @@
+"""Where the bundled files are, and whether the network may be used."""
+
+import os
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+
+
+def bundled(path: str) -> Path:
+    """A path from the top of the project. A wheel carries its copies inside the package."""
+    packaged = _PACKAGE / "_bundled" / path
+    return packaged if packaged.exists() else _PACKAGE.parent / path
+
+
+def offline() -> bool:
+    return os.environ.get("EUA_OFFLINE", "").lower() not in ("", "0", "false", "no")

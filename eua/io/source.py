@@ -1,0 +1,88 @@
+"""A file's bytes, from a path or an upload, never unpacked past the size limit."""
+
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from eua import limits
+from eua.errors import InputError
+
+File = str | os.PathLike[str] | BinaryIO
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    format: str  # the extension, which is the only thing that decides how the bytes are read
+    data: bytes
+
+    @classmethod
+    def load(cls, file: File) -> "Source":
+        """From a path, or from an open binary file that has a `name`."""
+        if isinstance(file, str | os.PathLike):
+            name = os.fspath(file)
+            try:
+                with open(file, "rb") as stream:
+                    if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
+                        raise _too_large(name)
+                    data = _read_limited(name, stream)
+            except OSError as error:
+                raise InputError(f"{name}: {error.strerror}; check the path") from None
+        else:
+            name = str(getattr(file, "name", "upload.csv"))
+            file.seek(0)
+            data = _read_limited(name, file)
+        inner = name.lower()
+        if inner.endswith(".gz"):
+            inner = inner.removesuffix(".gz")
+            try:
+                data = _read_limited(name, gzip.GzipFile(fileobj=io.BytesIO(data)))
+            except (OSError, EOFError, zlib.error):
+                raise InputError(f"{name}: not a whole gzip file; compress it again") from None
+        if not data:
+            raise InputError(f"{name}: the file is empty; give a header row and some rows")
+        return cls(name, Path(inner).suffix.lstrip("."), data)
+
+    @contextmanager
+    def reading_as(self, kind: str) -> Iterator[None]:
+        """Parsers fail on damaged files in many ways; all of them mean the same to the user."""
+        try:
+            yield
+        except (InputError, MemoryError):
+            raise
+        except Exception as error:
+            raise InputError(
+                f"{self.name}: not a readable {kind}; save it again, or correct its extension"
+            ) from error
+
+    def archive(self) -> zipfile.ZipFile:
+        """Python never unpacks a member past its declared size, so the sum is a true limit."""
+        archive = zipfile.ZipFile(io.BytesIO(self.data))
+        if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
+            raise _too_large(self.name)
+        if {each.compress_type for each in archive.infolist()} - {0, zipfile.ZIP_DEFLATED}:
+            raise InputError(f"{self.name}: unusual compression; zip it again with the defaults")
+        return archive
+
+
+def _read_limited(name: str, stream: BinaryIO | gzip.GzipFile) -> bytes:
+    buffer = io.BytesIO()
+    while chunk := stream.read(1024**2):
+        if buffer.tell() + len(chunk) > limits.MAX_BYTES:
+            raise _too_large(name)
+        buffer.write(chunk)
+    return buffer.getvalue()
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name}: over the limit of {limits.MAX_BYTES // 1024**2} MB unpacked; "
+        "keep only the rows and columns you need"
+    )

@@ -1,0 +1,8 @@
+"""Sizes past which input is refused, before it can exhaust memory."""
+
+MAX_BYTES = 200 * 1024**2
+MAX_USERS = 2_000_000
+MAX_SITES = 200_000
+MAX_COLUMNS = 1_000
+MAX_CELLS = 40_000_000
+MAX_PAIRS = 50_000_000

@@ -1,0 +1,63 @@
+"""A sparse list of (user, server) pairs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, Mask, spans, starts_of
+
+
+@dataclass(frozen=True, eq=False)
+class Pairs:
+    """Parallel arrays with one entry a pair, sorted by user."""
+
+    user: Ints
+    server: Ints
+    metres: Floats
+    n_users: int
+    n_servers: int
+
+    def __len__(self) -> int:
+        return len(self.user)
+
+    @cached_property
+    def starts(self) -> Ints:
+        """User `j`'s pairs are `starts[j]:starts[j + 1]`."""
+        return starts_of(self.user, self.n_users)
+
+    @cached_property
+    def per_user(self) -> Ints:
+        return np.diff(self.starts)
+
+    @cached_property
+    def per_server(self) -> Ints:
+        return np.bincount(self.server, minlength=self.n_servers)
+
+    def servers_of(self, user: int) -> Ints:
+        """The servers paired with one user."""
+        return self.server[self.starts[user] : self.starts[user + 1]]
+
+    def metres_of(self, user: int) -> Floats:
+        """Distances to `servers_of(user)`, in the same order."""
+        return self.metres[self.starts[user] : self.starts[user + 1]]
+
+    def where(self, keep: Mask) -> Pairs:
+        if keep.all():
+            return self
+        kept = np.flatnonzero(keep)
+        return Pairs(
+            self.user[kept], self.server[kept], self.metres[kept], self.n_users, self.n_servers
+        )
+
+    def among(self, users: Ints, servers: Ints) -> Pairs:
+        """The pairs between these users and servers, renumbered in the order given."""
+        new_server = np.full(self.n_servers, -1, dtype=np.int32)
+        new_server[servers] = np.arange(len(servers))
+        lengths = self.per_user[users]
+        picked = spans(self.starts[users], lengths)
+        user = np.repeat(np.arange(len(users), dtype=np.int32), lengths)
+        server = new_server[self.server[picked]]
+        return Pairs(user, server, self.metres[picked], len(users), len(servers)).where(server >= 0)

@@ -1,0 +1,45 @@
+"""The registry of solvers. A solver is a module with `solve(search)`, and one line here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import cycle
+
+from eua.solvers.search import Search
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    label: str
+    colour: str  # from the Okabe-Ito palette, which colour-blind readers can tell apart
+    description: str
+    exact: bool = False
+    slow: bool = False
+
+    def load(self) -> Callable[[Search], None]:
+        method: Callable[[Search], None] = import_module(f"{__name__}.{self.name}").solve
+        return method
+
+
+SOLVERS = {
+    solver.name: solver
+    for solver in (
+        Solver("optimal", "Optimal", "#0072B2", "the best plan, with a proof", exact=True),
+        Solver("mcf", "MCF", "#009E73", "most capacity first: fills hired servers before others"),
+        Solver("greedy", "Greedy", "#E69F00", "each user takes the roomiest server in range"),
+        Solver("random", "Random", "#CC79A7", "each user takes any server in range with room"),
+        Solver("ilp", "ILP", "#56B4E9", "the paper's integer program", exact=True, slow=True),
+    )
+}
+FAST_SOLVERS = tuple(name for name, solver in SOLVERS.items() if not solver.slow)
+
+
+def label_of(name: str) -> str:
+    return SOLVERS[name].label if name in SOLVERS else name
+
+
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    """A built-in solver's own colour, and the rest of the palette for the others."""
+    spare = cycle(["#D55E00", "#777777", "#882255", "#999933"])
+    return {name: SOLVERS[name].colour if name in SOLVERS else next(spare) for name in names}

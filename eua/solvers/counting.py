@@ -1,0 +1,58 @@
+"""Bounds that count capacity and ignore geometry."""
+
+import math
+
+import numpy as np
+
+from eua.arrays import Ints
+from eua.solvers.problem import Problem
+from eua.solvers.search import Search
+
+
+def best_value_first(amounts: Ints, cost: Ints) -> Ints:
+    """The servers that offer anything, in order of cost per unit offered."""
+    useful = np.flatnonzero(amounts)
+    return useful[np.argsort(cost[useful] / amounts[useful], kind="stable")]
+
+
+def least_cost(amounts: Ints, cost: Ints, needed: int) -> tuple[int, Ints]:
+    """A lower bound on the cost of servers that add up to `needed`, and a good choice of them."""
+    order = best_value_first(amounts, cost)
+    if needed <= 0 or not len(order):
+        return 0, order[:0]
+    totals = np.cumsum(amounts[order].astype(object))
+    chosen = order[: np.searchsorted(totals, needed) + 1]
+    last = chosen[-1]
+    surplus = max(int(totals[len(chosen) - 1]) - needed, 0)
+    refund = surplus * int(cost[last]) // int(amounts[last])
+    return int(cost[chosen].sum()) - refund, chosen
+
+
+def bound_cost(search: Search) -> None:
+    """The servers that serve this many users need the slots, and each resource, to hold them."""
+    problem, served = search.problem, search.allocated
+    bound, chosen = least_cost(problem.slots, problem.cost, served)
+    search.bound_cost(bound, _in_words(problem, chosen))
+    if not problem.uniform:
+        for demand, capacity in zip(problem.demand.T, problem.capacity.T, strict=True):
+            needed = sum(np.sort(demand)[:served].tolist())
+            search.bound_cost(least_cost(capacity, problem.cost, needed)[0])
+
+
+def bound_users(search: Search) -> None:
+    """No more users can be served than the servers within the budget have room for."""
+    problem = search.problem
+    search.bound_users(int(np.sort(problem.slots)[::-1][: problem.max_servers].sum()))
+    if not problem.uniform:
+        for demand, capacity in zip(problem.demand.T, problem.capacity.T, strict=True):
+            offered = math.fsum(np.sort(capacity)[::-1][: problem.max_servers]) * (1 + 1e-9)
+            search.bound_users(int((np.cumsum(np.sort(demand), dtype=float) <= offered).sum()))
+
+
+def _in_words(problem: Problem, chosen: Ints) -> str:
+    fewer = len(chosen) - 1
+    if fewer < 1 or (problem.cost != 1).any():
+        return ""
+    held = int(problem.slots[chosen[:-1]].sum())
+    subject = "largest server holds" if fewer == 1 else f"{fewer:,} largest servers hold"
+    return f"the {subject} only {held:,} user{'s' * (held != 1)}"

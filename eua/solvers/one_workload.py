@@ -1,0 +1,74 @@
+"""The exact method when all users share one workload. See docs/methods.md."""
+
+import numpy as np
+
+from eua.solvers import counting, cuts, greedy, mcf
+from eua.solvers.flow import Flow, Network
+from eua.solvers.reduction import split
+from eua.solvers.search import Search
+from eua.solvers.swaps import swap_search
+
+SWAPS_PER_SERVER = 8
+_MOST_SWAPS = 1000
+_MERGE_ABOVE_PAIRS = 100_000
+
+
+def network_of(search: Search) -> Network:
+    pairs = search.problem.pairs
+    return Network.merged(pairs) if len(pairs) > _MERGE_ABOVE_PAIRS else Network.unmerged(pairs)
+
+
+def most_users(search: Search, network: Network) -> Flow:
+    """Stage 1 is a maximum flow."""
+    flow = network.flow(search.problem.slots)
+    search.offer(flow.assignment())
+    search.bound_users(flow.served)
+    return flow
+
+
+def try_largest_servers(search: Search, network: Network, users: int) -> None:
+    """Offer a flow over the servers that the counting bound picks for this many users."""
+    problem = search.problem
+    slots = np.zeros_like(problem.slots)
+    chosen = counting.least_cost(problem.slots, problem.cost, users)[1]
+    slots[chosen] = problem.slots[chosen]
+    search.offer(network.flow(slots).assignment())
+
+
+def solve(search: Search) -> None:
+    large = len(search.problem.pairs) > _MERGE_ABOVE_PAIRS
+    if large:
+        mcf.solve(search)
+    network = network_of(search)
+    counting.bound_users(search)
+    try_largest_servers(search, network, search.allocated_bound)
+    counting.bound_cost(search)
+    if search.proven:
+        return
+    if not large:
+        mcf.solve(search)
+    greedy.solve(search)
+    flow = most_users(search, network)
+    counting.bound_cost(search)
+    if search.proven:
+        return
+    crowded_groups, crowded_servers = flow.crowded()
+    parts = split(search, ~crowded_groups[network.group_of], ~crowded_servers)
+    _serve_everyone_cheaply(parts)
+
+
+def _serve_everyone_cheaply(parts: list[Search]) -> None:
+    """Every part gets the quick steps before any gets the slow ones."""
+    for part in parts:
+        part.clock.tick()
+        counting.bound_cost(part)
+        if not part.proven:
+            try_largest_servers(part, network_of(part), part.allocated)
+    pools = [cuts.CutPool(part) for part in parts if not part.proven]
+    for pool in pools:
+        cuts.round_relaxation(pool)
+    for pool in pools:
+        patience = min(SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
+        swap_search(pool, patience, np.random.default_rng(0))
+    for pool in pools:
+        cuts.prove(pool)

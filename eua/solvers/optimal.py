@@ -1,0 +1,31 @@
+"""The default solver: picks the exact method that suits the problem."""
+
+from eua.solvers import budget, mixed_workloads, one_workload, replan
+from eua.solvers.search import Search
+
+
+def solve(search: Search) -> None:
+    problem = search.problem
+    if problem.previous is not None:
+        replan.solve(search, problem.previous, most_users, solve)
+    elif search.proven:
+        pass
+    elif problem.max_servers is not None:
+        budget.solve(search)
+    elif problem.uniform:
+        one_workload.solve(search)
+    else:
+        mixed_workloads.solve(search)
+    search.on_change()  # a parent search may have learnt enough meanwhile to use these bounds
+
+
+def most_users(search: Search) -> None:
+    """Stage 1 alone."""
+    if search.users_proven:
+        return
+    if search.problem.max_servers is not None:
+        budget.most_users(search)
+    elif search.problem.uniform:
+        one_workload.most_users(search, one_workload.network_of(search))
+    else:
+        mixed_workloads.most_users(search)

@@ -1,0 +1,27 @@
+"""The ways to fill a server: how many users of each workload it takes."""
+
+import numpy as np
+
+from eua.arrays import Ints, spans
+from eua.solvers.problem import copies_that_fit
+
+
+def maximal_patterns(workloads: Ints, available: Ints, capacity: Ints, most: int) -> Ints | None:
+    """Every count vector to which no user can be added; None past `most` partial ones."""
+    counts = np.zeros((1, 0), dtype=np.min_scalar_type(-int(available.max(initial=0)) - 1))
+    room = capacity[None, :]
+    for kind, workload in enumerate(workloads):
+        copies = np.minimum(copies_that_fit(workload, room), available[kind])
+        if kind == len(workloads) - 1:
+            parent, taken = np.arange(len(room)), copies
+        elif (copies + 1).sum() > most:
+            return None
+        else:
+            parent = np.repeat(np.arange(len(room)), copies + 1)
+            taken = spans(np.zeros_like(copies), copies + 1)
+        counts = np.column_stack([counts[parent], taken.astype(counts.dtype)])
+        room = room[parent] - taken[:, None] * workload
+    full = np.ones(len(room), dtype=bool)
+    for kind, workload in enumerate(workloads):
+        full &= (counts[:, kind] == available[kind]) | (room < workload).any(axis=1)
+    return counts[full].astype(np.int64)
