@@ -1,0 +1,61 @@
+"""The `eua` command: arguments and printing only. Heavy imports wait until a command runs."""
+
+import argparse
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from typing import NoReturn
+
+from eua.cli import dashboard, experiment, planning, solve
+from eua.errors import EuaError, InputError
+from eua.version import __version__
+
+_INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see `{self.prog} --help`")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = _Parser(
+        prog="eua",
+        description="Edge user allocation: the most users on the fewest servers.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"eua {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary, configure in (
+        ("dashboard", "serve the map dashboard", dashboard.configure),
+        ("solve", "allocate users to servers", solve.configure),
+        ("curve", "the most users for each number of servers", planning.configure_curve),
+        ("fragility", "the users lost if each hired server fails", planning.configure_fragility),
+        ("experiment", "compare solvers over many instances", experiment.configure),
+    ):
+        configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
+    try:
+        options = parser.parse_args(arguments)
+        options.command(options)
+    except EuaError as error:
+        print("eua: error:", *str(error).splitlines(), file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("eua: error: out of memory; use fewer users or smaller radii", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("eua: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    return 0
+
+
+def run() -> NoReturn:
+    try:
+        status = main()
+        sys.stdout.flush()
+    except BrokenPipeError:  # as under `| head`
+        os._exit(1)
+    if any(thread.name.startswith("eua-highs") for thread in threading.enumerate()):
+        os._exit(status)  # an abandoned HiGHS run would hold up a normal exit
+    sys.exit(status)

@@ -1,0 +1,153 @@
+"""The options that several commands share, and the objects they describe."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import importlib.util
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import eua
+from eua.errors import InputError
+from eua.settings import Settings
+
+if TYPE_CHECKING:
+    from eua.engine import CustomSolver
+
+SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
+
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("data (by default, Melbourne's CBD)").add_argument
+    add(
+        "--servers",
+        metavar="FILE",
+        help="sites: CSV, TSV, xlsx, GeoJSON, GeoPackage or shapefile zip",
+    )
+    add("--users", metavar="FILE", help="users, in any of the same formats")
+    add("--resources", type=_names, metavar="A,B", help="the columns that are resources")
+    for flag in ("--server-column", "--user-column"):
+        add(flag, type=pair, action="append", default=[], metavar="FIELD=COLUMN",
+            help="pick a column by heading or number, as in latitude=Y (repeatable)")  # fmt: skip
+    add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355")
+    add("--encoding", metavar="NAME", help="for text that is not Unicode, as in cp1251")
+
+    add = parser.add_argument_group("scenario (drawn only where the files lack it)").add_argument
+    add("--user-count", type=int, metavar="N", help="users to sample (512, or all of a file)")
+    add("--server-percent", type=float, metavar="P", help="share of sites available (100)")
+    add("--capacity-percent", type=float, metavar="P", help="capacity as a share of demand (300)")
+    add("--seed", type=int, metavar="N", help="which random sample (0)")
+    add("--radius-min", dest="radius_min_m", type=float, metavar="M", help="in metres (450)")
+    add("--radius-max", dest="radius_max_m", type=float, metavar="M", help="in metres (750)")
+    add("--capacity-spread", type=float, metavar="S", help="how much servers' sizes vary (0.2)")
+    add("--uneven", action="store_true", default=None, help="size each resource separately")
+    add("--workload", type=_numbers, metavar="A,B,..", help="each user's needs (1,1,0.5,4)")
+    add("--mixed", action="store_true", default=None, help="three tiers of workload")
+    parser.add_argument(
+        "--time-limit", type=float, default=60.0, metavar="S", help="in seconds (60)"
+    )
+
+
+def given_settings(options: argparse.Namespace) -> dict[str, Any]:
+    values = {each.name: getattr(options, each.name, None) for each in fields(Settings)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def load_dataset(options: argparse.Namespace) -> eua.Dataset:
+    reading = {
+        "resources": options.resources,
+        "server_columns": dict(options.server_column),
+        "user_columns": dict(options.user_column),
+        "crs": options.crs,
+        "encoding": options.encoding,
+    }
+    if options.servers is not None or options.users is not None:
+        return eua.read_dataset(options.servers, options.users, **reading)
+    if any(reading.values()):
+        raise InputError(
+            "options for reading files were given, but no file; add --servers or --users"
+        )
+    return eua.load_melbourne()
+
+
+def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:
+    instance = eua.build_scenario(load_dataset(options), settings).without(options.without)
+    print_notes(instance.notes, to_stdout=not options.json)
+    return instance
+
+
+def add_instance_options(parser: argparse.ArgumentParser) -> None:
+    """For the commands that work on one instance."""
+    add_scenario_options(parser)
+    add = parser.add_argument
+    add(
+        "--without",
+        action="append",
+        default=[],
+        metavar="ID",
+        help="switch a server off (repeatable)",
+    )
+    add("--json", action="store_true", help="print one JSON value and nothing else")
+
+
+def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
+    inputs = {Path(each).resolve() for each in (options.servers, options.users) if each}
+    if Path(path).resolve() in inputs:
+        raise InputError(f"{path}: it is an input, and would be overwritten; choose another name")
+
+
+def print_notes(notes: tuple[str, ...], *, to_stdout: bool) -> None:
+    for note in notes:
+        print(f"Note: {note}", file=sys.stdout if to_stdout else sys.stderr)
+
+
+def load_solver(name: str) -> str | CustomSolver:
+    """A built-in's name, or the function at `file.py:function` or `module:function`."""
+    place, _, function = name.rpartition(":")
+    if not place:
+        return name
+    try:
+        if place.endswith(".py"):
+            module = _import_file(Path(place))
+        else:
+            sys.path.append("")
+            module = importlib.import_module(place)
+    except (OSError, ImportError, SyntaxError) as error:
+        raise InputError(f"{place}: cannot be imported ({error}); correct it") from None
+    if not callable(solver := getattr(module, function, None)):
+        raise InputError(f"{place}: it has no function {function!r}; correct the name")
+    return solver
+
+
+def pair(text: str) -> tuple[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")
+    return name.strip(), value.strip()
+
+
+def _import_file(path: Path) -> object:
+    import cloudpickle
+
+    spec = importlib.util.spec_from_file_location(f"eua_solver_{path.stem}", path)
+    assert spec is not None and spec.loader is not None
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    cloudpickle.register_pickle_by_value(module)  # workers do not have the file
+    return module
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of numbers, as in 1,2,0.5"
+        ) from None

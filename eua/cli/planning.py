@@ -1,0 +1,58 @@
+"""`eua curve` and `eua fragility`."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import eua
+from eua.cli import options as shared
+from eua.cli.terminal import stdout_to_stderr
+from eua.errors import InputError
+from eua.settings import Settings
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    Question = Callable[[eua.Instance, float], pd.DataFrame]
+
+
+def configure_curve(parser: argparse.ArgumentParser) -> None:
+    _configure(parser, lambda instance, limit: eua.budget_curve(instance, time_limit=limit))
+
+
+def configure_fragility(parser: argparse.ArgumentParser) -> None:
+    def rank(instance: eua.Instance, limit: float) -> pd.DataFrame:
+        result = eua.solve(instance, time_limit=limit / 2)
+        return eua.fragility(result, time_limit=max(limit - result.seconds, limit / 2))
+
+    _configure(parser, rank)
+
+
+def _configure(parser: argparse.ArgumentParser, question: Question) -> None:
+    parser.add_argument("--out", metavar="FILE.csv", help="also write the table here")
+    shared.add_instance_options(parser)
+    parser.set_defaults(command=partial(_run, question))
+
+
+def _run(question: Question, options: argparse.Namespace) -> None:
+    from eua.io.atomic import write_atomically
+    from eua.io.spreadsheet_text import to_csv
+
+    if options.out is not None:
+        if not options.out.lower().endswith(".csv"):
+            raise InputError(f"{options.out}: unknown format; end it in .csv")
+        shared.refuse_overwriting_input(options, options.out)
+    instance = shared.load_instance(options, Settings(**shared.given_settings(options)))
+    with stdout_to_stderr():
+        table = question(instance, options.time_limit)
+    if options.json:
+        print(table.to_json(orient="records"))
+    else:
+        shown = table.drop(columns="name", errors="ignore")
+        print(shown.to_string(index=False) if len(table) else "No server is hired.")
+    if options.out is not None:
+        write_atomically(Path(options.out), to_csv(table))

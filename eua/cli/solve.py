@@ -1,0 +1,69 @@
+"""`eua solve`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from dataclasses import asdict
+
+import eua
+from eua.cli import options as shared
+from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.settings import Settings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--solver", default="optimal", metavar="NAME", help=shared.SOLVER_HELP)
+    add("--no-shorten", action="store_true", help="skip moving users to nearer hired servers")
+    add("--max-servers", type=int, metavar="K", help="hire at most this many")
+    add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
+    add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
+    add("--out", action="append", default=[], metavar="FILE",
+        help=".csv or .geojson (the allocation), .html (a report), .zip (the instance)")  # fmt: skip
+    shared.add_instance_options(parser)
+    parser.set_defaults(command=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    settings = Settings(**shared.given_settings(options), draw_prices=options.objective == "cost")
+    _check_outputs(options)
+    solver = shared.load_solver(options.solver)
+    previous = None if options.previous is None else eua.read_allocation(options.previous)
+    instance = shared.load_instance(options, settings)
+    if previous and previous.keys().isdisjoint(instance.user_ids):
+        shared.print_notes(
+            (f"No user in {options.previous} is in this scenario.",), to_stdout=False
+        )
+    with stdout_to_stderr(), time_bar(options.time_limit) as show:
+        result = eua.solve(
+            instance,
+            solver,
+            time_limit=options.time_limit,
+            shorten=not options.no_shorten,
+            seed=settings.seed,
+            max_servers=options.max_servers,
+            objective=options.objective,
+            previous=previous,
+            progress=None if show is None else lambda best: show(_status(best)),
+        )
+    print(json.dumps(result.to_dict()) if options.json else result.summary())
+    listed = asdict(settings) | {"time_limit": options.time_limit, "without": options.without}
+    for path in options.out:
+        eua.write_result(result, path, settings=listed)
+
+
+def _check_outputs(options: argparse.Namespace) -> None:
+    """Before solving, so that a long solve is not wasted."""
+    from eua.io.export import writer_for
+
+    for path in options.out:
+        writer_for(path)
+        shared.refuse_overwriting_input(options, path)
+
+
+def _status(best: eua.Result) -> str:
+    users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
+    if best.allocated_bound not in (None, best.allocated):
+        users += f" (at most {best.allocated_bound:,})"
+    return f"{users}, {servers}" + (f" (at least {best.hired_bound:,})" if best.hired_bound else "")

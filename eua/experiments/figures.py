@@ -1,0 +1,82 @@
+"""A set's three-panel figure, for print."""
+
+import io
+from itertools import cycle
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from eua.experiments.statistics import METRICS
+from eua.experiments.sweep import LABELS
+from eua.solvers import colours_of, label_of
+
+FORMATS = ("png", "svg", "pdf")
+_STYLE = {
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "pdf.fonttype": 42,  # publishers reject the default, Type 3
+    "text.parse_math": False,
+    "axes.formatter.use_mathtext": False,
+}
+
+
+def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
+    """The figure of one set's summary, in each format."""
+    with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
+        figure = Figure(figsize=(10, 3.3), layout="constrained")
+        for axes, metric, letter in zip(figure.subplots(1, 3), METRICS, "abc", strict=True):
+            _panel(axes, summary, metric)
+            axes.set_title(f"({letter}) {METRICS[metric]}", loc="left", fontsize=10)
+        handles = figure.axes[0].get_legend_handles_labels()[0]
+        if summary["serves_fewer_users"].any():
+            hollow = "Hollow: serves fewer users"
+            handles.append(Line2D([], [], ls="", marker="o", mfc="white", mec="0.3", label=hollow))
+        figure.legend(handles=handles, loc="outside upper center", ncols=7, frameon=False)
+        runs = summary["runs"].iloc[0]
+        caption = f"Means of {runs} runs with 95% confidence intervals. Data: {dataset}."
+        figure.supxlabel(caption, fontsize=8, color="0.35")
+        files = {}
+        for ending in FORMATS:
+            buffer = io.BytesIO()
+            figure.savefig(buffer, format=ending, dpi=300)
+            files[ending] = buffer.getvalue()
+    return files
+
+
+def _panel(axes: Axes, summary: pd.DataFrame, metric: str) -> None:
+    setting, values = summary["setting"].iloc[0], summary["value"].unique().tolist()
+    numeric = not any(isinstance(value, str) for value in values)
+    place = {value: float(value) if numeric else index for index, value in enumerate(values)}
+    colours = colours_of(summary["solver"].unique())
+    for order, (solver, marker) in enumerate(zip(colours, cycle("os^Dv<>"))):
+        rows = summary[summary["solver"] == solver]
+        rows = rows.assign(x=rows["value"].map(place).astype(float)).sort_values("x")
+        mean, low, high = (rows[f"{metric}_{part}"] for part in ("mean", "low", "high"))
+        style = {"color": colours[solver], "marker": marker, "ms": 4.5, "zorder": 20 - order}
+        axes.plot(rows["x"], mean, lw=1.4, label=label_of(solver), **style)
+        axes.fill_between(rows["x"], low, high, color=colours[solver], alpha=0.2, lw=0)
+        if metric == "hired_percent":
+            fewer = rows["serves_fewer_users"]
+            axes.plot(rows["x"][fewer], mean[fewer], ls="", mfc="white", **style)
+    if numeric and is_doubling(values):
+        axes.set_xscale("log", base=2)
+    axes.set_xticks(list(place.values()), [f"{v:g}" if numeric else str(v) for v in values])
+    if metric == "cpu_seconds":
+        axes.set_yscale("log")
+        axes.yaxis.set_major_formatter(lambda seconds, _: f"{seconds:g}")
+        axes.yaxis.set_minor_formatter(
+            lambda seconds, _: f"{seconds:g}" * (f"{seconds:e}"[0] in "25")
+        )
+    else:
+        axes.set_ylim(0, 104)
+    axes.set_xlabel(LABELS.get(setting, setting))
+    axes.grid(axis="y", color="0.9", lw=0.6)
+
+
+def is_doubling(values: list[float]) -> bool:
+    """Whether the values are spread widely enough to need a logarithmic axis."""
+    return min(values) > 0 and max(values) / min(values) > 20

@@ -1,0 +1,80 @@
+"""Run an experiment, resuming where it stopped, and write its tables and figures."""
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from eua.dataset import Dataset
+from eua.engine import DEFAULT_TIME_LIMIT, CustomSolver
+from eua.errors import InputError
+from eua.experiments import figures, statistics
+from eua.experiments.plan import Plan
+from eua.experiments.store import open_journal
+from eua.experiments.sweep import Sweep
+from eua.experiments.workers import perform_all
+from eua.io.atomic import write_atomically
+from eua.io.spreadsheet_text import to_csv
+from eua.solvers import FAST_SOLVERS
+
+RUN_COLUMNS = [
+    *("set", "users", "server_percent", "capacity_percent", "run", "solver"),
+    *("allocated_percent", "hired_percent", "cpu_seconds", "optimal"),
+]
+
+
+def run_experiment(
+    dataset: Dataset,
+    sweeps: Sweep | Sequence[Sweep],
+    out: str | os.PathLike[str],
+    *,
+    runs: int = 100,
+    solvers: Sequence[str | CustomSolver] = FAST_SOLVERS,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> pd.DataFrame:
+    """Solve `runs` instances at each point with every solver. Returns the rows of `runs.csv`.
+
+    Work goes to `jobs` local processes, or to the Dask `scheduler`. `progress` is called with the
+    number of instances done and their total.
+    """
+    if jobs < 1:
+        raise InputError(f"jobs is {jobs}; give 1 or more")
+    each_sweep = (sweeps,) if isinstance(sweeps, Sweep) else tuple(sweeps)
+    plan, folder = Plan(dataset, each_sweep, tuple(solvers), runs, time_limit), Path(out)
+    tasks = plan.tasks()
+    with open_journal(folder, plan) as journal:
+        waiting = [task for task in tasks if task not in journal.done]
+        for task, rows in perform_all(plan, waiting, jobs, scheduler):
+            journal.record(task, rows)
+            if progress is not None:
+                progress(len(journal.done), len(tasks))
+        table = plan.table(journal.done)
+        for name, data in output_files(table, dataset.name).items():
+            write_atomically(folder / name, data)
+    return run_rows(table)
+
+
+def run_rows(table: pd.DataFrame) -> pd.DataFrame:
+    """The standard columns, and one for any other setting that was varied."""
+    rows = table[RUN_COLUMNS].copy()
+    for setting in table["setting"].unique():
+        if setting not in ("user_count", *RUN_COLUMNS):
+            rows[setting] = table["value"].where(table["setting"] == setting)
+    return rows
+
+
+def output_files(table: pd.DataFrame, dataset: str) -> dict[str, bytes]:
+    summary = statistics.summarise(table)
+    files = {
+        "runs.csv": to_csv(run_rows(table)),
+        "summary.csv": to_csv(summary),
+        "tests.csv": to_csv(statistics.paired_tests(table)),
+    }
+    for name, of_set in summary.groupby("set", sort=False):
+        for ending, data in figures.render(of_set, dataset).items():
+            files[f"set-{name}.{ending}"] = data
+    return files

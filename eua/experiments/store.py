@@ -1,0 +1,97 @@
+"""An experiment's folder: a manifest that says which sweep it holds, and a journal of results."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from eua.errors import InputError
+from eua.experiments.plan import Plan, Rows, Task
+from eua.io.atomic import write_atomically
+from eua.version import __version__
+
+FORMAT_VERSION = 1
+MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
+_OUTPUTS = (JOURNAL, "runs.csv", "summary.csv", "tests.csv", "set-*.png", "set-*.svg", "set-*.pdf")
+
+
+def manifest(plan: Plan) -> bytes:
+    about = {
+        "format_version": FORMAT_VERSION,
+        "package_version": __version__,
+        "dataset": plan.dataset.name,
+        "seed": int(plan.sweeps[0].base.seed),
+    }
+    return json.dumps(about | plan.identity(), indent=2).encode() + b"\n"
+
+
+class Journal:
+    """One line a finished task. A line cut short by a crash is dropped, and its task run again."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self.done: dict[Task, Rows] = {}
+        data = path.read_bytes() if path.exists() else b""
+        whole = data[: data.rfind(b"\n") + 1]
+        for number, line in enumerate(whole.splitlines(), start=1):
+            try:
+                entry = json.loads(line)
+                self.done[Task(*entry["task"])] = entry["rows"]
+            except (ValueError, KeyError, TypeError):
+                raise InputError(
+                    f"{path}, line {number}: damaged; delete that line, and it will be run again"
+                ) from None
+        if whole != data:
+            os.truncate(path, len(whole))
+
+    def record(self, task: Task, rows: Rows) -> None:
+        with open(self._path, "a", encoding="utf-8") as file:
+            file.write(json.dumps({"task": task, "rows": rows}, default=float) + "\n")
+        self.done[task] = rows
+
+
+@contextmanager
+def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
+    """Claim a folder for a plan, unless it holds another sweep or one is running in it."""
+    _refuse_other_sweeps(folder, plan)
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"{folder}: a sweep is running there; wait for it to end") from None
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be written ({error.strerror}); choose another"
+        ) from None
+    try:
+        _refuse_other_sweeps(folder, plan)  # one may have begun and ended before we had the lock
+        if not (folder / MANIFEST).exists():
+            write_atomically(folder / MANIFEST, manifest(plan))
+        yield Journal(folder / JOURNAL)
+    finally:
+        lock.release()
+
+
+def _refuse_other_sweeps(folder: Path, plan: Plan) -> None:
+    remedy = "choose another folder"
+    if not (folder / MANIFEST).exists():
+        for path in (path for pattern in _OUTPUTS for path in folder.glob(pattern)):
+            raise InputError(f"{folder}: it holds {path.name} from something else; {remedy}")
+        return
+    try:
+        stored: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+        newer = stored["format_version"] > FORMAT_VERSION
+    except (OSError, ValueError, KeyError, TypeError):
+        raise InputError(f"{folder}: its {MANIFEST} is not a sweep's; {remedy}") from None
+    if newer:
+        raise InputError(f"{folder}: written by a newer release of eua; upgrade, or {remedy}")
+    if differing := [key for key, value in plan.identity().items() if stored.get(key) != value]:
+        raise InputError(
+            f"{folder}: it holds a different sweep (other {' and '.join(differing)}); "
+            f"repeat the first command to resume it, or {remedy}"
+        )

@@ -1,0 +1,100 @@
+"""What to run: one setting varied over some values, and the paper's three sets."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+import numpy as np
+
+from eua.errors import InputError
+from eua.settings import Settings
+
+LABELS = {
+    "user_count": "Users",
+    "server_percent": "Servers available (%)",
+    "capacity_percent": "Capacity (% of demand)",
+    "radius": "Radius (m)",
+    "radius_min_m": "Smallest radius (m)",
+    "radius_max_m": "Largest radius (m)",
+    "capacity_spread": "Capacity spread",
+}
+VARIABLE = ("radius", *(each.name for each in fields(Settings) if each.name != "draw_prices"))
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """`setting` takes each of `values`, and the rest stay as in `base`.
+
+    It is a field of `Settings`, or "radius" with values that are metres or (low, high) pairs.
+    """
+
+    setting: str
+    values: Sequence[Any]
+    base: Settings = field(default_factory=Settings)
+    name: str = "custom"
+
+    def __post_init__(self) -> None:
+        if self.setting not in VARIABLE:
+            raise InputError(f"{self.setting!r} cannot be varied; use one of {', '.join(VARIABLE)}")
+        plain = [np.asarray(value).tolist() for value in self.values]
+        values = tuple(tuple(value) if isinstance(value, list) else value for value in plain)
+        if not values or len(set(values)) < len(values):
+            raise InputError(f"give {self.setting} at least one value, and each only once")
+        if not self.name.replace("-", "").replace("_", "").isalnum():
+            raise InputError(f"a sweep cannot be named {self.name!r}; use letters and digits")
+        object.__setattr__(self, "values", values)
+        for point in range(len(values)):
+            settings_at(self, point, 0)
+
+    @classmethod
+    def paper(cls, number: int, *, seed: int = 0) -> "Sweep":
+        """The paper's set 1 (users), 2 (servers) or 3 (capacity)."""
+        sets = {
+            1: ("user_count", [2**power for power in range(2, 10)]),
+            2: ("server_percent", list(range(10, 101, 10))),
+            3: ("capacity_percent", list(range(100, 301, 50))),
+        }
+        if number not in sets:
+            raise InputError(f"the paper has no set {number}; choose 1, 2 or 3")
+        return cls(*sets[number], Settings(user_count=512, seed=seed), str(number))
+
+
+def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
+    """A run has the same seed at every point, so points differ only by the setting."""
+    value = sweep.values[point]
+    if sweep.setting == "radius":
+        low, high = (value[0], value[-1]) if isinstance(value, tuple) else (value, value)
+        settings = replace(sweep.base, radius_min_m=low, radius_max_m=high)
+    elif sweep.setting == "workload" and not isinstance(value, tuple):
+        settings = replace(sweep.base, workload=(value,))
+    else:
+        settings = replace(sweep.base, **{sweep.setting: value})
+    seed = np.random.SeedSequence([run, settings.seed]).generate_state(1)[0]
+    return replace(settings, seed=int(seed))
+
+
+def value_at(sweep: Sweep, point: int) -> float | str:
+    """The value as it is shown in tables and on axes."""
+    value = sweep.values[point]
+    if isinstance(value, tuple):
+        return ":".join(f"{each:g}" for each in value)
+    return str(value).lower() if value is None or isinstance(value, bool) else value
+
+
+def parse_values(setting: str, text: str) -> list[Any]:
+    """From "100,200", "true,false" or "100:150,450:750"."""
+
+    def parse(item: str) -> Any:
+        if ":" in item:
+            return tuple(map(float, item.split(":")))
+        if setting in ("mixed", "uneven"):
+            return {"true": True, "1": True, "false": False, "0": False}[item.lower()]
+        return int(item) if item.isdecimal() else float(item)
+
+    try:
+        return [parse(item.strip()) for item in text.split(",")]
+    except (ValueError, KeyError):
+        raise InputError(
+            f"the values {text!r} cannot be read; separate them by commas, as in 100,200 or "
+            "true,false or 100:150,450:750"
+        ) from None

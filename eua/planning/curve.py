@@ -1,0 +1,48 @@
+"""The most users that each number of servers can serve."""
+
+import threading
+
+import numpy as np
+import pandas as pd
+
+from eua.engine import DEFAULT_TIME_LIMIT, solve
+from eua.instance import Instance
+from eua.planning.shares import TimeShares
+
+MOST_POINTS = 150
+
+
+def budget_curve(
+    instance: Instance,
+    *,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    stop: threading.Event | None = None,
+) -> pd.DataFrame:
+    """One row a budget, from none up to the fewest servers that serve the most users.
+
+    The columns are `max_servers`, `allocated`, `allocated_bound`, `hired` and `optimal`. Longer
+    curves are sampled at 150 even steps. The points share `time_limit`.
+    """
+    time = TimeShares(time_limit, stop)
+    full = solve(instance, time_limit=time.share(4), shorten=False, stop=time.stop)
+    time.note(full.interrupted)
+    budgets = np.unique(np.linspace(0, full.hired, MOST_POINTS + 1).round().astype(int)).tolist()
+    rows = []
+    best = (0, 0)
+    for done, budget in enumerate(budgets):
+        result = full
+        if budget < full.hired:
+            if time.spent and budget:
+                continue
+            limit = time.share(len(budgets) - done)
+            result = solve(
+                instance, max_servers=budget, time_limit=limit, shorten=False, stop=time.stop
+            )
+            time.note(result.interrupted)
+        # A plan within a smaller budget is within this one too.
+        best = max(best, (result.allocated, -result.hired))
+        rows.append((budget, best[0], result.allocated_bound, -best[1], result.optimal))
+    columns = ["max_servers", "allocated", "allocated_bound", "hired", "optimal"]
+    curve = pd.DataFrame(rows, columns=columns)
+    curve["allocated_bound"] = curve["allocated_bound"][::-1].cummin()
+    return curve
