@@ -22,10 +22,9 @@ _SERVERS_PER_QUERY = 64
 
 def geodesic_metres(origins: Floats, targets: Floats) -> Floats:
     """Distances between matching rows."""
-    ends = (origins[:, 0], origins[:, 1], targets[:, 0], targets[:, 1])
     if len(origins) == 1:  # pyproj would take one-element arrays for scalars
-        return np.array([GEOD.inv(*(end.item() for end in ends))[2]])
-    return np.asarray(GEOD.inv(*ends)[2])
+        return np.array([GEOD.inv(*origins[0].tolist(), *targets[0].tolist())[2]])
+    return np.asarray(GEOD.inv(origins[:, 0], origins[:, 1], targets[:, 0], targets[:, 1])[2])
 
 
 def earth_centred(positions: Floats) -> Floats:

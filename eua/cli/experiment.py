@@ -23,7 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--out", required=True, metavar="DIR", help="repeat the command to resume in this folder")
     add("--runs", type=int, default=100, metavar="N", help="instances at each point (100)")
     add("--solver", action="append", default=[], metavar="NAME",
-        help=f"{shared.SOLVER_HELP} (repeatable). The four fast solvers all run unless you name some")  # fmt: skip
+        help=f"{shared.SOLVER_HELP} (repeatable). "
+             "The four fast solvers all run unless you name some of them")  # fmt: skip
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=int, metavar="N", help="local processes (one a core)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")

@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--out", action="append", default=[], metavar="FILE",
-        help=".csv or .geojson (the allocation), .html (a report), .zip (the instance)")  # fmt: skip
+        help=".csv or .geojson (allocation), .html (report) or .zip (instance)")  # fmt: skip
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
 

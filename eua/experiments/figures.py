@@ -2,6 +2,7 @@
 
 import io
 from itertools import cycle
+from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from eua.experiments.statistics import METRICS
-from eua.experiments.sweep import LABELS
+from eua.experiments.sweep import LABELS, is_doubling
 from eua.solvers import colours_of, label_of
 
 FORMATS = ("png", "svg", "pdf")
@@ -56,7 +57,12 @@ def _panel(axes: Axes, summary: pd.DataFrame, metric: str) -> None:
         rows = summary[summary["solver"] == solver]
         rows = rows.assign(x=rows["value"].map(place).astype(float)).sort_values("x")
         mean, low, high = (rows[f"{metric}_{part}"] for part in ("mean", "low", "high"))
-        style = {"color": colours[solver], "marker": marker, "ms": 4.5, "zorder": 20 - order}
+        style: dict[str, Any] = {
+            "color": colours[solver],
+            "marker": marker,
+            "ms": 4.5,
+            "zorder": 20 - order,
+        }
         axes.plot(rows["x"], mean, lw=1.4, label=label_of(solver), **style)
         axes.fill_between(rows["x"], low, high, color=colours[solver], alpha=0.2, lw=0)
         if metric == "hired_percent":
@@ -65,18 +71,14 @@ def _panel(axes: Axes, summary: pd.DataFrame, metric: str) -> None:
     if numeric and is_doubling(values):
         axes.set_xscale("log", base=2)
     axes.set_xticks(list(place.values()), [f"{v:g}" if numeric else str(v) for v in values])
-    if metric == "cpu_seconds":
-        axes.set_yscale("log")
-        axes.yaxis.set_major_formatter(lambda seconds, _: f"{seconds:g}")
-        axes.yaxis.set_minor_formatter(
-            lambda seconds, _: f"{seconds:g}" * (f"{seconds:e}"[0] in "25")
-        )
-    else:
+    times = summary["cpu_seconds_mean"]
+    if metric != "cpu_seconds":
         axes.set_ylim(0, 104)
+    elif times.max() > 100 * times.min() > 0:
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=times.min() / 2)
+        axes.yaxis.set_major_formatter("{x:g}")
+    else:
+        axes.set_ylim(bottom=0)
     axes.set_xlabel(LABELS.get(setting, setting))
     axes.grid(axis="y", color="0.9", lw=0.6)
-
-
-def is_doubling(values: list[float]) -> bool:
-    """Whether the values are spread widely enough to need a logarithmic axis."""
-    return min(values) > 0 and max(values) / min(values) > 20

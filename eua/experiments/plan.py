@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 import json
+import threading
 import time
 from dataclasses import asdict, dataclass
 from itertools import product
@@ -58,7 +59,8 @@ class Plan:
             for point, run in product(range(len(sweep.values)), range(self.runs))
         ]
 
-    def perform(self, task: Task) -> Rows:
+    def perform(self, task: Task, stop: threading.Event | None = None) -> Rows:
+        """Raises KeyboardInterrupt if cut short, as such an answer must not be recorded."""
         sweep = self.sweeps[task.sweep]
         settings = settings_at(sweep, task.point, task.run)
         instance = build_scenario(self.dataset, settings)
@@ -69,13 +71,18 @@ class Plan:
             started = time.process_time()
             try:
                 result = solve(
-                    instance, solver, time_limit=self.time_limit, shorten=False, seed=settings.seed
+                    instance,
+                    solver,
+                    time_limit=self.time_limit,
+                    shorten=False,
+                    seed=settings.seed,
+                    stop=stop,
                 )
             except InfeasibleError as error:
                 where = f"{sweep.setting} {value_at(sweep, task.point)}, run {task.run + 1}"
                 raise InfeasibleError(f"{error} (at {where}); correct the solver") from None
-            if result.interrupted:
-                raise KeyboardInterrupt  # a cut-short answer must not be recorded
+            if result.interrupted or (stop is not None and stop.is_set()):
+                raise KeyboardInterrupt
             rows.append(
                 {
                     "users": instance.n_users,

@@ -20,14 +20,15 @@ _TEST_COLUMNS = [*_POINT, "solver", "metric", "pairs", "mean_difference", "effec
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each point and solver, each metric's mean and 95% Student's t interval."""
+    """For each point and solver, each metric's mean and 95% t interval, cut to its range."""
     groups = runs.groupby([*_POINT, "solver"], sort=False)
     summary = groups.size().to_frame("runs")
     for metric in METRICS:
         mean = groups[metric].mean()
         margin = stats.t.ppf(0.975, summary["runs"] - 1) * groups[metric].sem()
         summary[f"{metric}_mean"] = mean
-        summary[f"{metric}_low"], summary[f"{metric}_high"] = mean - margin, mean + margin
+        summary[f"{metric}_low"] = (mean - margin).clip(lower=0)
+        summary[f"{metric}_high"] = (mean + margin).clip(upper=100 if "percent" in metric else None)
     summary["proven_runs"] = groups["optimal"].sum()
     most = summary.groupby(level=_POINT, sort=False)["allocated_percent_mean"].transform("max")
     summary["serves_fewer_users"] = summary["allocated_percent_mean"] < most - 1e-9

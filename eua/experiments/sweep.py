@@ -17,6 +17,8 @@ LABELS = {
     "radius_min_m": "Smallest radius (m)",
     "radius_max_m": "Largest radius (m)",
     "capacity_spread": "Capacity spread",
+    "uneven": "Uneven resources",
+    "mixed": "Three workload tiers",
 }
 VARIABLE = ("radius", *(each.name for each in fields(Settings) if each.name != "draw_prices"))
 
@@ -79,6 +81,11 @@ def value_at(sweep: Sweep, point: int) -> float | str:
     if isinstance(value, tuple):
         return ":".join(f"{each:g}" for each in value)
     return str(value).lower() if value is None or isinstance(value, bool) else value
+
+
+def is_doubling(values: list[float]) -> bool:
+    """Whether the values are spread widely enough to need a logarithmic axis."""
+    return min(values) > 0 and max(values) / min(values) > 20
 
 
 def parse_values(setting: str, text: str) -> list[Any]:

@@ -32,7 +32,7 @@ def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Iterator[t
         from distributed import Client, as_completed
     except ImportError:
         raise InputError(
-            "a scheduler needs Dask; install this package with its dask extra: pip install '.[dask]'"
+            "a scheduler needs Dask; install the dask extra with pip install '.[dask]'"
         ) from None
     try:
         client = Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)

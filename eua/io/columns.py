@@ -46,8 +46,8 @@ def _picked(table: Table, pick: str) -> int:
     simple = [headers.simplify(heading) for heading in table.header]
     if pick in table.header:
         return table.header.index(pick)
-    if pick.isdecimal() and 1 <= int(pick) <= len(simple):
-        return int(pick) - 1
+    if (number := pick.removeprefix("#")).isdecimal() and 1 <= int(number) <= len(simple):
+        return int(number) - 1
     if headers.simplify(pick) and headers.simplify(pick) in simple:
         return simple.index(headers.simplify(pick))
     raise InputError(f"{table.name}: there is no column {pick!r}; choose from {_listed(table)}")

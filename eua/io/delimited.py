@@ -5,6 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import islice
 
 import pandas as pd
@@ -93,10 +94,8 @@ def _guess_code_page(data: bytes) -> str:
 def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[str]] = []
-    try:
+    with suppress(csv.Error):  # the full parse reports it, with its row
         rows.extend(islice(filter(None, reader), HEADER_SEARCH_ROWS))
-    except csv.Error:
-        pass  # the full parse reports it, with its row
     return rows
 
 

@@ -60,7 +60,7 @@ def _complete(folder: Path) -> bool:
 
 
 def _fill_cache(cache: Path) -> str | None:
-    """Returns what went wrong, if anything did. Pooch moves a file in only once its hash is right."""
+    """Returns what went wrong, if anything. Pooch moves a file in only once its hash is right."""
     pooch.get_logger().setLevel("WARNING")
     for name, checksum in CHECKSUMS.items():
         path = cache / name

@@ -71,7 +71,8 @@ def read_geopackage(source: Source, role: Role) -> Table:
             row[0]: row[1:]
             for row in database.execute(
                 "SELECT table_name, column_name, organization, organization_coordsys_id, "
-                "definition FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
+                "definition FROM gpkg_geometry_columns "
+                "LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"
             )
             if row[0] in tables
         }

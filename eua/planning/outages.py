@@ -34,8 +34,8 @@ def fragility(
     failing = np.flatnonzero(hired)
     table = pd.DataFrame(
         {
-            "server_id": [instance.server_ids[server] for server in failing],
-            "name": [instance.server_names[server] for server in failing],
+            "server_id": [instance.server_ids[server] for server in failing.tolist()],
+            "name": [instance.server_names[server] for server in failing.tolist()],
             "users": result.users_per_server[failing],
         }
     )

@@ -47,11 +47,11 @@ def solve(search: Search) -> None:
         return
     if not large:
         mcf.solve(search)
-    greedy.solve(search)
     flow = most_users(search, network)
     counting.bound_cost(search)
     if search.proven:
         return
+    greedy.solve(search)
     crowded_groups, crowded_servers = flow.crowded()
     parts = split(search, ~crowded_groups[network.group_of], ~crowded_servers)
     _serve_everyone_cheaply(parts)

@@ -45,7 +45,7 @@ def shorten(problem: Problem, assignment: Ints, clock: Clock) -> Ints:
 
 
 def _by_matching(pairs: Pairs, slots: Ints, served: int) -> Ints:
-    """A cheapest matching of users to slots. Unless all are served, each user has a costly way out."""
+    """A cheapest matching of users to slots. The cloud is a last, costly slot for each."""
     copies = slots[pairs.server]
     column = spans((np.cumsum(slots) - slots)[pairs.server], copies)
     # Whole, positive weights: the matching drops zeros, and can cycle on rounding errors.

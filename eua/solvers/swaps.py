@@ -71,4 +71,4 @@ class _WeightedRows:
 
     def _by_server(self, amounts: Floats) -> Floats:
         weighted = amounts * (self.weight / self.scale)[self.row]
-        return np.bincount(self.server, weighted, minlength=len(self.pool.slots))
+        return np.asarray(np.bincount(self.server, weighted, len(self.pool.slots)), dtype=float)

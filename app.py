@@ -1,0 +1,5 @@
+"""The dashboard: `streamlit run app.py`."""
+
+from eua.dashboard import main
+
+main()

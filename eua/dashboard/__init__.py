@@ -1,0 +1,38 @@
+"""The Streamlit dashboard. No other part of the package imports Streamlit."""
+
+from importlib.resources import files
+
+import streamlit as st
+
+from eua.dashboard import data, jobs, state, text
+from eua.dashboard.pages import compare, experiments, explore, how_it_works, upload, what_if
+from eua.errors import InputError
+
+
+def main() -> None:
+    st.set_page_config("Edge user allocation", "📡", layout="wide")
+    st.html(f"<style>{files(__package__).joinpath('style.css').read_text()}</style>")
+    pages = [
+        st.Page(explore.show, title="Explore", default=True),
+        st.Page(compare.show, title="Compare", url_path="compare"),
+        st.Page(what_if.show, title="What if", url_path="what-if"),
+        st.Page(experiments.show, title="Experiments", url_path="experiments"),
+        st.Page(upload.show, title="Your data", url_path="data"),
+        st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
+    ]
+    page = st.navigation(pages, position="top")
+    if upload.apply_switch():
+        st.switch_page(pages[0])
+    notices = st.container()
+    try:
+        dataset = data.current()
+        with notices:
+            for problem in state.start(dataset):
+                text.notice(problem)
+        jobs.begin_run()
+        page.run()
+    except InputError as error:
+        text.notice(str(error), error=True)
+    else:
+        state.write_url(data.current())
+    jobs.end_run()

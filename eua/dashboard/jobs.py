@@ -1,0 +1,125 @@
+"""Work done in the background, so that a hard instance never freezes the page.
+
+Each session keeps its own few latest jobs. One that the page stops asking for is cancelled.
+"""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
+
+import streamlit as st
+
+T = TypeVar("T")
+
+_MOST_JOBS = 24
+_MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds them
+_PATIENCE_SECONDS = 0.3
+_POLL_SECONDS = 0.5
+
+
+class Job(Generic[T]):
+    """`work` may set `latest` and `fraction` as it goes, and should end soon after `stop`."""
+
+    def __init__(self, work: Callable[["Job[T]"], T], weight: int, seconds: float | None) -> None:
+        self.weight, self.seconds = weight, seconds
+        self.latest: T | None = None
+        self.fraction = 0.0
+        self.stop, self.finished = threading.Event(), threading.Event()
+        self._error: Exception | None = None
+        self._started = time.perf_counter()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    @property
+    def running(self) -> bool:
+        return not self.finished.is_set()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    def value(self, patience: float = _PATIENCE_SECONDS) -> T | None:
+        """The outcome if it comes soon after the start, else the latest so far."""
+        self.finished.wait(max(patience - self.elapsed, 0))
+        if self._error is not None:
+            raise self._error
+        _board().shown[self] = self.running, self.latest
+        return self.latest
+
+    def _run(self, work: Callable[["Job[T]"], T]) -> None:
+        try:
+            self.latest = work(self)
+        except Exception as error:
+            self._error = error
+        finally:
+            self.finished.set()
+
+
+class _Board:
+    def __init__(self) -> None:
+        self.jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()
+        self.wanted: set[Hashable] = set()
+        self.shown: dict[Job[Any], tuple[bool, object]] = {}
+
+
+def request(
+    key: Hashable, work: Callable[[Job[T]], T], *, weight: int = 0, seconds: float | None = None
+) -> Job[T]:
+    """The job for this key, started now unless it already exists."""
+    board = _board()
+    if key not in board.jobs:
+        board.jobs[key] = Job(work, weight, seconds)
+    board.jobs.move_to_end(key)
+    board.wanted.add(key)
+    return board.jobs[key]
+
+
+def find(key: Hashable) -> Job[Any] | None:
+    return _board().jobs.get(key)
+
+
+def forget(key: Hashable) -> None:
+    if job := _board().jobs.pop(key, None):
+        job.stop.set()
+
+
+def begin_run() -> None:
+    board = _board()
+    board.wanted, board.shown = set(), {}
+
+
+def end_run() -> None:
+    board = _board()
+    for key in [key for key in board.jobs if key not in board.wanted]:
+        weight = sum(job.weight for job in board.jobs.values())
+        if board.jobs[key].running or len(board.jobs) > _MOST_JOBS or weight > _MOST_WEIGHT:
+            forget(key)
+
+
+def watch(job: Job[Any], label: str, key: str) -> None:
+    """Show progress while the job runs, and rerun the page whenever it has something new."""
+    running, shown = _board().shown.get(job, (job.running, job.latest))
+    if not running:
+        return
+    drawn_at = time.perf_counter()
+
+    @st.fragment(run_every=_POLL_SECONDS)
+    def progress() -> None:
+        # Not at once: this also runs as part of the page, which must first be drawn to its end.
+        settled = time.perf_counter() - drawn_at > _POLL_SECONDS / 2
+        if settled and (not job.running or job.latest is not shown):
+            st.rerun()
+        fraction, words = job.fraction, label
+        if job.seconds:
+            fraction = job.elapsed / job.seconds
+            words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.progress(min(fraction, 1.0), words)
+            st.button("Stop", key=f"stop-{key}", on_click=job.stop.set)
+
+    progress()
+
+
+def _board() -> _Board:
+    return st.session_state.setdefault("board", _Board())

@@ -1,0 +1,155 @@
+"""Run a sweep, and see it beside the paper's stated values."""
+
+import io
+import zipfile
+
+import pandas as pd
+import streamlit as st
+
+from eua.dashboard import data, jobs, panels, sidebar, state, sweep_chart, text
+from eua.dashboard.parameters import VARIED, parameters
+from eua.errors import InputError
+from eua.experiments import published, statistics, store
+from eua.experiments.plan import Plan
+from eua.experiments.sweep import LABELS, Sweep, parse_values
+from eua.solvers import FAST_SOLVERS, label_of
+from eua.words import count
+
+_SETS = {"1": "Set 1: users", "2": "Set 2: servers", "3": "Set 3: capacity", "custom": "Your own"}
+_QUICK_RUNS = 3
+_MOST_POINTS = 30
+
+
+def show() -> None:
+    session, dataset = st.session_state, data.current()
+    panels.title(
+        "The paper's experiments, with confidence intervals",
+        "Every solver gets the same random instances. Bands are 95% confidence intervals.",
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
+        st.segmented_control(
+            "Experiment",
+            list(_SETS),
+            format_func=_SETS.__getitem__,
+            required=True,
+            **state.widget("set"),
+        )
+        runs = parameters(dataset)["runs"]
+        about = "Random instances at each point. The paper uses 100."
+        st.slider(
+            "Runs a point", runs.low, runs.high, help=about, width=260, **state.widget("runs")
+        )
+        run_button = st.container(width="content")
+    sweep = (
+        _custom_sweep()
+        if session["set"] == "custom"
+        else Sweep.paper(int(session["set"]), seed=session["seed"])
+    )
+
+    def key(runs: int) -> tuple[object, ...]:
+        return "sweep", id(dataset), dataset.checksum, sweep, runs, session["time_limit"]
+
+    asked = run_button.button("Run", type="primary", icon=":material/play_arrow:")
+    earlier = jobs.find(key(session["runs"]))
+    if asked and earlier and earlier.stop.is_set():
+        jobs.forget(key(session["runs"]))
+    count_of_runs = session["runs"] if asked or earlier else min(_QUICK_RUNS, session["runs"])
+    plan = Plan(dataset, (sweep,), FAST_SOLVERS, count_of_runs, session["time_limit"])
+    job = jobs.request(key(count_of_runs), lambda job: _perform(plan, job))
+    table = job.value(patience=1.5)
+    with st.container():
+        jobs.watch(job, f"Solving {count(len(plan.tasks()), 'instance')}", "sweep")
+    if table is not None:
+        _results(table, sweep, plan, complete=len(table) == len(plan.tasks()) * len(FAST_SOLVERS))
+
+
+def _custom_sweep() -> Sweep:
+    session, base = st.session_state, sidebar.settings()
+    left, right = st.columns(2)
+    left.selectbox(
+        "Setting to vary",
+        list(VARIED),
+        format_func=LABELS.__getitem__,
+        help="The other settings are those in the sidebar.",
+        on_change=lambda: session.update(values=""),
+        **state.widget("vary"),
+    )
+    usual = VARIED[session["vary"]]
+    about = "Separated by commas. A range of radii is written low:high."
+    right.text_input("Values", placeholder=usual, help=about, **state.widget("values"))
+    values = parse_values(session["vary"], session["values"] or usual)
+    if len(values) > _MOST_POINTS:
+        raise InputError(f"Give at most {_MOST_POINTS} values here; `eua experiment` takes more.")
+    return Sweep(session["vary"], values, base)
+
+
+def _perform(plan: Plan, job: jobs.Job[pd.DataFrame | None]) -> pd.DataFrame | None:
+    """A run at a time across all points, so that the whole picture appears early."""
+    tasks, done = sorted(plan.tasks(), key=lambda task: task.run), {}
+    points, shown_at = len(plan.sweeps[0].values), -1.0
+    for task in tasks:
+        try:
+            done[task] = plan.perform(task, job.stop)
+        except KeyboardInterrupt:
+            break
+        job.fraction = len(done) / len(tasks)
+        if not len(done) % points and job.elapsed - shown_at > 1:
+            job.latest, shown_at = plan.table(done), job.elapsed
+    return plan.table(done) if done else None
+
+
+def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -> None:
+    summary = statistics.summarise(table)
+    stated = published.stated_values(sweep.name if plan.dataset.melbourne else "")
+    for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
+        with column:
+            sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)
+    text.muted(
+        f"{count(int(summary['runs'].min()), 'run')} a point, seed {sweep.base.seed}, "
+        f"on {plan.dataset.name} data. "
+        + "Crosses are the values that the paper states; its times are for CPLEX, and its random "
+        "baseline does not reproduce. "
+        * bool(len(stated))
+        + "Hollow points serve fewer users, so hiring fewer servers there is no win."
+    )
+    if not complete:
+        return
+    means, tests = st.tabs(
+        ["Means", "Tests against Optimal"], key="sweep-tables", on_change="rerun"
+    )
+    if means.open:
+        means.dataframe(_readable(summary, sweep), hide_index=True, height=318)
+    if tests.open:
+        with tests:
+            text.muted(
+                "Paired Wilcoxon tests, Holm-corrected. It takes about 12 runs to show anything."
+            )
+            rows = statistics.paired_tests(table).replace({"metric": statistics.METRICS})
+            st.dataframe(_readable(rows, sweep), hide_index=True, height=318, placeholder="–")
+    st.download_button(
+        "Runs, statistics and figures (ZIP)",
+        lambda: _archive(table, plan),
+        f"experiment-{sweep.name}.zip",
+        "application/zip",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+
+
+def _readable(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    rows = rows.drop(columns=["set", "setting"]).assign(solver=rows["solver"].map(label_of))
+    names = {name: name.replace("_percent", " %").replace("_", " ").capitalize() for name in rows}
+    names = {name: heading.replace("Cpu", "CPU") for name, heading in names.items()}
+    rows = rows.round({name: 1 if "_percent" in name else 4 for name in rows})
+    return rows.rename(columns=names | {"value": LABELS[sweep.setting]})
+
+
+def _archive(table: pd.DataFrame, plan: Plan) -> bytes:
+    from eua.experiments.run import output_files  # Matplotlib is slow to import
+
+    files = output_files(table, plan.dataset.name) | {store.MANIFEST: store.manifest(plan)}
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return buffer.getvalue()

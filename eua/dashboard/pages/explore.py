@@ -1,0 +1,77 @@
+"""The main page: one scenario, its map and its figures."""
+
+from collections import Counter
+
+import streamlit as st
+
+from eua import narrative
+from eua.dashboard import data, details, inspector, panels, sidebar, text
+from eua.dashboard.map_view import show_map
+from eua.dashboard.solving import Answer
+from eua.result import Result
+from eua.solvers import SOLVERS, label_of
+from eua.tables import cloud_reasons
+from eua.words import count, distance
+
+
+def show() -> None:
+    scenario = sidebar.scenario(solver=True)
+    answers = {name: Answer(scenario, name) for name in SOLVERS}
+    chosen = answers[st.session_state["solver"]]
+    shown = answers["optimal"] if chosen.empty and SOLVERS[chosen.solver].slow else chosen
+    rival = answers["greedy" if SOLVERS[shown.solver].exact else "optimal"]
+    result, everyone = shown.result, [each.result for each in answers.values() if not each.empty]
+
+    if shown.empty:
+        panels.answer_title(shown, "")
+    else:
+        headline = (
+            narrative.outcome(result) if rival.empty else narrative.headline(result, rival.result)
+        )
+        standing_in = f" {label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
+        panels.title(headline, result.explanation + standing_in * (shown is not chosen))
+    figures, status = st.columns([3, 2], vertical_alignment="center")
+    with figures:
+        mean = result.mean_distance_m
+        link = ("Mean link", "–" if mean is None else distance(mean), "user to server")
+        panels.metrics(*panels.paper_metrics(result), link)
+    with status:
+        chosen.controls()
+
+    picture, side = st.columns([3.3, 1], gap="medium")
+    with picture:
+        show_map(result, "map", height=610)
+    with side:
+        if not inspector.show(result):
+            _overview(result, everyone)
+
+    details.tabs(result, everyone, scenario)
+    for answer in answers.values():
+        if answer is not chosen:
+            answer.controls()
+
+
+def _overview(result: Result, everyone: list[Result]) -> None:
+    instance = result.instance
+    for heading, figure, total in (
+        ("Servers hired", "hired", instance.n_servers),
+        ("Users served", "allocated", instance.n_users),
+    ):
+        values = [getattr(each, figure) for each in everyone]
+        if values and (figure == "hired" or len(set(values)) > 1):
+            text.heading(heading)
+            text.meters(
+                text.Meter(
+                    label_of(each.solver),
+                    f"{value:,}",
+                    value / max(total, 1),
+                    SOLVERS[each.solver].colour,
+                )
+                for each, value in zip(everyone, values, strict=True)
+            )
+    if reasons := Counter(filter(None, cloud_reasons(result))):
+        text.heading(count(reasons.total(), "cloud user"))
+        text.muted(*(f"{number:,} {reason}" for reason, number in reasons.most_common()))
+    text.muted("Click a server or a user on the map to inspect it.")
+    if not data.current().melbourne:
+        text.muted(*instance.notes)

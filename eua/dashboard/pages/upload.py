@@ -1,0 +1,165 @@
+"""Bring your own sites and users: preview what was understood, and pick the columns."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from eua import limits
+from eua.dashboard import data, state, text
+from eua.dashboard.parameters import parameters
+from eua.dataset import Dataset
+from eua.environment import bundled
+from eua.errors import InputError
+from eua.io import headers
+from eua.io.columns import COORDINATES, fields_of
+from eua.io.read import EXTENSIONS, Reading, combine, read_table, resource_names
+from eua.io.table import SITES, USERS, Role, Table
+from eua.scenario import build_scenario
+from eua.words import count
+
+_PREVIEW_ROWS = 4
+_ABOUT = {
+    SITES: "Latitude and longitude, and if you have them: id, name, radius, price and capacities.",
+    USERS: "Latitude and longitude, and if you have them: id, name and workloads.",
+}
+
+
+def show() -> None:
+    text.title(
+        "Try your own sites and users",
+        "Give either file or both. Whatever they lack is drawn at random, and the page says so.",
+    )
+    _current_data()
+    files, options, outcome = st.container(), st.expander("Reading options"), st.container()
+    with options:
+        first, second, third = st.columns(3)
+        about = "Separated by commas. Only these columns count as capacities and workloads."
+        named = first.text_input(
+            "Resource columns", placeholder=", ".join(headers.KNOWN_RESOURCES), help=about
+        )
+        about = "For projected coordinates in a file that declares no CRS."
+        crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
+        about = "For text that is not Unicode, if names look wrong."
+        encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
+    resources = [name.strip() for name in named.split(",") if name.strip()]
+
+    readings: list[Reading | None] = []
+    failed = False
+    for column, role in zip(files.columns(2, gap="large"), (SITES, USERS), strict=True):
+        with column:
+            try:
+                readings.append(
+                    _file(role, resource_names(resources), crs or None, encoding or None)
+                )
+            except InputError as error:
+                failed = True
+                text.notice(str(error), error=True)
+    with outcome:
+        if not failed and any(readings):
+            _offer(combine(readings[0], readings[1], resources))
+    text.muted(
+        f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
+        f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Your files stay in "
+        "your session: nobody else sees them, and they do not travel with a link."
+    )
+
+
+def _current_data() -> None:
+    dataset = data.current()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if dataset.melbourne:
+            text.muted(f"Now showing: {dataset.name}.", *dataset.notes)
+        else:
+            text.notice(f"Now showing your data: {dataset.name}.")
+            st.button("Back to Melbourne", on_click=_switch_to, args=(None,))
+
+
+def _file(
+    role: Role, resources: Sequence[str], crs: str | None, encoding: str | None
+) -> Reading | None:
+    text.heading(role.noun.capitalize())
+    text.muted(_ABOUT[role])
+    file = st.file_uploader(
+        f"File of {role.noun}", EXTENSIONS, key=f"file-{role.noun}", label_visibility="collapsed"
+    )
+    if file is None:
+        st.session_state.pop(f"table-of-{role.noun}", None)
+        name = "servers.csv" if role is SITES else "users.csv"
+        template = bundled(f"data/examples/{name}").read_bytes()
+        st.download_button(
+            f"Template for {role.noun}", template, name, "text/csv", on_click="ignore",
+            icon=":material/download:", type="tertiary",
+        )  # fmt: skip
+        return None
+    table = _table(file, role, encoding)
+    picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
+    with picker:
+        picks = _pick_columns(table, role, resources, file.file_id)
+    reading = Reading.of(table, role, resources, picks, crs)
+    frame = reading.frame.head(_PREVIEW_ROWS)
+    preview = frame.drop(columns="geometry").assign(
+        latitude=frame.geometry.y, longitude=frame.geometry.x
+    )
+    used = ", ".join(f"{reading.heading(field)} as {field}" for field in reading.columns)
+    text.muted(
+        f"{count(len(reading.frame), role.noun[:-1])}. Read {used or 'only their positions'}."
+    )
+    st.dataframe(
+        preview if preview["name"].any() else preview.drop(columns="name"), hide_index=True
+    )
+    return reading
+
+
+def _table(file: UploadedFile, role: Role, encoding: str | None) -> Table:
+    """Parsed once, however often the columns are picked."""
+    key, slot = (file.file_id, encoding), f"table-of-{role.noun}"
+    if st.session_state.get(slot, (None,))[0] != key:
+        st.session_state[slot] = key, read_table(file, role, {}, encoding)
+    return st.session_state[slot][1]
+
+
+def _has_coordinates(table: Table) -> bool:
+    return table.points is not None or headers.names_coordinates(table.header)
+
+
+def _pick_columns(
+    table: Table, role: Role, resources: Sequence[str], file_id: str
+) -> dict[str, str]:
+    fields = [f for f in fields_of(role, resources) if table.points is None or f not in COORDINATES]
+    labels = {None: "Automatic", "": "None"}
+    labels |= {f"#{at + 1}": name or f"column {at + 1}" for at, name in enumerate(table.header)}
+    picks, grid = {}, st.columns(3)
+    for index, field in enumerate(fields):
+        pick = grid[index % 3].selectbox(
+            "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in field),
+            list(labels),
+            format_func=labels.__getitem__,
+            key=f"pick-{file_id}-{field}",
+        )
+        if pick is not None:
+            picks[field] = pick
+    return picks
+
+
+def _offer(dataset: Dataset) -> None:
+    text.muted(*dataset.notes)
+    if st.button("Use this data", type="primary"):
+        with st.spinner("Finding who covers whom"):
+            build_scenario(dataset)  # a refusal here leaves the current scenario as it was
+        st.session_state["switch-to"] = dataset
+        st.rerun()
+
+
+def apply_switch() -> bool:
+    """Called before any widget exists, as only then may their values be changed."""
+    if "switch-to" not in st.session_state:
+        return False
+    _switch_to(st.session_state.pop("switch-to"))
+    return True
+
+
+def _switch_to(dataset: Dataset | None) -> None:
+    st.session_state["uploaded"] = dataset
+    st.session_state.pop("scenario", None)
+    state.reset(data.current(), *parameters(data.current()))

@@ -1,0 +1,25 @@
+"""A planner's next questions: a budget, prices, an outage, and where the plan is fragile."""
+
+import streamlit as st
+
+from eua.dashboard import sidebar, state
+from eua.dashboard.questions import budget, fragility, outage, prices
+
+_QUESTIONS = {
+    "budget": ("We can afford only some servers", budget.show),
+    "prices": ("Servers cost different amounts", prices.show),
+    "outage": ("A site fails", outage.show),
+    "fragility": ("Where are we fragile?", fragility.show),
+}
+
+
+def show() -> None:
+    question = st.segmented_control(
+        "Question",
+        list(_QUESTIONS),
+        format_func=lambda name: _QUESTIONS[name][0],
+        required=True,
+        label_visibility="collapsed",
+        **state.widget("question"),
+    )
+    _QUESTIONS[question][1](sidebar.scenario(prices=question == "prices"))

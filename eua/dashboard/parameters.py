@@ -1,0 +1,110 @@
+"""The URL parameters. Their names, values and defaults are public, and listed in the docs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from eua.dataset import Dataset, default_user_count
+from eua.settings import Settings
+from eua.solvers import SOLVERS
+
+QUESTIONS = ("budget", "prices", "outage", "fragility")
+MOST_SCATTERED_USERS = 20_000
+
+
+@dataclass(frozen=True)
+class Parameter:
+    default: Any
+    parse: Callable[[str], Any]  # raises ValueError
+    expected: str
+    low: Any = None
+    high: Any = None
+
+    def write(self, value: Any) -> str | list[str]:
+        if isinstance(value, list):
+            return value
+        if isinstance(value, bool):
+            return str(int(value))
+        return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def parameters(dataset: Dataset) -> dict[str, Parameter]:
+    most_users = MOST_SCATTERED_USERS if dataset.users is None else len(dataset.users)
+    return {
+        "users": _number(default_user_count(dataset), min(4, most_users), most_users),
+        "servers": _number(100, 10, 100),
+        "capacity": _number(300, 100, 600),
+        "seed": _number(0, 0, 2**32 - 1),
+        "solver": _choice("optimal", *SOLVERS),
+        "radius_min": _number(450, 25, 2000),
+        "radius_max": _number(750, 25, 2000),
+        "spread": _number(0.2, 0.0, 1.0),
+        "uneven": _flag(),
+        "mixed": _flag(),
+        "workload": Parameter("", _workload_text, "amounts separated by commas"),
+        "time_limit": _number(10, 1, 600),
+        "idle": _flag(),
+        "selected": Parameter("", _selection, "server:ID or user:ID"),
+        "versus": _choice("greedy", *SOLVERS),
+        "price": _number(0.5, 0.0, 10_000.0),
+        "question": _choice(*QUESTIONS),
+        "max_servers": _number(0, 0, 1_000_000),
+        "without": Parameter([], str, "server ids"),
+        "set": _choice("1", "2", "3", "custom"),
+        "runs": _number(3, 2, 100),
+        "vary": _choice(*VARIED),
+        "values": Parameter("", str, "values separated by commas"),
+    }
+
+
+VARIED = {
+    "radius": "100:150,200:300,300:500,450:750",
+    "user_count": "64,128,256",
+    "server_percent": "25,50,75,100",
+    "capacity_percent": "100,200,400,600",
+    "capacity_spread": "0,0.2,0.4,0.8",
+    "uneven": "false,true",
+    "mixed": "false,true",
+}
+"""What a custom sweep can vary, and the values that it takes unless others are given."""
+
+
+def parse_workload(text: str) -> tuple[float, ...] | None:
+    if not text.strip():
+        return None
+    return Settings(workload=tuple(map(float, text.split(",", 16)))).workload
+
+
+def _workload_text(text: str) -> str:
+    parse_workload(text)
+    return text
+
+
+def _selection(text: str) -> str:
+    if not text.startswith(("server:", "user:")):
+        raise ValueError
+    return text
+
+
+def _number(default: float, low: float, high: float) -> Parameter:
+    kind = type(default)
+
+    def parse(text: str) -> float:
+        number = float(text)
+        if not math.isfinite(number) or kind(number) != number:
+            raise ValueError
+        return kind(number)
+
+    noun = "a whole number" if kind is int else "a number"
+    return Parameter(default, parse, f"{noun} from {low:,.12g} to {high:,.12g}", low, high)
+
+
+def _choice(*options: str) -> Parameter:
+    expected = f"one of {', '.join(dict.fromkeys(options))}"
+    return Parameter(options[0], lambda text: options[options.index(text.lower())], expected)
+
+
+def _flag() -> Parameter:
+    spellings = ["0", "false", "1", "true"]
+    return Parameter(False, lambda text: spellings.index(text.lower()) > 1, "0 or 1")

@@ -1,0 +1,1 @@
+"""One module for each question on the What if page."""

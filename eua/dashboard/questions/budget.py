@@ -1,0 +1,100 @@
+"""We can afford only K servers."""
+
+import pandas as pd
+import streamlit as st
+
+from eua import narrative
+from eua.dashboard import charts, inspector, jobs, panels, text
+from eua.dashboard.map_view import show_map
+from eua.dashboard.solving import Answer, Scenario
+from eua.planning.curve import budget_curve
+from eua.result import Result
+from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
+
+
+def show(scenario: Scenario) -> None:
+    session, instance = st.session_state, scenario.instance
+    unlimited = {name: Answer(scenario, name) for name in FAST_SOLVERS}
+    most = max(unlimited["optimal"].result.hired, 2)
+    session["budget"] = budget = min(session["max_servers"] or (2 * most + 2) // 3, most)
+    answer = Answer(scenario, "optimal", max_servers=budget)
+    limit = session["time_limit"]
+    job = jobs.request(
+        ("curve", scenario.key, limit),
+        lambda job: budget_curve(instance, time_limit=limit, stop=job.stop),
+        seconds=limit,
+    )
+    panels.answer_title(answer, narrative.outcome(answer.result))
+
+    picture, side = st.columns([3, 2], gap="medium")
+    with picture:
+        show_map(answer.result, "map-budget", height=590)
+    with side:
+        st.slider(
+            "Servers we can afford",
+            1,
+            most,
+            key="budget",
+            help="The most users on at most this many servers. Any more would not help.",
+            on_change=lambda: session.update(max_servers=session["budget"]),
+        )
+        curve = job.value()
+        heuristics = [
+            each.result for name, each in unlimited.items() if name != "optimal" and not each.empty
+        ]
+        if curve is not None:
+            _chart(curve, answer.result, heuristics)
+        jobs.watch(job, "Working out the curve", "curve")
+        answer.controls("budget")
+        if unlimited["optimal"].running:
+            unlimited["optimal"].controls("unlimited")
+        inspector.show(answer.result)
+    panels.downloads(answer.result, scenario.listed_settings())
+
+
+def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> None:
+    line = curve.rename(columns={"max_servers": "servers", "allocated": "users"})
+    points = pd.DataFrame(
+        {"solver": label_of(each.solver), "servers": each.hired, "users": each.allocated}
+        for each in (chosen, *heuristics)
+    )
+    rows = pd.concat([line.assign(solver="Optimal", part="curve"), points.assign(part="point")])
+    looks = charts.by_solver(FAST_SOLVERS)
+    tooltip = [{"field": name} for name in ("solver", "servers", "users")]
+    on_curve, off_curve = ([{"filter": f"datum.part == '{part}'"}] for part in ("curve", "point"))
+    spec = {
+        "encoding": {
+            "x": charts.amount("servers", "Servers hired", axis={"tickMinStep": 1}),
+            "y": charts.amount("users", "Users served", axis={"tickMinStep": 1}),
+            "color": looks["color"],
+        },
+        "layer": [
+            {
+                "transform": on_curve,
+                "mark": {"type": "area", "opacity": 0.25, "color": SOLVERS["optimal"].colour},
+                "encoding": {"y2": {"field": "allocated_bound"}},
+            },
+            {
+                "transform": on_curve,
+                "mark": {"type": "line", "strokeWidth": 2.5},
+                "encoding": {"tooltip": tooltip},
+            },
+            {
+                "transform": off_curve,
+                "mark": {"type": "point", "filled": True, "size": 150, "opacity": 1},
+                "encoding": {"shape": looks["shape"], "tooltip": tooltip},
+            },
+        ],
+    }
+    charts.draw(
+        "Users served for each budget",
+        rows[["solver", "servers", "users", "allocated_bound", "part"]],
+        spec,
+        390,
+    )
+    unproven = int((curve["allocated"] < curve["allocated_bound"]).sum())
+    text.muted(
+        "The blue dot is the plan on the map. The other points are the heuristics, with no budget.",
+        f"{unproven} points of the curve are unproven: the band shows how high they might be."
+        * bool(unproven),
+    )

@@ -1,0 +1,114 @@
+"""What if this site fails?"""
+
+import streamlit as st
+
+from eua import narrative
+from eua.arrays import CLOUD
+from eua.dashboard import panels, text
+from eua.dashboard.map_view import show_map
+from eua.dashboard.solving import Answer, Scenario
+from eua.maps.scene import View
+from eua.result import Result
+from eua.words import count, money
+
+_MOST_OPTIONS = 5000
+
+
+def show(scenario: Scenario) -> None:
+    session, instance = st.session_state, scenario.instance
+    before, known = Answer(scenario, "optimal"), set(instance.server_ids)
+    off = [key for key in session["without"] if key in known]
+    remaining = scenario.without(off)
+    after = fresh = before
+    if off and not before.running:
+        after = Answer(remaining, "optimal", previous=before.result)
+        fresh = Answer(remaining, "optimal")
+    new = set(_hired(after.result)) - set(_hired(before.result))
+
+    if after is before:
+        waiting = (
+            "First finding the plan before the failure. Stop the search to use its best so far."
+        )
+        panels.title(
+            "Click a server to switch it off",
+            waiting if off else "The plan then moves as few users as it can.",
+        )
+    else:
+        panels.answer_title(after, _headline(before.result, after.result, len(off), len(new)))
+    picture, side = st.columns([3, 1.25], gap="medium")
+    with picture:
+        view = View(
+            ringed=new,
+            ring_legend="Newly hired",
+            full=instance,
+            colours_from=before.result,
+            highlight_clicks=False,
+        )
+        show_map(after.result, "map-outage", view, height=590, on_click=_toggle)
+    with side:
+        session["switched-off"] = off
+        st.multiselect(
+            "Switched off",
+            list(
+                dict.fromkeys(
+                    [*off, *[*_hired(before.result), *instance.server_ids][:_MOST_OPTIONS]]
+                )
+            ),
+            key="switched-off",
+            placeholder="Click the map, or choose here",
+            select_all=False,
+            on_change=lambda: session.update(without=session["switched-off"]),
+        )
+        if absent := [key for key in session["without"] if key not in known]:
+            text.muted(f"Not in this scenario, so ignored: {', '.join(absent[:5])}.")
+        after.controls("outage")
+        if after is not before and not (after.empty or fresh.empty):
+            _beside_a_fresh_plan(before.result, after.result, fresh.result)
+            fresh.controls("fresh")
+    panels.downloads(after.result, scenario.listed_settings() | {"without": off})
+
+
+def _toggle(kind: str | None, key: str) -> None:
+    off = st.session_state["without"]
+    if kind == "server":
+        st.session_state["without"] = (
+            [each for each in off if each != key] if key in off else [*off, key]
+        )
+
+
+def _hired(result: Result) -> list[str]:
+    ids = result.instance.server_ids
+    return [ids[server] for server in result.users_per_server.nonzero()[0].tolist()]
+
+
+def _headline(before: Result, after: Result, off: int, new: int) -> str:
+    dropped = int((after.moved_users & (after.assignment == CLOUD)).sum())
+    moved, lost = after.moved - dropped, before.allocated - after.allocated
+    parts = [
+        f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}" if moved else "nobody moves"
+    ]
+    parts = parts[: bool(moved) or lost <= 0]
+    parts += [f"{count(new, 'server')} newly hired"] * bool(new)
+    parts += [f"{lost:,} fewer served"] * (lost > 0)
+    return f"With {count(off, 'server')} off: {', '.join(parts)}"
+
+
+def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
+    afresh = sum(server != fresh.allocation.get(user) for user, server in before.allocation.items())
+    price = st.session_state["price"]
+    rows = {"": ["Users served", "Users moved", "Servers hired", "Cost a month"]}
+    for name, plan, moved in (
+        ("Before", before, "–"),
+        ("Re-plan", after, f"{after.moved:,}"),
+        ("Fresh", fresh, f"{afresh:,}"),
+    ):
+        monthly = money(narrative.monthly_cost(plan, price))
+        rows[name] = [f"{plan.allocated:,}", moved, f"{plan.hired:,}", monthly]
+    text.heading("Re-plan, or start afresh?")
+    st.dataframe(rows, hide_index=True)
+    text.muted(
+        "A fresh plan ignores where users were. Moved counts everyone who left their server, "
+        "even for the cloud.",
+        f"At {money(price)} a server-hour, as set under Compare." * (before.cost is None),
+        "" if fresh.optimal else f"The fresh plan: {fresh.explanation}",
+    )

@@ -1,0 +1,122 @@
+"""The current scenario, and its answers from background solves."""
+
+from collections.abc import Hashable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from eua.arrays import CLOUD
+from eua.dashboard import jobs, text
+from eua.dataset import Dataset
+from eua.engine import solve
+from eua.instance import Instance
+from eua.result import Result
+from eua.scenario import build_scenario
+from eua.settings import Settings
+from eua.solvers import SOLVERS, label_of
+
+_SLOW_SOLVER_SECONDS = 60
+_LONGER = 6
+_LONGEST_SECONDS = 3600
+
+
+@dataclass(frozen=True)
+class Scenario:
+    key: Hashable
+    instance: Instance
+    settings: Settings
+
+    def without(self, server_ids: list[str]) -> "Scenario":
+        if not server_ids:
+            return self
+        key = self.key, frozenset(server_ids)
+        return replace(self, key=key, instance=self.instance.without(server_ids))
+
+    def listed_settings(self) -> dict[str, object]:
+        return asdict(self.settings) | {"time_limit": st.session_state["time_limit"]}
+
+
+def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
+    key = dataset.checksum, dataset.name, id(dataset), settings
+    held: Scenario | None = st.session_state.get("scenario")
+    if held is None or held.key != key:
+        held = st.session_state["scenario"] = Scenario(
+            key, build_scenario(dataset, settings), settings
+        )
+    return held
+
+
+class Answer:
+    """One solver's best answer so far. A slow solver starts only when asked to."""
+
+    def __init__(self, scenario: Scenario, solver: str, **options: Any) -> None:
+        self.solver, self._scenario, self._options = solver, scenario, options
+        self._limit = st.session_state["time_limit"]
+        if SOLVERS[solver].slow:
+            self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
+        self._key = scenario.key, solver, self._limit, tuple(options.items())
+        self.waiting = SOLVERS[solver].slow and jobs.find(self._key) is None
+        self._job = None if self.waiting else self._start(self._limit, None)
+        found = self._job.value() if self._job else None
+        self.empty = found is None
+        self.running = self._job is not None and self._job.running
+        nobody = np.full(scenario.instance.n_users, CLOUD)
+        self.result = found or Result(instance=scenario.instance, solver=solver, assignment=nobody)
+
+    def controls(self, place: str = "main") -> None:
+        """Whichever applies: a way to start, progress, or a way to keep solving."""
+        job, key = self._job, f"{place}-{self.solver}"
+        if job is None:
+            st.button(
+                f"Run the paper's {label_of(self.solver)}",
+                key=f"run-{key}",
+                icon=":material/play_arrow:",
+                on_click=self._restart,
+                args=(self._limit,),
+                help="The published method. It takes several seconds, so it runs only when asked.",
+            )
+            return
+        jobs.watch(job, f"{label_of(self.solver)} is searching", key)
+        if not self.running and SOLVERS[self.solver].exact and not self.result.optimal:
+            seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.button(
+                    "Keep solving", key=f"more-{key}", on_click=self._restart, args=(seconds,)
+                )
+                text.muted(f"Searches for up to {seconds:g} s. The answer can only improve.")
+
+    def _restart(self, seconds: float) -> None:
+        jobs.forget(self._key)
+        self._start(seconds, None if self.empty else self.result)
+
+    def _start(self, seconds: float, earlier: Result | None) -> jobs.Job[Result]:
+        instance, seed = self._scenario.instance, self._scenario.settings.seed
+        solver, options = self.solver, self._options
+
+        def work(job: jobs.Job[Result]) -> Result:
+            job.latest = earlier
+
+            def keep(result: Result) -> None:
+                job.latest = result if earlier is None else min(result, earlier, key=_rank)
+
+            solve(
+                instance,
+                solver,
+                time_limit=seconds,
+                seed=seed,
+                progress=keep,
+                stop=job.stop,
+                **options,
+            )
+            assert job.latest is not None
+            return job.latest
+
+        return jobs.request(self._key, work, weight=len(instance.coverage), seconds=seconds)
+
+
+def _rank(result: Result) -> tuple[float, ...]:
+    cost = result.cost if result.objective == "cost" else result.hired
+    bound = result.cost_bound if result.objective == "cost" else result.hired_bound
+    return -result.allocated, result.moved, cost or 0, result.allocated_bound or 0, -(bound or 0)

@@ -1,0 +1,86 @@
+"""A visitor's settings: read from the URL once, held in the session, and written back each run."""
+
+from copy import copy
+from typing import Any
+
+import streamlit as st
+
+from eua.dashboard.parameters import Parameter, parameters
+from eua.dataset import Dataset
+
+_ALWAYS_WRITTEN = ("users", "servers", "capacity", "seed", "solver")
+_SOURCES = {
+    "upload": "This link was made with uploaded data, which does not travel with a link. "
+    "You are seeing its settings on other data; add the files under Your data.",
+    "stand-in": "This link was made on the synthetic stand-in data, so the picture here differs.",
+    "melbourne": "This link was made on the real Melbourne data, so the picture here differs.",
+}
+
+
+def start(dataset: Dataset) -> list[str]:
+    """Make sure that every setting has a value. Returns what was wrong with the link, once."""
+    session, known = st.session_state, parameters(dataset)
+    problems = []
+    if "started" not in session:
+        session["started"] = True
+        if (source := st.query_params.get("data", "melbourne")) != _source(dataset):
+            problems += (
+                [_SOURCES[source]] if source in _SOURCES and "data" in st.query_params else []
+            )
+        for name in (name for name in known if name in st.query_params):
+            session[name], problem = _read(name, known[name])
+            problems += [problem] if problem else []
+    for name, parameter in known.items():
+        session.setdefault(name, copy(parameter.default))
+    if session["radius_min"] > session["radius_max"]:
+        session["radius_min"], session["radius_max"] = session["radius_max"], session["radius_min"]
+        problems.append("The link's smallest radius was above its largest, so they were swapped.")
+    return problems
+
+
+def write_url(dataset: Dataset) -> None:
+    session = st.session_state
+    wanted = {
+        name: parameter.write(session[name])
+        for name, parameter in parameters(dataset).items()
+        if name in _ALWAYS_WRITTEN or session[name] != parameter.default
+    }
+    wanted["data"] = _source(dataset)
+    present = {name: st.query_params.get_all(name) for name in st.query_params}
+    if present != {name: v if isinstance(v, list) else [v] for name, v in wanted.items()}:
+        st.query_params.from_dict(wanted)
+
+
+def reset(dataset: Dataset, *names: str, **values: Any) -> None:
+    """For callbacks: put these settings back to their defaults, then apply `values`."""
+    known = parameters(dataset)
+    st.session_state.update({name: copy(known[name].default) for name in names} | values)
+
+
+def widget(name: str) -> dict[str, Any]:
+    """The arguments that tie a widget to a setting, which then outlives its page."""
+    return {"key": name, "persist_state": "session"}
+
+
+def selection() -> tuple[str, str] | None:
+    kind, _, key = st.session_state["selected"].partition(":")
+    return (kind, key) if kind else None
+
+
+def _source(dataset: Dataset) -> str:
+    return "upload" if not dataset.melbourne else "stand-in" if dataset.synthetic else "melbourne"
+
+
+def _read(name: str, parameter: Parameter) -> tuple[Any, str]:
+    if isinstance(parameter.default, list):
+        return list(dict.fromkeys(st.query_params.get_all(name))), ""
+    text = st.query_params[name]
+    try:
+        value = parameter.parse(text)
+        if parameter.low is None or parameter.low <= value <= parameter.high:
+            return value, ""
+        value = min(max(value, parameter.low), parameter.high)
+    except ValueError:
+        value = parameter.default
+    instead = f"{parameter.write(value)} is used" if value != "" else "it is ignored"
+    return value, f"In this link, {name}={text[:40]} is not {parameter.expected}, so {instead}."

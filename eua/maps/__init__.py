@@ -1,0 +1,1 @@
+"""Folium maps of results. Nothing here knows of Streamlit."""

@@ -1,0 +1,211 @@
+// Draws one result on a canvas. People's text reaches the page only through textContent.
+
+const EUA_CLOUD = "#E03131";
+
+// Squares and crosses for Leaflet's canvas, which has only circles.
+const EuaShape = L.CircleMarker.extend({
+  _updatePath() {
+    if (!this._renderer._drawing || this._empty()) return;
+    const context = this._renderer._ctx;
+    const { x, y } = this._point;
+    const r = this._radius;
+    context.beginPath();
+    if (this.options.shape.includes("square")) context.rect(x - r, y - r, 2 * r, 2 * r);
+    if (this.options.shape.includes("cross")) {
+      for (const side of [-r, r]) {
+        context.moveTo(x - r, y + side);
+        context.lineTo(x + r, y - side);
+      }
+    }
+    this._renderer._fillStroke(context, this);
+  },
+});
+
+function euaDraw(group, scene) {
+  // streamlit-folium takes old layers off the map, but would keep them all in this list.
+  if (window.feature_group) window.feature_group.length = 0;
+  const start = () => euaShow(group._map, group, scene);
+  if (group._map) start();
+  else group.once("add", start);
+}
+
+function euaShow(map, group, scene) {
+  const { servers, users } = scene;
+  const hired = servers.filter((server) => server.colour);
+  const tooltip = (map.eua.tooltip ??= L.tooltip({ direction: "top", offset: [0, -8] }));
+  let selected = scene.selected;
+
+  function describe(noun, { id, name, detail }) {
+    const box = document.createElement("div");
+    for (const [tag, text] of [["b", `${noun} ${id}`], ["div", name], ["div", detail]]) {
+      if (text) box.appendChild(document.createElement(tag)).textContent = text;
+    }
+    return box;
+  }
+
+  function select(kind, id) {
+    if (scene.highlightClicks) {
+      selected = kind ? [kind, id] : null;
+      paint();
+    }
+    // streamlit-folium passes this on; the time makes a second click on one thing count as new.
+    const properties = { kind, id, time: Date.now() };
+    group.fire("click", { layer: { toGeoJSON: () => ({ type: "Feature", properties }) } });
+  }
+
+  function addPoint(layer, kind, about) {
+    layer.options.bubblingMouseEvents = false;
+    layer.euaPoint = { kind, id: about.id };
+    layer.on("click", () => select(kind, about.id));
+    layer.on("mouseover", () => {
+      const noun = kind === "user" ? "User" : "Server";
+      tooltip.setLatLng(layer.getLatLng()).setContent(describe(noun, about)).openOn(map);
+    });
+    layer.on("mouseout", () => tooltip.close());
+    group.addLayer(layer);
+    layer.removeEventParent(group);
+  }
+
+  function paint() {
+    group.clearLayers();
+    tooltip.close();
+    const [ink, paper] = map.eua.dark ? ["#F1F4F7", "#1A212A"] : ["#1B2733", "#FFFFFF"];
+    const grey = map.eua.dark ? "#8793A1" : "#7B8794";
+    const size = symbolSize();
+    const [kind, id] = selected ?? [];
+    const user = kind === "user" ? users.id.indexOf(id) : -1;
+    const focus =
+      kind === "server" ? servers.find((server) => server.id === id) : servers[users.server[user]];
+    const strength = (server) => ((focus || user >= 0) && server !== focus ? 0.25 : 1);
+    const decoration = { interactive: false, fill: false };
+
+    for (const server of scene.idleCoverage ? servers : hired) {
+      const opacity = Math.max(0.14, Math.min(0.8, 8 / hired.length)) * strength(server);
+      const style = { color: server.colour ?? grey, dashArray: server.colour ? null : "2 4" };
+      L.circle(server.at, { ...decoration, ...style, radius: server.radius, weight: 1, opacity })
+        .addTo(group);
+    }
+    if (focus) {
+      const style = { color: focus.colour ?? grey, weight: 2, fill: true, fillOpacity: 0.14 };
+      L.circle(focus.at, { ...decoration, ...style, radius: focus.radius }).addTo(group);
+    }
+
+    const links = new Map(hired.map((server) => [server, []]));
+    users.server.forEach((index, j) => {
+      const server = servers[index];
+      if (server && !users.moved[j]) links.get(server).push([server.at, users.at[j]]);
+    });
+    for (const [server, lines] of links) {
+      const [weight, opacity] = server === focus ? [2, 0.9] : [1.1 * Math.max(size, 0.8), 0.6 * strength(server)];
+      L.polyline(lines, { ...decoration, color: server.colour, weight, opacity }).addTo(group);
+    }
+
+    const anyMoved = users.moved.includes(1);
+    users.at.forEach((at, j) => {
+      const server = servers[users.server[j]];
+      const marked = j === user || users.moved[j];
+      const shown = marked ? 1 : Math.min(strength(server ?? null), anyMoved ? 0.55 : 1);
+      const common = { opacity: shown, fillOpacity: shown };
+      if (server && marked) {
+        L.polyline([server.at, at], { ...decoration, color: ink, weight: 1.6 }).addTo(group);
+      }
+      if (!server && marked) {
+        L.circleMarker(at, { ...decoration, radius: 8, color: ink, weight: 2 }).addTo(group);
+      }
+      const radius = marked ? 4 + 1.5 * size : server && server === focus ? 4.8 * size : 3.4 * size;
+      const layer = server
+        ? L.circleMarker(at, {
+            ...common,
+            radius,
+            fillColor: server.colour,
+            color: marked ? ink : paper,
+            weight: marked ? 2 : 0.7 * size,
+          })
+        : new EuaShape(at, {
+            ...common,
+            shape: "cross",
+            radius: 3 * size,
+            color: EUA_CLOUD,
+            weight: 1.8 * size,
+            fill: false,
+          });
+      addPoint(layer, "user", { id: users.id[j], name: users.name[j], detail: users.detail[j] });
+    });
+
+    for (const server of [...servers.filter((each) => !each.colour), ...hired]) {
+      const shown = Math.max(strength(server), 0.4);
+      const style = server.colour
+        ? { radius: 6.5 * size, fillColor: server.colour, color: ink, weight: 1.6 * size }
+        : { radius: 3.2 * size, fillColor: paper, color: grey, weight: 1.2 * size };
+      if (server === focus) Object.assign(style, { radius: 2 + 6.5 * size, weight: 2.5, color: ink });
+      const common = { shape: "square", opacity: shown, fillOpacity: shown, lineJoin: "miter" };
+      addPoint(new EuaShape(server.at, { ...common, ...style }), "server", server);
+      if (server.ring) {
+        L.circleMarker(server.at, { ...decoration, radius: 14, color: ink, weight: 2.5 })
+          .addTo(group);
+      }
+      if (server.label) label(server);
+    }
+    for (const server of scene.off) {
+      const style = { radius: 7.5, color: ink, weight: 2, fillColor: paper, fillOpacity: 1 };
+      addPoint(new EuaShape(server.at, { ...style, shape: "square cross" }), "server", server);
+    }
+  }
+
+  function label(server) {
+    const html = document.createElement("span");
+    html.textContent = server.label;
+    const icon = L.divIcon({ html, className: "eua-badge", iconSize: [0, 0] });
+    L.marker(server.at, { icon, interactive: false, keyboard: false }).addTo(group);
+  }
+
+  // Smaller symbols where many share the screen, so that they do not hide one another.
+  function symbolSize() {
+    const [low, high] = scene.bounds.map((corner) => map.project(corner));
+    const area = Math.abs((high.x - low.x) * (high.y - low.y));
+    const spacing = Math.sqrt(area / (users.at.length + 6 * hired.length + 1));
+    if (spacing > 70) return 1.4;
+    return Math.round(Math.max(0.45, Math.min(1, spacing / 19)) * 10) / 10;
+  }
+
+  function drawLegend() {
+    const cloud = users.server.filter((index) => index < 0).length;
+    const entries = [
+      ["hired", "Hired server", true],
+      ["idle", "Idle server", true],
+      ["user", "User and link", true],
+      ["cloud", "Cloud user", true],
+      ["coverage", "Coverage", true],
+      ["off", "Switched off", scene.off.length],
+      ["moved", "Moved", users.moved.includes(1)],
+      ["ring", scene.ringLegend, servers.some((server) => server.ring)],
+    ];
+    const container = map.getContainer();
+    const legend = (map.eua.legend ??= L.DomUtil.create("div", "eua-legend", container));
+    legend.replaceChildren();
+    for (const [key, label] of entries.filter((entry) => entry[2])) {
+      const entry = L.DomUtil.create("span", "", legend);
+      L.DomUtil.create("i", `eua-key-${key}`, entry);
+      entry.append(label);
+    }
+    if (scene.notice) L.DomUtil.create("em", "", legend).textContent = scene.notice;
+    const served = users.at.length - cloud;
+    container.ariaLabel = `Map: ${served} users on ${hired.length} servers, ${cloud} in the cloud`;
+  }
+
+  let paintedSize;
+  const handlers = {
+    click: () => selected && scene.highlightClicks && select(null, null),
+    zoomend: () => paintedSize !== symbolSize() && map.eua.repaint(),
+  };
+  drawLegend();
+  map.eua.show(scene.bounds);
+  map.eua.repaint = () => {
+    paintedSize = symbolSize();
+    paint();
+  };
+  map.eua.scene = scene;
+  map.eua.repaint();
+  map.on(handlers);
+  group.once("remove", () => map.off(handlers));
+}

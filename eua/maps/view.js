@@ -1,0 +1,133 @@
+// The base map: its theme, its street grid, and a view that is kept and shared.
+
+function euaSetUp(map, { streets, link }) {
+  const container = map.getContainer();
+  container.classList.add("eua-map");
+  map.attributionControl.setPrefix(false);
+  L.control.scale({ imperial: false, position: "topright" }).addTo(map);
+
+  map.eua = { bounds: null, moved: false, repaint() {} };
+  followTheme();
+  const shared = link ? sharedState() : null;
+  drawStreets();
+  keepView();
+
+  function followTheme() {
+    // Streamlit puts its colours in CSS variables, and sends a message when they may have changed.
+    const apply = () => {
+      const [red, green, blue] = getComputedStyle(container).color.match(/[\d.]+/g).map(Number);
+      const dark = red + green + blue > 384;
+      if (dark === map.eua.dark) return;
+      map.eua.dark = dark;
+      container.classList.toggle("eua-dark", dark);
+      map.eua.repaint();
+    };
+    apply();
+    window.addEventListener("message", () => setTimeout(apply));
+    matchMedia("(prefers-color-scheme: dark)").addEventListener("change", apply);
+  }
+
+  // Beneath the tiles, so it is the basemap whenever they do not arrive.
+  function drawStreets() {
+    map.createPane("streets").style.zIndex = 150;
+    const renderer = L.svg({ pane: "streets" });
+    for (const ends of Object.values(streets)) {
+      const style = { renderer, className: "eua-street", weight: 5, interactive: false };
+      L.polyline(ends, style).addTo(map);
+    }
+    const names = Object.entries(streets).map(([name, ends]) => {
+      const [from, to] = ends.map((end) => map.project(end, 18));
+      const along = to.subtract(from).divideBy(from.distanceTo(to));
+      const label = document.createElement("span");
+      label.textContent = name;
+      const icon = L.divIcon({ html: label, className: "eua-street-name", iconSize: [0, 0] });
+      const options = { icon, pane: "streets", interactive: false, keyboard: false };
+      return { ends, along, label, marker: L.marker(ends[0], options).addTo(map) };
+    });
+    // Each name goes past whichever end of its street has room for it.
+    map.on("moveend resize", () => {
+      container.classList.toggle("eua-no-streets", map.getZoom() < 12.5);
+      const room = L.bounds([6, 6], map.getSize().subtract([6, 40]));
+      for (const { ends, along, label, marker } of names) {
+        const reach = 12 + 5.6 * label.textContent.length;
+        const end = [-reach, reach].findIndex((length, index) =>
+          room.contains(map.latLngToContainerPoint(ends[index]).add(along.multiplyBy(length))),
+        );
+        label.hidden = end < 0 || map.getZoom() < 14.2;
+        marker.setLatLng(ends[Math.max(end, 0)]);
+        const shift = end ? "9px" : "calc(-100% - 9px)";
+        const angle = Math.atan2(along.y, along.x);
+        label.style.transform = `rotate(${angle}rad) translate(${shift}, -50%)`;
+      }
+    });
+  }
+
+  // Held by the page round the maps, so the view also survives a change of page.
+  function sharedState() {
+    try {
+      const page = window.parent.document.documentElement.dataset;
+      page.euaTab ??= String(Math.random());
+      return { page, channel: new BroadcastChannel(link + page.euaTab) };
+    } catch {
+      return null; // embedded in another site's page
+    }
+  }
+
+  function keepView() {
+    let quiet = false;
+    const quietly = (change) => {
+      quiet = true;
+      change();
+      quiet = false;
+    };
+    const follow = ({ bounds, centre, zoom }) => {
+      if (bounds !== map.eua.bounds) return;
+      map.eua.moved = true;
+      quietly(() => map.setView(centre, zoom, { animate: false }));
+    };
+    const fit = () => {
+      if (!map.eua.bounds || !container.clientWidth) return;
+      const below = 22 + map.eua.legend.offsetHeight;
+      const options = { paddingTopLeft: [18, 18], paddingBottomRight: [18, below], animate: false };
+      quietly(() => map.fitBounds(JSON.parse(map.eua.bounds), options));
+    };
+
+    map.eua.show = (corners) => {
+      const bounds = JSON.stringify(corners);
+      if (bounds === map.eua.bounds) return;
+      Object.assign(map.eua, { bounds, moved: false });
+      fit();
+      if (shared?.page.euaView) follow(JSON.parse(shared.page.euaView));
+    };
+    map.on("move", () => {
+      if (quiet || !map.eua.bounds) return;
+      map.eua.moved = true;
+      if (!shared) return;
+      const view = { bounds: map.eua.bounds, centre: map.getCenter(), zoom: map.getZoom() };
+      shared.page.euaView = JSON.stringify(view);
+      shared.channel.postMessage(view);
+    });
+    if (shared) shared.channel.onmessage = ({ data }) => follow(data);
+
+    L.DomEvent.off(window, "resize", map._onResize, map);
+    new ResizeObserver(() => {
+      quietly(() => map.invalidateSize({ animate: false }));
+      if (!map.eua.moved) fit();
+    }).observe(container);
+
+    const button = L.control({ position: "topleft" });
+    button.onAdd = () => {
+      const bar = L.DomUtil.create("div", "leaflet-bar");
+      const reset = L.DomUtil.create("a", "eua-fit", bar);
+      Object.assign(reset, { href: "#", title: "Show everything", role: "button" });
+      reset.ariaLabel = reset.title;
+      L.DomEvent.disableClickPropagation(bar).on(reset, "click", (event) => {
+        event.preventDefault();
+        fit();
+        map.fire("move");
+      });
+      return bar;
+    };
+    button.addTo(map);
+  }
+}

@@ -1,0 +1,77 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import eua
+from eua.io.melbourne import load_stand_in
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("EUA_EXAMPLES", 60)),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+os.environ["EUA_OFFLINE"] = "1"
+for variable in ("EUA_DATA_DIR", "EUA_CASES_DIR", "EUA_REAL_FILES_DIR"):
+    if os.environ.get(variable):  # tests change folder
+        os.environ[variable] = str(Path(os.environ[variable]).resolve())
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"skipped under --no-skips: {report.longrepr}"
+    return report
+
+
+def _folder(variable, what, fallback=None):
+    folder = os.environ.get(variable) or fallback
+    if not folder or not Path(folder).is_dir():
+        pytest.skip(f"needs {what}: set {variable}")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def cases():
+    return _folder("EUA_CASES_DIR", "the reference cases")
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    beside = os.environ.get("EUA_CASES_DIR") and Path(os.environ["EUA_CASES_DIR"], "../real-files")
+    return _folder("EUA_REAL_FILES_DIR", "the third-party sample files", beside)
+
+
+@pytest.fixture(scope="session")
+def melbourne():
+    _folder("EUA_DATA_DIR", "the real Melbourne data")
+    return eua.load_melbourne()
+
+
+@pytest.fixture(scope="session")
+def stand_in():
+    return load_stand_in()
+
+
+@pytest.fixture(scope="session")
+def default(stand_in):
+    """The optimal result at the paper's default settings."""
+    return eua.solve(eua.build_scenario(stand_in))
+
+
+@pytest.fixture(scope="session")
+def hard(stand_in):
+    """Mixed workloads on small cells, which take far longer to prove than any test waits."""
+    small_cells = eua.Settings(mixed=True, radius_min_m=150, radius_max_m=250, capacity_percent=250)
+    return eua.build_scenario(stand_in, small_cells)

@@ -1,0 +1,161 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+import eua
+from eua.solvers import budget, compact, cuts, loads, mixed_workloads, neighbourhoods, one_workload
+from eua.solvers.compact import Compact
+from eua.solvers.patterns import maximal_patterns
+from tests.helpers import (
+    GEOD,
+    assert_exact,
+    brute_force,
+    line,
+    random_instance,
+    score,
+    tiny_instances,
+)
+
+HEURISTICS = ("mcf", "greedy", "random")
+
+
+@given(tiny_instances())
+def test_exact_solvers_agree_with_brute_force_and_no_heuristic_beats_them(instance):
+    allocated, _, hired = best = brute_force(instance)
+    assert_exact(instance, "optimal", best)
+    assert_exact(instance, "ilp", best)
+    for name in HEURISTICS:
+        result = eua.solve(instance, name)
+        assert (-result.allocated, result.hired) >= (-allocated, hired)
+        assert (result.optimal, result.allocated_bound, result.hired_bound) == (False, None, None)
+
+
+def _nothing(*_, **__):
+    pass
+
+
+def _no_heuristics(patch):
+    for name in ("mcf", "greedy"):
+        patch.setattr(f"eua.solvers.{name}.solve", _nothing)
+
+
+def _cuts_alone(patch):
+    _no_heuristics(patch)
+    patch.setattr(one_workload, "try_largest_servers", _nothing)
+    patch.setattr(one_workload, "swap_search", _nothing)
+    patch.setattr(one_workload, "_MERGE_ABOVE_PAIRS", 0)
+    patch.setattr(cuts, "round_relaxation", _nothing)
+    patch.setattr(cuts, "_SHORT_ROW", 0)
+    patch.setattr("eua.solvers.counting.bound_cost", _nothing)
+
+
+def _compact_alone(patch):
+    def solve(search):
+        if not search.proven:
+            Compact(search).most_users()
+            Compact(search).least_cost()
+
+    patch.setattr("eua.solvers.optimal.solve", solve)
+
+
+def _resource_rows(patch):
+    _compact_alone(patch)
+    patch.setattr(loads, "_PATTERNS_PER_SERVER", 0)
+
+
+def _pooled_first(patch):
+    _no_heuristics(patch)
+    patch.setattr("eua.solvers.ejection.serve_more", _nothing)
+    patch.setattr("eua.solvers.ejection.hire_fewer", _nothing)
+    patch.setattr(compact, "FEW_SERVERS", 1)
+    patch.setattr(mixed_workloads, "FEW_SERVERS", 0)
+    patch.setattr(mixed_workloads, "_QUICK_PAIRS", 0)
+    patch.setattr(neighbourhoods, "SERVERS", 3)
+    patch.setattr(budget, "_TRADES", 0)
+
+
+PATHS = [_nothing, _cuts_alone, _compact_alone, _resource_rows, _pooled_first]
+
+
+@pytest.mark.parametrize("force", PATHS)
+@given(instance=tiny_instances())
+def test_each_path_agrees_with_brute_force(force, instance):
+    with pytest.MonkeyPatch.context() as patch:
+        force(patch)
+        assert_exact(instance)
+        assert_exact(instance, objective="cost")
+        assert_exact(instance, max_servers=2)
+
+
+@pytest.mark.parametrize(("seed", "kinds"), list(itertools.product(range(4), (1, 3, 30))))
+def test_each_path_agrees_with_the_ilp_beyond_brute_force(seed, kinds):
+    instance = random_instance(seed, 30, 11, kinds=kinds)
+    for options in ({}, {"objective": "cost"}, {"max_servers": 4}):
+        reference = eua.solve(instance, "ilp", **options)
+        assert reference.optimal
+        for force in PATHS:
+            with pytest.MonkeyPatch.context() as patch:
+                force(patch)
+                assert_exact(instance, best=score(reference), **options)
+
+
+def test_the_counting_bound_needs_no_integer_program(stand_in, monkeypatch):
+    monkeypatch.delattr("eua.solvers.highs._start")
+    result = eua.solve(eua.build_scenario(stand_in))
+    held = np.sort(result.instance.capacity[:, 0])[::-1][: result.hired - 1].sum()
+    assert result.optimal
+    assert f"the {result.hired - 1} largest servers hold only {held:.0f} users" in result.explanation
+
+
+EDGE_CASES = {
+    "no users": (line([(0, 100, 5)], []), 0, 0),
+    "no servers": (line([], [(0, 1)]), 0, 0),
+    "nothing at all": (line([], []), 0, 0),
+    "nobody in range": (line([(0, 100, 5)], [(500, 1)]), 0, 0),
+    "zero capacity": (line([(0, 100, 0)], [(0, 1)]), 0, 0),
+    "a resource nobody needs": (line([(0, 100, 2, 0)], [(0, 1, 0)] * 3), 2, 1),
+    "users who need nothing": (line([(0, 100, 0)] * 2, [(0, 0)] * 3), 3, 1),
+    "coincident points": (line([(0, 0, 2)] * 3, [(0, 1)] * 4), 4, 2),
+    "tenths": (line([(0, 100, 0.3)], [(0, 0.1)] * 4), 3, 1),
+    "mixed tenths": (line([(0, 100, 0.3)], [(0, 0.1), (0, 0.2)]), 2, 1),
+    "thirds": (line([(0, 100, 2)], [(0, 2 / 3)] * 4), 3, 1),
+    "a byte short": (line([(0, 100, 8e9 - 1)], [(0, 4e9)] * 2), 1, 1),
+    "boundless capacity": (line([(0, 100, 1e18), (900, 100, 0.2)], [(0, 0.1)] + [(900, 0.1)] * 3), 3, 2),
+    "the paper's example": (line([(0, 100, 7, 8, 25), (0, 100, 2, 3, 10)], [(0, 1, 1, 4)] * 9), 8, 2),
+}
+
+
+@pytest.mark.parametrize("solver", ["optimal", "ilp", *HEURISTICS])
+@pytest.mark.parametrize("name", EDGE_CASES)
+def test_edge_cases(name, solver):
+    instance, allocated, hired = EDGE_CASES[name]
+    result = eua.solve(instance, solver)
+    assert result.allocated == allocated
+    if solver not in HEURISTICS:
+        assert (result.hired, result.optimal) == (hired, True)
+
+
+@pytest.mark.parametrize("solver", ["optimal", "ilp", *HEURISTICS])
+def test_a_user_exactly_on_the_rim_is_covered(solver):
+    user, site = (144.9631, -37.8136), (144.9674, -37.8101)
+    rim = GEOD.inv(*user, *site)[2]
+    for radius, allocated in ((rim, 1), (np.nextafter(rim, 0), 0)):
+        instance = eua.Instance(
+            server_positions=[site], radius_m=[radius], capacity=[[1]],
+            user_positions=[user], workload=[[1]], resources=("cpu",),
+        )  # fmt: skip
+        assert eua.solve(instance, solver).allocated == allocated
+
+
+def test_patterns_are_exactly_the_maximal_count_vectors():
+    workloads, available, capacity = np.array([[1, 2], [2, 3], [5, 1]]), np.array([3, 9, 2]), np.array([12, 11])
+    fitting = {
+        counts
+        for counts in itertools.product(*(range(most + 1) for most in available))
+        if (counts @ workloads <= capacity).all()
+    }
+    maximal = {c for c in fitting if not any(tuple(c + step) in fitting for step in np.eye(3))}
+    assert set(map(tuple, maximal_patterns(workloads, available, capacity, 1000))) == maximal
+    assert maximal_patterns(workloads, available, capacity, 5) is None

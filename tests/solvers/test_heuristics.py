@@ -1,0 +1,34 @@
+import numpy as np
+
+import eua
+from tests.helpers import line
+
+
+def test_greedy_takes_the_roomiest_server_and_mcf_fills_it_first():
+    instance = line([(0, 100, 3), (0, 100, 4)], [(0, 1)] * 4)
+    assert eua.solve(instance, "greedy").assignment.tolist() == [1, 0, 1, 0]
+    assert eua.solve(instance, "mcf").assignment.tolist() == [1, 1, 1, 1]
+
+
+def test_greedy_does_not_depend_on_units():
+    for unit in (1, 1000):
+        instance = line([(0, 100, 9, 2 * unit), (0, 100, 2, 4 * unit)], [(0, 1, unit)])
+        assert eua.solve(instance, "greedy").assignment.tolist() == [0]
+
+
+def test_mcf_takes_the_smallest_workloads_first():
+    instance = line([(0, 100, 3)], [(0, 3), (0, 1), (0, 2)])
+    assert eua.solve(instance, "mcf").assignment.tolist() == [-1, 0, 0]
+
+
+def test_random_is_uniform_and_follows_its_seed():
+    instance = line([(0, 100, 9000)] * 3, [(0, 1)] * 3000)
+    first, again, other = (eua.solve(instance, "random", seed=seed) for seed in (1, 1, 2))
+    assert np.array_equal(first.assignment, again.assignment)
+    assert not np.array_equal(first.assignment, other.assignment)
+    assert (abs(first.users_per_server - 1000) < 100).all()
+
+
+def test_heuristics_keep_to_a_budget(default):
+    for solver in ("mcf", "greedy", "random"):
+        assert eua.solve(default.instance, solver, max_servers=5).hired == 5
