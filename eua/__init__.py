@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from eua.engine import solve
     from eua.experiments.run import run_experiment
     from eua.experiments.sweep import Sweep
+    from eua.export import write_result
     from eua.instance import Instance
-    from eua.io.export import write_result
     from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.maps.draw import draw_map
@@ -68,7 +68,7 @@ _HOMES = {
     "server_table": "tables",
     "solve": "engine",
     "user_table": "tables",
-    "write_result": "io.export",
+    "write_result": "export",
 }
 
 

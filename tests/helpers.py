@@ -84,15 +84,25 @@ def brute_force(instance, *, max_servers=None, objective="servers", previous=Non
     for assignment in feasible_assignments(instance):
         hired = set(assignment) - {-1}
         if max_servers is None or len(hired) <= max_servers:
-            moved = sum(was not in (None, ids[now]) for was, now in zip(before, assignment, strict=True))
-            cost = round(sum(instance.price[i] for i in hired), 9) if objective == "cost" else len(hired)
+            moved = sum(
+                was not in (None, ids[now]) for was, now in zip(before, assignment, strict=True)
+            )
+            cost = (
+                round(sum(instance.price[i] for i in hired), 9)
+                if objective == "cost"
+                else len(hired)
+            )
             scores.append((assignment.count(-1), moved, cost))
     cloud, moved, cost = min(scores)
     return instance.n_users - cloud, moved, cost
 
 
 def score(result):
-    return result.allocated, result.moved, result.cost if result.objective == "cost" else result.hired
+    return (
+        result.allocated,
+        result.moved,
+        result.cost if result.objective == "cost" else result.hired,
+    )
 
 
 def assert_bounds_hold(result, best):
@@ -111,3 +121,24 @@ def assert_exact(instance, solver="optimal", best=None, **options):
     for each in seen:
         assert_bounds_hold(each, best)
     return result
+
+
+AWKWARD_TEXT = [
+    '<img src=x onerror="window.hacked=1"></script>',
+    "${window.hacked=1} `x` \\",
+    "{{ a b }} {% if %} {# map_div2",
+    "**bold** [x](y) :smile: $a$",
+    "=1+1",
+    "'=kept",
+    '@SUM(A1), "quoted"',
+    "-1",
+    "NA",
+    "東京",
+]
+
+
+def awkward_instance():
+    """One user on each server, all with ids and names that some program would act on."""
+    places = range(0, 100 * len(AWKWARD_TEXT), 100)
+    texts = dict.fromkeys(("server_ids", "server_names", "user_ids", "user_names"), AWKWARD_TEXT)
+    return line([(at, 45, 1) for at in places], [(at + 40, 1) for at in places], **texts)

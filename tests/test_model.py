@@ -76,7 +76,9 @@ def test_bad_options_name_the_remedy(options, message):
 )
 def test_coverage_is_geodesic_anywhere_on_earth(centre, scale, seed):
     rng = np.random.default_rng(seed)
-    points = np.array([GEOD.fwd(*centre, rng.uniform(0, 360), rng.uniform(0, scale))[:2] for _ in range(30)])
+    points = np.array(
+        [GEOD.fwd(*centre, rng.uniform(0, 360), rng.uniform(0, scale))[:2] for _ in range(30)]
+    )
     users, sites, radius = points[:22], points[22:], rng.uniform(0, scale, 8)
     metres = np.array([[GEOD.inv(*user, *site)[2] for site in sites] for user in users])
     pairs = find_coverage(users, sites, radius)
@@ -86,7 +88,13 @@ def test_coverage_is_geodesic_anywhere_on_earth(centre, scale, seed):
 
 def test_each_cloud_user_has_a_reason():
     result = eua.solve(SMALL)
-    assert tables.cloud_reasons(result).tolist() == ["", "", tables.FULL, tables.TOO_LARGE, tables.OUT_OF_RANGE]
+    assert tables.cloud_reasons(result).tolist() == [
+        "",
+        "",
+        tables.FULL,
+        tables.TOO_LARGE,
+        tables.OUT_OF_RANGE,
+    ]
     assert tables.cloud_reasons(eua.solve(SMALL, max_servers=0))[0] == tables.NOT_HIRED
     assert tables.alternatives(result, 2)["state"].tolist() == ["full"]
 
@@ -106,15 +114,25 @@ def test_sentences_never_credit_a_plan_for_serving_fewer():
     def plan(solver, *assignment):
         return eua.Result(instance=instance, solver=solver, assignment=assignment)
 
-    best, spread, few = plan("optimal", 0, 0, 1, 1), plan("greedy", 0, 1, 2, 0), plan("mcf", 0, 0, -1, -1)
+    best, spread, few = (
+        plan("optimal", 0, 0, 1, 1),
+        plan("greedy", 0, 1, 2, 0),
+        plan("mcf", 0, 0, -1, -1),
+    )
     assert narrative.headline(best, spread) == "All 4 users on 2 servers: 1 fewer than Greedy"
     assert narrative.headline(few, best) == "2 of 4 users on 1 server: 2 fewer users than Optimal"
-    assert narrative.comparison(few, best) == "Optimal serves 2 more users than MCF, on 1 more server"
+    assert (
+        narrative.comparison(few, best) == "Optimal serves 2 more users than MCF, on 1 more server"
+    )
     assert narrative.saving(best, spread, 1) == "Optimal saves $730 a month (33%)."
-    assert "serves 2 fewer users, so the costs are not like for like" in narrative.saving(best, few, 1)
+    assert "serves 2 fewer users, so the costs are not like for like" in narrative.saving(
+        best, few, 1
+    )
     assert "4 users left to the cloud" in narrative.headline(plan("random", -1, -1, -1, -1), best)
 
 
 def test_the_whole_public_interface_loads_without_streamlit():
-    code = "import eua, sys; [getattr(eua, n) for n in eua.__all__]; print('streamlit' in sys.modules)"
+    code = (
+        "import eua, sys; [getattr(eua, n) for n in eua.__all__]; print('streamlit' in sys.modules)"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"

@@ -1,6 +1,7 @@
 """The `eua` command: arguments and printing only. Heavy imports wait until a command runs."""
 
 import argparse
+import io
 import os
 import sys
 import threading
@@ -51,6 +52,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names in any script, on any terminal
     try:
         status = main()
         sys.stdout.flush()

@@ -55,7 +55,7 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Before solving, so that a long solve is not wasted."""
-    from eua.io.export import writer_for
+    from eua.export import writer_for
 
     for path in options.out:
         writer_for(path)

@@ -1,5 +1,7 @@
 """The Streamlit dashboard. No other part of the package imports Streamlit."""
 
+import gc
+from functools import cache
 from importlib.resources import files
 
 import streamlit as st
@@ -9,7 +11,14 @@ from eua.dashboard.pages import compare, experiments, explore, how_it_works, upl
 from eua.errors import InputError
 
 
+@cache
+def _exempt_libraries_from_collection() -> None:
+    """Streamlit collects garbage after every run; scanning every imported module takes 0.1 s."""
+    gc.freeze()
+
+
 def main() -> None:
+    _exempt_libraries_from_collection()
     st.set_page_config("Edge user allocation", "📡", layout="wide")
     st.html(f"<style>{files(__package__).joinpath('style.css').read_text()}</style>")
     pages = [

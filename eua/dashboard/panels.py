@@ -8,7 +8,7 @@ import streamlit as st
 from eua.dashboard import data, text
 from eua.dashboard.map_view import show_map
 from eua.dashboard.solving import Answer
-from eua.io.export import writer_for
+from eua.export import writer_for
 from eua.result import Result
 from eua.words import duration
 

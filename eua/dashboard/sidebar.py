@@ -1,6 +1,7 @@
 """The scenario's controls."""
 
 import secrets
+from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
@@ -9,6 +10,7 @@ from eua.dashboard import data, state, text
 from eua.dashboard.parameters import parameters, parse_workload
 from eua.dashboard.solving import Scenario, scenario_for
 from eua.dataset import Dataset, gives
+from eua.errors import InputError
 from eua.settings import Settings
 from eua.solvers import SOLVERS, label_of
 
@@ -28,13 +30,19 @@ _SCENARIO = (
 )
 
 
-def scenario(*, solver: bool = False, prices: bool = False) -> Scenario:
-    return scenario_for(data.current(), settings(solver=solver, prices=prices))
+def show_beside(
+    page: Callable[[Scenario], None], *, solver: bool = False, prices: bool = False
+) -> None:
+    """Draw a page of the current scenario first, so that its map does not wait for the controls."""
+    try:
+        page(scenario_for(data.current(), settings(prices=prices)))
+    except InputError as error:
+        text.notice(str(error), error=True)
+    draw(solver=solver)
 
 
-def settings(*, solver: bool = False, prices: bool = False) -> Settings:
-    """Draw the sidebar, and return what it says."""
-    dataset, session = data.current(), st.session_state
+def draw(*, solver: bool = False) -> None:
+    dataset = data.current()
     with st.sidebar:
         st.html('<div class="eua-brand">Edge user allocation</div>')
         _presets(dataset)
@@ -42,8 +50,12 @@ def settings(*, solver: bool = False, prices: bool = False) -> Settings:
         if solver:
             solver_choice("Solver", "solver")
         with st.expander("Advanced"):
-            workload = _advanced(dataset)
+            _advanced(dataset)
         _data_label(dataset)
+
+
+def settings(*, prices: bool = False) -> Settings:
+    session = st.session_state
     return Settings(
         user_count=session["users"],
         server_percent=session["servers"],
@@ -54,7 +66,7 @@ def settings(*, solver: bool = False, prices: bool = False) -> Settings:
         capacity_spread=session["spread"],
         uneven=session["uneven"],
         mixed=session["mixed"],
-        workload=workload,
+        workload=_workload(),
         draw_prices=prices,
     )
 
@@ -119,7 +131,7 @@ def _new_sample() -> None:
     session.update(seed=(session["seed"] + 1 + secrets.randbelow(9999)) % 10_000, selected="")
 
 
-def _advanced(dataset: Dataset) -> tuple[float, ...] | None:
+def _advanced(dataset: Dataset) -> None:
     session, radius = st.session_state, parameters(dataset)["radius_min"]
     sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
     session["radius"] = session["radius_min"], session["radius_max"]
@@ -149,10 +161,7 @@ def _advanced(dataset: Dataset) -> tuple[float, ...] | None:
         help="One amount a resource. By default: CPU, memory, video memory and bandwidth.",
         **state.widget("workload"),
     )
-    workload = None
-    try:
-        workload = None if session["mixed"] else parse_workload(session["workload"])
-    except ValueError:
+    if session["workload"].strip() and not session["mixed"] and _workload() is None:
         text.notice("Give amounts separated by commas, as in 1, 1, 0.5, 4. The default is in use.")
     limit = parameters(dataset)["time_limit"]
     about = "After this long, the best answer so far is shown with its gap."
@@ -161,7 +170,13 @@ def _advanced(dataset: Dataset) -> tuple[float, ...] | None:
     )
     about = "Also outline the range of servers that are not hired."
     st.toggle("Show idle servers' coverage", help=about, **state.widget("idle"))
-    return workload
+
+
+def _workload() -> tuple[float, ...] | None:
+    try:
+        return None if st.session_state["mixed"] else parse_workload(st.session_state["workload"])
+    except ValueError:
+        return None
 
 
 def _data_label(dataset: Dataset) -> None:

@@ -1,6 +1,5 @@
 """CSV and TSV, in whatever encoding and dialect a spreadsheet saved them."""
 
-import codecs
 import csv
 import io
 import re
@@ -9,21 +8,13 @@ from contextlib import suppress
 from itertools import islice
 
 import pandas as pd
-from charset_normalizer import from_bytes
 
 from eua.errors import InputError
 from eua.io import headers
+from eua.io.decoding import as_utf8
 from eua.io.source import Source
 from eua.io.table import HEADER_SEARCH_ROWS, Role, Table, from_grid, without_blank_rows
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-_CODE_PAGES = "cp1252 cp1250 cp1251 cp1253 cp1255 cp1256 cp932 gb18030 cp949 big5 cp874".split()
 _SAMPLE_BYTES = 256 * 1024
 _CELLS_PER_CHUNK = 500_000
 
@@ -51,44 +42,6 @@ def read(source: Source, role: Role, picks: Mapping[str, str], encoding: str | N
     if table.has_header:
         _refuse_cells_past_the_header(table)
     return table
-
-
-def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
-    """A byte-order mark decides; then `encoding`; then UTF-8; then a guess, which is noted."""
-    data = source.data
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
-    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
-        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
-    if encoding is None:
-        if data.isascii():
-            return data
-        try:
-            data.decode()
-        except UnicodeDecodeError:
-            encoding = _guess_code_page(data)
-            notes.append(
-                f"{source.name} is not UTF-8 and was read as {encoding}; "
-                "if names look wrong, give its encoding (--encoding)."
-            )
-    try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
-    except LookupError:
-        raise InputError(f"there is no encoding {encoding!r}; try utf-8 or cp1252") from None
-    except UnicodeError:
-        raise InputError(
-            f"{source.name}: not {encoding} text; save it as UTF-8, or give its --encoding"
-        ) from None
-
-
-def _guess_code_page(data: bytes) -> str:
-    """Western text has a stray accent among plain letters; other scripts have runs of them."""
-    words = re.findall(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*", data[: 40 * _SAMPLE_BYTES])
-    text = b" ".join(words[:2000])
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", text)))
-    if in_runs * 3 < len(re.findall(rb"[\x80-\xff]", text)) or not text:
-        return "cp1250" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", text) else "cp1252"
-    best = from_bytes(text, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "latin-1"
 
 
 def _first_rows(sample: str, delimiter: str) -> list[list[str]]:

@@ -20,7 +20,7 @@ from pyproj import CRS
 from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.crs import parse_crs, to_wgs84
-from eua.io.delimited import as_utf8
+from eua.io.decoding import as_utf8
 from eua.io.source import Source
 from eua.io.table import USERS, Role, Table, as_text
 

@@ -32,7 +32,8 @@ def read(source: Source, role: Role, picks: Mapping[str, str]) -> Table:
                 for position, value in enumerate(values):
                     rows[number][position] = value or rows[number][position]
     notes = [f"{source.name}: the sheet {title!r} was read."] if len(titles) > 1 else []
-    grid = pd.DataFrame(list(rows.values()), index=list(rows), dtype=object).fillna("").astype(str)
+    padded = [row + [""] * (width - len(row)) for row in rows.values()]
+    grid = pd.DataFrame(padded, index=list(rows), dtype=str)
     table = from_grid(source.name, grid, picks, notes)
     role.check_size(source.name, len(table.cells), width)
     return table

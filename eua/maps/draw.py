@@ -19,7 +19,7 @@ _ATTRIBUTION = (
     '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 )
 # Markup, both template languages and the renaming of variables by streamlit-folium act on these.
-_INERT = {ord(character): f"\\u{ord(character):04x}" for character in "<>&{}$_"}
+_ACTIVE = "<>&{}$_"
 
 
 def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
@@ -75,7 +75,9 @@ class _Call(MacroElement):
         super().__init__()  # type: ignore[no-untyped-call]
         self.function = function
         text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-        self.literal = json.dumps(text).translate(_INERT)
+        self.literal = json.dumps(text)
+        for character in _ACTIVE:
+            self.literal = self.literal.replace(character, f"\\u{ord(character):04x}")
 
 
 @cache

@@ -111,7 +111,8 @@ class Compact:
     def _cut_off(self, flow: Flow) -> None:
         """Bins out of reach of the crowded users can fill only with the others."""
         workloads, kind = self.search.problem.kinds
-        groups, bins = flow.crowded()
+        groups, pairs = flow.crowded()[0], self._network.pairs
+        bins = pairs.where(groups[pairs.user]).per_server > 0
         others = sum_by(
             kind[self._network.example[~groups]], flow.network.size[~groups], len(workloads)
         )
@@ -182,7 +183,7 @@ class Compact:
             self._last_flow = flow = self._network.flow(self._loads.slots(values))
         else:
             sent = np.rint(values[self._sent]).astype(np.int64)
-            flow = Flow(self._network, self._edges.user, self._edges.server, sent)
+            flow = Flow(self._network, self._edges, self._edges.user, self._edges.server, sent)
         assignment = renumber(flow.assignment(), self._bins.server)
         if (problem.room_left(assignment) >= 0).all():  # HiGHS accepts overflows of a millionth
             self.search.offer(assignment)

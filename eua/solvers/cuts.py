@@ -5,9 +5,9 @@ A cut says that the servers around a set of users `T` must be able to hold it:
 """
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, vstack
+from scipy.sparse import csr_array, vstack
 
-from eua.arrays import Ints, Mask, sum_by
+from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.solvers.flow import Flow, Network, components
 from eua.solvers.highs import Listener, whole_bound
 from eua.solvers.program import Program
@@ -26,9 +26,11 @@ class CutPool:
         self.matrix = csr_array((0, len(self.slots)), dtype=np.int64)
         self.need: Ints = np.zeros(0, dtype=np.int64)
         self._seen: set[bytes] = set()
-        groups = len(self.network.size)
+        pairs, groups = self.network.pairs, len(self.network.size)
+        ones = np.ones(len(pairs), dtype=np.int64)
+        self._covers = csr_array((ones, pairs.server, pairs.starts), (groups, pairs.n_servers))
         self._add(np.zeros(groups, dtype=np.int64), np.ones(groups, dtype=bool))
-        self._add(np.arange(groups), self.network.pairs.per_user <= _SHORT_ROW)
+        self._add(np.arange(groups), pairs.per_user <= _SHORT_ROW)
 
     def test(self, chosen: Mask) -> csr_array | None:
         """Offer the servers if they serve everyone. Else add and return cuts that they break."""
@@ -36,7 +38,7 @@ class CutPool:
         if not flow.unserved.any():
             self.search.offer(flow.assignment())
             return None
-        return self._add_short_regions(flow, chosen)
+        return self._add_short_regions(flow)
 
     def repair(self, chosen: Mask) -> None:
         """Hire the best server for each short region until all are served, collecting cuts."""
@@ -53,20 +55,18 @@ class CutPool:
         program.add_rows(len(self.need), (rows.row, rows.col, rows.data), at_least=self.need)
         return program, hired
 
-    def _add_short_regions(self, flow: Flow, chosen: Mask) -> csr_array:
+    def _add_short_regions(self, flow: Flow) -> csr_array:
         groups, _ = flow.crowded()
-        pairs = self.network.pairs
-        _, region, _ = components(pairs.where(groups[pairs.user] & chosen[pairs.server]))
+        _, region, _ = components(flow.pairs.where(groups[flow.pairs.user]))
         return self._add(region, groups)
 
     def _add(self, region: Ints, groups: Mask) -> csr_array:
         """One cut for each region, made of the marked groups."""
-        pairs, size = self.network.pairs.where(groups[self.network.pairs.user]), self.network.size
-        row = np.zeros(len(size), dtype=np.int64)
-        labels, row[groups] = np.unique(region[groups], return_inverse=True)
-        need = sum_by(row[groups], size[groups], len(labels))
-        entries = (size[pairs.user], (row[pairs.user], pairs.server))
-        cuts = coo_array(entries, shape=(len(labels), pairs.n_servers)).tocsr()
+        marked, size = np.flatnonzero(groups), self.network.size
+        labels, row = np.unique(region[marked], return_inverse=True)
+        need = sum_by(row, size[marked], len(labels))
+        cuts = csr_array((size[marked], (row, marked)), (len(labels), len(size))) @ self._covers
+        cuts.sort_indices()
         cuts.data = np.minimum(cuts.data, self.slots[cuts.indices])
         fresh = []
         for index, (start, end) in enumerate(zip(cuts.indptr[:-1], cuts.indptr[1:], strict=True)):
@@ -89,15 +89,19 @@ def round_relaxation(pool: CutPool) -> None:
         pool.repair(solved[1] > 0.5)
 
 
-def prove(pool: CutPool) -> None:
-    """Raise the bound by the master problem, and test each choice it meets, until they agree."""
+def solve_master(pool: CutPool) -> Mask:
+    """Raise the bound by the cuts so far, and test each choice met. Returns the last of them."""
     search = pool.search
-    listener = Listener(
-        lambda values: pool.repair(values > 0.5), search.bound_cost, lambda: search.proven
-    )
-    state = None
-    # Every round brings a cut, a cheaper answer or a proof, unless HiGHS itself has failed.
-    while not search.proven and state != (len(pool.need), search.cost):
-        state = len(pool.need), search.cost
-        program, hired = pool.master()
-        program.minimise(hired, search.problem.cost, search.clock, listener, below=search.cost)
+    choices = [search.hired]
+
+    def test(values: Floats) -> None:
+        if not np.array_equal(values > 0.5, choices[-1]):
+            choices.append(values > 0.5)
+            pool.repair(choices[-1])
+
+    program, hired = pool.master()
+    known = search.cost_bound  # a choice this cheap is the master's optimum, with no need to prove it
+    cost = search.problem.cost
+    listener = Listener(test, search.bound_cost, lambda: search.proven or cost @ choices[-1] <= known)
+    program.minimise(hired, cost, search.clock, listener, below=search.cost)
+    return choices[-1]

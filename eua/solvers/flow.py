@@ -59,7 +59,8 @@ class Network:
         flows = maximum_flow(graph, source, sink).flow
         used = np.flatnonzero(flows.data[: flows.indptr[groups]] > 0)
         group = np.searchsorted(flows.indptr, used, side="right") - 1
-        return Flow(self, group, flows.indices[used] - groups, flows.data[used].astype(np.int64))
+        amount = flows.data[used].astype(np.int64)
+        return Flow(self, pairs, group, flows.indices[used] - groups, amount)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,7 @@ class Flow:
     """`amount[e]` users of `group[e]` go to `server[e]`. Entries are sorted by group."""
 
     network: Network
+    pairs: Pairs  # those that the flow could use
     group: Ints
     server: Ints
     amount: Ints
@@ -92,9 +94,9 @@ class Flow:
     def crowded(self) -> tuple[Mask, Mask]:
         """The groups and servers that the residual graph reaches from unserved users.
 
-        Those groups have no other servers, and those servers are full of those groups.
+        Those groups have no other usable servers, and those servers are full of those groups.
         """
-        pairs = self.network.pairs
+        pairs = self.pairs
         groups, root = pairs.n_users, pairs.n_users + pairs.n_servers
         short = np.flatnonzero(self.unserved)
         back = self.group[np.argsort(self.server, kind="stable")]

@@ -23,6 +23,7 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     largest = problem.demand.max(axis=0, initial=0).tolist()
     fits_anyone = (problem.capacity >= largest).all(axis=1).tolist()
     uniform = problem.uniform
+    slots = problem.slots.tolist() if uniform else []
     assignment = np.full(problem.n_users, CLOUD)
     try:
         for first in range(0, len(order), _USERS_PER_TICK):
@@ -39,11 +40,17 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                 if not candidates:
                     continue
                 assignment[user] = server = choose(candidates, spare, hired)
-                room[server] = list(map(sub, room[server], demand))
-                fits_anyone[server] = all(map(le, largest, room[server]))
+                if uniform:
+                    slots[server] -= 1
+                    fits_anyone[server] = slots[server] > 0
+                else:
+                    room[server] = list(map(sub, room[server], demand))
+                    fits_anyone[server] = all(map(le, largest, room[server]))
                 spare[server] -= size
                 hires_left -= not hired[server]
                 hired[server] = True
+            if search.users_proven and problem.cost @ hired >= search.cost:
+                break  # run for `optimal`, and can no longer beat its answer
             if first + _USERS_PER_TICK < len(order):
                 search.clock.tick()
     finally:

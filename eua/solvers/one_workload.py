@@ -8,8 +8,9 @@ from eua.solvers.reduction import split
 from eua.solvers.search import Search
 from eua.solvers.swaps import swap_search
 
-SWAPS_PER_SERVER = 8
+_SWAPS_PER_SERVER = 8
 _MOST_SWAPS = 1000
+_SWAPS_PER_ROUND = 300
 _MERGE_ABOVE_PAIRS = 100_000
 
 
@@ -68,7 +69,16 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
     for pool in pools:
         cuts.round_relaxation(pool)
     for pool in pools:
-        patience = min(SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
-        swap_search(pool, patience, np.random.default_rng(0))
+        patience = min(_SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
+        swap_search(pool, pool.search.hired, patience)
     for pool in pools:
-        cuts.prove(pool)
+        _prove(pool)
+
+
+def _prove(pool: cuts.CutPool) -> None:
+    part, state = pool.search, None
+    # Every round brings a cut, a cheaper answer or a proof, unless HiGHS itself has failed.
+    while not part.proven and state != (len(pool.need), part.cost):
+        state = len(pool.need), part.cost
+        # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.
+        swap_search(pool, cuts.solve_master(pool), _SWAPS_PER_ROUND)

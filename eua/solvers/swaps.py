@@ -6,14 +6,15 @@ from eua.arrays import Floats, Mask
 from eua.solvers.cuts import CutPool
 
 
-def swap_search(pool: CutPool, patience: int, rng: np.random.Generator) -> None:
+def swap_search(pool: CutPool, start: Mask, patience: int) -> None:
     """Stay below the best cost, swapping servers to mend broken cuts, until progress stops.
 
     A cut gains weight for as long as it stays broken, which drives the search out of dead ends.
     """
     search = pool.search
     cost = search.problem.cost
-    chosen = search.hired | (cost == 0)
+    chosen = start | (cost == 0)
+    rng = np.random.default_rng(len(pool.need))
     rows = _WeightedRows(pool)
     changed_at = rng.random(len(cost)) - 3
     step = last_success = 0

@@ -73,7 +73,9 @@ def test_serving_more_comes_before_moving_fewer():
 def test_an_outage_moves_only_the_failed_servers_users(default):
     failed = default.allocation[default.instance.user_ids[0]]
     after = eua.solve(default.instance.without([failed]), previous=default)
-    moved = {user for user, server in default.allocation.items() if after.allocation[user] != server}
+    moved = {
+        user for user, server in default.allocation.items() if after.allocation[user] != server
+    }
     assert moved == {user for user, server in default.allocation.items() if server == failed}
     assert after.optimal and after.moved == len(moved)
 

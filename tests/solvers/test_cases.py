@@ -27,7 +27,12 @@ def load(cases, name):
 
 def checked(cases, name, result, folder):
     eua.write_result(result, folder / "allocation.csv")
-    command = [sys.executable, cases.parent / "check_allocation.py", cases / name, folder / "allocation.csv"]
+    command = [
+        sys.executable,
+        cases.parent / "check_allocation.py",
+        cases / name,
+        folder / "allocation.csv",
+    ]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
 
 

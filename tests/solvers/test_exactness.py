@@ -106,7 +106,9 @@ def test_the_counting_bound_needs_no_integer_program(stand_in, monkeypatch):
     result = eua.solve(eua.build_scenario(stand_in))
     held = np.sort(result.instance.capacity[:, 0])[::-1][: result.hired - 1].sum()
     assert result.optimal
-    assert f"the {result.hired - 1} largest servers hold only {held:.0f} users" in result.explanation
+    assert (
+        f"the {result.hired - 1} largest servers hold only {held:.0f} users" in result.explanation
+    )
 
 
 EDGE_CASES = {
@@ -122,8 +124,16 @@ EDGE_CASES = {
     "mixed tenths": (line([(0, 100, 0.3)], [(0, 0.1), (0, 0.2)]), 2, 1),
     "thirds": (line([(0, 100, 2)], [(0, 2 / 3)] * 4), 3, 1),
     "a byte short": (line([(0, 100, 8e9 - 1)], [(0, 4e9)] * 2), 1, 1),
-    "boundless capacity": (line([(0, 100, 1e18), (900, 100, 0.2)], [(0, 0.1)] + [(900, 0.1)] * 3), 3, 2),
-    "the paper's example": (line([(0, 100, 7, 8, 25), (0, 100, 2, 3, 10)], [(0, 1, 1, 4)] * 9), 8, 2),
+    "boundless capacity": (
+        line([(0, 100, 1e18), (900, 100, 0.2)], [(0, 0.1)] + [(900, 0.1)] * 3),
+        3,
+        2,
+    ),
+    "the paper's example": (
+        line([(0, 100, 7, 8, 25), (0, 100, 2, 3, 10)], [(0, 1, 1, 4)] * 9),
+        8,
+        2,
+    ),
 }
 
 
@@ -150,7 +160,11 @@ def test_a_user_exactly_on_the_rim_is_covered(solver):
 
 
 def test_patterns_are_exactly_the_maximal_count_vectors():
-    workloads, available, capacity = np.array([[1, 2], [2, 3], [5, 1]]), np.array([3, 9, 2]), np.array([12, 11])
+    workloads, available, capacity = (
+        np.array([[1, 2], [2, 3], [5, 1]]),
+        np.array([3, 9, 2]),
+        np.array([12, 11]),
+    )
     fitting = {
         counts
         for counts in itertools.product(*(range(most + 1) for most in available))

@@ -14,7 +14,8 @@ def test_links_are_the_shortest_for_the_hired_servers(instance):
     shortest = min(
         sum(metres.get(link, 0) for link in enumerate(each))
         for each in feasible_assignments(instance)
-        if set(each) <= {-1, *result.assignment} and each.count(-1) == instance.n_users - result.allocated
+        if set(each) <= {-1, *result.assignment}
+        and each.count(-1) == instance.n_users - result.allocated
     )
     assert np.nansum(result.distance_m) == pytest.approx(shortest, abs=0.1)
 

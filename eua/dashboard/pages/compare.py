@@ -5,13 +5,17 @@ import streamlit as st
 from eua import narrative
 from eua.dashboard import charts, data, inspector, panels, sidebar, state, text
 from eua.dashboard.parameters import parameters
-from eua.dashboard.solving import Answer
+from eua.dashboard.solving import Answer, Scenario
 from eua.solvers import SOLVERS, label_of
 from eua.words import HOURS_PER_MONTH, duration, money
 
 
 def show() -> None:
-    scenario, session = sidebar.scenario(), st.session_state
+    sidebar.show_beside(_page)
+
+
+def _page(scenario: Scenario) -> None:
+    session = st.session_state
     answers = [Answer(scenario, session[name]) for name in ("solver", "versus")]
     first, second = results = [answer.result for answer in answers]
     price, ready = session["price"], not any(answer.empty for answer in answers)

@@ -65,6 +65,7 @@ def show() -> None:
 
 def _custom_sweep() -> Sweep:
     session, base = st.session_state, sidebar.settings()
+    sidebar.draw()
     left, right = st.columns(2)
     left.selectbox(
         "Setting to vary",

@@ -7,7 +7,7 @@ import streamlit as st
 from eua import narrative
 from eua.dashboard import data, details, inspector, panels, sidebar, text
 from eua.dashboard.map_view import show_map
-from eua.dashboard.solving import Answer
+from eua.dashboard.solving import Answer, Scenario
 from eua.result import Result
 from eua.solvers import SOLVERS, label_of
 from eua.tables import cloud_reasons
@@ -15,21 +15,42 @@ from eua.words import count, distance
 
 
 def show() -> None:
-    scenario = sidebar.scenario(solver=True)
-    answers = {name: Answer(scenario, name) for name in SOLVERS}
-    chosen = answers[st.session_state["solver"]]
-    shown = answers["optimal"] if chosen.empty and SOLVERS[chosen.solver].slow else chosen
-    rival = answers["greedy" if SOLVERS[shown.solver].exact else "optimal"]
-    result, everyone = shown.result, [each.result for each in answers.values() if not each.empty]
+    sidebar.show_beside(_page, solver=True)
 
-    if shown.empty:
-        panels.answer_title(shown, "")
+
+def _page(scenario: Scenario) -> None:
+    chosen = Answer(scenario, st.session_state["solver"])
+    shown = Answer(scenario, "optimal") if chosen.empty and SOLVERS[chosen.solver].slow else chosen
+    top = st.container(gap="xsmall")
+    picture, side = st.columns([3.3, 1], gap="medium")
+    with picture:  # before anything else, as it is what people watch
+        show_map(shown.result, "map", height=610)
+
+    answers = {chosen.solver: chosen, shown.solver: shown}
+    answers = {name: answers.get(name) or Answer(scenario, name) for name in SOLVERS}
+    everyone = [each.result for each in answers.values() if not each.empty]
+    with top:
+        _summary(shown, chosen, answers["greedy" if SOLVERS[shown.solver].exact else "optimal"])
+    with side:
+        if not inspector.show(shown.result):
+            _overview(shown.result, everyone)
+    details.tabs(shown.result, everyone, scenario)
+    for answer in answers.values():
+        if answer is not chosen:
+            answer.controls()
+
+
+def _summary(shown: Answer, chosen: Answer, rival: Answer) -> None:
+    result = shown.result
+    headline = (
+        narrative.outcome(result) if rival.empty else narrative.headline(result, rival.result)
+    )
+    if shown is chosen:
+        panels.answer_title(shown, headline)
     else:
-        headline = (
-            narrative.outcome(result) if rival.empty else narrative.headline(result, rival.result)
+        panels.title(
+            headline, f"{label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
         )
-        standing_in = f" {label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
-        panels.title(headline, result.explanation + standing_in * (shown is not chosen))
     figures, status = st.columns([3, 2], vertical_alignment="center")
     with figures:
         mean = result.mean_distance_m
@@ -37,18 +58,6 @@ def show() -> None:
         panels.metrics(*panels.paper_metrics(result), link)
     with status:
         chosen.controls()
-
-    picture, side = st.columns([3.3, 1], gap="medium")
-    with picture:
-        show_map(result, "map", height=610)
-    with side:
-        if not inspector.show(result):
-            _overview(result, everyone)
-
-    details.tabs(result, everyone, scenario)
-    for answer in answers.values():
-        if answer is not chosen:
-            answer.controls()
 
 
 def _overview(result: Result, everyone: list[Result]) -> None:

@@ -48,9 +48,9 @@ def show() -> None:
         text.title("Which servers should we rent, and who goes where?")
         st.markdown(
             "An app responds faster from a server at a nearby phone mast than from a distant "
-            "cloud. But each server reaches only so far, holds only so many users, and costs money. "
-            "We want two things, in this order: **serve the most users**, then **rent the fewest "
-            "servers**."
+            "cloud. But each server reaches only so far, holds only so many users, and costs "
+            "money. We want two things, in this order: **serve the most users**, then "
+            "**rent the fewest servers**."
         )
         stories = (
             "Each user in turn takes the server with the most room. Early users, who had a choice, "

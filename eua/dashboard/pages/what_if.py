@@ -22,4 +22,4 @@ def show() -> None:
         label_visibility="collapsed",
         **state.widget("question"),
     )
-    _QUESTIONS[question][1](sidebar.scenario(prices=question == "prices"))
+    sidebar.show_beside(_QUESTIONS[question][1], prices=question == "prices")

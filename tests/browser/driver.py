@@ -1,0 +1,144 @@
+"""Serve the dashboard and drive it in Chromium. The benchmarks use this too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+MAP_FRAME = "iframe[title*='st_folium']"
+SCENE = "window.map_under_test().eua.scene"
+# The report's map has a generated name, so it is found by its type.
+FIND_MAP = "window.map_under_test = () => Object.values(window).find((v) => { try { return v?.eua?.scene } catch {} })"
+
+
+def chromium_path():
+    return (
+        os.environ.get("EUA_CHROMIUM")
+        or shutil.which("chromium")
+        or shutil.which("chromium-browser")
+    )
+
+
+@contextmanager
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium_path(), args=QUIET)
+
+
+@contextmanager
+def serve(command=("eua", "dashboard", "--port"), cwd=None, **environment):
+    """Yields the address and process. The command must end with its flag for the port."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    env = os.environ | {"EUA_OFFLINE": "1", "STREAMLIT_SERVER_HEADLESS": "true"} | environment
+    process = subprocess.Popen(
+        [sys.executable, "-m", *command, str(port)], cwd=cwd, env=env, stdout=subprocess.DEVNULL
+    )
+    address = f"http://127.0.0.1:{port}"
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(300):
+            with suppress(OSError), direct.open(f"{address}/_stcore/health", timeout=5):
+                break
+            time.sleep(0.2)
+        yield address, process
+    finally:
+        process.kill()
+        process.wait()
+
+
+class Visitor:
+    """One person's browser, with every request that is not to this machine blocked."""
+
+    def __init__(self, browser, url, size=(1440, 900), scheme="light"):
+        self.problems = []
+        viewport = {"width": size[0], "height": size[1]}
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.context.set_default_timeout(60_000)
+        self.context.route(
+            lambda url: not url.startswith(("http://127.0.0.1:", "file:")), self._block
+        )
+        self.context.add_init_script(FIND_MAP)
+        self.page = self.context.new_page()
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.goto(url)
+
+    def _block(self, route):
+        self.problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def sees(self, text):
+        self.page.get_by_text(text).first.wait_for()
+
+    def settle(self):
+        self.page.wait_for_timeout(150)
+        self.page.wait_for_selector("[data-test-script-state=notRunning]")
+
+    @property
+    def headline(self):
+        return self.page.locator(".eua-title").inner_text()
+
+    def slider(self, label):
+        return self.page.locator(f"input[type=range][aria-label='{label}']")
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def map(self, index=0, selector=MAP_FRAME):
+        return Map(self.page, self.page.locator(selector).nth(index).element_handle())
+
+
+class Map:
+    def __init__(self, page, element):
+        self.page, self.element, self.frame = page, element, element.content_frame()
+        self.frame.wait_for_function("window.map_under_test?.()")
+
+    def scene(self, condition="true"):
+        """What is drawn, once `condition` holds of it."""
+        self.frame.wait_for_function(f"(scene => {condition})({SCENE})")
+        return self.frame.evaluate(SCENE)
+
+    def run(self, expression):
+        return self.frame.evaluate(f"(map => {expression})(window.map_under_test())")
+
+    def view(self):
+        return self.run("[map.getCenter().lat, map.getCenter().lng, map.getZoom()]")
+
+    def points(self, kind):
+        return self.run(
+            f"Object.values(map._layers).filter(l => l.euaPoint?.kind == '{kind}').length"
+        )
+
+    def coloured_pixels(self):
+        return self.run(
+            "(c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
+            ".filter((value, i) => i % 4 == 3 && value > 200).length)(document.querySelector('canvas'))"
+        )
+
+    def hover(self, at):
+        self.element.scroll_into_view_if_needed()
+        point, box = self.run(f"map.latLngToContainerPoint({at})"), self.element.bounding_box()
+        self.page.wait_for_timeout(60)  # Leaflet ignores a move that follows another too closely
+        self.page.mouse.move(box["x"] + point["x"], box["y"] + point["y"])
+
+    def click(self, at):
+        self.hover(at)
+        self.page.mouse.down()
+        self.page.mouse.up()
+
+    def tooltip(self):
+        return self.frame.locator(".leaflet-tooltip").last.inner_text()

@@ -1,0 +1,187 @@
+import math
+import re
+
+import pytest
+
+import eua
+from eua import narrative
+
+
+def expected(**settings):
+    instance = eua.build_scenario(eua.load_melbourne(), eua.Settings(**settings))
+    return eua.solve(instance), eua.solve(instance, "greedy")
+
+
+def loneliest(places, others):
+    """The index of a place that no other symbol overlaps."""
+    gaps = [min(math.dist(place, other) for other in others if other != place) for place in places]
+    return gaps.index(max(gaps))
+
+
+def lonely_server(scene):
+    hired = [server for server in scene["servers"] if server["colour"]]
+    return hired[
+        loneliest([each["at"] for each in hired], [each["at"] for each in scene["servers"]])
+    ]
+
+
+def test_the_map_is_drawn_and_a_slider_redraws_it_in_the_same_view(visit):
+    visitor = visit()
+    visitor.sees(narrative.headline(*expected()))
+    picture = visitor.map()
+    assert (picture.points("user"), picture.points("server")) == (512, 125)
+    assert picture.coloured_pixels() > 10_000
+    box = picture.element.bounding_box()
+    assert box["y"] + box["height"] <= 900
+
+    fitted = picture.view()
+    picture.run("void map.setView([-37.812, 144.96], 16.5, {animate: false})")
+    moved = picture.view()
+    visitor.slider("Servers available").press("ArrowLeft")
+    picture.scene("scene.servers.length == 119")
+    assert picture.points("server") == 119
+    assert picture.view() == moved != fitted
+    assert picture.run("window.feature_group.length") == 1
+
+
+def test_hovering_and_clicking_inspect_a_server_and_a_user(visit):
+    visitor = visit()
+    picture = visitor.map()
+    scene = picture.scene()
+    server = lonely_server(scene)
+    picture.hover(server["at"])
+    assert f"Server {server['id']}" in picture.tooltip()
+    picture.click(server["at"])
+    visitor.sees(re.compile(r"Serves \d+ users"))
+    visitor.sees("bandwidth")
+    assert (
+        picture.run("Object.values(map._layers).filter(l => l._mRadius && l.options.fill).length")
+        == 1
+    )
+
+    users = scene["users"]
+    user = loneliest(users["at"], users["at"] + [each["at"] for each in scene["servers"]])
+    picture.click(users["at"][user])
+    visitor.sees(f"Served by server {scene['servers'][users['server'][user]]['id']}")
+    visitor.sees("alternatives in range")
+    visitor.page.wait_for_url(re.compile(f"selected=user(:|%3A){users['id'][user]}"))
+
+
+def test_a_link_reproduces_the_picture_and_settings_follow_to_other_pages(visit):
+    first = visit("?users=200&seed=7&uneven=1&radius_min=300")
+    first.map()
+    first.slider("Capacity").press("ArrowLeft")
+    first.page.wait_for_url(re.compile("capacity=290"))
+    first.choose("Solver", "MCF")
+    first.page.wait_for_url(re.compile("solver=mcf"))
+    first.sees("A heuristic")
+    first.settle()
+    second = visit(first.page.url)
+    assert second.map().scene() == first.map().scene()
+    assert second.headline == first.headline
+
+    second.page.get_by_role("link", name="How it works").click()
+    second.sees("Greedy: 7 of 8 users on 3 servers")
+    second.page.get_by_role("link", name="Compare").click()
+    second.page.wait_for_url(re.compile(r"compare\?.*users=200.*capacity=290.*radius_min=300"))
+    second.sees("Second solver")
+    assert second.map().scene() == first.map().scene()
+
+
+def test_two_solvers_share_one_view(visit):
+    optimal, greedy = expected()
+    visitor = visit("compare?price=1")
+    visitor.sees(narrative.comparison(optimal, greedy))
+    visitor.sees(narrative.saving(optimal, greedy, 1))
+    left, right = visitor.map(0), visitor.map(1)
+    hired = [
+        sum(bool(server["colour"]) for server in each.scene()["servers"]) for each in (left, right)
+    ]
+    assert hired == [optimal.hired, greedy.hired]
+    right.run("void map.setView([-37.812, 144.96], 17, {animate: false})")
+    left.frame.wait_for_function("window.map.getZoom() == 17")
+    assert left.view() == pytest.approx(right.view(), abs=1e-4)
+    visitor.choose("Second solver", "Optimal")
+    visitor.sees("Both serve 512 users")
+
+
+def test_switching_a_server_off_moves_its_users(visit):
+    visitor = visit("what-if?question=outage")
+    picture = visitor.map()
+    before = picture.scene()
+    server = lonely_server(before)
+    picture.click(server["at"])
+    after = picture.scene("scene.off.length == 1")
+    visitor.sees("With 1 server off")
+    its_users = [
+        int(index == before["servers"].index(server)) for index in before["users"]["server"]
+    ]
+    assert after["users"]["moved"] == its_users and min(after["users"]["server"]) >= 0
+    visitor.page.wait_for_url(re.compile(f"without={server['id']}"))
+    picture.click(server["at"])
+    assert picture.scene("scene.off.length == 0") == before
+
+
+def test_the_budget_slider_redraws_the_map(visit):
+    visitor = visit("what-if?max_servers=10")
+    picture = visitor.map()
+    visitor.sees("Users served for each budget")
+    visitor.slider("Servers we can afford").press("ArrowRight")
+    picture.scene("scene.servers.filter(each => each.colour).length == 11")
+    visitor.page.wait_for_url(re.compile("max_servers=11"))
+    assert visitor.headline.endswith("on 11 servers")
+
+
+def test_a_hard_instance_shows_its_gap_and_can_be_solved_further(visit):
+    visitor = visit("?mixed=1&radius_min=150&radius_max=250&capacity=250&time_limit=1")
+    visitor.sees(re.compile(r"\d+ servers; at least \d+ are needed"))
+    visitor.page.get_by_role("button", name="Keep solving").click()
+    visitor.sees("of at most 6")
+    visitor.choose("Scenario", "The paper's default")
+    visitor.sees(narrative.headline(*expected()))
+    visitor.page.get_by_role("button", name="Stop").wait_for(state="detached")
+
+
+def test_the_ilp_runs_only_when_asked(visit):
+    visitor = visit("?users=64&solver=ilp")
+    visitor.sees("ILP has not answered yet")
+    visitor.page.get_by_role("button", name="Run the paper's ILP").click()
+    visitor.sees("an exact search rules out")
+    assert visitor.headline == narrative.headline(*expected(user_count=64))
+
+
+def test_five_visitors_at_once_get_their_own_results(visit):
+    visitors = {count: visit(f"?users={count}&seed={count}") for count in (100, 200, 300, 400, 500)}
+    for visitor in visitors.values():
+        visitor.slider("Users").press("ArrowRight")
+    for count, visitor in visitors.items():
+        visitor.sees(narrative.headline(*expected(user_count=count + 1, seed=count)))
+        assert (
+            len(visitor.map().scene(f"scene.users.id.length > {count}")["users"]["id"]) == count + 1
+        )
+
+
+def test_the_report_opens_offline(visit, tmp_path):
+    visitor = visit()
+    visitor.page.get_by_role("tab", name="Share and download").click()
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="Report (HTML)").click()
+    download.value.save_as(tmp_path / "report.html")
+    reader = visit((tmp_path / "report.html").as_uri())
+    reader.sees(narrative.outcome(expected()[0]))
+    picture = reader.map(selector="iframe")
+    assert picture.points("user") == 512 and picture.coloured_pixels() > 10_000
+
+
+@pytest.mark.parametrize(
+    "path",
+    ["", "compare", "what-if", "what-if?question=fragility", "experiments", "data", "how-it-works"],
+)
+def test_every_page_fits_a_phone_in_the_dark(visit, path):
+    visitor = visit(path, size=(390, 844), scheme="dark")
+    assert visitor.headline
+    visitor.settle()
+    main = visitor.page.get_by_test_id("stMain")
+    assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
+    if path not in ("experiments", "data"):
+        assert visitor.map().run("map.eua.dark")

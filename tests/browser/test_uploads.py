@@ -1,0 +1,79 @@
+import pytest
+
+import eua
+from eua.export import instance_files
+from tests.helpers import AWKWARD_TEXT, awkward_instance
+
+
+def upload(visitor, index, name, data):
+    file = {"name": name, "mimeType": "text/csv", "buffer": data}
+    visitor.page.locator("input[type=file]").nth(index).set_input_files(file)
+
+
+def use_files(visitor, sites, users):
+    upload(visitor, 0, "servers.csv", sites)
+    visitor.sees("sites. Read")
+    upload(visitor, 1, "users.csv", users)
+    visitor.sees("users. Read")
+    visitor.settle()
+    visitor.page.get_by_role("button", name="Use this data").click()
+
+
+def assert_no_script_ran(visitor):
+    assert not any(frame.evaluate("window.hacked") for frame in visitor.page.frames)
+
+
+def test_text_stays_text_and_stays_with_its_owner(visit):
+    owner = visit("data")
+    use_files(owner, *instance_files(awkward_instance()).values())
+    owner.sees("All 10 users on 10 servers")
+    picture = owner.map()
+    for server, text in zip(picture.scene()["servers"], AWKWARD_TEXT, strict=True):
+        picture.click(server["at"])
+        owner.page.get_by_role("heading", name=f"Server {text}", exact=True).wait_for()
+        owner.settle()
+        picture.hover([0.001, 0.001])
+        picture.hover(server["at"])
+        assert picture.tooltip().splitlines()[:2] == [f"Server {text}", text]
+    assert_no_script_ran(owner)
+
+    stranger = visit(owner.page.url)
+    stranger.sees("uploaded data, which does not travel with a link")
+    assert not {server["id"] for server in stranger.map().scene()["servers"]} & set(AWKWARD_TEXT)
+
+
+def test_text_stays_text_in_the_report(visit, tmp_path):
+    eua.write_result(eua.solve(awkward_instance()), tmp_path / "report.html")
+    reader = visit((tmp_path / "report.html").as_uri())
+    assert set(AWKWARD_TEXT) <= set(reader.page.locator("td").all_inner_texts())
+    picture = reader.map(selector="iframe")
+    for at, text in zip(picture.scene()["users"]["at"], AWKWARD_TEXT, strict=True):
+        picture.hover(at)
+        assert picture.tooltip().splitlines()[:2] == [f"User {text}", text]
+    assert_no_script_ran(reader)
+
+
+def test_a_bad_upload_changes_nothing_until_its_columns_are_picked(visit):
+    visitor = visit("data?users=100")
+    upload(visitor, 0, "fiji.csv", b"<b>up</b>,across\n-16.8,179.99\n-16.81,-179.99\n")
+    visitor.sees("fiji.csv: no latitude column among '<b>up</b>', 'across'")
+    visitor.sees("Now showing")
+    assert "users=100" in visitor.page.url and "data=upload" not in visitor.page.url
+    visitor.choose("latitude", "<b>up</b>")
+    visitor.sees("no longitude column")
+    visitor.choose("longitude", "across")
+    visitor.page.get_by_role("button", name="Use this data").click()
+    visitor.sees("scattered within")
+    latitude, longitude, zoom = visitor.map().view()
+    assert (latitude, longitude) == pytest.approx((-16.805, 180), abs=0.01) and zoom > 12
+
+
+def test_a_whole_city_is_solved_and_sampled(visit, cases):
+    visitor = visit("data")
+    use_files(
+        visitor,
+        *((cases / "metro-131k" / name).read_bytes() for name in ("servers.csv", "users.csv")),
+    )
+    visitor.sees("108,361 of 131,312 users")
+    scene = visitor.map().scene("scene.servers.some(each => each.colour)")
+    assert "3,000 of 131,312 users" in scene["notice"] and len(scene["servers"]) == 1464

@@ -1,0 +1,128 @@
+"""Odd states, without a browser. Whether maps are drawn is left to the browser tests."""
+
+import io
+from html import unescape
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import eua
+from eua.dashboard import jobs
+from eua.dashboard.pages.how_it_works import tiny_instance
+from eua.dashboard.sidebar import PRESETS
+from tests.helpers import ROOT
+
+PAGES = [
+    "explore",
+    "compare",
+    "what_if:budget",
+    "what_if:prices",
+    "what_if:outage",
+    "what_if:fragility",
+]
+
+
+def words(app):
+    assert not app.exception
+    return unescape(" ".join(each.proto.body for each in app.get("html")))
+
+
+def opened(**parameters):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
+    app.query_params.update(parameters)
+    return app.run()
+
+
+def one_page(name):
+    from importlib import import_module
+
+    from eua.dashboard import data, jobs, state
+
+    state.start(data.current())
+    jobs.begin_run()
+    import_module(f"eua.dashboard.pages.{name}").show()
+    jobs.end_run()
+
+
+def page(name, dataset=None, **parameters):
+    name, _, question = name.partition(":")
+    app = AppTest.from_function(one_page, args=(name,), default_timeout=120)
+    app.query_params.update(parameters | {"question": question or "budget"})
+    app.session_state["uploaded"] = dataset
+    app.run()
+    while running := [job for job in app.session_state["board"].jobs.values() if job.running]:
+        running[0].finished.wait()
+    return app.run()
+
+
+def test_a_garbled_link_is_explained_and_mended():
+    app = opened(
+        users="99999",
+        servers="NaN",
+        solver="<b>",
+        seed="1.5",
+        workload="a,b",
+        radius_min="900",
+        x="1",
+    )
+    shown = words(app)
+    assert "users=99999 is not a whole number from 4 to 816, so 816 is used" in shown
+    assert all(f"{name}=" in shown for name in ("servers", "solver", "seed", "workload"))
+    assert "they were swapped" in shown
+    assert "x" not in app.query_params and app.session_state["solver"] == "optimal"
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_preset_sets_the_controls(preset):
+    app = opened(users="64").selectbox(key="preset").set_value(preset).run()
+    assert app.session_state["users"] == 512 and app.session_state["preset"] == preset
+    assert all(app.session_state[name] == value for name, value in PRESETS[preset][1].items())
+    assert "eua-title" in words(app)
+
+
+def test_a_new_sample_changes_the_seed():
+    app = opened()
+    next(button for button in app.button if button.label == "New sample").click().run()
+    assert app.session_state["seed"] != 0
+
+
+@pytest.mark.parametrize("name", PAGES)
+@pytest.mark.parametrize(
+    ("radius", "headline"), [(1, "No edge server takes anyone"), (900, "The one user on 1 server")]
+)
+def test_nobody_allocated_and_one_server(name, radius, headline):
+    files = (
+        io.BytesIO(text.encode()) for text in (f"lat,lon,radius\n1,1,{radius}", "lat,lon\n1,1.001")
+    )
+    shown = words(page(name, eua.read_dataset(*files), selected="user:u1", without="s1"))
+    assert "eua-title" in shown
+    assert name != "explore" or headline in shown
+
+
+@pytest.mark.parametrize("tab", ["Charts", "Servers", "Users"])
+def test_each_tab_is_built_when_opened(tab):
+    app = opened(servers="20")
+    app.session_state["details"] = tab
+    app.run()
+    assert ("Link distances" if tab == "Charts" else "Sort by any column") in words(app)
+
+
+@pytest.mark.parametrize(
+    "parameters", [{"set": "3"}, {"set": "custom", "vary": "uneven", "users": "32"}]
+)
+def test_the_experiments_page_is_never_empty(parameters):
+    app = page("experiments", **parameters)
+    assert "3 runs a point" in words(app) and len(app.dataframe[0].value) >= 8
+
+
+def test_greedy_loses_on_both_counts_in_the_example():
+    greedy, optimal = (eua.solve(tiny_instance(), solver) for solver in ("greedy", "optimal"))
+    assert (greedy.allocated, greedy.hired, optimal.allocated, optimal.hired) == (7, 3, 8, 2)
+    assert "North" not in optimal.allocation.values()
+
+
+def test_a_session_keeps_a_bounded_number_of_answers():
+    app = opened(users="8")
+    for seed in range(10):
+        app.number_input(key="seed").set_value(seed).run()
+    assert len(app.session_state["board"].jobs) == jobs._MOST_JOBS
