@@ -44,3 +44,10 @@ def users_per_server(assignment: Ints, n_servers: int) -> Ints:
 def renumber(assignment: Ints, new_index: Ints) -> Ints:
     """Map server indices through `new_index`, leaving the cloud as it is."""
     return np.append(new_index, CLOUD)[assignment]
+
+
+def positions_in(chosen: Ints, count: int) -> Ints:
+    """For each of `count` servers, its position among the chosen ones, or CLOUD."""
+    position = np.full(count, CLOUD)
+    position[chosen] = np.arange(len(chosen))
+    return position

@@ -74,7 +74,7 @@ def solve(
         problem = replace(problem, previous=stay)
     search = Search(problem, clock, seed)
 
-    def snapshot(assignment: Ints, *, interrupted: bool = False) -> Result:
+    def snapshot(assignment: Ints, *, interrupted: bool = False, timed_out: bool = False) -> Result:
         result = Result(
             instance=instance,
             solver=solver,
@@ -87,6 +87,7 @@ def solve(
             previous=plan,
             proof=search.proof,
             interrupted=interrupted,
+            timed_out=timed_out,
             seconds=time.perf_counter() - started,
         )
         if exact and objective == "cost":
@@ -97,11 +98,11 @@ def solve(
 
     if progress is not None:
         _report_progress(search, lambda: progress(snapshot(search.assignment)))
-    interrupted = False
+    interrupted = timed_out = False
     try:
         method(search)
     except OutOfTime:
-        interrupted = clock.stop.is_set()
+        interrupted, timed_out = clock.stop.is_set(), not clock.stop.is_set()
     except KeyboardInterrupt:
         interrupted = True
     assignment = search.assignment
@@ -113,7 +114,7 @@ def solve(
             )
         except KeyboardInterrupt:
             interrupted = True
-    result = snapshot(assignment, interrupted=interrupted)
+    result = snapshot(assignment, interrupted=interrupted, timed_out=timed_out)
     if progress is not None:
         progress(result)
     return result

@@ -37,6 +37,7 @@ class Result:
     previous: Mapping[str, str] | None = None
     proof: str = ""
     interrupted: bool = False
+    timed_out: bool = False
     distance_m: Floats = field(init=False)
     load: Floats = field(init=False)
 
@@ -121,6 +122,8 @@ class Result:
     @property
     def explanation(self) -> str:
         """Why the answer is optimal, or how far from it the answer may be."""
+        if self.allocated_bound is None and (self.interrupted or self.timed_out):
+            return "A heuristic, stopped before it had come to every user."
         if self.allocated_bound is None:
             return "A heuristic: quick, but with no proof that nothing is better."
         if self.optimal:

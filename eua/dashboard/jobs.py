@@ -84,6 +84,11 @@ def forget(key: Hashable) -> None:
         job.stop.set()
 
 
+def forget_all() -> None:
+    for key in list(_board().jobs):
+        forget(key)
+
+
 def begin_run() -> None:
     board = _board()
     board.wanted, board.shown = set(), {}
@@ -97,7 +102,7 @@ def end_run() -> None:
             forget(key)
 
 
-def watch(job: Job[Any], label: str, key: str) -> None:
+def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> None:
     """Show progress while the job runs, and rerun the page whenever it has something new."""
     running, shown = _board().shown.get(job, (job.running, job.latest))
     if not running:
@@ -116,7 +121,8 @@ def watch(job: Job[Any], label: str, key: str) -> None:
             words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(min(fraction, 1.0), words)
-            st.button("Stop", key=f"stop-{key}", on_click=job.stop.set)
+            if stoppable:
+                st.button("Stop", key=f"stop-{key}", on_click=job.stop.set)
 
     progress()
 

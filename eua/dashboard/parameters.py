@@ -21,12 +21,11 @@ class Parameter:
     low: Any = None
     high: Any = None
 
-    def write(self, value: Any) -> str | list[str]:
+    def write(self, value: Any) -> list[str]:
         if isinstance(value, list):
             return value
-        if isinstance(value, bool):
-            return str(int(value))
-        return f"{value:.12g}" if isinstance(value, float) else str(value)
+        value = int(value) if isinstance(value, bool) else value
+        return [f"{value:.12g}" if isinstance(value, float) else str(value)]
 
 
 def parameters(dataset: Dataset) -> dict[str, Parameter]:

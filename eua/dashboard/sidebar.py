@@ -45,7 +45,8 @@ def draw(*, solver: bool = False) -> None:
     dataset = data.current()
     with st.sidebar:
         st.html('<div class="eua-brand">Edge user allocation</div>')
-        _presets(dataset)
+        if dataset.melbourne:
+            _presets(dataset)
         _main_sliders(dataset)
         if solver:
             solver_choice("Solver", "solver")

@@ -39,7 +39,7 @@ class Scenario:
 
 
 def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
-    key = dataset.checksum, dataset.name, id(dataset), settings
+    key = dataset.checksum, settings
     held: Scenario | None = st.session_state.get("scenario")
     if held is None or held.key != key:
         held = st.session_state["scenario"] = Scenario(
@@ -54,7 +54,9 @@ class Answer:
     def __init__(self, scenario: Scenario, solver: str, **options: Any) -> None:
         self.solver, self._scenario, self._options = solver, scenario, options
         self._limit = st.session_state["time_limit"]
-        if SOLVERS[solver].slow:
+        if not SOLVERS[solver].exact:
+            self._limit = None  # half a heuristic's answer would be an unfair comparison
+        elif SOLVERS[solver].slow:
             self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
         self._key = scenario.key, solver, self._limit, tuple(options.items())
         self.waiting = SOLVERS[solver].slow and jobs.find(self._key) is None
@@ -67,7 +69,7 @@ class Answer:
 
     def controls(self, place: str = "main") -> None:
         """Whichever applies: a way to start, progress, or a way to keep solving."""
-        job, key = self._job, f"{place}-{self.solver}"
+        job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
         if job is None:
             st.button(
                 f"Run the paper's {label_of(self.solver)}",
@@ -78,8 +80,8 @@ class Answer:
                 help="The published method. It takes several seconds, so it runs only when asked.",
             )
             return
-        jobs.watch(job, f"{label_of(self.solver)} is searching", key)
-        if not self.running and SOLVERS[self.solver].exact and not self.result.optimal:
+        jobs.watch(job, f"{label_of(self.solver)} is searching", key, stoppable=exact)
+        if not self.running and exact and not self.result.optimal:
             seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS)
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button(
@@ -87,11 +89,11 @@ class Answer:
                 )
                 text.muted(f"Searches for up to {seconds:g} s. The answer can only improve.")
 
-    def _restart(self, seconds: float) -> None:
+    def _restart(self, seconds: float | None) -> None:
         jobs.forget(self._key)
         self._start(seconds, None if self.empty else self.result)
 
-    def _start(self, seconds: float, earlier: Result | None) -> jobs.Job[Result]:
+    def _start(self, seconds: float | None, earlier: Result | None) -> jobs.Job[Result]:
         instance, seed = self._scenario.instance, self._scenario.settings.seed
         solver, options = self.solver, self._options
 

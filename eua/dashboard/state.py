@@ -18,36 +18,44 @@ _SOURCES = {
 
 
 def start(dataset: Dataset) -> list[str]:
-    """Make sure that every setting has a value. Returns what was wrong with the link, once."""
+    """Give every setting a value. Returns what was wrong with the link, until one is changed."""
     session, known = st.session_state, parameters(dataset)
-    problems = []
-    if "started" not in session:
-        session["started"] = True
-        if (source := st.query_params.get("data", "melbourne")) != _source(dataset):
-            problems += (
-                [_SOURCES[source]] if source in _SOURCES and "data" in st.query_params else []
-            )
-        for name in (name for name in known if name in st.query_params):
-            session[name], problem = _read(name, known[name])
-            problems += [problem] if problem else []
     for name, parameter in known.items():
         session.setdefault(name, copy(parameter.default))
+    if "link" not in session:
+        problems = _read_link(dataset, known)
+        session["link"] = problems, _query(dataset)
+    problems, as_opened = session["link"]
+    if _query(dataset) != as_opened:
+        problems.clear()
+    return problems
+
+
+def _read_link(dataset: Dataset, known: dict[str, Parameter]) -> list[str]:
+    session, source = st.session_state, st.query_params.get("data")
+    problems = [_SOURCES[source]] if source in _SOURCES and source != _source(dataset) else []
+    for name in (name for name in known if name in st.query_params):
+        session[name], problem = _read(name, known[name])
+        problems += [problem] if problem else []
     if session["radius_min"] > session["radius_max"]:
         session["radius_min"], session["radius_max"] = session["radius_max"], session["radius_min"]
         problems.append("The link's smallest radius was above its largest, so they were swapped.")
     return problems
 
 
-def write_url(dataset: Dataset) -> None:
+def _query(dataset: Dataset) -> dict[str, list[str]]:
     session = st.session_state
-    wanted = {
+    query = {
         name: parameter.write(session[name])
         for name, parameter in parameters(dataset).items()
         if name in _ALWAYS_WRITTEN or session[name] != parameter.default
     }
-    wanted["data"] = _source(dataset)
-    present = {name: st.query_params.get_all(name) for name in st.query_params}
-    if present != {name: v if isinstance(v, list) else [v] for name, v in wanted.items()}:
+    return query | {"data": [_source(dataset)]}
+
+
+def write_url(dataset: Dataset) -> None:
+    wanted = _query(dataset)
+    if wanted != {name: st.query_params.get_all(name) for name in st.query_params}:
         st.query_params.from_dict(wanted)
 
 
@@ -82,5 +90,5 @@ def _read(name: str, parameter: Parameter) -> tuple[Any, str]:
         value = min(max(value, parameter.low), parameter.high)
     except ValueError:
         value = parameter.default
-    instead = f"{parameter.write(value)} is used" if value != "" else "it is ignored"
+    instead = f"{parameter.write(value)[0]} is used" if value != "" else "it is ignored"
     return value, f"In this link, {name}={text[:40]} is not {parameter.expected}, so {instead}."

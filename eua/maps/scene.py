@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, renumber
+from eua.arrays import CLOUD, Ints, positions_in, renumber
 from eua.instance import Instance
 from eua.maps.colours import PALETTE, neighbourly_colours
 from eua.maps.frame import Frame
@@ -38,8 +38,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     frame = view.frame or Frame.around(instance.server_positions, instance.user_positions)
     chosen = dict([view.selected] if view.selected else [])
     users, servers = _shown(result, chosen, view)
-    shown_as = np.full(instance.n_servers, CLOUD)
-    shown_as[servers] = np.arange(len(servers))
+    shown_as = positions_in(servers, instance.n_servers)
     reasons, colours = cloud_reasons(result), _colours(result, view.colours_from)
     share = utilisation(result).max(axis=1)
 

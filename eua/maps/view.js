@@ -11,6 +11,8 @@ function euaSetUp(map, { streets, link }) {
   const shared = link ? sharedState() : null;
   drawStreets();
   keepView();
+  // streamlit-folium drops a layer that arrives while scripts are loading; this has it sent again.
+  window.Streamlit?.setComponentReady();
 
   function followTheme() {
     // Streamlit puts its colours in CSS variables, and sends a message when they may have changed.

@@ -2,12 +2,14 @@
 
 import threading
 from contextlib import suppress
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from eua.arrays import CLOUD, Ints, Mask, members, renumber
+from eua.arrays import CLOUD, Mask, members, positions_in, renumber
 from eua.engine import DEFAULT_TIME_LIMIT
+from eua.instance import Instance
 from eua.planning.shares import TimeShares
 from eua.result import Result
 from eua.solvers import optimal
@@ -39,9 +41,20 @@ def fragility(
             "users": result.users_per_server[failing],
         }
     )
-    for column, usable, later in (("lost", hired, 1), ("lost_with_hiring", np.ones_like(hired), 0)):
-        losses = _losses(result, problem, failing, usable, time, later * len(failing))
-        table[column], table[f"{column}_bound"] = losses.T
+    regimes = {"lost": _Outages(result, problem, hired)}
+    regimes["lost_with_hiring"] = _Outages(result, problem, np.ones_like(hired))
+    # Until it is worked out, a failure may lose all of the server's users, or none.
+    losses = {name: np.column_stack([table["users"], np.zeros_like(failing)]) for name in regimes}
+    busiest_first = np.argsort(-result.users_per_server[failing], kind="stable")
+    trials = list(product(busiest_first, regimes))
+    for done, (row, name) in enumerate(trials):
+        if time.spent:
+            break
+        clock = Clock.after(time.share(len(trials) - done))
+        clock.stop = time.stop
+        losses[name][row] = regimes[name].loss(failing[row], clock)
+    for name, figures in losses.items():
+        table[name], table[f"{name}_bound"] = figures.T
     # Hiring can only help, so each figure also limits the other.
     table["lost_with_hiring"] = table[["lost", "lost_with_hiring"]].min(axis=1)
     table["lost_bound"] = table[["lost_bound", "lost_with_hiring_bound"]].max(axis=1)
@@ -52,34 +65,37 @@ def fragility(
     return table.sort_values(order, ascending=False, kind="stable", ignore_index=True)
 
 
-def _losses(
-    result: Result, problem: Problem, failing: Ints, usable: Mask, time: TimeShares, later: int
-) -> Ints:
-    """For each failing server: the loss reached, and the least possible."""
-    count, user_label, server_label = components(problem.pairs.where(usable[problem.pairs.server]))
-    users_in, servers_in = members(user_label, count), members(server_label, count)
-    losses = np.column_stack([result.users_per_server[failing], np.zeros_like(failing)])
-    if result.allocated != result.allocated_bound or result.max_servers is not None:
-        # Then users anywhere may make up for the loss, so nothing can be left out.
-        server_label = np.zeros_like(server_label)
-        users_in, servers_in = [np.arange(problem.n_users)], [np.flatnonzero(usable)]
-    for row, server in enumerate(failing):
-        if time.spent:
-            break
-        users, servers = users_in[server_label[server]], servers_in[server_label[server]]
-        servers = servers[servers != server]
-        local = np.full(problem.n_servers, CLOUD)
-        local[servers] = np.arange(len(servers))
-        clock = Clock.after(time.share(len(failing) - row + later))
-        clock.stop = time.stop
-        search = Search(problem.among(users, servers), clock)
-        search.offer(renumber(result.assignment[users], local))
-        before = int((result.assignment[users] != CLOUD).sum())
+class _Outages:
+    """Single failures, when only the `usable` servers may take over."""
+
+    def __init__(self, result: Result, problem: Problem, usable: Mask) -> None:
+        self._result, self._problem = result, problem
+        pairs = problem.pairs.where(usable[problem.pairs.server])
+        count, user_label, self._label = components(pairs)
+        if result.allocated != result.allocated_bound or result.max_servers is not None:
+            # Users anywhere may then make up for the loss, so no component can be left out.
+            count, user_label, self._label = 2, np.zeros_like(user_label), (~usable).astype(int)
+        self._users, self._servers = members(user_label, count), members(self._label, count)
+
+    def loss(self, failed: int, clock: Clock) -> tuple[int, int]:
+        """The loss that a checked plan reaches, and the least that is possible."""
+        instance, label = self._result.instance, self._label[failed]
+        users, servers = self._users[label], self._servers[label]
+        servers = servers[servers != failed]
+        current = self._result.assignment[users]
+        before = int((current != CLOUD).sum())
+        search = Search(self._problem.among(users, servers), clock)
+        search.offer(renumber(current, positions_in(servers, instance.n_servers)))
         search.bound_users(before)  # serving more than before would still count as no loss
         with suppress(OutOfTime):
             optimal.most_users(search)
-        assignment = result.assignment.copy()
-        assignment[users] = renumber(search.assignment, servers)
-        checked = Result(instance=result.instance, solver="optimal", assignment=assignment)
-        losses[row] = max(result.allocated - checked.allocated, 0), before - search.allocated_bound
-    return losses
+        part = Instance(
+            server_positions=instance.server_positions[servers],
+            radius_m=instance.radius_m[servers],
+            capacity=instance.capacity[servers],
+            user_positions=instance.user_positions[users],
+            workload=instance.workload[users],
+            resources=instance.resources,
+        )
+        checked = Result(instance=part, solver="optimal", assignment=search.assignment)
+        return max(before - checked.allocated, 0), before - search.allocated_bound

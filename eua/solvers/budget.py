@@ -54,7 +54,8 @@ def _one_workload(search: Search, unlimited: Search) -> None:
 def _mixed_workloads(search: Search, unlimited: Search) -> None:
     mcf.solve(search)
     greedy.solve(search)
-    if search.allocated_bound >= search.problem.pairs.n_users // 2:
+    # A budget that may not bind is best met by solving without it, as that problem splits up.
+    if search.allocated_bound >= unlimited.allocated_bound // 2:
         parts = mixed_workloads.most_users(unlimited)
         mixed_workloads.least_cost(parts, steps=1)
         if search.allocated >= unlimited.allocated:

@@ -7,6 +7,7 @@ from eua.pairs import Pairs
 from eua.solvers.search import Clock
 
 _SWAP_ROUNDS = 12
+_PASSES = 8
 
 
 def swap_links(pairs: Pairs, slots: Ints, assignment: Ints, clock: Clock) -> Ints:
@@ -64,7 +65,7 @@ def _trades(user: Ints, origin: Ints, target: Ints, change: Ints) -> Ints:
     paying = paying[np.argsort(total[paying], kind="stable")]
     one, other = one[paying], other[paying]
     agreed, busy = [], np.zeros(user.max() + 1, dtype=bool)
-    while len(one):
+    while len(one):  # a user makes one trade a round: the best that its partner also prefers
         favourite = np.full(len(busy), len(one))
         for side in (one, other):
             np.minimum.at(favourite, user[side], np.arange(len(one)))
@@ -73,7 +74,7 @@ def _trades(user: Ints, origin: Ints, target: Ints, change: Ints) -> Ints:
         )
         agreed += [one[mutual], other[mutual]]
         busy[user[one[mutual]]] = busy[user[other[mutual]]] = True
-        left = ~busy[user[one]] & ~busy[user[other]] & (len(agreed) < 16)
+        left = ~busy[user[one]] & ~busy[user[other]] & (len(agreed) < 2 * _PASSES)
         one, other = one[left], other[left]
     return np.concatenate([one, *agreed])
 

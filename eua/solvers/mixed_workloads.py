@@ -18,6 +18,9 @@ Step = Callable[[Search], None]
 
 LARGEST_PROGRAM_PAIRS = 1_000_000
 _QUICK_PAIRS = 6000
+_MANY_USERS = 2000
+_QUICK_NODES = 200
+_ANCHORED_NODES = 2000
 
 
 def solve(search: Search) -> None:
@@ -74,18 +77,18 @@ def _eject_for_users(search: Search) -> None:
 
 def _eject_early_for_cost(search: Search) -> None:
     """Stage 1 may use up the time on a large part, so its servers are thinned out first."""
-    if search.problem.n_users > 2000:
+    if search.problem.n_users > _MANY_USERS:
         _eject_for_cost(search)
 
 
 def _pooled_users(search: Search) -> None:
     if _wide(search):
-        Compact(search, pooled=True, nodes=200).most_users()
+        Compact(search, pooled=True, nodes=_QUICK_NODES).most_users()
 
 
 def _quick_users(search: Search) -> None:
     if _quick(search):
-        Compact(search, nodes=200).most_users()
+        Compact(search, nodes=_QUICK_NODES).most_users()
 
 
 def _neighbourhood_users(search: Search) -> None:
@@ -99,6 +102,7 @@ def _prove_users(search: Search) -> None:
 
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
+    # With wide coverage the pooled program does better, so the search only gives it a start.
     effort = 20 if _wide(search) else 160
     ejection.hire_fewer(search, patience=effort * min(search.problem.n_servers, 500))
 
@@ -110,7 +114,7 @@ def _dive(search: Search) -> None:
 
 def _pooled_cost(search: Search) -> None:
     if _wide(search):
-        Compact(search, pooled=True, nodes=200).least_cost()
+        Compact(search, pooled=True, nodes=_QUICK_NODES).least_cost()
 
 
 def _neighbourhood_cost(search: Search) -> None:
@@ -120,7 +124,7 @@ def _neighbourhood_cost(search: Search) -> None:
 
 def _anchored_cost(search: Search) -> None:
     if _quick(search) and search.allocated < np.count_nonzero(search.problem.pairs.per_user):
-        Compact(search, nodes=2000).least_cost(anchored=True)
+        Compact(search, nodes=_ANCHORED_NODES).least_cost(anchored=True)
 
 
 def _prove_cost(search: Search) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, renumber
+from eua.arrays import CLOUD, Ints, positions_in, renumber
 from eua.solvers import counting
 from eua.solvers.compact import Compact
 from eua.solvers.search import Search
@@ -13,6 +13,7 @@ from eua.solvers.search import Search
 SERVERS = 20
 _NODES = 20
 _MOST_PAIRS = 4000
+_FEW_KINDS = 8
 
 
 def improve(search: Search, goal: Callable[[Compact], None], done: Callable[[], bool]) -> None:
@@ -52,14 +53,14 @@ def _around(search: Search, centre: int, rng: np.random.Generator) -> Ints:
 
 def _resolve(search: Search, servers: Ints, goal: Callable[[Compact], None]) -> bool:
     problem, assignment = search.problem, search.assignment.copy()
-    local = np.full(problem.n_servers, CLOUD)
-    local[servers] = np.arange(len(servers))
+    local = positions_in(servers, problem.n_servers)
     current = renumber(assignment, local)
     covered = np.zeros(problem.n_users, dtype=bool)
     covered[problem.pairs.user[local[problem.pairs.server] != CLOUD]] = True
     users = np.flatnonzero((current != CLOUD) | (covered & (assignment == CLOUD)))
     piece = problem.among(users, servers)
-    if not len(users) or len(piece.pairs) > _MOST_PAIRS * (1 + 9 * (len(piece.kinds[0]) < 9)):
+    # Users of one workload merge into few variables; users who all differ do not.
+    if not len(users) or (len(piece.pairs) > _MOST_PAIRS and len(piece.kinds[0]) > _FEW_KINDS):
         return False
     if problem.max_servers is not None:
         hired_elsewhere = int(search.hired.sum() - search.hired[servers].sum())

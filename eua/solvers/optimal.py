@@ -1,21 +1,25 @@
 """The default solver: picks the exact method that suits the problem."""
 
-from eua.solvers import budget, mixed_workloads, one_workload, replan
-from eua.solvers.search import Search
+from eua.solvers import budget, counting, mixed_workloads, one_workload, replan
+from eua.solvers.search import OutOfTime, Search
 
 
 def solve(search: Search) -> None:
     problem = search.problem
-    if problem.previous is not None:
-        replan.solve(search, problem.previous, most_users, solve)
-    elif search.proven:
-        pass
-    elif problem.max_servers is not None:
-        budget.solve(search)
-    elif problem.uniform:
-        one_workload.solve(search)
-    else:
-        mixed_workloads.solve(search)
+    try:
+        if problem.previous is not None:
+            replan.solve(search, problem.previous, most_users, solve)
+        elif search.proven:
+            pass
+        elif problem.max_servers is not None:
+            budget.solve(search)
+        elif problem.uniform:
+            one_workload.solve(search)
+        else:
+            mixed_workloads.solve(search)
+    except OutOfTime:
+        counting.bound_cost(search)  # more users may have been placed since it was last counted
+        raise
     search.on_change()  # a parent search may have learnt enough meanwhile to use these bounds
 
 

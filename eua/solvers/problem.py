@@ -61,14 +61,15 @@ class Problem:
             return np.zeros(self.n_servers, dtype=np.int64)
         if self.uniform:
             return np.minimum(copies_that_fit(self.demand[0], self.capacity), self.pairs.per_server)
-        slots = self.pairs.per_server
+        slots, n_users = self.pairs.per_server, self.n_users
         first = np.cumsum(slots) - slots
+        server = np.repeat(np.arange(self.n_servers), slots)
         for demand, capacity in zip(self.demand.T, self.capacity.T, strict=True):
-            asked = demand[self.pairs.user]
-            order = np.lexsort((asked, self.pairs.server))
-            server = self.pairs.server[order]
-            # The running total may wrap around, but its differences are still right.
-            total = np.concatenate([[0], np.cumsum(asked[order])])
+            by_size = np.argsort(demand)
+            rank = np.argsort(by_size)
+            keys = np.sort(self.pairs.server.astype(np.int64) * n_users + rank[self.pairs.user])
+            # Each server's users, smallest first. The total may wrap, but not its differences.
+            total = np.concatenate([[0], np.cumsum(demand[by_size][keys - server * n_users])])
             fits = total[1:] - total[first[server]] <= capacity[server]
             slots = np.minimum(slots, np.bincount(server[fits], minlength=self.n_servers))
         return slots

@@ -4,22 +4,20 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from eua.arrays import CLOUD, Ints, members, renumber, spans, users_per_server
+from eua.arrays import CLOUD, Ints, members, positions_in, renumber, spans, users_per_server
 from eua.pairs import Pairs
 from eua.solvers.link_swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
 from eua.solvers.search import Clock
 
-MOST_MATCHING_EDGES = 600_000
-_MOST_MATCHING_USERS = 2500
+MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
 
 
 def shorten(problem: Problem, assignment: Ints, clock: Clock) -> Ints:
-    """One workload at a time: exactly for a few thousand users, and by swaps beyond."""
+    """One workload at a time: exactly for about a thousand users, and by swaps beyond."""
     assignment = assignment.copy()
     hired = np.flatnonzero(users_per_server(assignment, problem.n_servers))
-    local = np.full(problem.n_servers, CLOUD)
-    local[hired] = np.arange(len(hired))
+    local = positions_in(hired, problem.n_servers)
     room = problem.room_left(assignment)[hired]
     workloads, kind = problem.kinds
     for workload, users in zip(workloads, members(kind, len(workloads)), strict=True):
@@ -34,8 +32,9 @@ def shorten(problem: Problem, assignment: Ints, clock: Clock) -> Ints:
             continue
         pairs = problem.pairs.among(users, hired)
         slots = np.minimum(held + copies_that_fit(workload, room), pairs.per_server)
-        small = len(users) <= _MOST_MATCHING_USERS
-        if small and slots @ pairs.per_server <= MOST_MATCHING_EDGES:
+        # The matching cannot be interrupted, so it must also fit in the time that is left.
+        work = len(users) * int(slots @ pairs.per_server)
+        if work <= MOST_MATCHING_WORK * min(2 * clock.remaining, 1):
             better = _by_matching(pairs, slots, int(held.sum()))
         else:
             better = swap_links(pairs, slots, current, clock)

@@ -18,7 +18,8 @@ QUIET = [
 MAP_FRAME = "iframe[title*='st_folium']"
 SCENE = "window.map_under_test().eua.scene"
 # The report's map has a generated name, so it is found by its type.
-FIND_MAP = "window.map_under_test = () => Object.values(window).find((v) => { try { return v?.eua?.scene } catch {} })"
+FIND_MAP = """window.map_under_test = () =>
+  Object.values(window).find((value) => { try { return value?.eua?.scene } catch {} })"""
 
 
 def chromium_path():
@@ -84,8 +85,10 @@ class Visitor:
         self.page.get_by_text(text).first.wait_for()
 
     def settle(self):
+        """Until the page has run and no solve is in progress."""
         self.page.wait_for_timeout(150)
-        self.page.wait_for_selector("[data-test-script-state=notRunning]")
+        idle = "[data-test-script-state=notRunning]:not(:has([data-testid=stProgress]))"
+        self.page.wait_for_selector(idle)
 
     @property
     def headline(self):
@@ -99,13 +102,22 @@ class Visitor:
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def map(self, index=0, selector=MAP_FRAME):
+        self.page.locator(selector).nth(index).wait_for()
+        if selector == MAP_FRAME:
+            self.settle()
         return Map(self.page, self.page.locator(selector).nth(index).element_handle())
 
 
 class Map:
     def __init__(self, page, element):
         self.page, self.element, self.frame = page, element, element.content_frame()
-        self.frame.wait_for_function("window.map_under_test?.()")
+        # Playwright's own waiting can hang if it begins while the frame is still blank.
+        for _ in range(600):
+            with suppress(Exception):
+                if self.frame.evaluate("!!window.map_under_test?.()"):
+                    return
+            page.wait_for_timeout(100)
+        raise AssertionError("the map was never drawn")
 
     def scene(self, condition="true"):
         """What is drawn, once `condition` holds of it."""
@@ -126,7 +138,8 @@ class Map:
     def coloured_pixels(self):
         return self.run(
             "(c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
-            ".filter((value, i) => i % 4 == 3 && value > 200).length)(document.querySelector('canvas'))"
+            ".filter((value, i) => i % 4 == 3 && value > 200).length)"
+            "(document.querySelector('canvas'))"
         )
 
     def hover(self, at):

@@ -93,7 +93,7 @@ def test_two_solvers_share_one_view(visit):
     visitor = visit("compare?price=1")
     visitor.sees(narrative.comparison(optimal, greedy))
     visitor.sees(narrative.saving(optimal, greedy, 1))
-    left, right = visitor.map(0), visitor.map(1)
+    right, left = visitor.map(1), visitor.map(0)
     hired = [
         sum(bool(server["colour"]) for server in each.scene()["servers"]) for each in (left, right)
     ]

@@ -16,7 +16,8 @@ FILES = [
     "--users",
     str(ROOT / "data/examples/users.csv"),
 ]
-KEYS = "solver dataset users servers allocated hired allocated_bound hired_bound optimal mean_distance_m seconds"
+KEYS = "solver dataset users servers allocated hired allocated_bound hired_bound optimal"
+KEYS += " mean_distance_m seconds"
 
 
 @pytest.fixture

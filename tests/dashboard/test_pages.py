@@ -69,6 +69,8 @@ def test_a_garbled_link_is_explained_and_mended():
     assert "users=99999 is not a whole number from 4 to 816, so 816 is used" in shown
     assert all(f"{name}=" in shown for name in ("servers", "solver", "seed", "workload"))
     assert "they were swapped" in shown
+    assert "users=99999" in words(app.run())
+    assert "users=99999" not in words(app.slider(key="users").set_value(9).run())
     assert "x" not in app.query_params and app.session_state["solver"] == "optimal"
 
 

@@ -11,7 +11,10 @@ import pytest
 
 import eua
 
-CLEAN = "id,name,latitude,longitude,radius_m,cpu,memory\n007,Café,-37.81,144.96,1500,2.5,8\n08,Zürich,-37.82,144.97,250,4,16\n"
+CLEAN = """id,name,latitude,longitude,radius_m,cpu,memory
+007,Café,-37.81,144.96,1500,2.5,8
+08,Zürich,-37.82,144.97,250,4,16
+"""
 USERS = "latitude,longitude,cpu,memory\n-37.811,144.961,1,2\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 HEADER, *ROWS = CLEAN.splitlines()
@@ -240,7 +243,7 @@ def test_a_geopackage_view_is_never_run(tmp_path):
     clean_frame().to_file(tmp_path / "sites.gpkg", layer="sites")
     with sqlite3.connect(tmp_path / "sites.gpkg") as database:
         database.executescript(
-            "CREATE VIEW v AS SELECT * FROM sites; UPDATE gpkg_geometry_columns SET table_name = 'v'"
+            "CREATE VIEW v AS SELECT * FROM sites;UPDATE gpkg_geometry_columns SET table_name = 'v'"
         )
     with pytest.raises(eua.InputError, match="holds no layer"):
         eua.read_dataset(tmp_path / "sites.gpkg")

@@ -14,7 +14,7 @@ def rank(result):
 def test_answers_and_bounds_only_improve_and_a_time_out_claims_nothing(hard):
     seen = []
     result = eua.solve(hard, time_limit=1, progress=seen.append)
-    assert not result.optimal and not result.interrupted
+    assert result.timed_out and not result.optimal and not result.interrupted
     assert f"{result.hired} servers; at least {result.hired_bound} are needed" in result.explanation
     assert sorted(seen, key=rank, reverse=True) == seen
     assert sorted(seen, key=lambda each: each.hired_bound) == seen

@@ -24,7 +24,7 @@ def test_links_are_the_shortest_for_the_hired_servers(instance):
 def test_swaps_come_close_to_the_matching(kinds, servers, monkeypatch):
     instance = random_instance(1, 150, servers, kinds=kinds, radius=(400, 700), room=10)
     plain, matched = eua.solve(instance, shorten=False), eua.solve(instance)
-    monkeypatch.setattr("eua.solvers.shorten.MOST_MATCHING_EDGES", 0)
+    monkeypatch.setattr("eua.solvers.shorten.MOST_MATCHING_WORK", 0)
     swapped = eua.solve(instance)
     assert len({(each.allocated, each.hired) for each in (plain, matched, swapped)}) == 1
     assert swapped.mean_distance_m < min(plain.mean_distance_m, 1.1 * matched.mean_distance_m)

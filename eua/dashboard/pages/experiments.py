@@ -32,6 +32,7 @@ def show() -> None:
             list(_SETS),
             format_func=_SETS.__getitem__,
             required=True,
+            wrap=True,
             **state.widget("set"),
         )
         runs = parameters(dataset)["runs"]
@@ -47,7 +48,7 @@ def show() -> None:
     )
 
     def key(runs: int) -> tuple[object, ...]:
-        return "sweep", id(dataset), dataset.checksum, sweep, runs, session["time_limit"]
+        return "sweep", dataset.checksum, sweep, runs, session["time_limit"]
 
     asked = run_button.button("Run", type="primary", icon=":material/play_arrow:")
     earlier = jobs.find(key(session["runs"]))

@@ -34,6 +34,9 @@ def _page(scenario: Scenario) -> None:
     with side:
         if not inspector.show(shown.result):
             _overview(shown.result, everyone)
+    if not data.current().melbourne:
+        with picture:
+            text.muted(" ".join(scenario.instance.notes))
     details.tabs(shown.result, everyone, scenario)
     for answer in answers.values():
         if answer is not chosen:
@@ -80,7 +83,7 @@ def _overview(result: Result, everyone: list[Result]) -> None:
             )
     if reasons := Counter(filter(None, cloud_reasons(result))):
         text.heading(count(reasons.total(), "cloud user"))
-        text.muted(*(f"{number:,} {reason}" for reason, number in reasons.most_common()))
+        text.muted(
+            *(f"{reason.capitalize()}: {number:,}" for reason, number in reasons.most_common())
+        )
     text.muted("Click a server or a user on the map to inspect it.")
-    if not data.current().melbourne:
-        text.muted(*instance.notes)

@@ -6,7 +6,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, state, text
+from eua.dashboard import data, jobs, state, text
 from eua.dashboard.parameters import parameters
 from eua.dataset import Dataset
 from eua.environment import bundled
@@ -101,7 +101,10 @@ def _file(
     preview = frame.drop(columns="geometry").assign(
         latitude=frame.geometry.y, longitude=frame.geometry.x
     )
-    used = ", ".join(f"{reading.heading(field)} as {field}" for field in reading.columns)
+    headings = {field: reading.heading(field) for field in reading.columns}
+    used = ", ".join(
+        name if name == field else f"{name} as {field}" for field, name in headings.items()
+    )
     text.muted(
         f"{count(len(reading.frame), role.noun[:-1])}. Read {used or 'only their positions'}."
     )
@@ -162,4 +165,5 @@ def apply_switch() -> bool:
 def _switch_to(dataset: Dataset | None) -> None:
     st.session_state["uploaded"] = dataset
     st.session_state.pop("scenario", None)
+    jobs.forget_all()
     state.reset(data.current(), *parameters(data.current()))

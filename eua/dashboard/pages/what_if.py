@@ -6,10 +6,10 @@ from eua.dashboard import sidebar, state
 from eua.dashboard.questions import budget, fragility, outage, prices
 
 _QUESTIONS = {
-    "budget": ("We can afford only some servers", budget.show),
-    "prices": ("Servers cost different amounts", prices.show),
+    "budget": ("A budget", budget.show),
+    "prices": ("Real prices", prices.show),
     "outage": ("A site fails", outage.show),
-    "fragility": ("Where are we fragile?", fragility.show),
+    "fragility": ("Weak spots", fragility.show),
 }
 
 

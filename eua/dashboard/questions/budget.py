@@ -64,7 +64,12 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
     on_curve, off_curve = ([{"filter": f"datum.part == '{part}'"}] for part in ("curve", "point"))
     spec = {
         "encoding": {
-            "x": charts.amount("servers", "Servers hired", axis={"tickMinStep": 1}),
+            "x": charts.amount(
+                "servers",
+                "Servers hired",
+                axis={"tickMinStep": 1, "tickCount": 6},
+                scale={"nice": False, "padding": 10},
+            ),
             "y": charts.amount("users", "Users served", axis={"tickMinStep": 1}),
             "color": looks["color"],
         },
