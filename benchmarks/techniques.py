@@ -1,6 +1,7 @@
 """Whether each technique pays: the same cases with it and without it."""
 
 from collections.abc import Iterator
+from contextlib import nullcontext
 from unittest.mock import patch
 
 import eua
@@ -28,49 +29,57 @@ def _one_compact_program(search: Search, *_: object) -> list[Search]:
     return []
 
 
+_TIGHT = [f"{family}@{seed}" for family in ("tight", "tight-scarce") for seed in (1, 2, 3, 4)]
+_MIXED = ["mixed-500x125", "mixed@1", "mixed@4", "mixed@5"]
+_UNIFORM = "eua.solvers.one_workload"
+
 TRIALS = {
-    "the largest servers first": (
-        patch("eua.solvers.one_workload.try_largest_servers", _nothing),
-        "paper-512",
+    "largest servers first": (patch(f"{_UNIFORM}.try_largest_servers", _nothing), ["paper-512"]),
+    "reduction and cuts, against one compact program": (
+        patch(f"{_UNIFORM}.split", _one_compact_program),
+        ["metro-13k"],
     ),
-    "reduction and cuts (else one compact program)": (
-        patch("eua.solvers.one_workload.split", _one_compact_program),
-        "metro-13k",
-    ),
-    "cuts on small parts (else a compact program each)": (
+    "cuts, against a compact program for each small part": (
         patch(
-            "eua.solvers.one_workload._prove",
+            f"{_UNIFORM}._prove",
             lambda pool: pool.search.proven or Compact(pool.search).least_cost(),
         ),
-        "tight@102",
+        _TIGHT,
     ),
-    "swap search": (patch("eua.solvers.one_workload.swap_search", _nothing), "metro-13k"),
-    "patterns": (patch("eua.solvers.loads._PATTERNS_PER_SERVER", 0), "packing-class9"),
-    "ejection search": (_without_step("_eject_for_cost"), "mixed-500x125"),
-    "diving": (_without_step("_dive"), "packing-class1"),
-    "pooling": (patch.object(mixed, "_wide", lambda search: False), "mixed-500x125-wide"),
-    "neighbourhood search": (_without_step("_neighbourhood_cost"), "mixed-500x125"),
-    "anchoring": (_without_step("_anchored_cost"), "mixed-500x125"),
+    "swap search": (patch(f"{_UNIFORM}.swap_search", _nothing), _TIGHT),
+    "patterns": (patch("eua.solvers.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
+    "diving": (_without_step("_dive"), ["packing-class1"]),
+    "pooling": (patch.object(mixed, "_wide", lambda search: False), ["mixed-500x125-wide"]),
+    "ejection search": (_without_step("_eject_for_cost"), _MIXED),
+    "neighbourhood search": (_without_step("_neighbourhood_cost"), _MIXED),
+    "anchoring": (_without_step("_anchored_cost"), _MIXED),
+    "a bound alongside": (patch.object(mixed, "bounding_cost", nullcontext), _MIXED),
 }
 
 
-def outcome(instance: eua.Instance) -> str:
-    steps: list[eua.Result] = []
-    result = eua.solve(instance, time_limit=_SECONDS, shorten=False, progress=steps.append)
-    if result.optimal:
-        return f"{result.hired}, proven in {duration(result.seconds)}"
-    early = [each for each in steps if each.seconds <= 2][-1]
-    return f"{early.hired} at 2 s, {result.hired} at {_SECONDS} s"
+def outcome(cases: list[str]) -> str:
+    """Totals over the cases."""
+    early, results = 0, []
+    for case in cases:
+        steps: list[eua.Result] = []
+        results.append(
+            eua.solve(load(case), time_limit=_SECONDS, shorten=False, progress=steps.append)
+        )
+        early += [each for each in steps if each.seconds <= 2][-1].hired
+    hired, bound = sum(each.hired for each in results), sum(each.hired_bound for each in results)
+    if all(each.optimal for each in results):
+        return f"{hired}, proven in {duration(sum(each.seconds for each in results))}"
+    return f"{early} at 2 s; {hired} at {_SECONDS} s, bound {bound}"
 
 
 def rows() -> Iterator[list[str]]:
     usual: dict[str, str] = {}
-    for technique, (removal, case) in TRIALS.items():
-        instance = load(case)
-        usual[case] = usual.get(case) or outcome(instance)
+    for technique, (removal, cases) in TRIALS.items():
+        name = cases[0] if len(cases) == 1 else f"{len(cases)} {cases[0][:5]} cases"
+        usual[name] = usual.get(name) or outcome(cases)
         with removal:
-            yield [technique, case, usual[case], outcome(instance)]
+            yield [technique, name, usual[name], outcome(cases)]
 
 
 if __name__ == "__main__":
-    print_table(["technique", "case", "servers with it", "without it"], rows())
+    print_table(["technique", "on", "servers with it", "without it"], rows())

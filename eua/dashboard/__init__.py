@@ -21,17 +21,16 @@ def main() -> None:
     _exempt_libraries_from_collection()
     st.set_page_config("Edge user allocation", "📡", layout="wide")
     st.html(f"<style>{files(__package__).joinpath('style.css').read_text()}</style>")
+    home = st.Page(explore.show, title="Explore", default=True)
     pages = [
-        st.Page(explore.show, title="Explore", default=True),
+        home,
         st.Page(compare.show, title="Compare", url_path="compare"),
         st.Page(what_if.show, title="What if", url_path="what-if"),
         st.Page(experiments.show, title="Experiments", url_path="experiments"),
-        st.Page(upload.show, title="Your data", url_path="data"),
+        st.Page(lambda: upload.show(then=home), title="Your data", url_path="data"),
         st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
     ]
     page = st.navigation(pages, position="top")
-    if upload.apply_switch():
-        st.switch_page(pages[0])
     notices = st.container()
     try:
         dataset = data.current()

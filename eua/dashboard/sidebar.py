@@ -82,14 +82,14 @@ def solver_choice(label: str, name: str) -> str:
 def _presets(dataset: Dataset) -> None:
     session, known = st.session_state, parameters(dataset)
     changed = {name: session[name] for name in _SCENARIO if session[name] != known[name].default}
-    session["preset"] = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
+    shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
 
-    def apply() -> None:
-        if session["preset"] in PRESETS:
-            state.reset(dataset, *_SCENARIO, "selected", **PRESETS[session["preset"]][1])
+    def apply(name: str) -> None:
+        if name in PRESETS:
+            state.reset(dataset, *_SCENARIO, "selected", **PRESETS[name][1])
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
-    st.selectbox("Scenario", [*PRESETS, _OWN], key="preset", help=about, on_change=apply)
+    st.selectbox("Scenario", [*PRESETS, _OWN], help=about, **state.control("preset", shown, apply))
 
 
 def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
@@ -135,18 +135,18 @@ def _new_sample() -> None:
 def _advanced(dataset: Dataset) -> None:
     session, radius = st.session_state, parameters(dataset)["radius_min"]
     sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
-    session["radius"] = session["radius_min"], session["radius_max"]
     st.slider(
         "Coverage radius",
         radius.low,
         radius.high,
         step=25,
         format="%d m",
-        key="radius",
         disabled=gives(dataset.sites, "radius_m"),
         help="Each site's radius is drawn from this range, unless your sites give their own.",
-        on_change=lambda: session.update(
-            radius_min=session["radius"][0], radius_max=session["radius"][1]
+        **state.control(
+            "radius",
+            (session["radius_min"], session["radius_max"]),
+            lambda ends: session.update(radius_min=ends[0], radius_max=ends[1]),
         ),
     )
     about = "How much servers differ in size: 0 makes them all alike."

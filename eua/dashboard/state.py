@@ -1,5 +1,7 @@
 """A visitor's settings: read from the URL once, held in the session, and written back each run."""
 
+from collections import Counter
+from collections.abc import Callable
 from copy import copy
 from typing import Any
 
@@ -60,14 +62,31 @@ def write_url(dataset: Dataset) -> None:
 
 
 def reset(dataset: Dataset, *names: str, **values: Any) -> None:
-    """For callbacks: put these settings back to their defaults, then apply `values`."""
+    """Put these settings back to their defaults, then apply `values`."""
     known = parameters(dataset)
     st.session_state.update({name: copy(known[name].default) for name in names} | values)
 
 
-def widget(name: str) -> dict[str, Any]:
-    """The arguments that tie a widget to a setting, which then outlives its page."""
-    return {"key": name, "persist_state": "session"}
+def widget(name: str, **also: Any) -> dict[str, Any]:
+    """The arguments that tie a widget to a setting. Changing it also applies `also`."""
+    return control(
+        name, st.session_state[name], lambda value: st.session_state.update({name: value} | also)
+    )
+
+
+def control(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments for a widget that shows `value`, and passes a new one to `apply`.
+
+    When the value changes by other means, the widget is replaced rather than set. The browser
+    sends every widget's value with each poll, and a late one would undo the change.
+    """
+    session = st.session_state
+    editions = session.setdefault("editions", Counter())
+    if session.get(f"{name}-{editions[name]}", value) != value:
+        editions[name] += 1
+    key = f"{name}-{editions[name]}"
+    session.setdefault(key, value)
+    return {"key": key, "on_change": lambda: apply(session[key])}
 
 
 def selection() -> tuple[str, str] | None:

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from eua.solvers import counting, ejection, greedy, mcf, neighbourhoods
+from eua.solvers.alongside import bounding_cost
 from eua.solvers.compact import FEW_SERVERS, Compact
 from eua.solvers.flow import Network
 from eua.solvers.reduction import split
@@ -124,7 +125,8 @@ def _neighbourhood_cost(search: Search) -> None:
 
 def _anchored_cost(search: Search) -> None:
     if _quick(search) and search.allocated < np.count_nonzero(search.problem.pairs.per_user):
-        Compact(search, nodes=_ANCHORED_NODES).least_cost(anchored=True)
+        with bounding_cost(search):  # an anchored program proves nothing itself
+            Compact(search, nodes=_ANCHORED_NODES).least_cost(anchored=True)
 
 
 def _prove_cost(search: Search) -> None:

@@ -27,6 +27,10 @@ def words(app):
     return unescape(" ".join(each.proto.body for each in app.get("html")))
 
 
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
 def opened(**parameters):
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
     app.query_params.update(parameters)
@@ -70,22 +74,23 @@ def test_a_garbled_link_is_explained_and_mended():
     assert all(f"{name}=" in shown for name in ("servers", "solver", "seed", "workload"))
     assert "they were swapped" in shown
     assert "users=99999" in words(app.run())
-    assert "users=99999" not in words(app.slider(key="users").set_value(9).run())
+    assert "users=99999" not in words(labelled(app.slider, "Users").set_value(9).run())
     assert "x" not in app.query_params and app.session_state["solver"] == "optimal"
 
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_sets_the_controls(preset):
-    app = opened(users="64").selectbox(key="preset").set_value(preset).run()
-    assert app.session_state["users"] == 512 and app.session_state["preset"] == preset
+    app = labelled(opened(users="64").selectbox, "Scenario").set_value(preset).run()
+    assert labelled(app.slider, "Users").value == 512
+    assert labelled(app.selectbox, "Scenario").value == preset
     assert all(app.session_state[name] == value for name, value in PRESETS[preset][1].items())
     assert "eua-title" in words(app)
 
 
 def test_a_new_sample_changes_the_seed():
     app = opened()
-    next(button for button in app.button if button.label == "New sample").click().run()
-    assert app.session_state["seed"] != 0
+    labelled(app.button, "New sample").click().run()
+    assert labelled(app.number_input, "Seed").value == app.session_state["seed"] != 0
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -126,5 +131,5 @@ def test_greedy_loses_on_both_counts_in_the_example():
 def test_a_session_keeps_a_bounded_number_of_answers():
     app = opened(users="8")
     for seed in range(10):
-        app.number_input(key="seed").set_value(seed).run()
+        labelled(app.number_input, "Seed").set_value(seed).run()
     assert len(app.session_state["board"].jobs) == jobs._MOST_JOBS

@@ -73,8 +73,7 @@ def _custom_sweep() -> Sweep:
         list(VARIED),
         format_func=LABELS.__getitem__,
         help="The other settings are those in the sidebar.",
-        on_change=lambda: session.update(values=""),
-        **state.widget("vary"),
+        **state.widget("vary", values=""),
     )
     usual = VARIED[session["vary"]]
     about = "Separated by commas. A range of radii is written low:high."

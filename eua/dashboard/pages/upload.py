@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.navigation.page import Page
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from eua import limits
@@ -25,7 +26,8 @@ _ABOUT = {
 }
 
 
-def show() -> None:
+def show(then: Page) -> None:
+    """`then` is the page to open once the data is accepted."""
     text.title(
         "Try your own sites and users",
         "Give either file or both. Whatever they lack is drawn at random, and the page says so.",
@@ -57,7 +59,7 @@ def show() -> None:
                 text.notice(str(error), error=True)
     with outcome:
         if not failed and any(readings):
-            _offer(combine(readings[0], readings[1], resources))
+            _offer(combine(readings[0], readings[1], resources), then)
     text.muted(
         f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
         f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Your files stay in "
@@ -145,21 +147,13 @@ def _pick_columns(
     return picks
 
 
-def _offer(dataset: Dataset) -> None:
+def _offer(dataset: Dataset, then: Page) -> None:
     text.muted(*dataset.notes)
     if st.button("Use this data", type="primary"):
         with st.spinner("Finding who covers whom"):
             build_scenario(dataset)  # a refusal here leaves the current scenario as it was
-        st.session_state["switch-to"] = dataset
-        st.rerun()
-
-
-def apply_switch() -> bool:
-    """Called before any widget exists, as only then may their values be changed."""
-    if "switch-to" not in st.session_state:
-        return False
-    _switch_to(st.session_state.pop("switch-to"))
-    return True
+        _switch_to(dataset)
+        st.switch_page(then)
 
 
 def _switch_to(dataset: Dataset | None) -> None:

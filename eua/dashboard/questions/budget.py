@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from eua import narrative
-from eua.dashboard import charts, inspector, jobs, panels, text
+from eua.dashboard import charts, inspector, jobs, panels, state, text
 from eua.dashboard.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.planning.curve import budget_curve
@@ -16,7 +16,7 @@ def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
     unlimited = {name: Answer(scenario, name) for name in FAST_SOLVERS}
     most = max(unlimited["optimal"].result.hired, 2)
-    session["budget"] = budget = min(session["max_servers"] or (2 * most + 2) // 3, most)
+    budget = min(session["max_servers"] or (2 * most + 2) // 3, most)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]
     job = jobs.request(
@@ -34,9 +34,8 @@ def show(scenario: Scenario) -> None:
             "Servers we can afford",
             1,
             most,
-            key="budget",
             help="The most users on at most this many servers. Any more would not help.",
-            on_change=lambda: session.update(max_servers=session["budget"]),
+            **state.control("budget", budget, lambda value: session.update(max_servers=value)),
         )
         curve = job.value()
         heuristics = [

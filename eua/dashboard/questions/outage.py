@@ -4,7 +4,7 @@ import streamlit as st
 
 from eua import narrative
 from eua.arrays import CLOUD
-from eua.dashboard import panels, text
+from eua.dashboard import panels, state, text
 from eua.dashboard.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.maps.scene import View
@@ -46,7 +46,6 @@ def show(scenario: Scenario) -> None:
         )
         show_map(after.result, "map-outage", view, height=590, on_click=_toggle)
     with side:
-        session["switched-off"] = off
         st.multiselect(
             "Switched off",
             list(
@@ -54,10 +53,9 @@ def show(scenario: Scenario) -> None:
                     [*off, *[*_hired(before.result), *instance.server_ids][:_MOST_OPTIONS]]
                 )
             ),
-            key="switched-off",
             placeholder="Click the map, or choose here",
             select_all=False,
-            on_change=lambda: session.update(without=session["switched-off"]),
+            **state.control("off", off, lambda ids: session.update(without=ids)),
         )
         if absent := [key for key in session["without"] if key not in known]:
             text.muted(f"Not in this scenario, so ignored: {', '.join(absent[:5])}.")
