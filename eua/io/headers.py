@@ -18,6 +18,7 @@ CORES = {"core": 1.0, "cores": 1.0, "vcpu": 1.0, "vcpus": 1.0, "millicores": 1e-
 HERTZ = {"mhz": 1e6, "ghz": 1e9}
 HOURS = {"perhour": 1.0, "perh": 1.0, "hour": 1.0, "h": 1.0, "hr": 1.0, "hourly": 1.0}
 HOURS |= {"permonth": 730.0, "month": 730.0, "monthly": 730.0, "perday": 24.0, "day": 24.0}
+HOURS |= {"peryear": 8760.0, "year": 8760.0}
 RESOURCE_UNITS = (BYTES, BITS_A_SECOND, CORES, HERTZ)
 
 _DEGREES = ("deg", "degree", "degrees", "dd", "decimal", "decimaldegrees", "wgs84", "n", "e")
@@ -46,7 +47,7 @@ _NAMES = {
     "storage": ("storage disk",),
     "bandwidth": ("bandwidth bw",),
 }
-_IDS = {"sites": ("id", "siteid serverid", "stationid towerid"), "users": ("id", "userid", "uid")}
+_IDS = {"sites": ("id", "siteid serverid", "stationid towerid", "featureid"), "users": ("id", "userid", "uid", "featureid")}
 
 
 def simplify(heading: str) -> str:
@@ -65,7 +66,7 @@ def find(field: str, header: list[str], noun: str = "sites") -> list[int]:
     for tier in tiers:
         for group in (prefixes[:1], prefixes[1:]):
             stems = {a + b + c for a in group for b in tier.split() for c in suffixes}
-            names = {stem + unit for stem in stems for unit in units}
+            names = {stem + link + unit for stem in stems for link in ("", "in") for unit in units}
             if found := [position for position, name in enumerate(simple) if name in names]:
                 return found
     return []

@@ -1,5 +1,6 @@
 """Turn a table of text into a checked GeoDataFrame of sites or users."""
 
+import re
 from collections.abc import Mapping
 
 import geopandas as gpd
@@ -32,8 +33,13 @@ def to_points(
     for field, column in columns.items():
         heading = table.header[column]
         if field == "radius_m":
-            metres = headers.METRES[headers.unit_of(heading, headers.METRES) or "m"]
-            units = {unit: each / metres for unit, each in headers.METRES.items()}
+            unit = headers.unit_of(heading, headers.METRES)
+            if unit is None and re.search(r"[(\[]", heading):
+                raise InputError(
+                    f"{table.name}, column {heading!r}: the unit is unknown; use m, km, mi or ft"
+                )
+            metres = headers.METRES[unit or "m"]
+            units = {name: each / metres for name, each in headers.METRES.items()}
             radius = numbers.amounts(table, column, comma, units)
             data[field] = radius if metres == 1 else np.round(radius * metres, 9)
         elif field == "price":

@@ -45,7 +45,7 @@ def read_geojson(source: Source, role: Role, encoding: str | None) -> Table:
             ) from None
         features = [document] if document["type"] == "Feature" else document["features"]
         records = [
-            ({"id": each["id"]} if "id" in each else {}) | (each.get("properties") or {})
+            ({"feature id": each["id"]} if "id" in each else {}) | (each.get("properties") or {})
             for each in features
         ]
         role.check_size(source.name, len(records), len({key for each in records for key in each}))

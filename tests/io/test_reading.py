@@ -61,6 +61,7 @@ VARIATIONS = {
     .replace("1500", "1.5")
     .replace("250", "0.25"),
     "units in cells": CLEAN.replace("1500", "1.5 km").replace("250", "250m"),
+    "unit in words": CLEAN.replace("radius_m", "Radius in metres"),
     "thousands": CLEAN.replace("1500", '"1,500"'),
     "hemispheres": CLEAN.replace("-37.81", "37.81° S").replace("144.96", "144°57′36″E"),
     "true minus": CLEAN.replace("-", "\u2212"),
@@ -108,6 +109,11 @@ def test_spatial_formats_are_reprojected(crs, tmp_path):
         assert_clean(eua.read_dataset(tmp_path / name))
     assert_clean(eua.read_dataset(zipped(shapefile_parts(frame, tmp_path))))
     assert_clean(eua.read_dataset(frame))
+
+
+def test_a_sites_own_id_comes_before_its_features():
+    numbered = clean_frame().rename(columns={"id": "site_id"}).to_json()
+    assert_clean(eua.read_dataset(upload(numbered, "sites.geojson")))
 
 
 def test_gzip_and_xlsx(tmp_path):
@@ -179,6 +185,7 @@ def test_opencellid_needs_no_header():
         (lines(*ROWS), "row 1: there is no header"),
         (lines(HEADER), "no sites in it"),
         (CLEAN.replace("Café", "Ĉäfé").encode() + b"\xe9", "row 4: a character is not UTF-8"),
+        (CLEAN.replace("radius_m", "Radius (yards)"), "the unit is unknown"),
         ("", "empty"),
         ("\n\n", "header row"),
         (b"PK\3\4\0\1" + bytes(range(256)), "not a text file"),
