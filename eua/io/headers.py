@@ -47,7 +47,10 @@ _NAMES = {
     "storage": ("storage disk",),
     "bandwidth": ("bandwidth bw",),
 }
-_IDS = {"sites": ("id", "siteid serverid", "stationid towerid", "featureid"), "users": ("id", "userid", "uid", "featureid")}
+_IDS = {
+    "sites": ("id", "siteid serverid", "stationid towerid", "featureid"),
+    "users": ("id", "userid", "uid", "featureid"),
+}
 
 
 def simplify(heading: str) -> str:

@@ -10,6 +10,7 @@ from eua.solvers.search import Search
 
 _STEPS_PER_TICK = 64
 _STEPS_PER_SWAP = 20
+_STEPS_PER_RESTART = 600
 
 
 def serve_more(search: Search, patience: int, seed: int = 0) -> None:
@@ -62,6 +63,7 @@ def hire_fewer(search: Search, patience: int, seed: int = 0) -> None:
     waiting: list[int] = []
     step = last_success = 0
     spent = search.cost
+    restart_after = max(_STEPS_PER_RESTART, problem.n_users // 4)
 
     def close_lightest() -> bool:
         nonlocal spent
@@ -103,6 +105,10 @@ def hire_fewer(search: Search, patience: int, seed: int = 0) -> None:
         step += 1
         if not step % _STEPS_PER_TICK:
             search.clock.tick()
+        if not (step - last_success) % restart_after:
+            # A tight packing, once disturbed, may never be found again. The weights remember it.
+            packing, spent = Packing(search, seed + step), search.cost
+            waiting.clear()
         if not waiting:
             if search.offer(np.array(packing.server_of)):
                 last_success = step
