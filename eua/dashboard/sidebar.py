@@ -34,17 +34,27 @@ def show_beside(
     page: Callable[[Scenario], None], *, solver: bool = False, prices: bool = False
 ) -> None:
     """Draw a page of the current scenario first, so that its map does not wait for the controls."""
+    _open()
     try:
         page(scenario_for(data.current(), settings(prices=prices)))
     except InputError as error:
         text.notice(str(error), error=True)
-    draw(solver=solver)
+    _controls(solver)
 
 
-def draw(*, solver: bool = False) -> None:
+def draw() -> None:
+    _open()
+    _controls(solver=False)
+
+
+def _open() -> None:
+    """Takes the sidebar's room at once, so that the page does not shift when the controls come."""
+    st.sidebar.html('<div class="eua-brand">Edge user allocation</div>')
+
+
+def _controls(solver: bool) -> None:
     dataset = data.current()
     with st.sidebar:
-        st.html('<div class="eua-brand">Edge user allocation</div>')
         if dataset.melbourne:
             _presets(dataset)
         _main_sliders(dataset)
@@ -75,7 +85,7 @@ def settings(*, prices: bool = False) -> Settings:
 def solver_choice(label: str, name: str) -> str:
     about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
     return st.selectbox(
-        label, list(SOLVERS), format_func=label_of, help=about, **state.widget(name)
+        label, format_func=label_of, help=about, **state.widget(name, list(SOLVERS))
     )
 
 
@@ -89,7 +99,7 @@ def _presets(dataset: Dataset) -> None:
             state.reset(dataset, *_SCENARIO, "selected", **PRESETS[name][1])
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
-    st.selectbox("Scenario", [*PRESETS, _OWN], help=about, **state.control("preset", shown, apply))
+    st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
 
 
 def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:

@@ -1,7 +1,7 @@
 """A visitor's settings: read from the URL once, held in the session, and written back each run."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
@@ -67,26 +67,42 @@ def reset(dataset: Dataset, *names: str, **values: Any) -> None:
     st.session_state.update({name: copy(known[name].default) for name in names} | values)
 
 
-def widget(name: str, **also: Any) -> dict[str, Any]:
+def widget(
+    name: str, options: Sequence[str] = (), *, argument: str = "value", **also: Any
+) -> dict[str, Any]:
     """The arguments that tie a widget to a setting. Changing it also applies `also`."""
+    session = st.session_state
     return control(
-        name, st.session_state[name], lambda value: st.session_state.update({name: value} | also)
+        name,
+        session[name],
+        lambda value: session.update({name: value} | also),
+        options,
+        argument=argument,
     )
 
 
-def control(name: str, value: Any, apply: Callable[[Any], None]) -> dict[str, Any]:
+def control(
+    name: str,
+    value: Any,
+    apply: Callable[[Any], None],
+    options: Sequence[str] = (),
+    *,
+    argument: str = "value",
+) -> dict[str, Any]:
     """The arguments for a widget that shows `value`, and passes a new one to `apply`.
 
-    When the value changes by other means, the widget is replaced rather than set. The browser
-    sends every widget's value with each poll, and a late one would undo the change.
+    Give a selectbox's `options`, or the `argument` by which another widget takes its default.
+    The value travels as that default, never through the session state, which is sent to the
+    browser only once and is lost if that run is cut short. When it changes by other means, the
+    widget is replaced: every poll sends all widgets' values, and a late one would undo the change.
     """
     session = st.session_state
     editions = session.setdefault("editions", Counter())
     if session.get(f"{name}-{editions[name]}", value) != value:
         editions[name] += 1
     key = f"{name}-{editions[name]}"
-    session.setdefault(key, value)
-    return {"key": key, "on_change": lambda: apply(session[key])}
+    shown = {"options": options, "index": options.index(value)} if options else {argument: value}
+    return {"key": key, "on_change": lambda: apply(session[key]), **shown}
 
 
 def selection() -> tuple[str, str] | None:

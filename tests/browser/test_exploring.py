@@ -1,5 +1,6 @@
 import math
 import re
+import zipfile
 
 import pytest
 
@@ -148,6 +149,18 @@ def test_the_ilp_runs_only_when_asked(visit):
     visitor.page.get_by_role("button", name="Run the paper's ILP").click()
     visitor.sees("an exact search rules out")
     assert visitor.headline == narrative.headline(*expected(user_count=64))
+
+
+def test_a_longer_sweep_runs_when_asked_and_can_be_downloaded(visit):
+    visitor = visit("experiments?set=3&runs=8")
+    visitor.sees("3 runs a point")
+    visitor.page.get_by_role("button", name=re.compile(r"\bRun$")).click()
+    visitor.sees("8 runs a point")
+    with visitor.page.expect_download() as download:
+        visitor.page.get_by_role("button", name="Runs, statistics and figures").click()
+    with zipfile.ZipFile(download.value.path()) as archive:
+        assert archive.read("runs.csv").count(b"\n") == 1 + 5 * 8 * 4
+        assert {"set-3.png", "tests.csv", "manifest.json"} <= set(archive.namelist())
 
 
 def test_five_visitors_at_once_get_their_own_results(visit):

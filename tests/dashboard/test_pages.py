@@ -78,6 +78,13 @@ def test_a_garbled_link_is_explained_and_mended():
     assert "x" not in app.query_params and app.session_state["solver"] == "optimal"
 
 
+def test_a_links_values_reach_the_browser_in_every_run():
+    app = opened(users="64", mixed="1", solver="mcf").run()
+    assert list(labelled(app.slider, "Users").proto.default) == [64]
+    assert labelled(app.toggle, "Three workload tiers").proto.default
+    assert labelled(app.selectbox, "Solver").proto.default == 1
+
+
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_sets_the_controls(preset):
     app = labelled(opened(users="64").selectbox, "Scenario").set_value(preset).run()

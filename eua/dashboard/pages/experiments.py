@@ -33,7 +33,7 @@ def show() -> None:
             format_func=_SETS.__getitem__,
             required=True,
             wrap=True,
-            **state.widget("set"),
+            **state.widget("set", argument="default"),
         )
         runs = parameters(dataset)["runs"]
         about = "Random instances at each point. The paper uses 100."
@@ -70,10 +70,9 @@ def _custom_sweep() -> Sweep:
     left, right = st.columns(2)
     left.selectbox(
         "Setting to vary",
-        list(VARIED),
         format_func=LABELS.__getitem__,
         help="The other settings are those in the sidebar.",
-        **state.widget("vary", values=""),
+        **state.widget("vary", list(VARIED), values=""),
     )
     usual = VARIED[session["vary"]]
     about = "Separated by commas. A range of radii is written low:high."

@@ -20,6 +20,6 @@ def show() -> None:
         format_func=lambda name: _QUESTIONS[name][0],
         required=True,
         label_visibility="collapsed",
-        **state.widget("question"),
+        **state.widget("question", argument="default"),
     )
     sidebar.show_beside(_QUESTIONS[question][1], prices=question == "prices")

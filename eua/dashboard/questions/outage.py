@@ -55,7 +55,9 @@ def show(scenario: Scenario) -> None:
             ),
             placeholder="Click the map, or choose here",
             select_all=False,
-            **state.control("off", off, lambda ids: session.update(without=ids)),
+            **state.control(
+                "off", off, lambda ids: session.update(without=ids), argument="default"
+            ),
         )
         if absent := [key for key in session["without"] if key not in known]:
             text.muted(f"Not in this scenario, so ignored: {', '.join(absent[:5])}.")
