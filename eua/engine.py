@@ -57,8 +57,7 @@ def solve(
     if not isinstance(solver, str):
         return _solve_custom(instance, solver, seed, max_servers, objective)
     method, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
-    started, clock = time.perf_counter(), Clock.after(time_limit)
-    clock.stop = stop or clock.stop
+    started, clock = time.perf_counter(), Clock.after(time_limit, stop)
 
     problem = Problem.from_amounts(coverage, instance.workload, instance.capacity)
     price_unit, forced_moves, plan = 1.0, 0, None

@@ -81,6 +81,10 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
         command += ["--previous", "previous.csv"]
     about = [f"EUA instance, format version {FORMAT_VERSION}. Data: {instance.dataset}"]
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
+    return zipped(files)
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in files.items():

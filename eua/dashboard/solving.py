@@ -59,13 +59,12 @@ class Answer:
         elif SOLVERS[solver].slow:
             self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
         self._key = scenario.key, solver, self._limit, tuple(options.items())
-        self.waiting = SOLVERS[solver].slow and jobs.find(self._key) is None
-        self._job = None if self.waiting else self._start(self._limit, None)
+        not_asked = SOLVERS[solver].slow and jobs.find(self._key) is None
+        self._job = None if not_asked else self._start(self._limit, None)
         found = self._job.value() if self._job else None
         self.empty = found is None
         self.running = self._job is not None and self._job.running
-        nobody = np.full(scenario.instance.n_users, CLOUD)
-        self.result = found or Result(instance=scenario.instance, solver=solver, assignment=nobody)
+        self.result = found or _nobody_allocated(scenario.instance, solver)
 
     def controls(self, place: str = "main") -> None:
         """Whichever applies: a way to start, progress, or a way to keep solving."""
@@ -116,6 +115,10 @@ class Answer:
             return job.latest
 
         return jobs.request(self._key, work, weight=len(instance.coverage), seconds=seconds)
+
+
+def _nobody_allocated(instance: Instance, solver: str) -> Result:
+    return Result(instance=instance, solver=solver, assignment=np.full(instance.n_users, CLOUD))
 
 
 def _rank(result: Result) -> tuple[float, ...]:

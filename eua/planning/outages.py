@@ -50,8 +50,7 @@ def fragility(
     for done, (row, name) in enumerate(trials):
         if time.spent:
             break
-        clock = Clock.after(time.share(len(trials) - done))
-        clock.stop = time.stop
+        clock = Clock.after(time.share(len(trials) - done), time.stop)
         losses[name][row] = regimes[name].loss(failing[row], clock)
     for name, figures in losses.items():
         table[name], table[f"{name}_bound"] = figures.T

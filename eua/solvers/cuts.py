@@ -100,9 +100,8 @@ def solve_master(pool: CutPool) -> Mask:
             pool.repair(choices[-1])
 
     program, hired = pool.master()
-    known = (
-        search.cost_bound
-    )  # a choice this cheap is the master's optimum, with no need to prove it
+    # A choice this cheap is the master's optimum, with no need to prove it.
+    known = search.cost_bound
     cost = search.problem.cost
     listener = Listener(
         test, search.bound_cost, lambda: search.proven or int(cost @ choices[-1]) <= known

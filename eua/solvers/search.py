@@ -25,8 +25,9 @@ class Clock:
     on_tick: Callable[[], None] = lambda: None
 
     @classmethod
-    def after(cls, seconds: float | None) -> Clock:
-        return cls(math.inf if seconds is None else time.perf_counter() + seconds)
+    def after(cls, seconds: float | None, stop: threading.Event | None = None) -> Clock:
+        deadline = math.inf if seconds is None else time.perf_counter() + seconds
+        return cls(deadline, stop or threading.Event())
 
     @property
     def remaining(self) -> float:

@@ -1,8 +1,5 @@
 """Run a sweep, and see it beside the paper's stated values."""
 
-import io
-import zipfile
-
 import pandas as pd
 import streamlit as st
 
@@ -12,6 +9,7 @@ from eua.errors import InputError
 from eua.experiments import published, statistics, store
 from eua.experiments.plan import Plan
 from eua.experiments.sweep import LABELS, Sweep, parse_values
+from eua.export import zipped
 from eua.solvers import FAST_SOLVERS, label_of
 from eua.words import count
 
@@ -148,8 +146,4 @@ def _archive(table: pd.DataFrame, plan: Plan) -> bytes:
     from eua.experiments.run import output_files  # Matplotlib is slow to import
 
     files = output_files(table, plan.dataset.name) | {store.MANIFEST: store.manifest(plan)}
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
+    return zipped(files)
