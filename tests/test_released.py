@@ -1,0 +1,181 @@
+"""The released surface. Add to these lists; never change or remove an entry."""
+
+import hashlib
+import inspect
+import json
+import re
+
+import numpy as np
+import pytest
+
+import eua
+from eua.cli import main
+from eua.dashboard.parameters import parameters
+from tests.helpers import ROOT, line
+
+ERRORS = "EuaError InfeasibleError InputError __version__"
+# In order, with defaults. What follows * is given by keyword only.
+SIGNATURES = {
+    "Dataset": "* name sites users resources=() notes=() melbourne=False synthetic=False",
+    "Instance": "* server_positions radius_m capacity user_positions workload resources price=None"
+    " server_ids=() user_ids=() server_names=() user_names=() dataset='custom' notes=()",
+    "Result": "* instance solver assignment seconds=0.0 allocated_bound=None hired_bound=None"
+    " cost_bound=None moved_bound=None objective='servers' max_servers=None previous=None proof=''"
+    " interrupted=False timed_out=False",
+    "Settings": "* user_count=None server_percent=100 capacity_percent=300 seed=0 radius_min_m"
+    " radius_max_m capacity_spread=0.2 uneven=False workload=None mixed=False draw_prices=False",
+    "Sweep": "setting values base name='custom'",
+    "budget_curve": "instance * time_limit=60.0 stop=None",
+    "build_scenario": "dataset settings=None",
+    "draw_map": "result * tiles=True",
+    "fragility": "result * time_limit=60.0 stop=None",
+    "load_melbourne": "",
+    "read_allocation": "file",
+    "read_dataset": "servers=None users=None * resources=None server_columns=None"
+    " user_columns=None crs=None encoding=None",
+    "run_experiment": "dataset sweeps out * runs=100 solvers time_limit=60.0 jobs=1"
+    " scheduler=None progress=None",
+    "server_table": "result",
+    "solve": "instance solver='optimal' * time_limit=60.0 shorten=True seed=0 max_servers=None"
+    " objective='servers' previous=None progress=None stop=None",
+    "user_table": "result",
+    "write_result": "result path * settings=None",
+}
+SCENARIO_FLAGS = (
+    "servers users resources server-column user-column crs encoding user-count server-percent"
+    " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
+)
+FLAGS = {
+    "dashboard": "port host",
+    "solve": f"{SCENARIO_FLAGS} solver no-shorten max-servers objective previous out without json",
+    "curve": f"{SCENARIO_FLAGS} out without json",
+    "fragility": f"{SCENARIO_FLAGS} out without json",
+    "experiment": f"{SCENARIO_FLAGS} set vary out runs solver jobs scheduler",
+}
+URL_DEFAULTS = {
+    **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
+    **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
+    **{"workload": "", "time_limit": 10, "idle": False, "selected": "", "versus": "greedy"},
+    **{"price": 0.5, "question": "budget", "max_servers": 0, "without": [], "set": "1"},
+    **{"runs": 3, "vary": "radius", "values": ""},
+}
+URL_CHOICES = {
+    "solver": "optimal mcf greedy random ilp",
+    "question": "budget prices outage fragility",
+    "set": "1 2 3 custom",
+    "vary": "radius user_count server_percent capacity_percent capacity_spread uneven mixed",
+}
+SMALL = line([(0, 100, 2), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2])
+
+
+def test_public_names():
+    assert {*SIGNATURES, *ERRORS.split()} <= set(eua.__all__)
+    assert issubclass(eua.InputError, ValueError)
+    assert issubclass(eua.InputError, eua.EuaError)
+    assert issubclass(eua.InfeasibleError, eua.EuaError)
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_arguments_keep_their_names_places_and_defaults(name):
+    now = inspect.signature(getattr(eua, name)).parameters
+    placed, _, named = (part.split() for part in SIGNATURES[name].partition("*"))
+    then = dict(entry.partition("=")[::2] for entry in placed + named)
+    by_place = [key for key, each in now.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
+    assert by_place[: len(placed)] == list(then)[: len(placed)]
+    assert all(
+        key in now and default in ("", repr(now[key].default)) for key, default in then.items()
+    )
+    assert all(each.default is not each.empty for key, each in now.items() if key not in then)
+
+
+def test_attributes(stand_in):
+    result = eua.solve(SMALL)
+    for value, names in (
+        (stand_in, "sites users name resources notes synthetic checksum"),
+        (SMALL, "n_users n_servers coverage without"),
+        (SMALL.coverage, "user server metres servers_of metres_of"),
+        (eua.Sweep.paper(1, seed=2), "setting values base name"),
+        (
+            result,
+            "allocated hired allocated_bound hired_bound optimal mean_distance_m seconds"
+            " max_servers objective cost cost_bound moved moved_bound solver instance assignment"
+            " allocation distance_m load allocated_percent hired_percent explanation timed_out"
+            " interrupted summary to_dict",
+        ),
+    ):
+        assert [name for name in names.split() if not hasattr(value, name)] == []
+    assert (eua.Settings().radius_min_m, eua.Settings().radius_max_m) == (450, 750)
+
+
+@pytest.mark.parametrize("command", FLAGS)
+def test_flags(command, capsys):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert set(FLAGS[command].split()) <= set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+
+
+@pytest.mark.parametrize(
+    ("options", "more"),
+    [
+        ({}, {"hired_bound": 1}),
+        ({"max_servers": 1}, {"max_servers": 1}),
+        ({"objective": "cost"}, {"objective": "cost", "cost": 1, "cost_bound": 1}),
+        ({"objective": "cost"}, {"hired_bound": None}),
+        ({"previous": {"u1": "gone"}}, {"moved": 1, "moved_bound": 1}),
+    ],
+)
+def test_json_keys(options, more):
+    figures = json.loads(json.dumps(eua.solve(SMALL, **options).to_dict()))
+    usual = {"solver": "optimal", "dataset": "custom", "users": 2, "servers": 2, "allocated": 2}
+    usual |= {"hired": 1, "allocated_bound": 2, "optimal": True, "mean_distance_m": 0}
+    assert (usual | more).items() <= figures.items() and figures["seconds"] > 0
+
+
+def test_table_columns():
+    result = eua.solve(SMALL, previous={"u1": "s1"})
+    for table, columns in (
+        (
+            eua.user_table(result),
+            "user_id server_id distance_m reason name servers_in_range previous_server_id moved"
+            " cpu_workload geometry",
+        ),
+        (
+            eua.server_table(result),
+            "server_id name hired users utilisation binding_resource radius_m price cpu_load"
+            " cpu_capacity geometry",
+        ),
+        (eua.budget_curve(SMALL), "max_servers allocated allocated_bound hired optimal"),
+        (
+            eua.fragility(result),
+            "server_id name users lost lost_bound lost_with_hiring lost_with_hiring_bound proven",
+        ),
+    ):
+        assert [name for name in table if name in columns.split()] == columns.split()
+
+
+def test_url_parameters_and_paths(stand_in):
+    known = parameters(stand_in)
+    assert {name: known[name].default for name in URL_DEFAULTS} == URL_DEFAULTS
+    for name, choices in URL_CHOICES.items():
+        assert list(map(known[name].parse, choices.split())) == choices.split()
+    paths = re.findall(r'url_path="(.*?)"', (ROOT / "eua/dashboard/__init__.py").read_text())
+    assert {"compare", "what-if", "experiments", "data", "how-it-works"} <= set(paths)
+
+
+@pytest.mark.parametrize(
+    ("settings", "fingerprint"),
+    [
+        ({}, "c58352a7b7ee"),
+        ({"seed": 7, "user_count": 100, "server_percent": 40, "uneven": True}, "d7699c744b73"),
+        (
+            {"mixed": True, "draw_prices": True, "radius_min_m": 100, "radius_max_m": 200},
+            "f3938dbaa96a",
+        ),
+    ],
+)
+def test_a_seed_keeps_its_scenario(stand_in, settings, fingerprint):
+    drawn = eua.build_scenario(stand_in, eua.Settings(**settings))
+    arrays = [drawn.server_positions, drawn.radius_m, drawn.capacity, drawn.user_positions]
+    arrays += [drawn.workload, [] if drawn.price is None else drawn.price]
+    content = b"".join(np.round(each, 6).astype("<f8").tobytes() for each in arrays)
+    assert hashlib.sha256(content).hexdigest()[:12] == fingerprint
