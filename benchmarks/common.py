@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import eua
-from eua.coverage import GEOD
+from eua.model.coverage import GEOD
 
 
 def cases_folder() -> Path:

@@ -6,8 +6,8 @@ from unittest.mock import patch
 
 import eua
 from benchmarks.common import load, print_table
-from eua.solvers import mixed_workloads as mixed
-from eua.solvers.compact import Compact
+from eua.solvers.packing import mixed_workloads as mixed
+from eua.solvers.packing.compact import Compact
 from eua.solvers.search import Search
 from eua.words import duration
 
@@ -31,7 +31,7 @@ def _one_compact_program(search: Search, *_: object) -> list[Search]:
 
 _TIGHT = [f"{family}@{seed}" for family in ("tight", "tight-scarce") for seed in (1, 2, 3, 4)]
 _MIXED = ["mixed-500x125", "mixed@1", "mixed@4", "mixed@5"]
-_UNIFORM = "eua.solvers.one_workload"
+_UNIFORM = "eua.solvers.flows.one_workload"
 
 TRIALS = {
     "largest servers first": (patch(f"{_UNIFORM}.try_largest_servers", _nothing), ["paper-512"]),
@@ -47,7 +47,7 @@ TRIALS = {
         _TIGHT,
     ),
     "swap search": (patch(f"{_UNIFORM}.swap_search", _nothing), _TIGHT),
-    "patterns": (patch("eua.solvers.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
+    "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),
     "pooling": (patch.object(mixed, "_wide", lambda search: False), ["mixed-500x125-wide"]),
     "ejection search": (_without_step("_eject_for_cost"), _MIXED),

@@ -10,21 +10,21 @@ from eua.errors import EuaError, InfeasibleError, InputError
 from eua.version import __version__
 
 if TYPE_CHECKING:
-    from eua.dataset import Dataset
-    from eua.engine import solve
     from eua.experiments.run import run_experiment
     from eua.experiments.sweep import Sweep
-    from eua.export import write_result
-    from eua.instance import Instance
-    from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
-    from eua.maps.draw import draw_map
+    from eua.model.instance import Instance
+    from eua.model.result import Result
     from eua.planning.curve import budget_curve
     from eua.planning.outages import fragility
-    from eua.result import Result
-    from eua.scenario import build_scenario
-    from eua.settings import Settings
-    from eua.tables import server_table, user_table
+    from eua.reports.export import write_result
+    from eua.reports.maps.draw import draw_map
+    from eua.reports.tables import server_table, user_table
+    from eua.scenarios.dataset import Dataset
+    from eua.scenarios.draw import build_scenario
+    from eua.scenarios.melbourne import load_melbourne
+    from eua.scenarios.settings import Settings
+    from eua.solvers.engine import solve
 
 __all__ = [
     "Dataset",
@@ -52,23 +52,23 @@ __all__ = [
 
 # Imported on first use, so that solving does not wait for Folium or Matplotlib.
 _HOMES = {
-    "Dataset": "dataset",
-    "Instance": "instance",
-    "Result": "result",
-    "Settings": "settings",
+    "Dataset": "scenarios.dataset",
+    "Instance": "model.instance",
+    "Result": "model.result",
+    "Settings": "scenarios.settings",
     "Sweep": "experiments.sweep",
     "budget_curve": "planning.curve",
-    "build_scenario": "scenario",
-    "draw_map": "maps.draw",
+    "build_scenario": "scenarios.draw",
+    "draw_map": "reports.maps.draw",
     "fragility": "planning.outages",
-    "load_melbourne": "io.melbourne",
+    "load_melbourne": "scenarios.melbourne",
     "read_allocation": "io.read",
     "read_dataset": "io.read",
     "run_experiment": "experiments.run",
-    "server_table": "tables",
-    "solve": "engine",
-    "user_table": "tables",
-    "write_result": "export",
+    "server_table": "reports.tables",
+    "solve": "solvers.engine",
+    "user_table": "reports.tables",
+    "write_result": "reports.export",
 }
 
 

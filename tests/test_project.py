@@ -11,7 +11,22 @@ import pytest
 from eua.dashboard.parameters import parameters
 from tests.helpers import ROOT
 
-LAYERS = ["solvers", "planning", "io", "maps", "export", "experiments", "dashboard", "cli"]
+# A module may import only from its own layer and earlier ones. The longest matching name counts.
+LAYERS = [
+    *("version", "errors", "limits", "environment", "words", "arrays", "model"),
+    *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
+    *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
+    *("solvers", "planning", "scenarios", "io.formats", "io"),
+    *("scenarios.melbourne", "scenarios.stand_in"),
+    *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
+]
+BRIDGES = ("solvers.engine", "solvers.translation")  # other solver modules see only arrays
+AGAINST_THE_FLOW = {
+    ("model.result", "reports.explanation"),  # `Result.summary` and `explanation` are public
+    ("io.formats.table", "io.headers"),  # a header row is known by its headings
+    ("io.formats.delimited", "io.headers"),
+    ("io.formats.workbook", "io.headers"),
+}
 
 
 def imports(path):
@@ -22,21 +37,32 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
+def within(name, package):
+    return f"{name}.".startswith(f"{package}.")
+
+
+def rank(name):
+    return LAYERS.index(max((layer for layer in LAYERS if within(name, layer)), key=len))
+
+
 def test_imports_flow_one_way():
     for path in (ROOT / "eua").rglob("*.py"):
-        layer, names = (
-            path.relative_to(ROOT / "eua").parts[0].removesuffix(".py"),
-            list(imports(path)),
-        )
-        used = {name.split(".")[1] for name in names if name.startswith("eua.")}
-        if layer != "dashboard":
-            assert not [name for name in names if name.startswith("streamlit")], path
-        if layer == "solvers":
-            assert used <= {"solvers", "arrays", "pairs"}, path
-        elif layer in LAYERS:
-            assert used.isdisjoint(LAYERS[LAYERS.index(layer) + 1 :]), path
-        elif not layer.startswith("__"):
-            assert used.isdisjoint(LAYERS[1:]), path
+        module = ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts)
+        for name in imports(path):
+            assert within(module, "dashboard") or not name.startswith("streamlit"), module
+            assert within(module, "solvers.highs") or not name.startswith("highspy"), module
+            if not name.startswith("eua."):
+                continue
+            name = name.removeprefix("eua.")
+            allowed = any(module == a and within(name, b) for a, b in AGAINST_THE_FLOW)
+            assert allowed or rank(name) <= rank(module), (module, name)
+            if within(module, "solvers") and module not in BRIDGES:
+                assert not name.startswith(("model.instance", "model.result")), module
+
+
+def test_no_folder_is_crowded():
+    for folder in {path.parent for path in (ROOT / "eua").rglob("*.py")}:
+        assert len(list(folder.glob("[!_]*.py"))) <= 13, folder
 
 
 def test_every_url_parameter_is_documented(stand_in):

@@ -11,7 +11,7 @@ from tqdm import tqdm
 import eua
 from eua.cli import options as shared
 from eua.errors import InputError
-from eua.settings import Settings
+from eua.scenarios.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

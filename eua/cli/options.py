@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING, Any
 
 import eua
 from eua.errors import InputError
-from eua.settings import Settings
+from eua.scenarios.settings import Settings
 
 if TYPE_CHECKING:
-    from eua.engine import CustomSolver
+    from eua.solvers.engine import CustomSolver
 
 SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
 

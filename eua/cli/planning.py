@@ -12,7 +12,7 @@ import eua
 from eua.cli import options as shared
 from eua.cli.terminal import stdout_to_stderr
 from eua.errors import InputError
-from eua.settings import Settings
+from eua.scenarios.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,7 +9,7 @@ from dataclasses import asdict
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import stdout_to_stderr, time_bar
-from eua.settings import Settings
+from eua.scenarios.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +55,7 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check_outputs(options: argparse.Namespace) -> None:
     """Before solving, so that a long solve is not wasted."""
-    from eua.export import writer_for
+    from eua.reports.export import writer_for
 
     for path in options.out:
         writer_for(path)

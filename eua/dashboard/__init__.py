@@ -6,8 +6,9 @@ from importlib.resources import files
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state, text
+from eua.dashboard import data, jobs, state
 from eua.dashboard.pages import compare, experiments, explore, how_it_works, upload, what_if
+from eua.dashboard.parts import text
 from eua.errors import InputError
 
 

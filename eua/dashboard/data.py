@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from eua.dataset import Dataset, points_of
-from eua.io.melbourne import load_melbourne
-from eua.maps.frame import Frame
+from eua.reports.maps.frame import Frame
+from eua.scenarios.dataset import Dataset, points_of
+from eua.scenarios.melbourne import load_melbourne
 
 
 @st.cache_resource(show_spinner="Loading the Melbourne data")

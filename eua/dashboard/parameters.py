@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from eua.dataset import Dataset, default_user_count
-from eua.settings import Settings
+from eua.scenarios.dataset import Dataset, default_user_count
+from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
 
 QUESTIONS = ("budget", "prices", "outage", "fragility")

@@ -8,14 +8,15 @@ import numpy as np
 import streamlit as st
 
 from eua.arrays import CLOUD
-from eua.dashboard import jobs, text
-from eua.dataset import Dataset
-from eua.engine import solve
-from eua.instance import Instance
-from eua.result import Result
-from eua.scenario import build_scenario
-from eua.settings import Settings
+from eua.dashboard import jobs
+from eua.dashboard.parts import text
+from eua.model.instance import Instance
+from eua.model.result import Result
+from eua.scenarios.dataset import Dataset
+from eua.scenarios.draw import build_scenario
+from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
+from eua.solvers.engine import solve
 
 _SLOW_SOLVER_SECONDS = 60
 _LONGER = 6

@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from eua.dashboard.parameters import Parameter, parameters
-from eua.dataset import Dataset
+from eua.scenarios.dataset import Dataset
 
 _ALWAYS_WRITTEN = ("users", "servers", "capacity", "seed", "solver")
 _SOURCES = {

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from eua.dataset import Dataset, default_user_count, gives
-from eua.engine import CustomSolver, check_solver, check_time_limit, solve, solver_name
 from eua.errors import InfeasibleError, InputError
 from eua.experiments.sweep import Sweep, settings_at, value_at
-from eua.scenario import build_scenario
+from eua.scenarios.dataset import Dataset, default_user_count, gives
+from eua.scenarios.draw import build_scenario
 from eua.solvers import SOLVERS
+from eua.solvers.engine import CustomSolver, check_solver, check_time_limit, solve, solver_name
 
 Rows = list[dict[str, Any]]
 

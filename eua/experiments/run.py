@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from eua.dataset import Dataset
-from eua.engine import DEFAULT_TIME_LIMIT, CustomSolver
 from eua.errors import InputError
 from eua.experiments import figures, statistics
 from eua.experiments.plan import Plan
@@ -16,7 +14,9 @@ from eua.experiments.sweep import Sweep
 from eua.experiments.workers import perform_all
 from eua.io.atomic import write_atomically
 from eua.io.spreadsheet_text import to_csv
+from eua.scenarios.dataset import Dataset
 from eua.solvers import FAST_SOLVERS
+from eua.solvers.engine import DEFAULT_TIME_LIMIT, CustomSolver
 
 RUN_COLUMNS = [
     *("set", "users", "server_percent", "capacity_percent", "run", "solver"),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from eua.errors import InputError
-from eua.settings import Settings
+from eua.scenarios.settings import Settings
 
 LABELS = {
     "user_count": "Users",

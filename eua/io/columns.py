@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from eua.errors import InputError
 from eua.io import headers
-from eua.io.table import SITES, Role, Table
+from eua.io.formats.table import SITES, Role, Table
 
 COORDINATES = ("latitude", "longitude")
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats
-from eua.io.table import Table
+from eua.io.formats.table import Table
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(

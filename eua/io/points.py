@@ -11,9 +11,9 @@ from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io import headers, numbers
 from eua.io.columns import COORDINATES
-from eua.io.crs import parse_crs, to_wgs84
+from eua.io.formats.crs import parse_crs, to_wgs84
+from eua.io.formats.table import SITES, Role, Table
 from eua.io.spreadsheet_text import restore
-from eua.io.table import SITES, Role, Table
 
 
 def to_points(

@@ -7,14 +7,15 @@ from pathlib import PurePath
 import geopandas as gpd
 import numpy as np
 
-from eua.coverage import nearest_metres
-from eua.dataset import Dataset
 from eua.errors import InputError
-from eua.io import delimited, headers, spatial
+from eua.io import headers
 from eua.io.columns import fields_of, match_columns
+from eua.io.formats import delimited, spatial
+from eua.io.formats.source import File, Source
+from eua.io.formats.table import SITES, USERS, Role, Table
 from eua.io.points import texts, to_points, unique_ids
-from eua.io.source import File, Source
-from eua.io.table import SITES, USERS, Role, Table
+from eua.model.coverage import nearest_metres
+from eua.scenarios.dataset import Dataset
 from eua.words import distance
 
 EXTENSIONS = ("csv", "tsv", "txt", "gz", "xlsx", "geojson", "json", "gpkg", "zip")
@@ -101,7 +102,7 @@ def read_table(
         case "csv" | "tsv" | "txt" | "":
             return delimited.read(source, role, picks, encoding)
         case "xlsx":
-            from eua.io import workbook  # slow to import, and seldom needed
+            from eua.io.formats import workbook  # slow to import, and seldom needed
 
             return workbook.read(source, role, picks)
         case "geojson" | "json":

@@ -5,9 +5,9 @@ import threading
 import numpy as np
 import pandas as pd
 
-from eua.engine import DEFAULT_TIME_LIMIT, solve
-from eua.instance import Instance
+from eua.model.instance import Instance
 from eua.planning.shares import TimeShares
+from eua.solvers.engine import DEFAULT_TIME_LIMIT, solve
 
 MOST_POINTS = 150
 

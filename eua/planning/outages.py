@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import CLOUD, Mask, members, positions_in, renumber
-from eua.engine import DEFAULT_TIME_LIMIT
-from eua.instance import Instance
+from eua.model.instance import Instance
+from eua.model.result import Result
 from eua.planning.shares import TimeShares
-from eua.result import Result
 from eua.solvers import optimal
-from eua.solvers.flow import components
+from eua.solvers.engine import DEFAULT_TIME_LIMIT
+from eua.solvers.flows.flow import components
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
 

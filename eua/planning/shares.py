@@ -4,7 +4,7 @@ import math
 import threading
 import time
 
-from eua.engine import check_time_limit
+from eua.solvers.engine import check_time_limit
 
 _LEAST_SECONDS = 0.02
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share

@@ -10,15 +10,19 @@ from eua.solvers.search import Search
 
 @dataclass(frozen=True)
 class Solver:
-    name: str
+    module: str  # within this package; its last part is the solver's name
     label: str
     colour: str  # from the Okabe-Ito palette, which colour-blind readers can tell apart
     description: str
     exact: bool = False
     slow: bool = False
 
+    @property
+    def name(self) -> str:
+        return self.module.rpartition(".")[2]
+
     def load(self) -> Callable[[Search], None]:
-        method: Callable[[Search], None] = import_module(f"{__name__}.{self.name}").solve
+        method: Callable[[Search], None] = import_module(f"{__name__}.{self.module}").solve
         return method
 
 
@@ -26,9 +30,21 @@ SOLVERS = {
     solver.name: solver
     for solver in (
         Solver("optimal", "Optimal", "#0072B2", "the best plan, with a proof", exact=True),
-        Solver("mcf", "MCF", "#009E73", "most capacity first: fills hired servers before others"),
-        Solver("greedy", "Greedy", "#E69F00", "each user takes the roomiest server in range"),
-        Solver("random", "Random", "#CC79A7", "each user takes any server in range with room"),
+        Solver(
+            "heuristics.mcf",
+            "MCF",
+            "#009E73",
+            "most capacity first: fills hired servers before others",
+        ),
+        Solver(
+            "heuristics.greedy", "Greedy", "#E69F00", "each user takes the roomiest server in range"
+        ),
+        Solver(
+            "heuristics.random",
+            "Random",
+            "#CC79A7",
+            "each user takes any server in range with room",
+        ),
         Solver("ilp", "ILP", "#56B4E9", "the paper's integer program", exact=True, slow=True),
     )
 }

@@ -14,7 +14,7 @@ import numpy as np
 import pulp
 
 from eua.arrays import CLOUD, Floats, members
-from eua.solvers import highs
+from eua.solvers.highs import runner
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
@@ -81,7 +81,7 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
 
     def buildSolverModel(self, lp: Any) -> None:
         build = super().buildSolverModel
-        highs.await_call(lambda: build(lp), self._search.clock)
+        runner.await_call(lambda: build(lp), self._search.clock)
 
     def callSolver(self, lp: Any, **_: Any) -> None:
         search = self._search
@@ -101,4 +101,4 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
             start[x_columns] = search.assignment[user] == server
             start[[column[each.name] for each in self._y.values()]] = search.hired[list(self._y)]
             lp.solverModel.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        highs.run(lp.solverModel, search.clock, highs.Listener(offer, self._on_bound))
+        runner.run(lp.solverModel, search.clock, runner.Listener(offer, self._on_bound))

@@ -1,6 +1,8 @@
 """The default solver: picks the exact method that suits the problem."""
 
-from eua.solvers import budget, counting, mixed_workloads, one_workload, replan
+from eua.solvers.flows import counting, one_workload
+from eua.solvers.goals import budget, replan
+from eua.solvers.packing import mixed_workloads
 from eua.solvers.search import OutOfTime, Search
 
 

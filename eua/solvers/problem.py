@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from eua.arrays import CLOUD, Floats, Ints, sum_by
-from eua.pairs import Pairs
+from eua.model.pairs import Pairs
 from eua.solvers.units import whole_resources
 
 

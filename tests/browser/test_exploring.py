@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import eua
-from eua import narrative
+from eua.reports import narrative
 
 
 def expected(**settings):

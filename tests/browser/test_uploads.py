@@ -1,7 +1,7 @@
 import pytest
 
 import eua
-from eua.export import instance_files
+from eua.reports.export import instance_files
 from tests.helpers import AWKWARD_TEXT, awkward_instance
 
 

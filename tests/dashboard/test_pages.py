@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 import eua
 from eua.dashboard import jobs
 from eua.dashboard.pages.how_it_works import tiny_instance
-from eua.dashboard.sidebar import PRESETS
+from eua.dashboard.parts.sidebar import PRESETS
 from tests.helpers import ROOT
 
 PAGES = [

@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 
 import eua
-from eua.solvers import budget, compact, cuts, loads, mixed_workloads, neighbourhoods, one_workload
-from eua.solvers.compact import Compact
-from eua.solvers.patterns import maximal_patterns
+from eua.solvers.flows import cuts, one_workload
+from eua.solvers.goals import budget
+from eua.solvers.packing import compact, loads, mixed_workloads, neighbourhoods
+from eua.solvers.packing.compact import Compact
+from eua.solvers.packing.patterns import maximal_patterns
 from tests.helpers import (
     GEOD,
     assert_exact,
@@ -38,7 +40,7 @@ def _nothing(*_, **__):
 
 def _no_heuristics(patch):
     for name in ("mcf", "greedy"):
-        patch.setattr(f"eua.solvers.{name}.solve", _nothing)
+        patch.setattr(f"eua.solvers.heuristics.{name}.solve", _nothing)
 
 
 def _cuts_alone(patch):
@@ -48,7 +50,7 @@ def _cuts_alone(patch):
     patch.setattr(one_workload, "_MERGE_ABOVE_PAIRS", 0)
     patch.setattr(cuts, "round_relaxation", _nothing)
     patch.setattr(cuts, "_SHORT_ROW", 0)
-    patch.setattr("eua.solvers.counting.bound_cost", _nothing)
+    patch.setattr("eua.solvers.flows.counting.bound_cost", _nothing)
 
 
 def _compact_alone(patch):
@@ -67,8 +69,8 @@ def _resource_rows(patch):
 
 def _pooled_first(patch):
     _no_heuristics(patch)
-    patch.setattr("eua.solvers.ejection.serve_more", _nothing)
-    patch.setattr("eua.solvers.ejection.hire_fewer", _nothing)
+    patch.setattr("eua.solvers.packing.ejection.serve_more", _nothing)
+    patch.setattr("eua.solvers.packing.ejection.hire_fewer", _nothing)
     patch.setattr(compact, "FEW_SERVERS", 1)
     patch.setattr(mixed_workloads, "FEW_SERVERS", 0)
     patch.setattr(mixed_workloads, "_QUICK_PAIRS", 0)
@@ -102,7 +104,7 @@ def test_each_path_agrees_with_the_ilp_beyond_brute_force(seed, kinds):
 
 
 def test_the_counting_bound_needs_no_integer_program(stand_in, monkeypatch):
-    monkeypatch.delattr("eua.solvers.highs._start")
+    monkeypatch.delattr("eua.solvers.highs.runner._start")
     result = eua.solve(eua.build_scenario(stand_in))
     held = np.sort(result.instance.capacity[:, 0])[::-1][: result.hired - 1].sum()
     assert result.optimal

@@ -2,10 +2,11 @@
 
 import streamlit as st
 
-from eua import narrative
-from eua.dashboard import charts, data, inspector, panels, sidebar, state, text
+from eua.dashboard import data, state
 from eua.dashboard.parameters import parameters
+from eua.dashboard.parts import charts, inspector, panels, sidebar, text
 from eua.dashboard.solving import Answer, Scenario
+from eua.reports import narrative
 from eua.solvers import SOLVERS, label_of
 from eua.words import HOURS_PER_MONTH, duration, money
 

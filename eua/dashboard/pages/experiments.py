@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import data, jobs, panels, sidebar, state, sweep_chart, text
+from eua.dashboard import data, jobs, state
 from eua.dashboard.parameters import VARIED, parameters
+from eua.dashboard.parts import panels, sidebar, sweep_chart, text
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
 from eua.experiments.plan import Plan
 from eua.experiments.sweep import LABELS, Sweep, parse_values
-from eua.export import zipped
+from eua.reports.export import zipped
 from eua.solvers import FAST_SOLVERS, label_of
 from eua.words import count
 

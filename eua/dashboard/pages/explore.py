@@ -4,13 +4,14 @@ from collections import Counter
 
 import streamlit as st
 
-from eua import narrative
-from eua.dashboard import data, details, inspector, panels, sidebar, text
-from eua.dashboard.map_view import show_map
+from eua.dashboard import data
+from eua.dashboard.parts import details, inspector, panels, sidebar, text
+from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
-from eua.result import Result
+from eua.model.result import Result
+from eua.reports import narrative
+from eua.reports.tables import cloud_reasons
 from eua.solvers import SOLVERS, label_of
-from eua.tables import cloud_reasons
 from eua.words import count, distance
 
 

@@ -3,14 +3,14 @@
 import numpy as np
 import streamlit as st
 
-from eua import narrative
-from eua.dashboard import text
-from eua.dashboard.map_view import show_picture
-from eua.engine import solve
-from eua.instance import Instance
-from eua.maps.frame import Frame
-from eua.maps.scene import View
+from eua.dashboard.parts import text
+from eua.dashboard.parts.map_view import show_picture
+from eua.model.instance import Instance
+from eua.reports import narrative
+from eua.reports.maps.frame import Frame
+from eua.reports.maps.scene import View
 from eua.solvers import SOLVERS
+from eua.solvers.engine import solve
 
 _DEGREES_PER_METRE = 1 / 111_000
 

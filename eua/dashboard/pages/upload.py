@@ -7,16 +7,17 @@ from streamlit.navigation.page import Page
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, jobs, state, text
+from eua.dashboard import data, jobs, state
 from eua.dashboard.parameters import parameters
-from eua.dataset import Dataset
+from eua.dashboard.parts import text
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.io import headers
 from eua.io.columns import COORDINATES, fields_of
+from eua.io.formats.table import SITES, USERS, Role, Table
 from eua.io.read import EXTENSIONS, Reading, combine, read_table, resource_names
-from eua.io.table import SITES, USERS, Role, Table
-from eua.scenario import build_scenario
+from eua.scenarios.dataset import Dataset
+from eua.scenarios.draw import build_scenario
 from eua.words import count
 
 _PREVIEW_ROWS = 4

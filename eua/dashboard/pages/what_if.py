@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from eua.dashboard import sidebar, state
+from eua.dashboard import state
+from eua.dashboard.parts import sidebar
 from eua.dashboard.questions import budget, fragility, outage, prices
 
 _QUESTIONS = {

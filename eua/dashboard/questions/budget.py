@@ -3,12 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from eua import narrative
-from eua.dashboard import charts, inspector, jobs, panels, state, text
-from eua.dashboard.map_view import show_map
+from eua.dashboard import jobs, state
+from eua.dashboard.parts import charts, inspector, panels, text
+from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
+from eua.model.result import Result
 from eua.planning.curve import budget_curve
-from eua.result import Result
+from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
 
 

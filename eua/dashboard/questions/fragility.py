@@ -3,12 +3,13 @@
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import jobs, panels, text
-from eua.dashboard.map_view import select, show_map
+from eua.dashboard import jobs
+from eua.dashboard.parts import panels, text
+from eua.dashboard.parts.map_view import select, show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.io.spreadsheet_text import to_csv
-from eua.maps.scene import View
 from eua.planning.outages import fragility
+from eua.reports.maps.scene import View
 from eua.words import count
 
 _MARKED = 5

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from eua import narrative
 from eua.arrays import CLOUD
-from eua.dashboard import panels, state, text
-from eua.dashboard.map_view import show_map
+from eua.dashboard import state
+from eua.dashboard.parts import panels, text
+from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
-from eua.maps.scene import View
-from eua.result import Result
+from eua.model.result import Result
+from eua.reports import narrative
+from eua.reports.maps.scene import View
 from eua.words import count, money
 
 _MOST_OPTIONS = 5000

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from eua import narrative
-from eua.dashboard import inspector, panels, text
+from eua.dashboard.parts import inspector, panels, text
 from eua.dashboard.solving import Answer, Scenario
-from eua.result import Result
+from eua.model.result import Result
+from eua.reports import narrative
 from eua.words import count, money
 
 

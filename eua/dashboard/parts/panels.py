@@ -1,0 +1,98 @@
+"""Pieces that several pages share: figures, a plan beside another, and downloads."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from eua.dashboard import data
+from eua.dashboard.parts import text
+from eua.dashboard.parts.map_view import show_map
+from eua.dashboard.solving import Answer
+from eua.model.result import Result
+from eua.reports.export import writer_for
+from eua.words import duration
+
+_DOWNLOADS = (
+    ("Allocation (CSV)", "allocation.csv", "text/csv"),
+    ("Allocation (GeoJSON)", "allocation.geojson", "application/geo+json"),
+    ("Instance (ZIP)", "instance.zip", "application/zip"),
+    ("Report (HTML)", "report.html", "text/html"),
+)
+
+
+def title(headline: str, line: str = "") -> None:
+    """A page's headline, which always says if the data is synthetic."""
+    text.title(headline, line + " Synthetic stand-in data." * data.current().synthetic)
+
+
+def answer_title(answer: Answer, headline: str) -> None:
+    if answer.empty:
+        title("Working out a first answer" if answer.running else "Stopped with no answer")
+    else:
+        title(headline, answer.result.explanation)
+
+
+def metrics(*figures: tuple[str, str, str]) -> None:
+    """Each is a label, a value and a remark."""
+    with st.container(horizontal=True, gap="medium"):
+        for label, value, remark in figures:
+            st.metric(label, value, remark or None, "off", delta_arrow="off", width="content")
+
+
+def paper_metrics(result: Result) -> list[tuple[str, str, str]]:
+    instance = result.instance
+    # Rounding must not turn "all but one" into 100%.
+    allocated = min(result.allocated_percent, 99.9 if result.allocated < instance.n_users else 100)
+    return [
+        ("Users allocated", _percent(allocated), f"{result.allocated:,} of {instance.n_users:,}"),
+        (
+            "Servers hired",
+            _percent(result.hired_percent),
+            f"{result.hired:,} of {instance.n_servers:,}",
+        ),
+        (
+            "Time to solve",
+            duration(result.seconds),
+            "proven optimal" if result.optimal else "not proven",
+        ),
+    ]
+
+
+def plan_beside(
+    answer: Answer, place: str, *figures: tuple[str, str, str], height: int = 440
+) -> None:
+    """One of two plans: its figures, its map and what is proven."""
+    result = answer.result
+    shown = [
+        ("Users served", f"{result.allocated:,}", ""),
+        ("Servers hired", f"{result.hired:,}", ""),
+        *figures,
+    ]
+    metrics(*((label, "–" if answer.empty else value, remark) for label, value, remark in shown))
+    show_map(result, f"map-{place}", height=height)
+    if not answer.empty:
+        text.muted(result.explanation)
+    answer.controls(place)
+
+
+def downloads(result: Result, settings: Mapping[str, object]) -> None:
+    with st.container(horizontal=True):
+        for label, name, mime in _DOWNLOADS:
+            st.download_button(
+                label,
+                partial(_file, name, result, settings),
+                name,
+                mime,
+                key=f"download-{name}",
+                on_click="ignore",
+                icon=":material/download:",
+            )
+
+
+def _file(name: str, result: Result, settings: Mapping[str, object]) -> bytes:
+    return writer_for(name)(result, settings)
+
+
+def _percent(value: float) -> str:
+    return f"{value:.1f}".removesuffix(".0") + "%"

@@ -1,0 +1,200 @@
+"""The scenario's controls."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from eua.dashboard import data, state
+from eua.dashboard.parameters import parameters, parse_workload
+from eua.dashboard.parts import text
+from eua.dashboard.solving import Scenario, scenario_for
+from eua.errors import InputError
+from eua.scenarios.dataset import Dataset, gives
+from eua.scenarios.settings import Settings
+from eua.solvers import SOLVERS, label_of
+
+PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
+    "The paper's default": ("With room to spare, most servers need not be hired.", {}),
+    "Scarce servers": ("With too few servers, some users must go to the cloud.", {"servers": 25}),
+    "Small cells": (
+        "With short ranges, geometry matters and quick rules lose users.",
+        {"radius_min": 100, "radius_max": 150, "capacity": 150},
+    ),
+    "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
+}
+_OWN = "Your own settings"
+_SCENARIO = (
+    *("users", "servers", "capacity", "radius_min", "radius_max"),
+    *("spread", "uneven", "mixed", "workload"),
+)
+
+
+def show_beside(
+    page: Callable[[Scenario], None], *, solver: bool = False, prices: bool = False
+) -> None:
+    """Draw a page of the current scenario first, so that its map does not wait for the controls."""
+    _open()
+    try:
+        page(scenario_for(data.current(), settings(prices=prices)))
+    except InputError as error:
+        text.notice(str(error), error=True)
+    _controls(solver)
+
+
+def draw() -> None:
+    _open()
+    _controls(solver=False)
+
+
+def _open() -> None:
+    """Takes the sidebar's room at once, so that the page does not shift when the controls come."""
+    st.sidebar.html('<div class="eua-brand">Edge user allocation</div>')
+
+
+def _controls(solver: bool) -> None:
+    dataset = data.current()
+    with st.sidebar:
+        if dataset.melbourne:
+            _presets(dataset)
+        _main_sliders(dataset)
+        if solver:
+            solver_choice("Solver", "solver")
+        with st.expander("Advanced"):
+            _advanced(dataset)
+        _data_label(dataset)
+
+
+def settings(*, prices: bool = False) -> Settings:
+    session = st.session_state
+    return Settings(
+        user_count=session["users"],
+        server_percent=session["servers"],
+        capacity_percent=session["capacity"],
+        seed=session["seed"],
+        radius_min_m=session["radius_min"],
+        radius_max_m=session["radius_max"],
+        capacity_spread=session["spread"],
+        uneven=session["uneven"],
+        mixed=session["mixed"],
+        workload=_workload(),
+        draw_prices=prices,
+    )
+
+
+def solver_choice(label: str, name: str) -> str:
+    about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
+    return st.selectbox(
+        label, format_func=label_of, help=about, **state.widget(name, list(SOLVERS))
+    )
+
+
+def _presets(dataset: Dataset) -> None:
+    session, known = st.session_state, parameters(dataset)
+    changed = {name: session[name] for name in _SCENARIO if session[name] != known[name].default}
+    shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
+
+    def apply(name: str) -> None:
+        if name in PRESETS:
+            state.reset(dataset, *_SCENARIO, "selected", **PRESETS[name][1])
+
+    about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
+    st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
+
+
+def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
+    parameter = parameters(dataset)[name]
+    if parameter.low < parameter.high:
+        st.slider(label, parameter.low, parameter.high, **more, **state.widget(name))
+
+
+def _main_sliders(dataset: Dataset) -> None:
+    sized = gives(dataset.sites, *dataset.resources)
+    _slider(dataset, "Users", "users", help="How many people are using the app.")
+    _slider(
+        dataset,
+        "Servers available",
+        "servers",
+        step=5,
+        format="%d%%",
+        help="The share of sites that have a server to hire. Fewer sites means less capacity.",
+    )
+    _slider(
+        dataset,
+        "Capacity",
+        "capacity",
+        step=10,
+        format="%d%%",
+        disabled=sized,
+        help="Your sites give their own capacities."
+        if sized
+        else "The capacity of all sites together, as a share of what all users need.",
+    )
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        seed = parameters(dataset)["seed"]
+        about = "The same seed always gives the same users, radii and capacities."
+        st.number_input("Seed", seed.low, seed.high, help=about, **state.widget("seed"))
+        st.button("New sample", on_click=_new_sample)
+
+
+def _new_sample() -> None:
+    session = st.session_state
+    session.update(seed=(session["seed"] + 1 + secrets.randbelow(9999)) % 10_000, selected="")
+
+
+def _advanced(dataset: Dataset) -> None:
+    session, radius = st.session_state, parameters(dataset)["radius_min"]
+    sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
+    st.slider(
+        "Coverage radius",
+        radius.low,
+        radius.high,
+        step=25,
+        format="%d m",
+        disabled=gives(dataset.sites, "radius_m"),
+        help="Each site's radius is drawn from this range, unless your sites give their own.",
+        **state.control(
+            "radius",
+            (session["radius_min"], session["radius_max"]),
+            lambda ends: session.update(radius_min=ends[0], radius_max=ends[1]),
+        ),
+    )
+    about = "How much servers differ in size: 0 makes them all alike."
+    _slider(dataset, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
+    about = "Size each resource separately, so a server may have spare CPU but no memory."
+    st.toggle("Uneven resources", disabled=sized, help=about, **state.widget("uneven"))
+    about = "Light, medium and heavy users, instead of one workload for all."
+    st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
+    st.text_input(
+        "Workload of each user",
+        placeholder="1, 1, 0.5, 4" if not dataset.resources else "",
+        disabled=loaded or session["mixed"],
+        help="One amount a resource. By default: CPU, memory, video memory and bandwidth.",
+        **state.widget("workload"),
+    )
+    if session["workload"].strip() and not session["mixed"] and _workload() is None:
+        text.notice("Give amounts separated by commas, as in 1, 1, 0.5, 4. The default is in use.")
+    limit = parameters(dataset)["time_limit"]
+    about = "After this long, the best answer so far is shown with its gap."
+    st.number_input(
+        "Time limit (s)", limit.low, limit.high, help=about, **state.widget("time_limit")
+    )
+    about = "Also outline the range of servers that are not hired."
+    st.toggle("Show idle servers' coverage", help=about, **state.widget("idle"))
+
+
+def _workload() -> tuple[float, ...] | None:
+    try:
+        return None if st.session_state["mixed"] else parse_workload(st.session_state["workload"])
+    except ValueError:
+        return None
+
+
+def _data_label(dataset: Dataset) -> None:
+    if dataset.synthetic:
+        text.muted(*dataset.notes)
+    elif dataset.melbourne:
+        text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
+    else:
+        text.muted(f"Data: {dataset.name}. Uploaded data does not travel with a link.")

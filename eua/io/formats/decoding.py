@@ -1,0 +1,80 @@
+"""Turn a text file's bytes into UTF-8."""
+
+import codecs
+import re
+
+from charset_normalizer import from_bytes
+
+from eua.errors import InputError
+from eua.io.formats.source import Source
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_CODE_PAGES = "cp1251 cp1253 cp1255 cp1256 cp932 gb18030 cp949 big5 cp874".split()
+_SAMPLE_BYTES = 10 * 1024**2
+_MOST_WORDS = 2000
+
+
+def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
+    """A byte-order mark decides; then `encoding`; then UTF-8; then a guess, which is noted."""
+    data = source.data
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
+        encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
+    if encoding is None:
+        if data.isascii():
+            return data
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            _refuse_damaged_utf8(source, error.start)
+            encoding = _guess_code_page(data)
+            notes.append(
+                f"{source.name} is not UTF-8 and was read as {encoding}; "
+                "if names look wrong, give its encoding (--encoding)."
+            )
+    try:
+        return data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
+    except LookupError:
+        raise InputError(f"there is no encoding {encoding!r}; try utf-8 or cp1252") from None
+    except UnicodeError:
+        raise InputError(
+            f"{source.name}: not {encoding} text; save it as UTF-8, or give its --encoding"
+        ) from None
+
+
+def _refuse_damaged_utf8(source: Source, position: int) -> None:
+    """Read as a code page, UTF-8 with one stray byte would have all its other accents garbled."""
+    text = source.data[:_SAMPLE_BYTES].decode(errors="replace")
+    invalid = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid > 0:
+        row = source.data.count(b"\n", 0, position) + 1
+        raise InputError(
+            f"{source.name}, row {row}: a character is not UTF-8 like the rest; "
+            "retype it, or give the file's --encoding"
+        )
+
+
+def _guess_code_page(data: bytes) -> str:
+    """Western words have an accent or two among plain letters; other scripts have little else."""
+    found = re.findall(rb"[\x40-\xff]{2,}", data[:_SAMPLE_BYTES])
+    words = [word for word in found if not word.isascii()][:_MOST_WORDS]
+    text = b" ".join(words)
+    if sum(byte > 127 for byte in text) <= 0.45 * sum(map(len, words)):
+        return "cp1250" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", text) else "cp1252"
+    # On a few names, statistics alone mistake one script for another's punctuation.
+    plausible = [page for page in _CODE_PAGES if _gives_letters(text, page)]
+    if "cp932" in plausible and re.search(rb"[\x81-\x98]", text):
+        return "cp932"  # the others keep their everyday letters above these bytes
+    best = from_bytes(text, cp_isolation=plausible).best() if len(plausible) > 1 else None
+    return best.encoding if best else next(iter(plausible), "latin-1")
+
+
+def _gives_letters(data: bytes, encoding: str) -> bool:
+    wide = [each for each in data.decode(encoding, errors="replace") if not each.isascii()]
+    return "\ufffd" not in wide and sum(map(str.isalpha, wide)) > 0.85 * len(wide)

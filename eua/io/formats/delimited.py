@@ -1,0 +1,117 @@
+"""CSV and TSV, in whatever encoding and dialect a spreadsheet saved them."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import islice
+
+import pandas as pd
+
+from eua.errors import InputError
+from eua.io import headers
+from eua.io.formats.decoding import as_utf8
+from eua.io.formats.source import Source
+from eua.io.formats.table import HEADER_SEARCH_ROWS, Role, Table, from_grid, without_blank_rows
+
+_SAMPLE_BYTES = 256 * 1024
+_CELLS_PER_CHUNK = 500_000
+
+
+def read(source: Source, role: Role, picks: Mapping[str, str], encoding: str | None) -> Table:
+    notes: list[str] = []
+    data = as_utf8(source, encoding, notes)
+    if b"\0" in data or data.startswith(b"PK\3\4"):
+        raise InputError(
+            f"{source.name}: not a text file; save it as CSV, or correct its extension"
+        )
+    if b"\r" in data:
+        data = re.sub(rb"\r+\n", b"\n", data) if b"\n" in data else data.replace(b"\r", b"\n")
+    declared = re.match(rb'"?sep=(.)"?[^\n]*\n', data, re.IGNORECASE)
+    if declared:
+        data = data[declared.end() - 1 :]
+    sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
+    delimiter = declared[1].decode(errors="replace") if declared else _delimiter(sample)
+    rows = _first_rows(sample, delimiter)
+    width = max(map(len, rows), default=1)
+    role.check_size(source.name, 0, width)
+    _refuse_endless_rows(source.name, data, delimiter, width)
+    table = from_grid(source.name, _grid(source.name, data, delimiter, width, role), picks, notes)
+    role.check_size(source.name, len(table.cells), width)
+    if table.has_header:
+        _refuse_cells_past_the_header(table)
+    return table
+
+
+def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    with suppress(csv.Error):  # the full parse reports it, with its row
+        rows.extend(islice(filter(None, reader), HEADER_SEARCH_ROWS))
+    return rows
+
+
+def _delimiter(sample: str) -> str:
+    """The one that reveals a header with coordinates, else the one that splits most rows."""
+
+    def merit(delimiter: str) -> tuple[bool, int]:
+        rows = _first_rows(sample, delimiter)
+        return any(map(headers.names_coordinates, rows)), sum(len(row) > 1 for row in rows)
+
+    return max("\t;,|", key=merit)
+
+
+def _refuse_endless_rows(name: str, data: bytes, delimiter: str, width: int) -> None:
+    """The parser would hold millions of empty cells in memory before it objected."""
+    if data.count(delimiter.encode()) > 2 * (width + 1) * (data.count(b"\n") + 1) + 1_000_000:
+        raise InputError(f"{name}: some rows have far more cells than the header; check the file")
+
+
+def _grid(name: str, data: bytes, delimiter: str, width: int, role: Role) -> pd.DataFrame:
+    chunks, rows = [], 0
+    try:
+        for chunk in pd.read_csv(
+            io.BytesIO(data),
+            sep=delimiter,
+            names=range(width + 1),  # one spare, for a trailing delimiter or a stray cell
+            dtype=str,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+            chunksize=_CELLS_PER_CHUNK // width + 1,
+        ):
+            chunks.append(without_blank_rows(chunk))
+            rows += len(chunks[-1])
+            role.check_size(name, max(rows - HEADER_SEARCH_ROWS, chunk.index[-1] // 3), width)
+    except (pd.errors.ParserError, pd.errors.EmptyDataError, IndexError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise _parse_error(name, str(error)) from None
+    grid = pd.concat(chunks)
+    grid.index += 1
+    return grid if (grid[width].str.strip() != "").any() else grid.drop(columns=width)
+
+
+def _parse_error(name: str, message: str) -> InputError:
+    if found := re.search(r"fields in line (\d+)", message):
+        return InputError(f"{name}, row {found[1]}: {_EXTRA_CELLS}")
+    if found := re.search(r"inside string starting at row (\d+)", message):
+        row = int(found[1]) + 1
+        return InputError(
+            f"{name}, row {row}: a quotation mark is never closed; close or remove it"
+        )
+    return InputError(f"{name}: no table was found; give a header row and some rows")
+
+
+_EXTRA_CELLS = "more cells than the header has; put quotes round any text that holds the separator"
+
+
+def _refuse_cells_past_the_header(table: Table) -> None:
+    """They mean that the row's other cells have slid out of their columns."""
+    named = max((position + 1 for position, name in enumerate(table.header) if name), default=0)
+    for position in range(named, table.cells.shape[1]):
+        extra = table.cells.index[table.cells[position].str.strip() != ""]
+        if len(extra):
+            raise InputError(f"{table.name}, row {extra[0]}: {_EXTRA_CELLS}")

@@ -1,0 +1,1 @@
+"""The problem and its answers, frozen and checked on construction."""

@@ -1,0 +1,126 @@
+"""A result as files: the allocation, the instance behind it, or a report."""
+
+import io
+import json
+import os
+import shlex
+import zipfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from eua.arrays import Floats
+from eua.errors import InputError
+from eua.io.atomic import write_atomically
+from eua.io.headers import KNOWN_RESOURCES
+from eua.io.spreadsheet_text import to_csv
+from eua.model.instance import Instance
+from eua.model.result import Result
+from eua.reports.tables import server_rows, user_rows
+from eua.solvers import SOLVERS
+
+FORMAT_VERSION = 1
+
+
+def write_result(
+    result: Result, path: str | os.PathLike[str], *, settings: Mapping[str, object] | None = None
+) -> None:
+    """Write by extension: .csv, .geojson, .html (a report) or .zip (the instance).
+
+    `settings` are listed in the report.
+    """
+    write_atomically(Path(path), writer_for(path)(result, settings or {}))
+
+
+def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, object]], bytes]:
+    match Path(path).suffix.lower():
+        case ".csv":
+            return lambda result, _: allocation_csv(result)
+        case ".geojson":
+            return lambda result, _: allocation_geojson(result)
+        case ".zip":
+            return instance_zip
+        case ".html":
+            from eua.reports.report import report_html  # Folium is slow to import
+
+            return lambda result, settings: report_html(result, settings).encode()
+    raise InputError(f"{os.fspath(path)}: unknown format; end it in .csv, .geojson, .html or .zip")
+
+
+def allocation_csv(result: Result) -> bytes:
+    return to_csv(user_rows(result)[["user_id", "server_id", "distance_m", "reason"]])
+
+
+def allocation_geojson(result: Result) -> bytes:
+    instance = result.instance
+    document = {
+        "type": "FeatureCollection",
+        "eua": {"format_version": FORMAT_VERSION, **result.to_dict()},
+        "features": _features("server", server_rows(result), instance.server_positions)
+        + _features("user", user_rows(result), instance.user_positions),
+    }
+    return json.dumps(document, ensure_ascii=False, allow_nan=False).encode()
+
+
+def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
+    """The two files that make the instance, and the command that solves them the same way."""
+    instance = result.instance
+    files = instance_files(instance)
+    command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]
+    command += ["--solver", result.solver] * (result.solver in SOLVERS)
+    command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
+    command += ["--max-servers", str(result.max_servers)] * (result.max_servers is not None)
+    command += ["--objective", "cost"] * (result.objective == "cost")
+    if not set(instance.resources) <= set(KNOWN_RESOURCES):
+        command += ["--resources", ",".join(instance.resources)]
+    if result.previous is not None:
+        plan = pd.DataFrame(list(result.previous.items()), columns=["user_id", "server_id"])
+        files["previous.csv"] = to_csv(plan)
+        command += ["--previous", "previous.csv"]
+    about = [f"EUA instance, format version {FORMAT_VERSION}. Data: {instance.dataset}"]
+    files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
+    return zipped(files)
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def instance_files(instance: Instance) -> dict[str, bytes]:
+    def table(ids: Any, names: Any, positions: Floats, amounts: Floats, **more: Any) -> bytes:
+        columns = {"id": ids, "latitude": positions[:, 1], "longitude": positions[:, 0]}
+        columns |= {name: values for name, values in more.items() if values is not None}
+        columns |= dict(zip(instance.resources, amounts.T, strict=True))
+        return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
+
+    return {
+        "servers.csv": table(
+            instance.server_ids,
+            instance.server_names,
+            instance.server_positions,
+            instance.capacity,
+            radius_m=instance.radius_m,
+            price=instance.price,
+        ),
+        "users.csv": table(
+            instance.user_ids, instance.user_names, instance.user_positions, instance.workload
+        ),
+    }
+
+
+def _features(kind: str, rows: pd.DataFrame, positions: Floats) -> list[dict[str, Any]]:
+    records = rows.astype(object).where(rows.notna(), None).to_dict("records")
+    return [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": position},
+            "properties": {"kind": kind, **record},
+        }
+        for record, position in zip(records, positions.tolist(), strict=True)
+    ]

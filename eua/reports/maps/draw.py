@@ -1,0 +1,86 @@
+"""Folium objects: a base map that never changes, and a layer that draws one result on it."""
+
+import base64
+import json
+from functools import cache
+from importlib.resources import files
+
+import folium
+from branca.element import MacroElement
+from folium.template import Template
+
+from eua.environment import offline
+from eua.model.result import Result
+from eua.reports.maps.scene import View, scene
+from eua.scenarios.streets import streets
+
+_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+_ATTRIBUTION = (
+    '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
+)
+# Markup, both template languages and the renaming of variables by streamlit-folium act on these.
+_ACTIVE = "<>&{}$_"
+
+
+def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
+    """A self-contained map. `tiles` adds OpenStreetMap, unless `EUA_OFFLINE` is set."""
+    base = base_map(tiles=tiles)
+    result_layer(result, View()).add_to(base)
+    return base
+
+
+def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
+    """Maps with the same `link` on one page keep the same view."""
+    base = folium.Map(
+        location=(-37.8145, 144.963),
+        zoom_start=15,
+        tiles=None,
+        prefer_canvas=True,
+        zoom_snap=0.1,
+        max_zoom=19,
+        box_zoom=False,
+    )
+    # One failed script from a CDN would blank the map, so all of them travel with it.
+    scripts = [
+        ("xstatic.pkg.leaflet", "data/leaflet.js"),
+        (__package__, "view.js"),
+        (__package__, "layers.js"),
+    ]
+    styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
+    base.default_js = [(name, _data_url(home, name, "javascript")) for home, name in scripts]
+    base.default_css = [(name, _data_url(home, name, "css")) for home, name in styles]
+    if tiles and not offline():
+        folium.TileLayer(_TILES, attr=_ATTRIBUTION, max_zoom=19).add_to(base)
+    grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
+    _Call("euaSetUp", {"streets": grid, "link": link}).add_to(base)
+    return base
+
+
+def result_layer(result: Result, view: View) -> folium.FeatureGroup:
+    group = folium.FeatureGroup(control=False)
+    _Call("euaDraw", scene(result, view)).add_to(group)
+    return group
+
+
+class _Call(MacroElement):
+    """Calls one of our scripts' functions with the parent layer and some data."""
+
+    _template = Template(
+        "{% macro script(this, kwargs) %}"
+        "{{ this.function }}({{ this._parent.get_name() }}, JSON.parse({{ this.literal }}));"
+        "{% endmacro %}"
+    )
+
+    def __init__(self, function: str, data: object) -> None:
+        super().__init__()  # type: ignore[no-untyped-call]
+        self.function = function
+        text = json.dumps(data, separators=(",", ":"), allow_nan=False)
+        self.literal = json.dumps(text)
+        for character in _ACTIVE:
+            self.literal = self.literal.replace(character, f"\\u{ord(character):04x}")
+
+
+@cache
+def _data_url(package: str, name: str, kind: str) -> str:
+    data = base64.b64encode(files(package).joinpath(name).read_bytes()).decode()
+    return f"data:text/{kind};charset=utf-8;base64,{data}"

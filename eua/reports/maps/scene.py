@@ -1,0 +1,134 @@
+"""Everything that one drawing of a map needs, as plain data for the browser."""
+
+from collections.abc import Mapping, Set
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from eua.arrays import CLOUD, Ints, positions_in, renumber
+from eua.model.instance import Instance
+from eua.model.result import Result
+from eua.reports.maps.colours import PALETTE, neighbourly_colours
+from eua.reports.maps.frame import Frame
+from eua.reports.tables import cloud_reasons, utilisation
+from eua.words import count, distance
+
+MOST_USERS = 3000
+MOST_SERVERS = 3000
+
+
+@dataclass(frozen=True)
+class View:
+    """How to draw a result."""
+
+    frame: Frame | None = None
+    idle_coverage: bool = False
+    selected: tuple[str, str] | None = None  # "server" or "user", and the id
+    labels: Mapping[str, str] = field(default_factory=dict)  # by server id
+    ringed: Set[str] = frozenset()
+    ring_legend: str = ""
+    full: Instance | None = None  # the instance before any server was switched off
+    colours_from: Result | None = None  # its hired servers keep their colours
+    highlight_clicks: bool = True
+
+
+def scene(result: Result, view: View) -> dict[str, Any]:
+    instance = result.instance
+    frame = view.frame or Frame.around(instance.server_positions, instance.user_positions)
+    chosen = dict([view.selected] if view.selected else [])
+    users, servers = _shown(result, chosen, view)
+    shown_as = positions_in(servers, instance.n_servers)
+    reasons, colours = cloud_reasons(result), _colours(result, view.colours_from)
+    share = utilisation(result).max(axis=1)
+
+    def server_row(server: int, at: list[float]) -> dict[str, Any]:
+        key, load = instance.server_ids[server], int(result.users_per_server[server])
+        return {
+            "id": key,
+            "name": instance.server_names[server],
+            "at": at,
+            "radius": float(instance.radius_m[server]),
+            "colour": colours.get(key),
+            "detail": f"{count(load, 'user')}, {share[server]:.0%} full" if load else "Not hired",
+            "ring": key in view.ringed,
+            "label": view.labels.get(key),
+        }
+
+    def detail(user: int) -> str:
+        if (server := result.assignment[user]) == CLOUD:
+            return f"Cloud: {reasons[user]}"
+        return f"{distance(result.distance_m[user])} from server {instance.server_ids[server]}"
+
+    return {
+        "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
+        "servers": list(
+            map(server_row, servers, frame.lat_lng(instance.server_positions[servers]))
+        ),
+        "users": {
+            "id": [instance.user_ids[user] for user in users],
+            "name": [instance.user_names[user] for user in users],
+            "at": frame.lat_lng(instance.user_positions[users]),
+            "server": renumber(result.assignment[users], shown_as).tolist(),
+            "detail": list(map(detail, users)),
+            "moved": result.moved_users[users].astype(int).tolist(),
+        },
+        "off": _switched_off(instance, view.full, frame),
+        "idleCoverage": view.idle_coverage,
+        "selected": view.selected,
+        "ringLegend": view.ring_legend,
+        "highlightClicks": view.highlight_clicks,
+        "notice": _sampling_notice(instance, len(users), len(servers)),
+    }
+
+
+def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints, Ints]:
+    """Everything, or a fixed random sample that favours what is selected, moved or hired."""
+    instance = result.instance
+    rng = np.random.default_rng(0)
+    server_rank = rng.random(instance.n_servers) - (result.users_per_server > 0)
+    user_rank = rng.random(instance.n_users) - result.moved_users
+    if instance.n_servers > MOST_SERVERS or instance.n_users > MOST_USERS:
+        wanted = {chosen.get("server"), *view.ringed}
+        server_rank[[each in wanted for each in instance.server_ids]] = -3
+        if chosen.get("server") in instance.server_ids:
+            user_rank[result.assignment == instance.server_ids.index(chosen["server"])] = -2
+        if chosen.get("user") in instance.user_ids:
+            user = instance.user_ids.index(chosen["user"])
+            user_rank[user] = server_rank[result.assignment[user]] = -3
+    servers = np.sort(np.argsort(server_rank)[:MOST_SERVERS])
+    drawable = np.flatnonzero(np.isin(result.assignment, [CLOUD, *servers]))
+    return np.sort(drawable[np.argsort(user_rank[drawable])[:MOST_USERS]]), servers
+
+
+def _colours(result: Result, earlier: Result | None) -> dict[str, str]:
+    instance, hired = result.instance, np.flatnonzero(result.users_per_server)
+    picks = neighbourly_colours(instance.server_positions[hired])
+    colours = {
+        instance.server_ids[i]: PALETTE[pick] for i, pick in zip(hired.tolist(), picks, strict=True)
+    }
+    kept = _colours(earlier, None) if earlier else {}
+    return {key: kept.get(key, colour) for key, colour in colours.items()}
+
+
+def _switched_off(instance: Instance, full: Instance | None, frame: Frame) -> list[dict[str, Any]]:
+    if full is None:
+        return []
+    on = set(instance.server_ids)
+    off = [server for server, key in enumerate(full.server_ids) if key not in on]
+    return [
+        {"id": full.server_ids[i], "name": full.server_names[i], "at": at, "detail": "Switched off"}
+        for i, at in zip(off, frame.lat_lng(full.server_positions[off]), strict=True)
+    ]
+
+
+def _sampling_notice(instance: Instance, users: int, servers: int) -> str:
+    parts = [
+        f"{shown:,} of {total:,} {noun}"
+        for shown, total, noun in (
+            (users, instance.n_users, "users"),
+            (servers, instance.n_servers, "servers"),
+        )
+        if shown < total
+    ]
+    return f"Showing a sample: {' and '.join(parts)}. The figures cover everyone." if parts else ""

@@ -1,0 +1,98 @@
+"""One HTML file with the map, figures and settings, which opens with no network."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+from importlib.resources import files
+
+from eua.model.result import Result
+from eua.reports import narrative
+from eua.reports.maps.draw import draw_map
+from eua.reports.tables import cloud_reasons, server_rows
+from eua.solvers import label_of
+from eua.version import __version__
+from eua.words import count, distance, duration, money
+
+_MOST_ROWS = 2000
+
+
+def report_html(result: Result, settings: Mapping[str, object]) -> str:
+    instance, title = result.instance, narrative.outcome(result)
+    # A page opened from a file sends no Referer, without which OpenStreetMap refuses tiles.
+    map_page = draw_map(result, tiles=False).get_root().render()
+    figures = "".join(
+        f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(result)
+    )
+    listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
+    listed |= {"max servers": _plain(result.max_servers)}
+    listed |= {name.replace("_", " "): _plain(value) for name, value in settings.items()}
+    listed["user count"] = str(instance.n_users)
+    notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
+    return f"""<!doctype html>
+<html lang="en"><head><meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{escape(title)}</title>
+<style>{files(__package__).joinpath("report.css").read_text()}</style></head>
+<body><main>
+<p class="muted">Edge user allocation · {escape(instance.dataset)}
+· {escape(label_of(result.solver))}</p>
+<h1>{escape(title)}</h1>
+<p>{escape(result.explanation)}</p>
+<dl>{figures}</dl>
+<iframe title="Map of the allocation" srcdoc="{escape(map_page)}"></iframe>
+<h2>Settings</h2>
+{_table(["Setting", "Value"], [row for row in listed.items() if row[1]])}
+<ul class="muted">{notes}</ul>
+{_cloud_users(result)}
+{_hired_servers(result)}
+<p class="muted">Made by eua {__version__}.</p>
+</main></body></html>
+"""
+
+
+def _figures(result: Result) -> list[tuple[str, str]]:
+    figures = [
+        ("Users allocated", f"{result.allocated_percent:.1f}%"),
+        ("Servers hired", f"{result.hired_percent:.1f}%"),
+        ("Time to solve", duration(result.seconds)),
+    ]
+    if result.mean_distance_m is not None:
+        figures.append(("Mean link", distance(result.mean_distance_m)))
+    if result.cost is not None:
+        figures.append(("Price an hour", money(result.cost)))
+    if result.previous is not None:
+        figures.append(("Users moved", f"{result.moved:,}"))
+    return figures
+
+
+def _cloud_users(result: Result) -> str:
+    reasons = cloud_reasons(result).tolist()
+    rows = [(each, f"{reasons.count(each):,}") for each in sorted(set(reasons) - {""})]
+    return f"<h2>Left to the cloud</h2>{_table(['Reason', 'Users'], rows)}" if rows else ""
+
+
+def _hired_servers(result: Result) -> str:
+    hired = server_rows(result).query("hired").sort_values("users", ascending=False, kind="stable")
+    rows = [
+        (row.server_id, row.name, f"{row.users:,}", f"{row.utilisation:.0%}", row.binding_resource)
+        for row in hired.head(_MOST_ROWS).itertuples()
+    ]
+    heading = count(len(hired), "hired server")
+    heading += f" (the busiest {_MOST_ROWS:,})" * (len(hired) > _MOST_ROWS)
+    columns = ["Server", "Name", "Users", "Used", "Fullest resource"]
+    return f"<h2>{heading}</h2>{_table(columns, rows)}" if rows else ""
+
+
+def _table(columns: list[str], rows: Iterable[Iterable[str]]) -> str:
+    head = "".join(f"<th>{name}</th>" for name in columns)
+    body = "".join(
+        f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows
+    )
+    return f"<table><tr>{head}</tr>{body}</table>"
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_plain, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, float) else "" if value is None else str(value)

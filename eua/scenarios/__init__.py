@@ -1,0 +1,1 @@
+"""A dataset, and the instances that are drawn from it."""

@@ -1,0 +1,208 @@
+"""Draw an instance from a dataset. What the dataset gives is used as given; the rest is drawn.
+
+Each step has its own random stream and samples are prefixes of a permutation, so changing one
+setting changes only what it controls.
+"""
+
+from enum import IntEnum
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, Mask
+from eua.errors import InputError
+from eua.model.coverage import GEOD, find_coverage, nearest_metres
+from eua.model.instance import Instance, with_coverage
+from eua.scenarios.dataset import Dataset, Points, default_user_count, points_of
+from eua.scenarios.settings import Settings
+from eua.words import count, distance
+
+PAPER_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "vram": 0.5, "bandwidth": 4.0}
+TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
+_USERS_PER_DRAWN_SITE = 4
+_MOST_DRAWN_SITES = 1000
+_TYPICAL_PRICE = 0.5
+
+
+class _Stream(IntEnum):
+    RADII = 0
+    USERS = 1
+    WEIGHTS = 2
+    SERVERS = 3
+    TIERS = 4
+    PRICES = 5
+    PLACES = 6
+
+
+def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instance:
+    """The same dataset and settings always give the same instance."""
+    draw = _Draw(dataset, settings or Settings())
+    sites = draw.sites()
+    radius = draw.radii(sites)
+    users, sample = draw.users(sites, radius)
+    resources, workload = draw.workloads(users)
+    positions, workload = users.positions[sample], workload[sample]
+    coverage = find_coverage(positions, sites.positions, radius)
+    covering = coverage.per_server > 0
+    capacity = draw.capacities(sites, resources, workload, covering)
+    price = draw.prices(sites, capacity)
+    kept = draw.available(covering if dataset.melbourne else np.ones_like(covering))
+    if len(positions) and len(sites.positions) and not covering.any():
+        nearest = distance(nearest_metres(positions, sites.positions).min())
+        draw.notes.append(f"Nobody is in range: the nearest user is {nearest} from a site.")
+    instance = Instance(
+        server_positions=sites.positions[kept],
+        radius_m=radius[kept],
+        capacity=capacity[kept],
+        price=None if price is None else price[kept],
+        server_ids=sites.ids[kept].tolist(),
+        server_names=sites.names[kept].tolist(),
+        user_positions=positions,
+        workload=workload,
+        user_ids=users.ids[sample].tolist(),
+        user_names=users.names[sample].tolist(),
+        resources=resources,
+        dataset=dataset.name,
+        notes=(*dataset.notes, *draw.notes),
+    )
+    if len(kept) < len(covering):
+        coverage = coverage.among(np.arange(len(sample)), kept)
+    return with_coverage(instance, coverage)
+
+
+def largest_remainder(total: int, weights: Floats) -> Ints:
+    """Share out `total` whole units in proportion to the weights."""
+    if not weights.any():
+        weights = np.ones_like(weights)
+    quota = total * weights / weights.sum()
+    shares = np.floor(quota).astype(np.int64)
+    shares[np.argsort(shares - quota, kind="stable")[: total - shares.sum()]] += 1
+    return shares
+
+
+class _Draw:
+    """The steps of a scenario. Each notes what it had to make up."""
+
+    def __init__(self, dataset: Dataset, settings: Settings) -> None:
+        self.dataset, self.settings = dataset, settings
+        self.given_sites, self.given_users = points_of(dataset)
+        self.notes: list[str] = []
+
+    def rng(self, stream: _Stream) -> np.random.Generator:
+        return np.random.default_rng([int(stream), self.settings.seed])
+
+    def sites(self) -> Points:
+        if self.given_sites is not None:
+            return self.given_sites
+        if self.given_users is None:
+            raise InputError("the dataset is empty; give a sites file, a users file or both")
+        places = self.rng(_Stream.PLACES).permutation(np.unique(self.given_users.positions, axis=0))
+        wanted = -(-len(self.given_users.positions) // _USERS_PER_DRAWN_SITE)
+        places = places[: min(wanted, _MOST_DRAWN_SITES)]
+        self.notes.append(f"No sites were given: {len(places):,} were drawn at users' positions.")
+        return Points.drawn(places, "s")
+
+    def radii(self, sites: Points) -> Floats:
+        low, high = self.settings.radius_min_m, self.settings.radius_max_m
+        if "radius_m" in sites.amounts:
+            if (low, high) != (Settings.radius_min_m, Settings.radius_max_m):
+                self.notes.append(
+                    "The sites give their own radii, so the radius setting is unused."
+                )
+            return sites.amounts["radius_m"]
+        self.notes.append(f"Radii were drawn from {low:g} to {high:g} m.")
+        return np.round(self.rng(_Stream.RADII).uniform(low, high, len(sites.positions)), 1)
+
+    def users(self, sites: Points, radius: Floats) -> tuple[Points, Ints]:
+        """All users, and the sampled ones among them."""
+        wanted = self.settings.user_count
+        wanted = default_user_count(self.dataset) if wanted is None else wanted
+        if self.given_users is None:
+            return self._scatter(wanted, sites, radius), np.arange(wanted)
+        total = len(self.given_users.positions)
+        if wanted > total:
+            raise InputError(f"user count is {wanted:,}, but the data has {total:,}; ask for fewer")
+        return self.given_users, np.sort(self.rng(_Stream.USERS).permutation(total)[:wanted])
+
+    def workloads(self, users: Points) -> tuple[tuple[str, ...], Floats]:
+        settings, resources = self.settings, self.dataset.resources
+        if users.amounts:
+            if settings.mixed or settings.workload:
+                self.notes.append("The users give their own workloads, so that setting is unused.")
+            return resources, np.column_stack([users.amounts[name] for name in resources])
+        if settings.mixed:
+            resources = resources or tuple(TIERS)
+            tiers = np.array([TIERS.get(name, TIERS["cpu"]) for name in resources], dtype=float).T
+            self.notes.append("Workloads were drawn from three tiers: light, medium and heavy.")
+            return resources, tiers[
+                (self.rng(_Stream.TIERS).random(len(users.ids)) * 3).astype(int)
+            ]
+        resources = resources or _resource_names(len(settings.workload or PAPER_WORKLOAD))
+        workload = settings.workload or [PAPER_WORKLOAD.get(name, 1.0) for name in resources]
+        if len(workload) != len(resources):
+            raise InputError(
+                f"the workload has {count(len(workload), 'amount')}; "
+                f"give one for each of {', '.join(resources)}"
+            )
+        needs = ", ".join(
+            f"{name} {each:g}" for name, each in zip(resources, workload, strict=True)
+        )
+        self.notes.append(f"Workloads were not given: each user needs {needs}.")
+        return resources, np.tile(workload, (len(users.ids), 1))
+
+    def capacities(
+        self, sites: Points, resources: tuple[str, ...], workload: Floats, covering: Mask
+    ) -> Floats:
+        """Whole users' worth, shared among the covering sites before any is made unavailable."""
+        settings = self.settings
+        if resources[0] in sites.amounts:
+            if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
+                self.notes.append("The sites give their own capacities, so that setting is unused.")
+            return np.column_stack([sites.amounts[name] for name in resources])
+        percent = settings.capacity_percent
+        self.notes.append(f"Capacities were drawn: {percent:g}% of the combined workload in all.")
+        capacity = np.zeros((len(covering), len(resources)))
+        if not covering.any():
+            return capacity
+        noise = self.rng(_Stream.WEIGHTS).standard_normal((len(resources), len(covering)))
+        weights = np.maximum(1 + settings.capacity_spread * noise[:, covering], 0)
+        total = round(percent / 100 * len(workload))
+        for resource, amounts in enumerate(workload.T):
+            unit = amounts[0] if (amounts == amounts[0]).all() else amounts.mean()
+            shares = largest_remainder(total, weights[resource if settings.uneven else 0])
+            # 15 digits turn 3 x 0.1 back into 0.3.
+            capacity[covering, resource] = [float(f"{each:.15g}") for each in shares * unit]
+        return capacity
+
+    def prices(self, sites: Points, capacity: Floats) -> Floats | None:
+        """Half fixed and half by size, times a site's own factor of 0.5 to 1.5."""
+        if "price" in sites.amounts or not self.settings.draw_prices:
+            return sites.amounts.get("price")
+        self.notes.append(
+            f"Prices were drawn: about ${_TYPICAL_PRICE:.2f} an hour, more if larger."
+        )
+        offered = capacity[:, capacity.any(axis=0)]
+        size = np.zeros(len(capacity))
+        if offered.size:
+            size = (offered / offered[offered.any(axis=1)].mean(axis=0)).mean(axis=1)
+        factor = self.rng(_Stream.PRICES).uniform(0.5, 1.5, len(capacity))
+        return np.round(_TYPICAL_PRICE * (1 + size) / 2 * factor, 2)
+
+    def available(self, candidates: Mask) -> Ints:
+        order = self.rng(_Stream.SERVERS).permutation(len(candidates))
+        percent = self.settings.server_percent
+        wanted = max(round(percent * candidates.sum() / 100), int(percent > 0))
+        return np.sort(order[candidates[order]][:wanted])
+
+    def _scatter(self, wanted: int, sites: Points, radius: Floats) -> Points:
+        self.notes.append(f"No users were given: {wanted:,} were scattered within sites' coverage.")
+        which, bearing, area = self.rng(_Stream.PLACES).random((wanted, 3)).T
+        site = (which * len(radius)).astype(int)
+        metres = 0.999 * radius[site] * np.sqrt(area)
+        longitude, latitude = sites.positions[site].T.tolist()
+        moved = GEOD.fwd(longitude, latitude, (360 * bearing).tolist(), metres.tolist())
+        return Points.drawn(np.column_stack(moved[:2]), "u")
+
+
+def _resource_names(length: int) -> tuple[str, ...]:
+    known = [*PAPER_WORKLOAD, "storage"]
+    return tuple(known[k] if k < len(known) else f"resource{k + 1}" for k in range(length))

@@ -1,0 +1,1 @@
+"""One workload: flows, counting, reduction, cuts and swaps."""

@@ -1,0 +1,129 @@
+"""Maximum flow from groups of interchangeable users to servers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+
+from eua.arrays import CLOUD, Ints, Mask, spans, starts_of, sum_by
+from eua.model.pairs import Pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Users merged into groups. In `pairs`, a "user" is a group."""
+
+    pairs: Pairs
+    size: Ints
+    group_of: Ints
+
+    @classmethod
+    def unmerged(cls, pairs: Pairs) -> Network:
+        return cls(pairs, np.ones(pairs.n_users, dtype=np.int64), np.arange(pairs.n_users))
+
+    @classmethod
+    def merged(cls, pairs: Pairs, label: Ints | None = None) -> Network:
+        """Merge the users who have the same servers, and the same `label` if one is given."""
+        keys = set_keys(pairs.server, pairs.starts)
+        if label is not None:
+            keys += _scramble(label + pairs.n_servers)
+        _, first, group_of, size = np.unique(
+            keys, return_index=True, return_inverse=True, return_counts=True
+        )
+        return cls(pairs.among(first, np.arange(pairs.n_servers)), size, group_of)
+
+    @cached_property
+    def example(self) -> Ints:
+        """One user of each group."""
+        example = np.zeros(len(self.size), dtype=np.int64)
+        example[self.group_of] = np.arange(len(self.group_of))
+        return example
+
+    def flow(self, slots: Ints) -> Flow:
+        """Serve as many users as possible when server `i` takes at most `slots[i]`."""
+        pairs = self.pairs.where((slots > 0)[self.pairs.server])
+        groups, servers = pairs.n_users, pairs.n_servers
+        source, sink = groups + servers, groups + servers + 1
+        heads = np.concatenate([groups + pairs.server, np.full(servers, sink), np.arange(groups)])
+        limits = np.concatenate([self.size[pairs.user], slots, self.size])
+        ends = len(pairs) + np.arange(1, servers + 1)
+        rows = np.concatenate([pairs.starts, ends, [len(heads)] * 2])
+        graph = csr_array(
+            (limits.astype(np.int32), heads.astype(np.int32), rows.astype(np.int32)),
+            shape=(sink + 1, sink + 1),
+        )
+        flows = maximum_flow(graph, source, sink).flow
+        used = np.flatnonzero(flows.data[: flows.indptr[groups]] > 0)
+        group = np.searchsorted(flows.indptr, used, side="right") - 1
+        amount = flows.data[used].astype(np.int64)
+        return Flow(self, pairs, group, flows.indices[used] - groups, amount)
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """`amount[e]` users of `group[e]` go to `server[e]`. Entries are sorted by group."""
+
+    network: Network
+    pairs: Pairs  # those that the flow could use
+    group: Ints
+    server: Ints
+    amount: Ints
+
+    @property
+    def served(self) -> int:
+        return int(self.amount.sum())
+
+    @cached_property
+    def unserved(self) -> Ints:
+        """For each group, how many of its users have no server."""
+        return self.network.size - sum_by(self.group, self.amount, len(self.network.size))
+
+    def assignment(self) -> Ints:
+        size = self.network.size
+        in_group_order = np.full(size.sum(), CLOUD)
+        places = spans(np.cumsum(size) - size, size - self.unserved)
+        in_group_order[places] = np.repeat(self.server, self.amount)
+        assignment = np.empty_like(in_group_order)
+        assignment[np.argsort(self.network.group_of, kind="stable")] = in_group_order
+        return assignment
+
+    def crowded(self) -> tuple[Mask, Mask]:
+        """The groups and servers that the residual graph reaches from unserved users.
+
+        Those groups have no other usable servers, and those servers are full of those groups.
+        """
+        pairs = self.pairs
+        groups, root = pairs.n_users, pairs.n_users + pairs.n_servers
+        short = np.flatnonzero(self.unserved)
+        back = self.group[np.argsort(self.server, kind="stable")]
+        heads = np.concatenate([groups + pairs.server, back, short])
+        back_ends = len(pairs) + starts_of(self.server, pairs.n_servers)[1:]
+        rows = np.concatenate([pairs.starts, back_ends, [len(heads)]])
+        graph = csr_array((np.ones(len(heads)), heads, rows), shape=(root + 1, root + 1))
+        reached = np.zeros(root + 1, dtype=bool)
+        reached[breadth_first_order(graph, root, return_predecessors=False)] = True
+        return reached[:groups], reached[groups:root]
+
+
+def components(pairs: Pairs) -> tuple[int, Ints, Ints]:
+    """The number of connected components, and the component of each user and each server."""
+    nodes = pairs.n_users + pairs.n_servers
+    links = (np.ones(len(pairs)), (pairs.user, pairs.n_users + pairs.server))
+    count, label = connected_components(coo_array(links, shape=(nodes, nodes)), directed=False)
+    return count, label[: pairs.n_users], label[pairs.n_users :]
+
+
+def set_keys(items: Ints, starts: Ints) -> Ints:
+    """A 64-bit fingerprint of each set `items[starts[j]:starts[j + 1]]`."""
+    scrambled = _scramble(np.arange(items.max(initial=0) + 1))
+    return np.diff(np.concatenate([[0], np.cumsum(scrambled[items])])[starts])
+
+
+def _scramble(values: Ints) -> Ints:
+    limits = np.iinfo(np.int64)
+    table = np.random.default_rng(0).integers(limits.min, limits.max, values.max(initial=0) + 1)
+    return table[values]

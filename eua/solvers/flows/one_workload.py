@@ -1,0 +1,85 @@
+"""The exact method when all users share one workload. See docs/methods.md."""
+
+import numpy as np
+
+from eua.solvers.flows import counting, cuts
+from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.flows.reduction import split
+from eua.solvers.flows.swaps import swap_search
+from eua.solvers.heuristics import greedy, mcf
+from eua.solvers.search import Search
+
+_SWAPS_PER_SERVER = 8
+_MOST_SWAPS = 1000
+_SWAPS_PER_ROUND = 300
+_MERGE_ABOVE_PAIRS = 100_000
+
+
+def network_of(search: Search) -> Network:
+    pairs = search.problem.pairs
+    return Network.merged(pairs) if len(pairs) > _MERGE_ABOVE_PAIRS else Network.unmerged(pairs)
+
+
+def most_users(search: Search, network: Network) -> Flow:
+    """Stage 1 is a maximum flow."""
+    flow = network.flow(search.problem.slots)
+    search.offer(flow.assignment())
+    search.bound_users(flow.served)
+    return flow
+
+
+def try_largest_servers(search: Search, network: Network, users: int) -> None:
+    """Offer a flow over the servers that the counting bound picks for this many users."""
+    problem = search.problem
+    slots = np.zeros_like(problem.slots)
+    chosen = counting.least_cost(problem.slots, problem.cost, users)[1]
+    slots[chosen] = problem.slots[chosen]
+    search.offer(network.flow(slots).assignment())
+
+
+def solve(search: Search) -> None:
+    large = len(search.problem.pairs) > _MERGE_ABOVE_PAIRS
+    if large:
+        mcf.solve(search)
+    network = network_of(search)
+    counting.bound_users(search)
+    try_largest_servers(search, network, search.allocated_bound)
+    counting.bound_cost(search)
+    if search.proven:
+        return
+    if not large:
+        mcf.solve(search)
+    flow = most_users(search, network)
+    counting.bound_cost(search)
+    if search.proven:
+        return
+    greedy.solve(search)
+    crowded_groups, crowded_servers = flow.crowded()
+    parts = split(search, ~crowded_groups[network.group_of], ~crowded_servers)
+    _serve_everyone_cheaply(parts)
+
+
+def _serve_everyone_cheaply(parts: list[Search]) -> None:
+    """Every part gets the quick steps before any gets the slow ones."""
+    for part in parts:
+        part.clock.tick()
+        counting.bound_cost(part)
+        if not part.proven:
+            try_largest_servers(part, network_of(part), part.allocated)
+    pools = [cuts.CutPool(part) for part in parts if not part.proven]
+    for pool in pools:
+        cuts.round_relaxation(pool)
+    for pool in pools:
+        patience = min(_SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
+        swap_search(pool, pool.search.hired, patience)
+    for pool in pools:
+        _prove(pool)
+
+
+def _prove(pool: cuts.CutPool) -> None:
+    part, state = pool.search, None
+    # Every round brings a cut, a cheaper answer or a proof, unless HiGHS itself has failed.
+    while not part.proven and state != (len(pool.need), part.cost):
+        state = len(pool.need), part.cost
+        # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.
+        swap_search(pool, cuts.solve_master(pool), _SWAPS_PER_ROUND)

@@ -1,0 +1,1 @@
+"""Further goals and limits, built on `flows` and `packing`."""

@@ -1,0 +1,83 @@
+"""From a previous plan: the most users, then the fewest moved, then the least cost."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from eua.arrays import CLOUD, Ints, members, users_per_server
+from eua.solvers.flows import counting
+from eua.solvers.flows.reduction import split
+from eua.solvers.packing import mixed_workloads
+from eua.solvers.packing.compact import Compact
+from eua.solvers.problem import Problem
+from eua.solvers.search import Search
+
+Method = Callable[[Search], None]
+
+
+def solve(search: Search, previous: Ints, most_users: Method, solve_afresh: Method) -> None:
+    """The two methods solve a problem that has no previous plan: stage 1 alone, and both stages."""
+    problem = search.problem
+    staying = _those_who_fit(problem, previous)
+    search.offer(staying)
+    rest = _the_rest(search, staying)
+    if problem.max_servers is None:
+        most_users(rest)
+    afresh = Search(replace(problem, previous=None), search.clock)
+    search.adopt(afresh)
+    if not search.users_proven:
+        most_users(afresh)
+    counting.bound_cost(search)
+    if search.users_proven and not search.moved and problem.max_servers is None:
+        solve_afresh(rest)
+        return
+    parts = split(search) if problem.max_servers is None else [search]
+    for part in parts:
+        if search.users_proven:
+            part.bound_users(part.allocated)
+        counting.bound_cost(part)
+    mixed_workloads.run(parts, [_fewest_moves], lambda part: part.moved <= part.moved_bound)
+    mixed_workloads.run(parts, [_least_cost], lambda part: part.cost <= part.cost_bound)
+
+
+def _fewest_moves(search: Search) -> None:
+    if search.users_proven:
+        Compact(search).fewest_moves()
+
+
+def _least_cost(search: Search) -> None:
+    if search.users_proven:
+        Compact(search).least_cost()
+
+
+def _those_who_fit(problem: Problem, previous: Ints) -> Ints:
+    """The previous plan, less the largest users of each server that is now over capacity."""
+    staying = previous.copy()
+    overfull = np.flatnonzero((problem.room_left(previous) < 0).any(axis=1))
+    users_on = members(previous + 1, problem.n_servers + 1)
+    for server in overfull:
+        users = users_on[server + 1]
+        users = users[np.argsort(problem.user_size[users], kind="stable")]
+        spilled = (np.cumsum(problem.demand[users], axis=0) > problem.capacity[server]).any(axis=1)
+        staying[users[spilled]] = CLOUD
+    return staying
+
+
+def _the_rest(search: Search, staying: Ints) -> Search:
+    """Placing everyone else in the room left, where servers already in use cost nothing."""
+    problem = search.problem
+    others = np.flatnonzero(staying == CLOUD)
+    in_use = users_per_server(staying, problem.n_servers) > 0
+    piece = problem.among(others, np.arange(problem.n_servers), problem.room_left(staying))
+    rest = Search(replace(piece, cost=problem.cost * ~in_use), search.clock)
+
+    def pass_up() -> None:
+        merged = staying.copy()
+        merged[others] = rest.assignment
+        search.offer(merged)
+        if search.users_proven and not search.moved:  # then every optimum leaves `staying` alone
+            search.bound_cost(int(problem.cost[in_use].sum()) + rest.cost_bound)
+
+    rest.on_change = pass_up
+    return rest

@@ -1,0 +1,64 @@
+"""Shorten links without serving fewer users, hiring another server or moving anyone who stays."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from eua.arrays import CLOUD, Ints, members, positions_in, renumber, spans, users_per_server
+from eua.model.pairs import Pairs
+from eua.solvers.goals.link_swaps import swap_links
+from eua.solvers.problem import Problem, copies_that_fit
+from eua.solvers.search import Clock
+
+MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
+
+
+def shorten(problem: Problem, assignment: Ints, clock: Clock) -> Ints:
+    """One workload at a time: exactly for about a thousand users, and by swaps beyond."""
+    assignment = assignment.copy()
+    hired = np.flatnonzero(users_per_server(assignment, problem.n_servers))
+    local = positions_in(hired, problem.n_servers)
+    room = problem.room_left(assignment)[hired]
+    workloads, kind = problem.kinds
+    for workload, users in zip(workloads, members(kind, len(workloads)), strict=True):
+        if problem.previous is not None:
+            previous = problem.previous[users]
+            users = users[(previous == CLOUD) | (previous != assignment[users])]
+        current = renumber(assignment[users], local)
+        held = users_per_server(current, len(hired))
+        if not clock.remaining:
+            break
+        if not held.any():
+            continue
+        pairs = problem.pairs.among(users, hired)
+        slots = np.minimum(held + copies_that_fit(workload, room), pairs.per_server)
+        # The matching cannot be interrupted, so it must also fit in the time that is left.
+        work = len(users) * int(slots @ pairs.per_server)
+        if work <= MOST_MATCHING_WORK * min(2 * clock.remaining, 1):
+            better = _by_matching(pairs, slots, int(held.sum()))
+        else:
+            better = swap_links(pairs, slots, current, clock)
+        room += np.outer(held - users_per_server(better, len(hired)), workload)
+        assignment[users] = renumber(better, hired)
+    return assignment
+
+
+def _by_matching(pairs: Pairs, slots: Ints, served: int) -> Ints:
+    """A cheapest matching of users to slots. The cloud is a last, costly slot for each."""
+    copies = slots[pairs.server]
+    column = spans((np.cumsum(slots) - slots)[pairs.server], copies)
+    # Whole, positive weights: the matching drops zeros, and can cycle on rounding errors.
+    weight = np.repeat(np.rint(pairs.metres * 100) + 1, copies)
+    starts = np.concatenate([[0], np.cumsum(copies)])[pairs.starts]
+    n_columns = int(slots.sum())
+    if served < pairs.n_users:
+        column = np.insert(column, starts[1:], n_columns + np.arange(pairs.n_users))
+        weight = np.insert(weight, starts[1:], weight.max() * (pairs.n_servers + 1))
+        starts = starts + np.arange(pairs.n_users + 1)
+        n_columns += pairs.n_users
+    graph = csr_array(
+        (weight, column.astype(np.int32), starts.astype(np.int32)), (pairs.n_users, n_columns)
+    )
+    _, matched = min_weight_full_bipartite_matching(graph)
+    owner = np.concatenate([np.repeat(np.arange(len(slots)), slots), np.full(pairs.n_users, CLOUD)])
+    return owner[matched]

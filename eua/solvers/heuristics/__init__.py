@@ -1,0 +1,1 @@
+"""The baselines, which place users one at a time."""

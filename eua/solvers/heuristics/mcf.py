@@ -1,0 +1,15 @@
+"""Most capacity first: smallest workloads first; as greedy, but hired servers come first."""
+
+import numpy as np
+
+from eua.solvers.heuristics.one_by_one import place_one_by_one
+from eua.solvers.search import Search
+
+
+def solve(search: Search) -> None:
+    place_one_by_one(search, np.argsort(search.problem.user_size, kind="stable"), _roomiest_hired)
+
+
+def _roomiest_hired(candidates: list[int], spare: list[float], hired: list[bool]) -> int:
+    in_use = [server for server in candidates if hired[server]]
+    return max(in_use or candidates, key=spare.__getitem__)

@@ -1,0 +1,1 @@
+"""Mixed workloads: patterns, the compact program and local search."""

@@ -1,0 +1,189 @@
+"""The compact integer program: whole servers and patterns, with flows from merged users.
+
+It states every variant of the problem, and proves one goal at a time. See docs/methods.md.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from eua.arrays import CLOUD, Floats, Ints, renumber, sum_by
+from eua.model.pairs import Pairs
+from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.highs.program import Program
+from eua.solvers.highs.runner import Listener
+from eua.solvers.packing.loads import Bins, Loads
+from eua.solvers.search import Search
+
+FEW_SERVERS = 10
+_POOLED_ROUNDS = 6
+_NO_NODE_LIMIT = np.iinfo(np.int32).max
+
+
+class Compact:
+    """One program, for one call of `most_users`, `fewest_moves`, `least_cost` or `dive`.
+
+    With `pooled`, users who have many servers may go to any server that takes their workload.
+    That is a far smaller relaxation: its bounds hold, and a flow tests its answers.
+    """
+
+    def __init__(self, search: Search, *, pooled: bool = False, nodes: int | None = None) -> None:
+        self.search, problem = search, search.problem
+        self._nodes = _NO_NODE_LIMIT if nodes is None else nodes
+        self._rounds = _POOLED_ROUNDS if pooled else 1
+        self._last_flow: Flow | None = None
+        self._program = program = Program()
+        self._bins = bins = Bins(problem)
+        self._loads = loads = Loads(program, problem, bins, search.clock)
+        previous = problem.previous
+        self._network = Network.merged(bins.pairs, None if previous is None else previous + 1)
+        search.clock.tick()
+        modelled = self._network.pairs.where((loads.most_held > 0)[self._network.pairs.server])
+        self._edges, self._size = self._pool(modelled) if pooled else (modelled, self._network.size)
+        edges = self._edges
+        # Flows come out whole by themselves, unless they must also keep users where they were.
+        self._sent = program.add_variables(self._size[edges.user], integer=previous is not None)
+        arrivals = (edges.server, self._sent, 1), (np.arange(edges.n_servers), loads.held, -1)
+        program.add_rows(edges.n_servers, *arrivals, at_least=0, at_most=0)
+        if problem.max_servers is not None:
+            program.add_rows(1, (0, loads.hired, 1), at_most=problem.max_servers)
+
+    def most_users(self) -> None:
+        search = self.search
+        self._hire_all_or_link()
+        self._serve(search.allocated)
+        listener = Listener(
+            self._offer, lambda bound: search.bound_users(-bound), lambda: search.users_proven
+        )
+        self._minimise(self._loads.held, -1, listener, lambda: -search.allocated)
+
+    def fewest_moves(self) -> None:
+        """Needs the most users to be proven."""
+        search = self.search
+        self._hire_all_or_link()
+        staying, could_stay = self._hold_users()
+        listener = Listener(
+            self._offer,
+            lambda bound: search.bound_moves(could_stay + bound),
+            lambda: search.moved <= search.moved_bound,
+        )
+        self._minimise(staying, -1, listener, lambda: search.moved - could_stay)
+
+    def least_cost(self, *, anchored: bool = False) -> None:
+        """When re-planning, needs the most users to be proven.
+
+        `anchored` lets only the neighbours of today's cloud users go to the cloud. That is far
+        easier and nearly always loses nothing, but it proves no bound.
+        """
+        search = self.search
+        listener = self._prepare_for_cost()
+        if anchored:
+            self._anchor()
+            listener = replace(listener, on_bound=lambda bound: None)
+        self._minimise(self._loads.hired, search.problem.cost, listener, lambda: search.cost)
+
+    def dive(self) -> None:
+        """A quick bound on the cost, and with luck a cheaper answer."""
+        search, listener = self.search, self._prepare_for_cost()
+        cost = search.problem.cost
+        self._program.dive(self._loads.hired, cost, search.clock, listener, below=search.cost)
+
+    def _prepare_for_cost(self) -> Listener:
+        search = self.search
+        self._link_flows_to_hiring()
+        staying, could_stay = self._hold_users()
+        if could_stay:
+            self._program.add_rows(1, (0, staying, 1), at_least=could_stay - search.moved)
+        return Listener(self._offer, search.bound_cost, lambda: search.cost <= search.cost_bound)
+
+    def _minimise(
+        self, variables: Ints, weights: Ints | int, on: Listener, best: Callable[[], int]
+    ) -> None:
+        clock, nodes = self.search.clock, self._nodes
+        for rounds_left in reversed(range(self._rounds)):
+            self._last_flow = None
+            self._program.minimise(variables, weights, clock, on, below=best(), mip_max_nodes=nodes)
+            if on.satisfied() or self._last_flow is None or not rounds_left:
+                return
+            self._cut_off(self._last_flow)
+
+    def _cut_off(self, flow: Flow) -> None:
+        """Bins out of reach of the crowded users can fill only with the others."""
+        workloads, kind = self.search.problem.kinds
+        groups, pairs = flow.crowded()[0], self._network.pairs
+        bins = pairs.where(groups[pairs.user]).per_server > 0
+        others = sum_by(
+            kind[self._network.example[~groups]], flow.network.size[~groups], len(workloads)
+        )
+        beyond = (self._bins.kind[~bins], self._loads.held[~bins], 1)
+        self._program.add_rows(len(workloads), beyond, at_most=others)
+
+    def _serve(self, least: int) -> None:
+        """Serve at least this many. No group can lose more than the total that may be lost."""
+        edges = self._edges
+        size = self._size * (edges.per_user > 0)
+        lowest = np.maximum(size - (size.sum() - least), 0)
+        self._program.add_rows(
+            len(size), (edges.user, self._sent, 1), at_least=lowest, at_most=size
+        )
+        self._program.add_rows(1, (0, self._loads.held, 1), at_least=least)
+
+    def _anchor(self) -> None:
+        pairs, assignment = self.search.problem.pairs, self.search.assignment
+        contested = np.zeros(pairs.n_servers + 1, dtype=bool)
+        contested[pairs.server[assignment[pairs.user] == CLOUD]] = contested[CLOUD] = True
+        kept = self._size.copy()
+        kept[self._network.group_of[contested[assignment]]] = 0
+        self._program.add_rows(len(kept), (self._edges.user, self._sent, 1), at_least=kept)
+
+    def _hold_users(self) -> tuple[Ints, int]:
+        """Serve as many as now. Returns the flows that keep users in place, and how many could."""
+        self._serve(self.search.allocated)
+        previous = self.search.problem.previous
+        if previous is None:
+            return self._sent[:0], 0
+        home = previous[self._network.example[self._edges.user]]
+        staying = self._sent[home == self._bins.server[self._edges.server]]
+        return staying, int((previous != CLOUD).sum())
+
+    def _hire_all_or_link(self) -> None:
+        if self.search.problem.max_servers is None:
+            hired, most = self._loads.hired, self._loads.most_hired
+            self._program.add_rows(len(hired), (np.arange(len(hired)), hired, 1), at_least=most)
+        else:
+            self._link_flows_to_hiring()
+
+    def _link_flows_to_hiring(self) -> None:
+        """A fraction of a server takes only that fraction of a group, which tightens the bound."""
+        edges, loads = self._edges, self._loads
+        size, server = self._size[edges.user], self._bins.server[edges.server]
+        binding = (size < loads.most_held[edges.server]) & (edges.per_user <= FEW_SERVERS)[
+            edges.user
+        ]
+        rows = np.arange(binding.sum())
+        hiring = (rows, loads.hired[server[binding]], -size[binding])
+        self._program.add_rows(len(rows), (rows, self._sent[binding], 1), hiring, at_most=0)
+
+    def _pool(self, edges: Pairs) -> tuple[Pairs, Ints]:
+        workloads, kind = self.search.problem.kinds
+        size, free = self._network.size, edges.per_user > FEW_SERVERS
+        pool_size = sum_by(kind[self._network.example[free]], size[free], len(workloads))
+        kept = edges.where(~free[edges.user])
+        reached = np.unique(edges.server[free[edges.user]])
+        reached = reached[np.argsort(self._bins.kind[reached], kind="stable")]
+        group = np.concatenate([kept.user, len(size) + self._bins.kind[reached]])
+        ends = np.concatenate([kept.server, reached])
+        pairs = Pairs(group, ends, np.zeros(len(ends)), len(size) + len(workloads), edges.n_servers)
+        return pairs, np.concatenate([size, pool_size])
+
+    def _offer(self, values: Floats) -> None:
+        problem = self.search.problem
+        if problem.previous is None:
+            self._last_flow = flow = self._network.flow(self._loads.slots(values))
+        else:
+            sent = np.rint(values[self._sent]).astype(np.int64)
+            flow = Flow(self._network, self._edges, self._edges.user, self._edges.server, sent)
+        assignment = renumber(flow.assignment(), self._bins.server)
+        if (problem.room_left(assignment) >= 0).all():  # HiGHS accepts overflows of a millionth
+            self.search.offer(assignment)
