@@ -11,7 +11,7 @@ from eua.arrays import CLOUD
 from eua.dashboard import jobs
 from eua.dashboard.parts import text
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.result import Result, rank
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.settings import Settings
@@ -101,7 +101,7 @@ class Answer:
             job.latest = earlier
 
             def keep(result: Result) -> None:
-                job.latest = result if earlier is None else min(result, earlier, key=_rank)
+                job.latest = result if earlier is None else min(result, earlier, key=rank)
 
             solve(
                 instance,
@@ -120,9 +120,3 @@ class Answer:
 
 def _nobody_allocated(instance: Instance, solver: str) -> Result:
     return Result(instance=instance, solver=solver, assignment=np.full(instance.n_users, CLOUD))
-
-
-def _rank(result: Result) -> tuple[float, ...]:
-    cost = result.cost if result.objective == "cost" else result.hired
-    bound = result.cost_bound if result.objective == "cost" else result.hired_bound
-    return -result.allocated, result.moved, cost or 0, result.allocated_bound or 0, -(bound or 0)

@@ -32,7 +32,7 @@ def fragility(
     """
     instance, time = result.instance, TimeShares(time_limit, stop)
     problem = Problem.from_amounts(instance.coverage, instance.workload, instance.capacity)
-    hired = result.users_per_server > 0
+    hired = result.is_hired
     failing = np.flatnonzero(hired)
     table = pd.DataFrame(
         {

@@ -47,11 +47,11 @@ def user_rows(result: Result) -> pd.DataFrame:
 
 def server_rows(result: Result) -> pd.DataFrame:
     instance, share = result.instance, utilisation(result)
-    binding = np.where(result.users_per_server > 0, share.argmax(axis=1), CLOUD)
+    binding = np.where(result.is_hired, share.argmax(axis=1), CLOUD)
     columns = {
         "server_id": instance.server_ids,
         "name": instance.server_names,
-        "hired": result.users_per_server > 0,
+        "hired": result.is_hired,
         "users": result.users_per_server,
         "utilisation": share.max(axis=1).round(4),
         "binding_resource": np.array([*instance.resources, ""], dtype=object)[binding],
@@ -87,7 +87,7 @@ def cloud_reasons(result: Result) -> np.ndarray:
     reasons[pairs.user] = TOO_LARGE
     reasons[pairs.user[fits_empty]] = FULL
     reasons[pairs.user[fits_now]] = NOT_HIRED
-    reasons[pairs.user[fits_now & (result.users_per_server[pairs.server] > 0)]] = NOT_PLACED
+    reasons[pairs.user[fits_now & (result.is_hired[pairs.server])]] = NOT_PLACED
     return reasons
 
 
@@ -100,7 +100,7 @@ def alternatives(result: Result, user: int) -> pd.DataFrame:
         "serves this user": servers == result.assignment[user],
         "too small": (needed > limit).any(axis=1),
         "full": (needed + result.load[servers] > limit).any(axis=1),
-        "not hired": result.users_per_server[servers] == 0,
+        "not hired": ~result.is_hired[servers],
     }
     table = {
         "server_id": [instance.server_ids[server] for server in servers],

@@ -4,25 +4,22 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Ints
+from eua.arrays import Ints
 from eua.errors import InfeasibleError, InputError
 from eua.model.instance import Instance
+from eua.model.request import Request, asked, checked_request
 from eua.model.result import Result
 from eua.solvers import SOLVERS
 from eua.solvers.goals.shorten import shorten as shorten_links
-from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
-from eua.solvers.units import whole_prices
+from eua.solvers.translation import Translation
 
 CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
 DEFAULT_TIME_LIMIT = 60.0
-OBJECTIVES = ("servers", "cost")
 
 _SHORTENING_SHARE = 0.03  # of the time limit; with the grace below, well inside its tolerance
 _SHORTENING_GRACE_SECONDS = 0.1
@@ -52,48 +49,34 @@ def solve(
     `max_servers` sets a budget. `objective="cost"` minimises the total price instead of the number
     of servers. `previous` (user id to server id) puts moving the fewest users before either.
     """
-    _check_options(instance, solver, time_limit, max_servers, objective, previous)
-    coverage = instance.coverage  # part of the instance, so not of the solve's time
+    check_solver(solver)
+    check_time_limit(time_limit)
+    request = checked_request(
+        instance, objective=objective, max_servers=max_servers, previous=previous
+    )
+    if request.previous is not None and solver != "optimal":
+        raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
+    _ = instance.coverage  # part of the instance, so not of the solve's time
     if not isinstance(solver, str):
-        return _solve_custom(instance, solver, seed, max_servers, objective)
+        return _solve_custom(instance, solver, seed, request)
     method, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
     started, clock = time.perf_counter(), Clock.after(time_limit, stop)
-
-    problem = Problem.from_amounts(coverage, instance.workload, instance.capacity)
-    price_unit, forced_moves, plan = 1.0, 0, None
-    if max_servers is not None:
-        problem = replace(problem, max_servers=min(int(max_servers), instance.n_servers))
-    if objective == "cost" and instance.price is not None:
-        cost, price_unit = whole_prices(instance.price)
-        problem = replace(problem, cost=cost)
-    if previous is not None:
-        given = previous.allocation if isinstance(previous, Result) else previous
-        plan = {user: server for user, server in given.items() if server}
-        stay, forced_moves = _where_users_can_stay(instance, problem, plan)
-        problem = replace(problem, previous=stay)
+    translation = Translation(instance, request)
+    problem = translation.problem
     search = Search(problem, clock, seed)
 
     def snapshot(assignment: Ints, *, interrupted: bool = False, timed_out: bool = False) -> Result:
-        result = Result(
+        return Result(
             instance=instance,
             solver=solver,
             assignment=assignment,
-            allocated_bound=search.allocated_bound if exact else None,
-            hired_bound=search.cost_bound if exact and objective == "servers" else None,
-            moved_bound=None if plan is None else forced_moves + search.moved_bound,
-            objective=objective,
-            max_servers=None if max_servers is None else int(max_servers),
-            previous=plan,
             proof=search.proof,
             interrupted=interrupted,
             timed_out=timed_out,
             seconds=time.perf_counter() - started,
+            **asked(request),
+            **(translation.bounds(search) if exact else {}),
         )
-        if exact and objective == "cost":
-            met = problem.cost[result.users_per_server > 0].sum() <= search.cost_bound
-            bound = result.cost if met else float(f"{search.cost_bound * price_unit:.12g}")
-            object.__setattr__(result, "cost_bound", bound)
-        return result
 
     if progress is not None:
         _report_progress(search, lambda: progress(snapshot(search.assignment)))
@@ -133,9 +116,7 @@ def check_time_limit(time_limit: float | None) -> None:
         raise InputError(f"the time limit is {time_limit:g}; give a number of seconds above 0")
 
 
-def _solve_custom(
-    instance: Instance, solver: CustomSolver, seed: int, max_servers: int | None, objective: str
-) -> Result:
+def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: Request) -> Result:
     name, started = solver_name(solver), time.perf_counter()
     assignment = solver(instance, np.random.default_rng(seed))
     try:
@@ -144,8 +125,7 @@ def _solve_custom(
             solver=name,
             assignment=assignment,  # type: ignore[arg-type]  # checked on construction
             seconds=time.perf_counter() - started,
-            max_servers=max_servers,
-            objective=objective,
+            **asked(request),
         )
     except InfeasibleError as error:
         raise InfeasibleError(f"solver {name!r} gave an infeasible allocation: {error}") from None
@@ -169,39 +149,3 @@ def _report_progress(search: Search, report: Callable[[], None]) -> None:
         flush()
 
     search.on_change, search.clock.on_tick = on_change, flush
-
-
-def _where_users_can_stay(
-    instance: Instance, problem: Problem, plan: Mapping[str, str]
-) -> tuple[Ints, int]:
-    """Each user's previous server if it can still serve them, and how many must move regardless."""
-    index = {server: position for position, server in enumerate(instance.server_ids)}
-    had = [plan.get(user, "") for user in instance.user_ids]
-    wanted = np.array([index.get(server, CLOUD) for server in had], dtype=np.int64)
-    stay = np.full(instance.n_users, CLOUD)
-    able = problem.pairs.user[problem.pairs.server == wanted[problem.pairs.user]]
-    stay[able] = wanted[able]
-    return stay, sum(map(bool, had)) - len(able)
-
-
-def _check_options(
-    instance: Instance,
-    solver: object,
-    time_limit: float | None,
-    max_servers: int | None,
-    objective: str,
-    previous: object,
-) -> None:
-    check_solver(solver)
-    check_time_limit(time_limit)
-    if max_servers is not None and (not isinstance(max_servers, Integral) or max_servers < 0):
-        raise InputError(f"max servers is {max_servers}; give a whole number, 0 or more")
-    if objective not in OBJECTIVES:
-        raise InputError(f"there is no objective {objective!r}; choose servers or cost")
-    if objective == "cost" and instance.price is None:
-        raise InputError(
-            "the cost objective needs prices; give the sites a price column, "
-            "or build the scenario with Settings(draw_prices=True)"
-        )
-    if previous is not None and solver != "optimal":
-        raise InputError("only the optimal solver re-plans from a previous allocation; choose it")

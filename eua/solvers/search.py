@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eua.arrays import CLOUD, Ints, Mask, users_per_server
+from eua.solvers import measures
+from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
 
 
@@ -43,18 +45,23 @@ class Clock:
 class Search:
     """Solvers offer answers and tighten bounds here; neither ever gets worse.
 
-    Each bound is on the value that the optimal allocation has.
+    `goals` are in order of priority. Each bound is on the value that the optimal allocation has.
     """
 
-    def __init__(self, problem: Problem, clock: Clock, seed: int = 0) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        clock: Clock,
+        seed: int = 0,
+        goals: tuple[Measure, ...] = measures.USUAL,
+    ) -> None:
         self.problem = problem
         self.clock = clock
         self.seed = seed
         self.assignment: Ints = np.full(problem.n_users, CLOUD)
-        self.allocated, self.moved, self.cost = self._measure(self.assignment)
-        self.allocated_bound = int(np.count_nonzero(problem.pairs.per_user))
-        self.moved_bound = 0
-        self.cost_bound = 0
+        self.bounds = dict.fromkeys(goals, 0)
+        self.bounds[measures.unserved] = int(np.count_nonzero(problem.pairs.per_user == 0))
+        self.values = self._measure(self.assignment, np.zeros(problem.n_servers, dtype=np.int64))
         self.proof = ""  # why the cost bound holds, where a short argument exists
         self.on_change: Callable[[], None] = lambda: None
 
@@ -63,23 +70,49 @@ class Search:
         return users_per_server(self.assignment, self.problem.n_servers) > 0
 
     @property
+    def allocated(self) -> int:
+        return self.problem.n_users - self.values[measures.unserved]
+
+    @property
+    def allocated_bound(self) -> int:
+        return self.problem.n_users - self.bounds[measures.unserved]
+
+    @property
+    def moved(self) -> int:
+        return self.values[measures.moved]
+
+    @property
+    def moved_bound(self) -> int:
+        return self.bounds[measures.moved]
+
+    @property
+    def cost(self) -> int:
+        return self.values[measures.cost]
+
+    @property
+    def cost_bound(self) -> int:
+        return self.bounds[measures.cost]
+
+    def met(self, goal: Measure) -> bool:
+        return self.values[goal] <= self.bounds[goal]
+
+    @property
     def users_proven(self) -> bool:
-        return self.allocated >= self.allocated_bound
+        return self.met(measures.unserved)
 
     @property
     def proven(self) -> bool:
-        return self.users_proven and self.moved <= self.moved_bound and self.cost <= self.cost_bound
+        return all(map(self.met, self.values))
 
     def offer(self, assignment: Ints) -> bool:
         """Keep a feasible assignment if it is within the budget and beats the best so far."""
-        allocated, moved, cost = self._measure(assignment)
-        if (-allocated, moved, cost) >= (-self.allocated, self.moved, self.cost):
+        load = users_per_server(assignment, self.problem.n_servers)
+        values, budget = self._measure(assignment, load), self.problem.max_servers
+        if list(values.values()) >= list(self.values.values()):
             return False
-        budget = self.problem.max_servers
-        if budget is not None and len(np.unique(assignment[assignment != CLOUD])) > budget:
+        if budget is not None and np.count_nonzero(load) > budget:
             return False
-        self.assignment = assignment.copy()
-        self.allocated, self.moved, self.cost = allocated, moved, cost
+        self.assignment, self.values = assignment.copy(), values
         self.on_change()
         return True
 
@@ -95,23 +128,21 @@ class Search:
         other.on_change = pass_up
         pass_up()
 
-    def bound_users(self, most: int) -> None:
-        if most < self.allocated_bound:
-            self.allocated_bound = most
+    def bound(self, goal: Measure, least: int) -> None:
+        if least > self.bounds[goal]:
+            self.bounds[goal] = least
             self.on_change()
 
+    def bound_users(self, most: int) -> None:
+        self.bound(measures.unserved, self.problem.n_users - most)
+
     def bound_moves(self, fewest: int) -> None:
-        if fewest > self.moved_bound:
-            self.moved_bound = fewest
-            self.on_change()
+        self.bound(measures.moved, fewest)
 
     def bound_cost(self, least: int, proof: str = "") -> None:
         if least > self.cost_bound:
-            self.cost_bound, self.proof = least, proof
-            self.on_change()
+            self.proof = proof
+            self.bound(measures.cost, least)
 
-    def _measure(self, assignment: Ints) -> tuple[int, int, int]:
-        load = users_per_server(assignment, self.problem.n_servers)
-        previous = self.problem.previous
-        moved = 0 if previous is None else ((previous != CLOUD) & (previous != assignment)).sum()
-        return int(load.sum()), int(moved), int(self.problem.cost[load > 0].sum())
+    def _measure(self, assignment: Ints, load: Ints) -> dict[Measure, int]:
+        return {goal: goal(self.problem, assignment, load) for goal in self.bounds}

@@ -46,7 +46,7 @@ def comparison(results: Sequence[Result]) -> None:
         _bars("Users allocated", results, [each.allocated for each in results])
     first, second = st.columns(2, gap="large")
     with first:
-        used = [100 * utilisation(each).max(axis=1)[each.users_per_server > 0] for each in results]
+        used = [100 * utilisation(each).max(axis=1)[each.is_hired] for each in results]
         _histogram("Server utilisation", results, used, 100, "Fullest resource (% used)", "Servers")
     with second:
         links = [each.distance_m[~np.isnan(each.distance_m)] for each in results]

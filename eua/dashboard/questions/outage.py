@@ -79,7 +79,7 @@ def _toggle(kind: str | None, key: str) -> None:
 
 def _hired(result: Result) -> list[str]:
     ids = result.instance.server_ids
-    return [ids[server] for server in result.users_per_server.nonzero()[0].tolist()]
+    return [ids[server] for server in result.is_hired.nonzero()[0].tolist()]
 
 
 def _headline(before: Result, after: Result, off: int, new: int) -> str:

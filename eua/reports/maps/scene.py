@@ -86,7 +86,7 @@ def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints,
     """Everything, or a fixed random sample that favours what is selected, moved or hired."""
     instance = result.instance
     rng = np.random.default_rng(0)
-    server_rank = rng.random(instance.n_servers) - (result.users_per_server > 0)
+    server_rank = rng.random(instance.n_servers) - result.is_hired
     user_rank = rng.random(instance.n_users) - result.moved_users
     if instance.n_servers > MOST_SERVERS or instance.n_users > MOST_USERS:
         wanted = {chosen.get("server"), *view.ringed}
@@ -102,7 +102,7 @@ def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints,
 
 
 def _colours(result: Result, earlier: Result | None) -> dict[str, str]:
-    instance, hired = result.instance, np.flatnonzero(result.users_per_server)
+    instance, hired = result.instance, np.flatnonzero(result.is_hired)
     picks = neighbourly_colours(instance.server_positions[hired])
     colours = {
         instance.server_ids[i]: PALETTE[pick] for i, pick in zip(hired.tolist(), picks, strict=True)

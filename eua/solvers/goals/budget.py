@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from eua.arrays import Mask, members, sum_by
+from eua.solvers import measures, steps
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
 from eua.solvers.heuristics import greedy, mcf
@@ -47,7 +48,7 @@ def _one_workload(search: Search, unlimited: Search) -> None:
     _trade_servers(search, network, _best_first(search, budget))
     if problem.slots[largest].sum() >= unlimited.allocated:
         one_workload.solve(unlimited)
-    mixed_workloads.run([search], mixed_workloads.USER_PROGRAMS, lambda each: each.users_proven)
+    steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
     if search.allocated_bound < unlimited.allocated and (problem.cost == 1).all():
         # Flow is submodular: while anyone more could be served, some single server would add one.
         search.bound_cost(budget, "fewer servers would serve fewer users")
@@ -62,7 +63,7 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
         mixed_workloads.least_cost(parts, steps=1)
         if search.allocated >= unlimited.allocated:
             mixed_workloads.least_cost(parts)
-    mixed_workloads.run([search], mixed_workloads.USER_STEPS, lambda each: each.users_proven)
+    steps.run([search], mixed_workloads.USER_STEPS, measures.unserved)
 
 
 def _best_first(search: Search, budget: int) -> Mask:

@@ -1,22 +1,20 @@
 """From a previous plan: the most users, then the fewest moved, then the least cost."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from eua.arrays import CLOUD, Ints, members, users_per_server
+from eua.solvers import measures, steps
 from eua.solvers.flows import counting
 from eua.solvers.flows.reduction import split
-from eua.solvers.packing import mixed_workloads
 from eua.solvers.packing.compact import Compact
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
+from eua.solvers.steps import Step
 
-Method = Callable[[Search], None]
 
-
-def solve(search: Search, previous: Ints, most_users: Method, solve_afresh: Method) -> None:
+def solve(search: Search, previous: Ints, most_users: Step, solve_afresh: Step) -> None:
     """The two methods solve a problem that has no previous plan: stage 1 alone, and both stages."""
     problem = search.problem
     staying = _those_who_fit(problem, previous)
@@ -37,8 +35,8 @@ def solve(search: Search, previous: Ints, most_users: Method, solve_afresh: Meth
         if search.users_proven:
             part.bound_users(part.allocated)
         counting.bound_cost(part)
-    mixed_workloads.run(parts, [_fewest_moves], lambda part: part.moved <= part.moved_bound)
-    mixed_workloads.run(parts, [_least_cost], lambda part: part.cost <= part.cost_bound)
+    steps.run(parts, [_fewest_moves], measures.moved)
+    steps.run(parts, [_least_cost], measures.cost)
 
 
 def _fewest_moves(search: Search) -> None:

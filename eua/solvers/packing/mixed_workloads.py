@@ -3,11 +3,11 @@
 Each step is bounded by work, never by time, so a run that finishes is repeatable.
 """
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from eua.solvers import measures
 from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
 from eua.solvers.flows.reduction import split
@@ -16,8 +16,7 @@ from eua.solvers.packing import ejection, neighbourhoods
 from eua.solvers.packing.alongside import bounding_cost
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
 from eua.solvers.search import Search
-
-Step = Callable[[Search], None]
+from eua.solvers.steps import Step, run
 
 LARGEST_PROGRAM_PAIRS = 1_000_000
 _QUICK_PAIRS = 6000
@@ -32,7 +31,7 @@ def solve(search: Search) -> None:
 
 def least_cost(parts: list[Search], steps: int | None = None) -> None:
     """Stage 2, or only its first few steps."""
-    run(parts, COST_STEPS[:steps], lambda part: part.cost <= part.cost_bound)
+    run(parts, COST_STEPS[:steps], measures.cost)
 
 
 def most_users(search: Search) -> list[Search]:
@@ -43,17 +42,8 @@ def most_users(search: Search) -> list[Search]:
     parts = split(search)
     for part in parts:
         counting.bound_cost(part)
-    run(parts, USER_STEPS, lambda part: part.users_proven)
+    run(parts, USER_STEPS, measures.unserved)
     return parts
-
-
-def run(parts: list[Search], steps: list[Step], done: Callable[[Search], bool]) -> None:
-    """Every part gets the quick steps before any gets the slow ones."""
-    for step in steps:
-        for part in parts:
-            if not done(part):
-                part.clock.tick()
-                step(part)
 
 
 def _wide(search: Search) -> bool:

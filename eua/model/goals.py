@@ -1,0 +1,94 @@
+"""The goals of a plan. Ranking, `optimal`, JSON keys and explanations follow from them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from eua.words import count, money
+
+if TYPE_CHECKING:
+    from eua.model.result import Result
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`key` and `bound_key` are attributes of a `Result`, and keys of its JSON."""
+
+    key: str
+    bound_key: str
+    gap: Callable[[Result], str]  # the value beside its bound, or "" if that says nothing
+    reason: Callable[[Result], str]  # why no plan does better, or "" if that is plain
+    sign: int = 1  # -1 where more is better
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a plan got with one goal. The bound is None where nothing is proven."""
+
+    goal: Goal
+    value: float
+    bound: float | None
+
+    @property
+    def met(self) -> bool:
+        return self.value == self.bound
+
+    @property
+    def rank(self) -> float:
+        return self.goal.sign * self.value
+
+    @property
+    def looseness(self) -> float:
+        return math.inf if self.bound is None else -self.goal.sign * self.bound
+
+
+def _users_reason(result: Result) -> str:
+    if result.allocated == result.instance.n_users:
+        return ""
+    within = "" if result.max_servers is None else " within the budget"
+    return f"no plan{within} serves more than {count(result.allocated, 'user')}"
+
+
+def _servers_gap(result: Result) -> str:
+    if not (bound := result.hired_bound):
+        return ""
+    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed"
+    return f"{count(result.hired, 'server')}; at least {needed}"
+
+
+def _servers_reason(result: Result) -> str:
+    if result.hired == 1:
+        return "one server is the fewest that can serve anyone"
+    fewer = count(result.hired - 1, "server")
+    return result.proof or f"an exact search rules out every choice of {fewer}"
+
+
+def _price_gap(result: Result) -> str:
+    if not (result.cost and result.cost_bound):
+        return ""
+    return f"{money(result.cost)} an hour; at least {money(result.cost_bound)} is needed"
+
+
+USERS = Goal(
+    "allocated",
+    "allocated_bound",
+    lambda result: f"{count(result.allocated, 'user')}; up to {result.allocated_bound:,} might fit",
+    _users_reason,
+    sign=-1,
+)
+MOVES = Goal(
+    "moved",
+    "moved_bound",
+    lambda result: f"{result.moved:,} moved; at least {result.moved_bound or 0:,} must move",
+    lambda result: f"at least {result.moved:,} must move" * bool(result.moved),
+)
+SERVERS = Goal("hired", "hired_bound", _servers_gap, _servers_reason)
+PRICE = Goal(
+    "cost",
+    "cost_bound",
+    _price_gap,
+    lambda result: "an exact search rules out every cheaper choice of servers",
+)

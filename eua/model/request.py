@@ -1,0 +1,59 @@
+"""What is asked of a solve, beyond the instance itself."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral
+from typing import Any
+
+from eua.errors import InputError
+from eua.model import goals
+from eua.model.goals import Goal
+from eua.model.instance import Instance
+
+OBJECTIVES = {"servers": goals.SERVERS, "cost": goals.PRICE}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Request:
+    """The fields are the keywords of `solve`."""
+
+    objective: str = "servers"
+    max_servers: int | None = None
+    previous: Mapping[str, str] | None = None
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        """In strict order of priority."""
+        moves = [goals.MOVES] * (self.previous is not None)
+        return goals.USERS, *moves, OBJECTIVES[self.objective]
+
+
+def asked(request: Request) -> dict[str, Any]:
+    """Every field, as keywords for a result or another request."""
+    return {each.name: getattr(request, each.name) for each in fields(Request)}
+
+
+def stated(request: Request) -> dict[str, Any]:
+    """The single values that differ from their defaults."""
+    given = {name: value for name, value in asked(request).items() if name != "previous"}
+    return {name: value for name, value in given.items() if value != getattr(Request, name)}
+
+
+def checked_request(instance: Instance, **options: Any) -> Request:
+    """Raises `InputError` unless this can be asked of the instance."""
+    if (budget := options.get("max_servers")) is not None:
+        if not isinstance(budget, Integral) or budget < 0:
+            raise InputError(f"max servers is {budget}; give a whole number, 0 or more")
+        options["max_servers"] = int(budget)
+    if (previous := options.get("previous")) is not None:
+        plan = getattr(previous, "allocation", previous)
+        options["previous"] = {user: server for user, server in plan.items() if server}
+    request = Request(**options)
+    if request.objective not in OBJECTIVES:
+        raise InputError(f"there is no objective {request.objective!r}; choose servers or cost")
+    if request.objective == "cost" and instance.price is None:
+        raise InputError(
+            "the cost objective needs prices; give the sites a price column, "
+            "or build the scenario with Settings(draw_prices=True)"
+        )
+    return request

@@ -1,0 +1,39 @@
+"""What a result proves, and its summary, in words."""
+
+from eua.model.result import Result
+from eua.words import count, money
+
+
+def explanation(result: Result) -> str:
+    if result.allocated_bound is None and (result.interrupted or result.timed_out):
+        return "A heuristic, stopped before it had come to every user."
+    if result.allocated_bound is None:
+        return "A heuristic: quick, but with no proof that nothing is better."
+    if not result.optimal:
+        gaps = [each.goal.gap(result) for each in result.standings if not each.met]
+        known = "; ".join(filter(None, gaps))
+        known = known or "the search stopped before it had a bound on the servers"
+        return f"Not proven optimal: {known}."
+    if not result.allocated:
+        reasons = ["no server that can be hired has both the range and the room for any user"]
+    else:
+        reasons = [goal.reason(result) for goal in result.goals]
+    return f"Proven optimal: {', and '.join(filter(None, reasons))}."
+
+
+def summary(result: Result) -> str:
+    instance = result.instance
+    lines = [
+        f"{result.allocated:,} of {count(instance.n_users, 'user')} "
+        f"({result.allocated_percent:.1f}%) on {result.hired:,} of "
+        f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
+        explanation(result),
+    ]
+    if result.previous is not None:
+        lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
+    if result.cost is not None:
+        lines.append(f"Total price: {money(result.cost)} an hour")
+    if result.mean_distance_m is not None:
+        lines.append(f"Mean link: {result.mean_distance_m:,.0f} m")
+    lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")
+    return "\n".join(lines)
