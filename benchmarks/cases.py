@@ -44,7 +44,7 @@ def run(*command: object) -> dict[str, Any]:
 
 
 def cp_sat(instance: eua.Instance, seconds: float, python: str) -> dict[str, Any]:
-    problem = Problem.from_amounts(instance.coverage, instance.workload, instance.capacity)
+    problem = Problem.of(instance)
     with tempfile.TemporaryDirectory() as folder:
         path, pairs = Path(folder, "arrays.npz"), problem.pairs
         amounts = {"demand": problem.demand, "capacity": problem.capacity}

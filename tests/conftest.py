@@ -48,6 +48,11 @@ def cases():
 
 
 @pytest.fixture(scope="session")
+def planning_cases(cases):
+    return cases.parent / "planning-cases"
+
+
+@pytest.fixture(scope="session")
 def real_files():
     beside = os.environ.get("EUA_CASES_DIR") and Path(os.environ["EUA_CASES_DIR"], "../real-files")
     return _folder("EUA_REAL_FILES_DIR", "the third-party sample files", beside)

@@ -47,6 +47,29 @@ def tiny_instances(draw, mixed=None):
     )
 
 
+@st.composite
+def awkward_instances(draw):
+    """Amounts in bytes that almost fit, prices that almost tie, and towns of identical servers."""
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    m, n, k = rng.integers(2, 5), rng.integers(3, 8), rng.integers(1, 3)
+    unit = rng.choice([1, 2**30, 10**9, 10**12])
+    excess = rng.choice([0, 0, 1, 5, 79], (n, k)) * (unit > 1)
+    workload = rng.integers(1, 5, (n, k)) * unit + excess
+    capacity = rng.integers(4, 9, (m, k)) * unit + rng.choice([0, 0, 0, 6], (m, k)) * (unit > 1)
+    price = rng.choice([0.4, 0.8], m) + rng.integers(0, 4, m) * rng.choice([0, 1e-7, 1e-10])
+    twins = np.arange(m) * (rng.random() < 0.5)
+    towns = rng.integers(1, 3)
+    return eua.Instance(
+        server_positions=np.column_stack([rng.integers(towns, size=m), np.zeros(m)]),
+        radius_m=np.ones(m),
+        capacity=capacity[twins],
+        price=price.round(11)[twins],
+        user_positions=np.column_stack([rng.integers(towns, size=n), np.zeros(n)]),
+        workload=workload[np.arange(n) * (rng.random() < 0.8)],
+        resources=("cpu", "memory")[:k],
+    )
+
+
 def random_instance(seed, users, servers, *, kinds=1, radius=(150, 400), room=5):
     rng = np.random.default_rng(seed)
     workloads = rng.integers(1, 5, (kinds, 2)) if kinds > 1 else np.ones((1, 2))
@@ -62,7 +85,7 @@ def random_instance(seed, users, servers, *, kinds=1, radius=(150, 400), room=5)
 
 
 def feasible_assignments(instance):
-    exact = np.vectorize(lambda amount: int(Fraction(str(amount)) * 10), otypes=[int])
+    exact = np.vectorize(lambda amount: int(Fraction(str(amount)) * 10**8), otypes=[object])
     workload, capacity = exact(instance.workload), exact(instance.capacity)
     sites = list(enumerate(zip(instance.server_positions, instance.radius_m, strict=True)))
     choices = [
@@ -72,7 +95,8 @@ def feasible_assignments(instance):
     every = np.array(list(itertools.product(*choices)), dtype=int)
     fits = np.ones(len(every), dtype=bool)
     for server in range(instance.n_servers):
-        fits &= ((every == server) @ workload <= capacity[server]).all(axis=1)
+        loads, which = np.unique(every == server, axis=0, return_inverse=True)
+        fits &= (loads @ workload <= capacity[server]).all(axis=1)[which.ravel()]
     return every[fits].tolist()
 
 
@@ -88,7 +112,7 @@ def brute_force(instance, *, max_servers=None, objective="servers", previous=Non
                 was not in (None, ids[now]) for was, now in zip(before, assignment, strict=True)
             )
             cost = (
-                round(sum(instance.price[i] for i in hired), 9)
+                round(sum(instance.price[i] for i in hired), 11)
                 if objective == "cost"
                 else len(hired)
             )
@@ -109,15 +133,15 @@ def assert_bounds_hold(result, best):
     allocated, moved, cost = best
     assert result.allocated <= allocated <= result.allocated_bound
     assert (result.moved_bound or 0) <= moved
-    assert (result.cost_bound if result.objective == "cost" else result.hired_bound) <= cost + 1e-9
+    assert (result.cost_bound if result.objective == "cost" else result.hired_bound) <= cost + 1e-12
 
 
 def assert_exact(instance, solver="optimal", best=None, **options):
     """The answer is proven and right, and no bound reported on the way was wrong."""
     best, seen = best or brute_force(instance, **options), []
-    result = eua.solve(instance, solver, progress=seen.append, **options)
+    result = eua.solve(instance, solver, time_limit=None, progress=seen.append, **options)
     assert score(result) == best
-    assert result.optimal
+    assert result.optimal and not result.failure
     for each in seen:
         assert_bounds_hold(each, best)
     return result

@@ -20,7 +20,8 @@ LAYERS = [
     *("scenarios.melbourne", "scenarios.stand_in"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
-BRIDGES = ("solvers.engine", "solvers.translation")  # other solver modules see only arrays
+# Other solver modules see only arrays.
+BRIDGES = ("solvers.engine", "solvers.translation", "solvers.problem")
 AGAINST_THE_FLOW = {
     ("model.result", "reports.explanation"),  # `Result.summary` and `explanation` are public
     ("io.formats.table", "io.headers"),  # a header row is known by its headings

@@ -1,15 +1,13 @@
-"""The check that every result passes. It shares no code or cached data with the solvers."""
+"""The check that every result passes. It shares with the solvers only the units of amounts."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints
 from eua.errors import InfeasibleError
+from eua.model.amounts import room_left
 from eua.model.coverage import geodesic_metres
 from eua.model.instance import Instance
-
-TOLERANCE = 1e-9
-"""The share by which a load may exceed capacity, as decimals do not add up exactly in binary."""
 
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
@@ -32,32 +30,26 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
     return array
 
 
-def checked_distances(instance: Instance, assignment: Ints) -> Floats:
-    """Each user's distance to its server (NaN for the cloud), if all are in range."""
-    users = np.flatnonzero(assignment != CLOUD)
-    servers = assignment[users]
-    metres = np.full(instance.n_users, np.nan)
-    metres[users] = geodesic_metres(
-        instance.user_positions[users], instance.server_positions[servers]
-    )
-    for user in users[metres[users] > instance.radius_m[servers]][:1]:
-        server = assignment[user]
+def checked_distances(instance: Instance, users: Ints, servers: Ints) -> Floats:
+    """The distance from each of these users to its server, if all are in range."""
+    metres = geodesic_metres(instance.user_positions[users], instance.server_positions[servers])
+    for link in np.flatnonzero(metres > instance.radius_m[servers])[:1]:
+        user, server = users[link], servers[link]
         raise InfeasibleError(
-            f"user {instance.user_ids[user]!r} is {metres[user]:,.1f} m from server "
+            f"user {instance.user_ids[user]!r} is {metres[link]:,.1f} m from server "
             f"{instance.server_ids[server]!r}, which reaches {instance.radius_m[server]:,.1f} m"
         )
     return metres
 
 
-def checked_load(instance: Instance, assignment: Ints) -> Floats:
-    """Each server's load of each resource, if all are within capacity."""
-    placed = assignment != CLOUD
-    load = np.zeros(instance.capacity.shape)
-    for resource, amounts in enumerate(instance.workload[placed].T):
-        load[:, resource] = np.bincount(assignment[placed], amounts, instance.n_servers)
-    for server, resource in np.argwhere(load > instance.capacity * (1 + TOLERANCE))[:1]:
+def checked_room(instance: Instance, users: Ints, servers: Ints) -> Ints:
+    """Each server's spare whole units, if these users fit on these servers."""
+    room = room_left(instance.amounts.capacity, servers, instance.amounts.demand[users])
+    for server, resource in np.argwhere(room < 0)[:1]:
+        load = instance.workload[users[servers == server], resource].sum()
         raise InfeasibleError(
-            f"server {instance.server_ids[server]!r} carries {load[server, resource]:g} "
-            f"{instance.resources[resource]} but has only {instance.capacity[server, resource]:g}"
+            f"server {instance.server_ids[server]!r} carries {load:.15g} "
+            f"{instance.resources[resource]} but has only "
+            f"{instance.capacity[server, resource]:.15g}"
         )
-    return load
+    return room

@@ -45,17 +45,29 @@ class Standing:
         return math.inf if self.bound is None else -self.goal.sign * self.bound
 
 
+def _within_budget(result: Result) -> str:
+    return "" if result.max_servers is None else " within the budget"
+
+
+def _unless_more_move(result: Result) -> str:
+    return "" if result.previous is None else " without moving more users"
+
+
+def _on_these_terms(result: Result) -> str:
+    """A goal is proven only among the plans that do as well on the goals before it."""
+    return _within_budget(result) + _unless_more_move(result)
+
+
 def _users_reason(result: Result) -> str:
     if result.allocated == result.instance.n_users:
         return ""
-    within = "" if result.max_servers is None else " within the budget"
-    return f"no plan{within} serves more than {count(result.allocated, 'user')}"
+    return f"no plan{_within_budget(result)} serves more than {count(result.allocated, 'user')}"
 
 
 def _servers_gap(result: Result) -> str:
     if not (bound := result.hired_bound):
         return ""
-    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed"
+    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{_unless_more_move(result)}"
     return f"{count(result.hired, 'server')}; at least {needed}"
 
 
@@ -63,13 +75,17 @@ def _servers_reason(result: Result) -> str:
     if result.hired == 1:
         return "one server is the fewest that can serve anyone"
     fewer = count(result.hired - 1, "server")
-    return result.proof or f"an exact search rules out every choice of {fewer}"
+    return (
+        result.proof
+        or f"an exact search rules out every choice of {fewer}{_unless_more_move(result)}"
+    )
 
 
 def _price_gap(result: Result) -> str:
     if not (result.cost and result.cost_bound):
         return ""
-    return f"{money(result.cost)} an hour; at least {money(result.cost_bound)} is needed"
+    needed = f"{money(result.cost_bound)} is needed{_on_these_terms(result)}"
+    return f"{money(result.cost)} an hour; at least {needed}"
 
 
 USERS = Goal(
@@ -83,12 +99,16 @@ MOVES = Goal(
     "moved",
     "moved_bound",
     lambda result: f"{result.moved:,} moved; at least {result.moved_bound or 0:,} must move",
-    lambda result: f"at least {result.moved:,} must move" * bool(result.moved),
+    lambda result: (
+        f"at least {result.moved:,} must move{_within_budget(result)}" * bool(result.moved)
+    ),
 )
 SERVERS = Goal("hired", "hired_bound", _servers_gap, _servers_reason)
 PRICE = Goal(
     "cost",
     "cost_bound",
     _price_gap,
-    lambda result: "an exact search rules out every cheaper choice of servers",
+    lambda result: (
+        f"an exact search rules out every cheaper choice of servers{_on_these_terms(result)}"
+    ),
 )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from eua.arrays import Floats, Ints
 from eua.errors import InputError
+from eua.model.amounts import Amounts
 from eua.model.coverage import find_coverage
 from eua.model.pairs import Pairs
 
@@ -72,6 +73,11 @@ class Instance:
     def coverage(self) -> Pairs:
         """Every (user, server) pair in range, with its distance."""
         return find_coverage(self.user_positions, self.server_positions, self.radius_m)
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        """Workloads and capacities in the whole units that decide what fits."""
+        return Amounts.of(self.workload, self.capacity)
 
     def without(self, server_ids: Iterable[str]) -> Instance:
         """The same instance with these servers switched off."""

@@ -40,20 +40,30 @@ class Result(Request):
     proof: str = ""
     interrupted: bool = False
     timed_out: bool = False
+    failure: str = ""  # the error that ended the search early, if one did
     distance_m: Floats = field(init=False)
     load: Floats = field(init=False)
+    room: Ints = field(init=False)  # in the units of `Instance.amounts`
     users_per_server: Ints = field(init=False)
     is_hired: Mask = field(init=False)
 
     def __post_init__(self) -> None:
-        assignment = feasibility.checked_assignment(self.instance, self.assignment)
-        users = users_per_server(assignment, self.instance.n_servers)
+        instance = self.instance
+        assignment = feasibility.checked_assignment(instance, self.assignment)
+        users = np.flatnonzero(assignment != CLOUD)
+        servers, metres = assignment[users], np.full(instance.n_users, np.nan)
+        metres[users] = feasibility.checked_distances(instance, users, servers)
+        load = [
+            np.bincount(servers, each, instance.n_servers) for each in instance.workload[users].T
+        ]
+        held = users_per_server(assignment, instance.n_servers)
         for name, value in {
-            "users_per_server": users,
-            "is_hired": users > 0,
             "assignment": assignment,
-            "distance_m": feasibility.checked_distances(self.instance, assignment),
-            "load": feasibility.checked_load(self.instance, assignment),
+            "distance_m": metres,
+            "room": feasibility.checked_room(instance, users, servers),
+            "load": np.column_stack(load).astype(float),
+            "users_per_server": held,
+            "is_hired": held > 0,
         }.items():
             value.flags.writeable = False
             object.__setattr__(self, name, value)
@@ -148,6 +158,7 @@ class Result(Request):
         }
         names = [*_ALWAYS_REPORTED, *stated(self)]
         names += [name for goal in self.goals for name in (goal.key, goal.bound_key)]
+        names += ["failure"] * bool(self.failure)
         return figures | {name: getattr(self, name) for name in names}
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from eua.model.instance import Instance
 from eua.planning.shares import TimeShares
-from eua.solvers.engine import DEFAULT_TIME_LIMIT, solve
+from eua.solvers.engine import DEFAULT_TIME_LIMIT
 
 MOST_POINTS = 150
 
@@ -24,21 +24,17 @@ def budget_curve(
     curves are sampled at 150 even steps. The points share `time_limit`.
     """
     time = TimeShares(time_limit, stop)
-    full = solve(instance, time_limit=time.share(4), shorten=False, stop=time.stop)
-    time.note(full.interrupted)
+    full = time.solve(instance, 4)
     budgets = np.unique(np.linspace(0, full.hired, MOST_POINTS + 1).round().astype(int)).tolist()
     rows = []
     best = (0, 0)
-    for done, budget in enumerate(budgets):
-        result = full
-        if budget < full.hired:
+    found = {full.hired: full}
+    with time.until_ctrl_c():
+        for done, budget in enumerate(budgets[:-1]):
             if time.spent and budget:
-                continue
-            limit = time.share(len(budgets) - done)
-            result = solve(
-                instance, max_servers=budget, time_limit=limit, shorten=False, stop=time.stop
-            )
-            time.note(result.interrupted)
+                break
+            found[budget] = time.solve(instance, len(budgets) - done, max_servers=budget)
+    for budget, result in sorted(found.items()):
         # A plan within a smaller budget is within this one too.
         best = max(best, (result.allocated, -result.hired))
         rows.append((budget, best[0], result.allocated_bound, -best[1], result.optimal))

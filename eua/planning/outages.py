@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import CLOUD, Mask, members, positions_in, renumber
-from eua.model.instance import Instance
+from eua.model import feasibility
 from eua.model.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers import optimal
@@ -31,7 +31,7 @@ def fragility(
     `_bound` column is the least it could be. They are equal wherever `proven` is true.
     """
     instance, time = result.instance, TimeShares(time_limit, stop)
-    problem = Problem.from_amounts(instance.coverage, instance.workload, instance.capacity)
+    problem = Problem.of(instance)
     hired = result.is_hired
     failing = np.flatnonzero(hired)
     table = pd.DataFrame(
@@ -47,11 +47,12 @@ def fragility(
     losses = {name: np.column_stack([table["users"], np.zeros_like(failing)]) for name in regimes}
     busiest_first = np.argsort(-result.users_per_server[failing], kind="stable")
     trials = list(product(busiest_first, regimes))
-    for done, (row, name) in enumerate(trials):
-        if time.spent:
-            break
-        clock = Clock.after(time.share(len(trials) - done), time.stop)
-        losses[name][row] = regimes[name].loss(failing[row], clock)
+    with time.until_ctrl_c():
+        for done, (row, name) in enumerate(trials):
+            if time.spent:
+                break
+            clock = Clock.after(time.share(len(trials) - done), time.stop)
+            losses[name][row] = regimes[name].loss(failing[row], clock)
     for name, figures in losses.items():
         table[name], table[f"{name}_bound"] = figures.T
     # Hiring can only help, so each figure also limits the other.
@@ -88,13 +89,8 @@ class _Outages:
         search.bound_users(before)  # serving more than before would still count as no loss
         with suppress(OutOfTime):
             optimal.most_users(search)
-        part = Instance(
-            server_positions=instance.server_positions[servers],
-            radius_m=instance.radius_m[servers],
-            capacity=instance.capacity[servers],
-            user_positions=instance.user_positions[users],
-            workload=instance.workload[users],
-            resources=instance.resources,
-        )
-        checked = Result(instance=part, solver="optimal", assignment=search.assignment)
-        return max(before - checked.allocated, 0), before - search.allocated_bound
+        placed = search.assignment != CLOUD
+        links = users[placed], servers[search.assignment[placed]]
+        feasibility.checked_distances(instance, *links)
+        feasibility.checked_room(instance, *links)
+        return max(before - int(placed.sum()), 0), before - search.allocated_bound

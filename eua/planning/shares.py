@@ -3,8 +3,13 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
-from eua.solvers.engine import check_time_limit
+from eua.model.instance import Instance
+from eua.model.result import Result
+from eua.solvers.engine import check_time_limit, solve, unless_failed
 
 _LEAST_SECONDS = 0.02
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
@@ -24,7 +29,17 @@ class TimeShares:
         remaining = self._deadline - time.perf_counter()
         return max(remaining * _SHARES_EACH / (solves_left + _SHARES_EACH - 1), _LEAST_SECONDS)
 
-    def note(self, interrupted: bool) -> None:
-        """Ctrl-C in one solve ends them all."""
-        if interrupted:
+    def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:
+        limit = self.share(solves_left)
+        result = solve(instance, time_limit=limit, shorten=False, stop=self.stop, **request)
+        if result.interrupted:  # Ctrl-C in one solve ends them all
+            self.stop.set()
+        return unless_failed(result)
+
+    @contextmanager
+    def until_ctrl_c(self) -> Iterator[None]:
+        """Ctrl-C ends the block, and what was found so far is kept."""
+        try:
+            yield
+        except KeyboardInterrupt:
             self.stop.set()

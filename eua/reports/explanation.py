@@ -13,8 +13,11 @@ def explanation(result: Result) -> str:
         gaps = [each.goal.gap(result) for each in result.standings if not each.met]
         known = "; ".join(filter(None, gaps))
         known = known or "the search stopped before it had a bound on the servers"
-        return f"Not proven optimal: {known}."
-    if not result.allocated:
+        cause = f" The search ended early: {result.failure}." * bool(result.failure)
+        return f"Not proven optimal: {known}.{cause}"
+    if result.max_servers == 0:
+        reasons = ["the budget allows no server"]
+    elif not result.allocated:
         reasons = ["no server that can be hired has both the range and the room for any user"]
     else:
         reasons = [goal.reason(result) for goal in result.goals]

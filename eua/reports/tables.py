@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import CLOUD, Floats
-from eua.model.feasibility import TOLERANCE
 from eua.model.result import Result
 
 OUT_OF_RANGE = "out of range"
@@ -77,12 +76,12 @@ def cloud_reasons(result: Result) -> np.ndarray:
     instance, waiting = result.instance, result.assignment == CLOUD
     pairs = instance.coverage.where(waiting[instance.coverage.user])
     fits_empty, fits_now = np.ones((2, len(pairs)), dtype=bool)
-    for needs, capacity, load in zip(
-        instance.workload.T, instance.capacity.T, result.load.T, strict=True
+    amounts = instance.amounts
+    for needs, capacity, room in zip(
+        amounts.demand.T, amounts.capacity.T, result.room.T, strict=True
     ):
-        needed, limit = needs[pairs.user], capacity[pairs.server] * (1 + TOLERANCE / 1000)
-        fits_empty &= needed <= limit
-        fits_now &= needed + load[pairs.server] <= limit
+        fits_empty &= needs[pairs.user] <= capacity[pairs.server]
+        fits_now &= needs[pairs.user] <= room[pairs.server]
     reasons = np.where(waiting, OUT_OF_RANGE, "").astype(object)
     reasons[pairs.user] = TOO_LARGE
     reasons[pairs.user[fits_empty]] = FULL
@@ -95,11 +94,11 @@ def alternatives(result: Result, user: int) -> pd.DataFrame:
     """The servers that cover a user, nearest first, and whether each could take it."""
     instance = result.instance
     servers, metres = instance.coverage.servers_of(user), instance.coverage.metres_of(user)
-    needed, limit = instance.workload[user], instance.capacity[servers] * (1 + TOLERANCE / 1000)
+    needed = instance.amounts.demand[user]
     states = {
         "serves this user": servers == result.assignment[user],
-        "too small": (needed > limit).any(axis=1),
-        "full": (needed + result.load[servers] > limit).any(axis=1),
+        "too small": (needed > instance.amounts.capacity[servers]).any(axis=1),
+        "full": (needed > result.room[servers]).any(axis=1),
         "not hired": ~result.is_hired[servers],
     }
     table = {

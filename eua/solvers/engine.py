@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from eua.model.request import Request, asked, checked_request
 from eua.model.result import Result
 from eua.solvers import SOLVERS
 from eua.solvers.goals.shorten import shorten as shorten_links
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
 from eua.solvers.translation import Translation
 
 CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
@@ -56,49 +57,96 @@ def solve(
     )
     if request.previous is not None and solver != "optimal":
         raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
-    _ = instance.coverage  # part of the instance, so not of the solve's time
     if not isinstance(solver, str):
         return _solve_custom(instance, solver, seed, request)
+    return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)
+
+
+def resume(
+    earlier: Result,
+    *,
+    time_limit: float | None,
+    progress: Callable[[Result], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Search on from an exact solver's answer and bounds."""
+    request = Request(**asked(earlier))
+    return _run(
+        earlier.instance, earlier.solver, request, earlier, time_limit, True, 0, progress, stop
+    )
+
+
+def _run(
+    instance: Instance,
+    solver: str,
+    request: Request,
+    earlier: Result | None,
+    time_limit: float | None,
+    shorten: bool,
+    seed: int,
+    progress: Callable[[Result], None] | None,
+    stop: threading.Event | None,
+) -> Result:
+    _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
     method, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
     started, clock = time.perf_counter(), Clock.after(time_limit, stop)
     translation = Translation(instance, request)
-    problem = translation.problem
-    search = Search(problem, clock, seed)
+    search = Search(translation.problem, clock, seed)
+    if earlier is not None:
+        translation.restore(search, earlier)
+    ending: dict[str, Any] = {}
 
-    def snapshot(assignment: Ints, *, interrupted: bool = False, timed_out: bool = False) -> Result:
+    def snapshot(assignment: Ints) -> Result:
         return Result(
             instance=instance,
             solver=solver,
             assignment=assignment,
             proof=search.proof,
-            interrupted=interrupted,
-            timed_out=timed_out,
-            seconds=time.perf_counter() - started,
+            seconds=time.perf_counter() - started + (earlier.seconds if earlier else 0),
+            **ending,
             **asked(request),
             **(translation.bounds(search) if exact else {}),
         )
 
     if progress is not None:
         _report_progress(search, lambda: progress(snapshot(search.assignment)))
-    interrupted = timed_out = False
-    try:
-        method(search)
-    except OutOfTime:
-        interrupted, timed_out = clock.stop.is_set(), not clock.stop.is_set()
-    except KeyboardInterrupt:
-        interrupted = True
+    ending |= _search(method, search, exact)
     assignment = search.assignment
-    if shorten and exact and not interrupted:
+    if shorten and exact and not ending.keys() & {"interrupted", "failure"}:
         grace = max(_SHORTENING_GRACE_SECONDS, _SHORTENING_SHARE * (time_limit or 0))
         try:
             assignment = shorten_links(
-                problem, assignment, Clock(clock.deadline + grace, clock.stop)
+                search.problem, assignment, Clock(clock.deadline + grace, clock.stop)
             )
         except KeyboardInterrupt:
-            interrupted = True
-    result = snapshot(assignment, interrupted=interrupted, timed_out=timed_out)
+            ending["interrupted"] = True
+    result = snapshot(assignment)
     if progress is not None:
         progress(result)
+    return result
+
+
+def _search(method: Callable[[Search], None], search: Search, exact: bool) -> dict[str, Any]:
+    """Returns why the method ended unproven, as keywords for its result. There is always a why."""
+    try:
+        method(search)
+        if exact and not search.proven:
+            raise SolverFailure("the method ran out of steps before it had a proof")
+    except OutOfTime:
+        return {"interrupted" if search.clock.stop.is_set() else "timed_out": True}
+    except KeyboardInterrupt:
+        return {"interrupted": True}
+    except (MemoryError, SolverFailure) as error:
+        if not (exact and search.allocated):
+            raise
+        return {"failure": "out of memory" if isinstance(error, MemoryError) else str(error)}
+    return {}
+
+
+def unless_failed(result: Result) -> Result:
+    """For tables of many solves, which have no place to say that one of them broke down."""
+    if result.failure:
+        raise SolverFailure(f"a solve ended early: {result.failure}")
     return result
 
 

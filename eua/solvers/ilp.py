@@ -13,50 +13,57 @@ from typing import Any
 import numpy as np
 import pulp
 
-from eua.arrays import CLOUD, Floats, members
-from eua.solvers.highs import runner
+from eua.arrays import CLOUD, Floats, Ints, members
+from eua.solvers import measures
+from eua.solvers.highs import exact
+from eua.solvers.highs.exact import Limit, Listener, Objective
+from eua.solvers.highs.from_pulp import Loaded
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
-_LARGEST_COEFFICIENT = 10_000
 
 
 def solve(search: Search) -> None:
     if search.proven:
         return
     program, x, y = _build(search)
-    allocated = pulp.lpSum(x.values())
-
-    program.setObjective(-allocated)
-    program.solve(_Highs(search, x, y, lambda bound: search.bound_users(-bound)))
-
-    cost = search.problem.cost.tolist()
-    if search.users_proven and not search.proven:
-        program += allocated >= search.allocated
-        program.setObjective(pulp.lpSum(cost[i] * y[i] for i in y))
-        program.solve(_Highs(search, x, y, search.bound_cost))
+    if not search.users_proven:
+        stage = _Stage(search, program, x, y)
+        stage.minimise(
+            Objective(stage.x, -1),
+            -search.allocated,
+            lambda bound: search.bound_users(-bound),
+            measures.unserved,
+        )
+    if not search.proven:
+        program += pulp.lpSum(x.values()) >= search.allocated
+        stage = _Stage(search, program, x, y)
+        price = Objective(stage.y, search.problem.cost[list(y)])
+        stage.minimise(price, search.cost, search.bound_cost, measures.cost)
 
 
 def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
     problem, pairs = search.problem, search.problem.pairs
-    w, capacity = problem.demand.tolist(), problem.capacity.tolist()
     program = pulp.LpProblem("edge_user_allocation", pulp.LpMinimize)
     x: Variables = {}
     y: dict[int, Any] = {}
 
     for i, own_pairs in enumerate(members(pairs.server, problem.n_servers)):
         search.clock.tick()
-        users = pairs.user[own_pairs].tolist()
-        if not users:
+        users = pairs.user[own_pairs]
+        if not len(users):
             continue
         y[i] = program.add_variable(f"y_{i}", cat=pulp.LpBinary)
-        for j in users:
+        for j in users.tolist():
             x[i, j] = program.add_variable(f"x_{i}_{j}", cat=pulp.LpBinary)
-            if not any(w[j]):  # no capacity row would hire a server for this user
-                program += x[i, j] <= y[i]
-        for k, limit in enumerate(capacity[i]):
-            unit = max(limit / _LARGEST_COEFFICIENT, 1)
-            program += pulp.lpSum(w[j][k] / unit * x[i, j] for j in users) <= limit / unit * y[i]
+        counted = np.zeros(len(users), dtype=bool)
+        for limit in _limits(search, i, users, users):
+            w, capacity = limit.roughly()
+            terms = zip(users.tolist(), w.tolist(), strict=True)
+            program += pulp.lpSum(w_j * x[i, j] for j, w_j in terms) <= capacity * y[i]
+            counted |= w > 0
+        for j in users[~counted].tolist():  # no capacity row would hire a server for these
+            program += x[i, j] <= y[i]
 
     for j in np.flatnonzero(pairs.per_user).tolist():
         search.clock.tick()
@@ -67,38 +74,37 @@ def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
     return program, x, y
 
 
-class _Highs(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
-    """Starts from the best answer so far, and reads answers and bounds from HiGHS itself.
+def _limits(search: Search, server: int, users: Ints, variables: Ints) -> list[Limit]:
+    amounts = zip(search.problem.demand[users].T, search.problem.capacity[server], strict=True)
+    return [Limit(variables, demand, int(capacity)) for demand, capacity in amounts]
 
-    PuLP 3 ignores warm starts, and reports a time-out as optimal.
-    """
 
-    def __init__(
-        self, search: Search, x: Variables, y: dict[int, Any], on_bound: Callable[[int], None]
+class _Stage:
+    """The program as it stands, in HiGHS. `x` and `y` are the variables' columns there."""
+
+    def __init__(self, search: Search, program: Any, x: Variables, y: dict[int, Any]) -> None:
+        self._search, self._model = search, Loaded(program, search.clock)
+        self.x, self.y = self._model.columns(x.values()), self._model.columns(y.values())
+        self._server, self._user = np.array(list(x)).T
+
+    def minimise(
+        self,
+        objective: Objective,
+        below: int,
+        on_bound: Callable[[int], None],
+        goal: measures.Measure,
     ) -> None:
-        super().__init__(msg=False)
-        self._search, self._x, self._y, self._on_bound = search, x, y, on_bound
-
-    def buildSolverModel(self, lp: Any) -> None:
-        build = super().buildSolverModel
-        runner.await_call(lambda: build(lp), self._search.clock)
-
-    def callSolver(self, lp: Any, **_: Any) -> None:
         search = self._search
-        column = {variable.name: index for index, variable in enumerate(lp.variables())}
-        x_columns = np.array([column[variable.name] for variable in self._x.values()])
-        server, user = np.array(list(self._x)).T
+        limits = [
+            limit
+            for server, own in enumerate(members(self._server, search.problem.n_servers))
+            for limit in _limits(search, server, self._user[own], self.x[own])
+        ]
+        listener = Listener(self._offer, on_bound, lambda: search.met(goal))
+        exact.minimise(self._model.fresh, objective, limits, search.clock, listener, below)
 
-        def offer(values: Floats) -> None:
-            chosen = values[x_columns] > 0.5
-            assignment = np.full(search.problem.n_users, CLOUD)
-            assignment[user[chosen]] = server[chosen]
-            if (search.problem.room_left(assignment) >= 0).all():
-                search.offer(assignment)
-
-        if search.allocated:
-            start = np.zeros(len(column))
-            start[x_columns] = search.assignment[user] == server
-            start[[column[each.name] for each in self._y.values()]] = search.hired[list(self._y)]
-            lp.solverModel.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
-        runner.run(lp.solverModel, search.clock, runner.Listener(offer, self._on_bound))
+    def _offer(self, values: Floats) -> None:
+        problem, chosen = self._search.problem, values[self.x] > 0.5
+        assignment = np.full(problem.n_users, CLOUD)
+        assignment[self._user[chosen]] = self._server[chosen]
+        self._search.offer(problem.trimmed(assignment))

@@ -7,9 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, Ints, sum_by
+from eua.arrays import CLOUD, Floats, Ints
+from eua.model.amounts import room_left
+from eua.model.instance import Instance
 from eua.model.pairs import Pairs
-from eua.solvers.units import whole_resources
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,14 +26,20 @@ class Problem:
     max_servers: int | None = None
     previous: Ints | None = None  # the server each user should stay on, or CLOUD for none
 
+    def __post_init__(self) -> None:
+        if self.previous is not None and (self.previous == CLOUD).all():
+            object.__setattr__(self, "previous", None)  # so that methods need to ask only this
+
     @classmethod
-    def from_amounts(cls, coverage: Pairs, workload: Floats, capacity: Floats) -> Problem:
-        demand, room = whole_resources(workload, capacity)
+    def of(cls, instance: Instance) -> Problem:
+        workload, capacity = instance.workload, instance.capacity
+        needed = workload.any(axis=0)
+        demand, room = instance.amounts.demand[:, needed], instance.amounts.capacity[:, needed]
         mean = workload.sum(axis=0) / max(len(workload), 1)
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
         cost = np.ones(len(capacity), dtype=np.int64)
-        return cls(_fitting(coverage, demand, room), demand, room, *sizes, cost)
+        return cls(_fitting(instance.coverage, demand, room), demand, room, *sizes, cost)
 
     @property
     def n_users(self) -> int:
@@ -61,22 +68,32 @@ class Problem:
             return np.zeros(self.n_servers, dtype=np.int64)
         if self.uniform:
             return np.minimum(copies_that_fit(self.demand[0], self.capacity), self.pairs.per_server)
-        slots, n_users = self.pairs.per_server, self.n_users
+        slots, n_users = self.pairs.per_server.copy(), self.n_users
         first = np.cumsum(slots) - slots
         server = np.repeat(np.arange(self.n_servers), slots)
         for demand, capacity in zip(self.demand.T, self.capacity.T, strict=True):
             by_size = np.argsort(demand)
             rank = np.argsort(by_size)
             keys = np.sort(self.pairs.server.astype(np.int64) * n_users + rank[self.pairs.user])
-            # Each server's users, smallest first. The total may wrap, but not its differences.
+            # Each server's users, smallest first. Totals may wrap, but only past the first misfit.
             total = np.concatenate([[0], np.cumsum(demand[by_size][keys - server * n_users])])
-            fits = total[1:] - total[first[server]] <= capacity[server]
-            slots = np.minimum(slots, np.bincount(server[fits], minlength=self.n_servers))
+            misfits = np.flatnonzero(total[1:] - total[first[server]] > capacity[server])
+            np.minimum.at(slots, server[misfits], misfits - first[server[misfits]])
         return slots
 
     def room_left(self, assignment: Ints) -> Ints:
         placed = assignment != CLOUD
-        return self.capacity - sum_by(assignment[placed], self.demand[placed], self.n_servers)
+        return room_left(self.capacity, assignment[placed], self.demand[placed])
+
+    def trimmed(self, assignment: Ints) -> Ints:
+        """The assignment, less the largest users of each server that is over capacity."""
+        kept = assignment.copy()
+        for server in np.flatnonzero((self.room_left(assignment) < 0).any(axis=1)):
+            users = np.flatnonzero(assignment == server)
+            users = users[np.argsort(self.user_size[users], kind="stable")]
+            over = (np.cumsum(self.demand[users], axis=0) > self.capacity[server]).any(axis=1)
+            kept[users[np.argmax(over) :]] = CLOUD
+        return kept
 
     def among(self, users: Ints, servers: Ints, capacity: Ints | None = None) -> Problem:
         """The problem on some users and servers, with no budget and no previous plan.

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eua.arrays import CLOUD, Ints, Mask, users_per_server
+from eua.errors import EuaError
 from eua.solvers import measures
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
@@ -18,6 +19,10 @@ from eua.solvers.problem import Problem
 
 class OutOfTime(Exception):
     """Unwinds a solver. Nothing is lost, as its `Search` holds the best answer."""
+
+
+class SolverFailure(EuaError):
+    """A method broke down, through no fault of the input."""
 
 
 @dataclass

@@ -1,5 +1,6 @@
 """Between a request on an instance, and the arrays and whole numbers that solvers work with."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -11,7 +12,7 @@ from eua.model import goals
 from eua.model.goals import Goal
 from eua.model.instance import Instance
 from eua.model.request import Request
-from eua.model.result import total_price
+from eua.model.result import Result, total_price
 from eua.solvers import measures
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -22,7 +23,7 @@ class Translation:
     def __init__(self, instance: Instance, request: Request) -> None:
         self._instance, self._request = instance, request
         self._price_unit, self._forced_moves = 1.0, 0
-        problem = Problem.from_amounts(instance.coverage, instance.workload, instance.capacity)
+        problem = Problem.of(instance)
         if request.max_servers is not None:
             problem = replace(problem, max_servers=min(request.max_servers, instance.n_servers))
         if request.objective == "cost" and instance.price is not None:
@@ -36,6 +37,16 @@ class Translation:
     def bounds(self, search: Search) -> dict[str, Any]:
         """What the search has proven, as keywords for a `Result`."""
         return {goal.bound_key: self._bound(goal, search) for goal in self._request.goals}
+
+    def restore(self, search: Search, earlier: Result) -> None:
+        """Give a search the answer and bounds of an earlier one for the same request."""
+        search.offer(earlier.assignment)
+        for standing in earlier.standings:
+            if standing.bound is not None:
+                measure, offset, unit = self._scales()[standing.goal]
+                least = (standing.bound - offset) / unit
+                search.bound(measure, math.ceil(least * (1 - 1e-11)))
+        search.proof = earlier.proof
 
     def _bound(self, goal: Goal, search: Search) -> float | None:
         if goal is goals.PRICE and search.met(measures.cost):

@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import eua
+from eua.planning import outages
 from tests.helpers import assert_exact, brute_force, line, tiny_instances
 
 both_workloads = pytest.mark.parametrize("mixed", [False, True])
@@ -88,3 +89,17 @@ def test_questions_out_of_time_give_honest_bounds(hard):
     table = eua.fragility(eua.solve(hard, "mcf"), time_limit=1e-6)
     assert not table["proven"].any()
     assert (table["lost_bound"] <= table["lost"]).all()
+
+
+def test_ctrl_c_keeps_the_rows_that_were_worked_out(default, monkeypatch):
+    loss, calls = outages._Outages.loss, []
+
+    def interrupt(*arguments):
+        if len(calls) == 6:
+            raise KeyboardInterrupt
+        calls.append(arguments)
+        return loss(*arguments)
+
+    monkeypatch.setattr(outages._Outages, "loss", interrupt)
+    table = eua.fragility(default)
+    assert (len(table), table["proven"].sum()) == (default.hired, 3)

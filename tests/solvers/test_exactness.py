@@ -13,6 +13,7 @@ from eua.solvers.packing.patterns import maximal_patterns
 from tests.helpers import (
     GEOD,
     assert_exact,
+    awkward_instances,
     brute_force,
     line,
     random_instance,
@@ -82,7 +83,7 @@ PATHS = [_nothing, _cuts_alone, _compact_alone, _resource_rows, _pooled_first]
 
 
 @pytest.mark.parametrize("force", PATHS)
-@given(instance=tiny_instances())
+@given(instance=tiny_instances() | awkward_instances())
 def test_each_path_agrees_with_brute_force(force, instance):
     with pytest.MonkeyPatch.context() as patch:
         force(patch)
@@ -104,7 +105,7 @@ def test_each_path_agrees_with_the_ilp_beyond_brute_force(seed, kinds):
 
 
 def test_the_counting_bound_needs_no_integer_program(stand_in, monkeypatch):
-    monkeypatch.delattr("eua.solvers.highs.runner._start")
+    monkeypatch.delattr("eua.solvers.highs.runner.start")
     result = eua.solve(eua.build_scenario(stand_in))
     held = np.sort(result.instance.capacity[:, 0])[::-1][: result.hired - 1].sum()
     assert result.optimal

@@ -7,7 +7,6 @@ from eua.arrays import CLOUD
 from eua.dashboard import state
 from eua.dashboard.parts import text
 from eua.dashboard.parts.map_view import select
-from eua.model.feasibility import TOLERANCE
 from eua.model.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
@@ -38,7 +37,7 @@ def _server(result: Result, server: int) -> None:
         f"Reaches {distance(instance.radius_m[server])}, covering {in_range}. {price}",
     )
     share = utilisation(result)[server]
-    fullest = (share >= share.max() - TOLERANCE) & (users > 0)
+    fullest = np.isclose(share, share.max()) & (users > 0)
     text.plain(
         f"Serves {count(users, 'user')}. {_binding(result, server, fullest)}"
         if users
@@ -55,8 +54,8 @@ def _server(result: Result, server: int) -> None:
 
 def _binding(result: Result, server: int, fullest: np.ndarray) -> str:
     instance = result.instance
-    smallest = instance.workload[result.assignment == server].min(axis=0)
-    exhausted = result.load[server] + smallest > instance.capacity[server] * (1 + TOLERANCE)
+    smallest = instance.amounts.demand[result.assignment == server].min(axis=0)
+    exhausted = smallest > result.room[server]
     marked = exhausted if exhausted.any() else fullest
     names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
     if len(names) == len(marked) > 1:

@@ -9,8 +9,8 @@ from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.solvers.flows.flow import Flow, Network, components
+from eua.solvers.highs.exact import Listener
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.runner import Listener, whole_bound
 from eua.solvers.search import Search
 
 _SHORT_ROW = 6
@@ -85,7 +85,7 @@ def round_relaxation(pool: CutPool) -> None:
     search = pool.search
     program, hired = pool.master()
     if solved := program.relax(hired, search.problem.cost, search.clock):
-        search.bound_cost(whole_bound(solved[0]))
+        search.bound_cost(solved[0])
         pool.repair(solved[1] > 0.5)
 
 

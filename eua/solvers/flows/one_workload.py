@@ -7,7 +7,7 @@ from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.reduction import split
 from eua.solvers.flows.swaps import swap_search
 from eua.solvers.heuristics import greedy, mcf
-from eua.solvers.search import Search
+from eua.solvers.search import Search, SolverFailure
 
 _SWAPS_PER_SERVER = 8
 _MOST_SWAPS = 1000
@@ -77,9 +77,9 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
 
 
 def _prove(pool: cuts.CutPool) -> None:
-    part, state = pool.search, None
-    # Every round brings a cut, a cheaper answer or a proof, unless HiGHS itself has failed.
-    while not part.proven and state != (len(pool.need), part.cost):
-        state = len(pool.need), part.cost
+    while not pool.search.proven:
+        state = len(pool.need), pool.search.cost, pool.search.cost_bound
         # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.
         swap_search(pool, cuts.solve_master(pool), _SWAPS_PER_ROUND)
+        if state == (len(pool.need), pool.search.cost, pool.search.cost_bound):
+            raise SolverFailure("HiGHS failed: a round brought no cut, cheaper answer or bound")

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, members, users_per_server
+from eua.arrays import CLOUD, Ints, users_per_server
 from eua.solvers import measures, steps
 from eua.solvers.flows import counting
 from eua.solvers.flows.reduction import split
 from eua.solvers.packing.compact import Compact
-from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
@@ -17,7 +16,7 @@ from eua.solvers.steps import Step
 def solve(search: Search, previous: Ints, most_users: Step, solve_afresh: Step) -> None:
     """The two methods solve a problem that has no previous plan: stage 1 alone, and both stages."""
     problem = search.problem
-    staying = _those_who_fit(problem, previous)
+    staying = problem.trimmed(previous)
     search.offer(staying)
     rest = _the_rest(search, staying)
     if problem.max_servers is None:
@@ -47,19 +46,6 @@ def _fewest_moves(search: Search) -> None:
 def _least_cost(search: Search) -> None:
     if search.users_proven:
         Compact(search).least_cost()
-
-
-def _those_who_fit(problem: Problem, previous: Ints) -> Ints:
-    """The previous plan, less the largest users of each server that is now over capacity."""
-    staying = previous.copy()
-    overfull = np.flatnonzero((problem.room_left(previous) < 0).any(axis=1))
-    users_on = members(previous + 1, problem.n_servers + 1)
-    for server in overfull:
-        users = users_on[server + 1]
-        users = users[np.argsort(problem.user_size[users], kind="stable")]
-        spilled = (np.cumsum(problem.demand[users], axis=0) > problem.capacity[server]).any(axis=1)
-        staying[users[spilled]] = CLOUD
-    return staying
 
 
 def _the_rest(search: Search, staying: Ints) -> Search:

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from eua.arrays import Floats, Ints
-from eua.solvers.highs import runner
+from eua.solvers.highs import exact, runner
+from eua.solvers.highs.exact import Limit, Listener, Objective
 from eua.solvers.search import Clock
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -23,6 +24,7 @@ class Program:
         self._row_lower: Floats = np.zeros(0)
         self._row_upper: Floats = np.zeros(0)
         self._entries: list[list[Floats]] = []
+        self._limits: list[Limit] = []
 
     @property
     def n_variables(self) -> int:
@@ -47,41 +49,45 @@ class Program:
         self._row_lower = np.append(self._row_lower, np.broadcast_to(at_least, count))
         self._row_upper = np.append(self._row_upper, np.broadcast_to(at_most, count))
 
+    def add_limit(self, limit: Limit, *, switch: int) -> None:
+        """A limit that holds exactly, and that is zero unless the variable `switch` is 1."""
+        amounts, most = limit.roughly()
+        self.add_rows(1, (0, limit.variables, amounts / max(most, 1)), (0, switch, -1), at_most=0)
+        self._limits.append(limit)
+
     def minimise(
         self,
         variables: Ints,
-        weights: ArrayLike,
+        weights: Ints | int,
         clock: Clock,
-        listener: runner.Listener,
+        listener: Listener,
         *,
         below: int,
         **options: float | str,
     ) -> None:
         """Look for whole objective values under `below`, which a known answer already has."""
-        solver = self._load(variables, weights, self._integer)
-        for name, value in {"objective_bound": below - 0.5, **_TUNING, **options}.items():
-            solver.setOptionValue(name, value)
-        # HiGHS prunes whatever is no better than `below`, so its bounds hold only up to there.
-        capped = runner.Listener(
-            listener.on_solution,
-            lambda bound: listener.on_bound(min(bound, below)),
-            listener.satisfied,
-        )
-        if runner.run(solver, clock, capped):
-            listener.on_bound(below)
+
+        def load() -> highspy.Highs:
+            solver = self._load(self._integer)
+            for name, value in (_TUNING | options).items():
+                solver.setOptionValue(name, value)
+            return solver
+
+        exact.minimise(load, Objective(variables, weights), self._limits, clock, listener, below)
 
     def dive(
-        self, variables: Ints, weights: ArrayLike, clock: Clock, on: runner.Listener, *, below: int
+        self, variables: Ints, weights: Ints, clock: Clock, on: Listener, *, below: int
     ) -> None:
         """Bound by the linear relaxation, then round it a variable at a time, staying `below`."""
-        solver = self._load(variables, weights, np.zeros_like(self._integer))
+        objective = Objective(variables, weights)
+        solver = self._load_relaxed(objective)
         solved = runner.run_linear(solver, clock)
         if solved is None:
             return
-        on.on_bound(min(runner.whole_bound(solved[0]), below))
+        on.on_bound(min(objective.bound(solved[0]), below))
         lower, upper = np.zeros(self.n_variables), self._upper.copy()
         setbacks = 0
-        while solved and runner.whole_bound(solved[0]) < below and setbacks < _DIVE_SETBACKS:
+        while solved and objective.bound(solved[0]) < below and setbacks < _DIVE_SETBACKS:
             values = solved[1]
             fraction = (values - np.floor(values + 1e-6)) * self._integer
             pick = int(np.argmax(fraction))
@@ -90,7 +96,7 @@ class Program:
                 return
             solver.changeColBounds(pick, np.ceil(values[pick]), upper[pick])
             solved = runner.run_linear(solver, clock)
-            if solved and runner.whole_bound(solved[0]) < below:
+            if solved and objective.bound(solved[0]) < below:
                 lower[pick] = np.ceil(values[pick])
             else:
                 setbacks += 1
@@ -99,26 +105,30 @@ class Program:
                 solved = runner.run_linear(solver, clock)
 
     def relax(
-        self, variables: Ints, weights: ArrayLike, clock: Clock
-    ) -> tuple[float, Floats] | None:
-        """The optimal value and solution with fractions allowed."""
-        return runner.run_linear(
-            self._load(variables, weights, np.zeros_like(self._integer)), clock
-        )
+        self, variables: Ints, weights: Ints | int, clock: Clock
+    ) -> tuple[int, Floats] | None:
+        """A bound on the whole program, and the optimal solution with fractions allowed."""
+        objective = Objective(variables, weights)
+        solved = runner.run_linear(self._load_relaxed(objective), clock)
+        return solved and (objective.bound(solved[0]), solved[1])
 
-    def _load(self, variables: Ints, weights: ArrayLike, integer: Ints) -> highspy.Highs:
+    def _load_relaxed(self, objective: Objective) -> highspy.Highs:
+        solver = self._load(np.zeros_like(self._integer))
+        objective.set_on(solver)
+        return solver
+
+    def _load(self, integer: Ints) -> highspy.Highs:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         shape = len(self._row_lower), self.n_variables
         matrix = coo_array((values.astype(float), (rows, columns)), shape=shape).tocsc()
         matrix.eliminate_zeros()
-        objective = np.zeros(self.n_variables)
-        objective[variables] = weights
+        zeros = np.zeros(self.n_variables)
         solver = highspy.Highs()
         solver.setOptionValue("output_flag", False)
         solver.passModel(
             self.n_variables, len(self._row_lower), matrix.nnz,
             int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
-            objective, np.zeros(self.n_variables), self._upper, self._row_lower, self._row_upper,
+            zeros, zeros, self._upper, self._row_lower, self._row_upper,
             matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
         )  # fmt: skip
         return solver

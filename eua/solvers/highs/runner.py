@@ -4,77 +4,78 @@ import math
 import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass
+from concurrent.futures import Future, wait
+from contextlib import suppress
 from typing import Any
 
 import highspy
 import numpy as np
 
 from eua.arrays import Floats
-from eua.solvers.search import Clock
+from eua.solvers.search import Clock, SolverFailure
 
 THREAD_NAME = "eua-highs"
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.1
 _Status = highspy.HighsModelStatus
+_INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no variable is unbounded
 
 
-@dataclass(frozen=True)
-class Listener:
-    """Hooks, called in the caller's thread. `satisfied` ends the run early."""
+def run(
+    highs: highspy.Highs,
+    clock: Clock,
+    on_solution: Callable[[Floats], object],
+    on_bound: Callable[[float], object],
+    satisfied: Callable[[], bool],
+) -> float | None:
+    """Minimise. Returns the optimum, infinity if infeasible, or None if the run was cut short.
 
-    on_solution: Callable[[Floats], object] = lambda values: None
-    on_bound: Callable[[int], object] = lambda bound: None
-    satisfied: Callable[[], bool] = lambda: False
-
-
-def whole_bound(bound: float) -> int:
-    """Round a lower bound on a whole number up, but never on the strength of numerical noise."""
-    return math.ceil(bound - 1e-5 - 1e-9 * abs(bound))
-
-
-def run(highs: highspy.Highs, clock: Clock, listener: Listener) -> bool:
-    """Minimise an objective that takes whole values. Returns whether the model is infeasible.
-
-    Solutions are passed on in the order found, which keeps runs repeatable.
+    Solutions and bounds reach the caller's thread in the order found, so where a run ends never
+    depends on timing.
     """
-    solutions: queue.SimpleQueue[Floats | None] = queue.SimpleQueue()
+    events: queue.SimpleQueue[Floats | float | None] = queue.SimpleQueue()
     leave = threading.Event()
     bound = -math.inf
 
     def on_interrupt(event: Any) -> None:
         nonlocal bound
-        bound = event.data_out.mip_dual_bound
-        event.interrupt(leave.is_set())
+        if bound < event.data_out.mip_dual_bound < math.inf:
+            events.put(bound := event.data_out.mip_dual_bound)
+        event.interrupt(leave.is_set() or clock.stop.is_set())
 
     highs.cbMipInterrupt.subscribe(on_interrupt)
     highs.cbMipImprovingSolution.subscribe(
-        lambda event: solutions.put(np.array(event.data_out.mip_solution))
+        lambda event: events.put(np.array(event.data_out.mip_solution))
     )
     _configure(highs, clock)
-    _start(highs.run).add_done_callback(lambda _: solutions.put(None))
+    future = start(highs.run)
+    future.add_done_callback(lambda _: events.put(None))
     try:
-        while not listener.satisfied():
-            try:
-                values = solutions.get(timeout=_POLL_SECONDS)
-            except queue.Empty:
-                if math.isfinite(bound):
-                    listener.on_bound(whole_bound(bound))
-            else:
-                if values is None:
-                    return _finish(highs, clock, listener)
-                listener.on_solution(values)
+        while not satisfied():
+            with suppress(queue.Empty):
+                event = events.get(timeout=_POLL_SECONDS)
+                if event is None:
+                    _outcome(future)
+                    return _finish(highs, clock, on_solution, on_bound)
+                if isinstance(event, float):
+                    on_bound(event)
+                else:
+                    on_solution(event)
             clock.tick()
-        return False
+        return None
     finally:
         leave.set()
+        _abandon(highs)
 
 
 def run_linear(highs: highspy.Highs, clock: Clock) -> tuple[float, Floats] | None:
     """The optimal value and solution of a linear program, if it has any."""
     _configure(highs, clock)
-    await_call(highs.run, clock)
+    try:
+        await_call(highs.run, clock)
+    except BaseException:
+        _abandon(highs)
+        raise
     if highs.getModelStatus() != _Status.kOptimal:
         return None
     return highs.getInfo().objective_function_value, np.array(highs.getSolution().col_value)
@@ -82,17 +83,41 @@ def run_linear(highs: highspy.Highs, clock: Clock) -> tuple[float, Floats] | Non
 
 def await_call(work: Callable[[], object], clock: Clock) -> None:
     """Make a call that checks no clock, and walk away from it if time runs out."""
-    future = _start(work)
+    future = start(work)
     while not wait([future], _POLL_SECONDS).done:
         clock.tick()
-    future.result()
+    _outcome(future)
 
 
-def _start(work: Callable[[], object]) -> Future[object]:
-    executor = ThreadPoolExecutor(1, THREAD_NAME)
-    future = executor.submit(work)
-    executor.shutdown(wait=False)
+def start(work: Callable[[], object], *, optional: bool = False) -> Future[object]:
+    """In a plain thread, as executors refuse work once the main thread has returned."""
+    future: Future[object] = Future()
+
+    def perform() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    try:
+        threading.Thread(target=perform, name=THREAD_NAME).start()
+    except RuntimeError:  # some versions of Python then refuse threads too
+        if not optional:
+            perform()
     return future
+
+
+def _outcome(future: Future[object]) -> None:
+    error = future.exception()
+    if isinstance(error, MemoryError | SolverFailure):
+        raise error
+    if error is not None:
+        raise SolverFailure(f"HiGHS failed: {error!r}") from error
+
+
+def _abandon(highs: highspy.Highs) -> None:
+    """Presolve and the simplex method never call back, but they do keep reading this limit."""
+    highs.setOptionValue("time_limit", 0.0)
 
 
 def _configure(highs: highspy.Highs, clock: Clock) -> None:
@@ -104,16 +129,23 @@ def _configure(highs: highspy.Highs, clock: Clock) -> None:
         highs.setOptionValue(name, value)
 
 
-def _finish(highs: highspy.Highs, clock: Clock, listener: Listener) -> bool:
+def _finish(
+    highs: highspy.Highs,
+    clock: Clock,
+    on_solution: Callable[[Floats], object],
+    on_bound: Callable[[float], object],
+) -> float | None:
     status, info = highs.getModelStatus(), highs.getInfo()
-    if status == _Status.kInfeasible:
-        return True
-    if highs.getSolution().value_valid:
-        listener.on_solution(np.array(highs.getSolution().col_value))
-    if status == _Status.kOptimal:
-        listener.on_bound(round(info.objective_function_value))
-    elif status in (_Status.kTimeLimit, _Status.kSolutionLimit):
-        if math.isfinite(info.mip_dual_bound):
-            listener.on_bound(whole_bound(info.mip_dual_bound))
+    if status in _INFEASIBLE:
+        return math.inf
+    if status not in (_Status.kOptimal, _Status.kTimeLimit, _Status.kSolutionLimit):
         clock.tick()
-    return False
+        raise SolverFailure(f"HiGHS failed: {highs.modelStatusToString(status).lower()}")
+    if highs.getSolution().value_valid:
+        on_solution(np.array(highs.getSolution().col_value))
+    if status == _Status.kOptimal:
+        return info.objective_function_value
+    if math.isfinite(info.mip_dual_bound):
+        on_bound(info.mip_dual_bound)
+    clock.tick()
+    return None

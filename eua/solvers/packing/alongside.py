@@ -1,10 +1,9 @@
 """Work on the bound on a second core, while the first looks for better answers."""
 
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from eua.solvers.highs.runner import THREAD_NAME
+from eua.solvers.highs import runner
 from eua.solvers.packing.compact import Compact
 from eua.solvers.search import Clock, OutOfTime, Search
 
@@ -21,10 +20,12 @@ def bounding_cost(search: Search) -> Iterator[None]:
             Compact(shadow).least_cost()
 
     def take_bound() -> None:
+        if running.done():
+            running.result()  # raises its error, if it had one
         search.bound_cost(shadow.cost_bound)
         tick()
 
-    threading.Thread(target=work, name=THREAD_NAME).start()
+    running = runner.start(work, optional=True)
     clock.on_tick = take_bound
     try:
         yield

@@ -11,8 +11,8 @@ import numpy as np
 from eua.arrays import CLOUD, Floats, Ints, renumber, sum_by
 from eua.model.pairs import Pairs
 from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.highs.exact import Listener
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.runner import Listener
 from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.search import Search
 
@@ -184,6 +184,4 @@ class Compact:
         else:
             sent = np.rint(values[self._sent]).astype(np.int64)
             flow = Flow(self._network, self._edges, self._edges.user, self._edges.server, sent)
-        assignment = renumber(flow.assignment(), self._bins.server)
-        if (problem.room_left(assignment) >= 0).all():  # HiGHS accepts overflows of a millionth
-            self.search.offer(assignment)
+        self.search.offer(problem.trimmed(renumber(flow.assignment(), self._bins.server)))

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, Ints, members, starts_of
+from eua.arrays import Floats, Ints, members, starts_of
 from eua.model.pairs import Pairs
 from eua.solvers.flows.flow import set_keys
+from eua.solvers.highs.exact import Limit
 from eua.solvers.highs.program import Program
 from eua.solvers.packing.patterns import maximal_patterns
 from eua.solvers.problem import Problem, copies_that_fit
@@ -112,8 +113,8 @@ class Loads:
         self.most_held[own] = most = np.minimum(copies, self.bins.pairs.per_server[own])
         counts = self.held[own]
         program.make_integer(counts)
-        rows, shares = np.arange(len(capacity)), workloads / np.maximum(capacity, 1)
-        program.add_rows(len(rows), (rows[:, None], counts, shares.T), (rows, hired, -1), at_most=0)
+        for amounts, most_amount in zip(workloads.T, capacity.tolist(), strict=True):
+            program.add_limit(Limit(counts, amounts, most_amount), switch=hired)
         rows = np.arange(len(own))
         program.add_rows(len(own), (rows, counts, 1), (rows, hired, -most), at_most=0)
         self._counted.append((own, counts))
@@ -124,8 +125,7 @@ def _identical_servers(problem: Problem) -> list[Ints]:
     pairs = problem.pairs
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))
-    replanning = problem.previous is not None and (problem.previous != CLOUD).any()
-    identity = np.arange(problem.n_servers) * replanning
+    identity = np.arange(problem.n_servers) * (problem.previous is not None)
     traits = np.column_stack([covered, problem.capacity, problem.cost, identity])
     classes, label = np.unique(traits, axis=0, return_inverse=True)
     return [each for each in members(label.ravel(), len(classes)) if pairs.per_server[each[0]]]

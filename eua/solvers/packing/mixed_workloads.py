@@ -3,7 +3,9 @@
 Each step is bounded by work, never by time, so a run that finishes is repeatable.
 """
 
+import math
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -55,6 +57,20 @@ def _fits_a_program(search: Search) -> bool:
     return len(search.problem.pairs) <= LARGEST_PROGRAM_PAIRS
 
 
+def _too_large_to_prove(search: Search) -> bool:
+    """Local search then makes better use of a limited time than a program would."""
+    return not _fits_a_program(search) and math.isfinite(search.clock.deadline)
+
+
+def _patience_for_users(search: Search) -> int:
+    return 2 * search.problem.n_users
+
+
+def _patience_for_cost(search: Search) -> int:
+    # With wide coverage the pooled program does better, so the search only gives it a start.
+    return (20 if _wide(search) else 160) * min(search.problem.n_servers, 500)
+
+
 def _quick(search: Search) -> bool:
     return len(search.problem.pairs) <= _QUICK_PAIRS
 
@@ -65,7 +81,7 @@ def _bound_users(search: Search) -> None:
 
 
 def _eject_for_users(search: Search) -> None:
-    ejection.serve_more(search, patience=2 * search.problem.n_users)
+    ejection.serve_more(search, _patience_for_users(search))
 
 
 def _eject_early_for_cost(search: Search) -> None:
@@ -89,15 +105,19 @@ def _neighbourhood_users(search: Search) -> None:
 
 
 def _prove_users(search: Search) -> None:
-    if _fits_a_program(search):
+    seeds = count(1)
+    while _too_large_to_prove(search) and not search.users_proven:
+        seed = next(seeds)
+        ejection.serve_more(search, _patience_for_users(search), seed)
+        ejection.hire_fewer(search, _patience_for_cost(search), seed)
+        search.clock.tick()
+    if not search.users_proven:
         Compact(search).most_users()
 
 
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
-    # With wide coverage the pooled program does better, so the search only gives it a start.
-    effort = 20 if _wide(search) else 160
-    ejection.hire_fewer(search, patience=effort * min(search.problem.n_servers, 500))
+    ejection.hire_fewer(search, _patience_for_cost(search))
 
 
 def _dive(search: Search) -> None:
@@ -122,7 +142,11 @@ def _anchored_cost(search: Search) -> None:
 
 
 def _prove_cost(search: Search) -> None:
-    if _fits_a_program(search):
+    seeds = count(1)
+    while _too_large_to_prove(search) and not search.met(measures.cost):
+        ejection.hire_fewer(search, _patience_for_cost(search), next(seeds))
+        search.clock.tick()
+    if not search.met(measures.cost):
         Compact(search).least_cost()
 
 

@@ -1,0 +1,73 @@
+"""What "fits" means, for the solvers, the check and the tables alike: whole units, summed exactly.
+
+An amount is the decimal that it is written as, so 0.1 + 0.1 + 0.1 fits in 0.3. Digits past the
+14th are taken for rounding and read kindly, so three of 5/3 fit in 5.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, sum_by
+
+_DIGITS = 14  # of one amount; a whole number keeps all that a float can hold
+_SPAN_DIGITS = 18  # from a resource's largest useful capacity down to its unit
+_FAR_TOO_MUCH = 4 * 10**_SPAN_DIGITS
+_TENS = 10 ** np.arange(_SPAN_DIGITS + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Amounts:
+    """A column for each resource, in that resource's own unit."""
+
+    demand: Ints
+    capacity: Ints
+
+    @classmethod
+    def of(cls, workload: Floats, capacity: Floats) -> "Amounts":
+        demand, room = np.zeros(workload.shape, np.int64), np.zeros(capacity.shape, np.int64)
+        for resource in np.flatnonzero(workload.any(axis=0)):
+            demand[:, resource], room[:, resource] = _whole(
+                workload[:, resource], capacity[:, resource], workload[:, resource].sum()
+            )
+        return cls(demand, room)
+
+
+def room_left(capacity: Ints, servers: Ints, demand: Ints) -> Ints:
+    """Once each row of `demand` is on its server. Negative where a server is overfull."""
+    load = sum_by(servers, demand, len(capacity))
+    if int(demand.max(initial=0)) * len(demand) > _FAR_TOO_MUCH:  # the sums may have wrapped
+        for resource, amounts in enumerate(demand.T):
+            rough = np.bincount(servers, amounts, len(capacity))
+            load[rough > _FAR_TOO_MUCH, resource] = _FAR_TOO_MUCH
+    return capacity - load
+
+
+def _whole(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
+    if (asked == asked[0]).all():
+        asked = asked[:1]
+    # Clipping changes no decision, and stops one huge value from using up the digits.
+    offered = np.minimum(offered, 2 * total)
+    largest = offered.max(initial=0) or asked.max()
+    digits, exponent = _decimals(np.minimum(asked, 2 * largest), np.floor)
+    unit = max(exponent[asked > 0].min(), int(np.ceil(np.log10(largest))) - _SPAN_DIGITS)
+    demand = np.maximum(_shifted(digits, exponent - unit), asked > 0)
+    digits, exponent = _decimals(offered, np.ceil)
+    common = np.gcd.reduce(demand)
+    return demand // common, _shifted(digits, exponent - unit) // common
+
+
+def _decimals(amounts: Floats, kindly: Callable[[Floats], Floats]) -> tuple[Ints, Ints]:
+    """Each amount as whole digits and a power of ten."""
+    exponent = np.floor(np.log10(np.maximum(amounts, 1e-290))) + 1 - _DIGITS
+    exponent = np.where(amounts <= 2**53, np.minimum(exponent, 0), exponent)
+    scaled = amounts * 10.0**-exponent
+    nearest = np.rint(scaled)
+    digits = np.where(np.abs(scaled - nearest) <= 4e-16 * scaled, nearest, kindly(scaled))
+    return digits.astype(np.int64), exponent.astype(np.int64)
+
+
+def _shifted(digits: Ints, places: Ints) -> Ints:
+    power = _TENS[np.minimum(np.abs(places), _SPAN_DIGITS)]
+    return np.where(places < 0, digits // power, digits * power)
