@@ -3,16 +3,16 @@
 import argparse
 import io
 import os
+import signal
 import sys
 import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
 from eua.cli import dashboard, experiment, planning, solve
+from eua.cli.terminal import Terminated
 from eua.errors import EuaError, InputError
 from eua.version import __version__
-
-_INTERRUPTED = 130
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,9 +45,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         print("eua: error: out of memory; use fewer users or smaller radii", file=sys.stderr)
         return 2
-    except KeyboardInterrupt:
-        print("eua: interrupted", file=sys.stderr)
-        return _INTERRUPTED
+    except KeyboardInterrupt as interrupt:
+        print("eua: interrupted", *getattr(interrupt, "__notes__", ()), sep="; ", file=sys.stderr)
+        return 128 + (signal.SIGTERM if isinstance(interrupt, Terminated) else signal.SIGINT)
     return 0
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 
 from tqdm import tqdm
 
 import eua
 from eua.cli import options as shared
+from eua.cli.terminal import ending_tidily, say
 from eua.errors import InputError
 from eua.scenarios.settings import Settings
 
@@ -35,6 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _run(options: argparse.Namespace) -> None:
     from joblib import cpu_count
 
+    from eua.experiments.workers import HOW_TO_RESUME
     from eua.solvers import FAST_SOLVERS
 
     sweeps, names = _sweeps(options), list(dict.fromkeys(options.solver))
@@ -44,7 +45,7 @@ def _run(options: argparse.Namespace) -> None:
     dataset = shared.load_dataset(options)
     shared.print_notes(dataset.notes, to_stdout=True)
     total = options.runs * sum(len(sweep.values) for sweep in sweeps)
-    with tqdm(total=total, unit=" instances", disable=None, leave=False) as bar:
+    with tqdm(total=total, unit=" instances", disable=None, leave=False) as bar, ending_tidily():
         try:
             eua.run_experiment(
                 dataset,
@@ -57,11 +58,11 @@ def _run(options: argparse.Namespace) -> None:
                 scheduler=options.scheduler,
                 progress=lambda done, _: bar.update(done - bar.n),
             )
-        except KeyboardInterrupt:
-            print("Finished instances are saved. Repeat the command to resume.", file=sys.stderr)
+        except KeyboardInterrupt as interrupt:
+            interrupt.add_note(HOW_TO_RESUME)
             raise
     _print_summary(Path(options.out))
-    print(f"Wrote {total:,} instances, their statistics and figures to {options.out}")
+    say(f"Wrote {total:,} instances, their statistics and figures to {options.out}")
 
 
 def _sweeps(options: argparse.Namespace) -> list[eua.Sweep]:
@@ -93,7 +94,7 @@ def _print_summary(folder: Path) -> None:
     ]
     for (name, setting), rows in summary.groupby(["set", "setting"], sort=False):
         table = rows.pivot_table("cell", "value", "solver", aggfunc="first", sort=False)
-        print(f"Set {name}: mean % of users allocated / % of servers hired")
-        print(table.rename_axis(index=None, columns=setting).to_string(), end="\n\n")
+        say(f"Set {name}: mean % of users allocated / % of servers hired")
+        say(table.rename_axis(index=None, columns=setting).to_string() + "\n")
     if summary["serves_fewer_users"].any():
-        print("* Serves fewer users, so its servers are not comparable.")
+        say("* Serves fewer users, so its servers are not comparable.")

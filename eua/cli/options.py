@@ -6,11 +6,13 @@ import argparse
 import importlib
 import importlib.util
 import sys
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import eua
+from eua.cli.terminal import say
 from eua.errors import InputError
 from eua.scenarios.settings import Settings
 
@@ -94,14 +96,17 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
 
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
-    inputs = {Path(each).resolve() for each in (options.servers, options.users) if each}
-    if Path(path).resolve() in inputs:
-        raise InputError(f"{path}: it is an input, and would be overwritten; choose another name")
+    for given in filter(None, (options.servers, options.users)):
+        with suppress(OSError):  # one of them does not exist
+            if Path(path).resolve().samefile(given):
+                raise InputError(
+                    f"{path}: it is an input, and would be overwritten; choose another name"
+                )
 
 
 def print_notes(notes: tuple[str, ...], *, to_stdout: bool) -> None:
     for note in notes:
-        print(f"Note: {note}", file=sys.stdout if to_stdout else sys.stderr)
+        say(f"Note: {note}", aside=not to_stdout)
 
 
 def load_solver(name: str) -> str | CustomSolver:

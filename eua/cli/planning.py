@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import eua
 from eua.cli import options as shared
-from eua.cli.terminal import stdout_to_stderr
+from eua.cli.terminal import say, stdout_to_stderr
 from eua.errors import InputError
 from eua.scenarios.settings import Settings
 
@@ -26,8 +27,12 @@ def configure_curve(parser: argparse.ArgumentParser) -> None:
 
 def configure_fragility(parser: argparse.ArgumentParser) -> None:
     def rank(instance: eua.Instance, limit: float) -> pd.DataFrame:
-        result = eua.solve(instance, time_limit=limit / 2)
-        return eua.fragility(result, time_limit=max(limit - result.seconds, limit / 2))
+        from eua.solvers.engine import unless_failed
+
+        result, stop = unless_failed(eua.solve(instance, time_limit=limit / 2)), threading.Event()
+        if result.interrupted:
+            stop.set()
+        return eua.fragility(result, time_limit=max(limit - result.seconds, limit / 2), stop=stop)
 
     _configure(parser, rank)
 
@@ -49,10 +54,13 @@ def _run(question: Question, options: argparse.Namespace) -> None:
     instance = shared.load_instance(options, Settings(**shared.given_settings(options)))
     with stdout_to_stderr():
         table = question(instance, options.time_limit)
-    if options.json:
-        print(table.to_json(orient="records"))
-    else:
-        shown = table.drop(columns="name", errors="ignore")
-        print(shown.to_string(index=False) if len(table) else "No server is hired.")
-    if options.out is not None:
-        write_atomically(Path(options.out), to_csv(table))
+    try:
+        if options.out is not None:
+            write_atomically(Path(options.out), to_csv(table))
+    finally:
+        say(table.to_json(orient="records") if options.json else _as_text(table))
+
+
+def _as_text(table: pd.DataFrame) -> str:
+    shown = table.drop(columns="name", errors="ignore")
+    return shown.to_string(index=False) if len(table) else "No server is hired."

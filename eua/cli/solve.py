@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import argparse
 import json
+from contextlib import ExitStack
 from dataclasses import asdict
 
 import eua
 from eua.cli import options as shared
-from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.cli.terminal import say, stdout_to_stderr, time_bar
 from eua.scenarios.settings import Settings
 
 
@@ -47,10 +48,11 @@ def _run(options: argparse.Namespace) -> None:
             previous=previous,
             progress=None if show is None else lambda best: show(_status(best)),
         )
-    print(json.dumps(result.to_dict()) if options.json else result.summary())
     listed = asdict(settings) | {"time_limit": options.time_limit, "without": options.without}
-    for path in options.out:
-        eua.write_result(result, path, settings=listed)
+    with ExitStack() as steps:  # run last to first, each even if another has failed
+        steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
+        for path in reversed(options.out):
+            steps.callback(eua.write_result, result, path, settings=listed)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

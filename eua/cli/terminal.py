@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 import sys
 import threading
 import time
@@ -11,6 +12,16 @@ from contextlib import contextmanager, redirect_stdout
 from tqdm import tqdm
 
 _DELAY_SECONDS = 0.4
+
+
+def say(text: str, *, aside: bool = False) -> None:
+    """Print, to standard error if `aside`. A reader that has left, like `head`, stops no work."""
+    stream = sys.stderr if aside else sys.stdout
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        with open(os.devnull, "w") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
 
 
 @contextmanager
@@ -51,3 +62,24 @@ def time_bar(seconds: float) -> Iterator[Callable[[str], None] | None]:
         finally:
             done.set()
             ticker.join()
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, as an exception."""
+
+
+@contextmanager
+def ending_tidily() -> Iterator[None]:
+    """Lets SIGTERM unwind the work as Ctrl-C does, instead of cutting it off."""
+
+    def terminate(*_: object) -> None:
+        raise Terminated
+
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    usual = signal.signal(signal.SIGTERM, terminate)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, usual)

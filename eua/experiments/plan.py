@@ -4,7 +4,6 @@ import hashlib
 import inspect
 import json
 import threading
-import time
 from dataclasses import asdict, dataclass
 from itertools import product
 from typing import Any, NamedTuple
@@ -12,11 +11,19 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from eua.errors import InfeasibleError, InputError
+from eua.experiments.stopwatch import cpu_clock
 from eua.experiments.sweep import Sweep, settings_at, value_at
 from eua.scenarios.dataset import Dataset, default_user_count, gives
 from eua.scenarios.draw import build_scenario
 from eua.solvers import SOLVERS
-from eua.solvers.engine import CustomSolver, check_solver, check_time_limit, solve, solver_name
+from eua.solvers.engine import (
+    CustomSolver,
+    check_solver,
+    check_time_limit,
+    solve,
+    solver_name,
+    unless_failed,
+)
 
 Rows = list[dict[str, Any]]
 
@@ -64,11 +71,11 @@ class Plan:
         sweep = self.sweeps[task.sweep]
         settings = settings_at(sweep, task.point, task.run)
         instance = build_scenario(self.dataset, settings)
-        rows = []
+        rows, clock = [], cpu_clock()
         for solver in self.solvers:
             if isinstance(solver, str):
                 SOLVERS[solver].load()  # so that importing it is not timed
-            started = time.process_time()
+            started = clock()
             try:
                 result = solve(
                     instance,
@@ -83,6 +90,7 @@ class Plan:
                 raise InfeasibleError(f"{error} (at {where}); correct the solver") from None
             if result.interrupted or (stop is not None and stop.is_set()):
                 raise KeyboardInterrupt
+            unless_failed(result)
             rows.append(
                 {
                     "users": instance.n_users,
@@ -91,7 +99,7 @@ class Plan:
                     "solver": result.solver,
                     "allocated_percent": result.allocated_percent,
                     "hired_percent": result.hired_percent,
-                    "cpu_seconds": round(time.process_time() - started, 6),
+                    "cpu_seconds": round(clock() - started, 6),
                     "optimal": result.optimal,
                 }
             )

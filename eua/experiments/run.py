@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -48,10 +49,11 @@ def run_experiment(
     tasks = plan.tasks()
     with open_journal(folder, plan) as journal:
         waiting = [task for task in tasks if task not in journal.done]
-        for task, rows in perform_all(plan, waiting, jobs, scheduler):
-            journal.record(task, rows)
-            if progress is not None:
-                progress(len(journal.done), len(tasks))
+        with closing(perform_all(plan, waiting, jobs, scheduler)) as finished:
+            for task, rows in finished:
+                journal.record(task, rows)
+                if progress is not None:
+                    progress(len(journal.done), len(tasks))
         table = plan.table(journal.done)
         for name, data in output_files(table, dataset.name).items():
             write_atomically(folder / name, data)

@@ -1,20 +1,37 @@
 """Perform tasks here, in local processes or on a Dask cluster, yielding each as it ends."""
 
-from collections.abc import Iterator
+import logging
+import os
+import queue
+import signal
+import threading
+import time
+from collections.abc import Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
 from functools import lru_cache
+from itertools import islice
+from typing import Any
 
 import cloudpickle
-from joblib import Parallel, delayed
+from joblib.externals.loky import ProcessPoolExecutor
 
-from eua.errors import InputError
+from eua.errors import EuaError, InputError
 from eua.experiments.plan import Plan, Rows, Task
 
+HOW_TO_RESUME = "finished instances are saved, so repeat the command to resume"
 _CONNECT_SECONDS = 10
+_NO_WORKER_SECONDS = 15
+_POLL_SECONDS = 0.5
+_QUEUED_A_JOB = 2  # as many as the pool hands out at once
+_ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+Finished = Generator[tuple[Task, Rows], None, None]
 
 
-def perform_all(
-    plan: Plan, tasks: list[Task], jobs: int, scheduler: str | None
-) -> Iterator[tuple[Task, Rows]]:
+def perform_all(plan: Plan, tasks: list[Task], jobs: int, scheduler: str | None) -> Finished:
+    """Closing the generator ends every process that it started."""
     if not tasks:
         return
     if scheduler is not None:
@@ -22,14 +39,95 @@ def perform_all(
     elif jobs == 1:
         yield from ((task, plan.perform(task)) for task in tasks)
     else:
-        payload = cloudpickle.dumps(plan)
-        pool = Parallel(jobs, return_as="generator_unordered")
-        yield from pool(delayed(_perform)(task, payload) for task in tasks)
+        yield from _in_processes(cloudpickle.dumps(plan), tasks, jobs)
 
 
-def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Iterator[tuple[Task, Rows]]:
+def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
+    pool = ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+    waiting, running = iter(tasks), set[Any]()
     try:
-        from distributed import Client, as_completed
+        while True:
+            more = islice(waiting, _QUEUED_A_JOB * jobs - len(running))
+            running |= {pool.submit(_perform, list(task), payload) for task in more}
+            if not running:
+                return
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
+    except BrokenProcessPool:
+        raise EuaError(
+            f"a worker process was killed, perhaps for lack of memory; {HOW_TO_RESUME}"
+        ) from None
+    finally:
+        if not all(future.running() or future.done() for future in running):
+            time.sleep(_POLL_SECONDS)  # the pool trips over a task that it has yet to hand out
+        pool.shutdown(kill_workers=True)
+
+
+def _follow(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, and never outlives it."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_POLL_SECONDS)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Finished:
+    with _connected(scheduler) as client:
+        from distributed import KilledWorker
+
+        finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        with _unless_lost(scheduler):
+            # As a task rather than scattered data, the plan is made again if its worker dies.
+            shared = client.submit(bytes, payload)
+            futures = client.map(_perform, list(map(list, tasks)), payload=shared, pure=False)
+            for future in futures:
+                future.add_done_callback(finished.put)
+        for _ in futures:
+            with _unless_lost(scheduler):
+                future = _next_finished(client, finished, scheduler)
+                outcome = future.exception() if future.status == "error" else future.result()
+            if isinstance(outcome, KilledWorker):
+                raise EuaError(f"an instance keeps killing its worker; {HOW_TO_RESUME}")
+            if isinstance(outcome, BaseException):
+                raise outcome
+            yield outcome
+
+
+@contextmanager
+def _unless_lost(scheduler: str) -> Iterator[None]:
+    """Dask reports a broken connection by many kinds of error, according to when it broke."""
+    try:
+        yield
+    except EuaError:
+        raise
+    except Exception as error:
+        raise EuaError(f"the Dask scheduler at {scheduler} was lost; {HOW_TO_RESUME}") from error
+
+
+def _next_finished(client: Any, finished: queue.SimpleQueue[Any], scheduler: str) -> Any:
+    staffed_at = time.monotonic()
+    while time.monotonic() - staffed_at < _NO_WORKER_SECONDS:
+        with suppress(queue.Empty):
+            return finished.get(timeout=_POLL_SECONDS)
+        if client.status != "running":
+            raise CancelledError
+        if client.nthreads():
+            staffed_at = time.monotonic()
+    raise EuaError(
+        f"the Dask scheduler at {scheduler} has had no workers for {_NO_WORKER_SECONDS} s; "
+        f"start one with `dask worker {scheduler}`; {HOW_TO_RESUME}"
+    )
+
+
+@contextmanager
+def _connected(scheduler: str) -> Iterator[Any]:
+    try:
+        from distributed import Client
     except ImportError:
         raise InputError(
             "a scheduler needs Dask; install the dask extra with pip install '.[dask]'"
@@ -40,20 +138,22 @@ def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Iterator[t
         raise InputError(
             f"no Dask scheduler answers at {scheduler}; start one, or correct the address"
         ) from None
-    with client:
-        # As a task rather than scattered data, the plan is made again if its worker dies.
-        shared = client.submit(bytes, payload)
-        futures = client.map(_perform_plain, list(map(list, tasks)), payload=shared, pure=False)
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
+    # Dask logs a lost connection with tracebacks, and we report it in one line.
+    logs = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
+    levels = [log.level for log in logs]
+    for log in logs:
+        log.setLevel(logging.CRITICAL + 1)
+    try:
+        yield client
+    finally:
+        with suppress(OSError, CancelledError):
+            client.close(timeout=2)
+        for log, level in zip(logs, levels, strict=True):
+            log.setLevel(level)
 
 
-def _perform_plain(task: list[int], payload: bytes) -> tuple[Task, Rows]:
-    return _perform(Task(*task), payload)
-
-
-def _perform(task: Task, payload: bytes) -> tuple[Task, Rows]:
-    return task, _unpack(payload).perform(task)
+def _perform(task: list[int], payload: bytes) -> tuple[Task, Rows]:
+    return Task(*task), _unpack(payload).perform(Task(*task))
 
 
 @lru_cache(maxsize=1)

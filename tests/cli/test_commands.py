@@ -117,3 +117,30 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_answer():
         process.kill()
         os.close(screen)
     assert process.returncode == 0 and answer["allocated"] > 0 and not answer["optimal"]
+
+
+@pytest.mark.parametrize("command", ["solve", "curve"])
+def test_files_are_written_although_nobody_reads_the_output(command, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    arguments = [command, "--user-count", "32", "--out", tmp_path / "a.csv"]
+    done = subprocess.run([sys.executable, "-m", "eua", *arguments], stdout=writing, stderr=writing)
+    os.close(writing)
+    assert done.returncode == 0 and (tmp_path / "a.csv").read_text().count("\n") > 30
+
+
+def test_one_file_that_cannot_be_written_loses_nothing_else(tmp_path, capfd):
+    (tmp_path / "taken").write_text("")
+    outputs = ["--out", str(tmp_path / "taken/a.csv"), "--out", str(tmp_path / "b.csv")]
+    assert main(["solve", *FILES, *outputs]) == 2
+    assert "6 of 6 users" in capfd.readouterr().out and (tmp_path / "b.csv").exists()
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_an_input_is_known_under_another_name(link, tmp_path, capfd):
+    (tmp_path / "sites.csv").write_text("lat,lon\n1,1\n")
+    link(tmp_path / "sites.csv", tmp_path / "other.csv")
+    assert (
+        main(["solve", "--servers", f"{tmp_path}/sites.csv", "--out", f"{tmp_path}/other.csv"]) == 2
+    )
+    assert "would be overwritten" in capfd.readouterr().err
