@@ -9,7 +9,7 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.pages import compare, experiments, explore, how_it_works, upload, what_if
 from eua.dashboard.parts import text
-from eua.errors import InputError
+from eua.errors import EuaError
 
 
 @cache
@@ -40,7 +40,7 @@ def main() -> None:
                 text.notice(problem)
         jobs.begin_run()
         page.run()
-    except InputError as error:
+    except EuaError as error:
         text.notice(str(error), error=True)
     else:
         state.write_url(data.current())

@@ -1,6 +1,7 @@
 """Work done in the background, so that a hard instance never freezes the page.
 
-Each session keeps its own few latest jobs. One that the page stops asking for is cancelled.
+Each session keeps its own few latest jobs. One is cancelled when the page stops asking for it, or
+when its visitor leaves.
 """
 
 import threading
@@ -11,6 +12,9 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from eua.dashboard import turns
+from eua.errors import EuaError
+
 T = TypeVar("T")
 
 _MOST_JOBS = 24
@@ -20,16 +24,26 @@ _POLL_SECONDS = 0.5
 
 
 class Job(Generic[T]):
-    """`work` may set `latest` and `fraction` as it goes, and should end soon after `stop`."""
+    """`work` may set `latest` and `fraction` as it goes, and should end soon after `stop`.
 
-    def __init__(self, work: Callable[["Job[T]"], T], weight: int, seconds: float | None) -> None:
+    While others' jobs take every turn, `glimpse` gets a moment, and returns whether that sufficed.
+    """
+
+    def __init__(
+        self,
+        work: Callable[["Job[T]"], T],
+        glimpse: Callable[["Job[T]"], bool] | None,
+        weight: int,
+        seconds: float | None,
+    ) -> None:
         self.weight, self.seconds = weight, seconds
         self.latest: T | None = None
-        self.fraction = 0.0
+        self.fraction, self.waiting = 0.0, False
         self.stop, self.finished = threading.Event(), threading.Event()
         self._error: Exception | None = None
-        self._started = time.perf_counter()
-        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+        self._asked = self._started = time.perf_counter()
+        threading.Thread(target=self._run, args=(work, glimpse), daemon=True).start()
+        turns.when_visitor_leaves(self.stop.set, unless=self.finished)
 
     @property
     def running(self) -> bool:
@@ -41,15 +55,31 @@ class Job(Generic[T]):
 
     def value(self, patience: float = _PATIENCE_SECONDS) -> T | None:
         """The outcome if it comes soon after the start, else the latest so far."""
-        self.finished.wait(max(patience - self.elapsed, 0))
+        self.finished.wait(max(self._asked + patience - time.perf_counter(), 0))
         if self._error is not None:
             raise self._error
         _board().shown[self] = self.running, self.latest
         return self.latest
 
-    def _run(self, work: Callable[["Job[T]"], T]) -> None:
+    def _run(
+        self, work: Callable[["Job[T]"], T], glimpse: Callable[["Job[T]"], bool] | None
+    ) -> None:
         try:
-            self.latest = work(self)
+            with turns.turn(turns.LONG, None) as taken:
+                if taken:
+                    self.latest = work(self)
+                    return
+            if glimpse is not None:
+                with turns.turn(turns.QUICK, self.stop) as taken:
+                    if taken and glimpse(self):
+                        return
+            self.waiting = True
+            with turns.turn(turns.LONG, self.stop) as taken:
+                if taken:
+                    self.waiting, self._started = False, time.perf_counter()
+                    self.latest = work(self)
+        except MemoryError:
+            self._error = EuaError("Out of memory: use fewer users or smaller radii.")
         except Exception as error:
             self._error = error
         finally:
@@ -64,12 +94,17 @@ class _Board:
 
 
 def request(
-    key: Hashable, work: Callable[[Job[T]], T], *, weight: int = 0, seconds: float | None = None
+    key: Hashable,
+    work: Callable[[Job[T]], T],
+    *,
+    glimpse: Callable[[Job[T]], bool] | None = None,
+    weight: int = 0,
+    seconds: float | None = None,
 ) -> Job[T]:
     """The job for this key, started now unless it already exists."""
     board = _board()
     if key not in board.jobs:
-        board.jobs[key] = Job(work, weight, seconds)
+        board.jobs[key] = Job(work, glimpse, weight, seconds)
     board.jobs.move_to_end(key)
     board.wanted.add(key)
     return board.jobs[key]
@@ -116,7 +151,9 @@ def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> Non
         if settled and (not job.running or job.latest is not shown):
             st.rerun()
         fraction, words = job.fraction, label
-        if job.seconds:
+        if job.waiting:
+            words = "Waiting for other searches on this server to end"
+        elif job.seconds:
             fraction = job.elapsed / job.seconds
             words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
         with st.container(horizontal=True, vertical_alignment="center"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
-from eua.solvers.engine import solve
+from eua.solvers.engine import resume, solve
 
 _SLOW_SOLVER_SECONDS = 60
+_GLIMPSE_SECONDS = 1
 _LONGER = 6
 _LONGEST_SECONDS = 3600
 
@@ -87,7 +89,7 @@ class Answer:
                 st.button(
                     "Keep solving", key=f"more-{key}", on_click=self._restart, args=(seconds,)
                 )
-                text.muted(f"Searches for up to {seconds:g} s. The answer can only improve.")
+                text.muted(f"Searches on from this answer for up to {seconds:g} s.")
 
     def _restart(self, seconds: float | None) -> None:
         jobs.forget(self._key)
@@ -97,25 +99,33 @@ class Answer:
         instance, seed = self._scenario.instance, self._scenario.settings.seed
         solver, options = self.solver, self._options
 
-        def work(job: jobs.Job[Result]) -> Result:
-            job.latest = earlier
-
-            def keep(result: Result) -> None:
-                job.latest = result if earlier is None else min(result, earlier, key=rank)
-
-            solve(
+        def search(job: jobs.Job[Result], limit: float | None) -> Result:
+            keep = partial(setattr, job, "latest")
+            if (best := job.latest or earlier) is not None:
+                keep(best)
+                result = resume(best, time_limit=limit, progress=keep, stop=job.stop)
+                return min(result, best, key=rank)
+            return solve(
                 instance,
                 solver,
-                time_limit=seconds,
+                time_limit=limit,
                 seed=seed,
                 progress=keep,
                 stop=job.stop,
                 **options,
             )
-            assert job.latest is not None
-            return job.latest
 
-        return jobs.request(self._key, work, weight=len(instance.coverage), seconds=seconds)
+        def glimpse(job: jobs.Job[Result]) -> bool:
+            job.latest = search(job, seconds and min(seconds, _GLIMPSE_SECONDS))
+            return not job.latest.timed_out
+
+        return jobs.request(
+            self._key,
+            lambda job: search(job, seconds),
+            glimpse=glimpse,
+            weight=len(instance.coverage),
+            seconds=seconds,
+        )
 
 
 def _nobody_allocated(instance: Instance, solver: str) -> Result:

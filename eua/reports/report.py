@@ -17,7 +17,6 @@ _MOST_ROWS = 2000
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
     instance, title = result.instance, narrative.outcome(result)
-    # A page opened from a file sends no Referer, without which OpenStreetMap refuses tiles.
     map_page = draw_map(result, tiles=False).get_root().render()
     figures = "".join(
         f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(result)

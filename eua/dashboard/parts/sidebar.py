@@ -10,7 +10,7 @@ from eua.dashboard import data, state
 from eua.dashboard.parameters import parameters, parse_workload
 from eua.dashboard.parts import text
 from eua.dashboard.solving import Scenario, scenario_for
-from eua.errors import InputError
+from eua.errors import EuaError
 from eua.scenarios.dataset import Dataset, gives
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
@@ -38,7 +38,7 @@ def show_beside(
     _open()
     try:
         page(scenario_for(data.current(), settings(prices=prices)))
-    except InputError as error:
+    except EuaError as error:
         text.notice(str(error), error=True)
     _controls(solver)
 

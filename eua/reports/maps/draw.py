@@ -23,7 +23,10 @@ _ACTIVE = "<>&{}$_"
 
 
 def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
-    """A self-contained map. `tiles` adds OpenStreetMap, unless `EUA_OFFLINE` is set."""
+    """A self-contained map.
+
+    `tiles` adds OpenStreetMap where the page is served over HTTP, unless `EUA_OFFLINE` is set.
+    """
     base = base_map(tiles=tiles)
     result_layer(result, View()).add_to(base)
     return base
@@ -49,10 +52,9 @@ def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
     styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
     base.default_js = [(name, _data_url(home, name, "javascript")) for home, name in scripts]
     base.default_css = [(name, _data_url(home, name, "css")) for home, name in styles]
-    if tiles and not offline():
-        folium.TileLayer(_TILES, attr=_ATTRIBUTION, max_zoom=19).add_to(base)
+    source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
     grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    _Call("euaSetUp", {"streets": grid, "link": link}).add_to(base)
+    _Call("euaSetUp", {"streets": grid, "link": link, "tiles": source}).add_to(base)
     return base
 
 

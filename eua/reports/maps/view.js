@@ -1,10 +1,16 @@
 // The base map: its theme, its street grid, and a view that is kept and shared.
 
-function euaSetUp(map, { streets, link }) {
+function euaSetUp(map, { streets, link, tiles }) {
   const container = map.getContainer();
   container.classList.add("eua-map");
   map.attributionControl.setPrefix(false);
   L.control.scale({ imperial: false, position: "topright" }).addTo(map);
+
+  // A page opened from a file sends no Referer, which OpenStreetMap's tile policy requires.
+  if (tiles && /^https?:/.test(window.origin)) {
+    const options = { attribution: tiles.attribution, maxZoom: 19, referrerPolicy: "origin" };
+    L.tileLayer(tiles.url, options).addTo(map);
+  }
 
   map.eua = { bounds: null, moved: false, repaint() {} };
   followTheme();

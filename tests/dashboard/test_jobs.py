@@ -1,0 +1,24 @@
+import threading
+
+from eua.dashboard import jobs, turns
+
+
+def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):
+    monkeypatch.setattr(turns, "LONG", threading.BoundedSemaphore(2))
+    begun = threading.Semaphore(0)
+
+    def long_work(job):
+        begun.release()
+        return job.stop.wait()
+
+    first = [jobs.Job(long_work, None, 0, None) for _ in range(2)]
+    assert begun.acquire(timeout=30) and begun.acquire(timeout=30)
+    queued, cancelled = (jobs.Job(long_work, lambda job: False, 0, None) for _ in range(2))
+    quick = jobs.Job(long_work, lambda job: True, 0, None)
+    cancelled.stop.set()
+    assert quick.finished.wait(30) and cancelled.finished.wait(30)
+    assert not begun.acquire(timeout=0.3)
+    first[0].stop.set()
+    assert begun.acquire(timeout=30) and not queued.waiting
+    for job in (first[1], queued):
+        job.stop.set()
