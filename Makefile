@@ -1,14 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST_TESTS := tests/cli tests/io tests/reports tests/dashboard tests/experiments/test_statistics.py
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-lowest lint benchmark
 
 run: $(VENV)/.installed
+	@echo "Starting the dashboard. Ctrl-C stops it."
 	$(BIN)/eua dashboard $(ARGS)
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest $(ARGS)
+
+test-lowest: $(VENV)-lowest/.installed
+	$(VENV)-lowest/bin/pytest $(LOWEST_TESTS) $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -21,12 +26,19 @@ benchmark: $(VENV)/.installed $(VENV)-peer/.installed
 
 $(VENV)/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.12")'
+	@echo "Setting up $(VENV): installing the libraries takes a minute or two, and happens once."
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --editable .
 	touch $@
 
 $(VENV)/.installed-%: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	touch $@
+
+$(VENV)-lowest/.installed: pyproject.toml requirements.txt
+	$(PYTHON) -m venv $(VENV)-lowest
+	sed 's/>=/==/; s/,.*//' requirements.txt > $(VENV)-lowest/pins.txt
+	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable . hypothesis pytest
 	touch $@
 
 $(VENV)-peer/.installed: benchmarks/requirements.txt
