@@ -1,6 +1,7 @@
 """Hand a PuLP model to HiGHS, to be run like our own. PuLP 3 reports a time-out as optimal."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import highspy
@@ -16,10 +17,8 @@ class Loaded:
     """A program's variables and constraints. The objective is set for each run."""
 
     def __init__(self, program: Any, clock: Clock) -> None:
-        solver = pulp.HiGHS(msg=False)
         program.setObjective(pulp.lpSum([]))
-        solver.createAndConfigureSolver(program)
-        runner.await_call(lambda: solver.buildSolverModel(program), clock)
+        runner.await_call(lambda: _build(program), clock)
         self._model = program.solverModel.getModel()
         self._column = {variable.name: index for index, variable in enumerate(program.variables())}
 
@@ -31,3 +30,19 @@ class Loaded:
         highs.setOptionValue("output_flag", False)
         highs.passModel(self._model)
         return highs
+
+
+class _Built(Exception):
+    pass
+
+
+class _Builder(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
+    """Stops once the model is built. PuLP 3 and 4 have no other hook in common for that."""
+
+    def callSolver(self, lp: Any, **_: Any) -> None:
+        raise _Built
+
+
+def _build(program: Any) -> None:
+    with suppress(_Built):
+        program.solve(_Builder(msg=False))
