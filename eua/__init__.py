@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from eua.model.instance import Instance
     from eua.model.result import Result
     from eua.planning.curve import budget_curve
+    from eua.planning.link_curve import link_curve
     from eua.planning.outages import fragility
     from eua.reports.export import write_result
     from eua.reports.maps.draw import draw_map
@@ -40,6 +41,7 @@ __all__ = [
     "build_scenario",
     "draw_map",
     "fragility",
+    "link_curve",
     "load_melbourne",
     "read_allocation",
     "read_dataset",
@@ -61,6 +63,7 @@ _HOMES = {
     "build_scenario": "scenarios.draw",
     "draw_map": "reports.maps.draw",
     "fragility": "planning.outages",
+    "link_curve": "planning.link_curve",
     "load_melbourne": "scenarios.melbourne",
     "read_allocation": "io.read",
     "read_dataset": "io.read",

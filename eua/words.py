@@ -1,5 +1,7 @@
 """Numbers as people read them."""
 
+import math
+
 HOURS_PER_MONTH = 730
 
 
@@ -19,3 +21,14 @@ def duration(seconds: float) -> str:
 
 def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
+
+
+def nearness(value: float, bound: float) -> str:
+    """How a mean link compares with its lower bound. The gap is rounded up, so it stays true."""
+    if value <= bound:
+        return "the shortest possible"
+    if value > 2 * bound:
+        return f"where {distance(bound)} might be possible"
+    gap = 100 * (value / bound - 1)
+    percent = math.ceil(gap) if gap > 1 else math.ceil(10 * gap) / 10
+    return f"within {percent:g}% of the shortest possible"

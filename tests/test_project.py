@@ -16,6 +16,7 @@ LAYERS = [
     *("version", "errors", "limits", "environment", "words", "arrays", "model"),
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
+    "solvers.links",
     *("solvers", "planning", "scenarios", "io.formats", "io"),
     *("scenarios.melbourne", "scenarios.stand_in"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),

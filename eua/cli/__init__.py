@@ -32,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ("dashboard", "serve the map dashboard", dashboard.configure),
         ("solve", "allocate users to servers", solve.configure),
         ("curve", "the most users for each number of servers", planning.configure_curve),
+        ("link-curve", "how a few more servers shorten links", planning.configure_link_curve),
         ("fragility", "the users lost if each hired server fails", planning.configure_fragility),
         ("experiment", "compare solvers over many instances", experiment.configure),
     ):

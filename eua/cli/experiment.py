@@ -74,13 +74,13 @@ def _sweeps(options: argparse.Namespace) -> list[eua.Sweep]:
         name = name.replace("-", "_")
         name = f"{name}_m" if name in ("radius_min", "radius_max") else name
         return [eua.Sweep(name, parse_values(name, text), Settings(**given))]
-    seed = given.pop("seed", 0)
+    free = {name: given.pop(name) for name in ("seed", "recipe") if name in given}
     if given:
         raise InputError(
             f"the paper's sets fix {', '.join(given)}; leave it out, or use --vary instead of --set"
         )
     numbers = (1, 2, 3) if options.set == "all" else (int(options.set),)
-    return [eua.Sweep.paper(number, seed=seed) for number in numbers]
+    return [eua.Sweep.paper(number, **free) for number in numbers]
 
 
 def _print_summary(folder: Path) -> None:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import eua
 from eua.cli.terminal import say
 from eua.errors import InputError
-from eua.scenarios.settings import Settings
+from eua.scenarios.settings import RADII, Settings
 
 if TYPE_CHECKING:
     from eua.solvers.engine import CustomSolver
@@ -38,6 +38,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="for text that is not Unicode, as in cp1251")
 
     add = parser.add_argument_group("scenario (drawn only where the files lack it)").add_argument
+    add("--recipe", choices=tuple(RADII),
+        help="as the paper's text has it (stated), or like its sample instances")  # fmt: skip
     add("--user-count", type=int, metavar="N", help="users to sample (512, or all of a file)")
     add("--server-percent", type=float, metavar="P", help="share of sites available (100)")
     add("--capacity-percent", type=float, metavar="P", help="capacity as a share of demand (300)")

@@ -1,4 +1,4 @@
-"""`eua curve` and `eua fragility`."""
+"""`eua curve`, `eua link-curve` and `eua fragility`."""
 
 from __future__ import annotations
 
@@ -18,17 +18,32 @@ from eua.scenarios.settings import Settings
 if TYPE_CHECKING:
     import pandas as pd
 
-    Question = Callable[[eua.Instance, float], pd.DataFrame]
+    Question = Callable[[eua.Instance, argparse.Namespace], pd.DataFrame]
 
 
 def configure_curve(parser: argparse.ArgumentParser) -> None:
-    _configure(parser, lambda instance, limit: eua.budget_curve(instance, time_limit=limit))
+    _configure(
+        parser, lambda instance, given: eua.budget_curve(instance, time_limit=given.time_limit)
+    )
+
+
+def configure_link_curve(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--extra-servers", type=int, metavar="N", help="the most to try (12, or more on a city)"
+    )
+    _configure(
+        parser,
+        lambda instance, given: eua.link_curve(
+            instance, extra_servers=given.extra_servers, time_limit=given.time_limit
+        ),
+    )
 
 
 def configure_fragility(parser: argparse.ArgumentParser) -> None:
-    def rank(instance: eua.Instance, limit: float) -> pd.DataFrame:
+    def rank(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
         from eua.solvers.engine import unless_failed
 
+        limit = given.time_limit
         result, stop = unless_failed(eua.solve(instance, time_limit=limit / 2)), threading.Event()
         if result.interrupted:
             stop.set()
@@ -53,7 +68,7 @@ def _run(question: Question, options: argparse.Namespace) -> None:
         shared.refuse_overwriting_input(options, options.out)
     instance = shared.load_instance(options, Settings(**shared.given_settings(options)))
     with stdout_to_stderr():
-        table = question(instance, options.time_limit)
+        table = question(instance, options)
     try:
         if options.out is not None:
             write_atomically(Path(options.out), to_csv(table))
@@ -63,4 +78,8 @@ def _run(question: Question, options: argparse.Namespace) -> None:
 
 def _as_text(table: pd.DataFrame) -> str:
     shown = table.drop(columns="name", errors="ignore")
-    return shown.to_string(index=False) if len(table) else "No server is hired."
+    return (
+        shown.to_string(index=False, float_format="{:.1f}".format)
+        if len(table)
+        else "No server is hired."
+    )

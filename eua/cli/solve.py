@@ -16,8 +16,10 @@ from eua.scenarios.settings import Settings
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--solver", default="optimal", metavar="NAME", help=shared.SOLVER_HELP)
-    add("--no-shorten", action="store_true", help="skip moving users to nearer hired servers")
+    add("--no-shorten", action="store_true", help="skip choosing servers for short links")
     add("--max-servers", type=int, metavar="K", help="hire at most this many")
+    add("--extra-servers", type=int, metavar="N",
+        help="the shortest links on at most this many more than the fewest")  # fmt: skip
     add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--out", action="append", default=[], metavar="FILE",
@@ -46,6 +48,7 @@ def _run(options: argparse.Namespace) -> None:
             max_servers=options.max_servers,
             objective=options.objective,
             previous=previous,
+            extra_servers=options.extra_servers,
             progress=None if show is None else lambda best: show(_status(best)),
         )
     listed = asdict(settings) | {"time_limit": options.time_limit, "without": options.without}
@@ -68,4 +71,9 @@ def _status(best: eua.Result) -> str:
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
     if best.allocated_bound not in (None, best.allocated):
         users += f" (at most {best.allocated_bound:,})"
+    if best.mean_distance_bound_m and best.extra_servers is not None:
+        links = (
+            f"mean link {best.mean_distance_m:,.1f} (at least {best.mean_distance_bound_m:,.1f})"
+        )
+        return f"{users}, {servers}, {links}"
     return f"{users}, {servers}" + (f" (at least {best.hired_bound:,})" if best.hired_bound else "")

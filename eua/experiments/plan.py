@@ -15,6 +15,7 @@ from eua.experiments.stopwatch import cpu_clock
 from eua.experiments.sweep import Sweep, settings_at, value_at
 from eua.scenarios.dataset import Dataset, default_user_count, gives
 from eua.scenarios.draw import build_scenario
+from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
 from eua.solvers.engine import (
     CustomSolver,
@@ -58,6 +59,12 @@ class Plan:
                 raise InputError(f"give at least one {what}, and each its own name")
         for sweep in self.sweeps:
             self._check_against_the_data(sweep)
+
+    @property
+    def uses_recipes(self) -> bool:
+        return any(
+            each.setting == "recipe" or each.base.recipe != Settings.recipe for each in self.sweeps
+        )
 
     def tasks(self) -> list[Task]:
         return [
@@ -123,7 +130,7 @@ class Plan:
         """All that decides the results. Two plans with the same identity are the same sweep."""
         identity = {
             "dataset_checksum": self.dataset.checksum,
-            "sweeps": [asdict(sweep) for sweep in self.sweeps],
+            "sweeps": list(map(_as_stored, self.sweeps)),
             "runs": self.runs,
             "solvers": [_fingerprint(solver) for solver in self.solvers],
             "time_limit": self.time_limit,
@@ -143,12 +150,21 @@ class Plan:
             ("radius",): gives(data.sites, "radius_m"),
             ("capacity", "uneven"): gives(data.sites, *data.resources),
             ("workload", "mixed"): gives(data.users, *data.resources),
+            ("recipe",): gives(data.sites, "radius_m") and gives(data.sites, *data.resources),
         }
         if any(given and sweep.setting.startswith(settings) for settings, given in fixed.items()):
             raise InputError(
                 f"varying {sweep.setting} would change nothing, as the data gives those values; "
                 "remove their columns, or vary another setting"
             )
+
+
+def _as_stored(sweep: Sweep) -> dict[str, Any]:
+    """Version 1 has no recipe, and a sweep that needs none is still stored in that form."""
+    stored = asdict(sweep)
+    if sweep.base.recipe == Settings.recipe:
+        del stored["base"]["recipe"]
+    return stored
 
 
 def _fingerprint(solver: str | CustomSolver) -> str:

@@ -14,14 +14,14 @@ from eua.experiments.plan import Plan, Rows, Task
 from eua.io.atomic import write_atomically
 from eua.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
 _OUTPUTS = (JOURNAL, "runs.csv", "summary.csv", "tests.csv", "set-*.png", "set-*.svg", "set-*.pdf")
 
 
 def manifest(plan: Plan) -> bytes:
     about = {
-        "format_version": FORMAT_VERSION,
+        "format_version": FORMAT_VERSION if plan.uses_recipes else 1,
         "package_version": __version__,
         "dataset": plan.dataset.name,
         "seed": int(plan.sweeps[0].base.seed),

@@ -19,6 +19,7 @@ LABELS = {
     "capacity_spread": "Capacity spread",
     "uneven": "Uneven resources",
     "mixed": "Three workload tiers",
+    "recipe": "Recipe",
 }
 VARIABLE = ("radius", *(each.name for each in fields(Settings) if each.name != "draw_prices"))
 
@@ -49,7 +50,7 @@ class Sweep:
             settings_at(self, point, 0)
 
     @classmethod
-    def paper(cls, number: int, *, seed: int = 0) -> "Sweep":
+    def paper(cls, number: int, *, seed: int = 0, recipe: str = "stated") -> "Sweep":
         """The paper's set 1 (users), 2 (servers) or 3 (capacity)."""
         sets = {
             1: ("user_count", [2**power for power in range(2, 10)]),
@@ -58,7 +59,7 @@ class Sweep:
         }
         if number not in sets:
             raise InputError(f"the paper has no set {number}; choose 1, 2 or 3")
-        return cls(*sets[number], Settings(user_count=512, seed=seed), str(number))
+        return cls(*sets[number], Settings(user_count=512, seed=seed, recipe=recipe), str(number))
 
 
 def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
@@ -92,6 +93,8 @@ def parse_values(setting: str, text: str) -> list[Any]:
     """From "100,200", "true,false" or "100:150,450:750"."""
 
     def parse(item: str) -> Any:
+        if setting == "recipe":
+            return item.lower()
         if ":" in item:
             return tuple(map(float, item.split(":")))
         if setting in ("mixed", "uneven"):

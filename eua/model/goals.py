@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from eua.words import count, money
+from eua.words import count, distance, money, nearness
 
 if TYPE_CHECKING:
     from eua.model.result import Result
@@ -29,16 +29,16 @@ class Standing:
     """How far a plan got with one goal. The bound is None where nothing is proven."""
 
     goal: Goal
-    value: float
+    value: float | None  # None where there is nothing to measure
     bound: float | None
 
     @property
     def met(self) -> bool:
-        return self.value == self.bound
+        return self.value is None or self.value == self.bound
 
     @property
     def rank(self) -> float:
-        return self.goal.sign * self.value
+        return self.goal.sign * (self.value or 0)
 
     @property
     def looseness(self) -> float:
@@ -88,6 +88,31 @@ def _price_gap(result: Result) -> str:
     return f"{money(result.cost)} an hour; at least {needed}"
 
 
+def _fewest_gap(result: Result) -> str:
+    if not (bound := result.hired_bound):
+        return ""
+    return (
+        f"{count(result.fewest_servers or 0, 'server')} would do, and perhaps as few as {bound:,}"
+    )
+
+
+def _fewest_reason(result: Result) -> str:
+    fewest = count(result.fewest_servers or 0, "server")
+    return f"it takes at least {fewest}{_unless_more_move(result)}"
+
+
+def _links_gap(result: Result) -> str:
+    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
+    if mean is None or not bound:
+        return "shorter links may be possible"
+    return f"a mean link of {distance(mean)}, {nearness(mean, bound)}"
+
+
+def _links_reason(result: Result) -> str:
+    allowed = count(result.allowed_servers or 0, "server")
+    return f"no plan on {allowed} has shorter links{_unless_more_move(result)}"
+
+
 USERS = Goal(
     "allocated",
     "allocated_bound",
@@ -112,3 +137,5 @@ PRICE = Goal(
         f"an exact search rules out every cheaper choice of servers{_on_these_terms(result)}"
     ),
 )
+FEWEST = Goal("fewest_servers", "hired_bound", _fewest_gap, _fewest_reason)
+LINKS = Goal("mean_distance_m", "mean_distance_bound_m", _links_gap, _links_reason)

@@ -20,11 +20,14 @@ class Request:
     objective: str = "servers"
     max_servers: int | None = None
     previous: Mapping[str, str] | None = None
+    extra_servers: int | None = None
 
     @property
     def goals(self) -> tuple[Goal, ...]:
         """In strict order of priority."""
         moves = [goals.MOVES] * (self.previous is not None)
+        if self.extra_servers is not None:
+            return goals.USERS, *moves, goals.FEWEST, goals.LINKS
         return goals.USERS, *moves, OBJECTIVES[self.objective]
 
 
@@ -41,16 +44,23 @@ def stated(request: Request) -> dict[str, Any]:
 
 def checked_request(instance: Instance, **options: Any) -> Request:
     """Raises `InputError` unless this can be asked of the instance."""
-    if (budget := options.get("max_servers")) is not None:
-        if not isinstance(budget, Integral) or budget < 0:
-            raise InputError(f"max servers is {budget}; give a whole number, 0 or more")
-        options["max_servers"] = int(budget)
+    for name in ("max_servers", "extra_servers"):
+        if (number := options.get(name)) is not None:
+            if not isinstance(number, Integral) or number < 0:
+                words = name.replace("_", " ")
+                raise InputError(f"{words} is {number}; give a whole number, 0 or more")
+            options[name] = int(number)
     if (previous := options.get("previous")) is not None:
         plan = getattr(previous, "allocation", previous)
         options["previous"] = {user: server for user, server in plan.items() if server}
     request = Request(**options)
     if request.objective not in OBJECTIVES:
         raise InputError(f"there is no objective {request.objective!r}; choose servers or cost")
+    if request.objective == "cost" and request.extra_servers is not None:
+        raise InputError(
+            "extra servers are counted from the fewest, which the cost objective does not seek; "
+            "leave out one of the two"
+        )
     if request.objective == "cost" and instance.price is None:
         raise InputError(
             "the cost objective needs prices; give the sites a price column, "

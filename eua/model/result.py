@@ -17,7 +17,7 @@ from eua.model.request import Request, stated
 
 _ALWAYS_REPORTED = (
     *("allocated", "hired", "allocated_bound", "hired_bound", "optimal"),
-    *("mean_distance_m", "seconds"),
+    *("mean_distance_m", "mean_distance_bound_m", "seconds"),
 )
 
 
@@ -37,6 +37,8 @@ class Result(Request):
     hired_bound: int | None = None
     cost_bound: float | None = None
     moved_bound: int | None = None
+    mean_distance_bound_m: float | None = None
+    fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
     proof: str = ""
     interrupted: bool = False
     timed_out: bool = False
@@ -67,13 +69,22 @@ class Result(Request):
         }.items():
             value.flags.writeable = False
             object.__setattr__(self, name, value)
-        if self.max_servers is not None and self.hired > self.max_servers:
-            raise InfeasibleError(
-                f"{self.hired} servers are hired, over the {self.max_servers} allowed"
-            )
+        if self.mean_distance_bound_m is not None and self.mean_distance_m is not None:
+            # Solvers measure links only to six digits, so they give a proof as an infinite bound.
+            bound = min(self.mean_distance_bound_m, self.mean_distance_m)
+            object.__setattr__(self, "mean_distance_bound_m", bound)
+        if (allowed := self.allowed_servers) is not None and self.hired > allowed:
+            raise InfeasibleError(f"{self.hired} servers are hired, over the {allowed} allowed")
 
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"
+
+    @property
+    def allowed_servers(self) -> int | None:
+        limits = [self.max_servers]
+        if self.extra_servers is not None and self.fewest_servers is not None:
+            limits.append(self.fewest_servers + self.extra_servers)
+        return min((each for each in limits if each is not None), default=None)
 
     @property
     def allocated(self) -> int:
@@ -91,7 +102,7 @@ class Result(Request):
     def hired_percent(self) -> float:
         return 100 * self.hired / max(self.instance.n_servers, 1)
 
-    @property
+    @cached_property
     def mean_distance_m(self) -> float | None:
         return float(np.nanmean(self.distance_m)) if self.allocated else None
 
@@ -126,7 +137,7 @@ class Result(Request):
     def standings(self) -> tuple[Standing, ...]:
         """Each goal with its value and bound, in order of priority."""
         return tuple(
-            Standing(goal, getattr(self, goal.key) or 0, getattr(self, goal.bound_key))
+            Standing(goal, getattr(self, goal.key), getattr(self, goal.bound_key))
             for goal in self.goals
         )
 

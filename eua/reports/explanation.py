@@ -1,7 +1,7 @@
 """What a result proves, and its summary, in words."""
 
 from eua.model.result import Result
-from eua.words import count, money
+from eua.words import count, money, nearness
 
 
 def explanation(result: Result) -> str:
@@ -24,6 +24,16 @@ def explanation(result: Result) -> str:
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
 
 
+def link_quality(result: Result) -> str:
+    """How near the links are to the best, or "" if that is not known."""
+    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
+    if mean is None or bound is None:
+        return ""
+    servers = (result.extra_servers and result.allowed_servers) or result.hired
+    same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
+    return f"{nearness(mean, bound)} {same}"
+
+
 def summary(result: Result) -> str:
     instance = result.instance
     lines = [
@@ -37,6 +47,10 @@ def summary(result: Result) -> str:
     if result.cost is not None:
         lines.append(f"Total price: {money(result.cost)} an hour")
     if result.mean_distance_m is not None:
-        lines.append(f"Mean link: {result.mean_distance_m:,.0f} m")
+        lines.append(
+            ", ".join(
+                filter(None, (f"Mean link: {result.mean_distance_m:,.0f} m", link_quality(result)))
+            )
+        )
     lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")
     return "\n".join(lines)

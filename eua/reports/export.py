@@ -17,6 +17,7 @@ from eua.io.atomic import write_atomically
 from eua.io.headers import KNOWN_RESOURCES
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
+from eua.model.request import stated
 from eua.model.result import Result
 from eua.reports.tables import server_rows, user_rows
 from eua.solvers import SOLVERS
@@ -71,8 +72,8 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]
     command += ["--solver", result.solver] * (result.solver in SOLVERS)
     command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
-    command += ["--max-servers", str(result.max_servers)] * (result.max_servers is not None)
-    command += ["--objective", "cost"] * (result.objective == "cost")
+    for name, value in stated(result).items():
+        command += [f"--{name.replace('_', '-')}", str(value)]
     if not set(instance.resources) <= set(KNOWN_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:

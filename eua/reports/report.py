@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.resources import files
 
+from eua.model.request import stated
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
@@ -22,8 +23,8 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
         f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(result)
     )
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
-    listed |= {"max servers": _plain(result.max_servers)}
-    listed |= {name.replace("_", " "): _plain(value) for name, value in settings.items()}
+    given = {**stated(result), **settings}
+    listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
     listed["user count"] = str(instance.n_users)
     notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
     return f"""<!doctype html>

@@ -13,10 +13,11 @@ from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
 from eua.scenarios.dataset import Dataset, Points, default_user_count, points_of
-from eua.scenarios.settings import Settings
+from eua.scenarios.settings import RADII, Settings
 from eua.words import count, distance
 
 PAPER_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "vram": 0.5, "bandwidth": 4.0}
+SAMPLE_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "storage": 1.0, "bandwidth": 4.0}
 TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
 _USERS_PER_DRAWN_SITE = 4
 _MOST_DRAWN_SITES = 1000
@@ -104,7 +105,7 @@ class _Draw:
     def radii(self, sites: Points) -> Floats:
         low, high = self.settings.radius_min_m, self.settings.radius_max_m
         if "radius_m" in sites.amounts:
-            if (low, high) != (Settings.radius_min_m, Settings.radius_max_m):
+            if (low, high) != RADII[self.settings.recipe]:
                 self.notes.append(
                     "The sites give their own radii, so the radius setting is unused."
                 )
@@ -136,8 +137,9 @@ class _Draw:
             return resources, tiers[
                 (self.rng(_Stream.TIERS).random(len(users.ids)) * 3).astype(int)
             ]
-        resources = resources or _resource_names(len(settings.workload or PAPER_WORKLOAD))
-        workload = settings.workload or [PAPER_WORKLOAD.get(name, 1.0) for name in resources]
+        usual = SAMPLE_WORKLOAD if settings.recipe == "sample" else PAPER_WORKLOAD
+        resources = resources or _resource_names(usual, len(settings.workload or usual))
+        workload = settings.workload or [usual.get(name, 1.0) for name in resources]
         if len(workload) != len(resources):
             raise InputError(
                 f"the workload has {count(len(workload), 'amount')}; "
@@ -152,25 +154,27 @@ class _Draw:
     def capacities(
         self, sites: Points, resources: tuple[str, ...], workload: Floats, covering: Mask
     ) -> Floats:
-        """Whole users' worth, shared among the covering sites before any is made unavailable."""
+        """Shared among the covering sites before any is made unavailable."""
         settings = self.settings
         if resources[0] in sites.amounts:
             if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
             return np.column_stack([sites.amounts[name] for name in resources])
         percent = settings.capacity_percent
-        self.notes.append(f"Capacities were drawn: {percent:g}% of the combined workload in all.")
+        how = " by the sample recipe" * (settings.recipe == "sample")
+        self.notes.append(
+            f"Capacities were drawn{how}: {percent:g}% of the combined workload in all."
+        )
         capacity = np.zeros((len(covering), len(resources)))
         if not covering.any():
             return capacity
         noise = self.rng(_Stream.WEIGHTS).standard_normal((len(resources), len(covering)))
-        weights = np.maximum(1 + settings.capacity_spread * noise[:, covering], 0)
-        total = round(percent / 100 * len(workload))
+        noise = settings.capacity_spread * noise[:, covering]
+        share_out = _whole_units if settings.recipe == "sample" else _whole_users
         for resource, amounts in enumerate(workload.T):
-            unit = amounts[0] if (amounts == amounts[0]).all() else amounts.mean()
-            shares = largest_remainder(total, weights[resource if settings.uneven else 0])
+            shares = share_out(amounts, percent, noise[resource if settings.uneven else 0])
             # 15 digits turn 3 x 0.1 back into 0.3.
-            capacity[covering, resource] = [float(f"{each:.15g}") for each in shares * unit]
+            capacity[covering, resource] = [float(f"{each:.15g}") for each in shares]
         return capacity
 
     def prices(self, sites: Points, capacity: Floats) -> Floats | None:
@@ -203,6 +207,21 @@ class _Draw:
         return Points.drawn(np.column_stack(moved[:2]), "u")
 
 
-def _resource_names(length: int) -> tuple[str, ...]:
-    known = [*PAPER_WORKLOAD, "storage"]
+def _whole_users(amounts: Floats, percent: float, noise: Floats) -> Floats:
+    """The stated recipe: whole users' worth, by normal weights."""
+    unit = amounts[0] if (amounts == amounts[0]).all() else amounts.mean()
+    return unit * largest_remainder(round(percent / 100 * len(amounts)), np.maximum(1 + noise, 0))
+
+
+def _whole_units(amounts: Floats, percent: float, noise: Floats) -> Floats:
+    """The sample recipe: whole units, whose usual spread is the square root of their mean."""
+    total = percent / 100 * amounts.sum()
+    unit = max(amounts[amounts > 0].min(initial=1), total / 2**40)
+    mean = total / unit / len(noise)
+    weights = mean + noise / Settings.capacity_spread * np.sqrt(mean)
+    return unit * largest_remainder(round(total / unit), np.maximum(weights, 0))
+
+
+def _resource_names(usual: dict[str, float], length: int) -> tuple[str, ...]:
+    known = [*(usual | PAPER_WORKLOAD | SAMPLE_WORKLOAD)]
     return tuple(known[k] if k < len(known) else f"resource{k + 1}" for k in range(length))

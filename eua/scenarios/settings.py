@@ -7,6 +7,13 @@ from numbers import Integral, Real
 from eua import limits
 from eua.errors import InputError
 
+RADII = {"stated": (450, 750), "sample": (150, 220)}
+"""Each recipe's smallest and largest radius."""
+
+
+class _FromRecipe(int):
+    """A radius that nobody chose, so that it follows the recipe through `dataclasses.replace`."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -19,8 +26,8 @@ class Settings:
     capacity_percent: float = 300
     """The capacity of all sites together, as a share of the users' combined workload."""
     seed: int = 0
-    radius_min_m: float = 450
-    radius_max_m: float = 750
+    radius_min_m: float = _FromRecipe(450)
+    radius_max_m: float = _FromRecipe(750)
     capacity_spread: float = 0.2
     """The standard deviation of the weights by which capacity is shared out."""
     uneven: bool = False
@@ -31,8 +38,15 @@ class Settings:
     """Give each user one of three workload tiers instead."""
     draw_prices: bool = False
     """Draw a price an hour for each site, if the dataset has none."""
+    recipe: str = "stated"
+    """How to draw: as "stated" in the paper, or like its first author's "sample" instances."""
 
     def __post_init__(self) -> None:
+        if self.recipe not in RADII:
+            raise InputError(f"there is no recipe {self.recipe!r}; choose {' or '.join(RADII)}")
+        for name, radius in zip(("radius_min_m", "radius_max_m"), RADII[self.recipe], strict=True):
+            if isinstance(getattr(self, name), _FromRecipe):
+                object.__setattr__(self, name, _FromRecipe(radius))
         if self.user_count is not None:
             _require("user count", self.user_count, 0, limits.MAX_USERS, whole=True)
         _require("server percent", self.server_percent, 0, 100)

@@ -4,18 +4,18 @@ import math
 import threading
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eua.arrays import Ints
 from eua.errors import InfeasibleError, InputError
 from eua.model.instance import Instance
 from eua.model.request import Request, asked, checked_request
 from eua.model.result import Result
 from eua.solvers import SOLVERS
-from eua.solvers.goals.shorten import shorten as shorten_links
+from eua.solvers.links.finish import Finish
 from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
 from eua.solvers.translation import Translation
 
@@ -37,6 +37,7 @@ def solve(
     max_servers: int | None = None,
     objective: str = "servers",
     previous: Result | Mapping[str, str] | None = None,
+    extra_servers: int | None = None,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -45,18 +46,28 @@ def solve(
     `solver` is a name, or a function `(instance, rng)` that returns each user's server index.
     After `time_limit` seconds, on Ctrl-C, or once `stop` is set, the best answer so far is
     returned. `progress` is called with each better answer or bound. `shorten` lets the exact
-    solvers move users to nearer hired servers, and `seed` feeds the random ones.
+    solvers choose, among equally good plans, one with short links. `seed` feeds the random ones.
 
     `max_servers` sets a budget. `objective="cost"` minimises the total price instead of the number
     of servers. `previous` (user id to server id) puts moving the fewest users before either.
+    `extra_servers` allows that many more than the fewest, and makes the shortest links a goal.
     """
     check_solver(solver)
     check_time_limit(time_limit)
     request = checked_request(
-        instance, objective=objective, max_servers=max_servers, previous=previous
+        instance,
+        objective=objective,
+        max_servers=max_servers,
+        previous=previous,
+        extra_servers=extra_servers,
     )
     if request.previous is not None and solver != "optimal":
         raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
+    if request.extra_servers is not None and (solver != "optimal" or not shorten):
+        raise InputError(
+            "extra servers are hired to shorten links, which only the optimal solver does; "
+            "choose it, and leave shortening on"
+        )
     if not isinstance(solver, str):
         return _solve_custom(instance, solver, seed, request)
     return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)
@@ -73,6 +84,27 @@ def resume(
     request = Request(**asked(earlier))
     return _run(
         earlier.instance, earlier.solver, request, earlier, time_limit, True, 0, progress, stop
+    )
+
+
+def with_extra_servers(
+    fewest: Result, extra: int, start: Result, time_limit: float, stop: threading.Event
+) -> Result:
+    """A quick plan for `extra_servers`, from the plain answer and a plan on fewer extra servers."""
+    started = time.perf_counter()
+    translation = Translation(
+        fewest.instance, replace(Request(**asked(fewest)), extra_servers=extra)
+    )
+    search = Search(translation.problem, Clock.after(time_limit, stop))
+    translation.restore(search, fewest)
+    stage = Finish(search, extra, start.assignment).shorten(search.clock)
+    bounds: dict[str, Any] = {"mean_distance_bound_m": None} | translation.bounds(search, stage)
+    return replace(
+        fewest,
+        assignment=stage.search.assignment,
+        extra_servers=extra,
+        seconds=time.perf_counter() - started,
+        **bounds,
     )
 
 
@@ -94,33 +126,34 @@ def _run(
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
         translation.restore(search, earlier)
+    finish = Finish(search, request.extra_servers, earlier.assignment if earlier else None)
     ending: dict[str, Any] = {}
 
-    def snapshot(assignment: Ints) -> Result:
+    def snapshot() -> Result:
         return Result(
             instance=instance,
             solver=solver,
-            assignment=assignment,
+            assignment=finish.assignment,
             proof=search.proof,
             seconds=time.perf_counter() - started + (earlier.seconds if earlier else 0),
             **ending,
             **asked(request),
-            **(translation.bounds(search) if exact else {}),
+            **(translation.bounds(search, finish.stage) if exact else {}),
         )
 
     if progress is not None:
-        _report_progress(search, lambda: progress(snapshot(search.assignment)))
-    ending |= _search(method, search, exact)
-    assignment = search.assignment
+        _report_progress(search, lambda: progress(snapshot()))
+    if request.extra_servers is None:
+        ending |= _search(method, search, exact)
+    else:
+        ending |= _search(lambda _: finish.pursue(method), search, exact)
     if shorten and exact and not ending.keys() & {"interrupted", "failure"}:
         grace = max(_SHORTENING_GRACE_SECONDS, _SHORTENING_SHARE * (time_limit or 0))
         try:
-            assignment = shorten_links(
-                search.problem, assignment, Clock(clock.deadline + grace, clock.stop)
-            )
+            finish.shorten(Clock(clock.deadline + grace, clock.stop))
         except KeyboardInterrupt:
             ending["interrupted"] = True
-    result = snapshot(assignment)
+    result = snapshot()
     if progress is not None:
         progress(result)
     return result

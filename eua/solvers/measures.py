@@ -22,4 +22,8 @@ def cost(problem: Problem, assignment: Ints, load: Ints) -> int:
     return int(problem.cost[load > 0].sum())
 
 
+def length(problem: Problem, assignment: Ints, load: Ints) -> int:
+    return int(problem.lengths[problem.pairs.server == assignment[problem.pairs.user]].sum())
+
+
 USUAL: tuple[Measure, ...] = (unserved, moved, cost)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,6 +25,7 @@ class Problem:
     server_size: Floats
     cost: Ints  # all ones when the goal is the fewest servers
     max_servers: int | None = None
+    max_cost: int | None = None
     previous: Ints | None = None  # the server each user should stay on, or CLOUD for none
 
     def __post_init__(self) -> None:
@@ -80,6 +82,19 @@ class Problem:
             misfits = np.flatnonzero(total[1:] - total[first[server]] > capacity[server])
             np.minimum.at(slots, server[misfits], misfits - first[server[misfits]])
         return slots
+
+    @cached_property
+    def length_unit(self) -> float:
+        """Links are compared to six digits of the longest."""
+        longest = self.pairs.metres.max(initial=0)
+        return 10.0 ** (math.floor(math.log10(longest)) - 5) if longest > 1e-9 else 1.0
+
+    def whole_lengths(self, pairs: Pairs) -> Ints:
+        return np.rint(pairs.metres / self.length_unit).astype(np.int64)
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return self.whole_lengths(self.pairs)
 
     def room_left(self, assignment: Ints) -> Ints:
         placed = assignment != CLOUD

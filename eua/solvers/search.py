@@ -117,6 +117,8 @@ class Search:
             return False
         if budget is not None and np.count_nonzero(load) > budget:
             return False
+        if (most := self.problem.max_cost) is not None and self.problem.cost @ (load > 0) > most:
+            return False
         self.assignment, self.values = assignment.copy(), values
         self.on_change()
         return True

@@ -14,6 +14,7 @@ from eua.model.instance import Instance
 from eua.model.request import Request
 from eua.model.result import Result, total_price
 from eua.solvers import measures
+from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.units import whole_prices
@@ -34,15 +35,24 @@ class Translation:
             problem = replace(problem, previous=stay)
         self.problem = problem
 
-    def bounds(self, search: Search) -> dict[str, Any]:
-        """What the search has proven, as keywords for a `Result`."""
-        return {goal.bound_key: self._bound(goal, search) for goal in self._request.goals}
+    def bounds(self, search: Search, links: LinkStage | None) -> dict[str, Any]:
+        """What has been proven, as keywords for a `Result`."""
+        of_plan = [goal for goal in self._request.goals if goal is not goals.LINKS]
+        found: dict[str, Any] = {goal.bound_key: self._bound(goal, search) for goal in of_plan}
+        if self._request.extra_servers is not None:
+            found["fewest_servers"] = search.cost
+        if links is not None and links.bounded and links.served:
+            # Each link was rounded by up to half a unit.
+            units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
+            mean = units * self.problem.length_unit
+            found[goals.LINKS.bound_key] = math.inf if links.proven else mean
+        return found
 
     def restore(self, search: Search, earlier: Result) -> None:
         """Give a search the answer and bounds of an earlier one for the same request."""
         search.offer(earlier.assignment)
         for standing in earlier.standings:
-            if standing.bound is not None:
+            if standing.bound is not None and standing.goal is not goals.LINKS:
                 measure, offset, unit = self._scales()[standing.goal]
                 least = (standing.bound - offset) / unit
                 search.bound(measure, math.ceil(least * (1 - 1e-11)))
@@ -61,6 +71,7 @@ class Translation:
             goals.USERS: (measures.unserved, self.problem.n_users, -1),
             goals.MOVES: (measures.moved, self._forced_moves, 1),
             goals.SERVERS: (measures.cost, 0, 1),
+            goals.FEWEST: (measures.cost, 0, 1),
             goals.PRICE: (measures.cost, 0, self._price_unit),
         }
 

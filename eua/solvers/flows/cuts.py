@@ -4,16 +4,43 @@ A cut says that the servers around a set of users `T` must be able to hold it:
 `sum_i min(slots[i], |T covered by i|) * y[i] >= |T|`. See docs/methods.md.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from eua.arrays import Floats, Ints, Mask, sum_by
-from eua.solvers.flows.flow import Flow, Network, components
-from eua.solvers.highs.exact import Listener
+from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
+from eua.solvers.flows.flow import Network, components
+from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
 from eua.solvers.search import Search
 
 _SHORT_ROW = 6
+_RELAXED_ROUNDS = 6
+# Masters are small and solved many times, and the swap search is the better heuristic.
+_MASTER_OPTIONS: dict[str, float | str] = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")},
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 50,
+}
+
+
+def hall_rows(network: Network, slots: Ints, region: Ints) -> tuple[csr_array, Ints]:
+    """For each region but -1, the most of it that each server could take, and its size."""
+    pairs, size = network.pairs, network.size
+    marked = np.flatnonzero(region >= 0)
+    labels, row = np.unique(region[marked], return_inverse=True)
+    own = pairs.per_user[marked]
+    keys = np.repeat(row, own) * pairs.n_servers + pairs.server[spans(pairs.starts[marked], own)]
+    keys, entry = np.unique(keys, return_inverse=True)
+    rows, servers = np.divmod(keys, pairs.n_servers)
+    taken = np.minimum(sum_by(entry, np.repeat(size[marked], own), len(keys)), slots[servers])
+    matrix = csr_array(
+        (taken, servers, starts_of(rows, len(labels))), (len(labels), pairs.n_servers)
+    )
+    return matrix, sum_by(row, size[marked], len(labels))
 
 
 class CutPool:
@@ -26,11 +53,9 @@ class CutPool:
         self.matrix = csr_array((0, len(self.slots)), dtype=np.int64)
         self.need: Ints = np.zeros(0, dtype=np.int64)
         self._seen: set[bytes] = set()
-        pairs, groups = self.network.pairs, len(self.network.size)
-        ones = np.ones(len(pairs), dtype=np.int64)
-        self._covers = csr_array((ones, pairs.server, pairs.starts), (groups, pairs.n_servers))
-        self._add(np.zeros(groups, dtype=np.int64), np.ones(groups, dtype=bool))
-        self._add(np.arange(groups), pairs.per_user <= _SHORT_ROW)
+        choices = self.network.pairs.per_user
+        self.add(np.zeros_like(choices))
+        self.add(np.where(choices <= _SHORT_ROW, np.arange(len(choices)), -1))
 
     def test(self, chosen: Mask) -> csr_array | None:
         """Offer the servers if they serve everyone. Else add and return cuts that they break."""
@@ -38,7 +63,9 @@ class CutPool:
         if not flow.unserved.any():
             self.search.offer(flow.assignment())
             return None
-        return self._add_short_regions(flow)
+        groups, _ = flow.crowded()
+        _, region, _ = components(flow.pairs.where(groups[flow.pairs.user]))
+        return self.add(np.where(groups, region, -1))
 
     def repair(self, chosen: Mask) -> None:
         """Hire the best server for each short region until all are served, collecting cuts."""
@@ -46,7 +73,9 @@ class CutPool:
         cost = self.search.problem.cost + 1e-9
         while (cuts := self.test(chosen)) is not None:
             self.search.clock.tick()
-            chosen[csr_array(cuts.multiply(~chosen / cost)).argmax(axis=1)] = True
+            merit = cuts.data * (~chosen / cost)[cuts.indices]
+            for start, end in pairwise(cuts.indptr.tolist()):
+                chosen[cuts.indices[start + merit[start:end].argmax()]] = True
 
     def master(self) -> tuple[Program, Ints]:
         program = Program()
@@ -55,38 +84,40 @@ class CutPool:
         program.add_rows(len(self.need), (rows.row, rows.col, rows.data), at_least=self.need)
         return program, hired
 
-    def _add_short_regions(self, flow: Flow) -> csr_array:
-        groups, _ = flow.crowded()
-        _, region, _ = components(flow.pairs.where(groups[flow.pairs.user]))
-        return self._add(region, groups)
-
-    def _add(self, region: Ints, groups: Mask) -> csr_array:
-        """One cut for each region, made of the marked groups."""
-        marked, size = np.flatnonzero(groups), self.network.size
-        labels, row = np.unique(region[marked], return_inverse=True)
-        need = sum_by(row, size[marked], len(labels))
-        cuts = csr_array((size[marked], (row, marked)), (len(labels), len(size))) @ self._covers
-        cuts.sort_indices()
-        cuts.data = np.minimum(cuts.data, self.slots[cuts.indices])
-        fresh = []
-        for index, (start, end) in enumerate(zip(cuts.indptr[:-1], cuts.indptr[1:], strict=True)):
-            key = np.concatenate([cuts.indices[start:end], cuts.data[start:end], need[[index]]])
-            if key.tobytes() not in self._seen:
-                self._seen.add(key.tobytes())
-                fresh.append(index)
-        if fresh:
-            self.matrix = csr_array(vstack([self.matrix, cuts[fresh]]))
+    def add(self, region: Ints) -> csr_array:
+        """One cut for each region of groups. Returns them all, even those already known."""
+        cuts, need = hall_rows(self.network, self.slots, region)
+        fresh = np.zeros(len(need), dtype=bool)
+        for index, (start, end) in enumerate(pairwise(cuts.indptr.tolist())):
+            key = b"".join(
+                each.tobytes()
+                for each in (cuts.indices[start:end], cuts.data[start:end], need[index])
+            )
+            fresh[index] = key not in self._seen
+            self._seen.add(key)
+        if fresh.any():
+            self.matrix = vstack([self.matrix, cuts if fresh.all() else cuts[fresh]], format="csr")
             self.need = np.append(self.need, need[fresh])
         return cuts
 
 
 def round_relaxation(pool: CutPool) -> None:
     """Bound the cost by the master's linear relaxation, and repair its rounded solution."""
-    search = pool.search
-    program, hired = pool.master()
-    if solved := program.relax(hired, search.problem.cost, search.clock):
+    search, hired = pool.search, None
+    for _ in range(_RELAXED_ROUNDS):
+        program, variables = pool.master()
+        solved = program.relax(Objective(variables, search.problem.cost), search.clock)
+        if solved is None:
+            break
         search.bound_cost(solved[0])
-        pool.repair(solved[1] > 0.5)
+        known, hired = len(pool.need), solved[1]
+        if search.proven:
+            return
+        pool.add(pool.network.short_of(pool.slots, hired))
+        if len(pool.need) == known:
+            break
+    if hired is not None:
+        pool.repair(hired > 0.5)
 
 
 def solve_master(pool: CutPool) -> Mask:
@@ -106,5 +137,7 @@ def solve_master(pool: CutPool) -> Mask:
     listener = Listener(
         test, search.bound_cost, lambda: search.proven or int(cost @ choices[-1]) <= known
     )
-    program.minimise(hired, cost, search.clock, listener, below=search.cost)
+    program.minimise(
+        Objective(hired, cost), search.clock, listener, below=search.cost, **_MASTER_OPTIONS
+    )
     return choices[-1]

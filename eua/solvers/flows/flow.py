@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
 
-from eua.arrays import CLOUD, Ints, Mask, spans, starts_of, sum_by
+from eua.arrays import CLOUD, Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.model.pairs import Pairs
+
+_MOST_FLOW = 2**30  # SciPy's flows are 32-bit
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,21 +49,32 @@ class Network:
     def flow(self, slots: Ints) -> Flow:
         """Serve as many users as possible when server `i` takes at most `slots[i]`."""
         pairs = self.pairs.where((slots > 0)[self.pairs.server])
-        groups, servers = pairs.n_users, pairs.n_servers
-        source, sink = groups + servers, groups + servers + 1
-        heads = np.concatenate([groups + pairs.server, np.full(servers, sink), np.arange(groups)])
-        limits = np.concatenate([self.size[pairs.user], slots, self.size])
-        ends = len(pairs) + np.arange(1, servers + 1)
-        rows = np.concatenate([pairs.starts, ends, [len(heads)] * 2])
-        graph = csr_array(
-            (limits.astype(np.int32), heads.astype(np.int32), rows.astype(np.int32)),
-            shape=(sink + 1, sink + 1),
+        flows, groups = (
+            _maximum_flow(pairs, self.size, self.size[pairs.user], slots)[1],
+            len(self.size),
         )
-        flows = maximum_flow(graph, source, sink).flow
         used = np.flatnonzero(flows.data[: flows.indptr[groups]] > 0)
         group = np.searchsorted(flows.indptr, used, side="right") - 1
         amount = flows.data[used].astype(np.int64)
         return Flow(self, pairs, group, flows.indices[used] - groups, amount)
+
+    def short_of(self, slots: Ints, hired: Floats, wanted: Floats | None = None) -> Ints:
+        """Each group's region, or -1 unless it lacks room when servers are `hired` in fractions.
+
+        A fraction of a server takes only that fraction of any group. `wanted` replaces their sizes.
+        """
+        scale = max(_MOST_FLOW // max(int(self.size.sum()), 1), 1)
+        pairs = self.pairs.where((hired > 1e-6)[self.pairs.server])
+        supply = np.floor((self.size if wanted is None else wanted) * scale * (1 - 1e-6))
+        limits = np.ceil(self.size[pairs.user] * hired[pairs.server] * scale)
+        room = np.ceil(np.minimum(slots, self.size.sum()) * hired * scale)
+        graph, flows = _maximum_flow(pairs, supply, limits, room)
+        reached = np.zeros(pairs.n_users + pairs.n_servers + 2, dtype=bool)
+        reached[
+            breadth_first_order(graph - flows > 0, len(reached) - 2, return_predecessors=False)
+        ] = True
+        inside = reached[pairs.user] & reached[pairs.n_users + pairs.server]
+        return np.where(reached[: pairs.n_users], components(pairs.where(inside))[1], -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +123,29 @@ class Flow:
         return reached[:groups], reached[groups:root]
 
 
+def _maximum_flow(
+    pairs: Pairs, supply: ArrayLike, limits: ArrayLike, room: ArrayLike
+) -> tuple[csr_array, csr_array]:
+    """Capacities and flows among groups, servers, the source and the sink, in that order."""
+    groups, servers = pairs.n_users, pairs.n_servers
+    source, sink = groups + servers, groups + servers + 1
+    heads = np.concatenate([groups + pairs.server, np.full(servers, sink), np.arange(groups)])
+    ends = len(pairs) + np.arange(1, servers + 1)
+    rows = np.concatenate([pairs.starts, ends, [len(heads)] * 2])
+    most = np.minimum(np.concatenate([limits, room, supply]), np.iinfo(np.int32).max)
+    graph = csr_array(
+        (most.astype(np.int32), heads.astype(np.int32), rows.astype(np.int32)),
+        shape=(sink + 1, sink + 1),
+    )
+    return graph, maximum_flow(graph, source, sink).flow
+
+
 def components(pairs: Pairs) -> tuple[int, Ints, Ints]:
     """The number of connected components, and the component of each user and each server."""
     nodes = pairs.n_users + pairs.n_servers
-    links = (np.ones(len(pairs)), (pairs.user, pairs.n_users + pairs.server))
-    count, label = connected_components(coo_array(links, shape=(nodes, nodes)), directed=False)
+    rows = np.append(pairs.starts, np.full(pairs.n_servers, len(pairs)))
+    links = np.ones(len(pairs)), pairs.n_users + pairs.server, rows
+    count, label = connected_components(csr_array(links, shape=(nodes, nodes)), directed=False)
     return count, label[: pairs.n_users], label[pairs.n_users :]
 
 

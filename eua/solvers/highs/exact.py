@@ -19,6 +19,7 @@ from eua.solvers.search import Clock, SolverFailure
 _ROUGH_STEPS = 2**15
 _LARGEST_WEIGHT = 10**6
 _DOUBT = 1e-7  # the share of a rough objective that may be error
+_NEAR = 1e-6
 _DIGIT_BITS = 10
 _UNSOUND = "HiGHS failed: its answer breaks a constraint that it was given"
 
@@ -92,11 +93,25 @@ class Objective:
         bound = reported * self._scale
         return math.ceil(bound - 1e-5 - 1e-9 * abs(bound) - self._doubt(bound))
 
+    def reaches(self, optimum: float, value: int) -> bool:
+        """Whether HiGHS's optimum proves that nothing is below this value."""
+        return (self.bound(optimum) if self.long else math.ceil(optimum - 0.01)) >= value
+
     def cutoff(self, below: int) -> float:
         return (below - 0.5 + self._doubt(below)) / self._scale
 
     def _doubt(self, value: float) -> float:
         return _DOUBT * (abs(value) + self._largest) * self.long
+
+
+class NearObjective(Objective):
+    """A total that need only be proven to a millionth, and whose variables may be fractions."""
+
+    def value(self, values: Floats) -> int:
+        return math.ceil(self.weights @ values[self.variables] * (1 + _NEAR))
+
+    def reaches(self, optimum: float, value: int) -> bool:
+        return True
 
 
 def minimise(
@@ -132,7 +147,7 @@ def minimise(
             raise SolverFailure(_UNSOUND)
         if optimum is None:
             return
-        if optimum == math.inf or attempt.reaches(optimum):
+        if optimum == math.inf or objective.reaches(optimum, attempt.below):
             break
         if not objective.priced or (exact_objective and below == attempt.below):
             raise SolverFailure(_UNSOUND)
@@ -160,11 +175,6 @@ class _Attempt:
             self.on_bound,
             lambda: self.overfull or self._listener.satisfied(),
         )
-
-    def reaches(self, optimum: float) -> bool:
-        if self._objective.long:
-            return self._objective.bound(optimum) >= self.below
-        return math.ceil(optimum - 0.01) >= self.below
 
     def on_bound(self, reported: float) -> None:
         # HiGHS prunes whatever is no better than `below`, so its bounds hold only up to there.

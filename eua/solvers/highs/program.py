@@ -57,8 +57,7 @@ class Program:
 
     def minimise(
         self,
-        variables: Ints,
-        weights: Ints | int,
+        objective: Objective,
         clock: Clock,
         listener: Listener,
         *,
@@ -73,13 +72,10 @@ class Program:
                 solver.setOptionValue(name, value)
             return solver
 
-        exact.minimise(load, Objective(variables, weights), self._limits, clock, listener, below)
+        exact.minimise(load, objective, self._limits, clock, listener, below)
 
-    def dive(
-        self, variables: Ints, weights: Ints, clock: Clock, on: Listener, *, below: int
-    ) -> None:
+    def dive(self, objective: Objective, clock: Clock, on: Listener, *, below: int) -> None:
         """Bound by the linear relaxation, then round it a variable at a time, staying `below`."""
-        objective = Objective(variables, weights)
         solver = self._load_relaxed(objective)
         solved = runner.run_linear(solver, clock)
         if solved is None:
@@ -104,11 +100,8 @@ class Program:
                 solver.changeColBounds(pick, lower[pick], upper[pick])
                 solved = runner.run_linear(solver, clock)
 
-    def relax(
-        self, variables: Ints, weights: Ints | int, clock: Clock
-    ) -> tuple[int, Floats] | None:
+    def relax(self, objective: Objective, clock: Clock) -> tuple[int, Floats] | None:
         """A bound on the whole program, and the optimal solution with fractions allowed."""
-        objective = Objective(variables, weights)
         solved = runner.run_linear(self._load_relaxed(objective), clock)
         return solved and (objective.bound(solved[0]), solved[1])
 

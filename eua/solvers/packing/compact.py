@@ -11,7 +11,7 @@ import numpy as np
 from eua.arrays import CLOUD, Floats, Ints, renumber, sum_by
 from eua.model.pairs import Pairs
 from eua.solvers.flows.flow import Flow, Network
-from eua.solvers.highs.exact import Listener
+from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
 from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.search import Search
@@ -87,7 +87,9 @@ class Compact:
         """A quick bound on the cost, and with luck a cheaper answer."""
         search, listener = self.search, self._prepare_for_cost()
         cost = search.problem.cost
-        self._program.dive(self._loads.hired, cost, search.clock, listener, below=search.cost)
+        self._program.dive(
+            Objective(self._loads.hired, cost), search.clock, listener, below=search.cost
+        )
 
     def _prepare_for_cost(self) -> Listener:
         search = self.search
@@ -103,7 +105,9 @@ class Compact:
         clock, nodes = self.search.clock, self._nodes
         for rounds_left in reversed(range(self._rounds)):
             self._last_flow = None
-            self._program.minimise(variables, weights, clock, on, below=best(), mip_max_nodes=nodes)
+            self._program.minimise(
+                Objective(variables, weights), clock, on, below=best(), mip_max_nodes=nodes
+            )
             if on.satisfied() or self._last_flow is None or not rounds_left:
                 return
             self._cut_off(self._last_flow)

@@ -8,14 +8,15 @@ from eua.solvers.search import Clock
 
 _SWAP_ROUNDS = 12
 _PASSES = 8
+_STEP = 1000  # of the finest unit of length; smaller gains are not worth a round
 
 
-def swap_links(pairs: Pairs, slots: Ints, assignment: Ints, clock: Clock) -> Ints:
+def swap_links(pairs: Pairs, lengths: Ints, slots: Ints, assignment: Ints, clock: Clock) -> Ints:
     """Users move to nearer servers with room, and trade places in pairs. The cloud trades too."""
     cloud = pairs.n_servers
     user = np.concatenate([pairs.user, np.arange(pairs.n_users)])
     target = np.concatenate([pairs.server, np.full(pairs.n_users, cloud)])
-    length = np.concatenate([np.rint(pairs.metres), np.zeros(pairs.n_users)]).astype(np.int64)
+    length = np.concatenate([np.rint(lengths / _STEP), np.zeros(pairs.n_users)]).astype(np.int64)
     place = np.where(assignment == CLOUD, cloud, assignment)
     present = np.zeros(pairs.n_users, dtype=np.int64)
     for _ in range(_SWAP_ROUNDS):

@@ -1,0 +1,68 @@
+"""What a few more servers would buy in shorter links."""
+
+import threading
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from eua.model.instance import Instance
+from eua.model.request import checked_request
+from eua.model.result import Result
+from eua.planning.shares import TimeShares
+from eua.solvers.engine import DEFAULT_TIME_LIMIT, with_extra_servers
+
+_STEPS = 12
+_SERVERS_A_STEP = 40  # on a large plan, a step is one server in this many
+
+
+def link_curve(
+    instance: Instance,
+    *,
+    extra_servers: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    stop: threading.Event | None = None,
+) -> pd.DataFrame:
+    """One row for each of up to 13 numbers of servers, from the fewest to `extra_servers` more.
+
+    The columns are `extra_servers`, `hired`, `allocated`, `mean_distance_m`,
+    `mean_distance_bound_m`, `p95_distance_m` and `optimal`. Each row is a quick, checked plan.
+    """
+    most = checked_request(instance, extra_servers=extra_servers).extra_servers
+    time = TimeShares(time_limit, stop)
+    fewest = time.solve(instance, 3)
+    return link_table(link_plans(fewest, extra_steps(fewest, most), time))
+
+
+def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
+    if most is None:
+        most = _STEPS * max(fewest.hired // _SERVERS_A_STEP, 1)
+    most = min(most, fewest.instance.n_servers - fewest.hired)
+    return np.unique(np.linspace(0, most, _STEPS + 1).round().astype(int)).tolist()
+
+
+def link_plans(fewest: Result, extras: list[int], time: TimeShares) -> Iterator[Result]:
+    """Each starts from the one before, so the mean link never grows."""
+    plan = fewest
+    with time.until_ctrl_c():
+        for done, extra in enumerate(extras):
+            if time.spent and done:
+                return
+            limit = time.share(len(extras) - done)
+            yield (plan := with_extra_servers(fewest, extra, plan, limit, time.stop))
+
+
+def link_table(plans: Iterable[Result]) -> pd.DataFrame:
+    names = ["extra_servers", "hired", "allocated", "mean_distance_m", "mean_distance_bound_m"]
+    return pd.DataFrame(
+        {name: getattr(plan, name) for name in names}
+        | {"p95_distance_m": longest_usual_link(plan), "optimal": plan.optimal}
+        for plan in plans
+    )
+
+
+def longest_usual_link(plan: Result) -> float | None:
+    """The 95th percentile."""
+    if not plan.allocated:
+        return None
+    return float(np.nanpercentile(plan.distance_m, 95, method="inverted_cdf"))

@@ -1,0 +1,60 @@
+"""Follows a solve: once it has a plan, makes that plan's links short."""
+
+import math
+import time
+from contextlib import suppress
+
+from eua.arrays import Ints
+from eua.solvers import measures
+from eua.solvers.links.stage import LinkStage
+from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.steps import Step
+
+_PLAN_SHARE = 0.7  # of the time left, where links are a goal too
+
+
+class Finish:
+    def __init__(self, plan: Search, extra: int | None, start: Ints | None) -> None:
+        """With `extra` servers, links are a goal. `start` is an earlier answer with short ones."""
+        self._plan, self._extra, self._start = plan, extra, start
+        self._stage: LinkStage | None = None
+        self._made_for: dict[measures.Measure, int] = {}
+
+    @property
+    def stage(self) -> LinkStage | None:
+        """None until there is one for the plan as it now stands."""
+        return self._stage if self._made_for == self._plan.values else None
+
+    @property
+    def assignment(self) -> Ints:
+        return self.stage.search.assignment if self.stage else self._plan.assignment
+
+    def shorten(self, clock: Clock) -> LinkStage:
+        """Does what is cheap, once for each plan."""
+        if (stage := self.stage) is None:
+            stage = self._stage = LinkStage(self._plan, self._extra or 0, clock)
+            self._made_for = self._plan.values
+            if self._start is not None:
+                stage.search.offer(self._start)
+            stage.shorten()
+        return stage
+
+    def pursue(self, method: Step) -> None:
+        """Prove the plan and then its links. A hard plan leaves the links part of the time."""
+        plan, clock = self._plan, self._plan.clock
+        deadline = clock.deadline
+        while True:
+            if math.isfinite(deadline):
+                clock.deadline = time.perf_counter() + _PLAN_SHARE * clock.remaining
+            try:
+                with suppress(OutOfTime):
+                    method(plan)
+            finally:
+                timed_out, clock.deadline = not clock.remaining, deadline
+            clock.tick()
+            stage = self.shorten(clock)
+            stage.search.on_change = plan.on_change
+            plan.on_change()
+            stage.prove()
+            if not timed_out:
+                return

@@ -1,0 +1,141 @@
+"""Shorten a plan's links, with the cost that it has or with a few more servers."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, Mask
+from eua.solvers import measures
+from eua.solvers.flows.flow import Network
+from eua.solvers.links import program
+from eua.solvers.links.assign import reassign
+from eua.solvers.links.prices import Market
+from eua.solvers.links.relocate import relocate, with_more_servers
+from eua.solvers.search import Clock, Search
+
+_GOALS = measures.unserved, measures.moved, measures.length
+_QUICK_PAIRS = 60_000
+_LARGEST_PROGRAM_PAIRS = 300_000
+_ROUNDS = 80
+_RELOCATIONS = 3
+
+
+class LinkStage:
+    """`search` holds the shortest plan that is as good as `plan`, but for `extra` servers."""
+
+    def __init__(self, plan: Search, extra: int, clock: Clock) -> None:
+        limit = plan.cost + extra
+        if extra and plan.problem.max_servers is not None:
+            limit = min(limit, plan.problem.max_servers)
+        self._limit, self._extra, self.served = limit, limit - plan.cost, plan.allocated
+        self.search = Search(replace(plan.problem, max_cost=limit), clock, goals=_GOALS)
+        self.search.offer(plan.assignment)
+        self._first_length = self.search.values[measures.length]
+        self.bounded = False  # whether the bound on the length is worth stating
+        self._tried: set[bytes] = set()
+
+    @property
+    def proven(self) -> bool:
+        return self.search.met(measures.length)
+
+    def shorten(self) -> None:
+        """What is cheap. It is bounded by work, and merely stops if time runs out."""
+        search, problem = self.search, self.search.problem
+        if self.proven:
+            self.bounded = True
+            return
+        if search.values[measures.length] == self._first_length:
+            self._reassign(search.assignment, search.hired)
+        if self._extra and (more := self._limit - int(search.hired.sum())):
+            chosen = with_more_servers(problem, search.assignment, more, search.clock)
+            self._reassign(search.assignment, chosen)
+        quick = len(problem.pairs) <= _QUICK_PAIRS
+        if quick and problem.uniform and problem.previous is None:
+            self._haggle(_ROUNDS, 1, tries=2)
+        self._relocate(_RELOCATIONS if quick else 1)
+
+    def improve(self, effort: int = 1) -> None:
+        """More rounds of prices, which bound any plan, and more of their choices."""
+        if not self.proven:
+            self._haggle(2 * _ROUNDS * effort, 0.3 if self.bounded else 1, tries=6 * effort)
+            self._relocate(_RELOCATIONS)
+
+    def prove(self) -> None:
+        """Ends with a proof, or by raising `OutOfTime`."""
+        search, effort = self.search, 1
+        self.improve()
+        too_large = len(search.problem.pairs) > _LARGEST_PROGRAM_PAIRS
+        while not self.proven and too_large and np.isfinite(search.clock.deadline):
+            search.clock.tick()
+            self.improve(effort := effort + 1)
+        if not self.proven:
+            self.bounded = True
+            program.prove(search)
+
+    def _reassign(self, start: Ints, chosen: Mask) -> bool:
+        self._tried.add(chosen.tobytes())
+        return self.search.offer(reassign(self.search.problem, start, chosen, self.search.clock))
+
+    def _relocate(self, rounds: int) -> None:
+        search = self.search
+        for rounds_left in reversed(range(rounds)):
+            if self.proven or not search.clock.remaining:
+                return
+            if not search.offer(relocate(search.problem, search.assignment)):
+                return
+            if rounds_left:
+                self._reassign(search.assignment, search.hired)
+
+    @cached_property
+    def _network(self) -> Network:
+        return Network.unmerged(self.search.problem.pairs)
+
+    @cached_property
+    def _market(self) -> Market:
+        problem, pairs = self.search.problem, self.search.problem.pairs
+        keep, forced = np.ones(len(pairs), dtype=bool), np.zeros(problem.n_servers, dtype=bool)
+        if problem.uniform and self.served < np.count_nonzero(pairs.per_user):
+            flow = self._network.flow(problem.slots)
+            if flow.served == self.served:  # crowded servers are then hired, and full of their own
+                crowded, forced = flow.crowded()
+                keep = crowded[pairs.user] | ~forced[pairs.server]
+        market = Market(
+            pairs.where(keep),
+            problem.lengths[keep],
+            problem.slots,
+            problem.cost,
+            self.served,
+            forced,
+        )
+        market.open_at(
+            round(np.count_nonzero(problem.slots) / max(self.search.hired.sum(), 1) + 0.5)
+        )
+        return market
+
+    def _haggle(self, rounds: int, heat: float, *, tries: int) -> None:
+        """Try the latest choices, and the servers that were chosen most often."""
+        search, market = self.search, self._market
+        choices = []
+        for hired in market.haggle(self._limit, rounds, heat, search.clock):
+            choices.append(hired >= 1)
+            self.bounded = True
+            search.clock.on_tick()
+        search.bound(measures.length, market.bound)
+        if not search.problem.uniform or search.problem.previous is not None:
+            return
+        for chosen in [self._favourites(market.share), *choices[: rounds // 2 : -1]]:
+            if not tries or self.proven or not search.clock.remaining:
+                return
+            if chosen.tobytes() not in self._tried:
+                self._tried.add(chosen.tobytes())
+                flow = self._network.flow(search.problem.slots * chosen)
+                if flow.served >= self.served:
+                    tries -= 1
+                    self._reassign(flow.assignment(), chosen)
+
+    def _favourites(self, share: Floats) -> Mask:
+        order = np.argsort(-share, kind="stable")
+        chosen = np.zeros(len(share), dtype=bool)
+        chosen[order[np.cumsum(self.search.problem.cost[order]) <= self._limit]] = True
+        return chosen
