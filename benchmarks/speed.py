@@ -22,12 +22,13 @@ def main() -> None:
     instance = load("paper-512")
     result = eua.solve(instance)
     after_outage = instance.without([next(iter(result.allocation.values()))])
-    ilp = median_seconds(lambda: eua.solve(instance, "ilp", shorten=False), 3)
+    ilp = median_seconds(lambda: eua.solve(instance, "ilp", shorten=False), 1)
     tasks = {
         "`optimal`": (lambda: eua.solve(instance), 31),
         "`optimal`, no shortening": (lambda: eua.solve(instance, shorten=False), 31),
         "re-planning after an outage": (lambda: eua.solve(after_outage, previous=result), 31),
         "the budget curve": (lambda: eua.budget_curve(instance), 5),
+        "the link curve": (lambda: eua.link_curve(instance), 3),
         "the fragility ranking": (lambda: eua.fragility(result), 5),
     }
     times = {"`ilp`": ilp} | {name: median_seconds(*task) for name, task in tasks.items()}

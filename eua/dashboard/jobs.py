@@ -53,9 +53,13 @@ class Job(Generic[T]):
     def elapsed(self) -> float:
         return time.perf_counter() - self._started
 
+    def wait(self, patience: float = _PATIENCE_SECONDS) -> None:
+        """Until it ends, or is this many seconds old."""
+        self.finished.wait(max(self._asked + patience - time.perf_counter(), 0))
+
     def value(self, patience: float = _PATIENCE_SECONDS) -> T | None:
         """The outcome if it comes soon after the start, else the latest so far."""
-        self.finished.wait(max(self._asked + patience - time.perf_counter(), 0))
+        self.wait(patience)
         if self._error is not None:
             raise self._error
         _board().shown[self] = self.running, self.latest

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from eua.scenarios.dataset import Dataset, default_user_count
-from eua.scenarios.settings import Settings
+from eua.scenarios.settings import RADII, Settings
 from eua.solvers import SOLVERS
 
-QUESTIONS = ("budget", "prices", "outage", "fragility")
+QUESTIONS = ("budget", "links", "prices", "outage", "fragility")
+COVERAGE = ("hired", "none", "all")
 MOST_SCATTERED_USERS = 20_000
 
 
@@ -28,7 +29,7 @@ class Parameter:
         return [f"{value:.12g}" if isinstance(value, float) else str(value)]
 
 
-def parameters(dataset: Dataset) -> dict[str, Parameter]:
+def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Parameter]:
     most_users = MOST_SCATTERED_USERS if dataset.users is None else len(dataset.users)
     return {
         "users": _number(default_user_count(dataset), min(4, most_users), most_users),
@@ -36,19 +37,22 @@ def parameters(dataset: Dataset) -> dict[str, Parameter]:
         "capacity": _number(300, 100, 600),
         "seed": _number(0, 0, 2**32 - 1),
         "solver": _choice("optimal", *SOLVERS),
-        "radius_min": _number(450, 25, 2000),
-        "radius_max": _number(750, 25, 2000),
+        "recipe": _choice(*RADII),
+        "radius_min": _number(RADII[recipe][0], 25, 2000),
+        "radius_max": _number(RADII[recipe][1], 25, 2000),
         "spread": _number(0.2, 0.0, 1.0),
         "uneven": _flag(),
         "mixed": _flag(),
         "workload": Parameter("", _workload_text, "amounts separated by commas"),
         "time_limit": _number(10, 1, 600),
-        "idle": _flag(),
+        "idle": _flag(),  # the first release's way to say coverage=all
+        "coverage": _choice(*COVERAGE),
         "selected": Parameter("", _selection, "server:ID or user:ID"),
         "versus": _choice("greedy", *SOLVERS),
         "price": _number(0.5, 0.0, 10_000.0),
         "question": _choice(*QUESTIONS),
         "max_servers": _number(0, 0, 1_000_000),
+        "extra_servers": _number(2, 0, 1_000_000),
         "without": Parameter([], str, "server ids"),
         "set": _choice("1", "2", "3", "custom"),
         "runs": _number(3, 2, 100),
@@ -65,6 +69,7 @@ VARIED = {
     "capacity_spread": "0,0.2,0.4,0.8",
     "uneven": "false,true",
     "mixed": "false,true",
+    "recipe": "stated,sample",
 }
 """What a custom sweep can vary, and the values that it takes unless others are given."""
 

@@ -21,6 +21,7 @@ from eua.solvers.engine import resume, solve
 
 _SLOW_SOLVER_SECONDS = 60
 _GLIMPSE_SECONDS = 1
+_FINISHING_SECONDS = 0.9
 _LONGER = 6
 _LONGEST_SECONDS = 3600
 
@@ -52,9 +53,11 @@ def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
 
 
 class Answer:
-    """One solver's best answer so far. A slow solver starts only when asked to."""
+    """One solver's best answer so far. If slow, or given a `known` one, it waits to be asked."""
 
-    def __init__(self, scenario: Scenario, solver: str, **options: Any) -> None:
+    def __init__(
+        self, scenario: Scenario, solver: str, known: Result | None = None, **options: Any
+    ) -> None:
         self.solver, self._scenario, self._options = solver, scenario, options
         self._limit = st.session_state["time_limit"]
         if not SOLVERS[solver].exact:
@@ -62,17 +65,26 @@ class Answer:
         elif SOLVERS[solver].slow:
             self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
         self._key = scenario.key, solver, self._limit, tuple(options.items())
-        not_asked = SOLVERS[solver].slow and jobs.find(self._key) is None
+        not_asked = (SOLVERS[solver].slow or known is not None) and jobs.find(self._key) is None
         self._job = None if not_asked else self._start(self._limit, None)
-        found = self._job.value() if self._job else None
+        found = self._found() or known
         self.empty = found is None
         self.running = self._job is not None and self._job.running
         self.result = found or _nobody_allocated(scenario.instance, solver)
 
+    def _found(self) -> Result | None:
+        if self._job is None:
+            return None
+        self._job.wait()
+        # Once a plan is proven its links take a moment more, which beats drawing it twice.
+        if self._job.latest is not None and self._job.latest.optimal:
+            self._job.wait(_FINISHING_SECONDS)
+        return self._job.value()
+
     def controls(self, place: str = "main") -> None:
         """Whichever applies: a way to start, progress, or a way to keep solving."""
         job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
-        if job is None:
+        if job is None and self.empty:
             st.button(
                 f"Run the paper's {label_of(self.solver)}",
                 key=f"run-{key}",
@@ -82,9 +94,10 @@ class Answer:
                 help="The published method. It takes several seconds, so it runs only when asked.",
             )
             return
-        jobs.watch(job, f"{label_of(self.solver)} is searching", key, stoppable=exact)
+        if job is not None:
+            jobs.watch(job, f"{label_of(self.solver)} is searching", key, stoppable=exact)
         if not self.running and exact and not self.result.optimal:
-            seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS)
+            seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS) if job else self._limit
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button(
                     "Keep solving", key=f"more-{key}", on_click=self._restart, args=(seconds,)

@@ -9,8 +9,10 @@ import streamlit as st
 
 from eua.dashboard.parameters import Parameter, parameters
 from eua.scenarios.dataset import Dataset
+from eua.scenarios.settings import RADII, Settings
 
 _ALWAYS_WRITTEN = ("users", "servers", "capacity", "seed", "solver")
+_RADII = ("radius_min", "radius_max")
 _SOURCES = {
     "upload": "This link was made with uploaded data, which does not travel with a link. "
     "You are seeing its settings on other data; add the files under Your data.",
@@ -39,6 +41,11 @@ def _read_link(dataset: Dataset, known: dict[str, Parameter]) -> list[str]:
     for name in (name for name in known if name in st.query_params):
         session[name], problem = _read(name, known[name])
         problems += [problem] if problem else []
+    for name, radius in zip(_RADII, RADII[session["recipe"]], strict=True):
+        if name not in st.query_params:
+            session[name] = radius
+    if session["idle"]:
+        session.update(idle=False, coverage="all")
     if session["radius_min"] > session["radius_max"]:
         session["radius_min"], session["radius_max"] = session["radius_max"], session["radius_min"]
         problems.append("The link's smallest radius was above its largest, so they were swapped.")
@@ -49,7 +56,7 @@ def _query(dataset: Dataset) -> dict[str, list[str]]:
     session = st.session_state
     query = {
         name: parameter.write(session[name])
-        for name, parameter in parameters(dataset).items()
+        for name, parameter in parameters(dataset, session["recipe"]).items()
         if name in _ALWAYS_WRITTEN or session[name] != parameter.default
     }
     return query | {"data": [_source(dataset)]}
@@ -63,8 +70,16 @@ def write_url(dataset: Dataset) -> None:
 
 def reset(dataset: Dataset, *names: str, **values: Any) -> None:
     """Put these settings back to their defaults, then apply `values`."""
-    known = parameters(dataset)
+    known = parameters(dataset, values.get("recipe", Settings.recipe))
     st.session_state.update({name: copy(known[name].default) for name in names} | values)
+
+
+def choose_recipe(recipe: str) -> None:
+    """Radii follow the recipe, unless they were changed by hand."""
+    session = st.session_state
+    if tuple(session[name] for name in _RADII) == RADII[session["recipe"]]:
+        session.update(dict(zip(_RADII, RADII[recipe], strict=True)))
+    session["recipe"] = recipe
 
 
 def widget(

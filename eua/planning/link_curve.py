@@ -41,8 +41,13 @@ def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
     return np.unique(np.linspace(0, most, _STEPS + 1).round().astype(int)).tolist()
 
 
-def link_plans(fewest: Result, extras: list[int], time: TimeShares) -> Iterator[Result]:
-    """Each starts from the one before, so the mean link never grows."""
+def link_plans(
+    fewest: Result, extras: list[int], time: TimeShares, first: int = 0
+) -> Iterator[Result]:
+    """Each starts from the one before, so the mean link never grows.
+
+    A plan for `first` comes early as well, for whoever is waiting to see it.
+    """
     plan = fewest
     with time.until_ctrl_c():
         for done, extra in enumerate(extras):
@@ -50,6 +55,8 @@ def link_plans(fewest: Result, extras: list[int], time: TimeShares) -> Iterator[
                 return
             limit = time.share(len(extras) - done)
             yield (plan := with_extra_servers(fewest, extra, plan, limit, time.stop))
+            if not done and first in extras[3:]:
+                yield with_extra_servers(fewest, first, plan, limit, time.stop)
 
 
 def link_table(plans: Iterable[Result]) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 from eua.model.result import Result
 from eua.solvers import label_of
-from eua.words import HOURS_PER_MONTH, count, money
+from eua.words import HOURS_PER_MONTH, count, distance, money
 
 
 def outcome(result: Result) -> str:
@@ -46,6 +46,16 @@ def comparison(first: Result, second: Result) -> str:
     if servers:
         return f"{winner} serves the same {served} on {_difference(servers, 'server')} than {loser}"
     return f"Both serve {served} on {count(best.hired, 'server')}"
+
+
+def shorter_links(fewest: Result, more: Result) -> str:
+    """For example, "2 more servers cut the mean link by 30%"."""
+    extra, before = more.hired - (more.fewest_servers or 0), fewest.mean_distance_m or 0
+    if extra <= 0 or not before:
+        return f"The fewest servers give a mean link of {distance(more.mean_distance_m or 0)}"
+    cut = 1 - (more.mean_distance_m or 0) / before
+    by = f"{cut:.0%}" if cut >= 0.01 else "less than 1%"
+    return f"{count(extra, 'more server')} cut{'s' * (extra == 1)} the mean link by {by}"
 
 
 def monthly_cost(result: Result, flat_price: float) -> float:

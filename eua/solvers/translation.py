@@ -41,7 +41,7 @@ class Translation:
         found: dict[str, Any] = {goal.bound_key: self._bound(goal, search) for goal in of_plan}
         if self._request.extra_servers is not None:
             found["fewest_servers"] = search.cost
-        if links is not None and links.bounded and links.served:
+        if links is not None and (links.bounded or links.proven) and links.served:
             # Each link was rounded by up to half a unit.
             units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
             mean = units * self.problem.length_unit

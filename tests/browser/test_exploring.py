@@ -7,6 +7,9 @@ import pytest
 import eua
 from eua.reports import narrative
 
+CIRCLES = "Object.values(map._layers).filter(l => l._mRadius).length"
+FILLED_CIRCLES = "Object.values(map._layers).filter(l => l._mRadius && l.options.fill).length"
+
 
 def expected(**settings):
     instance = eua.build_scenario(eua.load_melbourne(), eua.Settings(**settings))
@@ -52,13 +55,12 @@ def test_hovering_and_clicking_inspect_a_server_and_a_user(visit):
     server = lonely_server(scene)
     picture.hover(server["at"])
     assert f"Server {server['id']}" in picture.tooltip()
+    assert picture.run(FILLED_CIRCLES) == 1
     picture.click(server["at"])
     visitor.sees(re.compile(r"Serves \d+ users"))
     visitor.sees("bandwidth")
-    assert (
-        picture.run("Object.values(map._layers).filter(l => l._mRadius && l.options.fill).length")
-        == 1
-    )
+    picture.run("map.eua.glow(null)")
+    assert picture.run(FILLED_CIRCLES) == 1
 
     users = scene["users"]
     user = loneliest(users["at"], users["at"] + [each["at"] for each in scene["servers"]])
@@ -131,6 +133,29 @@ def test_the_budget_slider_redraws_the_map(visit):
     picture.scene("scene.servers.filter(each => each.colour).length == 11")
     visitor.page.wait_for_url(re.compile("max_servers=11"))
     assert visitor.headline.endswith("on 11 servers")
+
+
+def test_the_coverage_control_and_the_solver_bars_change_the_map(visit):
+    optimal, greedy = expected()
+    visitor = visit()
+    picture = visitor.map()
+    assert picture.run(CIRCLES) == optimal.hired
+    for choice, circles in (("All", 125), ("None", 0)):
+        picture.frame.get_by_role("button", name=choice, exact=True).click()
+        visitor.page.wait_for_url(re.compile(f"coverage={choice.lower()}"))
+        assert picture.run(CIRCLES) == circles
+    visitor.page.get_by_role("button", name="Show Greedy on the map").click()
+    picture.scene(f"scene.servers.filter(each => each.colour).length == {greedy.hired}")
+    visitor.page.wait_for_url(re.compile("solver=greedy"))
+
+
+def test_the_extra_servers_slider_redraws_the_map(visit):
+    visitor = visit("what-if?question=links")
+    visitor.sees(re.compile(r"2 more servers cut the mean link by \d+%"))
+    picture = visitor.map()
+    visitor.slider("Extra servers").press("ArrowRight")
+    picture.scene(f"scene.servers.filter(each => each.colour).length == {expected()[0].hired + 3}")
+    visitor.page.wait_for_url(re.compile("extra_servers=3"))
 
 
 def test_a_hard_instance_shows_its_gap_and_can_be_solved_further(visit):

@@ -17,7 +17,7 @@ FILES = [
     str(ROOT / "data/examples/users.csv"),
 ]
 KEYS = "solver dataset users servers allocated hired allocated_bound hired_bound optimal"
-KEYS += " mean_distance_m seconds"
+KEYS += " mean_distance_m mean_distance_bound_m seconds"
 
 
 @pytest.fixture
@@ -60,6 +60,10 @@ def test_planning_flags(figures, tmp_path):
     replanned = figures(*FILES, "--without", "s2", "--previous", tmp_path / "plan.csv")
     assert (replanned["moved"], replanned["hired"], replanned["optimal"]) == (6, 2, True)
     assert [row["allocated"] for row in figures(*FILES, command="curve")] == [0, 6]
+    more = figures(*FILES, "--extra-servers", 2)
+    assert (more["fewest_servers"], more["hired"], more["optimal"]) == (1, 3, True)
+    links = [row["mean_distance_m"] for row in figures(*FILES, command="link-curve")]
+    assert links == sorted(links, reverse=True) and links[2] == more["mean_distance_m"]
     (row,) = figures(*FILES, command="fragility")
     assert (row["server_id"], row["lost"], row["lost_with_hiring"]) == ("s2", 6, 0)
 
@@ -73,6 +77,10 @@ def test_planning_flags(figures, tmp_path):
         (["solve", "--solver", "best"], "choose one of"),
         (["solve", "--solver", "missing.py:f"], "cannot be imported"),
         (["solve", "--time-limit", "-1"], "above 0"),
+        (["solve", "--extra-servers", "1", "--no-shorten"], "leave shortening on"),
+        (["solve", "--extra-servers", "1", "--solver", "mcf"], "only the optimal solver"),
+        (["solve", "--extra-servers", "1", "--objective", "cost"], "leave out one"),
+        (["solve", "--extra-servers", "-1"], "0 or more"),
         (["solve", "--out", "a.pdf"], "end it in .csv"),
         (["solve", *FILES, "--out", FILES[1]], "would be overwritten"),
         (["solve", "--without", "nobody"], "no server has the id 'nobody'"),

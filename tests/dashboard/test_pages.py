@@ -16,6 +16,7 @@ PAGES = [
     "explore",
     "compare",
     "what_if:budget",
+    "what_if:links",
     "what_if:prices",
     "what_if:outage",
     "what_if:fragility",
@@ -140,3 +141,18 @@ def test_a_session_keeps_a_bounded_number_of_answers():
     for seed in range(10):
         labelled(app.number_input, "Seed").set_value(seed).run()
     assert len(app.session_state["board"].jobs) == jobs._MOST_JOBS
+
+
+def test_radii_follow_the_recipe_unless_they_are_given():
+    def radii(app):
+        return labelled(app.slider, "Coverage radius").value
+
+    app = opened(recipe="sample", users="16")
+    assert radii(app) == (150, 220) and "radius_min" not in app.query_params
+    assert radii(labelled(app.selectbox, "Recipe").set_value("stated").run()) == (450, 750)
+    app = opened(recipe="sample", radius_min="450", radius_max="750", users="16")
+    assert radii(app) == (450, 750) and "radius_min" in app.query_params
+
+
+def test_the_first_releases_idle_parameter_shows_all_coverage():
+    assert opened(idle="1", users="8").session_state["coverage"] == "all"

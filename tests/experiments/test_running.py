@@ -57,7 +57,9 @@ def test_the_papers_sets_give_tables_figures_and_a_manifest(tmp_path, capfd):
     assert "Set 3" in capfd.readouterr().out
 
 
-@pytest.mark.parametrize("vary", ["radius=100:150,600", "mixed=false,true", "workload=1:2,3:4"])
+@pytest.mark.parametrize(
+    "vary", ["radius=100:150,600", "mixed=false,true", "workload=1:2,3:4", "recipe=stated,sample"]
+)
 def test_a_custom_sweep_adds_its_column_and_draws_figures(tmp_path, vary):
     options = ["--user-count", "12", "--runs", "2", "--jobs", "1", "--solver", "ilp"]
     assert main(["experiment", "--vary", vary, *options, "--out", str(tmp_path)]) == 0
@@ -121,12 +123,22 @@ def test_a_folder_with_something_else_in_it_is_refused(run, tmp_path):
         run()
 
 
-def test_a_folder_of_format_version_1_still_opens(tmp_path, monkeypatch, stand_in):
-    shutil.copytree(ROOT / "tests/stored/v1/experiment", tmp_path, dirs_exist_ok=True)
+@pytest.mark.parametrize(("version", "recipe"), [(1, "stated"), (2, "sample")])
+def test_a_stored_folder_still_opens(version, recipe, tmp_path, monkeypatch, stand_in):
+    shutil.copytree(ROOT / f"tests/stored/v{version}/experiment", tmp_path, dirs_exist_ok=True)
     stored = (tmp_path / "runs.csv").read_text()
     monkeypatch.delattr(Plan, "perform")
-    eua.run_experiment(stand_in, eua.Sweep("user_count", [16]), tmp_path, runs=2)
+    sweep = eua.Sweep("user_count", [16], eua.Settings(recipe=recipe))
+    eua.run_experiment(stand_in, sweep, tmp_path, runs=2)
     assert (tmp_path / "runs.csv").read_text() == stored
+
+
+def test_a_sweep_by_the_sample_recipe_is_version_2_and_resumes_only_as_itself(run, tmp_path):
+    sample = eua.Sweep("user_count", [16], eua.Settings(recipe="sample"))
+    assert run(sweep=sample).equals(run(sweep=sample))
+    assert json.loads((tmp_path / "out/manifest.json").read_text())["format_version"] == 2
+    with pytest.raises(eua.InputError, match="holds a different sweep"):
+        run(sweep=eua.Sweep("user_count", [16]))
 
 
 def test_the_documented_custom_solver_is_compared_like_the_rest(tmp_path, monkeypatch):

@@ -26,6 +26,7 @@ def exported_instance(result, folder, **options):
             {"workload": (0.1, 1, 1, 1, 1, 1 / 3), "draw_prices": True},
             {"objective": "cost", "max_servers": 40},
         ),
+        ({"user_count": 40, "recipe": "sample"}, {"extra_servers": 1}),
         ({}, {"solver": "random", "seed": 4}),
         ({}, {"previous": {"u1": "s1", "u2": "s2", "u3": "s3"}}),
     ],

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -91,3 +93,24 @@ def test_the_real_data_gives_the_papers_picture(melbourne):
     optimal, greedy = eua.solve(instance), eua.solve(instance, "greedy")
     assert optimal.optimal and optimal.allocated == greedy.allocated == 512
     assert greedy.hired > 2.7 * optimal.hired
+
+
+def test_the_sample_recipe_has_the_statistics_of_the_authors_instances(stand_in):
+    instance = build(stand_in, recipe="sample")
+    assert 150 <= instance.radius_m.min() < instance.radius_m.max() <= 220
+    assert instance.workload[0].tolist() == [1, 1, 1, 4]
+    assert instance.capacity.sum(axis=0).tolist() == [1536, 1536, 1536, 6144]
+    assert (instance.capacity % 1 == 0).all()
+    spread = instance.capacity.std(axis=0) / np.sqrt(instance.capacity.mean(axis=0))
+    assert spread == pytest.approx(1, abs=0.2) and np.corrcoef(instance.capacity.T).min() > 0.9
+
+
+def test_what_is_given_overrides_the_recipe(stand_in):
+    given = build(stand_in, recipe="sample", radius_min_m=450, radius_max_m=750, workload=(0.1, 2))
+    assert np.array_equal(given.radius_m, build(stand_in).radius_m)
+    assert given.capacity.sum(axis=0) == pytest.approx([153.6, 3072])
+    assert replace(eua.Settings(radius_max_m=500), recipe="sample") == eua.Settings(
+        recipe="sample", radius_min_m=150, radius_max_m=500
+    )
+    with pytest.raises(eua.InputError, match="choose stated or sample"):
+        eua.Settings(recipe="best")

@@ -37,13 +37,15 @@ def show() -> None:
         runs = parameters(dataset)["runs"]
         about = "Random instances at each point. The paper uses 100."
         st.slider(
-            "Runs a point", runs.low, runs.high, help=about, width=260, **state.widget("runs")
+            "Runs a point", runs.low, runs.high, help=about, width=200, **state.widget("runs")
         )
+        if session["set"] != "custom":  # where the sidebar has it
+            sidebar.recipe_choice(width=230)
         run_button = st.container(width="content")
     sweep = (
         _custom_sweep()
         if session["set"] == "custom"
-        else Sweep.paper(int(session["set"]), seed=session["seed"])
+        else Sweep.paper(int(session["set"]), seed=session["seed"], recipe=session["recipe"])
     )
 
     def key(runs: int) -> tuple[object, ...]:
@@ -105,7 +107,7 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
             sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)
     text.muted(
         f"{count(int(summary['runs'].min()), 'run')} a point, seed {sweep.base.seed}, "
-        f"on {plan.dataset.name} data. "
+        f"on {plan.dataset.name} data by the {sweep.base.recipe} recipe. "
         + "Crosses are the values that the paper states; its times are for CPLEX, and its random "
         "baseline does not reproduce. "
         * bool(len(stated))
@@ -117,7 +119,9 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
         ["Means", "Tests against Optimal"], key="sweep-tables", on_change="rerun"
     )
     if means.open:
-        means.dataframe(_readable(summary, sweep), hide_index=True, height=318)
+        with means:
+            text.muted("Each mean is followed by its 95% interval. The download has them in full.")
+            st.dataframe(_means(summary, sweep), hide_index=True, height=318)
     if tests.open:
         with tests:
             text.muted(
@@ -135,12 +139,29 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
     )
 
 
+def _means(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    shown = {LABELS[sweep.setting]: summary["value"], "Solver": summary["solver"].map(label_of)}
+    for metric, heading in statistics.METRICS.items():
+        figures = summary[[f"{metric}_{part}" for part in ("mean", "low", "high")]].to_numpy()
+        timed = metric == "cpu_seconds"
+        shown["CPU time (ms)" if timed else heading] = [
+            _with_interval(*row) for row in figures * (1000 if timed else 1)
+        ]
+    proven = [
+        f"{row.proven_runs} of {row.runs}" * (row.solver == "optimal")
+        for row in summary.itertuples()
+    ]
+    return pd.DataFrame(shown | {"Proven optimal": proven})
+
+
+def _with_interval(mean: float, low: float, high: float) -> str:
+    return f"{mean:,.1f}" + f"  ({low:,.1f}–{high:,.1f})" * bool(high - low >= 0.05)
+
+
 def _readable(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     rows = rows.drop(columns=["set", "setting"]).assign(solver=rows["solver"].map(label_of))
-    names = {name: name.replace("_percent", " %").replace("_", " ").capitalize() for name in rows}
-    names = {name: heading.replace("Cpu", "CPU") for name, heading in names.items()}
-    rows = rows.round({name: 1 if "_percent" in name else 4 for name in rows})
-    return rows.rename(columns=names | {"value": LABELS[sweep.setting]})
+    names = {name: name.replace("_", " ").capitalize() for name in rows}
+    return rows.round(4).rename(columns=names | {"value": LABELS[sweep.setting]})
 
 
 def _archive(table: pd.DataFrame, plan: Plan) -> bytes:

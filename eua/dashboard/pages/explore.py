@@ -12,7 +12,7 @@ from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.tables import cloud_reasons
 from eua.solvers import SOLVERS, label_of
-from eua.words import count, distance
+from eua.words import count, distance, nearness
 
 
 def show() -> None:
@@ -58,10 +58,29 @@ def _summary(shown: Answer, chosen: Answer, rival: Answer) -> None:
     figures, status = st.columns([3, 2], vertical_alignment="center")
     with figures:
         mean = result.mean_distance_m
-        link = ("Mean link", "–" if mean is None else distance(mean), "user to server")
+        link = ("Mean link", "–" if mean is None else distance(mean), _link_remark(result))
         panels.metrics(*panels.paper_metrics(result), link)
     with status:
         chosen.controls()
+
+
+def _link_remark(result: Result) -> str:
+    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
+    return "user to server" if mean is None or bound is None else nearness(mean, bound)
+
+
+def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:
+    """A bar under a clear button, which puts that solver's plan on the map."""
+    label = label_of(solver)
+    with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
+        text.meters(
+            [text.Meter(label, f"{value:,}", value / max(total, 1), SOLVERS[solver].colour)]
+        )
+        st.button(
+            f"Show {label} on the map",
+            key=f"show-{figure}-{solver}",
+            on_click=lambda: st.session_state.update(solver=solver),
+        )
 
 
 def _overview(result: Result, everyone: list[Result]) -> None:
@@ -73,18 +92,12 @@ def _overview(result: Result, everyone: list[Result]) -> None:
         values = [getattr(each, figure) for each in everyone]
         if values and (figure == "hired" or len(set(values)) > 1):
             text.heading(heading)
-            text.meters(
-                text.Meter(
-                    label_of(each.solver),
-                    f"{value:,}",
-                    value / max(total, 1),
-                    SOLVERS[each.solver].colour,
-                )
-                for each, value in zip(everyone, values, strict=True)
-            )
+            with st.container(gap=None):
+                for each, value in zip(everyone, values, strict=True):
+                    _solver_bar(each.solver, figure, value, total, shown=each is result)
     if reasons := Counter(filter(None, cloud_reasons(result))):
         text.heading(count(reasons.total(), "cloud user"))
         text.muted(
             *(f"{reason.capitalize()}: {number:,}" for reason, number in reasons.most_common())
         )
-    text.muted("Click a server or a user on the map to inspect it.")
+    text.muted("Click a bar to see that plan, or a point on the map to inspect it.")

@@ -1,13 +1,14 @@
-"""A planner's next questions: a budget, prices, an outage, and where the plan is fragile."""
+"""A planner's next questions: a budget, more servers, prices, an outage and weak spots."""
 
 import streamlit as st
 
 from eua.dashboard import state
 from eua.dashboard.parts import sidebar
-from eua.dashboard.questions import budget, fragility, outage, prices
+from eua.dashboard.questions import budget, fragility, links, outage, prices
 
 _QUESTIONS = {
     "budget": ("A budget", budget.show),
+    "links": ("A few more servers", links.show),
     "prices": ("Real prices", prices.show),
     "outage": ("A site fails", outage.show),
     "fragility": ("Weak spots", fragility.show),
@@ -20,6 +21,7 @@ def show() -> None:
         list(_QUESTIONS),
         format_func=lambda name: _QUESTIONS[name][0],
         required=True,
+        wrap=True,
         label_visibility="collapsed",
         **state.widget("question", argument="default"),
     )

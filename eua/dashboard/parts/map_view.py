@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit_folium import st_folium
 
 from eua.dashboard import data, state
+from eua.dashboard.parameters import COVERAGE
 from eua.model.result import Result
 from eua.reports.maps.draw import base_map, result_layer
 from eua.reports.maps.scene import View
@@ -27,13 +28,17 @@ def show_map(
     on_click: OnClick = select,
 ) -> None:
     """A map of the current data, which follows the page's selection and view."""
-    view = replace(view or View(), frame=data.frame(), idle_coverage=st.session_state["idle"])
+    view = replace(view or View(), frame=data.frame(), coverage=st.session_state["coverage"])
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
 
     def clicked() -> None:
         if drawing := (st.session_state.get(key) or {}).get("last_active_drawing"):
-            on_click(drawing["properties"]["kind"], drawing["properties"]["id"])
+            kind, name = drawing["properties"]["kind"], drawing["properties"]["id"]
+            if kind != "coverage":
+                on_click(kind, name)
+            elif name in COVERAGE:
+                st.session_state["coverage"] = name
 
     # An identical base map each run keeps the pan and zoom; only the layer is replaced.
     st_folium(

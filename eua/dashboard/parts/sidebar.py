@@ -17,6 +17,10 @@ from eua.solvers import SOLVERS, label_of
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "The paper's default": ("With room to spare, most servers need not be hired.", {}),
+    "The author's samples": (
+        "Shorter ranges, as in the first author's sample instances, give the paper's figures.",
+        {"recipe": "sample"},
+    ),
     "Scarce servers": ("With too few servers, some users must go to the cloud.", {"servers": 25}),
     "Small cells": (
         "With short ranges, geometry matters and quick rules lose users.",
@@ -24,10 +28,12 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
 }
+_RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
 _OWN = "Your own settings"
+_USUAL_WORKLOAD = {"stated": "1, 1, 0.5, 4", "sample": "1, 1, 1, 4"}
 _SCENARIO = (
     *("users", "servers", "capacity", "radius_min", "radius_max"),
-    *("spread", "uneven", "mixed", "workload"),
+    *("spread", "uneven", "mixed", "workload", "recipe"),
 )
 
 
@@ -80,6 +86,7 @@ def settings(*, prices: bool = False) -> Settings:
         mixed=session["mixed"],
         workload=_workload(),
         draw_prices=prices,
+        recipe=session["recipe"],
     )
 
 
@@ -90,8 +97,19 @@ def solver_choice(label: str, name: str) -> str:
     )
 
 
+def recipe_choice(**more: Any) -> None:
+    st.selectbox(
+        "Recipe",
+        format_func=_RECIPES.__getitem__,
+        help="How radii and capacities are drawn. The paper's text gives radii of 450–750 m. Its "
+        "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
+        **state.control("recipe", st.session_state["recipe"], state.choose_recipe, list(_RECIPES)),
+        **more,
+    )
+
+
 def _presets(dataset: Dataset) -> None:
-    session, known = st.session_state, parameters(dataset)
+    session, known = st.session_state, parameters(dataset, st.session_state["recipe"])
     changed = {name: session[name] for name in _SCENARIO if session[name] != known[name].default}
     shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
 
@@ -146,11 +164,12 @@ def _new_sample() -> None:
 def _advanced(dataset: Dataset) -> None:
     session, radius = st.session_state, parameters(dataset)["radius_min"]
     sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
+    recipe_choice(disabled=sized and gives(dataset.sites, "radius_m"))
     st.slider(
         "Coverage radius",
         radius.low,
         radius.high,
-        step=25,
+        step=5,
         format="%d m",
         disabled=gives(dataset.sites, "radius_m"),
         help="Each site's radius is drawn from this range, unless your sites give their own.",
@@ -168,9 +187,10 @@ def _advanced(dataset: Dataset) -> None:
     st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
     st.text_input(
         "Workload of each user",
-        placeholder="1, 1, 0.5, 4" if not dataset.resources else "",
+        placeholder="" if dataset.resources else _USUAL_WORKLOAD[session["recipe"]],
         disabled=loaded or session["mixed"],
-        help="One amount a resource. By default: CPU, memory, video memory and bandwidth.",
+        help="One amount a resource. By default: "
+        "CPU, memory, video memory (storage in the samples) and bandwidth.",
         **state.widget("workload"),
     )
     if session["workload"].strip() and not session["mixed"] and _workload() is None:
@@ -180,8 +200,6 @@ def _advanced(dataset: Dataset) -> None:
     st.number_input(
         "Time limit (s)", limit.low, limit.high, help=about, **state.widget("time_limit")
     )
-    about = "Also outline the range of servers that are not hired."
-    st.toggle("Show idle servers' coverage", help=about, **state.widget("idle"))
 
 
 def _workload() -> tuple[float, ...] | None:

@@ -11,6 +11,9 @@ from eua.model.result import Result
 from eua.planning.curve import budget_curve
 from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
+from eua.words import count
+
+_CHART_REACH = 1.4  # of the curve's width; a point further out would squeeze it
 
 
 def show(scenario: Scenario) -> None:
@@ -54,12 +57,15 @@ def show(scenario: Scenario) -> None:
 
 def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> None:
     line = curve.rename(columns={"max_servers": "servers", "allocated": "users"})
+    reach = _CHART_REACH * curve["max_servers"].max()
+    beyond = [each for each in heuristics if each.hired > reach]
     points = pd.DataFrame(
         {"solver": label_of(each.solver), "servers": each.hired, "users": each.allocated}
         for each in (chosen, *heuristics)
+        if each not in beyond
     )
     rows = pd.concat([line.assign(solver="Optimal", part="curve"), points.assign(part="point")])
-    looks = charts.by_solver(FAST_SOLVERS)
+    looks = charts.by_solver(each.solver for each in (chosen, *heuristics) if each not in beyond)
     tooltip = [{"field": name} for name in ("solver", "servers", "users")]
     on_curve, off_curve = ([{"filter": f"datum.part == '{part}'"}] for part in ("curve", "point"))
     spec = {
@@ -99,7 +105,13 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
     )
     unproven = int((curve["allocated"] < curve["allocated_bound"]).sum())
     text.muted(
-        "The blue dot is the plan on the map. The other points are the heuristics, with no budget.",
+        "The blue dot is the plan on the map."
+        + " Other points are heuristics, with no budget." * (len(points) > 1),
+        *(
+            f"Off the chart, {label_of(each.solver)} takes {each.hired:,} servers "
+            f"for {count(each.allocated, 'user')}."
+            for each in beyond
+        ),
         f"{unproven} points of the curve are unproven: the band shows how high they might be."
         * bool(unproven),
     )

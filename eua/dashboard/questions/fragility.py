@@ -61,9 +61,10 @@ def _headline(table: pd.DataFrame | None) -> tuple[str, str]:
 def _ranking(table: pd.DataFrame) -> None:
     columns = {
         "server_id": "Server",
+        **({"name": "Name"} if table["name"].any() else {}),
         "users": "Users",
         "lost": "Lost",
-        "lost_with_hiring": "Lost if we hire",
+        "lost_with_hiring": "If we hire",
     }
     if not table["proven"].all():
         columns |= {"lost_bound": "Lost at least", "lost_with_hiring_bound": "At least, if we hire"}
@@ -74,9 +75,18 @@ def _ranking(table: pd.DataFrame) -> None:
             select("server", table["server_id"].iloc[row])
 
     height = min(35 * len(table) + 38, 493)
-    st.dataframe(shown, height=height, key="ranking", on_select=picked, selection_mode="single-row")
+    config = {"Name": st.column_config.TextColumn(width=150)}
+    st.dataframe(
+        shown,
+        height=height,
+        column_config=config,
+        key="ranking",
+        on_select=picked,
+        selection_mode="single-row",
+    )
     text.muted(
-        "Lost: how many fewer are served, once everyone is re-allocated to the other hired servers."
+        "Lost: how many fewer are served once everyone is re-allocated to the other hired servers.",
+        "If we hire: the same, when idle servers can be hired too.",
     )
     st.download_button(
         "Ranking (CSV)", lambda: to_csv(table), "fragility.csv", "text/csv", on_click="ignore",

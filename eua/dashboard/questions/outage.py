@@ -47,6 +47,7 @@ def show(scenario: Scenario) -> None:
         )
         show_map(after.result, "map-outage", view, height=590, on_click=_toggle)
     with side:
+        names = dict(zip(instance.server_ids, instance.server_names, strict=True))
         st.multiselect(
             "Switched off",
             list(
@@ -54,6 +55,7 @@ def show(scenario: Scenario) -> None:
                     [*off, *[*_hired(before.result), *instance.server_ids][:_MOST_OPTIONS]]
                 )
             ),
+            format_func=lambda key: f"{names[key]} ({key})" if names[key] else key,
             placeholder="Click the map, or choose here",
             select_all=False,
             **state.control(

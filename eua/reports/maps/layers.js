@@ -33,7 +33,7 @@ function euaShow(map, group, scene) {
   const { servers, users } = scene;
   const hired = servers.filter((server) => server.colour);
   const tooltip = (map.eua.tooltip ??= L.tooltip({ direction: "top", offset: [0, -8] }));
-  let selected = scene.selected;
+  let { selected, coverage } = scene;
 
   function describe(noun, { id, name, detail }) {
     const box = document.createElement("div");
@@ -48,7 +48,11 @@ function euaShow(map, group, scene) {
       selected = kind ? [kind, id] : null;
       paint();
     }
-    // streamlit-folium passes this on; the time makes a second click on one thing count as new.
+    tell(kind, id);
+  }
+
+  // streamlit-folium passes this on; the time makes a second click on one thing count as new.
+  function tell(kind, id) {
     const properties = { kind, id, time: Date.now() };
     group.fire("click", { layer: { toGeoJSON: () => ({ type: "Feature", properties }) } });
   }
@@ -60,15 +64,21 @@ function euaShow(map, group, scene) {
     layer.on("mouseover", () => {
       const noun = kind === "user" ? "User" : "Server";
       tooltip.setLatLng(layer.getLatLng()).setContent(describe(noun, about)).openOn(map);
+      if (about.radius) map.eua.glow(about);
     });
-    layer.on("mouseout", () => tooltip.close());
+    layer.on("mouseout", unhover);
     group.addLayer(layer);
     layer.removeEventParent(group);
   }
 
+  function unhover() {
+    tooltip.close();
+    map.eua.glow(null);
+  }
+
   function paint() {
     group.clearLayers();
-    tooltip.close();
+    unhover();
     const [ink, paper] = map.eua.dark ? ["#F1F4F7", "#1A212A"] : ["#1B2733", "#FFFFFF"];
     const grey = map.eua.dark ? "#8793A1" : "#7B8794";
     const size = symbolSize();
@@ -79,11 +89,12 @@ function euaShow(map, group, scene) {
     const strength = (server) => ((focus || user >= 0) && server !== focus ? 0.25 : 1);
     const decoration = { interactive: false, fill: false };
 
-    for (const server of scene.idleCoverage ? servers : hired) {
-      const opacity = Math.max(0.14, Math.min(0.8, 8 / hired.length)) * strength(server);
-      const style = { color: server.colour ?? grey, dashArray: server.colour ? null : "2 4" };
-      L.circle(server.at, { ...decoration, ...style, radius: server.radius, weight: 1, opacity })
-        .addTo(group);
+    for (const server of { none: [], hired, all: servers }[coverage]) {
+      const style = server.colour
+        ? { color: server.colour, weight: 1.4, opacity: hired.length > 60 ? 0.4 : 0.6 }
+        : { color: grey, weight: 1, opacity: 0.55, dashArray: "3 4" };
+      style.opacity *= strength(server);
+      L.circle(server.at, { ...decoration, ...style, radius: server.radius }).addTo(group);
     }
     if (focus) {
       const style = { color: focus.colour ?? grey, weight: 2, fill: true, fillOpacity: 0.14 };
@@ -96,7 +107,7 @@ function euaShow(map, group, scene) {
       if (server && !users.moved[j]) links.get(server).push([server.at, users.at[j]]);
     });
     for (const [server, lines] of links) {
-      const [weight, opacity] = server === focus ? [2, 0.9] : [1.1 * Math.max(size, 0.8), 0.6 * strength(server)];
+      const [weight, opacity] = server === focus ? [2, 0.9] : [1.4 * Math.max(size, 0.7), 0.8 * strength(server)];
       L.polyline(lines, { ...decoration, color: server.colour, weight, opacity }).addTo(group);
     }
 
@@ -175,7 +186,6 @@ function euaShow(map, group, scene) {
       ["idle", "Idle server", true],
       ["user", "User and link", true],
       ["cloud", "Cloud user", true],
-      ["coverage", "Coverage", true],
       ["off", "Switched off", scene.off.length],
       ["moved", "Moved", users.moved.includes(1)],
       ["ring", scene.ringLegend, servers.some((server) => server.ring)],
@@ -199,6 +209,11 @@ function euaShow(map, group, scene) {
     zoomend: () => paintedSize !== symbolSize() && map.eua.repaint(),
   };
   drawLegend();
+  map.eua.offerCoverage(coverage, (choice) => {
+    coverage = choice;
+    paint();
+    tell("coverage", choice);
+  });
   map.eua.show(scene.bounds);
   map.eua.repaint = () => {
     paintedSize = symbolSize();

@@ -23,7 +23,7 @@ class View:
     """How to draw a result."""
 
     frame: Frame | None = None
-    idle_coverage: bool = False
+    coverage: str = "hired"  # whose circles are drawn: "none", "hired" or "all"
     selected: tuple[str, str] | None = None  # "server" or "user", and the id
     labels: Mapping[str, str] = field(default_factory=dict)  # by server id
     ringed: Set[str] = frozenset()
@@ -74,7 +74,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "moved": result.moved_users[users].astype(int).tolist(),
         },
         "off": _switched_off(instance, view.full, frame),
-        "idleCoverage": view.idle_coverage,
+        "coverage": view.coverage,
         "selected": view.selected,
         "ringLegend": view.ring_legend,
         "highlightClicks": view.highlight_clicks,

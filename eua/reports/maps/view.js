@@ -4,7 +4,6 @@ function euaSetUp(map, { streets, link, tiles }) {
   const container = map.getContainer();
   container.classList.add("eua-map");
   map.attributionControl.setPrefix(false);
-  L.control.scale({ imperial: false, position: "topright" }).addTo(map);
 
   // A page opened from a file sends no Referer, which OpenStreetMap's tile policy requires.
   if (tiles && /^https?:/.test(window.origin)) {
@@ -14,6 +13,8 @@ function euaSetUp(map, { streets, link, tiles }) {
 
   map.eua = { bounds: null, moved: false, repaint() {} };
   followTheme();
+  addCoverageControl();
+  L.control.scale({ imperial: false, position: "topright" }).addTo(map);
   const shared = link ? sharedState() : null;
   drawStreets();
   keepView();
@@ -33,6 +34,38 @@ function euaSetUp(map, { streets, link, tiles }) {
     apply();
     window.addEventListener("message", () => setTimeout(apply));
     matchMedia("(prefers-color-scheme: dark)").addEventListener("change", apply);
+  }
+
+  function addCoverageControl() {
+    const box = L.DomUtil.create("div", "eua-choices");
+    L.DomUtil.create("i", "eua-key-coverage", box);
+    box.append("Coverage");
+    Object.assign(box, { role: "group", ariaLabel: "Coverage" });
+    L.DomEvent.disableClickPropagation(box);
+    Object.assign(L.control({ position: "topright" }), { onAdd: () => box }).addTo(map);
+    const buttons = ["None", "Hired", "All"].map((textContent) =>
+      Object.assign(L.DomUtil.create("button", "", box), { textContent }),
+    );
+    map.eua.offerCoverage = (current, choose) => {
+      for (const button of buttons) {
+        const choice = button.textContent.toLowerCase();
+        button.ariaPressed = choice === current;
+        button.onclick = () => {
+          map.eua.offerCoverage(choice, choose);
+          choose(choice);
+        };
+      }
+    };
+
+    // In a pane of its own, so that hovering does not repaint the canvas.
+    map.createPane("glow").style.zIndex = 350;
+    const style = { renderer: L.svg({ pane: "glow" }), interactive: false, fillOpacity: 0.16 };
+    let circle;
+    map.eua.glow = (server) => {
+      circle?.remove();
+      const color = server?.colour ?? "#7B8794";
+      circle = server && L.circle(server.at, { ...style, color, radius: server.radius }).addTo(map);
+    };
   }
 
   // Beneath the tiles, so it is the basemap whenever they do not arrive.

@@ -4,7 +4,17 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from eua.arrays import CLOUD, Ints, Mask, members, positions_in, renumber, spans, users_per_server
+from eua.arrays import (
+    CLOUD,
+    Floats,
+    Ints,
+    Mask,
+    members,
+    positions_in,
+    renumber,
+    spans,
+    users_per_server,
+)
 from eua.model.pairs import Pairs
 from eua.solvers.flows.flow import Network
 from eua.solvers.highs.exact import Objective
@@ -16,10 +26,13 @@ from eua.solvers.search import Clock
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
 
 
-def reassign(problem: Problem, assignment: Ints, chosen: Mask, clock: Clock) -> Ints:
+def reassign(
+    problem: Problem, assignment: Ints, chosen: Mask, clock: Clock, reach: Floats | None = None
+) -> Ints:
     """One workload at a time: exactly for about a thousand users, and by swaps beyond.
 
-    The `chosen` servers must include those in use.
+    The `chosen` servers must include those in use. For a quicker, rougher answer, `reach` gives
+    the longest new link that each user is tried on.
     """
     assignment = assignment.copy()
     hired = np.flatnonzero(chosen)
@@ -37,6 +50,9 @@ def reassign(problem: Problem, assignment: Ints, chosen: Mask, clock: Clock) -> 
         if not held.any():
             continue
         pairs = problem.pairs.among(users, hired)
+        if reach is not None:
+            near = problem.whole_lengths(pairs) <= reach[users[pairs.user]]
+            pairs = pairs.where(near | (pairs.server == current[pairs.user]))
         slots = np.minimum(held + copies_that_fit(workload, room), pairs.per_server)
         # The matching cannot be interrupted, so it must also fit in the time that is left.
         work = len(users) * int(slots @ pairs.per_server)

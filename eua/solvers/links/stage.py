@@ -17,8 +17,10 @@ from eua.solvers.search import Clock, Search
 _GOALS = measures.unserved, measures.moved, measures.length
 _QUICK_PAIRS = 60_000
 _LARGEST_PROGRAM_PAIRS = 300_000
-_ROUNDS = 80
-_RELOCATIONS = 3
+_ROUNDS = 60
+_CALM = 0.4  # prices need to move less where slots are plentiful
+_REACH = 1.1  # of a price; a user is seldom served from further away
+_RELOCATIONS = 2
 
 
 class LinkStage:
@@ -31,8 +33,8 @@ class LinkStage:
         self._limit, self._extra, self.served = limit, limit - plan.cost, plan.allocated
         self.search = Search(replace(plan.problem, max_cost=limit), clock, goals=_GOALS)
         self.search.offer(plan.assignment)
-        self._first_length = self.search.values[measures.length]
         self.bounded = False  # whether the bound on the length is worth stating
+        self._settled = False  # whether reassigning on the same servers is not worth another try
         self._tried: set[bytes] = set()
 
     @property
@@ -43,23 +45,24 @@ class LinkStage:
         """What is cheap. It is bounded by work, and merely stops if time runs out."""
         search, problem = self.search, self.search.problem
         if self.proven:
-            self.bounded = True
             return
-        if search.values[measures.length] == self._first_length:
-            self._reassign(search.assignment, search.hired)
+        quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.assignment, search.hired)
+        if quick and self._market_chooses:
+            self._haggle(_ROUNDS, _CALM if self._extra else 1, tries=2)
+        if self._may_be_shorter(first[1]):
+            self._reassign(*first)
         if self._extra and (more := self._limit - int(search.hired.sum())):
             chosen = with_more_servers(problem, search.assignment, more, search.clock)
             self._reassign(search.assignment, chosen)
-        quick = len(problem.pairs) <= _QUICK_PAIRS
-        if quick and problem.uniform and problem.previous is None:
-            self._haggle(_ROUNDS, 1, tries=2)
-        self._relocate(_RELOCATIONS if quick else 1)
+        self._polish(_RELOCATIONS if quick else 0)
 
     def improve(self, effort: int = 1) -> None:
         """More rounds of prices, which bound any plan, and more of their choices."""
         if not self.proven:
-            self._haggle(2 * _ROUNDS * effort, 0.3 if self.bounded else 1, tries=6 * effort)
-            self._relocate(_RELOCATIONS)
+            self._haggle(
+                2 * _ROUNDS * effort, _CALM / 2 if self.bounded else _CALM, tries=6 * effort
+            )
+            self._polish(_RELOCATIONS)
 
     def prove(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
@@ -73,19 +76,41 @@ class LinkStage:
             self.bounded = True
             program.prove(search)
 
-    def _reassign(self, start: Ints, chosen: Mask) -> bool:
-        self._tried.add(chosen.tobytes())
-        return self.search.offer(reassign(self.search.problem, start, chosen, self.search.clock))
+    @property
+    def _market_chooses(self) -> bool:
+        """Otherwise it only bounds, as it knows nothing of packing or of moves."""
+        return self.search.problem.uniform and self.search.problem.previous is None
 
-    def _relocate(self, rounds: int) -> None:
+    def _may_be_shorter(self, chosen: Mask) -> bool:
+        """With no limit on capacity, would these servers beat the best so far?"""
+        problem = self.search.problem
+        pairs = problem.pairs.where(chosen[problem.pairs.server])
+        nearest = np.minimum.reduceat(
+            problem.whole_lengths(pairs), pairs.starts[:-1][pairs.per_user > 0]
+        )
+        return np.sort(nearest)[: self.served].sum() < self.search.values[measures.length]
+
+    def _reassign(self, start: Ints, chosen: Mask, *, roughly: bool = False) -> None:
         search = self.search
-        for rounds_left in reversed(range(rounds)):
-            if self.proven or not search.clock.remaining:
-                return
-            if not search.offer(relocate(search.problem, search.assignment)):
-                return
+        reach = _REACH * self._market.price if roughly and self.bounded else None
+        if search.offer(reassign(search.problem, start, chosen, search.clock, reach)):
+            self._settled = reach is None
+        elif start is search.assignment and reach is None:
+            self._settled = True
+
+    def _polish(self, rounds: int) -> None:
+        """Relocate servers, with `rounds` of reassigning in between."""
+        search = self.search
+        for rounds_left in reversed(range(rounds + 1)):
+            if not search.clock.remaining or not search.offer(
+                relocate(search.problem, search.assignment)
+            ):
+                break
+            self._settled = not rounds
             if rounds_left:
-                self._reassign(search.assignment, search.hired)
+                self._reassign(search.assignment, search.hired, roughly=True)
+        if not self._settled and not self.proven:
+            self._reassign(search.assignment, search.hired)
 
     @cached_property
     def _network(self) -> Network:
@@ -122,7 +147,7 @@ class LinkStage:
             self.bounded = True
             search.clock.on_tick()
         search.bound(measures.length, market.bound)
-        if not search.problem.uniform or search.problem.previous is not None:
+        if not self._market_chooses:
             return
         for chosen in [self._favourites(market.share), *choices[: rounds // 2 : -1]]:
             if not tries or self.proven or not search.clock.remaining:
@@ -132,7 +157,7 @@ class LinkStage:
                 flow = self._network.flow(search.problem.slots * chosen)
                 if flow.served >= self.served:
                     tries -= 1
-                    self._reassign(flow.assignment(), chosen)
+                    self._reassign(flow.assignment(), chosen, roughly=True)
 
     def _favourites(self, share: Floats) -> Mask:
         order = np.argsort(-share, kind="stable")

@@ -1,0 +1,29 @@
+"""How soon the paper's 512 users are proven under each recipe, over 50 seeds."""
+
+import statistics
+
+import eua
+from benchmarks.common import print_table
+from eua.words import duration
+
+_SEEDS, _SECONDS = 50, 2
+
+
+def row(recipe: str) -> list[str]:
+    dataset = eua.load_melbourne()
+    drawn = (
+        eua.build_scenario(dataset, eua.Settings(recipe=recipe, seed=seed))
+        for seed in range(_SEEDS)
+    )
+    results = [eua.solve(each, time_limit=_SECONDS, shorten=False) for each in drawn]
+    return [
+        recipe,
+        duration(statistics.median(each.seconds for each in results)),
+        f"{statistics.mean(each.optimal for each in results):.0%}",
+    ]
+
+
+if __name__ == "__main__":
+    print_table(
+        ["recipe", "median time", f"proven in {_SECONDS} s"], map(row, ("stated", "sample"))
+    )

@@ -1,0 +1,115 @@
+"""What would a few more servers buy?"""
+
+import pandas as pd
+import streamlit as st
+
+from eua.dashboard import jobs, state
+from eua.dashboard.parts import charts, inspector, panels, text
+from eua.dashboard.parts.map_view import show_map
+from eua.dashboard.solving import Answer, Scenario
+from eua.model.result import Result
+from eua.planning.link_curve import extra_steps, link_plans, link_table
+from eua.planning.shares import TimeShares
+from eua.reports import narrative
+from eua.reports.explanation import link_quality
+from eua.words import distance
+
+_LINES = {"mean_distance_m": "Mean", "p95_distance_m": "95th percentile"}
+
+
+def show(scenario: Scenario) -> None:
+    session, fewest = st.session_state, Answer(scenario, "optimal")
+    steps = extra_steps(fewest.result)
+    extra = min(session["extra_servers"], scenario.instance.n_servers - fewest.result.hired)
+    steps = sorted({*steps, extra})
+    job = (
+        None
+        if fewest.running or not fewest.result.allocated
+        else _curve(fewest.result, steps, extra)
+    )
+    plans = (job.value(patience=0.8) if job else None) or {}
+    answer = fewest
+    if extra in plans:
+        answer = Answer(scenario, "optimal", plans[extra], extra_servers=extra)
+        plans = plans | {extra: answer.result}
+        mean, quality = answer.result.mean_distance_m or 0, link_quality(answer.result)
+        panels.title(
+            narrative.shorter_links(plans.get(0, fewest.result), answer.result),
+            f"{narrative.outcome(answer.result)}. The mean link is {distance(mean)}"
+            + f", {quality}" * bool(quality)
+            + ".",
+        )
+    else:
+        panels.answer_title(fewest, narrative.outcome(fewest.result))
+
+    picture, side = st.columns([3, 2], gap="medium")
+    with picture:
+        show_map(answer.result, "map-links", height=590)
+    with side:
+        if len(steps) > 1:
+            st.select_slider(
+                "Extra servers",
+                steps,
+                help="How many more than the fewest may be hired, to shorten links.",
+                **state.control("extra", extra, lambda value: session.update(extra_servers=value)),
+            )
+        else:
+            text.muted("There is no server left to hire.")
+        if len(plans) > 1:
+            _chart(link_table(plans[step] for step in sorted(plans)), extra)
+        if job is not None:
+            jobs.watch(job, "Working out the curve", "link-curve")
+        answer.controls("links")
+        inspector.show(answer.result)
+    panels.downloads(answer.result, scenario.listed_settings())
+
+
+def _curve(fewest: Result, steps: list[int], first: int) -> jobs.Job[dict[int, Result]]:
+    limit = st.session_state["time_limit"]
+
+    def work(job: jobs.Job[dict[int, Result]]) -> dict[int, Result]:
+        for plan in link_plans(fewest, steps, TimeShares(limit, job.stop), first):
+            job.latest = (job.latest or {}) | {plan.extra_servers or 0: plan}
+        return job.latest or {}
+
+    weight = len(fewest.instance.coverage)
+    return jobs.request(("links", fewest, tuple(steps), limit), work, weight=weight, seconds=limit)
+
+
+def _chart(table: pd.DataFrame, extra: int) -> None:
+    table = table.assign(chosen=table["extra_servers"] == extra).rename(columns=_LINES)
+    table["servers"] = table["extra_servers"] + table["hired"].min()
+    rows = table.melt(["servers", "chosen"], list(_LINES.values()), "link", "metres")
+    kinds = {"field": "link", "type": "nominal", "legend": {"orient": "bottom", "title": None}}
+    scale = {"nice": False, "zero": False, "padding": 14}
+    encoding = {
+        "x": charts.amount(
+            "servers", "Servers", axis={"tickMinStep": 1, "tickCount": 7}, scale=scale
+        ),
+        "y": charts.amount("metres", "Link (m)", axis={"tickCount": 6}),
+        "color": kinds
+        | {"scale": {"domain": list(_LINES.values()), "range": ["#0072B2", "#D55E00"]}},
+        "tooltip": [{"field": "link"}, {"field": "servers"}, {"field": "metres", "format": ",.0f"}],
+    }
+    chosen = [{"filter": "datum.chosen"}]
+    label = {
+        "type": "text",
+        "align": "left",
+        "dx": 7,
+        "dy": -12,
+        "fontWeight": "bold",
+        "fontSize": 13,
+    }
+    layers = [
+        {"mark": {"type": "line", "strokeWidth": 2.5, "point": {"size": 30}}},
+        {"transform": chosen, "mark": {"type": "point", "filled": True, "size": 170, "opacity": 1}},
+        {
+            "transform": chosen,
+            "mark": label,
+            "encoding": {"text": {"field": "metres", "format": ",.0f"}},
+        },
+    ]
+    charts.draw(
+        "Link length for each number of servers", rows, {"encoding": encoding, "layer": layers}, 380
+    )
+    text.muted("The large dots are the plan on the map.")

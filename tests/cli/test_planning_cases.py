@@ -1,0 +1,48 @@
+"""The reference commands, and the figures that they must print."""
+
+import csv
+import json
+import operator
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from eua.cli import main
+
+TOPICS = ("edges", "links-short")
+COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
+TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
+SLOW_MACHINE = 4  # no test measures time, so each limit is given several times over
+
+
+def rows():
+    if not TABLE.exists():
+        return [None]
+    found = [
+        row for row in csv.DictReader(TABLE.read_text().splitlines()) if row["topic"] in TOPICS
+    ]
+    return [pytest.param(row, id=f"{Path(row['case']).name} {row['command']}") for row in found]
+
+
+@pytest.mark.parametrize("row", rows())
+def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, capfd):
+    folder, plan = cases.parent / row["case"], tmp_path / "plan.csv"
+    monkeypatch.chdir(folder)
+    command = re.sub(
+        r"(?<=--time-limit )\d+", lambda limit: str(SLOW_MACHINE * int(limit[0])), row["command"]
+    )
+    files = ["--servers", "servers.csv", "--users", "users.csv", "--out", str(plan)]
+    assert main([*shlex.split(command), *files, "--json"]) == 0
+    figures = json.loads(capfd.readouterr().out)
+    for key, sign, value in re.findall(r"(\w+)([<>]?=)(\S+)", row["expect"]):
+        assert COMPARISONS[sign](figures[key], float(value)), (key, figures)
+    longest = re.findall(r"--max-link (\d+)", command)
+    check = [sys.executable, "-B", cases.parent / "check_plan.py", folder, plan, *longest]
+    checked = json.loads(subprocess.check_output(check))
+    assert checked["allocated"] == figures["allocated"]
+    assert checked["servers_used"] <= figures.get("hired", checked["servers_used"])
