@@ -38,7 +38,7 @@ $(VENV)/.installed-%: $(VENV)/.installed
 $(VENV)-lowest/.installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv $(VENV)-lowest
 	sed 's/>=/==/; s/,.*//' requirements.txt > $(VENV)-lowest/pins.txt
-	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable . hypothesis pytest
+	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable . hypothesis odfpy pytest
 	touch $@
 
 $(VENV)-peer/.installed: benchmarks/requirements.txt

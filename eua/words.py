@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Sequence
 
 HOURS_PER_MONTH = 730
 
@@ -9,8 +10,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def money(amount: float) -> str:
-    return f"${amount:,.0f}" if amount >= 1000 or amount == int(amount) else f"${amount:,.2f}"
+def money(amount: float, currency: str = "") -> str:
+    """In dollars, unless a sign or a code is given."""
+    digits = 0 if amount >= 1000 or amount == int(amount) else 2
+    figure = f"{amount:.2g}" if 0.0001 <= amount < 0.01 else f"{amount:,.{digits}f}"
+    return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
 
 
 def duration(seconds: float) -> str:
@@ -32,3 +36,9 @@ def nearness(value: float, bound: float) -> str:
     gap = 100 * (value / bound - 1)
     percent = math.ceil(gap) if gap > 1 else math.ceil(10 * gap) / 10
     return f"within {percent:g}% of the shortest possible"
+
+
+def some(items: Sequence[str], most: int, joint: str = "and") -> str:
+    """For example, "a, b and 3 more"."""
+    shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else items
+    return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)

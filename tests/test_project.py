@@ -17,7 +17,7 @@ LAYERS = [
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
-    *("solvers", "planning", "scenarios", "io.formats", "io"),
+    *("solvers", "planning", "scenarios", "io.headings", "io.formats", "io"),
     *("scenarios.melbourne", "scenarios.stand_in"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
@@ -25,9 +25,6 @@ LAYERS = [
 BRIDGES = ("solvers.engine", "solvers.translation", "solvers.problem")
 AGAINST_THE_FLOW = {
     ("model.result", "reports.explanation"),  # `Result.summary` and `explanation` are public
-    ("io.formats.table", "io.headers"),  # a header row is known by its headings
-    ("io.formats.delimited", "io.headers"),
-    ("io.formats.workbook", "io.headers"),
 }
 
 

@@ -27,13 +27,14 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--servers",
         metavar="FILE",
-        help="sites: CSV, TSV, xlsx, GeoJSON, GeoPackage or shapefile zip",
+        help="sites: CSV, Excel, GeoJSON, KML, GeoPackage, Parquet, zipped shapefile, ...",
     )
     add("--users", metavar="FILE", help="users, in any of the same formats")
     add("--resources", type=_names, metavar="A,B", help="the columns that are resources")
     for flag in ("--server-column", "--user-column"):
         add(flag, type=pair, action="append", default=[], metavar="FIELD=COLUMN",
-            help="pick a column by heading or number, as in latitude=Y (repeatable)")  # fmt: skip
+            help="pick a column by heading or number, as in latitude=Y or radius=reach:km; "
+                 "FIELD= ignores one (repeatable)")  # fmt: skip
     add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355")
     add("--encoding", metavar="NAME", help="for text that is not Unicode, as in cp1251")
 

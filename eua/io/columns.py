@@ -1,56 +1,175 @@
 """Decide which column of a table holds which field."""
 
+import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from eua.errors import InputError
-from eua.io import headers
 from eua.io.formats.table import SITES, Role, Table
+from eua.io.headings import matching
+from eua.io.headings.meaning import Meaning, kind_of, meaning_of
+from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
+from eua.io.headings.words import simplify, words_of
 
 COORDINATES = ("latitude", "longitude")
+PLACES = (*COORDINATES, "position")
+_ALIASES = {"radius": "radius_m", "capacity": PLAIN_RESOURCE, "demand": PLAIN_RESOURCE}
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Column:
+    at: int
+    meaning: Meaning
+    picked: bool = False
 
 
 def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
-    return ["id", "name", *COORDINATES, *(["radius_m", "price"] * (role is SITES)), *resources]
+    return ["id", "name", *PLACES, *(["radius_m", "price"] * (role is SITES)), *resources]
+
+
+def spoken(field: str, role: Role) -> str:
+    """A field as people know it, and as they may pick it."""
+    plain = "capacity" if role is SITES else "demand"
+    return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, field)
+
+
+def way_out(field: str, role: Role, column: str = "") -> str:
+    pick = f"{spoken(field, role)}={column}"
+    return f"{role.flag} {shlex.quote(pick)}"
 
 
 def match_columns(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str]
-) -> dict[str, int]:
-    """Each field's position. A pick is a heading, a column number from 1, or "" for none."""
+) -> dict[str, Column]:
+    """A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none."""
     fields = fields_of(role, resources)
-    picks = {"radius_m" if field == "radius" else field: pick for field, pick in picks.items()}
+    picks = {
+        field if field in fields else _ALIASES.get(field, field): pick
+        for field, pick in picks.items()
+    }
     if unknown := [field for field in picks if field not in fields]:
-        raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {', '.join(fields)}")
-    matched = {field: _picked(table, pick) for field, pick in picks.items() if pick}
-    if table.points is not None:
-        fields = [field for field in fields if field not in COORDINATES]
-    for field in (field for field in fields if field not in picks):
-        found = [
-            at for at in headers.find(field, table.header, role.noun) if at not in matched.values()
+        known = ", ".join(spoken(field, role) for field in fields)
+        raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
+    matched = {field: _picked(table, role, field, pick) for field, pick in picks.items() if pick}
+    if table.points is not None or "position" in matched:
+        fields = [
+            field
+            for field in fields
+            if field not in PLACES or field in matched.keys() & {"position"}
         ]
-        if len(found) > 1:
-            rivals = " and ".join(repr(table.header[position]) for position in found[:3])
-            raise InputError(
-                f"{table.name}: columns {rivals} could each be the {field}; "
-                f"remove one, or pick one ({role.flag} {field}=COLUMN)"
-            )
-        if found:
-            matched[field] = found[0]
+    for field in (field for field in fields if field not in picks):
+        if field == "position" and (
+            matched.keys() >= {*COORDINATES} or _pair_up(table, matched, picks)
+        ):
+            continue
+        taken = {column.at for column in matched.values()}
+        header = ["" if at in taken else heading for at, heading in enumerate(table.header)]
+        if found := _found(table, role, field, header, tuple(resources) != KNOWN_RESOURCES):
+            matched[field] = found
+    if "position" in matched:
+        fields = [field for field in fields if field not in COORDINATES]
     for field in COORDINATES:
         if field in fields and field not in matched:
             raise _no_coordinates(table, role, field)
+    if "id" not in picks and "id" not in matched:
+        matched |= _other_id(table, role, {column.at for column in matched.values()})
     return {field: matched[field] for field in fields if field in matched}
 
 
-def _picked(table: Table, pick: str) -> int:
-    simple = [headers.simplify(heading) for heading in table.header]
+def has_digits(table: Table, at: int) -> bool:
+    return bool(table.cells[at].head(_SAMPLE_ROWS).str.contains(r"\d").any())
+
+
+def _found(table: Table, role: Role, field: str, header: list[str], named: bool) -> Column | None:
+    if named and kind_of(field) == "resource" and header.count(field) == 1:
+        return Column(header.index(field), matching.picked_meaning(field, field, role.noun))
+    found = matching.best_matches(header, field, role.noun)
+    if kind_of(field) != "text" and len(table.cells):
+        # Under a loose heading, words show that the column is about something else.
+        loose = [
+            at for at, each in found.items() if each.tier or each.rest or field == PLAIN_RESOURCE
+        ]
+        if wordy := [at for at in loose if not has_digits(table, at)]:
+            return _found(
+                table,
+                role,
+                field,
+                ["" if at in wordy else each for at, each in enumerate(header)],
+                named,
+            )
+    if len(found) > 1:
+        rivals = " and ".join(repr(header[at]) for at in list(found)[:3])
+        raise InputError(
+            f"{table.name}: columns {rivals} could each be the {spoken(field, role)}; "
+            f"remove one, or pick one ({way_out(field, role, 'COLUMN')})"
+        )
+    return next((Column(at, each.meaning) for at, each in found.items()), None)
+
+
+def _pair_up(table: Table, matched: dict[str, Column], picks: Mapping[str, str]) -> bool:
+    pair = matching.coordinate_pair(table.header)
+    if pair is None or {*COORDINATES} & {*matched, *picks}:
+        return False
+    for field, at in zip(COORDINATES, pair, strict=True):
+        meaning = matching.picked_meaning(table.header[at], field, "sites")
+        first = matching.heading_words(table.header[at])[0]
+        meaning.unknown = [word for word in meaning.unknown if word != first]
+        matched[field] = Column(at, meaning)
+    return True
+
+
+def _other_id(table: Table, role: Role, taken: set[int]) -> dict[str, Column]:
+    """The first `*_id` column that tells every row apart, unless it refers to the other file."""
+    foreign = OWNERS["users" if role is SITES else "sites"]
+    places = sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id")
+    for at in (at for at in places if at not in taken):
+        words = [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
+        if words and "id" in (words[0], words[-1]) and foreign.isdisjoint(words):
+            cells = table.cells[at].str.strip()
+            if cells.is_unique and (cells != "").all():
+                return {"id": Column(at, Meaning())}
+    return {}
+
+
+def _picked(table: Table, role: Role, field: str, pick: str) -> Column:
+    if (at := position_of(table, pick, loosely=":" not in pick)) is not None:
+        return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
+    name, _, unit = pick.rpartition(":")
+    if not name or (at := position_of(table, name)) is None:
+        raise InputError(
+            f"{table.name}: there is no column {name or pick!r}; choose from {listed(table)}"
+        )
+    meaning = meaning_of(words_of(unit), field, role.noun)
+    if meaning.unknown and kind_of(field) != "resource":
+        raise InputError(
+            f"the unit {unit!r} is unknown for {spoken(field, role)}; "
+            f"use {USUAL_UNITS[kind_of(field)]}"
+        )
+    meaning.unknown = [word._replace(aside=True) for word in meaning.unknown]
+    return Column(at, meaning, picked=True)
+
+
+USUAL_UNITS = {
+    "angle": "deg, rad, m, or a hemisphere such as S",
+    "length": "m, km, mi, yd or ft",
+    "price": "a period and a currency, as in EUR/month",
+    "resource": "one such as GB, MiB, Mbit/s or cores",
+    "text": "none",
+}
+
+
+def position_of(table: Table, pick: str, *, loosely: bool = True) -> int | None:
     if pick in table.header:
         return table.header.index(pick)
-    if (number := pick.removeprefix("#")).isdecimal() and 1 <= int(number) <= len(simple):
+    if (number := pick.removeprefix("#")).isdecimal() and 1 <= int(number) <= len(table.header):
         return int(number) - 1
-    if headers.simplify(pick) and headers.simplify(pick) in simple:
-        return simple.index(headers.simplify(pick))
-    raise InputError(f"{table.name}: there is no column {pick!r}; choose from {_listed(table)}")
+    simple = [simplify(heading) for heading in table.header]
+    return (
+        simple.index(simplify(pick))
+        if loosely and simplify(pick) and simplify(pick) in simple
+        else None
+    )
 
 
 def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
@@ -60,11 +179,11 @@ def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
             f"latitude and longitude, or pick columns by number ({role.flag} {field}=2)"
         )
     return InputError(
-        f"{table.name}: no {field} column among {_listed(table)}; "
+        f"{table.name}: no {field} column among {listed(table)}; "
         f"rename one, or pick one ({role.flag} {field}=COLUMN)"
     )
 
 
-def _listed(table: Table) -> str:
+def listed(table: Table) -> str:
     shown = ", ".join(repr(heading[:30]) for heading in table.header[:12])
     return shown + (", ..." if len(table.header) > 12 else "")

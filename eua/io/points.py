@@ -1,107 +1,83 @@
 """Turn a table of text into a checked GeoDataFrame of sites or users."""
 
-import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io import headers, numbers
-from eua.io.columns import COORDINATES
-from eua.io.formats.crs import parse_crs, to_wgs84
+from eua.io.amounts import Amounts, read_amounts
+from eua.io.columns import COORDINATES, Column, match_columns, way_out
 from eua.io.formats.table import SITES, Role, Table
+from eua.io.headings.meaning import kind_of
+from eua.io.positions import Positions, read_positions
 from eua.io.spreadsheet_text import restore
 
 
-def to_points(
-    table: Table, role: Role, columns: Mapping[str, int], crs: str | None
-) -> gpd.GeoDataFrame:
+@dataclass(frozen=True)
+class Reading:
+    """One file: its text, which column is what, and the points that they make."""
+
+    table: Table
+    role: Role
+    columns: dict[str, Column]
+    positions: Positions
+    amounts: dict[str, Amounts]
+    frame: gpd.GeoDataFrame
+
+    def heading(self, field: str) -> str:
+        return self.table.header[self.columns[field].at]
+
+
+def read_points(
+    table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str], crs: str | None
+) -> Reading:
+    table = table.copy()  # reading adds notes, and a preview reads one table many times
+    columns = match_columns(table, role, resources, picks)
     if not len(table.cells):
         raise InputError(f"{table.name}: there are no {role.noun} in it; add at least one row")
-    positions = _positions(table, role, columns, crs)
-    comma = numbers.uses_decimal_comma(table, [columns[f] for f in COORDINATES if f in columns])
-    prefix = "s" if role is SITES else "u"
-    data: dict[str, object] = {
-        "id": unique_ids(table, columns["id"])
-        if "id" in columns
-        else [f"{prefix}{row + 1}" for row in range(len(positions))],
-        "name": texts(table, columns["name"]) if "name" in columns else "",
+    positions = read_positions(table, role, columns, crs)
+    # Coordinates nearly always have decimals, so they show which mark the file uses.
+    sample = [
+        table.cells[columns[field].at].head(1000) for field in COORDINATES if field in columns
+    ]
+    marks = (
+        mark
+        for mark in ",."
+        for cells in sample
+        if cells.str.contains(rf"^[^.,]*\d[{mark}]\d+\D*$").any()
+    )
+    mark = next(marks, "")
+    amounts = {
+        field: read_amounts(table, role, field, column, mark)
+        for field, column in columns.items()
+        if kind_of(field) not in ("text", "angle")
     }
-    for field, column in columns.items():
-        heading = table.header[column]
-        if field == "radius_m":
-            unit = headers.unit_of(heading, headers.METRES)
-            if unit is None and re.search(r"[(\[]", heading):
-                raise InputError(
-                    f"{table.name}, column {heading!r}: the unit is unknown; use m, km, mi or ft"
-                )
-            metres = headers.METRES[unit or "m"]
-            units = {name: each / metres for name, each in headers.METRES.items()}
-            radius = numbers.amounts(table, column, comma, units)
-            data[field] = radius if metres == 1 else np.round(radius * metres, 9)
-        elif field == "price":
-            hours = headers.HOURS[headers.unit_of(heading, headers.HOURS) or "hour"]
-            data[field] = numbers.amounts(table, column, comma) / hours
-        elif field not in ("id", "name", *COORDINATES):
-            data[field] = numbers.amounts(table, column, comma)
-    return gpd.GeoDataFrame(data, geometry=gpd.points_from_xy(*positions.T), crs=4326)
+    if "id" in columns:
+        pick, ignore = way_out("id", role, "COLUMN"), way_out("id", role)
+        remedy = f"pick another column ({pick}), or have the rows numbered ({ignore})"
+        ids = unique_ids(table, columns["id"].at, remedy)
+    else:
+        ids = [f"{'s' if role is SITES else 'u'}{row + 1}" for row in range(len(table.cells))]
+    data = {"id": ids, "name": texts(table, columns["name"].at) if "name" in columns else ""}
+    data |= {field: each.values for field, each in amounts.items()}
+    frame = gpd.GeoDataFrame(data, geometry=gpd.points_from_xy(*positions.points.T), crs=4326)
+    return Reading(table, role, columns, positions, amounts, frame)
 
 
 def texts(table: Table, column: int) -> pd.Series:
     cells = table.cells[column].str.strip().reset_index(drop=True)
-    return cells if table.points is not None else restore(cells)
+    return cells if table.row_word != "row" else restore(cells)
 
 
-def unique_ids(table: Table, column: int) -> pd.Series:
-    ids = texts(table, column)
+def unique_ids(table: Table, column: int, otherwise: str = "") -> pd.Series:
+    ids, otherwise = texts(table, column), otherwise and f", {otherwise}"
     for row in np.flatnonzero(ids == "")[:1]:
-        raise table.error(int(row), column, "the id is missing; give every row one")
+        raise table.error(int(row), column, f"the id is missing; give every row one{otherwise}")
     for row in np.flatnonzero(ids.duplicated())[:1]:
         first = f"{table.row_word} {table.cells.index[np.argmax(ids == ids[row])]}"
-        problem = f"duplicate id {ids[row][:40]!r}, also in {first}; give each its own"
+        problem = f"duplicate id {ids[row][:40]!r}, also in {first}; give each its own{otherwise}"
         raise table.error(int(row), column, problem)
     return ids
-
-
-def _positions(table: Table, role: Role, columns: Mapping[str, int], crs: str | None) -> Floats:
-    x, y = columns.get("longitude"), columns.get("latitude")
-    points = table.points
-    if points is None:
-        assert x is not None and y is not None
-        points = np.column_stack(
-            [numbers.coordinates(table, x, "EW"), numbers.coordinates(table, y, "NS")]
-        )
-    projected = (np.abs(points) > 360).any(axis=1)
-    if crs is not None and not table.declares_crs:
-        system = parse_crs(table.name, crs)
-        # One CRS serves both files, so one that is plainly in degrees is left alone.
-        if system.is_geographic or projected.any():
-            return _on_the_globe(table, role, to_wgs84(table.name, points, system), x, y)
-    if projected.mean() > 0.5 and not table.declares_crs:
-        row = int(np.argmax(projected))
-        axis = int(np.argmax(np.abs(points[row]) > 360))
-        raise table.error(
-            row,
-            (x, y)[axis],
-            f"{points[row, axis]:.10g} is not in degrees; for projected coordinates, "
-            "give their CRS (such as --crs EPSG:28355)",
-        )
-    return _on_the_globe(table, role, points, x, y)
-
-
-def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
-    longitude, latitude = points.T
-    for row in np.flatnonzero(~(np.abs(latitude) <= 90))[:1]:
-        remedy = "correct it, or check the CRS"
-        if abs(longitude[row]) <= 90 and abs(latitude[row]) <= 180:
-            remedy = "latitude and longitude look swapped; swap them"
-            remedy += "" if x is None else f", or pick the columns ({role.flag})"
-        raise table.error(int(row), y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
-    for row in np.flatnonzero(~((longitude >= -180) & (longitude <= 360)))[:1]:
-        raise table.error(
-            int(row), x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it"
-        )
-    return np.column_stack([np.where(longitude > 180, longitude - 360, longitude), latitude])

@@ -84,8 +84,9 @@ def _servers_reason(result: Result) -> str:
 def _price_gap(result: Result) -> str:
     if not (result.cost and result.cost_bound):
         return ""
-    needed = f"{money(result.cost_bound)} is needed{_on_these_terms(result)}"
-    return f"{money(result.cost)} an hour; at least {needed}"
+    currency = result.instance.currency
+    needed = f"{money(result.cost_bound, currency)} is needed{_on_these_terms(result)}"
+    return f"{money(result.cost, currency)} an hour; at least {needed}"
 
 
 def _fewest_gap(result: Result) -> str:

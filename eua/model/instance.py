@@ -37,6 +37,7 @@ class Instance:
     user_names: Sequence[str] = ()
     dataset: str = "custom"
     notes: tuple[str, ...] = ()
+    currency: str = ""
 
     def __post_init__(self) -> None:
         if not self.resources or len(set(self.resources)) < len(self.resources):

@@ -45,7 +45,7 @@ def summary(result: Result) -> str:
     if result.previous is not None:
         lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
     if result.cost is not None:
-        lines.append(f"Total price: {money(result.cost)} an hour")
+        lines.append(f"Total price: {money(result.cost, instance.currency)} an hour")
     if result.mean_distance_m is not None:
         lines.append(
             ", ".join(

@@ -14,7 +14,7 @@ import pandas as pd
 from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.atomic import write_atomically
-from eua.io.headers import KNOWN_RESOURCES
+from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.request import stated
@@ -74,7 +74,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
     for name, value in stated(result).items():
         command += [f"--{name.replace('_', '-')}", str(value)]
-    if not set(instance.resources) <= set(KNOWN_RESOURCES):
+    if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
         plan = pd.DataFrame(list(result.previous.items()), columns=["user_id", "server_id"])
@@ -107,7 +107,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             instance.server_positions,
             instance.capacity,
             radius_m=instance.radius_m,
-            price=instance.price,
+            **{f"price ({instance.currency})" if instance.currency else "price": instance.price},
         ),
         "users.csv": table(
             instance.user_ids, instance.user_names, instance.user_positions, instance.workload

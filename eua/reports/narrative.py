@@ -63,19 +63,24 @@ def monthly_cost(result: Result, flat_price: float) -> float:
     return HOURS_PER_MONTH * (result.hired * flat_price if result.cost is None else result.cost)
 
 
+def monthly_money(result: Result, flat_price: float) -> str:
+    return money(monthly_cost(result, flat_price), result.instance.currency)
+
+
 def saving(first: Result, second: Result, flat_price: float) -> str:
     cheap, dear = sorted((first, second), key=lambda each: monthly_cost(each, flat_price))
     saved = monthly_cost(dear, flat_price) - monthly_cost(cheap, flat_price)
     name, users = label_of(cheap.solver), cheap.allocated - dear.allocated
+    amount = money(saved, first.instance.currency)
     if not saved:
         caveat = ", but they serve different numbers of users" if users else ""
         return f"Both cost the same{caveat}."
     if users:
         return (
-            f"{name} costs {money(saved)} a month less and serves {_difference(users, 'user')}, "
+            f"{name} costs {amount} a month less and serves {_difference(users, 'user')}, "
             "so the costs are not like for like."
         )
-    return f"{name} saves {money(saved)} a month ({saved / monthly_cost(dear, flat_price):.0%})."
+    return f"{name} saves {amount} a month ({saved / monthly_cost(dear, flat_price):.0%})."
 
 
 def _difference(change: int, noun: str) -> str:

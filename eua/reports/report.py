@@ -58,7 +58,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     if result.mean_distance_m is not None:
         figures.append(("Mean link", distance(result.mean_distance_m)))
     if result.cost is not None:
-        figures.append(("Price an hour", money(result.cost)))
+        figures.append(("Price an hour", escape(money(result.cost, result.instance.currency))))
     if result.previous is not None:
         figures.append(("Users moved", f"{result.moved:,}"))
     return figures

@@ -54,6 +54,8 @@ class Dataset:
     notes: tuple[str, ...] = ()
     melbourne: bool = False  # the paper's setting, real or stand-in
     synthetic: bool = False
+    currency: str = ""  # of the prices, as a sign or a code, if the file states one
+    price_hint: str = ""  # said if prices are drawn although a column might hold them
 
     @cached_property
     def _site_points(self) -> Points | None:

@@ -63,6 +63,7 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
         user_names=users.names[sample].tolist(),
         resources=resources,
         dataset=dataset.name,
+        currency=dataset.currency,
         notes=(*dataset.notes, *draw.notes),
     )
     if len(kept) < len(covering):
@@ -184,6 +185,7 @@ class _Draw:
         self.notes.append(
             f"Prices were drawn: about ${_TYPICAL_PRICE:.2f} an hour, more if larger."
         )
+        self.notes += filter(None, [self.dataset.price_hint])
         offered = capacity[:, capacity.any(axis=0)]
         size = np.zeros(len(capacity))
         if offered.size:

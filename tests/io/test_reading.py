@@ -185,7 +185,7 @@ def test_opencellid_needs_no_header():
         (lines(*ROWS), "row 1: there is no header"),
         (lines(HEADER), "no sites in it"),
         (CLEAN.replace("Café", "Ĉäfé").encode() + b"\xe9", "row 4: a character is not UTF-8"),
-        (CLEAN.replace("radius_m", "Radius (yards)"), "the unit is unknown"),
+        (CLEAN.replace("radius_m", "Radius (furlongs)"), "the unit is unknown"),
         ("", "empty"),
         ("\n\n", "header row"),
         (b"PK\3\4\0\1" + bytes(range(256)), "not a text file"),
@@ -258,7 +258,7 @@ def test_a_geopackage_view_is_never_run(tmp_path):
 
 def test_features_that_are_not_points_are_not_dropped():
     frame = clean_frame()
-    frame.geometry = [frame.geometry[0], frame.geometry[1].buffer(1)]
+    frame.geometry = [frame.geometry[0], frame.geometry[1].buffer(1).boundary]
     for source in (gpd.GeoDataFrame(frame), upload(frame.to_json(drop_id=True), "a.geojson")):
         with pytest.raises(eua.InputError, match="feature 2, geometry: missing, or not a point"):
             eua.read_dataset(source)

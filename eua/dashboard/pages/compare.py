@@ -8,7 +8,7 @@ from eua.dashboard.parts import charts, inspector, panels, sidebar, text
 from eua.dashboard.solving import Answer, Scenario
 from eua.reports import narrative
 from eua.solvers import SOLVERS, label_of
-from eua.words import HOURS_PER_MONTH, duration, money
+from eua.words import HOURS_PER_MONTH, duration
 
 
 def show() -> None:
@@ -46,7 +46,7 @@ def _page(scenario: Scenario) -> None:
     for column, answer, place in zip(st.columns(2), answers, ("first", "second"), strict=True):
         with column:
             text.heading(label_of(answer.solver), SOLVERS[answer.solver].colour)
-            monthly = money(narrative.monthly_cost(answer.result, price))
+            monthly = narrative.monthly_money(answer.result, price)
             figures = [("Cost a month", monthly, "")] * priced
             figures.append(("Time", duration(answer.result.seconds), ""))
             panels.plan_beside(answer, place, *figures)

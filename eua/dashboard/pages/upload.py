@@ -12,13 +12,18 @@ from eua.dashboard.parameters import parameters
 from eua.dashboard.parts import text
 from eua.environment import bundled
 from eua.errors import InputError
-from eua.io import headers
-from eua.io.columns import COORDINATES, fields_of
+from eua.io.account import what_was_read
+from eua.io.columns import PLACES, fields_of, spoken
+from eua.io.combine import combine
+from eua.io.formats import EXTENSIONS, FORMATS, read_table
 from eua.io.formats.table import SITES, USERS, Role, Table
-from eua.io.read import EXTENSIONS, Reading, combine, read_table, resource_names
+from eua.io.headings.matching import names_position
+from eua.io.headings.meaning import kind_of
+from eua.io.headings.vocabulary import NAMED_RESOURCES
+from eua.io.points import Reading, read_points
+from eua.io.read import resource_names
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
-from eua.words import count
 
 _PREVIEW_ROWS = 4
 _ABOUT = {
@@ -39,7 +44,7 @@ def show(then: Page) -> None:
         first, second, third = st.columns(3)
         about = "Separated by commas. Only these columns count as capacities and workloads."
         named = first.text_input(
-            "Resource columns", placeholder=", ".join(headers.KNOWN_RESOURCES), help=about
+            "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
         )
         about = "For projected coordinates in a file that declares no CRS."
         crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
@@ -60,11 +65,15 @@ def show(then: Page) -> None:
                 text.notice(str(error), error=True)
     with outcome:
         if not failed and any(readings):
-            _offer(combine(readings[0], readings[1], resources), then)
+            dataset = combine(readings[0], readings[1], resource_names(resources) * bool(resources))
+            shown = {note for each in readings if each for note in what_was_read(each)}
+            text.muted(*(note for note in dataset.notes if note not in shown))
+            _offer(dataset, then)
     text.muted(
+        f"Formats: {FORMATS}.",
         f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
         f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Your files stay in "
-        "your session: nobody else sees them, and they do not travel with a link."
+        "your session: nobody else sees them, and they do not travel with a link.",
     )
 
 
@@ -99,18 +108,12 @@ def _file(
     picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
     with picker:
         picks = _pick_columns(table, role, resources, file.file_id)
-    reading = Reading.of(table, role, resources, picks, crs)
+    reading = read_points(table, role, resources, picks, crs)
     frame = reading.frame.head(_PREVIEW_ROWS)
     preview = frame.drop(columns="geometry").assign(
         latitude=frame.geometry.y, longitude=frame.geometry.x
     )
-    headings = {field: reading.heading(field) for field in reading.columns}
-    used = ", ".join(
-        name if name == field else f"{name} as {field}" for field, name in headings.items()
-    )
-    text.muted(
-        f"{count(len(reading.frame), role.noun[:-1])}. Read {used or 'only their positions'}."
-    )
+    text.muted(*what_was_read(reading))
     st.dataframe(
         preview if preview["name"].any() else preview.drop(columns="name"), hide_index=True
     )
@@ -126,30 +129,36 @@ def _table(file: UploadedFile, role: Role, encoding: str | None) -> Table:
 
 
 def _has_coordinates(table: Table) -> bool:
-    return table.points is not None or headers.names_coordinates(table.header)
+    return table.points is not None or names_position(table.header)
 
 
 def _pick_columns(
     table: Table, role: Role, resources: Sequence[str], file_id: str
 ) -> dict[str, str]:
-    fields = [f for f in fields_of(role, resources) if table.points is None or f not in COORDINATES]
+    fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
     labels = {None: "Automatic", "": "None"}
     labels |= {f"#{at + 1}": name or f"column {at + 1}" for at, name in enumerate(table.header)}
     picks, grid = {}, st.columns(3)
     for index, field in enumerate(fields):
         pick = grid[index % 3].selectbox(
-            "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in field),
+            "".join(
+                f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c
+                for c in spoken(field, role)
+            ),
             list(labels),
             format_func=labels.__getitem__,
             key=f"pick-{file_id}-{field}",
         )
+        if pick and kind_of(field) != "text":
+            about = "Only if the heading does not say, as in km, MB, Mbit/s or EUR/month."
+            unit = grid[index % 3].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
+            pick += f":{unit}" * bool(unit.strip())
         if pick is not None:
             picks[field] = pick
     return picks
 
 
 def _offer(dataset: Dataset, then: Page) -> None:
-    text.muted(*dataset.notes)
     if st.button("Use this data", type="primary"):
         with st.spinner("Finding who covers whom"):
             build_scenario(dataset)  # a refusal here leaves the current scenario as it was

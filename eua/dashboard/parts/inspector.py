@@ -31,7 +31,11 @@ def _server(result: Result, server: int) -> None:
     instance, users = result.instance, int(result.users_per_server[server])
     text.heading(f"Server {instance.server_ids[server]}")
     in_range = count(int(instance.coverage.per_server[server]), "user")
-    price = "" if instance.price is None else f"{money(instance.price[server])} an hour."
+    price = (
+        ""
+        if instance.price is None
+        else f"{money(instance.price[server], instance.currency)} an hour."
+    )
     text.muted(
         instance.server_names[server],
         f"Reaches {distance(instance.radius_m[server])}, covering {in_range}. {price}",

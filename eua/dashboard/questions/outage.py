@@ -105,7 +105,7 @@ def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
         ("Re-plan", after, f"{after.moved:,}"),
         ("Fresh", fresh, f"{afresh:,}"),
     ):
-        monthly = money(narrative.monthly_cost(plan, price))
+        monthly = narrative.monthly_money(plan, price)
         rows[name] = [f"{plan.allocated:,}", moved, f"{plan.hired:,}", monthly]
     text.heading("Re-plan, or start afresh?")
     st.dataframe(rows, hide_index=True)

@@ -22,7 +22,7 @@ def show(scenario: Scenario) -> None:
     for column, (heading, place, answer) in zip(st.columns(2), plans, strict=True):
         with column:
             text.heading(heading)
-            monthly = money(narrative.monthly_cost(answer.result, 0))
+            monthly = narrative.monthly_money(answer.result, 0)
             panels.plan_beside(answer, place, ("Cost a month", monthly, ""), height=460)
             inspector.show(answer.result, place)
     panels.downloads(cheapest.result, scenario.listed_settings())
@@ -38,6 +38,6 @@ def _headline(cheapest: Result, fewest: Result) -> str:
         )
     extra = cheapest.hired - fewest.hired
     return (
-        f"Choosing by price saves {money(saved)} a month"
+        f"Choosing by price saves {money(saved, cheapest.instance.currency)} a month"
         + f", on {count(extra, 'more server')}" * (extra > 0)
     )

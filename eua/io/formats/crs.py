@@ -11,31 +11,41 @@ from eua.errors import InputError
 
 _CODE = re.compile(r"(?:.*?(EPSG|ESRI)(?::[\d.]*:|:|/[\d.]+/))?(\d{4,6})", re.IGNORECASE)
 _NAMES_A_FILE = re.compile(
-    r"PARAMETERFILE|PROJ4_GRIDS|grids\s*=\s*(?!@null\b)|\b(file|init|model)\s*=", re.I
+    r"PARAMETERFILE|\"[\w ]*file\"|PROJ4_GRIDS|grids\s*=\s*(?!@null\b)|\b(file|init|model)\s*=",
+    re.I,
 )
 
 
 def parse_crs(name: str, text: str) -> CRS:
-    """From an EPSG code in any usual spelling, or from WKT."""
+    """From an EPSG code in any usual spelling, WKT or PROJJSON."""
     text = text.strip()
     try:
-        if text.upper().endswith("CRS84"):
+        if len(text) < 200:  # of a compound CRS, only the horizontal part matters
+            text = re.sub(r"(?<=\d{4})(\+[\w:]+|,crs:.*)$", "", text)
+        if text.upper().endswith(("CRS84", "CRS84H")):
             return CRS.from_epsg(4326)
         if len(text) < 200 and (code := _CODE.fullmatch(text)):
             return CRS.from_authority((code[1] or "EPSG").upper(), code[2])
         if not _NAMES_A_FILE.search(text):
-            return CRS.from_wkt(text)
+            return CRS.from_json(text) if text.startswith("{") else CRS.from_wkt(text)
     except ProjError:
         pass
     raise InputError(f"{name}: the CRS {text[:40]!r} is unknown; use a code such as EPSG:28355")
 
 
 def to_wgs84(name: str, points: Floats, crs: CRS) -> Floats:
-    """From (x, y) rows to (longitude, latitude) rows."""
+    """From (x, y) or (x, y, z) rows to (longitude, latitude) rows."""
+    if crs.is_compound:
+        crs = crs.sub_crs_list[0]
     if crs.equals(4326, ignore_axis_order=True):
-        return points
+        return points[:, :2]
+    if crs.is_geocentric and (points.shape[1] < 3 or np.isnan(points).any()):
+        raise InputError(f"{name}: {crs.to_string()} needs x, y and z; save the points in WGS 84")
     try:
-        transformer = Transformer.from_crs(crs, 4326, always_xy=True)
+        if not (crs.is_geographic or crs.is_projected or crs.is_geocentric):
+            raise ProjError("neither geographic nor projected")
+        transformer = Transformer.from_crs(crs, 4979 if crs.is_geocentric else 4326, always_xy=True)
     except ProjError:
         raise InputError(f"{name}: its CRS is not tied to the Earth; save it in WGS 84") from None
-    return np.column_stack(transformer.transform(*points.T.tolist()))
+    axes = points[:, : 3 if crs.is_geocentric else 2].T.tolist()
+    return np.column_stack(transformer.transform(*axes)[:2])

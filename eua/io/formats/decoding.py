@@ -39,13 +39,19 @@ def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
                 "if names look wrong, give its encoding (--encoding)."
             )
     try:
-        return data.decode(encoding or "utf-8").lstrip("\ufeff").encode()
-    except LookupError:
-        raise InputError(f"there is no encoding {encoding!r}; try utf-8 or cp1252") from None
+        return data.decode(known_encoding(encoding or "utf-8")).lstrip("\ufeff").encode()
     except UnicodeError:
         raise InputError(
             f"{source.name}: not {encoding} text; save it as UTF-8, or give its --encoding"
         ) from None
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"\0\0\0\0".decode(name)
+    except (LookupError, UnicodeError):
+        raise InputError(f"there is no encoding {name!r}; try utf-8 or cp1252") from None
+    return codecs.lookup(name).name
 
 
 def _refuse_damaged_utf8(source: Source, position: int) -> None:

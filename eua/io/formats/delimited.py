@@ -3,25 +3,32 @@
 import csv
 import io
 import re
-from collections.abc import Mapping
 from contextlib import suppress
 from itertools import islice
 
 import pandas as pd
 
 from eua.errors import InputError
-from eua.io import headers
 from eua.io.formats.decoding import as_utf8
 from eua.io.formats.source import Source
-from eua.io.formats.table import HEADER_SEARCH_ROWS, Role, Table, from_grid, without_blank_rows
+from eua.io.formats.table import (
+    HEADER_SEARCH_ROWS,
+    Role,
+    Table,
+    Wanted,
+    from_grid,
+    without_blank_rows,
+)
+from eua.io.headings.matching import looks_numeric, names_position
 
 _SAMPLE_BYTES = 256 * 1024
 _CELLS_PER_CHUNK = 500_000
 
 
-def read(source: Source, role: Role, picks: Mapping[str, str], encoding: str | None) -> Table:
+def read(source: Source, wanted: Wanted) -> Table:
+    role = wanted.role
     notes: list[str] = []
-    data = as_utf8(source, encoding, notes)
+    data = as_utf8(source, wanted.encoding, notes)
     if b"\0" in data or data.startswith(b"PK\3\4"):
         raise InputError(
             f"{source.name}: not a text file; save it as CSV, or correct its extension"
@@ -33,11 +40,18 @@ def read(source: Source, role: Role, picks: Mapping[str, str], encoding: str | N
         data = data[declared.end() - 1 :]
     sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     delimiter = declared[1].decode(errors="replace") if declared else _delimiter(sample)
+    if delimiter == " ":  # a header is often marked as a comment, which would shift it by one
+        data = re.sub(rb"(?m)\A(\s*)#+ *| +$", rb"\1", data.replace(b"\t", b" "))
+        sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
     rows = _first_rows(sample, delimiter)
     width = max(map(len, rows), default=1)
     role.check_size(source.name, 0, width)
     _refuse_endless_rows(source.name, data, delimiter, width)
-    table = from_grid(source.name, _grid(source.name, data, delimiter, width, role), picks, notes)
+    if b'"' in data:
+        _refuse_stray_quotes(source.name, data, delimiter, width)
+    grid = _grid(source.name, data, delimiter, width, role)
+    table = from_grid(source.name, grid, wanted.picks, notes)
+    table.semicolons = delimiter == ";"
     role.check_size(source.name, len(table.cells), width)
     if table.has_header:
         _refuse_cells_past_the_header(table)
@@ -57,9 +71,54 @@ def _delimiter(sample: str) -> str:
 
     def merit(delimiter: str) -> tuple[bool, int]:
         rows = _first_rows(sample, delimiter)
-        return any(map(headers.names_coordinates, rows)), sum(len(row) > 1 for row in rows)
+        return any(len(row) > 1 and names_position(row) for row in rows), sum(
+            len(row) > 1 for row in rows
+        )
 
-    return max("\t;,|", key=merit)
+    best = max("\t;,|", key=merit)
+    # Spaces are in most titles and names, so they count only where nothing else makes a table.
+    named, split = merit(best)
+    if named or merit(" ") <= (named, split):
+        return best
+    mostly_whole = 2 * split < len(_first_rows(sample, best))
+    return (
+        " "
+        if not split or (merit(" ")[0] and (mostly_whole or best not in sample.partition("\n")[0]))
+        else best
+    )
+
+
+def _refuse_stray_quotes(name: str, data: bytes, delimiter: str, width: int) -> None:
+    """Two ditto or inch marks make one cell of all that lies between them."""
+    lines = data.decode(errors="replace").split("\n")
+    csv.field_size_limit(max(csv.field_size_limit(), len(data)))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    first = 0
+    with suppress(csv.Error):
+        for row in reader:
+            own, start, first = lines[first : reader.line_num], first, reader.line_num
+            if len(own) > 1:
+                alone = [line.split(delimiter) for line in own if line.strip()]
+                whole = [
+                    len(cells) >= width and sum(map(looks_numeric, cells)) > 1 for cells in alone
+                ]
+                merged = sum(whole) > 1 or (
+                    len(alone) > 1 and {len(cells) for cells in alone} == {width}
+                )
+            else:
+                # It is short, but would be whole if its quotation marks were plain text.
+                merged = 1 < len(row) < width == own[0].count(delimiter) + 1 and delimiter != " "
+                merged = merged and any(_looks_joined(cell, delimiter) for cell in row)
+            if merged:
+                raise InputError(
+                    f"{name}, row {start + 1}: a stray quotation mark joins several rows or cells; "
+                    "remove it, or write out what it stands for"
+                )
+
+
+def _looks_joined(cell: str, delimiter: str) -> bool:
+    parts = cell.split(delimiter)
+    return len(parts) > 1 and (not parts[0].strip() or (len(parts) > 2 and looks_numeric(parts[1])))
 
 
 def _refuse_endless_rows(name: str, data: bytes, delimiter: str, width: int) -> None:

@@ -31,7 +31,7 @@ class Source:
             try:
                 with open(file, "rb") as stream:
                     if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
-                        raise _too_large(name)
+                        raise too_large(name)
                     data = _read_limited(name, stream)
             except OSError as error:
                 raise InputError(f"{name}: {error.strerror}; check the path") from None
@@ -55,9 +55,9 @@ class Source:
         """Parsers fail on damaged files in many ways; all of them mean the same to the user."""
         try:
             yield
-        except (InputError, MemoryError):
+        except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
             raise
-        except Exception as error:
+        except BaseException as error:  # a panic in a Rust library is no Exception
             raise InputError(
                 f"{self.name}: not a readable {kind}; save it again, or correct its extension"
             ) from error
@@ -66,7 +66,7 @@ class Source:
         """Python never unpacks a member past its declared size, so the sum is a true limit."""
         archive = zipfile.ZipFile(io.BytesIO(self.data))
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-            raise _too_large(self.name)
+            raise too_large(self.name)
         if {each.compress_type for each in archive.infolist()} - {0, zipfile.ZIP_DEFLATED}:
             raise InputError(f"{self.name}: unusual compression; zip it again with the defaults")
         return archive
@@ -76,12 +76,12 @@ def _read_limited(name: str, stream: BinaryIO | gzip.GzipFile) -> bytes:
     buffer = io.BytesIO()
     while chunk := stream.read(1024**2):
         if buffer.tell() + len(chunk) > limits.MAX_BYTES:
-            raise _too_large(name)
+            raise too_large(name)
         buffer.write(chunk)
     return buffer.getvalue()
 
 
-def _too_large(name: str) -> InputError:
+def too_large(name: str) -> InputError:
     return InputError(
         f"{name}: over the limit of {limits.MAX_BYTES // 1024**2} MB unpacked; "
         "keep only the rows and columns you need"

@@ -1,14 +1,16 @@
 """What every format is read into: cells as text, with the row numbers that a person would see."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
+import numpy as np
 import pandas as pd
 
 from eua import limits
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io import headers
+from eua.io.headings.matching import looks_numeric, names_position
+from eua.io.headings.words import simplify
 
 HEADER_SEARCH_ROWS = 50
 _OPENCELLID = (
@@ -38,9 +40,12 @@ class Role:
             if amount > most:
                 raise InputError(f"{name}: over the limit of {most:,} {what}; keep fewer")
 
+    def is_named_in(self, text: str) -> bool:
+        return any(word in text.lower() for word in self.words)
+
     def choose(self, name: str, parts: Sequence[str], kind: str) -> str:
         """The one sheet or layer that is meant."""
-        named = [part for part in parts if any(word in part.lower() for word in self.words)]
+        named = [part for part in parts if self.is_named_in(part)]
         if len(parts) == 1 or len(named) == 1:
             return (named or parts)[0]
         found = f"{len(parts)} {kind}s ({', '.join(parts[:5])})" if parts else f"no {kind}"
@@ -49,6 +54,15 @@ class Role:
 
 SITES = Role("sites", "--server-column", ("site", "server", "station", "tower", "cell"))
 USERS = Role("users", "--user-column", ("user", "client", "customer", "device"))
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a format's reader may need to know."""
+
+    role: Role
+    picks: Mapping[str, str]
+    encoding: str | None
 
 
 @dataclass
@@ -61,6 +75,10 @@ class Table:
     declares_crs: bool = False
     row_word: str = "row"
     notes: list[str] = field(default_factory=list)
+    semicolons: bool = False  # a sign of decimal commas
+
+    def copy(self) -> "Table":
+        return replace(self, notes=self.notes.copy())
 
     def error(self, row: int, column: int | None, problem: str) -> InputError:
         """`row` and `column` are positions in `cells`."""
@@ -70,18 +88,36 @@ class Table:
         )
 
 
-def find_header(rows: Sequence[Sequence[str]], wanted: Iterable[str] = ()) -> int | None:
-    """The first row that names coordinates or picked columns; else the first full row of words."""
-    picked = {headers.simplify(name) for name in wanted} - {""}
-    for index, row in enumerate(rows):
-        names = {headers.simplify(cell) for cell in row}
-        if headers.names_coordinates(row) or (len(picked) > 1 and picked <= names):
+def picked_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
+    """The first row that names every column that was picked by its heading."""
+    picked = [
+        {simplify(pick), simplify(pick.rpartition(":")[0])} - {""}
+        for pick in picks.values()
+        if pick and not pick.lstrip("#").partition(":")[0].isdecimal()
+    ]
+    for index, row in enumerate(rows if picked else ()):
+        names = set(map(simplify, row))
+        if all(names & each for each in picked) and sum(map(bool, row)) > 1:
             return index
+    return None
+
+
+def named_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
+    """The first row that names the picked columns, or else a position."""
+    if (picked := picked_header(rows, picks)) is not None:
+        return picked
+    return next((index for index, row in enumerate(rows) if names_position(row)), None)
+
+
+def find_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
+    """A row that is known by its headings; else the first full row of words."""
+    if (named := named_header(rows, picks)) is not None:
+        return named
     filled = [[cell for cell in row if cell.strip()] for row in rows]
     width = max(map(len, filled), default=0)
     for index, row in enumerate(filled):
         if len(row) >= max(width - 1, min(width, 2)):
-            return None if any(map(headers.looks_numeric, row)) else index
+            return None if any(map(looks_numeric, row)) else index
     return None
 
 
@@ -94,7 +130,7 @@ def from_grid(name: str, grid: pd.DataFrame, picks: Mapping[str, str], notes: li
     if top[0][0].strip().upper() in _RADIOS and len(first) >= 13 and width >= 14:
         notes.append(f"{name} has no header, and was read as an OpenCelliD export.")
         return Table(name, _OPENCELLID.split(","), grid.iloc[:, :14], notes=notes)
-    at = find_header(top, picks.values())
+    at = find_header(top, picks)
     if at is None:
         numbered = [f"column {position + 1}" for position in range(width)]
         return Table(name, numbered, grid, has_header=False, notes=notes)
@@ -110,9 +146,16 @@ def without_blank_rows(grid: pd.DataFrame) -> pd.DataFrame:
     return grid.drop(blank.index) if len(blank) else grid
 
 
+def from_records(name: str, records: pd.DataFrame, row_word: str) -> Table:
+    """From a format whose cells have types."""
+    columns = [list(map(as_text, column)) for _, column in records.items()]
+    cells = pd.DataFrame(dict(enumerate(columns)), index=range(1, len(records) + 1), dtype=str)
+    return Table(name, list(map(as_text, records.columns)), cells, row_word=row_word)
+
+
 def as_text(value: object) -> str:
     """A typed cell as it would be written: 7.0 is the id 7."""
-    if value is None or value is pd.NA or value != value:
+    if value is None or value is pd.NA or (not isinstance(value, np.ndarray) and value != value):
         return ""
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(float(value))

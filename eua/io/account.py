@@ -1,0 +1,85 @@
+"""Say what was read from a file, and what was not."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from eua.io.columns import spoken, way_out
+from eua.io.headings import matching
+from eua.io.headings.vocabulary import SELDOM_AMOUNTS
+from eua.io.headings.words import simplify
+from eua.io.points import Reading
+from eua.words import count, some
+
+
+def what_was_read(reading: Reading) -> list[str]:
+    table, role = reading.table, reading.role
+    read = ["the geometry"] * (table.points is not None and "position" not in reading.columns)
+    for field, column in reading.columns.items():
+        places = [column.at, *reading.positions.also.get(field, ())]
+        headings, name = [table.header[at] for at in places], spoken(field, role)
+        plain = len(headings) == 1 and simplify(headings[0]) in (simplify(name), simplify(field))
+        words = name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
+        if field in reading.amounts:
+            words += f" {reading.amounts[field].stated}"
+        elif field in ("longitude", "position") and reading.positions.stated:
+            words += f" ({reading.positions.stated})"
+        elif column.meaning.sides == {-1}:
+            words += f" {'south' if field == 'latitude' else 'west'}"
+        read.append(words.strip())
+    line = f"{table.name}: {count(len(reading.frame), role.noun[:-1])}. Read {', '.join(read)}."
+    if unused := [repr(table.header[at][:30]) for at in _unused(reading) if table.header[at]]:
+        line += f" Not used: {some(unused, 8)}."
+    return [line, *table.notes, *_at_the_origin(reading)]
+
+
+def might_hold(
+    reading: Reading, fields: Sequence[str], what: str, *, any_number: bool = True
+) -> str:
+    """Names the unused numeric columns that might hold something that has to be drawn."""
+    table, role = reading.table, reading.role
+    numeric = [at for at in _unused(reading) if _numeric(reading, at)]
+    likely = {
+        at: field
+        for at in numeric
+        for field in fields[::-1]
+        if matching.match(table.header[at], field, role.noun)
+    }
+    if not likely and any_number:
+        likely = {
+            at: fields[-1]
+            for at in numeric
+            if SELDOM_AMOUNTS.isdisjoint(
+                words := [w.text for w in matching.heading_words(table.header[at])]
+            )
+            and words
+        }
+    if not likely:
+        return ""
+    at, field = next(iter(likely.items()))
+    names = some([repr(table.header[each][:30]) for each in likely], 4, "or")
+    pick = way_out(field, role, table.header[at] if len(likely) == 1 else "COLUMN")
+    return f"{table.name} gives no {what}. If {names} holds it, pick it: {pick}."
+
+
+def _unused(reading: Reading) -> list[int]:
+    used = {column.at for column in reading.columns.values()}
+    used |= {at for places in reading.positions.also.values() for at in places}
+    return [at for at in range(len(reading.table.header)) if at not in used]
+
+
+def _numeric(reading: Reading, at: int) -> bool:
+    cells = reading.table.cells[at].head(200).str.strip()
+    cells = cells[cells != ""]
+    return len(cells) > 0 and cells.str.fullmatch(r"[$€£]?\s*\d[\d.,]*\s*\D{0,8}").mean() > 0.8
+
+
+def _at_the_origin(reading: Reading) -> list[str]:
+    rows = np.flatnonzero(~reading.positions.points.any(axis=1))
+    if not len(rows):
+        return []
+    ids = some([repr(each[:30]) for each in reading.frame["id"].iloc[rows]], 4)
+    verb = "is" if len(rows) == 1 else "are"
+    return [
+        f"{reading.table.name}: {ids} {verb} at 0, 0, which often stands for an unknown position."
+    ]

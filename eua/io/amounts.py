@@ -1,0 +1,151 @@
+"""A column of radii, prices or resources, with the units that its heading and cells state."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from eua.arrays import Floats
+from eua.errors import InputError
+from eua.io import numbers
+from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
+from eua.io.formats.table import Role, Table
+from eua.io.headings.meaning import Meaning, kind_of, meaning_of
+from eua.io.headings.units import CORE, Unit, one_currency
+from eua.io.headings.words import words_of
+from eua.io.numbers import Unreadable
+
+_CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
+_METRE = Unit("length", 1, "m")
+_PERIODS = {1: "an hour", 24: "a day", 168: "a week", 730: "a month", 8760: "a year"}
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """Radii are in metres, and prices for an hour. A resource is in its `unit`, if it has one."""
+
+    values: Floats
+    stated: str  # the unit as it was read, in words
+    unit: Unit | None = None
+    currency: str = ""
+
+
+def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str) -> Amounts:
+    """`mark` is the decimal mark of the file's coordinates, if they show one."""
+    kind, heading = kind_of(field), column.meaning
+    _refuse_unread_words(table, role, field, column)
+    values, cells, codes = _cells(table, role, field, column, mark)
+    for row in np.flatnonzero(values < 0)[:1]:
+        raise table.error(int(row), column.at, f"{values[row]:g} is negative; give zero or more")
+
+    def refuse(code: int, problem: str) -> InputError:
+        return table.error(int(np.argmax(codes == code)), column.at, problem)
+
+    scales = np.array([heading.scale * cell.scale for cell in cells], dtype=float)
+    if kind == "price":
+        currency, hours = heading.currency, heading.hours
+        for code, cell in enumerate(cells):
+            if (same := one_currency(currency, cell.currency)) is None:
+                raise refuse(code, f"this is in {cell.currency} and others in {currency}; use one")
+            if cell.hours is None and hours is None and any(each.hours for each in cells):
+                raise refuse(code, "this price has no period, though others do; give it one")
+            currency = same
+        periods = np.array([cell.hours or hours or 1 for cell in cells])
+        period = _PERIODS.get(periods[0], f"for {periods[0]:g} hours")
+        stated = f"in {currency} " * bool(currency) + (
+            period if len(set(periods)) == 1 else "for various periods"
+        )
+        return Amounts(_scaled(values, scales, codes) / periods[codes], stated, currency=currency)
+
+    bare = heading.unit or {"radius_m": _METRE, "cpu": CORE if _has_cores(cells) else None}.get(
+        field
+    )
+    unit = bare or next((cell.unit for cell in cells if cell.unit), None)
+    for code, cell in enumerate(cells):
+        own = cell.unit or bare
+        if unit is not None and (own is None or own.family != unit.family):
+            raise refuse(
+                code, f"its unit is missing, or does not convert to {unit.name}; correct it"
+            )
+        scales[code] *= own.size / (1 if kind == "length" else unit.size) if own and unit else 1
+    if heading.unknown:  # a unit of the user's own, which the other file must share
+        name = " ".join(filter(None, (unit and unit.name, heading.unread)))
+        unit = Unit(
+            f"{unit and unit.family} {heading.unread.lower()}", unit.size if unit else 1, name
+        )
+    return Amounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
+
+
+def _has_cores(cells: list[Meaning]) -> bool:
+    """As in Kubernetes, where 2 stands beside 500m."""
+    return any(cell.unit and cell.unit.family == "cores" for cell in cells)
+
+
+def _scaled(values: Floats, scales: Floats, codes: np.ndarray) -> Floats:
+    return values if (scales == 1).all() else tidy(values * scales[codes])
+
+
+def tidy(values: Floats) -> Floats:
+    """Fifteen digits turn 1.1 x 1000 back into 1100."""
+    distinct, codes = np.unique(values, return_inverse=True)
+    return np.array([float(f"{each:.15g}") for each in distinct.tolist()])[codes]
+
+
+def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -> None:
+    meaning, kind = column.meaning, kind_of(field)
+    remarks = [word for word in meaning.unknown if word.aside or word.text == "%"]
+    heading = table.header[column.at]
+    if remarks and kind != "resource":
+        problem = f"the unit is unknown ({meaning.unread!r})"
+        if any(word.text == "%" for word in remarks):
+            problem = f"a percentage is not a {spoken(field, role)}"
+        example = "m" if kind == "length" else "month"
+        raise InputError(
+            f"{table.name}, column {heading!r}: {problem}; use {USUAL_UNITS[kind]}, "
+            "say which it is "
+            f"({way_out(field, role, f'{column.at + 1}:{example}')}), "
+            f"or ignore the column ({way_out(field, role)})"
+        )
+    if meaning.unknown and not remarks:
+        table.notes.append(
+            f"{table.name}: {meaning.unread!r} in {heading!r} was taken as part of its name."
+        )
+        meaning.unknown = []
+
+
+def _cells(
+    table: Table, role: Role, field: str, column: Column, mark: str
+) -> tuple[Floats, list[Meaning], np.ndarray]:
+    """Each row's number, the different things said beside numbers, and which each row says."""
+    own_mark = numbers.decimal_mark(table.cells[column.at])
+    if own_mark:
+        doubtful = "," if own_mark == "." and mark == "," else ""
+    elif table.semicolons and mark != ",":  # such files seldom have thousands commas
+        doubtful = "," if mark else ".,"
+    else:
+        long_unit = column.meaning.unit and field == "radius_m" and column.meaning.unit.size > 1
+        doubtful = "." if mark == "," else "," if long_unit else ""
+    mark = own_mark or mark
+    if (
+        mark != ","
+        and "." not in doubtful
+        and (values := numbers.plain(table, column.at)) is not None
+    ):
+        return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
+    said: dict[str, tuple[int, Meaning]] = {}
+
+    def parse(text: str) -> tuple[float, int]:
+        found = _CELL.fullmatch(text)
+        words = f"{found[1]} {found[3]}".strip() if found else ""
+        if words not in said:
+            said[words] = len(said), meaning_of(words_of(words), field, role.noun)
+        ignore = f"or ignore the column ({way_out(field, role)})"
+        if "%" in words:
+            raise Unreadable(f"is a percentage, not a {spoken(field, role)}; correct it, {ignore}")
+        if not found or said[words][1].unknown or re.search(r"[-<>~+*=]", words):
+            raise Unreadable(f"is not a number in a known unit; correct it, {ignore}")
+        return numbers.number(found[2], mark, doubtful), said[words][0]
+
+    parsed, codes = numbers.each_distinct(table, column.at, parse)
+    values, kinds = np.array(parsed).T
+    return values[codes], [meaning for _, meaning in said.values()], kinds.astype(np.intp)[codes]

@@ -1,0 +1,158 @@
+"""Make one dataset of a sites file and a users file, checking each against the other."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
+from eua.errors import InputError
+from eua.io.account import might_hold, what_was_read
+from eua.io.columns import way_out
+from eua.io.formats.table import SITES, USERS
+from eua.io.headings.units import CORE
+from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
+from eua.io.points import Reading
+from eua.model.coverage import nearest_metres
+from eua.scenarios.dataset import Dataset
+from eua.words import distance
+
+_FAR_M = 200_000
+
+
+def combine(sites: Reading | None, users: Reading | None, named: Sequence[str] = ()) -> Dataset:
+    """`named` are resources that must be there."""
+    if not named:
+        sites, users = _without_stray_plain(sites, users), _without_stray_plain(users, sites)
+    given = [reading for reading in (sites, users) if reading is not None]
+    if not given:
+        raise InputError("no file was given; give a sites file, a users file or both")
+    notes = [note for reading in given for note in what_was_read(reading)]
+    names = named or KNOWN_RESOURCES
+    offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
+    for name in named:
+        if name not in offered + needed:
+            raise InputError(f"{given[0].table.name}: no column for the resource {name!r}; add one")
+    if sites and users:
+        _refuse_far_apart(sites, users)
+        if offered and needed:
+            for name in needed:
+                users = _in_the_sites_units(sites, users, name, notes)
+            needed = [name for name in needed if name in users.columns]
+            if unused := [name for name in offered if name not in needed]:
+                notes.append(f"No user needs {', '.join(unused)}, so it limits nothing.")
+    notes += filter(None, _doubts(sites, users, offered, needed))
+    priced = sites.amounts.get("price") if sites else None
+    return Dataset(
+        name=" + ".join(dict.fromkeys(PurePath(reading.table.name).name for reading in given)),
+        sites=sites.frame if sites else None,
+        users=users.frame if users else None,
+        resources=tuple(needed or offered),
+        notes=tuple(notes),
+        currency=priced.currency if priced else "",
+        price_hint=might_hold(sites, ["price"], "price") if sites and not priced else "",
+    )
+
+
+def _doubts(
+    sites: Reading | None, users: Reading | None, offered: list[str], needed: list[str]
+) -> list[str]:
+    doubts = []
+    if sites and "radius_m" not in sites.columns:
+        doubts.append(might_hold(sites, ["radius_m"], "radius"))
+    if sites and not offered:
+        doubts.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
+    if users and not needed:
+        doubts.append(might_hold(users, offered or KNOWN_RESOURCES, "workload"))
+    if sites and "bandwidth" in offered and not needed and not sites.columns["bandwidth"].picked:
+        unit = sites.amounts["bandwidth"].unit
+        if (unit is None and len(offered) == 1) or (unit and unit.family == "hz"):
+            doubts.append(
+                f"{sites.table.name}: {sites.heading('bandwidth')!r} was taken as each site's "
+                f"capacity. If it is the radio channel's width, ignore it: "
+                f"{way_out('bandwidth', SITES)}"
+            )
+    return doubts
+
+
+def _without_stray_plain(reading: Reading | None, other: Reading | None) -> Reading | None:
+    """Beside named resources, plain capacity or demand counts only if both files have it."""
+    if (
+        reading is None
+        or PLAIN_RESOURCE not in reading.columns
+        or reading.columns[PLAIN_RESOURCE].picked
+    ):
+        return reading
+    fields = {*reading.columns, *(other.columns if other else ())}
+    if (other and PLAIN_RESOURCE in other.columns) or fields.isdisjoint(NAMED_RESOURCES):
+        return reading
+    return _without(reading, PLAIN_RESOURCE)
+
+
+def _without(reading: Reading, name: str) -> Reading:
+    columns = {field: column for field, column in reading.columns.items() if field != name}
+    return replace(reading, columns=columns, frame=reading.frame.drop(columns=name))
+
+
+def _in_the_sites_units(sites: Reading, users: Reading, name: str, notes: list[str]) -> Reading:
+    asked = users.amounts[name]
+    where = f"{users.table.name}, column {users.heading(name)!r}"
+    if name not in sites.columns:
+        if not asked.values.any():
+            return _without(users, name)
+        raise InputError(
+            f"{sites.table.name}: no {name} column, but {users.table.name} needs it "
+            f"(column {users.heading(name)!r}); pick it ({way_out(name, SITES, 'COLUMN')}), "
+            f"or ignore it ({way_out(name, USERS)})"
+        )
+    ours, theirs = asked.unit, sites.amounts[name].unit
+    if "cores" in (ours and ours.family, theirs and theirs.family):  # what a bare number means
+        ours, theirs = ours or CORE, theirs or CORE
+    other = f"{sites.heading(name)!r} in {sites.table.name}"
+    stated = way_out(name, USERS if ours is None or theirs else SITES, "COLUMN:UNIT")
+    spellings = {
+        found
+        for each in (sites, users)
+        for found in re.findall(r"(?<![a-zA-Z])[KMGT]([bB])\b(?!/)", each.heading(name))
+    }
+    if ours and theirs and ours.family == theirs.family == "data" and len(spellings) > 1:
+        raise InputError(
+            f"{where}: beside {other}, a small b may mean bits or bytes; say which ({stated})"
+        )
+    if ours and theirs and ours.family != theirs.family:
+        raise InputError(
+            f"{where}: its unit does not convert to that of {other}; use the same in both, "
+            f"or state it ({stated})"
+        )
+    if ours and theirs and (ratio := theirs.size / ours.size) != 1:
+        notes.append(
+            f"Users' {name} was converted at {ratio:,.10g} {ours.name} to 1 {theirs.name}."
+        )
+        return replace(users, frame=users.frame.assign(**{name: asked.values / ratio}))
+    if (only := ours or theirs) and not (ours and theirs):
+        notes.append(
+            f"Only one of {users.heading(name)!r} in {users.table.name} and {other} has a unit, so "
+            f"both were taken to be in {only.name}. If not, give the other's: {stated}."
+        )
+    return users
+
+
+def _refuse_far_apart(sites: Reading, users: Reading) -> None:
+    site_at, user_at = (each.positions.points for each in (sites, users))
+    far = _FAR_M + (sites.frame["radius_m"].max() if "radius_m" in sites.frame else 0)
+    if nearest_metres(user_at[:100], site_at).min() <= far:
+        return
+    gaps = nearest_metres(user_at, site_at)
+    if gaps.min() <= far:
+        return
+    remedy = "check that both files are of the same place, and the signs of their coordinates"
+    swapped = user_at[np.abs(user_at[:, 0]) <= 90, ::-1]
+    if len(swapped) and nearest_metres(swapped, site_at).min() <= far:
+        remedy = "latitude and longitude look swapped in one of the files; swap them"
+    raise users.table.error(
+        int(np.argmin(gaps)),
+        users.columns["latitude"].at if "latitude" in users.columns else None,
+        f"the users are nowhere near any server in {sites.table.name} "
+        f"(this one is nearest, at {distance(gaps.min())}); {remedy}",
+    )

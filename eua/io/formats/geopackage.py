@@ -1,0 +1,86 @@
+"""GeoPackage, through SQLite in memory. GDAL would run views, which may name other files."""
+
+import sqlite3
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from eua import limits
+from eua.io.formats.crs import parse_crs
+from eua.io.formats.shapes import from_features
+from eua.io.formats.source import Source, too_large
+from eua.io.formats.table import Table, Wanted
+
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_LAYERS = """SELECT table_name, column_name, organization, organization_coordsys_id, definition
+    FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"""
+
+
+def read(source: Source, wanted: Wanted) -> Table:
+    with source.reading_as("GeoPackage"), closing(sqlite3.connect(":memory:")) as database:
+        # Bytes 18 and 19 mark write-ahead logging, which a database in memory cannot use.
+        database.deserialize(source.data[:18] + b"\1\1" + source.data[20:])
+        database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, limits.MAX_BYTES)
+        plain = "SELECT lower(name) FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
+        tables = {name for (name,) in database.execute(plain)}
+        if not {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= tables:
+            raise ValueError("the GeoPackage tables are missing")
+        layers = {
+            row[0]: row[1:]
+            for row in database.execute(_LAYERS)
+            if row[0].lower() in tables or row[0] in tables
+        }
+        layer = wanted.role.choose(source.name, list(layers), "layer")
+        geometry, authority, code, definition = layers[layer]
+        names = [
+            row[0] for row in database.execute("SELECT name FROM pragma_table_xinfo(?)", [layer])
+        ]
+        (rows,) = database.execute(f"SELECT count(*) FROM {_quoted(layer)}").fetchone()
+        wanted.role.check_size(source.name, rows, len(names))
+        columns, notes = _columns(source, database, layer, names)
+        blobs = columns.pop(next(name for name in names if name.lower() == geometry.lower()))
+        shapes = [blob and blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :] for blob in blobs]
+        crs = None
+        if str(authority).upper() == "EPSG":
+            crs = parse_crs(source.name, f"EPSG:{code}")
+        elif definition and "undefined" not in definition.lower()[:40]:
+            crs = parse_crs(source.name, definition)
+        records = pd.DataFrame(columns, dtype=object)
+        table = from_features(
+            source.name, records, shapely.from_wkb(np.array(shapes, dtype=object)), crs
+        )
+    table.notes += notes
+    return table
+
+
+def _columns(
+    source: Source, database: sqlite3.Connection, layer: str, names: list[str]
+) -> tuple[dict[str, list[Any]], list[str]]:
+    """A generated column is computed as it is read, so it may fail, or be of any size."""
+    columns: dict[str, list[Any]] = {}
+    notes, size = [], 0
+    for name in names:
+        values = []
+        try:
+            for (value,) in database.execute(
+                f"SELECT {_quoted(name)} FROM {_quoted(layer)} NOT INDEXED"
+            ):
+                values.append(value)
+                if (
+                    isinstance(value, str | bytes)
+                    and (size := size + len(value)) > limits.MAX_BYTES
+                ):
+                    raise too_large(source.name)
+            columns[name] = values
+        except sqlite3.OperationalError:
+            notes.append(
+                f"{source.name}: the column {name!r} cannot be computed here, so it is not used."
+            )
+    return columns, notes
+
+
+def _quoted(identifier: str) -> str:
+    return '"' + identifier.replace('"', '""') + '"'

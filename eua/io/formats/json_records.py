@@ -1,0 +1,122 @@
+"""GeoJSON, and plain JSON records. GDAL is not used, as its drivers may follow links."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.geometry import shape
+
+from eua import limits
+from eua.errors import InputError
+from eua.io.formats.crs import parse_crs
+from eua.io.formats.decoding import as_utf8
+from eua.io.formats.shapes import from_features
+from eua.io.formats.source import Source
+from eua.io.formats.table import Role, Table, Wanted, from_records
+
+
+def read(source: Source, wanted: Wanted) -> Table:
+    notes: list[str] = []
+    data = as_utf8(source, wanted.encoding, notes)
+    # Counted before parsing, as parsed JSON takes many times the room of its text.
+    wanted.role.check_size(source.name, data.count(b'"Feature"') - 1, 1)
+    if data.count(b"{") + data.count(b"[") > 5 * limits.MAX_USERS:
+        raise InputError(f"{source.name}: too much nested data; keep only points and their columns")
+    with source.reading_as("GeoJSON file or list of JSON records"):
+        document = _parse(source, data)
+        records = _records(source.name, document, wanted.role)
+        if not records or records[0].get("type") == "Feature" or "properties" in records[0]:
+            declared = document.get("crs") if isinstance(document, dict) else None
+            table = _features(source.name, records, declared, wanted.role)
+        else:
+            table = from_records(
+                source.name, _frame(source.name, list(map(_flat, records)), wanted.role), "record"
+            )
+    table.notes += notes
+    return table
+
+
+def _parse(source: Source, data: bytes) -> Any:
+    try:
+        if source.format in ("jsonl", "ndjson"):
+            return json.loads(
+                b"[" + b",\n".join(line for line in data.split(b"\n") if line.strip()) + b"]"
+            )
+        return json.loads(data)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{source.name}, line {error.lineno}: not valid JSON ({error.msg}); export it again"
+        ) from None
+
+
+def _records(name: str, document: Any, role: Role) -> list[dict[str, Any]]:
+    """The list itself, the one list that an object holds, or an object of columns."""
+    if isinstance(document, list):
+        return document
+    if document.get("type") == "Feature":
+        return [document]
+    if "features" in document:
+        return document["features"]
+    if "elements" in document and "version" in document:
+        raise InputError(f"{name}: this is raw OpenStreetMap data; export it as GeoJSON")
+    lists = [
+        key
+        for key, value in document.items()
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+    ]
+    if lists:
+        return document[role.choose(name, lists, "list")]
+    if {"columns", "data"} <= document.keys():
+        return [dict(zip(document["columns"], row, strict=True)) for row in document["data"]]
+    role.check_size(name, max(map(len, document.values())), len(document))
+    return pd.DataFrame(document, dtype=object).to_dict("records")
+
+
+def _features(name: str, features: list[dict[str, Any]], declared: Any, role: Role) -> Table:
+    records = [
+        (each.get("properties") or {}) | ({"feature id": each["id"]} if "id" in each else {})
+        for each in features
+    ]
+    crs = None
+    if declared:
+        about = declared["properties"]
+        crs = parse_crs(name, str(about.get("name") or about.get("code") or about))
+    geometries = [each.get("geometry") or {} for each in features]
+    places = [each.get("coordinates") or () for each in geometries]
+    simple = np.array(
+        [
+            g.get("type") == "Point" and len(at) > 1
+            for g, at in zip(geometries, places, strict=True)
+        ],
+        dtype=bool,
+    )
+    shapes = np.full(len(features), None)
+    if simple.any():  # in one call, as these are nearly all
+        rows = [[*places[row], None][:3] for row in np.flatnonzero(simple)]
+        shapes[simple] = shapely.points(
+            pd.DataFrame(rows).apply(pd.to_numeric, errors="coerce").to_numpy(float)
+        )
+    for row in np.flatnonzero(~simple):
+        if geometries[row].get("type") not in (None, "Point"):
+            shapes[row] = shape(geometries[row])
+    return from_features(name, _frame(name, records, role), shapes, crs)
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested keys are joined, as in `location.lat`. A geometry or a list stays as its JSON."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        if isinstance(value, dict) and "coordinates" not in value:
+            flat |= _flat(
+                value, "" if key in ("attributes", "fields", "tags") else f"{prefix}{key}."
+            )
+        else:
+            flat[prefix + key] = json.dumps(value) if isinstance(value, dict | list) else value
+    return flat
+
+
+def _frame(name: str, records: list[dict[str, Any]], role: Role) -> pd.DataFrame:
+    role.check_size(name, len(records), len({key for each in records for key in each}))
+    return pd.DataFrame(records, dtype=object)

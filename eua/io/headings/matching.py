@@ -1,0 +1,133 @@
+"""Which headings could be a field."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+from eua.io.headings.meaning import SIDES, Meaning, kind_of, meaning_of
+from eua.io.headings.units import UNIT_WORDS
+from eua.io.headings.vocabulary import FILLERS, HARMLESS, NAMES, OWN_NAMES, OWNERS, PROJECTED
+from eua.io.headings.words import Word, simplify, words_of
+
+_ALL_NAMES = [*NAMES.values(), *(tiers for own in OWN_NAMES.values() for tiers in own.values())]
+_STEMS = frozenset(re.split(r"[ +]", " ".join(tier for tiers in _ALL_NAMES for tier in tiers)))
+_KNOWN = frozenset().union(
+    UNIT_WORDS, FILLERS, PROJECTED, *HARMLESS.values(), *OWNERS.values(),
+    ("min", "sec", "dir", "rad", "e", "north", "south", "east", "west"),
+) - {"est"}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Match:
+    """A heading that holds one of a field's names, and the other words in it."""
+
+    tier: int
+    rest: list[Word]
+    meaning: Meaning
+
+    @property
+    def understood(self) -> bool:
+        """Apart from remarks, which reading the column must then account for."""
+        return all(word.aside and word.text != "%" for word in self.meaning.unknown)
+
+    @property
+    def rank(self) -> tuple[bool, int, bool, bool, bool]:
+        meaning = self.meaning
+        said = [word for word in self.rest if not word.aside]
+        qualified = len(said) > (meaning.unit is not None)
+        return (
+            bool(meaning.unknown),
+            self.tier,
+            meaning.projected,
+            qualified,
+            meaning.hours not in (None, 1),
+        )
+
+
+@lru_cache(maxsize=4096)
+def heading_words(heading: str, also: str = "") -> list[Word]:
+    return words_of(heading, _STEMS | {also} - {""}, _KNOWN)
+
+
+def match(heading: str, name: str, noun: str) -> Match | None:
+    """A name that the vocabulary lacks is a resource that somebody named."""
+    tiers = OWN_NAMES[noun].get(name) or NAMES.get(name)
+    words = heading_words(heading, "" if tiers else simplify(name))
+    for tier, names in enumerate(tiers or (simplify(name),)):
+        for each in names.split():
+            if (rest := _without(words, each.replace("+", ""))) is not None:
+                if each == "mrc":  # a monthly recurring charge
+                    rest = words
+                return Match(tier, rest, meaning_of(rest, name, noun))
+    return None
+
+
+def best_matches(header: Iterable[str], name: str, noun: str) -> dict[int, Match]:
+    """The columns that are most plainly this field, by position."""
+    found = {at: match(heading, name, noun) for at, heading in enumerate(header)}
+    understood = {at: each for at, each in found.items() if each and each.understood}
+    best = min((each.rank for each in understood.values()), default=None)
+    return {at: each for at, each in understood.items() if each.rank == best}
+
+
+def picked_meaning(heading: str, name: str, noun: str) -> Meaning:
+    """Of a column that was picked, whose heading need not hold the field's name."""
+    if (found := match(heading, name, noun)) is not None:
+        return found.meaning
+    words = heading_words(heading)
+    # Its first word is its own name, and so is a lone letter that is not marked as a unit.
+    rest = [word for word in words[1:] if word.aside or len(word.text) > 1 or word.text in "m%/$€£"]
+    meaning = meaning_of(
+        words[:1] * (kind_of(name) == "price" and len(words) > 1) + rest, name, noun
+    )
+    meaning.unknown = [word for word in meaning.unknown if word.aside or word.text == "%"]
+    return meaning
+
+
+def coordinate_pair(header: list[str]) -> tuple[int, int] | None:
+    """A latitude and a longitude under the same words, as in `pickup_lat` and `pickup_lon`."""
+    by_words = [
+        {
+            found.meaning.unread.lower(): at
+            for at, heading in enumerate(header)
+            if (found := match(heading, name, "sites"))
+            and not found.tier
+            and found.meaning.unknown
+            and heading_words(heading)[0] == found.meaning.unknown[0]
+            and found.meaning.unknown[0].text not in ("min", "max", "delta", "d")
+        }
+        for name in ("latitude", "longitude")
+    ]
+    shared = by_words[0].keys() & by_words[1].keys()
+    return (
+        next(((by_words[0][key], by_words[1][key]) for key in shared), None)
+        if len(shared) == 1
+        else None
+    )
+
+
+def names_position(row: Iterable[str]) -> bool:
+    header = [cell if len(cell) < 100 and not looks_numeric(cell) else "" for cell in row]
+    latitude, longitude = (best_matches(header, name, "sites") for name in SIDES)
+    if (latitude and longitude) or coordinate_pair(header):
+        return True
+    lone = best_matches(header, "position", "sites")
+    return any(each.tier < 2 and sum(map(bool, header)) > (each.tier > 0) for each in lone.values())
+
+
+def looks_numeric(cell: str) -> bool:
+    return bool(re.fullmatch(r"\s*[-+\u2212]?[\d.,]*\d\s*°?\s*[NSEW]?\s*", cell))
+
+
+def _without(words: list[Word], name: str) -> list[Word] | None:
+    """The other words, if some in a row spell the name."""
+    for start in range(len(words)):
+        spelt = ""
+        for end in range(start, len(words)):
+            spelt += words[end].text * (words[end].text != "/" or not spelt)
+            if spelt == name and not (words[start].aside and not words[0].aside and len(name) < 2):
+                return words[:start] + words[end + 1 :]
+            if not name.startswith(spelt):
+                break
+    return None

@@ -1,0 +1,115 @@
+"""Units, periods and currencies, as they are written in headings and cells."""
+
+import re
+from typing import NamedTuple
+
+from eua.io.headings.vocabulary import table
+from eua.io.headings.words import Word
+
+
+class Unit(NamedTuple):
+    family: str  # units of one family convert to each other
+    size: float
+    name: str
+
+
+METRES = table(
+    m_metre_metres_meter_meters_metros_mtr_mts=1,
+    km_kms_kilometre_kilometres_kilometer_kilometers=1000,
+    mi_mile_miles=1609.344,
+    ft_foot_feet=0.3048,
+    yd_yds_yard_yards=0.9144,
+    nm_nmi=1852,
+    cm=0.01,
+)
+HOURS = table(
+    s_sec_second_seconds=1 / 3600,
+    min_minute_minutes=1 / 60,
+    h_hr_hrs_hour_hours_hourly_ph=1,
+    d_day_days_daily_diem_pd=24,
+    w_wk_wks_week_weeks_weekly_pw=168,
+    fortnight_fortnightly=336,
+    mo_mos_mon_mth_mths_mnth_month_months_monthly_mthly_pm_pcm_mrc_monat_mes_mois=730,
+    qtr_quarter_quarterly=2190,
+    y_yr_yrs_year_years_yearly_annum_annual_annually_pa_jahr=8760,
+)
+SCALES = table(thousand_thousands=1e3, million_millions_mn=1e6)
+MONEY_SCALES = SCALES | table(k=1e3, cent_cents_ct_pence=0.01)
+CURRENCIES = {
+    **{
+        code.lower(): code
+        for code in """USD EUR GBP AUD NZD CAD CHF JPY CNY RMB INR BRL MXN ZAR SEK NOK DKK PLN
+        CZK HUF RON TRY RUB UAH KRW SGD HKD TWD THB IDR MYR PHP VND AED SAR ILS EGP NGN
+        KES ARS CLP COP PKR BDT""".split()
+    },
+    **{symbol: symbol for symbol in "$€£¥₹₩₽₺"},
+    **{"dollar": "$", "dollars": "$", "euro": "EUR", "euros": "EUR", "pounds": "£", "yen": "JPY"},
+}
+DOLLARS = {"us": "USD", "a": "AUD", "au": "AUD", "nz": "NZD", "c": "CAD", "ca": "CAD", "r": "BRL"}
+DOLLARS |= {"s": "SGD", "hk": "HKD"}
+_SIGN_OF = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "RMB": "¥", "INR": "₹", "KRW": "₩"}
+_SIGN_OF |= {"RUB": "₽", "TRY": "₺", "AUD": "$", "USD": "$", "NZD": "$", "CAD": "$", "SGD": "$"}
+
+_POWERS = {"": 0} | table(k_kilo_ki=1, m_mega_me=2, g_giga_gi=3, t_tera_te=4, p_peta=5)
+_PREFIX = "|".join(sorted(_POWERS, key=len, reverse=True))
+_DATA = re.compile(r"(kilo|mega|giga|tera|peta|[kmgtp]|)(i|ibi|ebi|)(bytes?|bits?|b|)(ps|s|)")
+_OTHERS = re.compile(rf"({_PREFIX})(hz|flops)")
+CORE = Unit("cores", 1, "cores")
+_PROCESSORS = {
+    **dict.fromkeys(("core", "cores", "vcpu", "vcpus", "cpu", "cpus"), CORE),
+    **dict.fromkeys(
+        ("m", "millicore", "millicores", "mcpu", "mcores"), Unit("cores", 1e-3, "millicores")
+    ),
+    "mips": Unit("instructions", 1, "MIPS"),
+}
+_STORES = ("memory", "vram", "storage")
+UNIT_WORDS = {
+    *METRES, *HOURS, *MONEY_SCALES, *CURRENCIES, *_PROCESSORS, "per", "bytes", "bps", "mhz", "ghz",
+    *(a + b for a in "kmgt" for b in ("b", "i", "ib", "bps", "bit", "bits", "bytes")),
+}  # fmt: skip
+
+
+def length_unit(word: Word) -> Unit | None:
+    if (size := METRES.get(word.text)) is None:
+        return None
+    return Unit("length", size, next(name for name, each in METRES.items() if each == size))
+
+
+def resource_unit(word: Word, resource: str) -> Unit | None:
+    """A store is in bytes and a link in bits, unless the spelling plainly says otherwise."""
+    if resource not in (*_STORES, "bandwidth") and word.text in _PROCESSORS:
+        return _PROCESSORS[word.text] if word.text != "m" or resource == "cpu" else None
+    if found := _OTHERS.fullmatch(word.text):
+        return Unit(found[2], 1000.0 ** _POWERS[found[1]], word.written)
+    if not (found := _DATA.fullmatch(word.text)):
+        return None
+    prefix, binary, what, ending = found.groups()
+    bare = not what and not binary
+    if not (what or prefix) or (not what and ending) or (binary and not prefix):
+        return None
+    if bare and (resource not in (*_STORES, "bandwidth") or len(prefix) > 1 or prefix == "p"):
+        return None
+    rate = ending == "ps" or (resource == "bandwidth" and (bare or ending == "s" or "bit" in what))
+    in_bytes = what.startswith("byte") or bool(binary and not what)
+    if what == "b" or bare:
+        capital = "B" in word.written and not (ending and word.written.isupper())
+        in_bytes = capital or bool(binary) or (resource != "bandwidth" and not rate)
+    size = (1024.0 if binary else 1000.0) ** _POWERS[prefix] * (8 if in_bytes else 1)
+    name = prefix[:1].upper() + "i" * bool(binary) + ("B" if in_bytes else "bit")
+    if resource == "bandwidth" and not in_bytes:
+        rate = True
+    return Unit("rate", size, f"{name}/s") if rate else Unit("data", size, name)
+
+
+def per(unit: Unit, period: Word) -> Unit:
+    """An amount of data over a period."""
+    seconds = round(3600 * HOURS[period.text])
+    name = unit.name.removesuffix("/s") + "/" + ("s" if seconds == 1 else period.text)
+    return Unit("rate", unit.size / seconds, name)
+
+
+def one_currency(first: str, second: str) -> str | None:
+    """The more precise of two spellings, or None if they are different currencies."""
+    if first in ("", second, _SIGN_OF.get(second)):
+        return second
+    return first if second in ("", _SIGN_OF.get(first)) else None

@@ -1,0 +1,70 @@
+"""The words that name each field, and those that may stand beside a name and change nothing."""
+
+
+def table(**entries: float) -> dict[str, float]:
+    """From `first_second=1` to `{"first": 1, "second": 1}`."""
+    return {word: value for words, value in entries.items() for word in words.split("_")}
+
+
+PLAIN_RESOURCE = "units"
+"""What a column called just capacity or demand holds."""
+NAMED_RESOURCES = ("cpu", "memory", "vram", "storage", "bandwidth")
+KNOWN_RESOURCES = (*NAMED_RESOURCES, PLAIN_RESOURCE)
+
+# Tiers of names, with + between the words of one. A lower tier counts only if no higher one does.
+NAMES = {
+    "latitude": ("latitude lat breitengrad latitud intptlat", "y northing"),
+    "longitude": ("longitude lon lng long langengrad longitud intptlon", "x easting"),
+    "position": (
+        "lat+lon lat+lng lat+long latitude+longitude lon+lat lng+lat long+lat longitude+latitude",
+        "wkt wkb geometry geom coordinates coords coordinate geolocation",
+        "location position point geopoint gps shape centroid",
+    ),
+    "radius_m": ("radius", "range coverage", "reach"),
+    "price": ("price", "cost", "rent rental fee opex tariff mrc"),
+    "name": ("name", "label title"),
+    "cpu": ("cpu cpus vcpu vcpus", "cores"),
+    "memory": ("memory mem ram",),
+    "vram": ("vram gpu+memory gpu+mem gpu+ram video+memory",),
+    "storage": ("storage disk",),
+    "bandwidth": ("bandwidth bw band+width",),
+}
+OWN_NAMES = {
+    "sites": {
+        "id": ("id", "site+id server+id", "station+id tower+id"),
+        PLAIN_RESOURCE: ("capacity", "slots max+users"),
+    },
+    "users": {"id": ("id", "user+id", "uid"), PLAIN_RESOURCE: ("demand", "workload load")},
+}
+OWNERS = {
+    "sites": set("site server cell station tower mast node edge host antenna facility".split()),
+    "users": set("user client customer device person subscriber ue".split()),
+}
+FILLERS = {*"in of the value site server user cell station".split()}
+
+_AMOUNT = """total max maximum avg average mean typical nominal estimated est approx approximate
+    approximately effective planned current actual"""
+_PLACE = """d deg degree degrees dd dms dec decimal wgs gps geo coord coords coordinate coordinates
+    point pos position location loc centroid center centre epsg nad gda etrs sirgas nzgd 84 83 94 89
+    2020 2000 4326 positive"""
+HARMLESS = {
+    "angle": {*_PLACE.split()},
+    "length": {*_AMOUNT.split(), *"service coverage cover range radius signal radio".split()},
+    "price": {
+        *_AMOUNT.split(),
+        *"price cost rent rental lease hire hosting operating running recurring list unit net gross"
+        " on demand excl incl ex inc excluding including vat gst tax".split(),
+    },
+    "resource": {
+        *_AMOUNT.split(),
+        *"capacity cap demand workload usable available avail free spare remaining installed size"
+        " required requirement requested request requests req needed need limit allocatable count"
+        " num number no n amount space network net physical logical".split(),
+    },
+}
+PROJECTED = {*"utm mga bng osgb lambert proj projected grid mercator gk nztm zone itm rd".split()}
+SELDOM_AMOUNTS = {
+    *"id fid objectid index code postcode zip year date time created updated elevation altitude"
+    " height azimuth mcc mnc net lac cell phone column unnamed".split()
+}
+"""Words that rule a numeric column out as a radius, price, capacity or workload."""

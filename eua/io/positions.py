@@ -1,0 +1,168 @@
+"""Where each row is, as WGS 84 longitude and latitude."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import shapely
+
+from eua.arrays import Floats
+from eua.errors import InputError
+from eua.io import angles, numbers
+from eua.io.columns import COORDINATES, PLACES, Column, way_out
+from eua.io.formats.crs import parse_crs, to_wgs84
+from eua.io.formats.shapes import set_points
+from eua.io.formats.table import Role, Table
+from eua.io.headings.meaning import SIDES
+from eua.io.headings.words import simplify
+from eua.io.numbers import Unreadable
+
+_SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
+_NEEDS_CRS = "for projected coordinates, give their CRS (such as --crs EPSG:28355)"
+
+
+@dataclass(frozen=True)
+class Positions:
+    points: Floats
+    stated: str  # how they were read, where that is not plain
+    also: dict[str, list[int]]  # further columns that went into a field
+
+
+def read_positions(
+    table: Table, role: Role, columns: Mapping[str, Column], crs: str | None
+) -> Positions:
+    used = [columns[field] for field in PLACES if field in columns]
+    for field, column in ((field, columns[field]) for field in PLACES if field in columns):
+        if (
+            column.meaning.unknown
+            and crs is None
+            and (not column.picked or column.meaning.unknown[0].aside)
+        ):
+            raise InputError(
+                f"{table.name}, column {table.header[column.at]!r}: "
+                f"{column.meaning.unread!r} is not understood; give its CRS (--crs), "
+                f"or if it is plain degrees, say so "
+                f"({way_out(field, role, f'{column.at + 1}:deg')})"
+            )
+    x, y = (columns.get(field) or columns.get("position") for field in COORDINATES[::-1])
+    stated, also = "", dict[str, list[int]]()
+    if "position" in columns:
+        points, stated = _from_one_column(table, columns["position"].at)
+    elif x is None or y is None:
+        assert table.points is not None
+        points = table.points
+    else:
+        points, also = angles.read_pair(table, x, y)
+    places = x.at if x else None, y.at if y else None
+    if not table.declares_crs:
+        points, system = _in_degrees(table, points, used, crs, places)
+        stated = ", ".join(filter(None, (stated, system)))
+    return Positions(_on_the_globe(table, role, points[:, :2], *places), stated, also)
+
+
+def _in_degrees(
+    table: Table,
+    points: Floats,
+    used: list[Column],
+    crs: str | None,
+    places: tuple[int | None, int | None],
+) -> tuple[Floats, str]:
+    far = (np.abs(points[:, :2]) > 360).any(axis=1)
+    marked = [column for column in used if column.meaning.projected]
+    system = None if crs is None else parse_crs(table.name, crs)
+    if marked and (system is None or system.is_geographic):
+        heading = table.header[marked[0].at]
+        raise InputError(f"{table.name}, column {heading!r}: it is not in degrees; {_NEEDS_CRS}")
+    # One CRS serves both files, so one that is plainly in degrees is left alone.
+    if system is not None and (system.is_geographic or marked or far.any()):
+        for column in marked:
+            unit, own = column.meaning.unit, system.axis_info[0].unit_conversion_factor
+            if unit is not None and not np.isclose(unit.size, own, rtol=1e-5):  # feet of any kind
+                points = points * np.where(np.array(places) == column.at, unit.size / own, 1)
+        return to_wgs84(table.name, points, system), f"in {system.name}"
+    if far.mean() > 0.5:
+        row = int(np.argmax(far))
+        axis = int(np.argmax(np.abs(points[row]) > 360))
+        problem = f"{points[row, axis]:.10g} is not in degrees; {_NEEDS_CRS}"
+        raise table.error(row, places[axis], problem)
+    return points, ""
+
+
+def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
+    cells = table.cells[at]
+    if _SHAPE.match(next((cell for cell in cells if cell.strip()), "")):
+        return _from_shapes(table, at), ""
+    heading = simplify(table.header[at])
+    order = [re.search(name, heading) for name in ("lat", "lon|lng")]
+    halves, codes = numbers.each_distinct(table, at, _halves)
+    if order[0] and order[1]:
+        latitude_first = order[0].start() < order[1].start()
+    elif sides := re.findall("[NSEW]", halves[0][0].upper()):
+        latitude_first = sides[-1] in "NS"
+    else:  # as people write them, unless in GeoJSON's brackets or plainly not
+        firsts = [abs(_magnitude(first)) for first, _ in halves]
+        latitude_first = not cells.iloc[0].lstrip().startswith("[") and max(firsts) <= 90
+    found: dict[str, Floats] = {}
+    for axis, half in zip(SIDES, (0, 1) if latitude_first else (1, 0), strict=True):
+        parsed, _ = numbers.each_distinct(table, at, partial(_angle_in, half, axis))
+        values, written = (
+            np.array(each, dtype=object)[codes] for each in zip(*parsed, strict=True)
+        )
+        found[axis] = angles.signed(
+            table, axis, at, values.astype(float), written, found.get("latitude")
+        )
+    stated = f"{'latitude' if latitude_first else 'longitude'} first"
+    return np.column_stack([found["longitude"], found["latitude"]]), stated
+
+
+def _angle_in(half: int, axis: str, text: str) -> tuple[float, str]:
+    return angles.parse_angle(_halves(text)[half], axis)
+
+
+def _halves(text: str) -> list[str]:
+    text = text.strip("()[] ")
+    for divider in (r"[;|/]", r",\s+", ",", r"(?<=[NSEW])\s*(?=\d)", r"\s+(?=[NSEW]\s*\d)", r"\s+"):
+        if len(halves := [each.strip() for each in re.split(divider, text)]) == 2:
+            for half in halves:
+                _magnitude(half)
+            return halves
+    raise Unreadable("is not a pair of coordinates; write it as latitude, longitude")
+
+
+def _magnitude(angle: str) -> float:
+    return angles.parse_angle(re.sub("(?i)[NSEWO]", " ", angle).strip(), "latitude")[0]
+
+
+def _from_shapes(table: Table, at: int) -> Floats:
+    """WKT, hexadecimal WKB or GeoJSON, perhaps with a CRS as PostGIS writes it."""
+    cells = table.cells[at].str.strip()
+    declared = set(cells.str.extract(r"(?i)^SRID=(\d+);")[0].dropna())
+    texts = cells.str.replace(r"(?i)^SRID=\d+;", "", regex=True).to_numpy(dtype=object)
+    first = next(filter(None, texts))[0]
+    parse = {"{": shapely.from_geojson, "0": shapely.from_wkb}.get(first, shapely.from_wkt)
+    shapes = parse(texts, on_invalid="ignore")
+    declared |= {
+        str(code) for code in set(shapely.get_srid(shapes).tolist()) if code > 0 and first == "0"
+    }
+    if len(declared) > 1:
+        raise table.error(0, at, "its rows are in different CRSs; export them in one")
+    return set_points(
+        table, shapes, parse_crs(table.name, declared.pop()) if declared else None, at
+    )
+
+
+def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
+    longitude, latitude = points.T
+    for row in np.flatnonzero(~(np.abs(latitude) <= 90))[:1]:
+        remedy = "correct it, or check the CRS"
+        if abs(longitude[row]) <= 90 and abs(latitude[row]) <= 180:
+            remedy = "latitude and longitude look swapped; swap them"
+            remedy += "" if x is None else f", or pick the columns ({role.flag})"
+        raise table.error(int(row), y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
+    for row in np.flatnonzero(~((longitude >= -180) & (longitude <= 360)))[:1]:
+        raise table.error(
+            int(row), x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it"
+        )
+    return np.column_stack([np.where(longitude > 180, longitude - 360, longitude), latitude])
