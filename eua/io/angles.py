@@ -38,9 +38,11 @@ def parse_angle(text: str, axis: str) -> tuple[float, str]:
         marks = re.findall("[.,]", text)
         comma = marks[-1:] == [","] and marks.count(",") == 1
         return numbers.number(text, "," if comma or marks.count(".") > 1 else "."), ""
-    side, minus = "".join(letters), bool(re.match(r"\D*-\s*\d", text))
+    side, minus = "".join(letters), bool(re.match(r"\D*-\s*\d|[\d.,]+\s*-$", text))
     if side and side not in SIDES[axis] and (side, axis) != (_WEST_OR_EAST, "longitude"):
         raise Unreadable("is on the other axis; latitude and longitude look swapped")
+    if not minus and re.search(r"-\s*$", text):
+        raise Unreadable("ends in a dash; write a minus sign in front, or a hemisphere")
     if side and minus:
         raise Unreadable("has both a minus sign and a hemisphere; keep one")
     if max(parts[1:], default=0) > 60 or (len(parts) > 2 and parts[1] == 60):

@@ -108,6 +108,7 @@ def test_a_column_that_might_hold_what_is_drawn_is_named_and_can_be_picked_with_
 @pytest.mark.parametrize(
     "table",
     [
+        "lat,lon\n23.5-,46.6-",
         "lat,lon\n23:30:00S,46:36:00W",
         "lat,lon\n23-30-00.0S,046-36-00.0W",
         "lat,lon\n-23d 30m 0s,-46d 36m 0s",

@@ -76,7 +76,14 @@ def test_ordinary_variations_read_as_the_clean_file(name):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Москва Центральная башня", "cp1251"), ("東京タワーの基地局", "cp932"), ("محطة", "utf-8")],
+    [
+        ("Москва Центральная башня", "cp1251"),
+        ("東京タワーの基地局", "cp932"),
+        ("محطة", "utf-8"),
+        ("捆蔼盯熬", "gbk"),
+        ("서울 강남 기지국", "cp949"),
+        ("Зузу Вибимо", "cp1251"),
+    ],
 )
 def test_names_in_any_script(name, encoding):
     content = CLEAN.replace("Café", name).replace("Zürich", name).encode(encoding)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from charset_normalizer import from_bytes
 
@@ -77,8 +78,22 @@ def _guess_code_page(data: bytes) -> str:
     plausible = [page for page in _CODE_PAGES if _gives_letters(text, page)]
     if "cp932" in plausible and re.search(rb"[\x81-\x98]", text):
         return "cp932"  # the others keep their everyday letters above these bytes
+    if "cp1251" in plausible and all(word.decode("cp1251").istitle() for word in words):
+        plausible = [page for page in plausible if page.startswith("cp12")]  # only they have case
+    if {"cp949", "gb18030"} <= set(plausible) and not _everyday_korean(text.decode("cp949")):
+        plausible.remove("cp949")
     best = from_bytes(text, cp_isolation=plausible).best() if len(plausible) > 1 else None
     return best.encoding if best else next(iter(plausible), "latin-1")
+
+
+def _everyday_korean(text: str) -> bool:
+    """Chinese read as Korean is full of doubled consonants and rare endings."""
+    syllables = [unicodedata.normalize("NFD", each) for each in text if not each.isascii()]
+    usual = [
+        len(each) > 1 and each[0] not in "ᄁᄄᄈᄊᄍ" and each[1] not in "ᅤᅫᅰ" and each[2:] in "ᆨᆫᆯᆷᆸᆼ"
+        for each in syllables
+    ]
+    return sum(usual) > 0.8 * len(usual)
 
 
 def _gives_letters(data: bytes, encoding: str) -> bool:
