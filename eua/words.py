@@ -1,12 +1,18 @@
 """Numbers as people read them."""
 
+from __future__ import annotations
+
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
 
 HOURS_PER_MONTH = 730
 
 
-def count(number: int, noun: str) -> str:
+def count(number: int | np.integer[Any], noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
@@ -27,12 +33,12 @@ def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
 
 
-def nearness(value: float, bound: float) -> str:
+def nearness(value: float, bound: float, show: Callable[[float], str]) -> str:
     """How a mean link compares with its lower bound. The gap is rounded up, so it stays true."""
     if value <= bound:
         return "the shortest possible"
     if value > 2 * bound:
-        return f"where {distance(bound)} might be possible"
+        return f"where {show(bound)} might be possible"
     gap = 100 * (value / bound - 1)
     percent = math.ceil(gap) if gap > 1 else math.ceil(10 * gap) / 10
     return f"within {percent:g}% of the shortest possible"

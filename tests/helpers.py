@@ -106,7 +106,7 @@ def brute_force(instance, *, max_servers=None, objective="servers", previous=Non
     before = [(previous or {}).get(user) for user in instance.user_ids]
     scores = []
     for assignment in feasible_assignments(instance):
-        hired = set(assignment) - {-1}
+        hired = set(assignment) - {-1} | set(np.flatnonzero(instance.is_required))
         if max_servers is None or len(hired) <= max_servers:
             moved = sum(
                 was not in (None, ids[now]) for was, now in zip(before, assignment, strict=True)

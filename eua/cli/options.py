@@ -30,8 +30,9 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         help="sites: CSV, Excel, GeoJSON, KML, GeoPackage, Parquet, zipped shapefile, ...",
     )
     add("--users", metavar="FILE", help="users, in any of the same formats")
+    add("--links", metavar="FILE", help="the pairs that may be connected, in place of radii")
     add("--resources", type=_names, metavar="A,B", help="the columns that are resources")
-    for flag in ("--server-column", "--user-column"):
+    for flag in ("--server-column", "--user-column", "--link-column"):
         add(flag, type=pair, action="append", default=[], metavar="FIELD=COLUMN",
             help="pick a column by heading or number, as in latitude=Y or radius=reach:km; "
                  "FIELD= ignores one (repeatable)")  # fmt: skip
@@ -63,9 +64,11 @@ def given_settings(options: argparse.Namespace) -> dict[str, Any]:
 
 def load_dataset(options: argparse.Namespace) -> eua.Dataset:
     reading = {
+        "links": options.links,
         "resources": options.resources,
         "server_columns": dict(options.server_column),
         "user_columns": dict(options.user_column),
+        "link_columns": dict(options.link_column),
         "crs": options.crs,
         "encoding": options.encoding,
     }
@@ -79,8 +82,12 @@ def load_dataset(options: argparse.Namespace) -> eua.Dataset:
 
 
 def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:
-    instance = eua.build_scenario(load_dataset(options), settings).without(options.without)
-    print_notes(instance.notes, to_stdout=not options.json)
+    dataset = load_dataset(options)
+    instance = eua.build_scenario(dataset, settings)
+    if both := set(options.require) & set(options.without):
+        raise InputError(f"server {min(both)!r} is both required and switched off; choose one")
+    instance = instance.without(options.without).requiring(options.require).within(options.max_link)
+    print_notes((*dataset.account, *instance.notes), to_stdout=not options.json)
     return instance
 
 
@@ -95,11 +102,16 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
         metavar="ID",
         help="switch a server off (repeatable)",
     )
+    add("--require", action="append", default=[], metavar="ID",
+        help="a server that is already paid for (repeatable)")  # fmt: skip
+    add(
+        "--max-link", type=float, metavar="X", help="drop longer links: metres, or the table's unit"
+    )
     add("--json", action="store_true", help="print one JSON value and nothing else")
 
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
-    for given in filter(None, (options.servers, options.users)):
+    for given in filter(None, (options.servers, options.users, options.links)):
         with suppress(OSError):  # one of them does not exist
             if Path(path).resolve().samefile(given):
                 raise InputError(

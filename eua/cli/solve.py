@@ -52,6 +52,7 @@ def _run(options: argparse.Namespace) -> None:
             progress=None if show is None else lambda best: show(_status(best)),
         )
     listed = asdict(settings) | {"time_limit": options.time_limit, "without": options.without}
+    listed |= {"max_link": options.max_link, "required": instance.required}
     with ExitStack() as steps:  # run last to first, each even if another has failed
         steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
         for path in reversed(options.out):
@@ -71,9 +72,7 @@ def _status(best: eua.Result) -> str:
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
     if best.allocated_bound not in (None, best.allocated):
         users += f" (at most {best.allocated_bound:,})"
-    if best.mean_distance_bound_m and best.extra_servers is not None:
-        links = (
-            f"mean link {best.mean_distance_m:,.1f} (at least {best.mean_distance_bound_m:,.1f})"
-        )
+    if best.mean_link_bound and best.extra_servers is not None:
+        links = f"mean link {best.mean_link:,.1f} (at least {best.mean_link_bound:,.1f})"
         return f"{users}, {servers}, {links}"
     return f"{users}, {servers}" + (f" (at least {best.hired_bound:,})" if best.hired_bound else "")

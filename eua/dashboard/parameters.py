@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from eua.scenarios.dataset import Dataset, default_user_count
+from eua.scenarios.dataset import Dataset, default_user_count, people_in
 from eua.scenarios.settings import RADII, Settings
 from eua.solvers import SOLVERS
 
@@ -30,7 +30,7 @@ class Parameter:
 
 
 def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Parameter]:
-    most_users = MOST_SCATTERED_USERS if dataset.users is None else len(dataset.users)
+    most_users = MOST_SCATTERED_USERS if dataset.users is None else people_in(dataset) or 0
     return {
         "users": _number(default_user_count(dataset), min(4, most_users), most_users),
         "servers": _number(100, 10, 100),
@@ -54,6 +54,8 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "max_servers": _number(0, 0, 1_000_000),
         "extra_servers": _number(2, 0, 1_000_000),
         "without": Parameter([], str, "server ids"),
+        "require": Parameter([], str, "server ids"),
+        "max_link": _number(0.0, 0.0, 1e9),
         "set": _choice("1", "2", "3", "custom"),
         "runs": _number(3, 2, 100),
         "vary": _choice(*VARIED),

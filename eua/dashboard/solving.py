@@ -39,16 +39,19 @@ class Scenario:
         return replace(self, key=key, instance=self.instance.without(server_ids))
 
     def listed_settings(self) -> dict[str, object]:
-        return asdict(self.settings) | {"time_limit": st.session_state["time_limit"]}
+        session = st.session_state
+        more = {"max_link": session["max_link"] or None, "required": self.instance.required}
+        return asdict(self.settings) | {"time_limit": session["time_limit"]} | more
 
 
 def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
-    key = dataset.checksum, settings
-    held: Scenario | None = st.session_state.get("scenario")
+    session = st.session_state
+    key = dataset.checksum, settings, session["max_link"], frozenset(session["require"])
+    held: Scenario | None = session.get("scenario")
     if held is None or held.key != key:
-        held = st.session_state["scenario"] = Scenario(
-            key, build_scenario(dataset, settings), settings
-        )
+        instance = build_scenario(dataset, settings).within(session["max_link"] or None)
+        required = set(session["require"]).intersection(instance.server_ids)
+        held = session["scenario"] = Scenario(key, instance.requiring(sorted(required)), settings)
     return held
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from eua.errors import InfeasibleError, InputError
 from eua.experiments.stopwatch import cpu_clock
 from eua.experiments.sweep import Sweep, settings_at, value_at
-from eua.scenarios.dataset import Dataset, default_user_count, gives
+from eua.scenarios.dataset import Dataset, default_user_count, gives, gives_coverage, people_in
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
@@ -100,7 +100,7 @@ class Plan:
             unless_failed(result)
             rows.append(
                 {
-                    "users": instance.n_users,
+                    "users": instance.n_people,
                     "server_percent": settings.server_percent,
                     "capacity_percent": settings.capacity_percent,
                     "solver": result.solver,
@@ -141,16 +141,16 @@ class Plan:
         data = self.dataset
         for point in range(len(sweep.values)):
             wanted = settings_at(sweep, point, 0).user_count or default_user_count(data)
-            if data.users is not None and wanted > len(data.users):
+            if (people := people_in(data)) is not None and wanted > people:
                 raise InputError(
                     f"set {sweep.name} needs {wanted:,} users, but the data has "
-                    f"{len(data.users):,}; vary a setting of your own instead"
+                    f"{people:,}; vary a setting of your own instead"
                 )
         fixed = {
-            ("radius",): gives(data.sites, "radius_m"),
+            ("radius",): gives_coverage(data),
             ("capacity", "uneven"): gives(data.sites, *data.resources),
             ("workload", "mixed"): gives(data.users, *data.resources),
-            ("recipe",): gives(data.sites, "radius_m") and gives(data.sites, *data.resources),
+            ("recipe",): gives_coverage(data) and gives(data.sites, *data.resources),
         }
         if any(given and sweep.setting.startswith(settings) for settings, given in fixed.items()):
             raise InputError(

@@ -27,7 +27,12 @@ def what_was_read(reading: Reading) -> list[str]:
         elif column.meaning.sides == {-1}:
             words += f" {'south' if field == 'latitude' else 'west'}"
         read.append(words.strip())
-    line = f"{table.name}: {count(len(reading.frame), role.noun[:-1])}. Read {', '.join(read)}."
+    size = count(len(reading.frame), role.noun[:-1])
+    if "count" in reading.columns:
+        size = (
+            f"{count(len(reading.frame), 'row')} of {count(reading.frame['count'].sum(), 'user')}"
+        )
+    line = f"{table.name}: {size}. Read {', '.join(read)}."
     if unused := [repr(table.header[at][:30]) for at in _unused(reading) if table.header[at]]:
         line += f" Not used: {some(unused, 8)}."
     return [line, *table.notes, *_at_the_origin(reading)]

@@ -16,7 +16,8 @@ from eua.io.headings.words import words_of
 from eua.io.numbers import Unreadable
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
-_METRE = Unit("length", 1, "m")
+_USUAL = dict.fromkeys(("radius_m", "distance"), Unit("length", 1, "m"))
+_USUAL["latency"] = Unit("duration", 1, "ms")
 _PERIODS = {1: "an hour", 24: "a day", 168: "a week", 730: "a month", 8760: "a year"}
 
 
@@ -57,9 +58,7 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         )
         return Amounts(_scaled(values, scales, codes) / periods[codes], stated, currency=currency)
 
-    bare = heading.unit or {"radius_m": _METRE, "cpu": CORE if _has_cores(cells) else None}.get(
-        field
-    )
+    bare = heading.unit or _USUAL.get(field) or (CORE if _has_cores(cells) else None)
     unit = bare or next((cell.unit for cell in cells if cell.unit), None)
     for code, cell in enumerate(cells):
         own = cell.unit or bare
@@ -67,7 +66,9 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
             raise refuse(
                 code, f"its unit is missing, or does not convert to {unit.name}; correct it"
             )
-        scales[code] *= own.size / (1 if kind == "length" else unit.size) if own and unit else 1
+        scales[code] *= (
+            own.size / (1 if kind in ("length", "duration") else unit.size) if own and unit else 1
+        )
     if heading.unknown:  # a unit of the user's own, which the other file must share
         name = " ".join(filter(None, (unit and unit.name, heading.unread)))
         unit = Unit(
@@ -99,7 +100,7 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
         problem = f"the unit is unknown ({meaning.unread!r})"
         if any(word.text == "%" for word in remarks):
             problem = f"a percentage is not a {spoken(field, role)}"
-        example = "m" if kind == "length" else "month"
+        example = {"length": "m", "price": "month", "duration": "ms"}.get(kind, "")
         raise InputError(
             f"{table.name}, column {heading!r}: {problem}; use {USUAL_UNITS[kind]}, "
             "say which it is "
@@ -123,7 +124,9 @@ def _cells(
     elif table.semicolons and mark != ",":  # such files seldom have thousands commas
         doubtful = "," if mark else ".,"
     else:
-        long_unit = column.meaning.unit and field == "radius_m" and column.meaning.unit.size > 1
+        long_unit = (
+            column.meaning.unit and kind_of(field) == "length" and column.meaning.unit.size > 1
+        )
         doubtful = "." if mark == "," else "," if long_unit else ""
     mark = own_mark or mark
     if (

@@ -25,7 +25,8 @@ class Column:
 
 
 def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
-    return ["id", "name", *PLACES, *(["radius_m", "price"] * (role is SITES)), *resources]
+    own, last = (["radius_m", "price"], "required") if role is SITES else ([], "count")
+    return list(dict.fromkeys(["id", "name", *PLACES, *own, *resources, last]))
 
 
 def spoken(field: str, role: Role) -> str:
@@ -51,7 +52,9 @@ def match_columns(
     if unknown := [field for field in picks if field not in fields]:
         known = ", ".join(spoken(field, role) for field in fields)
         raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
-    matched = {field: _picked(table, role, field, pick) for field, pick in picks.items() if pick}
+    matched = {
+        field: picked_column(table, role, field, pick) for field, pick in picks.items() if pick
+    }
     if table.points is not None or "position" in matched:
         fields = [
             field
@@ -65,7 +68,7 @@ def match_columns(
             continue
         taken = {column.at for column in matched.values()}
         header = ["" if at in taken else heading for at, heading in enumerate(table.header)]
-        if found := _found(table, role, field, header, tuple(resources) != KNOWN_RESOURCES):
+        if found := found_column(table, role, field, header, tuple(resources) != KNOWN_RESOURCES):
             matched[field] = found
     if "position" in matched:
         fields = [field for field in fields if field not in COORDINATES]
@@ -81,17 +84,19 @@ def has_digits(table: Table, at: int) -> bool:
     return bool(table.cells[at].head(_SAMPLE_ROWS).str.contains(r"\d").any())
 
 
-def _found(table: Table, role: Role, field: str, header: list[str], named: bool) -> Column | None:
+def found_column(
+    table: Table, role: Role, field: str, header: list[str], named: bool
+) -> Column | None:
     if named and kind_of(field) == "resource" and header.count(field) == 1:
         return Column(header.index(field), matching.picked_meaning(field, field, role.noun))
     found = matching.best_matches(header, field, role.noun)
-    if kind_of(field) != "text" and len(table.cells):
+    if kind_of(field) not in ("text", "flag") and len(table.cells):
         # Under a loose heading, words show that the column is about something else.
         loose = [
             at for at, each in found.items() if each.tier or each.rest or field == PLAIN_RESOURCE
         ]
         if wordy := [at for at in loose if not has_digits(table, at)]:
-            return _found(
+            return found_column(
                 table,
                 role,
                 field,
@@ -132,7 +137,7 @@ def _other_id(table: Table, role: Role, taken: set[int]) -> dict[str, Column]:
     return {}
 
 
-def _picked(table: Table, role: Role, field: str, pick: str) -> Column:
+def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
     if (at := position_of(table, pick, loosely=":" not in pick)) is not None:
         return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
     name, _, unit = pick.rpartition(":")
@@ -155,6 +160,9 @@ USUAL_UNITS = {
     "length": "m, km, mi, yd or ft",
     "price": "a period and a currency, as in EUR/month",
     "resource": "one such as GB, MiB, Mbit/s or cores",
+    "count": "thousands, or none",
+    "duration": "ms, s or min",
+    "flag": "none",
     "text": "none",
 }
 

@@ -1,7 +1,7 @@
 """Make one dataset of a sites file and a users file, checking each against the other."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -10,9 +10,10 @@ import numpy as np
 from eua.errors import InputError
 from eua.io.account import might_hold, what_was_read
 from eua.io.columns import way_out
-from eua.io.formats.table import SITES, USERS
+from eua.io.formats.table import SITES, USERS, Table
 from eua.io.headings.units import CORE
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
+from eua.io.links import read_links
 from eua.io.points import Reading
 from eua.model.coverage import nearest_metres
 from eua.scenarios.dataset import Dataset
@@ -21,37 +22,65 @@ from eua.words import distance
 _FAR_M = 200_000
 
 
-def combine(sites: Reading | None, users: Reading | None, named: Sequence[str] = ()) -> Dataset:
+def combine(
+    sites: Reading | None,
+    users: Reading | None,
+    named: Sequence[str] = (),
+    links: Table | None = None,
+    link_picks: Mapping[str, str] | None = None,
+) -> Dataset:
     """`named` are resources that must be there."""
     if not named:
         sites, users = _without_stray_plain(sites, users), _without_stray_plain(users, sites)
     given = [reading for reading in (sites, users) if reading is not None]
     if not given:
         raise InputError("no file was given; give a sites file, a users file or both")
-    notes = [note for reading in given for note in what_was_read(reading)]
+    accounts = list(map(what_was_read, given))
+    notes = [note for each in accounts for note in each]
     names = named or KNOWN_RESOURCES
     offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
     for name in named:
         if name not in offered + needed:
             raise InputError(f"{given[0].table.name}: no column for the resource {name!r}; add one")
+    linked = None
+    if links is not None:
+        if not (sites and users):
+            raise InputError(
+                f"{links.name}: links need both a sites file and a users file; give both"
+            )
+        linked, said = read_links(links, sites, users, link_picks or {})
+        notes += said
     if sites and users:
-        _refuse_far_apart(sites, users)
+        if links is None:
+            _refuse_far_apart(sites, users)
         if offered and needed:
             for name in needed:
                 users = _in_the_sites_units(sites, users, name, notes)
             needed = [name for name in needed if name in users.columns]
             if unused := [name for name in offered if name not in needed]:
                 notes.append(f"No user needs {', '.join(unused)}, so it limits nothing.")
+    if sites and links is None and "radius_m" not in sites.columns:
+        notes += filter(None, [might_hold(sites, ["radius_m"], "radius")])
     notes += filter(None, _doubts(sites, users, offered, needed))
+    paths = [each.table.name for each in given] + ([links.name] if links else [])
+
+    def brief(note: str) -> str:
+        """Notes travel in reports, where the folders of somebody's computer have no place."""
+        for path in paths:
+            note = note.replace(path, PurePath(path).name)
+        return note
+
     priced = sites.amounts.get("price") if sites else None
     return Dataset(
         name=" + ".join(dict.fromkeys(PurePath(reading.table.name).name for reading in given)),
         sites=sites.frame if sites else None,
         users=users.frame if users else None,
         resources=tuple(needed or offered),
-        notes=tuple(notes),
+        notes=tuple(map(brief, notes)),
+        account=tuple(brief(each[0]) for each in accounts),
+        links=linked,
         currency=priced.currency if priced else "",
-        price_hint=might_hold(sites, ["price"], "price") if sites and not priced else "",
+        price_hint=brief(might_hold(sites, ["price"], "price")) if sites and not priced else "",
     )
 
 
@@ -59,8 +88,6 @@ def _doubts(
     sites: Reading | None, users: Reading | None, offered: list[str], needed: list[str]
 ) -> list[str]:
     doubts = []
-    if sites and "radius_m" not in sites.columns:
-        doubts.append(might_hold(sites, ["radius_m"], "radius"))
     if sites and not offered:
         doubts.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
     if users and not needed:

@@ -7,6 +7,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from eua import limits
+from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 from eua.io.amounts import Amounts, read_amounts
 from eua.io.columns import COORDINATES, Column, match_columns, way_out
@@ -14,6 +16,26 @@ from eua.io.formats.table import SITES, Role, Table
 from eua.io.headings.meaning import kind_of
 from eua.io.positions import Positions, read_positions
 from eua.io.spreadsheet_text import restore
+from eua.words import count
+
+_YES = [
+    "1",
+    "true",
+    "t",
+    "yes",
+    "y",
+    "x",
+    "✓",
+    "✔",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "wahr",
+    "vrai",
+    "required",
+]
+_NO = ["", "0", "false", "f", "no", "n", "-", "nein", "non", "falsch", "faux", "optional"]
 
 
 @dataclass(frozen=True)
@@ -53,7 +75,7 @@ def read_points(
     amounts = {
         field: read_amounts(table, role, field, column, mark)
         for field, column in columns.items()
-        if kind_of(field) not in ("text", "angle")
+        if kind_of(field) not in ("text", "angle", "flag")
     }
     if "id" in columns:
         pick, ignore = way_out("id", role, "COLUMN"), way_out("id", role)
@@ -61,10 +83,39 @@ def read_points(
         ids = unique_ids(table, columns["id"].at, remedy)
     else:
         ids = [f"{'s' if role is SITES else 'u'}{row + 1}" for row in range(len(table.cells))]
-    data = {"id": ids, "name": texts(table, columns["name"].at) if "name" in columns else ""}
+    data: dict[str, object] = {
+        "id": ids,
+        "name": texts(table, columns["name"].at) if "name" in columns else "",
+    }
     data |= {field: each.values for field, each in amounts.items()}
+    if "count" in amounts:
+        data["count"] = _whole_people(table, amounts["count"].values)
+    if "required" in columns:
+        data["required"] = _flags(table, role, columns["required"].at)
     frame = gpd.GeoDataFrame(data, geometry=gpd.points_from_xy(*positions.points.T), crs=4326)
     return Reading(table, role, columns, positions, amounts, frame)
+
+
+def _whole_people(table: Table, counts: Floats) -> Ints:
+    whole = np.floor(counts + 0.5)
+    if whole.sum() > limits.MAX_PEOPLE:
+        raise InputError(
+            f"{table.name}: over the limit of {limits.MAX_PEOPLE:,} people; keep fewer"
+        )
+    if rounded := np.count_nonzero(whole != counts):
+        table.notes.append(
+            f"{table.name}: {count(rounded, 'count')} had a fraction, and "
+            f"{'was' if rounded == 1 else 'were'} rounded to whole people."
+        )
+    return whole.astype(np.int64)
+
+
+def _flags(table: Table, role: Role, column: int) -> Mask:
+    cells = table.cells[column].str.strip().str.lower().str.removesuffix(".0")
+    for row in np.flatnonzero(~cells.isin(_YES + _NO))[:1]:
+        problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
+        raise table.error(int(row), column, f"{problem} ({way_out('required', role)})")
+    return cells.isin(_YES).to_numpy()
 
 
 def texts(table: Table, column: int) -> pd.Series:

@@ -1,15 +1,18 @@
 """Read sites, users and earlier allocations from people's own files."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import geopandas as gpd
 
 from eua.errors import InputError
-from eua.io.columns import fields_of
+from eua.io.amounts import read_amounts
+from eua.io.columns import Column, fields_of
 from eua.io.combine import combine
 from eua.io.formats import read_table
 from eua.io.formats.source import File
-from eua.io.formats.table import SITES, USERS
+from eua.io.formats.table import LINKS, SITES, USERS, Table
+from eua.io.headings.meaning import Meaning
 from eua.io.headings.vocabulary import KNOWN_RESOURCES
 from eua.io.headings.words import simplify
 from eua.io.points import read_points, texts, unique_ids
@@ -20,14 +23,17 @@ def read_dataset(
     servers: File | gpd.GeoDataFrame | None = None,
     users: File | gpd.GeoDataFrame | None = None,
     *,
+    links: File | None = None,
     resources: Sequence[str] | None = None,
     server_columns: Mapping[str, str] | None = None,
     user_columns: Mapping[str, str] | None = None,
+    link_columns: Mapping[str, str] | None = None,
     crs: str | None = None,
     encoding: str | None = None,
 ) -> Dataset:
     """Read sites, users or both, from paths, named binary files or GeoDataFrames.
 
+    `links` is a table of the pairs that may be connected, in place of radii.
     `resources` replaces the known names. The column mappings take a field, such as "latitude", to
     a heading or a number, with `:UNIT` if need be. `crs` and `encoding` apply to files that declare
     none. The dataset's `notes` say what was read.
@@ -42,11 +48,19 @@ def read_dataset(
             (users, USERS, user_columns or {}),
         )
     ]
-    return combine(readings[0], readings[1], names if resources else ())
+    picks = link_columns or {}
+    if picks and links is None:
+        raise InputError("columns of links were picked, but there are no links; give their file")
+    headings = {field: pick for field, pick in picks.items() if field != "unit"}
+    table = None if links is None else read_table(links, LINKS, headings, encoding)
+    return combine(readings[0], readings[1], names if resources else (), table, picks)
 
 
-def read_allocation(file: File) -> dict[str, str]:
-    """The server id of each allocated user, from a file with `user_id` and `server_id` columns."""
+def read_allocation(file: File) -> dict[str, Any]:
+    """The server id of each allocated user, from a file with `user_id` and `server_id` columns.
+
+    With a `count` column, each user maps to how many of its people are on each server.
+    """
     table = read_table(file, USERS, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]
     if not {"userid", "serverid"} <= set(simple):
@@ -56,6 +70,8 @@ def read_allocation(file: File) -> dict[str, str]:
         )
     if "kind" in simple:  # a GeoJSON export lists the servers too
         table.cells = table.cells[table.cells[simple.index("kind")] != "server"]
+    if "count" in simple:
+        return _shares(table, *map(simple.index, ("userid", "serverid", "count")))
     users, servers = (
         unique_ids(table, simple.index("userid")),
         texts(table, simple.index("serverid")),
@@ -63,11 +79,31 @@ def read_allocation(file: File) -> dict[str, str]:
     return {user: server for user, server in zip(users, servers, strict=True) if server}
 
 
+def _shares(table: Table, user: int, server: int, count: int) -> dict[str, dict[str, int]]:
+    shares: dict[str, dict[str, int]] = {}
+    if len(table.cells):
+        counts = read_amounts(table, USERS, "count", Column(count, Meaning()), "").values
+        for row, who, where, people in zip(
+            range(len(counts)),
+            texts(table, user),
+            texts(table, server),
+            counts.tolist(),
+            strict=True,
+        ):
+            if people % 1 or not who or where in shares.get(who, ()):
+                raise table.error(
+                    row, user, "give each user and server one row, with a whole count"
+                )
+            if where and people:
+                shares.setdefault(who, {})[where] = int(people)
+    return shares
+
+
 def resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:
     if not resources:
         return KNOWN_RESOURCES
     names = tuple(dict.fromkeys([resources] if isinstance(resources, str) else resources))
     for name in names:
-        if name in (*fields_of(SITES, ()), "geometry") or not simplify(name):
+        if name in (*fields_of(SITES, ()), "count", "geometry") or not simplify(name):
             raise InputError(f"{name!r} cannot be a resource; name a column of amounts")
     return names

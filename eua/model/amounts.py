@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from eua.arrays import Floats, Ints, sum_by
+from eua.model.plan import Plan
 
 _DIGITS = 14  # of one amount; a whole number keeps all that a float can hold
 _SPAN_DIGITS = 18  # from a resource's largest useful capacity down to its unit
@@ -25,21 +26,22 @@ class Amounts:
     capacity: Ints
 
     @classmethod
-    def of(cls, workload: Floats, capacity: Floats) -> "Amounts":
+    def of(cls, workload: Floats, capacity: Floats, counts: Ints) -> "Amounts":
         demand, room = np.zeros(workload.shape, np.int64), np.zeros(capacity.shape, np.int64)
         for resource in np.flatnonzero(workload.any(axis=0)):
             demand[:, resource], room[:, resource] = _whole(
-                workload[:, resource], capacity[:, resource], workload[:, resource].sum()
+                workload[:, resource], capacity[:, resource], float(counts @ workload[:, resource])
             )
         return cls(demand, room)
 
 
-def room_left(capacity: Ints, servers: Ints, demand: Ints) -> Ints:
-    """Once each row of `demand` is on its server. Negative where a server is overfull."""
-    load = sum_by(servers, demand, len(capacity))
-    if int(demand.max(initial=0)) * len(demand) > _FAR_TOO_MUCH:  # the sums may have wrapped
+def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
+    """Negative where a server is overfull."""
+    demand = demand[plan.user]
+    load = sum_by(plan.server, demand * plan.count[:, None], len(capacity))
+    if int(demand.max(initial=0)) * plan.total > _FAR_TOO_MUCH:  # the sums may have wrapped
         for resource, amounts in enumerate(demand.T):
-            rough = np.bincount(servers, amounts, len(capacity))
+            rough = np.bincount(plan.server, amounts * plan.count.astype(float), len(capacity))
             load[rough > _FAR_TOO_MUCH, resource] = _FAR_TOO_MUCH
     return capacity - load
 
@@ -48,7 +50,7 @@ def _whole(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
     if (asked == asked[0]).all():
         asked = asked[:1]
     # Clipping changes no decision, and stops one huge value from using up the digits.
-    offered = np.minimum(offered, 2 * total)
+    offered = np.minimum(offered, 2 * max(total, asked.max()))
     largest = offered.max(initial=0) or asked.max()
     digits, exponent = _decimals(np.minimum(asked, 2 * largest), np.floor)
     unit = max(exponent[asked > 0].min(), int(np.ceil(np.log10(largest))) - _SPAN_DIGITS)

@@ -8,6 +8,7 @@ from eua.errors import InfeasibleError
 from eua.model.amounts import room_left
 from eua.model.coverage import geodesic_metres
 from eua.model.instance import Instance
+from eua.model.plan import Plan, look_up, pair_keys
 
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
@@ -30,26 +31,51 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
     return array
 
 
-def checked_distances(instance: Instance, users: Ints, servers: Ints) -> Floats:
-    """The distance from each of these users to its server, if all are in range."""
+def check_counts(instance: Instance, plan: Plan) -> None:
+    if (plan.count <= 0).any() or (plan.user < 0).any() or (plan.server < 0).any():
+        raise InfeasibleError("a part of a row has no people, or no user or server")
+    for user in np.flatnonzero(plan.per_user(instance.n_users) > instance.people)[:1]:
+        raise InfeasibleError(f"more of {instance.user_ids[user]!r} are served than there are")
+
+
+def checked_lengths(instance: Instance, plan: Plan) -> Floats:
+    """The length of each part's link, if all are in range."""
+    users, servers = plan.user, plan.server
+    if instance.links is not None:
+        table = instance.links.pairs
+        keys = pair_keys(table.user, table.server)
+        lengths = look_up(keys, table.metres, pair_keys(users, servers), np.nan)
+        for part in np.flatnonzero(np.isnan(lengths))[:1]:
+            raise InfeasibleError(
+                f"user {instance.user_ids[users[part]]!r} has no link to server "
+                f"{instance.server_ids[servers[part]]!r}"
+            )
+        return lengths
     metres = geodesic_metres(instance.user_positions[users], instance.server_positions[servers])
-    for link in np.flatnonzero(metres > instance.radius_m[servers])[:1]:
-        user, server = users[link], servers[link]
+    for part in np.flatnonzero(metres > instance.radius_m[servers])[:1]:
+        user, server = users[part], servers[part]
         raise InfeasibleError(
-            f"user {instance.user_ids[user]!r} is {metres[link]:,.1f} m from server "
+            f"user {instance.user_ids[user]!r} is {metres[part]:,.1f} m from server "
             f"{instance.server_ids[server]!r}, which reaches {instance.radius_m[server]:,.1f} m"
         )
     return metres
 
 
-def checked_room(instance: Instance, users: Ints, servers: Ints) -> Ints:
-    """Each server's spare whole units, if these users fit on these servers."""
-    room = room_left(instance.amounts.capacity, servers, instance.amounts.demand[users])
+def checked_room(instance: Instance, plan: Plan) -> Ints:
+    """Each server's spare whole units, if all are within capacity."""
+    room = room_left(instance.amounts.capacity, instance.amounts.demand, plan)
     for server, resource in np.argwhere(room < 0)[:1]:
-        load = instance.workload[users[servers == server], resource].sum()
+        own = plan.where(plan.server == server)
         raise InfeasibleError(
-            f"server {instance.server_ids[server]!r} carries {load:.15g} "
+            f"server {instance.server_ids[server]!r} carries "
+            f"{own.count @ instance.workload[own.user, resource]:.15g} "
             f"{instance.resources[resource]} but has only "
             f"{instance.capacity[server, resource]:.15g}"
         )
     return room
+
+
+def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
+    """All of the above: the lengths and the room."""
+    check_counts(instance, plan)
+    return checked_lengths(instance, plan), checked_room(instance, plan)

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from eua.words import count, distance, money, nearness
+from eua.words import count, money, nearness
 
 if TYPE_CHECKING:
     from eua.model.result import Result
@@ -49,17 +49,18 @@ def _within_budget(result: Result) -> str:
     return "" if result.max_servers is None else " within the budget"
 
 
-def _unless_more_move(result: Result) -> str:
-    return "" if result.previous is None else " without moving more users"
+def _with_what_stays(result: Result) -> str:
+    paid_for = " with those already paid for" * bool(result.instance.required)
+    return paid_for + ("" if result.previous is None else " without moving more users")
 
 
 def _on_these_terms(result: Result) -> str:
     """A goal is proven only among the plans that do as well on the goals before it."""
-    return _within_budget(result) + _unless_more_move(result)
+    return _within_budget(result) + _with_what_stays(result)
 
 
 def _users_reason(result: Result) -> str:
-    if result.allocated == result.instance.n_users:
+    if result.allocated == result.instance.n_people:
         return ""
     return f"no plan{_within_budget(result)} serves more than {count(result.allocated, 'user')}"
 
@@ -67,17 +68,19 @@ def _users_reason(result: Result) -> str:
 def _servers_gap(result: Result) -> str:
     if not (bound := result.hired_bound):
         return ""
-    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{_unless_more_move(result)}"
+    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{_with_what_stays(result)}"
     return f"{count(result.hired, 'server')}; at least {needed}"
 
 
 def _servers_reason(result: Result) -> str:
+    if result.hired == len(result.instance.required):
+        return "the servers already paid for are enough"
     if result.hired == 1:
         return "one server is the fewest that can serve anyone"
     fewer = count(result.hired - 1, "server")
     return (
         result.proof
-        or f"an exact search rules out every choice of {fewer}{_unless_more_move(result)}"
+        or f"an exact search rules out every choice of {fewer}{_with_what_stays(result)}"
     )
 
 
@@ -99,19 +102,20 @@ def _fewest_gap(result: Result) -> str:
 
 def _fewest_reason(result: Result) -> str:
     fewest = count(result.fewest_servers or 0, "server")
-    return f"it takes at least {fewest}{_unless_more_move(result)}"
+    return f"it takes at least {fewest}{_with_what_stays(result)}"
 
 
 def _links_gap(result: Result) -> str:
-    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
+    mean, bound = result.mean_link, result.mean_link_bound
     if mean is None or not bound:
         return "shorter links may be possible"
-    return f"a mean link of {distance(mean)}, {nearness(mean, bound)}"
+    show = result.instance.gauge.show
+    return f"a mean link of {show(mean)}, {nearness(mean, bound, show)}"
 
 
 def _links_reason(result: Result) -> str:
     allowed = count(result.allowed_servers or 0, "server")
-    return f"no plan on {allowed} has shorter links{_unless_more_move(result)}"
+    return f"no plan on {allowed} has shorter links{_with_what_stays(result)}"
 
 
 USERS = Goal(
@@ -139,4 +143,4 @@ PRICE = Goal(
     ),
 )
 FEWEST = Goal("fewest_servers", "hired_bound", _fewest_gap, _fewest_reason)
-LINKS = Goal("mean_distance_m", "mean_distance_bound_m", _links_gap, _links_reason)
+LINKS = Goal("mean_link", "mean_link_bound", _links_gap, _links_reason)

@@ -12,13 +12,20 @@ from eua.arrays import Floats, Ints, Mask, spans, starts_of
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Parallel arrays with one entry a pair, sorted by user."""
+    """Parallel arrays, sorted by user. With latencies, `metres` holds those."""
 
     user: Ints
     server: Ints
     metres: Floats
     n_users: int
     n_servers: int
+
+    @classmethod
+    def sorted(cls, user: Ints, server: Ints, metres: Floats, shape: tuple[int, int]) -> Pairs:
+        order = np.lexsort((server, user))
+        return cls(
+            user[order].astype(np.int32), server[order].astype(np.int32), metres[order], *shape
+        )
 
     def __len__(self) -> int:
         return len(self.user)
@@ -43,6 +50,10 @@ class Pairs:
     def metres_of(self, user: int) -> Floats:
         """Distances to `servers_of(user)`, in the same order."""
         return self.metres[self.starts[user] : self.starts[user + 1]]
+
+    def totals(self, per_user: Ints) -> Ints:
+        """For each server, the sum over its users."""
+        return np.bincount(self.server, per_user[self.user], self.n_servers).astype(np.int64)
 
     def where(self, keep: Mask) -> Pairs:
         if keep.all():

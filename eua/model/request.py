@@ -1,6 +1,5 @@
 """What is asked of a solve, beyond the instance itself."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from numbers import Integral
 from typing import Any
@@ -9,6 +8,7 @@ from eua.errors import InputError
 from eua.model import goals
 from eua.model.goals import Goal
 from eua.model.instance import Instance
+from eua.model.previous import Allocation
 
 OBJECTIVES = {"servers": goals.SERVERS, "cost": goals.PRICE}
 
@@ -19,7 +19,7 @@ class Request:
 
     objective: str = "servers"
     max_servers: int | None = None
-    previous: Mapping[str, str] | None = None
+    previous: Allocation | None = None
     extra_servers: int | None = None
 
     @property
@@ -54,6 +54,11 @@ def checked_request(instance: Instance, **options: Any) -> Request:
         plan = getattr(previous, "allocation", previous)
         options["previous"] = {user: server for user, server in plan.items() if server}
     request = Request(**options)
+    if request.max_servers is not None and request.max_servers < len(instance.required):
+        raise InputError(
+            f"{len(instance.required):,} servers are required, but max servers is "
+            f"{request.max_servers:,}; raise it, or require fewer"
+        )
     if request.objective not in OBJECTIVES:
         raise InputError(f"there is no objective {request.objective!r}; choose servers or cost")
     if request.objective == "cost" and request.extra_servers is not None:

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, Ints, Mask, users_per_server
+from eua.arrays import Floats, Ints, Mask
 from eua.errors import InfeasibleError
 from eua.model import feasibility
 from eua.model.goals import Standing
 from eua.model.instance import Instance
+from eua.model.links import DISTANCE, LATENCY
+from eua.model.plan import Plan
+from eua.model.previous import Allocation, earlier_plan
 from eua.model.request import Request, stated
 
 _ALWAYS_REPORTED = (
@@ -24,6 +27,8 @@ _ALWAYS_REPORTED = (
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Request):
     """A request and its answer. `assignment` holds each user's server index, or -1 for the cloud.
+
+    Where a row is split, it holds the server that takes most, and `allocation` has all the parts.
 
     Construction raises `InfeasibleError` unless coverage, capacity and the budget all hold. The
     bounds are on the optimal allocation's figures, and are None where nothing is proven.
@@ -37,13 +42,15 @@ class Result(Request):
     hired_bound: int | None = None
     cost_bound: float | None = None
     moved_bound: int | None = None
-    mean_distance_bound_m: float | None = None
+    mean_link_bound: float | None = None
     fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
     proof: str = ""
     interrupted: bool = False
     timed_out: bool = False
     failure: str = ""  # the error that ended the search early, if one did
-    distance_m: Floats = field(init=False)
+    parts: Plan | None = None  # in place of `assignment`, where rows have counts
+    plan: Plan = field(init=False)
+    lengths: Floats = field(init=False)  # of the links in `plan`
     load: Floats = field(init=False)
     room: Ints = field(init=False)  # in the units of `Instance.amounts`
     users_per_server: Ints = field(init=False)
@@ -52,27 +59,28 @@ class Result(Request):
     def __post_init__(self) -> None:
         instance = self.instance
         assignment = feasibility.checked_assignment(instance, self.assignment)
-        users = np.flatnonzero(assignment != CLOUD)
-        servers, metres = assignment[users], np.full(instance.n_users, np.nan)
-        metres[users] = feasibility.checked_distances(instance, users, servers)
-        load = [
-            np.bincount(servers, each, instance.n_servers) for each in instance.workload[users].T
-        ]
-        held = users_per_server(assignment, instance.n_servers)
+        plan = self.parts or Plan.of(assignment)
+        if instance.counts is not None:
+            counts = plan.count if self.parts else instance.counts[plan.user]
+            plan = Plan.gathered(plan.user, plan.server, counts)
+        lengths, room = feasibility.check(instance, plan)
+        needs = instance.workload[plan.user].T * plan.count
+        load = [np.bincount(plan.server, each, instance.n_servers) for each in needs]
+        held = plan.per_server(instance.n_servers)
         for name, value in {
             "assignment": assignment,
-            "distance_m": metres,
-            "room": feasibility.checked_room(instance, users, servers),
+            "lengths": lengths,
+            "room": room,
             "load": np.column_stack(load).astype(float),
             "users_per_server": held,
-            "is_hired": held > 0,
+            "is_hired": (held > 0) | instance.is_required,
         }.items():
             value.flags.writeable = False
             object.__setattr__(self, name, value)
-        if self.mean_distance_bound_m is not None and self.mean_distance_m is not None:
+        object.__setattr__(self, "plan", plan)
+        if self.mean_link_bound is not None and self.mean_link is not None:
             # Solvers measure links only to six digits, so they give a proof as an infinite bound.
-            bound = min(self.mean_distance_bound_m, self.mean_distance_m)
-            object.__setattr__(self, "mean_distance_bound_m", bound)
+            object.__setattr__(self, "mean_link_bound", min(self.mean_link_bound, self.mean_link))
         if (allowed := self.allowed_servers) is not None and self.hired > allowed:
             raise InfeasibleError(f"{self.hired} servers are hired, over the {allowed} allowed")
 
@@ -96,15 +104,47 @@ class Result(Request):
 
     @property
     def allocated_percent(self) -> float:
-        return 100 * self.allocated / max(self.instance.n_users, 1)
+        return 100 * self.allocated / max(self.instance.n_people, 1)
 
     @property
     def hired_percent(self) -> float:
         return 100 * self.hired / max(self.instance.n_servers, 1)
 
     @cached_property
+    def mean_link(self) -> float | None:
+        """In the unit of the instance's gauge: metres, or milliseconds."""
+        return float(self.lengths @ self.plan.count / self.allocated) if self.allocated else None
+
+    @property
     def mean_distance_m(self) -> float | None:
-        return float(np.nanmean(self.distance_m)) if self.allocated else None
+        return self.mean_link if self.instance.gauge is DISTANCE else None
+
+    @property
+    def mean_distance_bound_m(self) -> float | None:
+        return self.mean_link_bound if self.instance.gauge is DISTANCE else None
+
+    @property
+    def mean_latency_ms(self) -> float | None:
+        return self.mean_link if self.instance.gauge is LATENCY else None
+
+    @property
+    def mean_latency_bound_ms(self) -> float | None:
+        return self.mean_link_bound if self.instance.gauge is LATENCY else None
+
+    @cached_property
+    def distance_m(self) -> Floats:
+        """Each row's mean distance to its servers. NaN for the cloud, and for latencies."""
+        plan, rows = self.plan, self.instance.n_users
+        served = plan.per_user(rows) * (self.instance.gauge is DISTANCE)
+        total = np.bincount(plan.user, self.lengths * plan.count, rows)
+        metres = np.divide(total, served, out=np.full(rows, np.nan), where=served > 0)
+        metres.flags.writeable = False
+        return metres
+
+    @cached_property
+    def unserved(self) -> Ints:
+        """How many of each row are left to the cloud."""
+        return self.instance.people - self.plan.per_user(self.instance.n_users)
 
     @property
     def cost(self) -> float | None:
@@ -112,22 +152,21 @@ class Result(Request):
         return total_price(self.instance, self.is_hired)
 
     @cached_property
-    def allocation(self) -> dict[str, str]:
-        """The server id of each allocated user's id."""
-        users, servers = self.instance.user_ids, self.instance.server_ids
-        placed = enumerate(self.assignment.tolist())
-        return {users[user]: servers[server] for user, server in placed if server != CLOUD}
+    def allocation(self) -> dict[str, Any]:
+        """The server id of each allocated user's id. With counts: how many are on each server."""
+        users, servers, plan = self.instance.user_ids, self.instance.server_ids, self.plan
+        links = zip(plan.user.tolist(), plan.server.tolist(), plan.count.tolist(), strict=True)
+        if self.instance.counts is None:
+            return {users[user]: servers[server] for user, server, _ in links}
+        shares: dict[str, dict[str, int]] = {}
+        for user, server, count in links:
+            shares.setdefault(users[user], {})[servers[server]] = count
+        return shares
 
     @cached_property
-    def moved_users(self) -> Mask:
-        """Who had a server in the previous plan, and is now anywhere else, the cloud included."""
-        if self.previous is None:
-            return np.zeros(self.instance.n_users, dtype=bool)
-        before, now = self.previous, self.allocation
-        moved = [
-            user in before and before[user] != now.get(user) for user in self.instance.user_ids
-        ]
-        return np.array(moved, dtype=bool)
+    def moved_users(self) -> Ints:
+        """How many of each row had a server before, and are now anywhere else, even the cloud."""
+        return moved_from(self, self.previous or {})
 
     @property
     def moved(self) -> int:
@@ -164,13 +203,30 @@ class Result(Request):
         figures: dict[str, Any] = {
             "solver": self.solver,
             "dataset": self.instance.dataset,
-            "users": self.instance.n_users,
+            "users": self.instance.n_people,
             "servers": self.instance.n_servers,
         }
         names = [*_ALWAYS_REPORTED, *stated(self)]
         names += [name for goal in self.goals for name in (goal.key, goal.bound_key)]
+        names = [name for name in names if not name.startswith("mean_link")]
+        names += [self.instance.gauge.key("mean", part) for part in ("", "bound")]
+        figures |= {"required": len(self.instance.required)} if self.instance.required else {}
         names += ["failure"] * bool(self.failure)
         return figures | {name: getattr(self, name) for name in names}
+
+
+def answer(instance: Instance, plan: Plan) -> dict[str, Any]:
+    """A plan, as keywords for a `Result`."""
+    parts = None if instance.counts is None else plan
+    return {"assignment": plan.assignment(instance.n_users), "parts": parts}
+
+
+def moved_from(result: Result, previous: Allocation) -> Ints:
+    rows = result.instance.n_users
+    if not previous:
+        return np.zeros(rows, dtype=np.int64)
+    earlier, had = earlier_plan(result.instance, previous)
+    return had - (result.plan & earlier).per_user(rows)
 
 
 def rank(result: Result) -> tuple[float, ...]:

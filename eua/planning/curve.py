@@ -18,20 +18,22 @@ def budget_curve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """One row a budget, from none up to the fewest servers that serve the most users.
+    """One row a budget, from the required servers up to the fewest that serve the most users.
 
     The columns are `max_servers`, `allocated`, `allocated_bound`, `hired` and `optimal`. Longer
     curves are sampled at 150 even steps. The points share `time_limit`.
     """
     time = TimeShares(time_limit, stop)
     full = time.solve(instance, 4)
-    budgets = np.unique(np.linspace(0, full.hired, MOST_POINTS + 1).round().astype(int)).tolist()
+    budgets = np.unique(
+        np.linspace(len(instance.required), full.hired, MOST_POINTS + 1).round().astype(int)
+    ).tolist()
     rows = []
-    best = (0, 0)
+    best = (0, -len(instance.required))
     found = {full.hired: full}
     with time.until_ctrl_c():
         for done, budget in enumerate(budgets[:-1]):
-            if time.spent and budget:
+            if time.spent and done:
                 break
             found[budget] = time.solve(instance, len(budgets) - done, max_servers=budget)
     for budget, result in sorted(found.items()):

@@ -60,16 +60,22 @@ def link_plans(
 
 
 def link_table(plans: Iterable[Result]) -> pd.DataFrame:
-    names = ["extra_servers", "hired", "allocated", "mean_distance_m", "mean_distance_bound_m"]
     return pd.DataFrame(
-        {name: getattr(plan, name) for name in names}
-        | {"p95_distance_m": longest_usual_link(plan), "optimal": plan.optimal}
+        {
+            "extra_servers": plan.extra_servers,
+            "hired": plan.hired,
+            "allocated": plan.allocated,
+            plan.instance.gauge.key("mean"): plan.mean_link,
+            plan.instance.gauge.key("mean", "bound"): plan.mean_link_bound,
+            plan.instance.gauge.key("p95"): _longest_usual_link(plan),
+            "optimal": plan.optimal,
+        }
         for plan in plans
     )
 
 
-def longest_usual_link(plan: Result) -> float | None:
-    """The 95th percentile."""
-    if not plan.allocated:
+def _longest_usual_link(result: Result) -> float | None:
+    if not result.allocated:
         return None
-    return float(np.nanpercentile(plan.distance_m, 95, method="inverted_cdf"))
+    weights = result.plan.count
+    return float(np.percentile(result.lengths, 95, method="inverted_cdf", weights=weights))

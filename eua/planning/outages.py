@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from eua.arrays import CLOUD, Mask, members, positions_in, renumber
+from eua.arrays import CLOUD, Mask, members, positions_in
 from eua.model import feasibility
 from eua.model.result import Result
 from eua.planning.shares import TimeShares
@@ -82,15 +82,13 @@ class _Outages:
         instance, label = self._result.instance, self._label[failed]
         users, servers = self._users[label], self._servers[label]
         servers = servers[servers != failed]
-        current = self._result.assignment[users]
-        before = int((current != CLOUD).sum())
+        plan = self._result.plan
+        local = positions_in(users, instance.n_users), positions_in(servers, instance.n_servers)
+        before = int(plan.count[local[0][plan.user] != CLOUD].sum())
         search = Search(self._problem.among(users, servers), clock)
-        search.offer(renumber(current, positions_in(servers, instance.n_servers)))
+        search.offer(plan.renumbered(*local))
         search.bound_users(before)  # serving more than before would still count as no loss
         with suppress(OutOfTime):
             optimal.most_users(search)
-        placed = search.assignment != CLOUD
-        links = users[placed], servers[search.assignment[placed]]
-        feasibility.checked_distances(instance, *links)
-        feasibility.checked_room(instance, *links)
-        return max(before - int(placed.sum()), 0), before - search.allocated_bound
+        feasibility.check(instance, search.plan.renumbered(users, servers))
+        return max(before - search.plan.total, 0), before - search.allocated_bound

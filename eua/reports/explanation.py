@@ -26,30 +26,42 @@ def explanation(result: Result) -> str:
 
 def link_quality(result: Result) -> str:
     """How near the links are to the best, or "" if that is not known."""
-    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
+    mean, bound = result.mean_link, result.mean_link_bound
     if mean is None or bound is None:
         return ""
     servers = (result.extra_servers and result.allowed_servers) or result.hired
     same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
-    return f"{nearness(mean, bound)} {same}"
+    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}"
+
+
+def paid_for(result: Result) -> str:
+    """For example, "2 already paid for, and 3 more"."""
+    required = len(result.instance.required)
+    more = result.hired - required
+    return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
 
 
 def summary(result: Result) -> str:
     instance = result.instance
     lines = [
-        f"{result.allocated:,} of {count(instance.n_users, 'user')} "
+        f"{result.allocated:,} of {count(instance.n_people, 'user')} "
         f"({result.allocated_percent:.1f}%) on {result.hired:,} of "
         f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
         explanation(result),
     ]
+    if instance.required:
+        lines.append(f"Servers: {paid_for(result)}")
     if result.previous is not None:
         lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
     if result.cost is not None:
         lines.append(f"Total price: {money(result.cost, instance.currency)} an hour")
-    if result.mean_distance_m is not None:
+    if result.mean_link is not None:
         lines.append(
             ", ".join(
-                filter(None, (f"Mean link: {result.mean_distance_m:,.0f} m", link_quality(result)))
+                filter(
+                    None,
+                    (f"Mean link: {instance.gauge.show(result.mean_link)}", link_quality(result)),
+                )
             )
         )
     lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats
@@ -17,12 +18,21 @@ from eua.io.atomic import write_atomically
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
+from eua.model.previous import Allocation
 from eua.model.request import stated
 from eua.model.result import Result
-from eua.reports.tables import server_rows, user_rows
+from eua.reports.tables import server_rows, user_places, user_rows
 from eua.solvers import SOLVERS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+
+
+def format_version(result: Result) -> int:
+    """Version 2 adds counts, links and required servers, and is used only where they are."""
+    instance = result.instance
+    return (
+        FORMAT_VERSION if instance.counts is not None or instance.links or instance.required else 1
+    )
 
 
 def write_result(
@@ -51,25 +61,26 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
 
 
 def allocation_csv(result: Result) -> bytes:
-    return to_csv(user_rows(result)[["user_id", "server_id", "distance_m", "reason"]])
+    return to_csv(user_rows(result).loc[:, :"reason"])
 
 
 def allocation_geojson(result: Result) -> bytes:
     instance = result.instance
     document = {
         "type": "FeatureCollection",
-        "eua": {"format_version": FORMAT_VERSION, **result.to_dict()},
+        "eua": {"format_version": format_version(result), **result.to_dict()},
         "features": _features("server", server_rows(result), instance.server_positions)
-        + _features("user", user_rows(result), instance.user_positions),
+        + _features("user", user_rows(result), user_places(result)),
     }
     return json.dumps(document, ensure_ascii=False, allow_nan=False).encode()
 
 
 def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
-    """The two files that make the instance, and the command that solves them the same way."""
+    """The files that make the instance, and the command that solves them the same way."""
     instance = result.instance
     files = instance_files(instance)
     command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]
+    command += ["--links", "links.csv"] * (instance.links is not None)
     command += ["--solver", result.solver] * (result.solver in SOLVERS)
     command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
     for name, value in stated(result).items():
@@ -77,12 +88,23 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
-        plan = pd.DataFrame(list(result.previous.items()), columns=["user_id", "server_id"])
-        files["previous.csv"] = to_csv(plan)
+        files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
-    about = [f"EUA instance, format version {FORMAT_VERSION}. Data: {instance.dataset}"]
+    about = [f"EUA instance, format version {format_version(result)}. Data: {instance.dataset}"]
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
     return zipped(files)
+
+
+def _previous_rows(previous: Allocation, instance: Instance) -> pd.DataFrame:
+    if all(isinstance(was, str) for was in previous.values()):
+        return pd.DataFrame(list(previous.items()), columns=["user_id", "server_id"])
+    people = dict(zip(instance.user_ids, instance.people.tolist(), strict=True))
+    rows = [
+        (user, *part)
+        for user, was in previous.items()
+        for part in ([(was, people.get(user, 1))] if isinstance(was, str) else was.items())
+    ]
+    return pd.DataFrame(rows, columns=["user_id", "server_id", "count"])
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -100,19 +122,33 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
         columns |= dict(zip(instance.resources, amounts.T, strict=True))
         return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
 
-    return {
+    files = {
         "servers.csv": table(
             instance.server_ids,
             instance.server_names,
             instance.server_positions,
             instance.capacity,
-            radius_m=instance.radius_m,
+            radius_m=None if instance.links else instance.radius_m,
+            required=instance.is_required if instance.required else None,
             **{f"price ({instance.currency})" if instance.currency else "price": instance.price},
         ),
         "users.csv": table(
-            instance.user_ids, instance.user_names, instance.user_positions, instance.workload
+            instance.user_ids,
+            instance.user_names,
+            instance.user_positions,
+            instance.workload,
+            count=instance.counts,
         ),
     }
+    if instance.links is not None:
+        pairs = instance.links.pairs
+        links = {
+            "user_id": np.array(instance.user_ids, dtype=object)[pairs.user],
+            "server_id": np.array(instance.server_ids, dtype=object)[pairs.server],
+            instance.gauge.key(): pairs.metres,
+        }
+        files["links.csv"] = to_csv(pd.DataFrame(links))
+    return files
 
 
 def _features(kind: str, rows: pd.DataFrame, positions: Floats) -> list[dict[str, Any]]:

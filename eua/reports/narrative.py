@@ -1,13 +1,14 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
 from eua.model.result import Result
+from eua.reports.explanation import paid_for
 from eua.solvers import label_of
-from eua.words import HOURS_PER_MONTH, count, distance, money
+from eua.words import HOURS_PER_MONTH, count, money
 
 
 def outcome(result: Result) -> str:
     """For example, "All 512 users on 34 servers"."""
-    users, servers = result.instance.n_users, count(result.hired, "server")
+    users, servers = result.instance.n_people, count(result.hired, "server")
     if not users:
         return "There are no users to serve"
     if not result.allocated:
@@ -21,6 +22,8 @@ def headline(result: Result, rival: Result) -> str:
     """For example, "All 512 users on 34 servers: 87 fewer than Greedy"."""
     if not result.allocated:
         return outcome(result)
+    if result.instance.required:
+        return f"{outcome(result)}: {paid_for(result)}"
     users, servers = result.allocated - rival.allocated, result.hired - rival.hired
     name = label_of(rival.solver)
     if users:
@@ -50,10 +53,11 @@ def comparison(first: Result, second: Result) -> str:
 
 def shorter_links(fewest: Result, more: Result) -> str:
     """For example, "2 more servers cut the mean link by 30%"."""
-    extra, before = more.hired - (more.fewest_servers or 0), fewest.mean_distance_m or 0
+    extra, before = more.hired - (more.fewest_servers or 0), fewest.mean_link or 0
     if extra <= 0 or not before:
-        return f"The fewest servers give a mean link of {distance(more.mean_distance_m or 0)}"
-    cut = 1 - (more.mean_distance_m or 0) / before
+        mean = more.instance.gauge.show(more.mean_link or 0)
+        return f"The fewest servers give a mean link of {mean}"
+    cut = 1 - (more.mean_link or 0) / before
     by = f"{cut:.0%}" if cut >= 0.01 else "less than 1%"
     return f"{count(extra, 'more server')} cut{'s' * (extra == 1)} the mean link by {by}"
 

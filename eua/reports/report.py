@@ -8,10 +8,10 @@ from eua.model.request import stated
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
-from eua.reports.tables import cloud_reasons, server_rows
+from eua.reports.tables import cloud_totals, server_rows
 from eua.solvers import label_of
 from eua.version import __version__
-from eua.words import count, distance, duration, money
+from eua.words import count, duration, money
 
 _MOST_ROWS = 2000
 
@@ -25,7 +25,7 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
     given = {**stated(result), **settings}
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
-    listed["user count"] = str(instance.n_users)
+    listed["user count"] = str(instance.n_people)
     notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -55,18 +55,19 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         ("Servers hired", f"{result.hired_percent:.1f}%"),
         ("Time to solve", duration(result.seconds)),
     ]
-    if result.mean_distance_m is not None:
-        figures.append(("Mean link", distance(result.mean_distance_m)))
+    if result.mean_link is not None:
+        figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
     if result.cost is not None:
         figures.append(("Price an hour", escape(money(result.cost, result.instance.currency))))
+    if result.instance.required:
+        figures.append(("Already paid for", count(len(result.instance.required), "server")))
     if result.previous is not None:
         figures.append(("Users moved", f"{result.moved:,}"))
     return figures
 
 
 def _cloud_users(result: Result) -> str:
-    reasons = cloud_reasons(result).tolist()
-    rows = [(each, f"{reasons.count(each):,}") for each in sorted(set(reasons) - {""})]
+    rows = [(reason, f"{total:,}") for reason, total in cloud_totals(result)]
     return f"<h2>Left to the cloud</h2>{_table(['Reason', 'Users'], rows)}" if rows else ""
 
 

@@ -3,9 +3,14 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Floats
+from eua.arrays import CLOUD, Floats, Ints
+from eua.model.links import DISTANCE
+from eua.model.plan import Plan
+from eua.model.previous import earlier_plan
 from eua.model.result import Result
+from eua.solvers.problem import fitting_prefix
 
 OUT_OF_RANGE = "out of range"
 TOO_LARGE = "too large for any covering server"
@@ -15,8 +20,11 @@ NOT_PLACED = "not placed, though a hired server has room"
 
 
 def user_table(result: Result) -> gpd.GeoDataFrame:
-    """Each user's server and distance, or the reason why it is left to the cloud."""
-    return _with_points(user_rows(result), result.instance.user_positions)
+    """Each user's server and distance, or the reason why it is left to the cloud.
+
+    Where rows have counts, there is one for each part of a split row, with its `count`.
+    """
+    return _with_points(user_rows(result), user_places(result))
 
 
 def server_table(result: Result) -> gpd.GeoDataFrame:
@@ -24,29 +32,56 @@ def server_table(result: Result) -> gpd.GeoDataFrame:
     return _with_points(server_rows(result), result.instance.server_positions)
 
 
+def parts(result: Result) -> tuple[Plan, Floats]:
+    """The plan with those in the cloud, in the order of the rows, and the lengths of its links."""
+    plan, unserved = result.plan, result.unserved
+    waiting = np.flatnonzero((unserved > 0) | (result.instance.people == 0))
+    whole = Plan.joined([plan, Plan(waiting, np.full(len(waiting), CLOUD), unserved[waiting])])
+    order = np.argsort(whole.user, kind="stable")
+    return whole.where(order), np.append(result.lengths, np.full(len(waiting), np.nan))[order]
+
+
+def user_places(result: Result) -> Floats:
+    """The position of each of `user_rows`."""
+    return result.instance.user_positions[parts(result)[0].user]
+
+
 def user_rows(result: Result) -> pd.DataFrame:
-    instance = result.instance
-    columns = {
-        "user_id": instance.user_ids,
-        "server_id": np.array([*instance.server_ids, ""], dtype=object)[result.assignment],
-        "distance_m": result.distance_m.round(2),
-        "reason": cloud_reasons(result),
-        "name": instance.user_names,
-        "servers_in_range": instance.coverage.per_user,
+    instance, (plan, lengths) = result.instance, parts(result)
+    ids = np.array(instance.user_ids, dtype=object)[plan.user]
+    columns: dict[str, ArrayLike] = {
+        "user_id": ids,
+        "server_id": np.array([*instance.server_ids, ""], dtype=object)[plan.server],
+        **({} if instance.counts is None else {"count": plan.count}),
+        instance.gauge.key(): lengths.round(2 if instance.gauge is DISTANCE else 4),
+        "reason": np.where(plan.server == CLOUD, cloud_reasons(result)[plan.user], ""),
+        "name": np.array(instance.user_names, dtype=object)[plan.user],
+        "servers_in_range": instance.coverage.per_user[plan.user],
     }
     if result.previous is not None:
+        were = (result.previous.get(each, "") for each in ids)
         columns["previous_server_id"] = [
-            result.previous.get(each, "") for each in instance.user_ids
+            was if isinstance(was, str) else ", ".join(was) for was in were
         ]
-        columns["moved"] = result.moved_users
-    for resource, amounts in zip(instance.resources, instance.workload.T, strict=True):
+        moved = moved_parts(result, plan)
+        columns["moved"] = moved > 0 if instance.counts is None else moved
+    for resource, amounts in zip(instance.resources, instance.workload[plan.user].T, strict=True):
         columns[f"{resource}_workload"] = amounts
     return pd.DataFrame(columns)
 
 
+def moved_parts(result: Result, plan: Plan) -> Ints:
+    """Each row's moved people, shared among its `parts` that have newcomers: servers first."""
+    if not result.moved:
+        return np.zeros_like(plan.count)
+    earlier, _ = earlier_plan(result.instance, result.previous or {})
+    newcomers = np.maximum(plan.count - earlier.at(plan.user, plan.server), 0)
+    return fitting_prefix(plan.user, np.ones_like(newcomers), newcomers, result.moved_users)
+
+
 def server_rows(result: Result) -> pd.DataFrame:
     instance, share = result.instance, utilisation(result)
-    binding = np.where(result.is_hired, share.argmax(axis=1), CLOUD)
+    binding = np.where(result.users_per_server > 0, share.argmax(axis=1), CLOUD)
     columns = {
         "server_id": instance.server_ids,
         "name": instance.server_names,
@@ -54,8 +89,11 @@ def server_rows(result: Result) -> pd.DataFrame:
         "users": result.users_per_server,
         "utilisation": share.max(axis=1).round(4),
         "binding_resource": np.array([*instance.resources, ""], dtype=object)[binding],
-        "radius_m": instance.radius_m,
     }
+    if instance.links is None:
+        columns["radius_m"] = instance.radius_m
+    if instance.required:
+        columns["required"] = instance.is_required
     if instance.price is not None:
         columns["price"] = instance.price
     for index, resource in enumerate(instance.resources):
@@ -72,8 +110,8 @@ def utilisation(result: Result) -> Floats:
 
 
 def cloud_reasons(result: Result) -> np.ndarray:
-    """For each user, why it has no server; empty if it has one."""
-    instance, waiting = result.instance, result.assignment == CLOUD
+    """For each user, why any of it has no server; empty if all of it has one."""
+    instance, waiting = result.instance, result.unserved > 0
     pairs = instance.coverage.where(waiting[instance.coverage.user])
     fits_empty, fits_now = np.ones((2, len(pairs)), dtype=bool)
     amounts = instance.amounts
@@ -90,23 +128,33 @@ def cloud_reasons(result: Result) -> np.ndarray:
     return reasons
 
 
+def cloud_totals(result: Result) -> list[tuple[str, int]]:
+    """How many are left to the cloud for each reason, the commonest first."""
+    waiting = result.unserved > 0
+    totals = pd.Series(result.unserved[waiting]).groupby(cloud_reasons(result)[waiting]).sum()
+    return [
+        (str(reason), int(total))
+        for reason, total in totals.sort_values(ascending=False, kind="stable").items()
+    ]
+
+
 def alternatives(result: Result, user: int) -> pd.DataFrame:
     """The servers that cover a user, nearest first, and whether each could take it."""
     instance = result.instance
     servers, metres = instance.coverage.servers_of(user), instance.coverage.metres_of(user)
     needed = instance.amounts.demand[user]
     states = {
-        "serves this user": servers == result.assignment[user],
+        "serves this user": np.isin(servers, result.plan.server[result.plan.user == user]),
         "too small": (needed > instance.amounts.capacity[servers]).any(axis=1),
         "full": (needed > result.room[servers]).any(axis=1),
         "not hired": ~result.is_hired[servers],
     }
     table = {
         "server_id": [instance.server_ids[server] for server in servers],
-        "distance_m": metres.round(),
+        "length": metres.round(0 if instance.gauge is DISTANCE else 2),
         "state": np.select(list(states.values()), list(states), "has room"),
     }
-    return pd.DataFrame(table).sort_values("distance_m", ignore_index=True)
+    return pd.DataFrame(table).sort_values("length", ignore_index=True)
 
 
 def _with_points(rows: pd.DataFrame, positions: Floats) -> gpd.GeoDataFrame:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from eua.arrays import Floats
+from eua.arrays import Floats, Ints
+from eua.model.links import Links
 
 PAPER_USER_COUNT = 512
 
@@ -21,7 +22,11 @@ class Points:
     positions: Floats
     ids: np.ndarray
     names: np.ndarray
-    amounts: dict[str, Floats]
+    amounts: dict[str, Floats]  # every column of numbers, counts and flags included
+
+    @cached_property
+    def counts(self) -> Ints | None:
+        return self.amounts["count"].astype(np.int64) if "count" in self.amounts else None
 
     @classmethod
     def of(cls, frame: gpd.GeoDataFrame) -> "Points":
@@ -44,7 +49,8 @@ class Dataset:
     """Made by `load_melbourne` or `read_dataset`. Treat its frames as read-only.
 
     Both frames have `id`, `name` and WGS 84 points, and any of `resources` that were given. Sites
-    may also have `radius_m` and `price`. A frame is None if its file was not given.
+    may also have `radius_m`, `price` and `required`, and users a `count`. A frame is None if
+    its file was not given.
     """
 
     name: str
@@ -55,6 +61,8 @@ class Dataset:
     melbourne: bool = False  # the paper's setting, real or stand-in
     synthetic: bool = False
     currency: str = ""  # of the prices, as a sign or a code, if the file states one
+    account: tuple[str, ...] = ()  # those of the notes that say what was read from each file
+    links: Links | None = None
     price_hint: str = ""  # said if prices are drawn although a column might hold them
 
     @cached_property
@@ -75,6 +83,10 @@ class Dataset:
                 digest.update("\0".join([*points.ids, *points.amounts]).encode())
                 for numbers in (points.positions, *points.amounts.values()):
                     digest.update(numbers.astype("<f8").tobytes())
+        if self.links is not None:
+            pairs = self.links.pairs
+            for numbers in (pairs.user, pairs.server, pairs.metres):
+                digest.update(self.links.gauge.name.encode() + numbers.astype("<f8").tobytes())
         return digest.hexdigest()
 
 
@@ -83,12 +95,23 @@ def points_of(dataset: Dataset) -> tuple[Points | None, Points | None]:
     return dataset._site_points, dataset._user_points
 
 
+def people_in(dataset: Dataset) -> int | None:
+    """None where no users were given."""
+    if (users := dataset._user_points) is None:
+        return None
+    return len(users.ids) if users.counts is None else int(users.counts.sum())
+
+
 def default_user_count(dataset: Dataset) -> int:
-    if dataset.users is None:
+    if (people := people_in(dataset)) is None:
         return PAPER_USER_COUNT
-    return min(PAPER_USER_COUNT, len(dataset.users)) if dataset.melbourne else len(dataset.users)
+    return min(PAPER_USER_COUNT, people) if dataset.melbourne else people
 
 
 def gives(frame: pd.DataFrame | None, *columns: str) -> bool:
     """Whether a frame is present and has any of these columns."""
     return frame is not None and any(column in frame for column in columns)
+
+
+def gives_coverage(dataset: Dataset) -> bool:
+    return dataset.links is not None or gives(dataset.sites, "radius_m")

@@ -4,15 +4,18 @@ Each step has its own random stream and samples are prefixes of a permutation, s
 setting changes only what it controls.
 """
 
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
 
+from eua import limits
 from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
-from eua.scenarios.dataset import Dataset, Points, default_user_count, points_of
+from eua.scenarios.dataset import Dataset, Points, default_user_count, people_in, points_of
+from eua.scenarios.sampling import sample_people
 from eua.scenarios.settings import RADII, Settings
 from eua.words import count, distance
 
@@ -39,17 +42,25 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
     draw = _Draw(dataset, settings or Settings())
     sites = draw.sites()
     radius = draw.radii(sites)
-    users, sample = draw.users(sites, radius)
+    users, sample, counts = draw.users(sites, radius)
     resources, workload = draw.workloads(users)
     positions, workload = users.positions[sample], workload[sample]
-    coverage = find_coverage(positions, sites.positions, radius)
-    covering = coverage.per_server > 0
-    capacity = draw.capacities(sites, resources, workload, covering)
+    people = np.ones(len(sample), dtype=np.int64) if counts is None else counts
+    if dataset.links is None:
+        coverage = find_coverage(positions, sites.positions, radius)
+    else:
+        coverage = dataset.links.pairs.among(sample, np.arange(len(radius)))
+    covering = coverage.totals(people) > 0
+    capacity = draw.capacities(sites, resources, workload, people, covering)
     price = draw.prices(sites, capacity)
+    required = sites.amounts.get("required", np.zeros(len(radius))) > 0
     kept = draw.available(covering if dataset.melbourne else np.ones_like(covering))
-    if len(positions) and len(sites.positions) and not covering.any():
+    kept = np.union1d(kept, np.flatnonzero(required))
+    if people.any() and len(sites.positions) and not covering.any() and dataset.links is None:
         nearest = distance(nearest_metres(positions, sites.positions).min())
         draw.notes.append(f"Nobody is in range: the nearest user is {nearest} from a site.")
+    if len(kept) < len(covering):
+        coverage = coverage.among(np.arange(len(sample)), kept)
     instance = Instance(
         server_positions=sites.positions[kept],
         radius_m=radius[kept],
@@ -61,13 +72,14 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
         workload=workload,
         user_ids=users.ids[sample].tolist(),
         user_names=users.names[sample].tolist(),
+        counts=counts,
+        required=sites.ids[required].tolist(),
+        links=dataset.links and replace(dataset.links, pairs=coverage),
         resources=resources,
         dataset=dataset.name,
         currency=dataset.currency,
-        notes=(*dataset.notes, *draw.notes),
+        notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
     )
-    if len(kept) < len(covering):
-        coverage = coverage.among(np.arange(len(sample)), kept)
     return with_coverage(instance, coverage)
 
 
@@ -105,6 +117,10 @@ class _Draw:
 
     def radii(self, sites: Points) -> Floats:
         low, high = self.settings.radius_min_m, self.settings.radius_max_m
+        if self.dataset.links is not None:
+            if "radius_m" in sites.amounts or (low, high) != RADII[self.settings.recipe]:
+                self.notes.append("The links decide coverage, so radii are unused.")
+            return np.zeros(len(sites.positions))
         if "radius_m" in sites.amounts:
             if (low, high) != RADII[self.settings.recipe]:
                 self.notes.append(
@@ -114,20 +130,27 @@ class _Draw:
         self.notes.append(f"Radii were drawn from {low:g} to {high:g} m.")
         return np.round(self.rng(_Stream.RADII).uniform(low, high, len(sites.positions)), 1)
 
-    def users(self, sites: Points, radius: Floats) -> tuple[Points, Ints]:
-        """All users, and the sampled ones among them."""
+    def users(self, sites: Points, radius: Floats) -> tuple[Points, Ints, Ints | None]:
+        """All rows of users, the sampled ones among them, and their counts if they have any."""
         wanted = self.settings.user_count
         wanted = default_user_count(self.dataset) if wanted is None else wanted
         if self.given_users is None:
-            return self._scatter(wanted, sites, radius), np.arange(wanted)
-        total = len(self.given_users.positions)
+            if wanted > limits.MAX_USERS:
+                raise InputError(f"user count is {wanted:,}; give at most {limits.MAX_USERS:,}")
+            return self._scatter(wanted, sites, radius), np.arange(wanted), None
+        total, counts = people_in(self.dataset) or 0, self.given_users.counts
         if wanted > total:
             raise InputError(f"user count is {wanted:,}, but the data has {total:,}; ask for fewer")
-        return self.given_users, np.sort(self.rng(_Stream.USERS).permutation(total)[:wanted])
+        if counts is None:
+            sample = np.sort(self.rng(_Stream.USERS).permutation(total)[:wanted])
+            return self.given_users, sample, None
+        counts = sample_people(counts, wanted, self.rng(_Stream.USERS))
+        sample = np.flatnonzero((counts > 0) | (wanted == total))
+        return self.given_users, sample, counts[sample]
 
     def workloads(self, users: Points) -> tuple[tuple[str, ...], Floats]:
         settings, resources = self.settings, self.dataset.resources
-        if users.amounts:
+        if resources and resources[0] in users.amounts:
             if settings.mixed or settings.workload:
                 self.notes.append("The users give their own workloads, so that setting is unused.")
             return resources, np.column_stack([users.amounts[name] for name in resources])
@@ -153,7 +176,12 @@ class _Draw:
         return resources, np.tile(workload, (len(users.ids), 1))
 
     def capacities(
-        self, sites: Points, resources: tuple[str, ...], workload: Floats, covering: Mask
+        self,
+        sites: Points,
+        resources: tuple[str, ...],
+        workload: Floats,
+        people: Ints,
+        covering: Mask,
     ) -> Floats:
         """Shared among the covering sites before any is made unavailable."""
         settings = self.settings
@@ -173,7 +201,7 @@ class _Draw:
         noise = settings.capacity_spread * noise[:, covering]
         share_out = _whole_units if settings.recipe == "sample" else _whole_users
         for resource, amounts in enumerate(workload.T):
-            shares = share_out(amounts, percent, noise[resource if settings.uneven else 0])
+            shares = share_out(amounts, people, percent, noise[resource if settings.uneven else 0])
             # 15 digits turn 3 x 0.1 back into 0.3.
             capacity[covering, resource] = [float(f"{each:.15g}") for each in shares]
         return capacity
@@ -209,15 +237,17 @@ class _Draw:
         return Points.drawn(np.column_stack(moved[:2]), "u")
 
 
-def _whole_users(amounts: Floats, percent: float, noise: Floats) -> Floats:
+def _whole_users(amounts: Floats, people: Ints, percent: float, noise: Floats) -> Floats:
     """The stated recipe: whole users' worth, by normal weights."""
-    unit = amounts[0] if (amounts == amounts[0]).all() else amounts.mean()
-    return unit * largest_remainder(round(percent / 100 * len(amounts)), np.maximum(1 + noise, 0))
+    unit = amounts[0] if (amounts == amounts[0]).all() else (amounts * people).sum() / people.sum()
+    return unit * largest_remainder(
+        round(percent / 100 * int(people.sum())), np.maximum(1 + noise, 0)
+    )
 
 
-def _whole_units(amounts: Floats, percent: float, noise: Floats) -> Floats:
+def _whole_units(amounts: Floats, people: Ints, percent: float, noise: Floats) -> Floats:
     """The sample recipe: whole units, whose usual spread is the square root of their mean."""
-    total = percent / 100 * amounts.sum()
+    total = percent / 100 * (amounts * people).sum()
     unit = max(amounts[amounts > 0].min(initial=1), total / 2**40)
     mean = total / unit / len(noise)
     weights = mean + noise / Settings.capacity_spread * np.sqrt(mean)

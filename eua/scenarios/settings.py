@@ -48,7 +48,7 @@ class Settings:
             if isinstance(getattr(self, name), _FromRecipe):
                 object.__setattr__(self, name, _FromRecipe(radius))
         if self.user_count is not None:
-            _require("user count", self.user_count, 0, limits.MAX_USERS, whole=True)
+            _require("user count", self.user_count, 0, limits.MAX_PEOPLE, whole=True)
         _require("server percent", self.server_percent, 0, 100)
         _require("capacity percent", self.capacity_percent, 0, 100_000)
         _require("seed", self.seed, 0, 2**63 - 1, whole=True)

@@ -3,17 +3,21 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eua import limits
 from eua.errors import InfeasibleError, InputError
-from eua.model.instance import Instance
+from eua.model import feasibility
+from eua.model.instance import Instance, repeated_rows
+from eua.model.plan import Plan
+from eua.model.previous import Allocation
 from eua.model.request import Request, asked, checked_request
-from eua.model.result import Result
+from eua.model.result import Result, answer
 from eua.solvers import SOLVERS
 from eua.solvers.links.finish import Finish
 from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
@@ -36,7 +40,7 @@ def solve(
     seed: int = 0,
     max_servers: int | None = None,
     objective: str = "servers",
-    previous: Result | Mapping[str, str] | None = None,
+    previous: Result | Allocation | None = None,
     extra_servers: int | None = None,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
@@ -97,11 +101,11 @@ def with_extra_servers(
     )
     search = Search(translation.problem, Clock.after(time_limit, stop))
     translation.restore(search, fewest)
-    stage = Finish(search, extra, start.assignment).shorten(search.clock)
-    bounds: dict[str, Any] = {"mean_distance_bound_m": None} | translation.bounds(search, stage)
+    stage = Finish(search, extra, start.plan).shorten(search.clock)
+    bounds: dict[str, Any] = {"mean_link_bound": None} | translation.bounds(search, stage)
     return replace(
         fewest,
-        assignment=stage.search.assignment,
+        **answer(fewest.instance, stage.search.plan),
         extra_servers=extra,
         seconds=time.perf_counter() - started,
         **bounds,
@@ -126,14 +130,14 @@ def _run(
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
         translation.restore(search, earlier)
-    finish = Finish(search, request.extra_servers, earlier.assignment if earlier else None)
+    finish = Finish(search, request.extra_servers, earlier.plan if earlier else None)
     ending: dict[str, Any] = {}
 
     def snapshot() -> Result:
         return Result(
             instance=instance,
             solver=solver,
-            assignment=finish.assignment,
+            **answer(instance, finish.plan),
             proof=search.proof,
             seconds=time.perf_counter() - started + (earlier.seconds if earlier else 0),
             **ending,
@@ -199,13 +203,20 @@ def check_time_limit(time_limit: float | None) -> None:
 
 def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: Request) -> Result:
     name, started = solver_name(solver), time.perf_counter()
-    assignment = solver(instance, np.random.default_rng(seed))
+    if instance.n_people > max(limits.MAX_USERS, instance.n_users):
+        raise InputError(
+            f"a solver of your own gets one row a person, and {instance.n_people:,} is over the "
+            f"limit of {limits.MAX_USERS:,}; sample fewer users, or choose a built-in solver"
+        )
+    people = instance if instance.counts is None else repeated_rows(instance)
+    assignment = solver(people, np.random.default_rng(seed))
     try:
+        plan = Plan.of(feasibility.checked_assignment(people, assignment))
         return Result(
             instance=instance,
             solver=name,
-            assignment=assignment,  # type: ignore[arg-type]  # checked on construction
             seconds=time.perf_counter() - started,
+            **answer(instance, plan if instance.counts is None else plan.folded(instance.counts)),
             **asked(request),
         )
     except InfeasibleError as error:

@@ -4,7 +4,8 @@
     sum_j w[j,k] * x[i,j] <= C[i,k] * y[i]      for each server i and resource k
     sum_i x[i,j] <= 1                           for each user j
 
-`x[i,j]` exists where server `i` covers user `j`.
+`x[i,j]` exists where server `i` covers user `j`. If that row has a count, it is a whole
+number of people, and the count takes the place of 1.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,8 @@ from typing import Any
 import numpy as np
 import pulp
 
-from eua.arrays import CLOUD, Floats, Ints, members
+from eua.arrays import Floats, Ints, members
+from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
 from eua.solvers.highs.exact import Limit, Listener, Objective
@@ -44,6 +46,7 @@ def solve(search: Search) -> None:
 
 def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
     problem, pairs = search.problem, search.problem.pairs
+    counts = problem.counts.tolist()
     program = pulp.LpProblem("edge_user_allocation", pulp.LpMinimize)
     x: Variables = {}
     y: dict[int, Any] = {}
@@ -55,7 +58,7 @@ def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
             continue
         y[i] = program.add_variable(f"y_{i}", cat=pulp.LpBinary)
         for j in users.tolist():
-            x[i, j] = program.add_variable(f"x_{i}_{j}", cat=pulp.LpBinary)
+            x[i, j] = program.add_variable(f"x_{i}_{j}", 0, counts[j], pulp.LpInteger)
         counted = np.zeros(len(users), dtype=bool)
         for limit in _limits(search, i, users, users):
             w, capacity = limit.roughly()
@@ -63,14 +66,14 @@ def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
             program += pulp.lpSum(w_j * x[i, j] for j, w_j in terms) <= capacity * y[i]
             counted |= w > 0
         for j in users[~counted].tolist():  # no capacity row would hire a server for these
-            program += x[i, j] <= y[i]
+            program += x[i, j] <= counts[j] * y[i]
 
     for j in np.flatnonzero(pairs.per_user).tolist():
         search.clock.tick()
-        program += pulp.lpSum(x[i, j] for i in pairs.servers_of(j).tolist()) <= 1
+        program += pulp.lpSum(x[i, j] for i in pairs.servers_of(j).tolist()) <= counts[j]
 
-    if problem.max_servers is not None:
-        program += pulp.lpSum(y.values()) <= problem.max_servers
+    if problem.max_servers is not None and not problem.required[list(y)].all():
+        program += pulp.lpSum(y[i] for i in y if not problem.required[i]) <= problem.max_servers
     return program, x, y
 
 
@@ -104,7 +107,5 @@ class _Stage:
         exact.minimise(self._model.fresh, objective, limits, search.clock, listener, below)
 
     def _offer(self, values: Floats) -> None:
-        problem, chosen = self._search.problem, values[self.x] > 0.5
-        assignment = np.full(problem.n_users, CLOUD)
-        assignment[self._user[chosen]] = self._server[chosen]
-        self._search.offer(problem.trimmed(assignment))
+        plan = Plan(self._user, self._server, np.rint(values[self.x]).astype(np.int64))
+        self._search.offer(self._search.problem.trimmed(plan))

@@ -2,28 +2,28 @@
 
 from collections.abc import Callable
 
-from eua.arrays import CLOUD, Ints
+from eua.arrays import Ints
+from eua.model.plan import Plan
 from eua.solvers.problem import Problem
 
-Measure = Callable[[Problem, Ints, Ints], int]
-"""Of a problem, an assignment and its users on each server."""
+Measure = Callable[[Problem, Plan, Ints], int]
+"""Of a problem, a plan and its users on each server."""
 
 
-def unserved(problem: Problem, assignment: Ints, load: Ints) -> int:
-    return problem.n_users - int(load.sum())
+def unserved(problem: Problem, plan: Plan, load: Ints) -> int:
+    return problem.n_people - plan.total
 
 
-def moved(problem: Problem, assignment: Ints, load: Ints) -> int:
-    previous = problem.previous
-    return 0 if previous is None else int(((previous != CLOUD) & (previous != assignment)).sum())
+def moved(problem: Problem, plan: Plan, load: Ints) -> int:
+    return 0 if problem.previous is None else problem.could_stay - problem.staying(plan).total
 
 
-def cost(problem: Problem, assignment: Ints, load: Ints) -> int:
+def cost(problem: Problem, plan: Plan, load: Ints) -> int:
     return int(problem.cost[load > 0].sum())
 
 
-def length(problem: Problem, assignment: Ints, load: Ints) -> int:
-    return int(problem.lengths[problem.pairs.server == assignment[problem.pairs.user]].sum())
+def length(problem: Problem, plan: Plan, load: Ints) -> int:
+    return int(problem.lengths_in(plan) @ plan.count)
 
 
 USUAL: tuple[Measure, ...] = (unserved, moved, cost)

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, Ints
+from eua.arrays import Floats, Ints, Mask, starts_of, sum_by
 from eua.model.amounts import room_left
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
+from eua.model.plan import Plan, pair_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,25 +24,58 @@ class Problem:
     capacity: Ints  # servers x resources
     user_size: Floats  # resources summed, each as a multiple of the mean workload
     server_size: Floats
-    cost: Ints  # all ones when the goal is the fewest servers
+    cost: Ints  # of hiring: one each when the goal is the fewest servers, and nothing if required
+    counts: Ints  # the people in each row of users
+    required: Mask  # hired in any case, and left out of the two limits below
     max_servers: int | None = None
     max_cost: int | None = None
-    previous: Ints | None = None  # the server each user should stay on, or CLOUD for none
+    previous: Plan | None = None  # where people were, if they could stay there
 
     def __post_init__(self) -> None:
-        if self.previous is not None and (self.previous == CLOUD).all():
+        if self.previous is not None and not self.previous.total:
             object.__setattr__(self, "previous", None)  # so that methods need to ask only this
 
     @classmethod
     def of(cls, instance: Instance) -> Problem:
-        workload, capacity = instance.workload, instance.capacity
+        workload, capacity, counts = instance.workload, instance.capacity, instance.people
         needed = workload.any(axis=0)
         demand, room = instance.amounts.demand[:, needed], instance.amounts.capacity[:, needed]
-        mean = workload.sum(axis=0) / max(len(workload), 1)
+        total = workload.sum(axis=0) if instance.counts is None else counts @ workload
+        mean = total / max(instance.n_people, 1)
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
-        cost = np.ones(len(capacity), dtype=np.int64)
-        return cls(_fitting(instance.coverage, demand, room), demand, room, *sizes, cost)
+        pairs = _fitting(instance.coverage, demand, room, counts)
+        cost = (~instance.is_required).astype(np.int64)
+        return cls(pairs, demand, room, *sizes, cost, counts, instance.is_required)
+
+    @cached_property
+    def n_people(self) -> int:
+        return int(self.counts.sum())
+
+    @cached_property
+    def crowds(self) -> bool:
+        """Whether any row is more than one person."""
+        return bool((self.counts > 1).any())
+
+    @cached_property
+    def reachable(self) -> int:
+        return int(self.counts @ (self.pairs.per_user > 0))
+
+    @cached_property
+    def covered(self) -> Ints:
+        """The people whom each server could take, one at a time."""
+        return self.pairs.totals(self.counts) if self.crowds else self.pairs.per_server
+
+    @cached_property
+    def could_stay(self) -> int:
+        if self.previous is None:
+            return 0
+        return int(np.minimum(self.previous.per_user(self.n_users), self.counts).sum())
+
+    @property
+    def by_count(self) -> bool:
+        """Whether cost is just the number of servers."""
+        return bool((self.cost == ~self.required).all())
 
     @property
     def n_users(self) -> int:
@@ -69,18 +103,17 @@ class Problem:
         if not self.n_users:
             return np.zeros(self.n_servers, dtype=np.int64)
         if self.uniform:
-            return np.minimum(copies_that_fit(self.demand[0], self.capacity), self.pairs.per_server)
-        slots, n_users = self.pairs.per_server.copy(), self.n_users
-        first = np.cumsum(slots) - slots
-        server = np.repeat(np.arange(self.n_servers), slots)
+            return np.minimum(copies_that_fit(self.demand[0], self.capacity), self.covered)
+        slots = self.covered
         for demand, capacity in zip(self.demand.T, self.capacity.T, strict=True):
-            by_size = np.argsort(demand)
-            rank = np.argsort(by_size)
-            keys = np.sort(self.pairs.server.astype(np.int64) * n_users + rank[self.pairs.user])
-            # Each server's users, smallest first. Totals may wrap, but only past the first misfit.
-            total = np.concatenate([[0], np.cumsum(demand[by_size][keys - server * n_users])])
-            misfits = np.flatnonzero(total[1:] - total[first[server]] > capacity[server])
-            np.minimum.at(slots, server[misfits], misfits - first[server[misfits]])
+            by_size, n_users = np.argsort(demand), self.n_users
+            keys = (
+                self.pairs.server.astype(np.int64) * n_users + np.argsort(by_size)[self.pairs.user]
+            )
+            server, rank = np.divmod(np.sort(keys), n_users)
+            users = by_size[rank]  # each server's, smallest first
+            fitting = fitting_prefix(server, demand[users], self.counts[users], capacity)
+            slots = np.minimum(slots, sum_by(server, fitting, self.n_servers))
         return slots
 
     @cached_property
@@ -96,31 +129,72 @@ class Problem:
     def lengths(self) -> Ints:
         return self.whole_lengths(self.pairs)
 
-    def room_left(self, assignment: Ints) -> Ints:
-        placed = assignment != CLOUD
-        return room_left(self.capacity, assignment[placed], self.demand[placed])
+    def lengths_in(self, plan: Plan) -> Ints:
+        """Of each part's link."""
+        return self.lengths[self.places_of(plan)]
 
-    def trimmed(self, assignment: Ints) -> Ints:
-        """The assignment, less the largest users of each server that is over capacity."""
-        kept = assignment.copy()
-        for server in np.flatnonzero((self.room_left(assignment) < 0).any(axis=1)):
-            users = np.flatnonzero(assignment == server)
-            users = users[np.argsort(self.user_size[users], kind="stable")]
-            over = (np.cumsum(self.demand[users], axis=0) > self.capacity[server]).any(axis=1)
-            kept[users[np.argmax(over) :]] = CLOUD
-        return kept
+    def places_of(self, plan: Plan) -> Ints:
+        """Each part's position among the pairs."""
+        keys, order = self._sorted_keys
+        return order[np.searchsorted(keys, pair_keys(plan.user, plan.server))]
 
-    def among(self, users: Ints, servers: Ints, capacity: Ints | None = None) -> Problem:
+    @cached_property
+    def _sorted_keys(self) -> tuple[Ints, Ints]:
+        keys = pair_keys(self.pairs.user, self.pairs.server)
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+
+    def room_left(self, plan: Plan) -> Ints:
+        return room_left(self.capacity, self.demand, plan)
+
+    def trimmed(self, plan: Plan) -> Plan:
+        """The plan, less whoever a row no longer has and the largest users of overfull servers."""
+        if (plan.per_user(self.n_users) > self.counts).any():
+            plan = plan.where(np.argsort(plan.user, kind="stable"))
+            plan = replace(
+                plan,
+                count=fitting_prefix(plan.user, np.ones_like(plan.count), plan.count, self.counts),
+            )
+        if (self.room_left(plan) < 0).any():
+            plan = plan.where(np.lexsort((self.user_size[plan.user], plan.server)))
+            for demand, capacity in zip(self.demand[plan.user].T, self.capacity.T, strict=True):
+                plan = replace(
+                    plan, count=fitting_prefix(plan.server, demand, plan.count, capacity)
+                )
+        return plan.where(plan.count > 0)
+
+    def staying(self, plan: Plan) -> Plan:
+        return Plan.empty() if self.previous is None else plan & self.previous
+
+    def among(self, users: Ints, servers: Ints, placed: Plan | None = None) -> Problem:
         """The problem on some users and servers, with no budget and no previous plan.
 
-        `capacity`, given for all servers, replaces theirs.
+        Those who are `placed` already are taken out, along with the room that they use.
         """
-        pairs, demand = self.pairs.among(users, servers), self.demand[users]
-        room = (self.capacity if capacity is None else capacity)[servers]
-        if capacity is not None:
-            pairs = _fitting(pairs, demand, room)
+        pairs, demand, counts = (
+            self.pairs.among(users, servers),
+            self.demand[users],
+            self.counts[users],
+        )
+        room = (self.capacity if placed is None else self.room_left(placed))[servers]
+        if placed is not None:
+            counts = counts - placed.per_user(self.n_users)[users]
+            pairs = _fitting(pairs, demand, room, counts)
         sizes = self.user_size[users], self.server_size[servers]
-        return Problem(pairs, demand, room, *sizes, self.cost[servers])
+        return Problem(
+            pairs, demand, room, *sizes, self.cost[servers], counts, self.required[servers]
+        )
+
+
+def fitting_prefix(group: Ints, size: Ints, count: Ints, room: Ints) -> Ints:
+    """How many of each entry fit, when each sorted group is filled in order until one does not."""
+    first = starts_of(group, len(room))[group]
+    bounded = np.minimum(count, room[group] // np.maximum(size, 1) + 1) * size
+    before = np.cumsum(bounded) - bounded  # it may wrap, but only past a group's first misfit
+    left = room[group] - (before - before[first])
+    misfits = np.cumsum(bounded > left) - (bounded > left)
+    fitting = np.where(bounded > left, left // np.maximum(size, 1), count)
+    return np.where(misfits > misfits[first], 0, fitting)
 
 
 def copies_that_fit(workload: Ints, room: Ints) -> Ints:
@@ -130,8 +204,8 @@ def copies_that_fit(workload: Ints, room: Ints) -> Ints:
     return fits
 
 
-def _fitting(pairs: Pairs, demand: Ints, capacity: Ints) -> Pairs:
-    keep = np.ones(len(pairs), dtype=bool)
+def _fitting(pairs: Pairs, demand: Ints, capacity: Ints, counts: Ints) -> Pairs:
+    keep = np.ones(len(pairs), dtype=bool) if counts.all() else (counts > 0)[pairs.user]
     for asked, offered in zip(demand.T, capacity.T, strict=True):
         if len(pairs) and asked.max() > offered.min():
             keep &= asked[pairs.user] <= offered[pairs.server]

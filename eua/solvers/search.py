@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, Mask, users_per_server
+from eua.arrays import Ints
 from eua.errors import EuaError
+from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
@@ -63,24 +64,20 @@ class Search:
         self.problem = problem
         self.clock = clock
         self.seed = seed
-        self.assignment: Ints = np.full(problem.n_users, CLOUD)
+        self.plan, self.hired = Plan.empty(), problem.required
         self.bounds = dict.fromkeys(goals, 0)
-        self.bounds[measures.unserved] = int(np.count_nonzero(problem.pairs.per_user == 0))
-        self.values = self._measure(self.assignment, np.zeros(problem.n_servers, dtype=np.int64))
+        self.bounds[measures.unserved] = problem.n_people - problem.reachable
+        self.values = self._measure(self.plan, np.zeros(problem.n_servers, dtype=np.int64))
         self.proof = ""  # why the cost bound holds, where a short argument exists
-        self.on_change: Callable[[], None] = lambda: None
-
-    @property
-    def hired(self) -> Mask:
-        return users_per_server(self.assignment, self.problem.n_servers) > 0
+        self.on_change: Callable[[], object] = lambda: None
 
     @property
     def allocated(self) -> int:
-        return self.problem.n_users - self.values[measures.unserved]
+        return self.problem.n_people - self.values[measures.unserved]
 
     @property
     def allocated_bound(self) -> int:
-        return self.problem.n_users - self.bounds[measures.unserved]
+        return self.problem.n_people - self.bounds[measures.unserved]
 
     @property
     def moved(self) -> int:
@@ -109,17 +106,20 @@ class Search:
     def proven(self) -> bool:
         return all(map(self.met, self.values))
 
-    def offer(self, assignment: Ints) -> bool:
-        """Keep a feasible assignment if it is within the budget and beats the best so far."""
-        load = users_per_server(assignment, self.problem.n_servers)
-        values, budget = self._measure(assignment, load), self.problem.max_servers
+    def offer(self, plan: Plan) -> bool:
+        """Keep a feasible plan if it is within the budget and beats the best so far."""
+        problem, load = self.problem, plan.per_server(self.problem.n_servers)
+        values, used = self._measure(plan, load), load > 0
         if list(values.values()) >= list(self.values.values()):
             return False
-        if budget is not None and np.count_nonzero(load) > budget:
+        if (
+            problem.max_servers is not None
+            and (used & ~problem.required).sum() > problem.max_servers
+        ):
             return False
-        if (most := self.problem.max_cost) is not None and self.problem.cost @ (load > 0) > most:
+        if problem.max_cost is not None and problem.cost @ used > problem.max_cost:
             return False
-        self.assignment, self.values = assignment.copy(), values
+        self.plan, self.values, self.hired = plan, values, used | problem.required
         self.on_change()
         return True
 
@@ -127,7 +127,7 @@ class Search:
         """Follow a search on a relaxed problem: take its answers and the bounds that hold here."""
 
         def pass_up() -> None:
-            self.offer(other.assignment)
+            self.offer(other.plan)
             self.bound_users(other.allocated_bound)
             if self.allocated >= other.allocated_bound:
                 self.bound_cost(other.cost_bound, other.proof)
@@ -141,7 +141,7 @@ class Search:
             self.on_change()
 
     def bound_users(self, most: int) -> None:
-        self.bound(measures.unserved, self.problem.n_users - most)
+        self.bound(measures.unserved, self.problem.n_people - most)
 
     def bound_moves(self, fewest: int) -> None:
         self.bound(measures.moved, fewest)
@@ -151,5 +151,5 @@ class Search:
             self.proof = proof
             self.bound(measures.cost, least)
 
-    def _measure(self, assignment: Ints, load: Ints) -> dict[Measure, int]:
-        return {goal: goal(self.problem, assignment, load) for goal in self.bounds}
+    def _measure(self, plan: Plan, load: Ints) -> dict[Measure, int]:
+        return {goal: goal(self.problem, plan, load) for goal in self.bounds}

@@ -2,7 +2,7 @@ import pytest
 
 import eua
 from eua.reports.export import instance_files
-from tests.helpers import AWKWARD_TEXT, awkward_instance
+from tests.helpers import AWKWARD_TEXT, ROOT, awkward_instance
 
 
 def upload(visitor, index, name, data):
@@ -77,3 +77,21 @@ def test_a_whole_city_is_solved_and_sampled(visit, cases):
     visitor.sees("108,361 of 131,312 users")
     scene = visitor.map().scene("scene.servers.some(each => each.colour)")
     assert "3,000 of 131,312 users" in scene["notice"] and len(scene["servers"]) == 1464
+
+
+def test_counts_links_and_a_site_that_is_paid_for(visit):
+    visitor, examples = visit("data"), ROOT / "data/examples"
+    upload(visitor, 2, "links.csv", (examples / "links.csv").read_bytes())
+    visitor.sees("Pick the columns of the links")
+    use_files(visitor, *((examples / name).read_bytes() for name in ("servers.csv", "crowds.csv")))
+    visitor.sees("All 11 users on 2 servers")
+    picture = visitor.map()
+    scene = picture.scene()
+    assert scene["crowds"]["count"] == [5, 4, 2]
+    assert picture.run("Object.values(map._layers).filter(l => l._mRadius).length") == 0
+    idle = next(server for server in scene["servers"] if not server["colour"])
+    picture.click(idle["at"])
+    visitor.page.get_by_text("Already paid for", exact=True).click()
+    visitor.sees("1 already paid for, and 1 more")
+    visitor.slider("Serve everyone within").press("Home")
+    visitor.sees("11 users left to the cloud")

@@ -1,7 +1,5 @@
 """The main page: one scenario, its map and its figures."""
 
-from collections import Counter
-
 import streamlit as st
 
 from eua.dashboard import data
@@ -10,9 +8,9 @@ from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.model.result import Result
 from eua.reports import narrative
-from eua.reports.tables import cloud_reasons
+from eua.reports.tables import cloud_totals
 from eua.solvers import SOLVERS, label_of
-from eua.words import count, distance, nearness
+from eua.words import count, nearness
 
 
 def show() -> None:
@@ -57,16 +55,24 @@ def _summary(shown: Answer, chosen: Answer, rival: Answer) -> None:
         )
     figures, status = st.columns([3, 2], vertical_alignment="center")
     with figures:
-        mean = result.mean_distance_m
-        link = ("Mean link", "–" if mean is None else distance(mean), _link_remark(result))
+        mean = result.mean_link
+        link = (
+            "Mean link",
+            "–" if mean is None else result.instance.gauge.show(mean),
+            _link_remark(result),
+        )
         panels.metrics(*panels.paper_metrics(result), link)
     with status:
         chosen.controls()
 
 
 def _link_remark(result: Result) -> str:
-    mean, bound = result.mean_distance_m, result.mean_distance_bound_m
-    return "user to server" if mean is None or bound is None else nearness(mean, bound)
+    mean, bound = result.mean_link, result.mean_link_bound
+    return (
+        "user to server"
+        if mean is None or bound is None
+        else nearness(mean, bound, result.instance.gauge.show)
+    )
 
 
 def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:
@@ -87,7 +93,7 @@ def _overview(result: Result, everyone: list[Result]) -> None:
     instance = result.instance
     for heading, figure, total in (
         ("Servers hired", "hired", instance.n_servers),
-        ("Users served", "allocated", instance.n_users),
+        ("Users served", "allocated", instance.n_people),
     ):
         values = [getattr(each, figure) for each in everyone]
         if values and (figure == "hired" or len(set(values)) > 1):
@@ -95,9 +101,7 @@ def _overview(result: Result, everyone: list[Result]) -> None:
             with st.container(gap=None):
                 for each, value in zip(everyone, values, strict=True):
                     _solver_bar(each.solver, figure, value, total, shown=each is result)
-    if reasons := Counter(filter(None, cloud_reasons(result))):
-        text.heading(count(reasons.total(), "cloud user"))
-        text.muted(
-            *(f"{reason.capitalize()}: {number:,}" for reason, number in reasons.most_common())
-        )
+    if reasons := cloud_totals(result):
+        text.heading(count(int(result.unserved.sum()), "cloud user"))
+        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
     text.muted("Click a bar to see that plan, or a point on the map to inspect it.")

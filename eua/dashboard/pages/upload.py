@@ -16,10 +16,11 @@ from eua.io.account import what_was_read
 from eua.io.columns import PLACES, fields_of, spoken
 from eua.io.combine import combine
 from eua.io.formats import EXTENSIONS, FORMATS, read_table
-from eua.io.formats.table import SITES, USERS, Role, Table
+from eua.io.formats.table import LINKS, SITES, USERS, Role, Table
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
+from eua.io.links import FIELDS as LINK_FIELDS
 from eua.io.points import Reading, read_points
 from eua.io.read import resource_names
 from eua.scenarios.dataset import Dataset
@@ -27,8 +28,8 @@ from eua.scenarios.draw import build_scenario
 
 _PREVIEW_ROWS = 4
 _ABOUT = {
-    SITES: "Latitude and longitude, and if you have them: id, name, radius, price and capacities.",
-    USERS: "Latitude and longitude, and if you have them: id, name and workloads.",
+    SITES: "Latitude and longitude. Optional: id, name, radius, price, capacities, required.",
+    USERS: "Latitude and longitude. Optional: id, name, count and workloads.",
 }
 
 
@@ -63,9 +64,17 @@ def show(then: Page) -> None:
             except InputError as error:
                 failed = True
                 text.notice(str(error), error=True)
+    with files:
+        links, link_picks = _links(encoding or None)
     with outcome:
         if not failed and any(readings):
-            dataset = combine(readings[0], readings[1], resource_names(resources) * bool(resources))
+            dataset = combine(
+                readings[0],
+                readings[1],
+                resource_names(resources) * bool(resources),
+                links,
+                link_picks,
+            )
             shown = {note for each in readings if each for note in what_was_read(each)}
             text.muted(*(note for note in dataset.notes if note not in shown))
             _offer(dataset, then)
@@ -96,18 +105,13 @@ def _file(
         f"File of {role.noun}", EXTENSIONS, key=f"file-{role.noun}", label_visibility="collapsed"
     )
     if file is None:
-        st.session_state.pop(f"table-of-{role.noun}", None)
-        name = "servers.csv" if role is SITES else "users.csv"
-        template = bundled(f"data/examples/{name}").read_bytes()
-        st.download_button(
-            f"Template for {role.noun}", template, name, "text/csv", on_click="ignore",
-            icon=":material/download:", type="tertiary",
-        )  # fmt: skip
+        _template(role, "servers.csv" if role is SITES else "users.csv")
         return None
     table = _table(file, role, encoding)
     picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
     with picker:
-        picks = _pick_columns(table, role, resources, file.file_id)
+        fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
+        picks = _pick_columns(table, role, fields, file.file_id)
     reading = read_points(table, role, resources, picks, crs)
     frame = reading.frame.head(_PREVIEW_ROWS)
     preview = frame.drop(columns="geometry").assign(
@@ -118,6 +122,37 @@ def _file(
         preview if preview["name"].any() else preview.drop(columns="name"), hide_index=True
     )
     return reading
+
+
+def _links(encoding: str | None) -> tuple[Table | None, dict[str, str]]:
+    text.heading("Links (optional)")
+    left, right = st.columns(2, gap="large")
+    with left:
+        text.muted(
+            "Who can reach which site, in place of radii: "
+            "user_id, server_id and a distance or a latency, or a matrix."
+        )
+        file = st.file_uploader(
+            "File of links", EXTENSIONS, key="file-links", label_visibility="collapsed"
+        )
+        if file is None:
+            _template(LINKS, "links.csv")
+            return None, {}
+    table = _table(file, LINKS, encoding)
+    with right, st.expander("Pick the columns of the links"):
+        picks = _pick_columns(table, LINKS, LINK_FIELDS[:-1], file.file_id)
+        unit = st.text_input(
+            "Unit of the values", placeholder="m, km, ms", help="If the file does not say."
+        )
+    return table, picks | ({"unit": unit.strip()} if unit.strip() else {})
+
+
+def _template(role: Role, name: str) -> None:
+    st.session_state.pop(f"table-of-{role.noun}", None)
+    st.download_button(
+        f"Template for {role.noun}", bundled(f"data/examples/{name}").read_bytes(), name,
+        "text/csv", on_click="ignore", icon=":material/download:", type="tertiary",
+    )  # fmt: skip
 
 
 def _table(file: UploadedFile, role: Role, encoding: str | None) -> Table:
@@ -132,10 +167,7 @@ def _has_coordinates(table: Table) -> bool:
     return table.points is not None or names_position(table.header)
 
 
-def _pick_columns(
-    table: Table, role: Role, resources: Sequence[str], file_id: str
-) -> dict[str, str]:
-    fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
+def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str) -> dict[str, str]:
     labels = {None: "Automatic", "": "None"}
     labels |= {f"#{at + 1}": name or f"column {at + 1}" for at, name in enumerate(table.header)}
     picks, grid = {}, st.columns(3)
@@ -149,7 +181,7 @@ def _pick_columns(
             format_func=labels.__getitem__,
             key=f"pick-{file_id}-{field}",
         )
-        if pick and kind_of(field) != "text":
+        if pick and kind_of(field) not in ("text", "flag"):
             about = "Only if the heading does not say, as in km, MB, Mbit/s or EUR/month."
             unit = grid[index % 3].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
             pick += f":{unit}" * bool(unit.strip())

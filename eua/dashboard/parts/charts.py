@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard.parts import text
+from eua.model.links import DISTANCE
 from eua.model.result import Result
 from eua.reports.tables import utilisation
 from eua.solvers import colours_of, label_of
@@ -49,11 +50,16 @@ def comparison(results: Sequence[Result]) -> None:
         used = [100 * utilisation(each).max(axis=1)[each.is_hired] for each in results]
         _histogram("Server utilisation", results, used, 100, "Fullest resource (% used)", "Servers")
     with second:
-        links = [each.distance_m[~np.isnan(each.distance_m)] for each in results]
+        links, gauge = [each.lengths for each in results], results[0].instance.gauge
         longest = max(each.max(initial=1) for each in links)
         step = 10 ** np.floor(np.log10(longest))
         top = np.ceil(longest / step) * step
-        _histogram("Link distances", results, links, top, "Distance to server (m)", "Users")
+        heading = "Link distances" if gauge is DISTANCE else "Link latencies"
+        axis, people = (
+            f"{gauge.name.capitalize()} to server ({gauge.unit})",
+            [each.plan.count for each in results],
+        )
+        _histogram(heading, results, links, top, axis, "Users", people)
 
 
 def _bars(heading: str, results: Sequence[Result], values: list[int]) -> None:
@@ -74,13 +80,23 @@ def _bars(heading: str, results: Sequence[Result], values: list[int]) -> None:
 
 
 def _histogram(
-    heading: str, results: Sequence[Result], samples: list[Any], top: float, x: str, y: str
+    heading: str,
+    results: Sequence[Result],
+    samples: list[Any],
+    top: float,
+    x: str,
+    y: str,
+    weights: list[Any] | None = None,
 ) -> None:
     edges = np.linspace(0, top, 11)
     rows = pd.DataFrame(
         {"solver": label_of(result.solver), "band": f"{low:g}–{high:g}", "count": number}
-        for result, sample in zip(results, samples, strict=True)
-        for low, high, number in zip(edges, edges[1:], np.histogram(sample, edges)[0], strict=False)
+        for result, sample, weight in zip(
+            results, samples, weights or [None] * len(results), strict=True
+        )
+        for low, high, number in zip(
+            edges, edges[1:], np.histogram(sample, edges, weights=weight)[0], strict=False
+        )
     )
     encoding = {
         "x": {

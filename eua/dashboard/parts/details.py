@@ -18,6 +18,7 @@ _HEADINGS = {
     "server_id": "Server",
     "user_id": "User",
     "distance_m": "Distance (m)",
+    "latency_ms": "Latency (ms)",
     "radius_m": "Radius (m)",
     "reason": "Why in the cloud",
     "binding_resource": "Fullest resource",
@@ -32,7 +33,8 @@ def solver_table(results: Sequence[Result]) -> None:
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
             "Servers (%)": round(result.hired_percent, 1),
-            "Mean link (m)": None if (mean := result.mean_distance_m) is None else round(mean),
+            f"Mean link ({result.instance.gauge.unit})": result.mean_link
+            and round(result.mean_link, 0 if result.mean_link >= 100 else 1),
             "Time": duration(result.seconds),
             "Proven optimal": "Yes" if result.optimal else "No",
         }

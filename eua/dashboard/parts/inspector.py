@@ -3,7 +3,6 @@
 import numpy as np
 import streamlit as st
 
-from eua.arrays import CLOUD
 from eua.dashboard import state
 from eua.dashboard.parts import text
 from eua.dashboard.parts.map_view import select
@@ -12,6 +11,8 @@ from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
 from eua.words import count, distance, money
 
+_MOST_PARTS = 8
+
 
 def show(result: Result, place: str = "main") -> bool:
     """Returns whether anything in this result is selected."""
@@ -19,6 +20,7 @@ def show(result: Result, place: str = "main") -> bool:
     instance = result.instance
     if kind == "server" and key in instance.server_ids:
         _server(result, instance.server_ids.index(key))
+        _paid_for_toggle(key, key in instance.required, place)
     elif kind == "user" and key in instance.user_ids:
         _user(result, instance.user_ids.index(key))
     else:
@@ -27,10 +29,25 @@ def show(result: Result, place: str = "main") -> bool:
     return True
 
 
+def _paid_for_toggle(key: str, required: bool, place: str) -> None:
+    chosen = st.session_state["require"]
+
+    def apply(paid: bool) -> None:
+        st.session_state["require"] = [each for each in chosen if each != key] + [key] * paid
+
+    st.toggle(
+        "Already paid for",
+        disabled=required and key not in chosen,
+        help="It then counts as hired, even with no users. A `required` column does the same.",
+        **state.control(f"paid-{place}", required, apply),
+    )
+
+
 def _server(result: Result, server: int) -> None:
     instance, users = result.instance, int(result.users_per_server[server])
     text.heading(f"Server {instance.server_ids[server]}")
-    in_range = count(int(instance.coverage.per_server[server]), "user")
+    in_range = count(int(instance.coverage.totals(instance.people)[server]), "user")
+    radius = "" if instance.links else f"{distance(instance.radius_m[server])}, covering "
     price = (
         ""
         if instance.price is None
@@ -38,13 +55,15 @@ def _server(result: Result, server: int) -> None:
     )
     text.muted(
         instance.server_names[server],
-        f"Reaches {distance(instance.radius_m[server])}, covering {in_range}. {price}",
+        f"Reaches {radius}{in_range}. {price}",
     )
     share = utilisation(result)[server]
     fullest = np.isclose(share, share.max()) & (users > 0)
     text.plain(
         f"Serves {count(users, 'user')}. {_binding(result, server, fullest)}"
         if users
+        else "Hired, with no users."
+        if result.is_hired[server]
         else "Not hired."
     )
     colour = colours_of([result.solver])[result.solver]
@@ -58,7 +77,7 @@ def _server(result: Result, server: int) -> None:
 
 def _binding(result: Result, server: int, fullest: np.ndarray) -> str:
     instance = result.instance
-    smallest = instance.amounts.demand[result.assignment == server].min(axis=0)
+    smallest = instance.amounts.demand[result.plan.user[result.plan.server == server]].min(axis=0)
     exhausted = smallest > result.room[server]
     marked = exhausted if exhausted.any() else fullest
     names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
@@ -71,17 +90,20 @@ def _binding(result: Result, server: int, fullest: np.ndarray) -> str:
 
 
 def _user(result: Result, user: int) -> None:
-    instance, server = result.instance, result.assignment[user]
+    instance = result.instance
     text.heading(f"User {instance.user_ids[user]}")
     needs = zip(instance.resources, instance.workload[user], strict=True)
     text.muted(instance.user_names[user], f"Needs {', '.join(f'{n} {a:g}' for n, a in needs)}.")
-    if server == CLOUD:
-        text.plain(f"Left to the cloud: {cloud_reasons(result)[user]}.")
-    else:
-        away = distance(result.distance_m[user])
-        text.plain(f"Served by server {instance.server_ids[server]}, {away} away.")
+    own, counted = np.flatnonzero(result.plan.user == user), instance.counts is not None
+    for part in own[:_MOST_PARTS]:
+        who = f"{count(result.plan.count[part], 'user')} served" if counted else "Served"
+        server, away = result.plan.server[part], instance.gauge.show(result.lengths[part])
+        text.plain(f"{who} by server {instance.server_ids[server]}, {away} away.")
+    if waiting := result.unserved[user]:
+        who = f"{count(waiting, 'user')} left" if counted else "Left"
+        text.plain(f"{who} to the cloud: {cloud_reasons(result)[user]}.")
     others = alternatives(result, user).query("state != 'serves this user'")
     if len(others):
         text.muted(f"{count(len(others), 'alternative')} in range:")
-        others.columns = ["Server", "Metres", "State"]
+        others.columns = ["Server", f"Link ({instance.gauge.unit})", "State"]
         st.dataframe(others, hide_index=True, height=min(35 * len(others) + 38, 283))

@@ -43,9 +43,9 @@ def metrics(*figures: tuple[str, str, str]) -> None:
 def paper_metrics(result: Result) -> list[tuple[str, str, str]]:
     instance = result.instance
     # Rounding must not turn "all but one" into 100%.
-    allocated = min(result.allocated_percent, 99.9 if result.allocated < instance.n_users else 100)
+    allocated = min(result.allocated_percent, 99.9 if result.allocated < instance.n_people else 100)
     return [
-        ("Users allocated", _percent(allocated), f"{result.allocated:,} of {instance.n_users:,}"),
+        ("Users allocated", _percent(allocated), f"{result.allocated:,} of {instance.n_people:,}"),
         (
             "Servers hired",
             _percent(result.hired_percent),

@@ -1,5 +1,6 @@
 """The scenario's controls."""
 
+import math
 import secrets
 from collections.abc import Callable
 from typing import Any
@@ -11,9 +12,10 @@ from eua.dashboard.parameters import parameters, parse_workload
 from eua.dashboard.parts import text
 from eua.dashboard.solving import Scenario, scenario_for
 from eua.errors import EuaError
-from eua.scenarios.dataset import Dataset, gives
+from eua.scenarios.dataset import Dataset, gives, gives_coverage
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
+from eua.words import some
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "The paper's default": ("With room to spare, most servers need not be hired.", {}),
@@ -33,7 +35,7 @@ _OWN = "Your own settings"
 _USUAL_WORKLOAD = {"stated": "1, 1, 0.5, 4", "sample": "1, 1, 1, 4"}
 _SCENARIO = (
     *("users", "servers", "capacity", "radius_min", "radius_max"),
-    *("spread", "uneven", "mixed", "workload", "recipe"),
+    *("spread", "uneven", "mixed", "workload", "recipe", "max_link", "require"),
 )
 
 
@@ -67,6 +69,7 @@ def _controls(solver: bool) -> None:
         _main_sliders(dataset)
         if solver:
             solver_choice("Solver", "solver")
+        _paid_for()
         with st.expander("Advanced"):
             _advanced(dataset)
         _data_label(dataset)
@@ -149,11 +152,50 @@ def _main_sliders(dataset: Dataset) -> None:
         if sized
         else "The capacity of all sites together, as a share of what all users need.",
     )
+    if dataset.links is not None:
+        _longest_link(dataset)
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
         seed = parameters(dataset)["seed"]
         about = "The same seed always gives the same users, radii and capacities."
         st.number_input("Seed", seed.low, seed.high, help=about, **state.widget("seed"))
         st.button("New sample", on_click=_new_sample)
+
+
+def _longest_link(dataset: Dataset) -> None:
+    """At its far end the slider drops nothing, which a link says as 0."""
+    session, links = st.session_state, dataset.links
+    unit, longest = "m", float(session["radius_max"])
+    if links is not None:
+        unit, longest = links.table_unit[0], links.pairs.metres.max(initial=0) / links.table_unit[1]
+    elif dataset.sites is not None and "radius_m" in dataset.sites:
+        longest = dataset.sites["radius_m"].max()
+    step = 10.0 ** math.floor(math.log10(max(longest, 1e-6) / 30))
+    top = round(max(math.ceil(longest / step), 2) * step, 9)
+    st.slider(
+        "Serve everyone within",
+        min(step, session["max_link"] or step),
+        top,
+        step=step,
+        format=f"%g {unit}",
+        help="Longer links are not used.",
+        **state.control(
+            "longest",
+            min(session["max_link"] or top, top),
+            lambda value: session.update(max_link=round(value, 9) * (value < top)),
+        ),
+    )
+
+
+def _paid_for() -> None:
+    session = st.session_state
+    if not session["require"] or "scenario" not in session:
+        return
+    absent = sorted(set(session["require"]) - set(session["scenario"].instance.server_ids))
+    text.muted(
+        f"Already paid for: {some(session['require'], 6)}.",
+        f"Not in this scenario, so ignored: {some(absent, 5)}." * bool(absent),
+    )
+    st.button("Clear these", on_click=lambda: session.update(require=[]))
 
 
 def _new_sample() -> None:
@@ -164,21 +206,23 @@ def _new_sample() -> None:
 def _advanced(dataset: Dataset) -> None:
     session, radius = st.session_state, parameters(dataset)["radius_min"]
     sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
-    recipe_choice(disabled=sized and gives(dataset.sites, "radius_m"))
+    recipe_choice(disabled=sized and gives_coverage(dataset))
     st.slider(
         "Coverage radius",
         radius.low,
         radius.high,
         step=5,
         format="%d m",
-        disabled=gives(dataset.sites, "radius_m"),
-        help="Each site's radius is drawn from this range, unless your sites give their own.",
+        disabled=gives_coverage(dataset),
+        help="Each site's radius is drawn from this range, unless your data decides coverage.",
         **state.control(
             "radius",
             (session["radius_min"], session["radius_max"]),
             lambda ends: session.update(radius_min=ends[0], radius_max=ends[1]),
         ),
     )
+    if dataset.links is None:
+        _longest_link(dataset)
     about = "How much servers differ in size: 0 makes them all alike."
     _slider(dataset, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
     about = "Size each resource separately, so a server may have spare CPU but no memory."

@@ -19,8 +19,9 @@ _CHART_REACH = 1.4  # of the curve's width; a point further out would squeeze it
 def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
     unlimited = {name: Answer(scenario, name) for name in FAST_SOLVERS}
-    most = max(unlimited["optimal"].result.hired, 2)
-    budget = min(session["max_servers"] or (2 * most + 2) // 3, most)
+    least = max(len(instance.required), 1)
+    most = max(unlimited["optimal"].result.hired, least + 1)
+    budget = max(min(session["max_servers"] or (2 * most + 2) // 3, most), least)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]
     job = jobs.request(
@@ -36,7 +37,7 @@ def show(scenario: Scenario) -> None:
     with side:
         st.slider(
             "Servers we can afford",
-            1,
+            least,
             most,
             help="The most users on at most this many servers. Any more would not help.",
             **state.control("budget", budget, lambda value: session.update(max_servers=value)),

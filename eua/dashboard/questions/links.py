@@ -7,14 +7,14 @@ from eua.dashboard import jobs, state
 from eua.dashboard.parts import charts, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
+from eua.model.links import Gauge
 from eua.model.result import Result
 from eua.planning.link_curve import extra_steps, link_plans, link_table
 from eua.planning.shares import TimeShares
 from eua.reports import narrative
 from eua.reports.explanation import link_quality
-from eua.words import distance
 
-_LINES = {"mean_distance_m": "Mean", "p95_distance_m": "95th percentile"}
+_LINES = {"mean": "Mean", "p95": "95th percentile"}
 
 
 def show(scenario: Scenario) -> None:
@@ -32,10 +32,11 @@ def show(scenario: Scenario) -> None:
     if extra in plans:
         answer = Answer(scenario, "optimal", plans[extra], extra_servers=extra)
         plans = plans | {extra: answer.result}
-        mean, quality = answer.result.mean_distance_m or 0, link_quality(answer.result)
+        mean, quality = answer.result.mean_link or 0, link_quality(answer.result)
         panels.title(
             narrative.shorter_links(plans.get(0, fewest.result), answer.result),
-            f"{narrative.outcome(answer.result)}. The mean link is {distance(mean)}"
+            f"{narrative.outcome(answer.result)}. "
+            f"The mean link is {scenario.instance.gauge.show(mean)}"
             + f", {quality}" * bool(quality)
             + ".",
         )
@@ -56,7 +57,9 @@ def show(scenario: Scenario) -> None:
         else:
             text.muted("There is no server left to hire.")
         if len(plans) > 1:
-            _chart(link_table(plans[step] for step in sorted(plans)), extra)
+            _chart(
+                link_table(plans[step] for step in sorted(plans)), extra, scenario.instance.gauge
+            )
         if job is not None:
             jobs.watch(job, "Working out the curve", "link-curve")
         answer.controls("links")
@@ -76,20 +79,25 @@ def _curve(fewest: Result, steps: list[int], first: int) -> jobs.Job[dict[int, R
     return jobs.request(("links", fewest, tuple(steps), limit), work, weight=weight, seconds=limit)
 
 
-def _chart(table: pd.DataFrame, extra: int) -> None:
-    table = table.assign(chosen=table["extra_servers"] == extra).rename(columns=_LINES)
+def _chart(table: pd.DataFrame, extra: int, gauge: Gauge) -> None:
+    table = table.assign(chosen=table["extra_servers"] == extra)
+    table = table.rename(columns={gauge.key(key): name for key, name in _LINES.items()})
     table["servers"] = table["extra_servers"] + table["hired"].min()
-    rows = table.melt(["servers", "chosen"], list(_LINES.values()), "link", "metres")
+    rows = table.melt(["servers", "chosen"], list(_LINES.values()), "link", "length")
     kinds = {"field": "link", "type": "nominal", "legend": {"orient": "bottom", "title": None}}
     scale = {"nice": False, "zero": False, "padding": 14}
     encoding = {
         "x": charts.amount(
             "servers", "Servers", axis={"tickMinStep": 1, "tickCount": 7}, scale=scale
         ),
-        "y": charts.amount("metres", "Link (m)", axis={"tickCount": 6}),
+        "y": charts.amount("length", f"Link ({gauge.unit})", axis={"tickCount": 6}),
         "color": kinds
         | {"scale": {"domain": list(_LINES.values()), "range": ["#0072B2", "#D55E00"]}},
-        "tooltip": [{"field": "link"}, {"field": "servers"}, {"field": "metres", "format": ",.0f"}],
+        "tooltip": [
+            {"field": "link"},
+            {"field": "servers"},
+            {"field": "length", "format": ",.3~r"},
+        ],
     }
     chosen = [{"filter": "datum.chosen"}]
     label = {
@@ -106,7 +114,7 @@ def _chart(table: pd.DataFrame, extra: int) -> None:
         {
             "transform": chosen,
             "mark": label,
-            "encoding": {"text": {"field": "metres", "format": ",.0f"}},
+            "encoding": {"text": {"field": "length", "format": ",.3~r"}},
         },
     ]
     charts.draw(

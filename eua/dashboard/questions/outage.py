@@ -7,9 +7,11 @@ from eua.dashboard import state
 from eua.dashboard.parts import panels, text
 from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
-from eua.model.result import Result
+from eua.model.result import Result, moved_from
 from eua.reports import narrative
 from eua.reports.maps.scene import View
+from eua.reports.tables import moved_parts
+from eua.reports.tables import parts as parts_of
 from eua.words import count, money
 
 _MOST_OPTIONS = 5000
@@ -85,7 +87,8 @@ def _hired(result: Result) -> list[str]:
 
 
 def _headline(before: Result, after: Result, off: int, new: int) -> str:
-    dropped = int((after.moved_users & (after.assignment == CLOUD)).sum())
+    plan, _ = parts_of(after)
+    dropped = int(moved_parts(after, plan)[plan.server == CLOUD].sum())
     moved, lost = after.moved - dropped, before.allocated - after.allocated
     parts = [
         f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}" if moved else "nobody moves"
@@ -97,7 +100,7 @@ def _headline(before: Result, after: Result, off: int, new: int) -> str:
 
 
 def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
-    afresh = sum(server != fresh.allocation.get(user) for user, server in before.allocation.items())
+    afresh = int(moved_from(fresh, before.allocation).sum())
     price = st.session_state["price"]
     rows = {"": ["Users served", "Users moved", "Servers hired", "Cost a month"]}
     for name, plan, moved in (

@@ -29,12 +29,13 @@ class Role:
 
     @property
     def most_rows(self) -> int:
-        return limits.MAX_SITES if self.noun == "sites" else limits.MAX_USERS
+        others = {"sites": limits.MAX_SITES, "links": limits.MAX_CELLS // 3}
+        return others.get(self.noun, limits.MAX_USERS)
 
     def check_size(self, name: str, rows: int, columns: int) -> None:
         for amount, most, what in (
             (rows, self.most_rows, self.noun),
-            (columns, limits.MAX_COLUMNS, "columns"),
+            (columns, limits.MAX_COLUMNS * (20 if self.noun == "links" else 1), "columns"),
             (rows * columns, limits.MAX_CELLS, "cells"),
         ):
             if amount > most:
@@ -54,6 +55,7 @@ class Role:
 
 SITES = Role("sites", "--server-column", ("site", "server", "station", "tower", "cell"))
 USERS = Role("users", "--user-column", ("user", "client", "customer", "device"))
+LINKS = Role("links", "--link-column", ("link", "matrix", "latenc", "distance"))
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,8 @@ from eua.io.headings.vocabulary import FILLERS, HARMLESS, OWNERS, PROJECTED, tab
 from eua.io.headings.words import Word
 
 KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius_m": "length"}
-KINDS |= {"price": "price", "id": "text", "name": "text"}
+KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
+KINDS |= {"distance": "length", "latency": "duration", "user_id": "text", "server_id": "text"}
 SIDES = {
     "latitude": table(n_north_nord_norte=1, s_south_sud_sur_sul=-1),
     "longitude": table(e_east_est_este_leste_l_ost=1, w_west_oeste_ouest_ovest=-1),
@@ -39,7 +40,7 @@ def kind_of(name: str) -> str:
 def meaning_of(words: list[Word], name: str, noun: str) -> Meaning:
     """`words` are a heading's, without the field's `name`, or those that follow a cell's number."""
     kind, meaning, rest = kind_of(name), Meaning(), words.copy()
-    take = {"angle": _angle, "length": _length, "price": _price, "resource": _resource}.get(kind)
+    take = _READERS.get(kind)
     harmless = FILLERS | OWNERS[noun] | HARMLESS.get(kind, set())
     while rest:
         word = rest.pop(0)
@@ -131,6 +132,21 @@ def _resource(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool
             unit = units.per(units.resource_unit(word, "bandwidth") or unit, rest[link])
             del rest[: link + 1]
     return _set_unit(meaning, unit)
+
+
+def _count(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
+    scale = (units.SCALES | {"k": 1e3, "000": 1e3, "1000": 1e3}).get(word.text)
+    meaning.scale *= scale or 1
+    del rest[: bool(scale and rest and rest[0].text == "s")]
+    return scale is not None
+
+
+def _duration(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
+    return _set_unit(meaning, units.duration_unit(word))
+
+
+_READERS = {"angle": _angle, "length": _length, "price": _price, "resource": _resource}
+_READERS |= {"count": _count, "duration": _duration}
 
 
 def _set_unit(meaning: Meaning, unit: Unit | None) -> bool:

@@ -33,6 +33,12 @@ HOURS = table(
     qtr_quarter_quarterly=2190,
     y_yr_yrs_year_years_yearly_annum_annual_annually_pa_jahr=8760,
 )
+MILLISECONDS = table(
+    ms_msec_millis_millisecond_milliseconds=1,
+    us_usec_microseconds=1e-3,
+    s_sec_secs_second_seconds=1e3,
+    min_mins_minute_minutes=6e4,
+)
 SCALES = table(thousand_thousands=1e3, million_millions_mn=1e6)
 MONEY_SCALES = SCALES | table(k=1e3, cent_cents_ct_pence=0.01)
 CURRENCIES = {
@@ -63,16 +69,21 @@ _PROCESSORS = {
     "mips": Unit("instructions", 1, "MIPS"),
 }
 _STORES = ("memory", "vram", "storage")
-UNIT_WORDS = {
-    *METRES, *HOURS, *MONEY_SCALES, *CURRENCIES, *_PROCESSORS, "per", "bytes", "bps", "mhz", "ghz",
-    *(a + b for a in "kmgt" for b in ("b", "i", "ib", "bps", "bit", "bits", "bytes")),
-}  # fmt: skip
+UNIT_WORDS = {*METRES, *MILLISECONDS, *HOURS, *MONEY_SCALES, *CURRENCIES, *_PROCESSORS}
+UNIT_WORDS |= {a + b for a in "kmgt" for b in ("b", "i", "ib", "bps", "bit", "bits", "bytes")}
+UNIT_WORDS |= {"per", "bytes", "bps", "mhz", "ghz"}
 
 
 def length_unit(word: Word) -> Unit | None:
     if (size := METRES.get(word.text)) is None:
         return None
     return Unit("length", size, next(name for name, each in METRES.items() if each == size))
+
+
+def duration_unit(word: Word) -> Unit | None:
+    if (size := MILLISECONDS.get(word.text.replace("μ", "u"))) is None:
+        return None
+    return Unit("duration", size, next(name for name, each in MILLISECONDS.items() if each == size))
 
 
 def resource_unit(word: Word, resource: str) -> Unit | None:

@@ -22,6 +22,10 @@ NAMES = {
     ),
     "radius_m": ("radius", "range coverage", "reach"),
     "price": ("price", "cost", "rent rental fee opex tariff mrc"),
+    "count": ("count", "population people users subscribers devices", "pop persons residents"),
+    "required": ("required", "mandatory must+hire already+paid already+rented"),
+    "distance": ("distance dist", "length"),
+    "latency": ("latency rtt delay ping", "time duration"),
     "name": ("name", "label title"),
     "cpu": ("cpu cpus vcpu vcpus", "cores"),
     "memory": ("memory mem ram",),
@@ -29,7 +33,19 @@ NAMES = {
     "storage": ("storage disk",),
     "bandwidth": ("bandwidth bw band+width",),
 }
-OWN_NAMES = {
+OWN_NAMES: dict[str, dict[str, tuple[str, ...]]] = {
+    "links": {
+        "user_id": (
+            "user+id",
+            "user users client customer device demand block tract",
+            "origin from source",
+        ),
+        "server_id": (
+            "server+id site+id",
+            "server site facility station tower",
+            "destination to target",
+        ),
+    },
     "sites": {
         "id": ("id", "site+id server+id", "station+id tower+id"),
         PLAIN_RESOURCE: ("capacity", "slots max+users"),
@@ -38,6 +54,7 @@ OWN_NAMES = {
 }
 OWNERS = {
     "sites": set("site server cell station tower mast node edge host antenna facility".split()),
+    "links": {"id", "name", "point", "link"},
     "users": set("user client customer device person subscriber ue".split()),
 }
 FILLERS = {*"in of the value site server user cell station".split()}
@@ -49,11 +66,23 @@ _PLACE = """d deg degree degrees dd dms dec decimal wgs gps geo coord coords coo
     2020 2000 4326 positive"""
 HARMLESS = {
     "angle": {*_PLACE.split()},
-    "length": {*_AMOUNT.split(), *"service coverage cover range radius signal radio".split()},
+    "length": {
+        *_AMOUNT.split(),
+        *"service coverage cover range radius signal radio road network link".split(),
+    },
     "price": {
         *_AMOUNT.split(),
         *"price cost rent rental lease hire hosting operating running recurring list unit net gross"
         " on demand excl incl ex inc excluding including vat gst tax".split(),
+    },
+    "count": {
+        *_AMOUNT.split(),
+        *"count number num no n tot active resident population people".split(),
+    },
+    "flag": {"is", "y", "n", "yes", "no"},
+    "duration": {
+        *_AMOUNT.split(),
+        *"median measured network round trip rtt latency travel link".split(),
     },
     "resource": {
         *_AMOUNT.split(),

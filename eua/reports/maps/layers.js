@@ -21,6 +21,25 @@ const EuaShape = L.CircleMarker.extend({
   },
 });
 
+// A row of many people: the share that is left to the cloud is a red slice.
+const EuaCrowd = L.CircleMarker.extend({
+  _updatePath() {
+    L.CircleMarker.prototype._updatePath.call(this);
+    if (!this._renderer._drawing || this._empty() || !this.options.unserved) return;
+    const context = this._renderer._ctx;
+    const { x, y } = this._point;
+    const top = -Math.PI / 2;
+    context.beginPath();
+    if (this.options.unserved < 1) context.moveTo(x, y);
+    context.arc(x, y, this._radius, top, top + 2 * Math.PI * this.options.unserved);
+    context.closePath();
+    Object.assign(context, { globalAlpha: this.options.opacity, lineWidth: 1.4, strokeStyle: EUA_CLOUD });
+    context.fillStyle = this.options.color;
+    context.fill();
+    context.stroke();
+  },
+});
+
 function euaDraw(group, scene) {
   // streamlit-folium takes old layers off the map, but would keep them all in this list.
   if (window.feature_group) window.feature_group.length = 0;
@@ -30,7 +49,8 @@ function euaDraw(group, scene) {
 }
 
 function euaShow(map, group, scene) {
-  const { servers, users } = scene;
+  const { servers, users, crowds, reach } = scene;
+  const meanCount = crowds && crowds.count.reduce((sum, each) => sum + each, 1e-9) / crowds.count.length;
   const hired = servers.filter((server) => server.colour);
   const tooltip = (map.eua.tooltip ??= L.tooltip({ direction: "top", offset: [0, -8] }));
   let { selected, coverage } = scene;
@@ -89,14 +109,19 @@ function euaShow(map, group, scene) {
     const strength = (server) => ((focus || user >= 0) && server !== focus ? 0.25 : 1);
     const decoration = { interactive: false, fill: false };
 
-    for (const server of { none: [], hired, all: servers }[coverage]) {
+    for (const server of { none: [], hired, all: servers }[reach ? "none" : coverage]) {
       const style = server.colour
         ? { color: server.colour, weight: 1.4, opacity: hired.length > 60 ? 0.4 : 0.6 }
         : { color: grey, weight: 1, opacity: 0.55, dashArray: "3 4" };
       style.opacity *= strength(server);
       L.circle(server.at, { ...decoration, ...style, radius: server.radius }).addTo(group);
     }
-    if (focus) {
+    const reachable = new Set(kind === "server" ? reach?.[servers.indexOf(focus)] : []);
+    if (reachable.size) {
+      const lines = [...reachable].map((j) => [focus.at, users.at[j]]);
+      const style = { color: focus.colour ?? grey, weight: 1.2, opacity: 0.8, dashArray: "2 4" };
+      L.polyline(lines, { ...decoration, ...style }).addTo(group);
+    } else if (focus && !reach) {
       const style = { color: focus.colour ?? grey, weight: 2, fill: true, fillOpacity: 0.14 };
       L.circle(focus.at, { ...decoration, ...style, radius: focus.radius }).addTo(group);
     }
@@ -106,6 +131,9 @@ function euaShow(map, group, scene) {
       const server = servers[index];
       if (server && !users.moved[j]) links.get(server).push([server.at, users.at[j]]);
     });
+    for (const [j, index] of crowds?.splits ?? []) {
+      links.get(servers[index]).push([servers[index].at, users.at[j]]);
+    }
     for (const [server, lines] of links) {
       const [weight, opacity] = server === focus ? [2, 0.9] : [1.4 * Math.max(size, 0.7), 0.8 * strength(server)];
       L.polyline(lines, { ...decoration, color: server.colour, weight, opacity }).addTo(group);
@@ -115,16 +143,26 @@ function euaShow(map, group, scene) {
     users.at.forEach((at, j) => {
       const server = servers[users.server[j]];
       const marked = j === user || users.moved[j];
-      const shown = marked ? 1 : Math.min(strength(server ?? null), anyMoved ? 0.55 : 1);
+      const shown = marked || reachable.has(j) ? 1 : Math.min(strength(server ?? null), anyMoved ? 0.55 : 1);
       const common = { opacity: shown, fillOpacity: shown };
       if (server && marked) {
         L.polyline([server.at, at], { ...decoration, color: ink, weight: 1.6 }).addTo(group);
       }
-      if (!server && marked) {
+      if ((!server || crowds) && marked) {
         L.circleMarker(at, { ...decoration, radius: 8, color: ink, weight: 2 }).addTo(group);
       }
       const radius = marked ? 4 + 1.5 * size : server && server === focus ? 4.8 * size : 3.4 * size;
-      const layer = server
+      const layer = crowds
+        ? new EuaCrowd(at, {
+            opacity: shown,
+            fillOpacity: 0.85 * shown,
+            radius: Math.max(1, Math.min(40, 5 * size * Math.sqrt(crowds.count[j] / meanCount))),
+            fillColor: server?.colour ?? grey,
+            color: paper,
+            weight: 0.7,
+            unserved: crowds.unserved[j] / crowds.count[j],
+          })
+        : server
         ? L.circleMarker(at, {
             ...common,
             radius,
@@ -151,6 +189,10 @@ function euaShow(map, group, scene) {
       if (server === focus) Object.assign(style, { radius: 2 + 6.5 * size, weight: 2.5, color: ink });
       const common = { shape: "square", opacity: shown, fillOpacity: shown, lineJoin: "miter" };
       addPoint(new EuaShape(server.at, { ...common, ...style }), "server", server);
+      if (server.paid) {
+        const frame = { shape: "square", radius: style.radius + 3.5, color: ink, weight: 1.6 };
+        new EuaShape(server.at, { ...decoration, ...frame, opacity: shown, lineJoin: "miter" }).addTo(group);
+      }
       if (server.ring) {
         L.circleMarker(server.at, { ...decoration, radius: 14, color: ink, weight: 2.5 })
           .addTo(group);
@@ -184,8 +226,9 @@ function euaShow(map, group, scene) {
     const entries = [
       ["hired", "Hired server", true],
       ["idle", "Idle server", true],
-      ["user", "User and link", true],
-      ["cloud", "Cloud user", true],
+      ["paid", "Already paid for", servers.some((server) => server.paid)],
+      ["user", crowds ? "Users, by area" : "User and link", true],
+      [crowds ? "slice" : "cloud", crowds ? "Share in the cloud" : "Cloud user", true],
       ["off", "Switched off", scene.off.length],
       ["moved", "Moved", users.moved.includes(1)],
       ["ring", scene.ringLegend, servers.some((server) => server.ring)],
@@ -209,7 +252,7 @@ function euaShow(map, group, scene) {
     zoomend: () => paintedSize !== symbolSize() && map.eua.repaint(),
   };
   drawLegend();
-  map.eua.offerCoverage(coverage, (choice) => {
+  map.eua.offerCoverage(reach ? null : coverage, (choice) => {
     coverage = choice;
     paint();
     tell("coverage", choice);

@@ -6,16 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, positions_in, renumber
+from eua.arrays import CLOUD, Ints, members, positions_in, renumber, starts_of
 from eua.model.instance import Instance
 from eua.model.result import Result
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
 from eua.reports.maps.frame import Frame
-from eua.reports.tables import cloud_reasons, utilisation
-from eua.words import count, distance
+from eua.reports.tables import cloud_reasons, parts, utilisation
+from eua.words import count
 
 MOST_USERS = 3000
 MOST_SERVERS = 3000
+_MOST_PARTS = 6
+_MOST_REACH = 50_000
 
 
 @dataclass(frozen=True)
@@ -39,26 +41,27 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     chosen = dict([view.selected] if view.selected else [])
     users, servers = _shown(result, chosen, view)
     shown_as = positions_in(servers, instance.n_servers)
-    reasons, colours = cloud_reasons(result), _colours(result, view.colours_from)
+    colours = _colours(result, view.colours_from)
     share = utilisation(result).max(axis=1)
 
     def server_row(server: int, at: list[float]) -> dict[str, Any]:
         key, load = instance.server_ids[server], int(result.users_per_server[server])
+        detail = (
+            f"{count(load, 'user')}, {share[server]:.0%} full"
+            if result.is_hired[server]
+            else "Not hired"
+        )
         return {
             "id": key,
             "name": instance.server_names[server],
             "at": at,
             "radius": float(instance.radius_m[server]),
             "colour": colours.get(key),
-            "detail": f"{count(load, 'user')}, {share[server]:.0%} full" if load else "Not hired",
+            "detail": detail + ". Already paid for" * bool(instance.is_required[server]),
+            "paid": bool(instance.is_required[server]),
             "ring": key in view.ringed,
             "label": view.labels.get(key),
         }
-
-    def detail(user: int) -> str:
-        if (server := result.assignment[user]) == CLOUD:
-            return f"Cloud: {reasons[user]}"
-        return f"{distance(result.distance_m[user])} from server {instance.server_ids[server]}"
 
     return {
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
@@ -70,9 +73,11 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "name": [instance.user_names[user] for user in users],
             "at": frame.lat_lng(instance.user_positions[users]),
             "server": renumber(result.assignment[users], shown_as).tolist(),
-            "detail": list(map(detail, users)),
-            "moved": result.moved_users[users].astype(int).tolist(),
+            "detail": _details(result, users),
+            "moved": np.minimum(result.moved_users[users], 1).tolist(),
         },
+        "crowds": None if instance.counts is None else _crowds(result, users, shown_as),
+        "reach": None if instance.links is None else _reach(instance, users, servers, chosen),
         "off": _switched_off(instance, view.full, frame),
         "coverage": view.coverage,
         "selected": view.selected,
@@ -82,12 +87,56 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     }
 
 
+def _details(result: Result, users: Ints) -> list[str]:
+    instance, reasons = result.instance, cloud_reasons(result)
+    plan, lengths = parts(result)
+    starts, details = starts_of(plan.user, instance.n_users), []
+    for user in users.tolist():
+        lines = []
+        for part in range(starts[user], starts[user + 1])[:_MOST_PARTS]:
+            if (server := plan.server[part]) == CLOUD:
+                line = f"Cloud: {reasons[user] or 'nobody is here'}"
+            else:
+                length = instance.gauge.show(lengths[part])
+                line = f"{length} from server {instance.server_ids[server]}"
+            lines.append(
+                line if instance.counts is None else f"{count(plan.count[part], 'user')}. {line}"
+            )
+        details.append("\n".join(lines))
+    return details
+
+
+def _crowds(result: Result, users: Ints, shown_as: Ints) -> dict[str, Any]:
+    """Each row's people and served people, and the links of split rows to their other servers."""
+    instance, plan = result.instance, result.plan
+    others = plan.where(plan.server != result.assignment[plan.user])
+    others = others.renumbered(positions_in(users, instance.n_users), shown_as)
+    return {
+        "count": instance.people[users].tolist(),
+        "unserved": result.unserved[users].tolist(),
+        "splits": np.column_stack([others.user, others.server]).tolist(),
+    }
+
+
+def _reach(
+    instance: Instance, users: Ints, servers: Ints, chosen: Mapping[str, str]
+) -> dict[int, list[int]]:
+    """With a table of links, whom each server can reach. If it is large, the selected one."""
+    pairs = instance.coverage.among(users, servers)
+    own = members(pairs.server, len(servers))
+    return {
+        index: pairs.user[own[index]].tolist()
+        for index, server in enumerate(servers.tolist())
+        if len(pairs) <= _MOST_REACH or instance.server_ids[server] == chosen.get("server")
+    }
+
+
 def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints, Ints]:
     """Everything, or a fixed random sample that favours what is selected, moved or hired."""
     instance = result.instance
     rng = np.random.default_rng(0)
     server_rank = rng.random(instance.n_servers) - result.is_hired
-    user_rank = rng.random(instance.n_users) - result.moved_users
+    user_rank = rng.random(instance.n_users) - (result.moved_users > 0)
     if instance.n_servers > MOST_SERVERS or instance.n_users > MOST_USERS:
         wanted = {chosen.get("server"), *view.ringed}
         server_rank[[each in wanted for each in instance.server_ids]] = -3

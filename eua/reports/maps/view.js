@@ -47,6 +47,7 @@ function euaSetUp(map, { streets, link, tiles }) {
       Object.assign(L.DomUtil.create("button", "", box), { textContent }),
     );
     map.eua.offerCoverage = (current, choose) => {
+      box.style.display = current ? "" : "none"; // a table of links has no circles
       for (const button of buttons) {
         const choice = button.textContent.toLowerCase();
         button.ariaPressed = choice === current;

@@ -1,6 +1,7 @@
 """Bounds that count capacity and ignore geometry."""
 
 import math
+from operator import mul
 
 import numpy as np
 
@@ -35,18 +36,32 @@ def bound_cost(search: Search) -> None:
     search.bound_cost(bound, _in_words(problem, chosen))
     if not problem.uniform:
         for demand, capacity in zip(problem.demand.T, problem.capacity.T, strict=True):
-            needed = sum(np.sort(demand)[:served].tolist())
+            order = np.argsort(demand)
+            people = np.diff(np.minimum(np.cumsum(problem.counts[order]), served), prepend=0)
+            needed = sum(map(mul, demand[order].tolist(), people.tolist()))
             search.bound_cost(least_cost(capacity, problem.cost, needed)[0])
 
 
 def bound_users(search: Search) -> None:
     """No more users can be served than the servers within the budget have room for."""
     problem = search.problem
-    search.bound_users(int(np.sort(problem.slots)[::-1][: problem.max_servers].sum()))
+    search.bound_users(int(_largest(problem, problem.slots).sum()))
     if not problem.uniform:
         for demand, capacity in zip(problem.demand.T, problem.capacity.T, strict=True):
-            offered = math.fsum(np.sort(capacity)[::-1][: problem.max_servers]) * (1 + 1e-9)
-            search.bound_users(int((np.cumsum(np.sort(demand), dtype=float) <= offered).sum()))
+            offered = math.fsum(_largest(problem, capacity)) * (1 + 1e-9)
+            order = np.argsort(demand)
+            sizes, counts = demand[order], problem.counts[order]
+            left = offered - (
+                np.cumsum(sizes * counts.astype(float)) - sizes * counts.astype(float)
+            )
+            fitting = np.clip(np.floor(left / np.maximum(sizes, 1) + 1e-6), 0, counts)
+            search.bound_users(int(np.where(sizes > 0, fitting, counts).sum()))
+
+
+def _largest(problem: Problem, amounts: Ints) -> Ints:
+    """Of the required servers, and of as many others as the budget allows."""
+    others = np.sort(amounts[~problem.required])[::-1][: problem.max_servers]
+    return np.append(amounts[problem.required], others)
 
 
 def _in_words(problem: Problem, chosen: Ints) -> str:

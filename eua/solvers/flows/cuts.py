@@ -16,6 +16,7 @@ from eua.solvers.highs.program import Program
 from eua.solvers.search import Search
 
 _SHORT_ROW = 6
+_LARGEST_NEED = 10_000
 _RELAXED_ROUNDS = 6
 # Masters are small and solved many times, and the swap search is the better heuristic.
 _MASTER_OPTIONS: dict[str, float | str] = {
@@ -49,7 +50,7 @@ class CutPool:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.slots = search.problem.slots
-        self.network = Network.merged(search.problem.pairs)
+        self.network = Network.merged(search.problem.pairs, search.problem.counts)
         self.matrix = csr_array((0, len(self.slots)), dtype=np.int64)
         self.need: Ints = np.zeros(0, dtype=np.int64)
         self._seen: set[bytes] = set()
@@ -61,7 +62,7 @@ class CutPool:
         """Offer the servers if they serve everyone. Else add and return cuts that they break."""
         flow = self.network.flow(self.slots * chosen)
         if not flow.unserved.any():
-            self.search.offer(flow.assignment())
+            self.search.offer(flow.plan())
             return None
         groups, _ = flow.crowded()
         _, region, _ = components(flow.pairs.where(groups[flow.pairs.user]))
@@ -81,12 +82,25 @@ class CutPool:
         program = Program()
         hired = program.add_variables(np.ones(len(self.slots)), integer=True)
         rows = self.matrix.tocoo()
-        program.add_rows(len(self.need), (rows.row, rows.col, rows.data), at_least=self.need)
+        scale = np.maximum(self.need / _LARGEST_NEED, 1)
+        entries = rows.row, rows.col, rows.data / scale[rows.row]
+        program.add_rows(len(self.need), entries, at_least=self.need / scale)
         return program, hired
 
     def add(self, region: Ints) -> csr_array:
         """One cut for each region of groups. Returns them all, even those already known."""
-        cuts, need = hall_rows(self.network, self.slots, region)
+        return self._add(*hall_rows(self.network, self.slots, region))
+
+    def rule_out(self, chosen: Mask) -> None:
+        """HiGHS may pass a choice that is a few people in a million short. This it cannot pass."""
+        broken = self.matrix[self.matrix @ chosen < self.need]
+        others = csr_array(broken.multiply(~chosen) > 0).astype(np.int64)
+        self._add(others, np.ones(others.shape[0], dtype=np.int64))
+
+    def _add(self, cuts: csr_array, need: Ints) -> csr_array:
+        if len(need):
+            common = np.gcd(np.gcd.reduceat(cuts.data, cuts.indptr[:-1]), need)
+            cuts.data, need = cuts.data // np.repeat(common, np.diff(cuts.indptr)), need // common
         fresh = np.zeros(len(need), dtype=bool)
         for index, (start, end) in enumerate(pairwise(cuts.indptr.tolist())):
             key = b"".join(
@@ -123,11 +137,13 @@ def round_relaxation(pool: CutPool) -> None:
 def solve_master(pool: CutPool) -> Mask:
     """Raise the bound by the cuts so far, and test each choice met. Returns the last of them."""
     search = pool.search
-    choices = [search.hired]
+    choices, given = [search.hired], len(pool.need)
 
     def test(values: Floats) -> None:
         if not np.array_equal(values > 0.5, choices[-1]):
             choices.append(values > 0.5)
+            if (pool.matrix @ choices[-1] < pool.need)[:given].any():
+                pool.rule_out(choices[-1])
             pool.repair(choices[-1])
 
     program, hired = pool.master()

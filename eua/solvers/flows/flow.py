@@ -8,10 +8,16 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components, maximum_flow
+from scipy.sparse.csgraph import (
+    breadth_first_order,
+    connected_components,
+    maximum_flow,
+    reverse_cuthill_mckee,
+)
 
-from eua.arrays import CLOUD, Floats, Ints, Mask, spans, starts_of, sum_by
+from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.model.pairs import Pairs
+from eua.model.plan import Plan
 
 _MOST_FLOW = 2**30  # SciPy's flows are 32-bit
 
@@ -23,21 +29,27 @@ class Network:
     pairs: Pairs
     size: Ints
     group_of: Ints
+    counts: Ints  # the people in each row of users
 
     @classmethod
-    def unmerged(cls, pairs: Pairs) -> Network:
-        return cls(pairs, np.ones(pairs.n_users, dtype=np.int64), np.arange(pairs.n_users))
+    def unmerged(cls, pairs: Pairs, counts: Ints) -> Network:
+        return cls(pairs, counts, np.arange(pairs.n_users), counts)
 
     @classmethod
-    def merged(cls, pairs: Pairs, label: Ints | None = None) -> Network:
+    def merged(cls, pairs: Pairs, counts: Ints, label: Ints | None = None) -> Network:
         """Merge the users who have the same servers, and the same `label` if one is given."""
         keys = set_keys(pairs.server, pairs.starts)
         if label is not None:
             keys += _scramble(label + pairs.n_servers)
-        _, first, group_of, size = np.unique(
-            keys, return_index=True, return_inverse=True, return_counts=True
-        )
-        return cls(pairs.among(first, np.arange(pairs.n_servers)), size, group_of)
+        _, first, group_of = np.unique(keys, return_index=True, return_inverse=True)
+        size = sum_by(group_of, counts, len(first))
+        return cls(pairs.among(first, np.arange(pairs.n_servers)), size, group_of, counts)
+
+    @cached_property
+    def rows(self) -> tuple[Ints, Ints]:
+        """The rows in order of group, and the number of people up to the end of each."""
+        order = np.argsort(self.group_of, kind="stable")
+        return order, np.cumsum(self.counts[order])
 
     @cached_property
     def example(self) -> Ints:
@@ -63,7 +75,8 @@ class Network:
 
         A fraction of a server takes only that fraction of any group. `wanted` replaces their sizes.
         """
-        scale = max(_MOST_FLOW // max(int(self.size.sum()), 1), 1)
+        unit = max(int(np.gcd.reduce(np.append(self.size, slots))), 1)
+        scale = max(_MOST_FLOW // max(int(self.size.sum()) // unit, 1), 1) / unit
         pairs = self.pairs.where((hired > 1e-6)[self.pairs.server])
         supply = np.floor((self.size if wanted is None else wanted) * scale * (1 - 1e-6))
         limits = np.ceil(self.size[pairs.user] * hired[pairs.server] * scale)
@@ -96,14 +109,20 @@ class Flow:
         """For each group, how many of its users have no server."""
         return self.network.size - sum_by(self.group, self.amount, len(self.network.size))
 
-    def assignment(self) -> Ints:
-        size = self.network.size
-        in_group_order = np.full(size.sum(), CLOUD)
-        places = spans(np.cumsum(size) - size, size - self.unserved)
-        in_group_order[places] = np.repeat(self.server, self.amount)
-        assignment = np.empty_like(in_group_order)
-        assignment[np.argsort(self.network.group_of, kind="stable")] = in_group_order
-        return assignment
+    def plan(self) -> Plan:
+        """Each group's people, lined up row by row, are dealt out to its servers in turn."""
+        rows, ends = self.network.rows
+        skipped = (np.cumsum(self.unserved) - self.unserved)[self.group]
+        stop = np.cumsum(self.amount) + skipped
+        start = stop - self.amount
+        first, last = np.searchsorted(ends, start, "right"), np.searchsorted(ends, stop, "left")
+        at, entry = (
+            spans(first, last - first + 1),
+            np.repeat(np.arange(len(first)), last - first + 1),
+        )
+        begins = ends[at] - self.network.counts[rows[at]]
+        count = np.minimum(stop[entry], ends[at]) - np.maximum(start[entry], begins)
+        return Plan(rows[at], self.server[entry], count).where(count > 0)
 
     def crowded(self) -> tuple[Mask, Mask]:
         """The groups and servers that the residual graph reaches from unserved users.
@@ -142,11 +161,20 @@ def _maximum_flow(
 
 def components(pairs: Pairs) -> tuple[int, Ints, Ints]:
     """The number of connected components, and the component of each user and each server."""
+    count, label = connected_components(_graph(pairs), directed=False)
+    return count, label[: pairs.n_users], label[pairs.n_users :]
+
+
+def neighbourly_order(pairs: Pairs) -> Ints:
+    """The users, in an order that keeps those who share servers close together."""
+    order = reverse_cuthill_mckee(_graph(pairs).astype(np.int8), symmetric_mode=False)
+    return order[order < pairs.n_users]
+
+
+def _graph(pairs: Pairs) -> csr_array:
     nodes = pairs.n_users + pairs.n_servers
     rows = np.append(pairs.starts, np.full(pairs.n_servers, len(pairs)))
-    links = np.ones(len(pairs)), pairs.n_users + pairs.server, rows
-    count, label = connected_components(csr_array(links, shape=(nodes, nodes)), directed=False)
-    return count, label[: pairs.n_users], label[pairs.n_users :]
+    return csr_array((np.ones(len(pairs)), pairs.n_users + pairs.server, rows), (nodes, nodes))
 
 
 def set_keys(items: Ints, starts: Ints) -> Ints:

@@ -1,7 +1,5 @@
 """The exact method when all users share one workload. See docs/methods.md."""
 
-import numpy as np
-
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.reduction import split
@@ -16,14 +14,14 @@ _MERGE_ABOVE_PAIRS = 100_000
 
 
 def network_of(search: Search) -> Network:
-    pairs = search.problem.pairs
-    return Network.merged(pairs) if len(pairs) > _MERGE_ABOVE_PAIRS else Network.unmerged(pairs)
+    pairs, counts = search.problem.pairs, search.problem.counts
+    return (Network.merged if len(pairs) > _MERGE_ABOVE_PAIRS else Network.unmerged)(pairs, counts)
 
 
 def most_users(search: Search, network: Network) -> Flow:
     """Stage 1 is a maximum flow."""
     flow = network.flow(search.problem.slots)
-    search.offer(flow.assignment())
+    search.offer(flow.plan())
     search.bound_users(flow.served)
     return flow
 
@@ -31,10 +29,10 @@ def most_users(search: Search, network: Network) -> Flow:
 def try_largest_servers(search: Search, network: Network, users: int) -> None:
     """Offer a flow over the servers that the counting bound picks for this many users."""
     problem = search.problem
-    slots = np.zeros_like(problem.slots)
+    slots = problem.slots * problem.required
     chosen = counting.least_cost(problem.slots, problem.cost, users)[1]
     slots[chosen] = problem.slots[chosen]
-    search.offer(network.flow(slots).assignment())
+    search.offer(network.flow(slots).plan())
 
 
 def solve(search: Search) -> None:

@@ -1,11 +1,13 @@
 """Split a problem into parts that can be solved alone, and keep their sum up to date."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, Mask, members, renumber
+from eua.arrays import Ints, Mask, members
+from eua.model.plan import Plan
 from eua.solvers.flows.flow import components
 from eua.solvers.search import Search
 
@@ -18,38 +20,48 @@ def split(search: Search, users: Mask | None = None, servers: Mask | None = None
     The best answer so far must keep those users and servers to themselves, and be optimal outside
     them, where it stays as it is. Whatever a part finds or proves is passed up to `search`.
     """
-    problem, start = search.problem, search.assignment
+    problem, start = search.problem, search.plan
     users = np.ones(problem.n_users, dtype=bool) if users is None else users
     servers = np.ones(problem.n_servers, dtype=bool) if servers is None else servers
     pairs = problem.pairs.where(users[problem.pairs.user] & servers[problem.pairs.server])
     count, user_label, server_label = components(pairs)
-    merged = start.copy()
-    outside = start[~users & (start != CLOUD)]
-    settled_cost = int(problem.cost[np.unique(outside)].sum())
+    outside = start.where(~users[start.user])
+    settled_cost = int(problem.cost[np.unique(outside.server)].sum())
     parts: list[Search] = []
+    own_plans: list[Plan] = []
+    lifted: list[Plan] = []
 
-    def pass_up(part: Search, part_users: Ints, part_servers: Ints) -> None:
-        assignment = renumber(part.assignment, part_servers)
-        if not np.array_equal(merged[part_users], assignment):
-            merged[part_users] = assignment
-            search.offer(merged)
-        search.bound_users(len(outside) + sum(each.allocated_bound for each in parts))
+    def pass_up(index: int, part_users: Ints, part_servers: Ints) -> None:
+        if (plan := parts[index].plan) is not own_plans[index]:
+            own_plans[index], lifted[index] = plan, plan.renumbered(part_users, part_servers)
+            search.offer(Plan.joined([outside, *lifted]))
+        search.bound_users(outside.total + sum(each.allocated_bound for each in parts))
         search.bound_moves(sum(each.moved_bound for each in parts))
         search.bound_cost(settled_cost + sum(each.cost_bound for each in parts))
 
     linked = np.unique(server_label[pairs.per_server > 0])
     users_in, servers_in = members(user_label, count), members(server_label, count)
-    local_index = np.zeros(problem.n_servers, dtype=np.int64)
+    local = np.zeros(problem.n_users, dtype=np.int64), np.zeros(problem.n_servers, dtype=np.int64)
+    plans = _by_label(start, user_label, count)
+    earlier = None if problem.previous is None else _by_label(problem.previous, user_label, count)
     for label in sorted(linked, key=lambda label: len(servers_in[label])):
         search.clock.tick()
         part_users, part_servers = users_in[label], servers_in[label]
-        local_index[part_servers] = np.arange(len(part_servers))
+        local[0][part_users] = np.arange(len(part_users))
+        local[1][part_servers] = np.arange(len(part_servers))
         piece = problem.among(part_users, part_servers)
-        if problem.previous is not None:
-            piece = replace(piece, previous=renumber(problem.previous[part_users], local_index))
+        if earlier is not None:
+            piece = replace(piece, previous=earlier(label).renumbered(*local))
         part = Search(piece, search.clock)
-        part.offer(renumber(start[part_users], local_index))
-        part.on_change = partial(pass_up, part, part_users, part_servers)
+        part.offer(plans(label).renumbered(*local))
+        part.on_change = partial(pass_up, len(parts), part_users, part_servers)
         parts.append(part)
-    search.bound_cost(settled_cost, "" if parts else _ALL_FULL)
+        own_plans.append(part.plan)
+        lifted.append(plans(label))
+    search.bound_cost(settled_cost, "" if parts or problem.required.any() else _ALL_FULL)
     return parts
+
+
+def _by_label(plan: Plan, user_label: Ints, count: int) -> Callable[[int], Plan]:
+    own = members(user_label[plan.user], count)
+    return lambda label: plan.where(own[label])

@@ -35,8 +35,8 @@ def most_users(search: Search) -> None:
 def _one_workload(search: Search, unlimited: Search) -> None:
     problem, budget = search.problem, search.problem.max_servers or 0
     network = one_workload.network_of(search)
-    largest = np.zeros(problem.n_servers, dtype=bool)
-    fewest = counting.least_cost(problem.slots, np.ones_like(problem.cost), search.allocated_bound)
+    largest = problem.required.copy()
+    fewest = counting.least_cost(problem.slots, 1 - problem.required, search.allocated_bound)
     largest[fewest[1]] = True
     _trade_servers(search, network, largest)
     counting.bound_cost(search)
@@ -49,7 +49,7 @@ def _one_workload(search: Search, unlimited: Search) -> None:
     if problem.slots[largest].sum() >= unlimited.allocated:
         one_workload.solve(unlimited)
     steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
-    if search.allocated_bound < unlimited.allocated and (problem.cost == 1).all():
+    if search.allocated_bound < unlimited.allocated and problem.by_count:
         # Flow is submodular: while anyone more could be served, some single server would add one.
         search.bound_cost(budget, "fewer servers would serve fewer users")
 
@@ -70,19 +70,21 @@ def _best_first(search: Search, budget: int) -> Mask:
     """Hire the server that takes most unserved users, giving it those with fewest other choices."""
     pairs, slots = search.problem.pairs, search.problem.slots
     covered = [pairs.user[each] for each in members(pairs.server, pairs.n_servers)]
-    waiting = np.ones(pairs.n_users, dtype=bool)
-    chosen = np.zeros(pairs.n_servers, dtype=bool)
-    queue = sorted((-int(size), server) for server, size in enumerate(slots))
-    while queue and budget:
+    waiting, chosen = search.problem.counts.copy(), search.problem.required.copy()
+    queue = sorted(
+        (-np.inf if chosen[server] else -size, server) for server, size in enumerate(slots.tolist())
+    )
+    while queue and (budget or chosen[queue[0][1]]):
         search.clock.tick()
         promised, server = heapq.heappop(queue)
-        users = covered[server][waiting[covered[server]]]
-        if len(users) < -promised:
-            heapq.heappush(queue, (-len(users), server))
+        users = covered[server][np.argsort(pairs.per_user[covered[server]], kind="stable")]
+        taken = np.diff(np.minimum(np.cumsum(waiting[users]), slots[server]), prepend=0)
+        if taken.sum() < -promised and not chosen[server]:
+            heapq.heappush(queue, (-int(taken.sum()), server))
             continue
-        waiting[users[np.argsort(pairs.per_user[users], kind="stable")[: slots[server]]]] = False
+        waiting[users] -= taken
+        budget -= not chosen[server]
         chosen[server] = True
-        budget -= 1
     return chosen
 
 
@@ -92,8 +94,9 @@ def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:
     chosen, tried = chosen.copy(), chosen.copy()
     for _ in range(_TRADES):
         flow = network.flow(slots * chosen)
-        search.offer(flow.assignment())
+        search.offer(flow.plan())
         wasted = slots * chosen - sum_by(flow.server, flow.amount, len(slots))
+        wasted[search.problem.required] = 0
         if search.users_proven or not wasted.any():
             return
         search.clock.tick()

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, users_per_server
+from eua.model.plan import Plan
 from eua.solvers import measures, steps
 from eua.solvers.flows import counting
 from eua.solvers.flows.reduction import split
@@ -13,7 +13,7 @@ from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
 
-def solve(search: Search, previous: Ints, most_users: Step, solve_afresh: Step) -> None:
+def solve(search: Search, previous: Plan, most_users: Step, solve_afresh: Step) -> None:
     """The two methods solve a problem that has no previous plan: stage 1 alone, and both stages."""
     problem = search.problem
     staying = problem.trimmed(previous)
@@ -26,7 +26,7 @@ def solve(search: Search, previous: Ints, most_users: Step, solve_afresh: Step) 
     if not search.users_proven:
         most_users(afresh)
     counting.bound_cost(search)
-    if search.users_proven and not search.moved and problem.max_servers is None:
+    if _everyone_stays(search, staying) and problem.max_servers is None:
         solve_afresh(rest)
         return
     parts = split(search) if problem.max_servers is None else [search]
@@ -36,6 +36,13 @@ def solve(search: Search, previous: Ints, most_users: Step, solve_afresh: Step) 
         counting.bound_cost(part)
     steps.run(parts, [_fewest_moves], measures.moved)
     steps.run(parts, [_least_cost], measures.cost)
+
+
+def _everyone_stays(search: Search, staying: Plan) -> bool:
+    """Then every optimum leaves them alone. A row that has shrunk can stay in several ways."""
+    previous = search.problem.previous
+    whole = previous is not None and staying.total == previous.total
+    return search.users_proven and not search.moved and whole
 
 
 def _fewest_moves(search: Search) -> None:
@@ -48,19 +55,17 @@ def _least_cost(search: Search) -> None:
         Compact(search).least_cost()
 
 
-def _the_rest(search: Search, staying: Ints) -> Search:
+def _the_rest(search: Search, staying: Plan) -> Search:
     """Placing everyone else in the room left, where servers already in use cost nothing."""
     problem = search.problem
-    others = np.flatnonzero(staying == CLOUD)
-    in_use = users_per_server(staying, problem.n_servers) > 0
-    piece = problem.among(others, np.arange(problem.n_servers), problem.room_left(staying))
+    others = np.flatnonzero(staying.per_user(problem.n_users) < problem.counts)
+    in_use, servers = staying.per_server(problem.n_servers) > 0, np.arange(problem.n_servers)
+    piece = problem.among(others, servers, staying)
     rest = Search(replace(piece, cost=problem.cost * ~in_use), search.clock)
 
     def pass_up() -> None:
-        merged = staying.copy()
-        merged[others] = rest.assignment
-        search.offer(merged)
-        if search.users_proven and not search.moved:  # then every optimum leaves `staying` alone
+        search.offer(staying + rest.plan.renumbered(others, servers))
+        if _everyone_stays(search, staying):
             search.bound_cost(int(problem.cost[in_use].sum()) + rest.cost_bound)
 
     rest.on_change = pass_up

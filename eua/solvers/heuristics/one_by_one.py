@@ -1,14 +1,17 @@
 """The loop that the heuristics share: take users in turn, and never move one again."""
 
 from collections.abc import Callable
-from operator import le, sub
+from operator import le
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints
+from eua.arrays import Ints
+from eua.model.plan import Plan
 from eua.solvers.search import Search
 
 _USERS_PER_TICK = 2048
+_MOST_PLACED_SINGLY = 20_000  # beyond this many people, a row goes in a few batches
+_BATCHES = 4
 
 Choice = Callable[[list[int], list[float], list[bool]], int]
 """Picks from the servers with room, given every server's spare capacity and whether it is hired."""
@@ -18,40 +21,56 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     problem = search.problem
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()
-    hired = [False] * problem.n_servers
+    hired = problem.required.tolist()
     hires_left = problem.n_servers if problem.max_servers is None else problem.max_servers
     largest = problem.demand.max(axis=0, initial=0).tolist()
     fits_anyone = (problem.capacity >= largest).all(axis=1).tolist()
     uniform = problem.uniform
     slots = problem.slots.tolist() if uniform else []
-    assignment = np.full(problem.n_users, CLOUD)
+    batches = problem.n_people if problem.n_people <= _MOST_PLACED_SINGLY else _BATCHES
+    placed: list[int] = []
     try:
         for first in range(0, len(order), _USERS_PER_TICK):
             users = order[first : first + _USERS_PER_TICK]
-            sizes, demands = problem.user_size[users].tolist(), problem.demand[users].tolist()
-            for user, size, demand in zip(users.tolist(), sizes, demands, strict=True):
-                candidates = [
-                    server
-                    for server in problem.pairs.servers_of(user).tolist()
-                    if fits_anyone[server] or (not uniform and all(map(le, demand, room[server])))
-                ]
-                if not hires_left:
-                    candidates = [server for server in candidates if hired[server]]
-                if not candidates:
-                    continue
-                assignment[user] = server = choose(candidates, spare, hired)
-                if uniform:
-                    slots[server] -= 1
-                    fits_anyone[server] = slots[server] > 0
-                else:
-                    room[server] = list(map(sub, room[server], demand))
-                    fits_anyone[server] = all(map(le, largest, room[server]))
-                spare[server] -= size
-                hires_left -= not hired[server]
-                hired[server] = True
+            columns = users, problem.user_size[users], problem.demand[users], problem.counts[users]
+            for user, size, demand, waiting in zip(
+                *(each.tolist() for each in columns), strict=True
+            ):
+                servers = problem.pairs.servers_of(user).tolist()
+                batch = -(-waiting // max(batches, 1))
+                while waiting:
+                    servers = [
+                        server
+                        for server in servers
+                        if (
+                            fits_anyone[server]
+                            or (not uniform and all(map(le, demand, room[server])))
+                        )
+                        and (hires_left or hired[server])
+                    ]
+                    if not servers:
+                        break
+                    server = choose(servers, spare, hired)
+                    taken = 1 if batch == 1 else min(batch, waiting)
+                    if uniform:
+                        taken = min(taken, slots[server])
+                        slots[server] -= taken
+                        fits_anyone[server] = slots[server] > 0
+                    else:
+                        amounts = list(zip(room[server], demand, strict=True))
+                        if taken > 1:
+                            taken = min([taken, *(left // need for left, need in amounts if need)])
+                        room[server] = [left - taken * need for left, need in amounts]
+                        fits_anyone[server] = all(map(le, largest, room[server]))
+                    placed += user, server, taken
+                    waiting -= taken
+                    spare[server] -= size * taken
+                    hires_left -= not hired[server]
+                    hired[server] = True
             if search.users_proven and problem.cost @ hired >= search.cost:
                 break  # run for `optimal`, and can no longer beat its answer
             if first + _USERS_PER_TICK < len(order):
                 search.clock.tick()
     finally:
-        search.offer(assignment)
+        parts = np.array(placed, dtype=np.int64).reshape(-1, 3).T
+        search.offer(Plan.gathered(*parts) if problem.crowds else Plan(*parts))

@@ -17,6 +17,7 @@ from eua.solvers.highs import runner
 from eua.solvers.search import Clock, SolverFailure
 
 _ROUGH_STEPS = 2**15
+_FINEST = 2**11  # the largest amount keeps this many steps, however many of them fit
 _LARGEST_WEIGHT = 10**6
 _DOUBT = 1e-7  # the share of a rough objective that may be error
 _NEAR = 1e-6
@@ -47,7 +48,8 @@ class Limit:
 
     def roughly(self) -> tuple[Ints, int]:
         """Short amounts and a short limit, which everything that fits still meets."""
-        step = max(-(-self.most // _ROUGH_STEPS), 1)
+        largest = min(self.most, int(self.amounts.max(initial=0)) * _ROUGH_STEPS // _FINEST)
+        step = max(-(-largest // _ROUGH_STEPS), 1)
         return self.amounts // step, self.most // step
 
     def holds(self, values: Floats) -> bool:

@@ -14,6 +14,7 @@ Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Row numbers within a block, variables and coefficients, broadcast against each other."""
 
 _DIVE_SETBACKS = 8
+_FINEST_SHARE = 2**15  # of a limit; anything finer would be within HiGHS's tolerance
 _TUNING: dict[str, float | str] = {"mip_heuristic_run_feasibility_jump": False}
 
 
@@ -52,7 +53,10 @@ class Program:
     def add_limit(self, limit: Limit, *, switch: int) -> None:
         """A limit that holds exactly, and that is zero unless the variable `switch` is 1."""
         amounts, most = limit.roughly()
-        self.add_rows(1, (0, limit.variables, amounts / max(most, 1)), (0, switch, -1), at_most=0)
+        scale = min(max(most, 1), _FINEST_SHARE)
+        self.add_rows(
+            1, (0, limit.variables, amounts / scale), (0, switch, -most / scale), at_most=0
+        )
         self._limits.append(limit)
 
     def minimise(

@@ -1,71 +1,106 @@
 """Give users to the nearest of some servers, without serving fewer or moving anyone who stays."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from eua.arrays import (
-    CLOUD,
-    Floats,
-    Ints,
-    Mask,
-    members,
-    positions_in,
-    renumber,
-    spans,
-    users_per_server,
-)
+from eua.arrays import CLOUD, Floats, Ints, Mask, members, positions_in, spans
 from eua.model.pairs import Pairs
-from eua.solvers.flows.flow import Network
+from eua.model.plan import Plan
+from eua.solvers.flows.flow import neighbourly_order
 from eua.solvers.highs.exact import Objective
 from eua.solvers.highs.program import Program
 from eua.solvers.links.swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
-from eua.solvers.search import Clock
+from eua.solvers.search import Clock, OutOfTime
 
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
+_PAIRS_A_PROGRAM = 8000
 
 
 def reassign(
-    problem: Problem, assignment: Ints, chosen: Mask, clock: Clock, reach: Floats | None = None
-) -> Ints:
-    """One workload at a time: exactly for about a thousand users, and by swaps beyond.
+    problem: Problem, plan: Plan, chosen: Mask, clock: Clock, reach: Floats | None = None
+) -> Plan:
+    """One workload at a time: exactly for about a thousand rows, and nearly so beyond.
 
     The `chosen` servers must include those in use. For a quicker, rougher answer, `reach` gives
     the longest new link that each user is tried on.
     """
-    assignment = assignment.copy()
-    hired = np.flatnonzero(chosen)
-    local = positions_in(hired, problem.n_servers)
-    room = problem.room_left(assignment)[hired]
-    workloads, kind = problem.kinds
-    for workload, users in zip(workloads, members(kind, len(workloads)), strict=True):
-        if problem.previous is not None:
-            previous = problem.previous[users]
-            users = users[(previous == CLOUD) | (previous != assignment[users])]
-        current = renumber(assignment[users], local)
-        held = users_per_server(current, len(hired))
-        if not clock.remaining:
-            break
-        if not held.any():
-            continue
-        pairs = problem.pairs.among(users, hired)
-        if reach is not None:
-            near = problem.whole_lengths(pairs) <= reach[users[pairs.user]]
-            pairs = pairs.where(near | (pairs.server == current[pairs.user]))
-        slots = np.minimum(held + copies_that_fit(workload, room), pairs.per_server)
-        # The matching cannot be interrupted, so it must also fit in the time that is left.
-        work = len(users) * int(slots @ pairs.per_server)
-        if work <= MOST_MATCHING_WORK * min(2 * clock.remaining, 1):
-            better = _by_matching(pairs, problem.whole_lengths(pairs), slots, int(held.sum()))
-        else:
-            better = swap_links(pairs, problem.whole_lengths(pairs), slots, current, clock)
-        room += np.outer(held - users_per_server(better, len(hired)), workload)
-        assignment[users] = renumber(better, hired)
-    return assignment
+    staying, hired = problem.staying(plan), np.flatnonzero(chosen)
+    movable = plan - staying if staying.total else plan
+    counts = problem.counts - staying.per_user(problem.n_users)
+    room = problem.room_left(plan)[hired]
+    local = np.zeros(problem.n_users, dtype=np.int64), positions_in(hired, problem.n_servers)
+    pieces = [Plan.empty()]
+    for users, own in _batches(problem, movable, chosen):
+        users, piece = users[counts[users] > 0], movable.where(own)
+        if piece.total and clock.remaining:
+            local[0][users] = np.arange(len(users))
+            current, workload = piece.renumbered(*local), problem.demand[users[0]]
+            pairs, held = problem.pairs.among(users, hired), current.per_server(len(hired))
+            if reach is not None:
+                near = problem.whole_lengths(pairs) <= reach[users[pairs.user]]
+                pairs = pairs.where(near | (current.at(pairs.user, pairs.server) > 0))
+            slots = np.minimum(held + copies_that_fit(workload, room), pairs.totals(counts[users]))
+            better = _shortest(
+                pairs, problem.whole_lengths(pairs), counts[users], slots, current, clock
+            )
+            room += np.outer(held - better.per_server(len(hired)), workload)
+            piece = better.renumbered(users, hired)
+        pieces.append(piece)
+    return Plan.joined(pieces) + staying if staying.total else Plan.joined(pieces)
 
 
-def _by_matching(pairs: Pairs, lengths: Ints, slots: Ints, served: int) -> Ints:
+def _batches(problem: Problem, plan: Plan, chosen: Mask) -> list[tuple[Ints, Ints]]:
+    """Rows of one workload, and their parts. Many rows with counts go a neighbourhood at a time."""
+    workloads, label = problem.kinds
+    if problem.crowds:
+        pairs = problem.pairs.where(chosen[problem.pairs.server])
+        order = neighbourly_order(pairs)
+        batch = np.zeros_like(label)
+        batch[order] = np.cumsum(pairs.per_user[order]) // _PAIRS_A_PROGRAM
+        label = np.unique(batch * len(workloads) + label, return_inverse=True)[1]
+    count = int(label.max(initial=-1)) + 1
+    return list(zip(members(label, count), members(label[plan.user], count), strict=True))
+
+
+def _shortest(
+    pairs: Pairs, lengths: Ints, counts: Ints, slots: Ints, plan: Plan, clock: Clock
+) -> Plan:
+    if (counts > 1).any():
+        with suppress(OutOfTime):
+            return transport(pairs, lengths, counts, slots, plan.total, clock) or plan
+        return plan
+    # The matching cannot be interrupted, so it must also fit in the time that is left.
+    work = pairs.n_users * int(slots @ pairs.per_server)
+    if work <= MOST_MATCHING_WORK * min(2 * clock.remaining, 1):
+        return Plan.of(matching(pairs, lengths, slots, plan.total))
+    return Plan.of(swap_links(pairs, lengths, slots, plan.assignment(pairs.n_users), clock))
+
+
+def transport(
+    pairs: Pairs, weights: Ints, counts: Ints, slots: Ints, served: int, clock: Clock
+) -> Plan | None:
+    """The cheapest way to serve this many, as a linear program, whose corners are whole."""
+    program = Program()
+    sent = program.add_variables(counts[pairs.user], integer=False)
+    reachable = counts * (pairs.per_user > 0)
+    everyone = served == reachable.sum()
+    program.add_rows(
+        pairs.n_users, (pairs.user, sent, 1), at_least=everyone * reachable, at_most=counts
+    )
+    program.add_rows(pairs.n_servers, (pairs.server, sent, 1), at_most=slots)
+    if not everyone:
+        program.add_rows(1, (0, sent, 1), at_least=served)
+    if not (solved := program.relax(Objective(sent, weights), clock)):
+        return None
+    plan = Plan(pairs.user, pairs.server, np.rint(solved[1]).astype(np.int64))
+    return plan.where(plan.count > 0)
+
+
+def matching(pairs: Pairs, lengths: Ints, slots: Ints, served: int) -> Ints:
     """A cheapest matching of users to slots. The cloud is a last, costly slot for each."""
     copies = slots[pairs.server]
     column = spans((np.cumsum(slots) - slots)[pairs.server], copies)
@@ -84,19 +119,3 @@ def _by_matching(pairs: Pairs, lengths: Ints, slots: Ints, served: int) -> Ints:
     _, matched = min_weight_full_bipartite_matching(graph)
     owner = np.concatenate([np.repeat(np.arange(len(slots)), slots), np.full(pairs.n_users, CLOUD)])
     return owner[matched]
-
-
-def shortest_flow(problem: Problem, chosen: Mask, clock: Clock) -> Ints:
-    """For one workload: the most users on these servers, with the shortest links, exactly."""
-    pairs = problem.pairs.where(chosen[problem.pairs.server])
-    program = Program()
-    sent = program.add_variables(np.ones(len(pairs)), integer=False)
-    served = Network.unmerged(pairs).flow(problem.slots).served
-    program.add_rows(pairs.n_users, (pairs.user, sent, 1), at_most=1)
-    program.add_rows(pairs.n_servers, (pairs.server, sent, 1), at_most=problem.slots)
-    program.add_rows(1, (0, sent, 1), at_least=served)
-    assignment = np.full(pairs.n_users, CLOUD)
-    if solved := program.relax(Objective(sent, problem.whole_lengths(pairs)), clock):
-        used = solved[1] > 0.5  # a corner of this program is whole
-        assignment[pairs.user[used]] = pairs.server[used]
-    return assignment

@@ -4,7 +4,7 @@ import math
 import time
 from contextlib import suppress
 
-from eua.arrays import Ints
+from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.search import Clock, OutOfTime, Search
@@ -14,7 +14,7 @@ _PLAN_SHARE = 0.7  # of the time left, where links are a goal too
 
 
 class Finish:
-    def __init__(self, plan: Search, extra: int | None, start: Ints | None) -> None:
+    def __init__(self, plan: Search, extra: int | None, start: Plan | None) -> None:
         """With `extra` servers, links are a goal. `start` is an earlier answer with short ones."""
         self._plan, self._extra, self._start = plan, extra, start
         self._stage: LinkStage | None = None
@@ -26,8 +26,8 @@ class Finish:
         return self._stage if self._made_for == self._plan.values else None
 
     @property
-    def assignment(self) -> Ints:
-        return self.stage.search.assignment if self.stage else self._plan.assignment
+    def plan(self) -> Plan:
+        return self.stage.search.plan if self.stage else self._plan.plan
 
     def shorten(self, clock: Clock) -> LinkStage:
         """Does what is cheap, once for each plan."""

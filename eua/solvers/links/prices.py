@@ -16,17 +16,25 @@ from eua.solvers.search import Clock
 _FIRST_STEP = 1.5  # of a typical link
 _LAST_STEP = 0.05
 _MOMENTUM = 0.5
-_MOST_CUTS = 30
+_MOST_CUTS = 3
 
 
 class Market:
     """`served` users go to servers that cost at most `budget`, among them all that are `forced`."""
 
     def __init__(
-        self, pairs: Pairs, lengths: Ints, slots: Ints, cost: Ints, served: int, forced: Mask
+        self,
+        pairs: Pairs,
+        lengths: Ints,
+        counts: Ints,
+        slots: Ints,
+        cost: Ints,
+        served: int,
+        forced: Mask,
     ) -> None:
         self._pairs, self._lengths = pairs, lengths.astype(float)
         self._slots, self._cost, self._served, self._forced = slots, cost, served, forced
+        self._counts = counts
         self._reachable = np.flatnonzero(pairs.per_user)
         self._span = 2 * float(lengths.max(initial=1))
         self.price = np.zeros(pairs.n_users)
@@ -49,35 +57,45 @@ class Market:
         for step in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds) * heat * typical:
             if not clock.remaining:
                 return
-            taken, worth = self._take_users()
+            taken, share, worth = self._take_users()
             hired, value = self._hire(worth, budget)
             wanted = self._cheapest_users()
-            value += self.price[wanted].sum()
+            value += float(self.price @ (wanted * self._counts))
             self.bound = max(self.bound, math.ceil(value - 1e-9 * abs(value) - 1e-6))
             self.share += (hired - self.share) * min(8 / rounds, 1)
             yield hired
             users, servers = self._pairs.user[taken], self._pairs.server[taken]
             direction *= _MOMENTUM
-            direction -= np.bincount(users, hired[servers], len(direction))
-            direction[wanted] += 1
+            direction -= np.bincount(users, hired[servers] * share, len(direction))
+            direction += wanted
             self.price += step * (1 - _MOMENTUM) * direction
 
-    def _cheapest_users(self) -> Ints:
-        users = self._reachable
-        if self._served == len(users):
-            return users
-        return users[np.argpartition(self.price[users], self._served)[: self._served]]
+    def _cheapest_users(self) -> Floats:
+        """The share of each row that is among the `served` lowest prices."""
+        users, share = self._reachable, np.zeros(len(self.price))
+        if self._served < self._counts[users].sum():
+            users = users[np.argsort(self.price[users])]
+        counts = self._counts[users]
+        share[users] = np.clip((self._served - np.cumsum(counts)) / counts + 1, 0, 1)
+        return share
 
-    def _take_users(self) -> tuple[Ints, Floats]:
-        """The pairs that each server would take if hired, and its worth: zero or less."""
+    def _take_users(self) -> tuple[Ints, Floats, Floats]:
+        """The pairs that each server would take if hired, what share of each, and its worth."""
         pairs = self._pairs
         net = self._lengths - np.repeat(self.price, pairs.per_user)
         paying = np.flatnonzero(net < 0)
         net, server = net[paying], pairs.server[paying]
         order = np.argsort(server * (1 - net.min(initial=0)) + net)
-        rank = np.arange(len(order)) - starts_of(server, pairs.n_servers)[server[order]]
-        best = order[rank < self._slots[server[order]]]
-        return paying[best], np.bincount(server[best], net[best], pairs.n_servers).astype(float)
+        paying, net, server = paying[order], net[order], server[order]
+        counts = self._counts[pairs.user[paying]]
+        before = np.append(0, np.cumsum(counts))
+        room = self._slots + before[starts_of(server, pairs.n_servers)[:-1]]
+        taken = np.minimum(np.maximum(room[server] - before[:-1], 0), counts)
+        return (
+            paying,
+            taken / counts,
+            np.bincount(server, net * taken, pairs.n_servers).astype(float),
+        )
 
     def _hire(self, worth: Floats, budget: int) -> tuple[Floats, float]:
         """The best fractional choice with enough slots, found by pricing a slot, and its value."""

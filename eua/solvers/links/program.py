@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, members
+from eua.arrays import Floats, members
+from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs.exact import Limit, Listener, NearObjective
 from eua.solvers.highs.program import Program
-from eua.solvers.links.assign import reassign, shortest_flow
+from eua.solvers.links.assign import reassign, transport
 from eua.solvers.search import Search
 
 
@@ -16,35 +17,46 @@ def prove(search: Search) -> None:
     hired = program.add_variables(np.ones(problem.n_servers), integer=True)
     # With one workload, flows come out whole by themselves.
     whole = not problem.uniform or problem.previous is not None
-    sent = program.add_variables(np.ones(len(pairs)), integer=whole)
-    everyone = search.allocated == np.count_nonzero(pairs.per_user)
-    least = everyone * (pairs.per_user > 0)
-    program.add_rows(problem.n_users, (pairs.user, sent, 1), at_least=least, at_most=1)
+    sent = program.add_variables(most := problem.counts[pairs.user], integer=whole)
+    everyone = search.allocated == problem.reachable
+    least = everyone * problem.counts * (pairs.per_user > 0)
+    program.add_rows(problem.n_users, (pairs.user, sent, 1), at_least=least, at_most=problem.counts)
     if not everyone:
         program.add_rows(1, (0, sent, 1), at_least=search.allocated)
     rows = np.arange(len(pairs))
-    program.add_rows(len(rows), (rows, sent, 1), (rows, hired[pairs.server], -1), at_most=0)
+    program.add_rows(len(rows), (rows, sent, 1), (rows, hired[pairs.server], -most), at_most=0)
     room = np.arange(problem.n_servers), hired, -problem.slots
     program.add_rows(problem.n_servers, (pairs.server, sent, 1), room, at_most=0)
-    program.add_rows(1, (0, hired, 1), at_most=problem.max_cost or 0)
+    program.add_rows(1, (0, hired, problem.cost), at_most=problem.max_cost or 0)
     if not problem.uniform:
         for server, own in enumerate(members(pairs.server, problem.n_servers)):
             search.clock.tick()
-            for amounts, most in zip(
+            for amounts, limit in zip(
                 problem.demand[pairs.user[own]].T, problem.capacity[server], strict=True
             ):
-                program.add_limit(Limit(sent[own], amounts, int(most)), switch=hired[server])
+                program.add_limit(Limit(sent[own], amounts, int(limit)), switch=hired[server])
     if problem.previous is not None:
-        staying = sent[pairs.server == problem.previous[pairs.user]]
-        program.add_rows(1, (0, staying, 1), at_least=len(staying) - search.moved)
+        staying = program.add_variables(problem.previous.count, integer=False)
+        rows, stayed_on = np.arange(len(staying)), sent[problem.places_of(problem.previous)]
+        program.add_rows(len(rows), (rows, staying, 1), (rows, stayed_on, -1), at_most=0)
+        program.add_rows(1, (0, staying, 1), at_least=problem.could_stay - search.moved)
 
     def offer(values: Floats) -> None:
         chosen = values[hired] > 0.5
-        assignment, used = np.full(problem.n_users, CLOUD), values[sent] > 0.5
-        assignment[pairs.user[used]] = pairs.server[used]
-        if not whole and np.abs(values[sent] - used).max() > 1e-6:
-            assignment = shortest_flow(problem, chosen, search.clock)
-        search.offer(reassign(problem, problem.trimmed(assignment), chosen, search.clock))
+        plan = Plan(pairs.user, pairs.server, np.rint(values[sent]).astype(np.int64))
+        if not whole:
+            open_pairs = pairs.where(chosen[pairs.server])
+            limits = problem.counts, problem.slots, search.allocated
+            plan = (
+                transport(open_pairs, problem.whole_lengths(open_pairs), *limits, search.clock)
+                or plan
+            )
+        plan = problem.trimmed(plan)
+        search.offer(
+            reassign(problem, plan, plan.per_server(len(chosen)) > 0, search.clock)
+            if whole
+            else plan
+        )
 
     listener = Listener(
         offer,

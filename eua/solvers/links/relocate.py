@@ -4,57 +4,61 @@ import heapq
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, Mask, members, renumber, users_per_server
+from eua.arrays import Mask, members
+from eua.model.plan import Plan
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock
 
 
-def relocate(problem: Problem, assignment: Ints) -> Ints:
+def relocate(problem: Problem, plan: Plan) -> Plan:
     """Hand all of a server's users to an idle one that is nearer to them, and no dearer."""
-    pairs, n_servers = problem.pairs, problem.n_servers
-    held, owner = users_per_server(assignment, n_servers), assignment[pairs.user]
-    now = pairs.server == owner
-    total = np.bincount(owner[now], problem.lengths[now], n_servers)
-    options = (owner != CLOUD) & (held[pairs.server] == 0)
+    n_servers = problem.n_servers
+    pairs = problem.pairs.among(plan.user, np.arange(n_servers))  # with a "user" for each part
+    held, owner = np.bincount(plan.server, minlength=n_servers), plan.server[pairs.user]
+    lengths = problem.whole_lengths(pairs) * plan.count[pairs.user]
+    now, options = pairs.server == owner, held[pairs.server] == 0
+    total = np.bincount(owner[now], lengths[now], n_servers)
     routes, route, reached = np.unique(
-        owner[options] * n_servers + pairs.server[options], return_inverse=True, return_counts=True
+        owner[options].astype(np.int64) * n_servers + pairs.server[options],
+        return_inverse=True,
+        return_counts=True,
     )
     old, new = np.divmod(routes, n_servers)
-    gain = total[old] - np.bincount(route, problem.lengths[options], len(routes))
-    load = problem.capacity - problem.room_left(assignment)
+    gain = total[old] - np.bincount(route, lengths[options], len(routes))
+    load = problem.capacity - problem.room_left(plan)
     able = (reached == held[old]) & (gain > 0) & (problem.cost[new] <= problem.cost[old])
     able &= (load[old] <= problem.capacity[new]).all(axis=1)
-    if problem.previous is not None:
-        able &= ~np.isin(old, assignment[assignment == problem.previous])
+    able &= ~np.isin(old, problem.staying(plan).server) & (
+        problem.required[new] | ~problem.required[old]
+    )
     target, taken = np.arange(n_servers), set[int]()
     best_first = np.flatnonzero(able)[np.argsort(-gain[able], kind="stable")]
     for source, goal in zip(old[best_first].tolist(), new[best_first].tolist(), strict=True):
         if taken.isdisjoint((source, goal)):
             target[source] = goal
             taken |= {source, goal}
-    return renumber(assignment, target)
+    return Plan(plan.user, target[plan.server], plan.count)
 
 
-def with_more_servers(problem: Problem, assignment: Ints, more: int, clock: Clock) -> Mask:
+def with_more_servers(problem: Problem, plan: Plan, more: int, clock: Clock) -> Mask:
     """The servers in use, and one by one those that would save their neighbours most."""
-    pairs = problem.pairs
-    chosen = users_per_server(assignment, problem.n_servers) > 0
-    now = pairs.server == assignment[pairs.user]
-    present = np.zeros(problem.n_users, dtype=np.int64)
-    present[pairs.user[now]] = problem.lengths[now]
-    if problem.previous is not None:
-        present[assignment == problem.previous] = 0
+    chosen = (plan.per_server(problem.n_servers) > 0) | problem.required
+    plan -= problem.staying(plan)
+    pairs = problem.pairs.among(plan.user, np.arange(problem.n_servers))  # a "user" for each part
+    lengths, present = problem.whole_lengths(pairs), problem.lengths_in(plan)
     own = members(pairs.server, problem.n_servers)
     queue = [(-np.inf, server) for server in np.flatnonzero(~chosen).tolist()]
     while queue and more and clock.remaining:
         server = heapq.heappop(queue)[1]
-        saved = present[pairs.user[own[server]]] - problem.lengths[own[server]]
-        keenest = np.argsort(-saved, kind="stable")[: problem.slots[server]]
-        keenest = keenest[saved[keenest] > 0]
-        gain = int(saved[keenest].sum())
+        parts = pairs.user[own[server]]
+        saved = np.maximum(present[parts] - lengths[own[server]], 0)
+        keenest = np.argsort(-saved, kind="stable")
+        parts, saved = parts[keenest], saved[keenest]
+        taken = np.diff(np.minimum(np.cumsum(plan.count[parts]), problem.slots[server]), prepend=0)
+        gain = int(saved @ taken)
         if gain and queue and -gain > queue[0][0]:
             heapq.heappush(queue, (-gain, server))
         elif gain:
-            present[pairs.user[own[server][keenest]]] -= saved[keenest]
+            present[parts] -= saved * (taken > 0)
             chosen[server], more = True, more - 1
     return chosen

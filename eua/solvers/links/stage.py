@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from eua.arrays import Floats, Ints, Mask
+from eua.arrays import Floats, Mask
+from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.flows.flow import Network
 from eua.solvers.links import program
@@ -32,7 +33,7 @@ class LinkStage:
             limit = min(limit, plan.problem.max_servers)
         self._limit, self._extra, self.served = limit, limit - plan.cost, plan.allocated
         self.search = Search(replace(plan.problem, max_cost=limit), clock, goals=_GOALS)
-        self.search.offer(plan.assignment)
+        self.search.offer(plan.plan)
         self.bounded = False  # whether the bound on the length is worth stating
         self._settled = False  # whether reassigning on the same servers is not worth another try
         self._tried: set[bytes] = set()
@@ -46,14 +47,14 @@ class LinkStage:
         search, problem = self.search, self.search.problem
         if self.proven:
             return
-        quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.assignment, search.hired)
+        quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.plan, search.hired)
         if quick and self._market_chooses:
             self._haggle(_ROUNDS, _CALM if self._extra else 1, tries=2)
-        if self._may_be_shorter(first[1]):
+        if search.plan is first[0] or self._may_be_shorter(first[1]):
             self._reassign(*first)
-        if self._extra and (more := self._limit - int(search.hired.sum())):
-            chosen = with_more_servers(problem, search.assignment, more, search.clock)
-            self._reassign(search.assignment, chosen)
+        if self._extra and (more := self._limit - int(problem.cost @ search.hired)):
+            chosen = with_more_servers(problem, search.plan, more, search.clock)
+            self._reassign(search.plan, chosen)
         self._polish(_RELOCATIONS if quick else 0)
 
     def improve(self, effort: int = 1) -> None:
@@ -88,14 +89,16 @@ class LinkStage:
         nearest = np.minimum.reduceat(
             problem.whole_lengths(pairs), pairs.starts[:-1][pairs.per_user > 0]
         )
-        return np.sort(nearest)[: self.served].sum() < self.search.values[measures.length]
+        order = np.argsort(nearest)
+        people = np.minimum(np.cumsum(problem.counts[pairs.per_user > 0][order]), self.served)
+        return nearest[order] @ np.diff(people, prepend=0) < self.search.values[measures.length]
 
-    def _reassign(self, start: Ints, chosen: Mask, *, roughly: bool = False) -> None:
+    def _reassign(self, start: Plan, chosen: Mask, *, roughly: bool = False) -> None:
         search = self.search
         reach = _REACH * self._market.price if roughly and self.bounded else None
         if search.offer(reassign(search.problem, start, chosen, search.clock, reach)):
             self._settled = reach is None
-        elif start is search.assignment and reach is None:
+        elif start is search.plan and reach is None:
             self._settled = True
 
     def _polish(self, rounds: int) -> None:
@@ -103,24 +106,24 @@ class LinkStage:
         search = self.search
         for rounds_left in reversed(range(rounds + 1)):
             if not search.clock.remaining or not search.offer(
-                relocate(search.problem, search.assignment)
+                relocate(search.problem, search.plan)
             ):
                 break
             self._settled = not rounds
             if rounds_left:
-                self._reassign(search.assignment, search.hired, roughly=True)
+                self._reassign(search.plan, search.hired, roughly=True)
         if not self._settled and not self.proven:
-            self._reassign(search.assignment, search.hired)
+            self._reassign(search.plan, search.hired)
 
     @cached_property
     def _network(self) -> Network:
-        return Network.unmerged(self.search.problem.pairs)
+        return Network.unmerged(self.search.problem.pairs, self.search.problem.counts)
 
     @cached_property
     def _market(self) -> Market:
         problem, pairs = self.search.problem, self.search.problem.pairs
         keep, forced = np.ones(len(pairs), dtype=bool), np.zeros(problem.n_servers, dtype=bool)
-        if problem.uniform and self.served < np.count_nonzero(pairs.per_user):
+        if problem.uniform and self.served < problem.reachable:
             flow = self._network.flow(problem.slots)
             if flow.served == self.served:  # crowded servers are then hired, and full of their own
                 crowded, forced = flow.crowded()
@@ -128,6 +131,7 @@ class LinkStage:
         market = Market(
             pairs.where(keep),
             problem.lengths[keep],
+            problem.counts,
             problem.slots,
             problem.cost,
             self.served,
@@ -157,10 +161,10 @@ class LinkStage:
                 flow = self._network.flow(search.problem.slots * chosen)
                 if flow.served >= self.served:
                     tries -= 1
-                    self._reassign(flow.assignment(), chosen, roughly=True)
+                    self._reassign(flow.plan(), chosen, roughly=True)
 
     def _favourites(self, share: Floats) -> Mask:
         order = np.argsort(-share, kind="stable")
         chosen = np.zeros(len(share), dtype=bool)
         chosen[order[np.cumsum(self.search.problem.cost[order]) <= self._limit]] = True
-        return chosen
+        return chosen | self.search.problem.required

@@ -13,7 +13,7 @@ def bounding_cost(search: Search) -> Iterator[None]:
     """Only the bound is taken from the other thread, so its timing cannot change the answer."""
     clock, tick = search.clock, search.clock.on_tick
     shadow = Search(search.problem, Clock(clock.deadline))
-    shadow.offer(search.assignment)
+    shadow.offer(search.plan)
 
     def work() -> None:
         with suppress(OutOfTime):

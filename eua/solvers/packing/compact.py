@@ -8,12 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import CLOUD, Floats, Ints, renumber, sum_by
+from eua.arrays import Floats, Ints, sum_by
 from eua.model.pairs import Pairs
+from eua.model.plan import Plan
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
 from eua.solvers.packing.loads import Bins, Loads
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 
 FEW_SERVERS = 10
@@ -37,7 +39,7 @@ class Compact:
         self._bins = bins = Bins(problem)
         self._loads = loads = Loads(program, problem, bins, search.clock)
         previous = problem.previous
-        self._network = Network.merged(bins.pairs, None if previous is None else previous + 1)
+        self._network = Network.merged(bins.pairs, problem.counts, _homes(problem))
         search.clock.tick()
         modelled = self._network.pairs.where((loads.most_held > 0)[self._network.pairs.server])
         self._edges, self._size = self._pool(modelled) if pooled else (modelled, self._network.size)
@@ -47,7 +49,7 @@ class Compact:
         arrivals = (edges.server, self._sent, 1), (np.arange(edges.n_servers), loads.held, -1)
         program.add_rows(edges.n_servers, *arrivals, at_least=0, at_most=0)
         if problem.max_servers is not None:
-            program.add_rows(1, (0, loads.hired, 1), at_most=problem.max_servers)
+            program.add_rows(1, (0, loads.hired[~problem.required], 1), at_most=problem.max_servers)
 
     def most_users(self) -> None:
         search = self.search
@@ -134,11 +136,12 @@ class Compact:
         self._program.add_rows(1, (0, self._loads.held, 1), at_least=least)
 
     def _anchor(self) -> None:
-        pairs, assignment = self.search.problem.pairs, self.search.assignment
-        contested = np.zeros(pairs.n_servers + 1, dtype=bool)
-        contested[pairs.server[assignment[pairs.user] == CLOUD]] = contested[CLOUD] = True
+        pairs, plan = self.search.problem.pairs, self.search.plan
+        loose = plan.per_user(pairs.n_users) < self.search.problem.counts
+        contested = pairs.where(loose[pairs.user]).per_server > 0
+        loose[plan.user[contested[plan.server]]] = True
         kept = self._size.copy()
-        kept[self._network.group_of[contested[assignment]]] = 0
+        kept[self._network.group_of[loose]] = 0
         self._program.add_rows(len(kept), (self._edges.user, self._sent, 1), at_least=kept)
 
     def _hold_users(self) -> tuple[Ints, int]:
@@ -147,9 +150,18 @@ class Compact:
         previous = self.search.problem.previous
         if previous is None:
             return self._sent[:0], 0
-        home = previous[self._network.example[self._edges.user]]
-        staying = self._sent[home == self._bins.server[self._edges.server]]
-        return staying, int((previous != CLOUD).sum())
+        network, edges = self._network, self._edges
+        were = Plan.gathered(network.group_of[previous.user], previous.server, previous.count)
+        most = were.at(edges.user, self._bins.server[edges.server])
+        staying, limited = self._sent[most > 0], most[most > 0] < self._size[edges.user[most > 0]]
+        # Of those sent to a server, only as many as were there before count as staying.
+        counted = self._program.add_variables(most[most > 0][limited], integer=True)
+        rows = np.arange(len(counted))
+        self._program.add_rows(
+            len(rows), (rows, counted, 1), (rows, staying[limited], -1), at_most=0
+        )
+        staying[limited] = counted
+        return staying, self.search.problem.could_stay
 
     def _hire_all_or_link(self) -> None:
         if self.search.problem.max_servers is None:
@@ -187,5 +199,21 @@ class Compact:
             self._last_flow = flow = self._network.flow(self._loads.slots(values))
         else:
             sent = np.rint(values[self._sent]).astype(np.int64)
-            flow = Flow(self._network, self._edges, self._edges.user, self._edges.server, sent)
-        self.search.offer(problem.trimmed(renumber(flow.assignment(), self._bins.server)))
+            used = self._edges.where(sent > 0)
+            flow = Flow(self._network, self._edges, used.user, used.server, sent[sent > 0])
+        plan = flow.plan().renumbered(np.arange(problem.n_users), self._bins.server)
+        self.search.offer(problem.trimmed(plan))
+
+
+def _homes(problem: Problem) -> Ints | None:
+    """Rows may merge only if they were wholly on the same server, or wholly on none."""
+    if (previous := problem.previous) is None:
+        return None
+    home = np.zeros(problem.n_users, dtype=np.int64)
+    whole = (previous.count == problem.counts[previous.user]) & (
+        previous.per_user(problem.n_users) == problem.counts
+    )[previous.user]
+    home[previous.user] = np.where(
+        whole, 1 + previous.server, 1 + problem.n_servers + previous.user
+    )
+    return home

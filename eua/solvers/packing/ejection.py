@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from eua.arrays import CLOUD
+from eua.solvers.packing.people import on_people
 from eua.solvers.packing.placement import Packing
 from eua.solvers.search import Search
 
@@ -13,14 +14,17 @@ _STEPS_PER_SWAP = 20
 _STEPS_PER_RESTART = 600
 
 
-def serve_more(search: Search, patience: int, seed: int = 0) -> None:
+@on_people
+def serve_more(search: Search, patience: int, seed: int) -> None:
     """Trade cloud users for served ones, one for one, until somebody else fits in."""
     packing = Packing(search, seed)
     if search.problem.max_servers is None:
         packing.open = [True] * len(packing.open)
     guards, demand, rng = packing.guards, packing.demand, packing.rng
     size = search.problem.user_size.tolist()
-    waiting = np.flatnonzero((search.assignment == CLOUD) & (search.problem.pairs.per_user > 0))
+    waiting = np.flatnonzero(
+        (np.array(packing.server_of) == CLOUD) & (search.problem.pairs.per_user > 0)
+    )
     cloud: list[int] = waiting.tolist()
     step = last_success = 0
     try:
@@ -49,10 +53,11 @@ def serve_more(search: Search, patience: int, seed: int = 0) -> None:
                 packing.place(user, server)
                 cloud[index] = leaving
     finally:
-        search.offer(np.array(packing.server_of))
+        search.offer(packing.plan())
 
 
-def hire_fewer(search: Search, patience: int, seed: int = 0) -> None:
+@on_people
+def hire_fewer(search: Search, patience: int, seed: int) -> None:
     """Close a server and find room for its users; a user gains weight each time it must wait."""
     packing = Packing(search, seed)
     problem, rng = search.problem, packing.rng
@@ -110,7 +115,7 @@ def hire_fewer(search: Search, patience: int, seed: int = 0) -> None:
             packing, spent = Packing(search, seed + step), search.cost
             waiting.clear()
         if not waiting:
-            if search.offer(np.array(packing.server_of)):
+            if search.offer(packing.plan()):
                 last_success = step
             if not close_lightest():
                 return

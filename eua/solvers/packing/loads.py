@@ -28,6 +28,7 @@ class Bins:
         keys, bin_of_pair = np.unique(key, return_inverse=True)
         self.server, self.kind = np.divmod(keys, len(workloads))
         self.pairs = Pairs(pairs.user, bin_of_pair, pairs.metres, pairs.n_users, len(keys))
+        self.people = self.pairs.totals(problem.counts)
         self._starts = starts_of(self.server, problem.n_servers)
 
     def of(self, server: int) -> Ints:
@@ -63,7 +64,7 @@ class Loads:
         for servers in _identical_servers(problem):
             clock.tick()
             own, twins = bins.of(servers[0]), len(servers)
-            available = bins.pairs.per_server[own]
+            available = bins.people[own]
             most = min(_PARTIAL_PATTERNS_PER_SERVER * twins, _MOST_PARTIAL_PATTERNS)
             patterns = maximal_patterns(
                 workloads[bins.kind[own]], available, problem.capacity[servers[0]], most
@@ -76,7 +77,7 @@ class Loads:
                 self.most_hired[servers[0]] = twins
                 self.most_held[own] = patterns.max(axis=0)
         self.hired = program.add_variables(self.most_hired, integer=True)
-        self.held = program.add_variables(bins.pairs.per_server, integer=False)
+        self.held = program.add_variables(bins.people, integer=False)
         for servers, patterns in filled:
             self._add_patterns(program, servers, patterns)
         for server in singles:
@@ -110,7 +111,7 @@ class Loads:
         own, hired = self.bins.of(server), self.hired[server]
         workloads, capacity = problem.kinds[0][self.bins.kind[own]], problem.capacity[server]
         copies = [copies_that_fit(workload, capacity[None, :])[0] for workload in workloads]
-        self.most_held[own] = most = np.minimum(copies, self.bins.pairs.per_server[own])
+        self.most_held[own] = most = np.minimum(copies, self.bins.people[own])
         counts = self.held[own]
         program.make_integer(counts)
         for amounts, most_amount in zip(workloads.T, capacity.tolist(), strict=True):
@@ -126,6 +127,6 @@ def _identical_servers(problem: Problem) -> list[Ints]:
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))
     identity = np.arange(problem.n_servers) * (problem.previous is not None)
-    traits = np.column_stack([covered, problem.capacity, problem.cost, identity])
+    traits = np.column_stack([covered, problem.capacity, problem.cost, problem.required, identity])
     classes, label = np.unique(traits, axis=0, return_inverse=True)
     return [each for each in members(label.ravel(), len(classes)) if pairs.per_server[each[0]]]

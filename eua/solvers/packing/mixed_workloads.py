@@ -7,8 +7,6 @@ import math
 from functools import partial
 from itertools import count
 
-import numpy as np
-
 from eua.solvers import measures
 from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
@@ -17,6 +15,7 @@ from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.packing import ejection, neighbourhoods
 from eua.solvers.packing.alongside import bounding_cost
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
+from eua.solvers.packing.people import can_move_people
 from eua.solvers.search import Search
 from eua.solvers.steps import Step, run
 
@@ -59,11 +58,12 @@ def _fits_a_program(search: Search) -> bool:
 
 def _too_large_to_prove(search: Search) -> bool:
     """Local search then makes better use of a limited time than a program would."""
-    return not _fits_a_program(search) and math.isfinite(search.clock.deadline)
+    too_large = not _fits_a_program(search) and can_move_people(search.problem)
+    return too_large and math.isfinite(search.clock.deadline)
 
 
 def _patience_for_users(search: Search) -> int:
-    return 2 * search.problem.n_users
+    return 2 * search.problem.n_people
 
 
 def _patience_for_cost(search: Search) -> int:
@@ -76,12 +76,13 @@ def _quick(search: Search) -> bool:
 
 
 def _bound_users(search: Search) -> None:
+    problem = search.problem
     counting.bound_users(search)
-    search.bound_users(Network.merged(search.problem.pairs).flow(search.problem.slots).served)
+    search.bound_users(Network.merged(problem.pairs, problem.counts).flow(problem.slots).served)
 
 
 def _eject_for_users(search: Search) -> None:
-    ejection.serve_more(search, _patience_for_users(search))
+    ejection.serve_more(search, _patience_for_users(search), 0)
 
 
 def _eject_early_for_cost(search: Search) -> None:
@@ -117,7 +118,7 @@ def _prove_users(search: Search) -> None:
 
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
-    ejection.hire_fewer(search, _patience_for_cost(search))
+    ejection.hire_fewer(search, _patience_for_cost(search), 0)
 
 
 def _dive(search: Search) -> None:
@@ -136,7 +137,7 @@ def _neighbourhood_cost(search: Search) -> None:
 
 
 def _anchored_cost(search: Search) -> None:
-    if _quick(search) and search.allocated < np.count_nonzero(search.problem.pairs.per_user):
+    if _quick(search) and search.allocated < search.problem.reachable:
         with bounding_cost(search):  # an anchored program proves nothing itself
             Compact(search, nodes=_ANCHORED_NODES).least_cost(anchored=True)
 

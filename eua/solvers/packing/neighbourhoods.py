@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, positions_in, renumber
+from eua.arrays import CLOUD, Ints, positions_in
+from eua.model.plan import Plan
 from eua.solvers.flows import counting
 from eua.solvers.packing.compact import Compact
 from eua.solvers.search import Search
@@ -52,22 +53,21 @@ def _around(search: Search, centre: int, rng: np.random.Generator) -> Ints:
 
 
 def _resolve(search: Search, servers: Ints, goal: Callable[[Compact], None]) -> bool:
-    problem, assignment = search.problem, search.assignment.copy()
+    problem, plan = search.problem, search.plan
     local = positions_in(servers, problem.n_servers)
-    current = renumber(assignment, local)
+    elsewhere = plan.where(local[plan.server] == CLOUD)
     covered = np.zeros(problem.n_users, dtype=bool)
     covered[problem.pairs.user[local[problem.pairs.server] != CLOUD]] = True
-    users = np.flatnonzero((current != CLOUD) | (covered & (assignment == CLOUD)))
-    piece = problem.among(users, servers)
+    users = np.flatnonzero(covered & (elsewhere.per_user(problem.n_users) < problem.counts))
+    piece = problem.among(users, servers, elsewhere)
     # Users of one workload merge into few variables; users who all differ do not.
     if not len(users) or (len(piece.pairs) > _MOST_PAIRS and len(piece.kinds[0]) > _FEW_KINDS):
         return False
     if problem.max_servers is not None:
-        hired_elsewhere = int(search.hired.sum() - search.hired[servers].sum())
+        hired_elsewhere = int((search.hired & ~problem.required & (local == CLOUD)).sum())
         piece = replace(piece, max_servers=problem.max_servers - hired_elsewhere)
     part = Search(piece, search.clock)
-    part.offer(current[users])
+    part.offer(plan.renumbered(positions_in(users, problem.n_users), local))
     counting.bound_cost(part)
     goal(Compact(part, nodes=_NODES))
-    assignment[users] = renumber(part.assignment, servers)
-    return search.offer(assignment)
+    return search.offer(Plan.joined([elsewhere, part.plan.renumbered(users, servers)]))

@@ -3,7 +3,10 @@
 import math
 import random
 
+import numpy as np
+
 from eua.arrays import CLOUD
+from eua.model.plan import Plan
 from eua.solvers.search import Search
 
 _MOST_SERVERS_TRIED = 24
@@ -31,16 +34,17 @@ class Packing:
         packed = [pack(workload) for workload in workloads.tolist()]
         self.guards = pack([1 << width.bit_length()] * len(shifts))
         self.demand = [packed[each] for each in kind.tolist()]
-        self.room = [
-            self.guards + pack(row) for row in problem.room_left(search.assignment).tolist()
-        ]
-        self.server_of: list[int] = search.assignment.tolist()
+        self.room = [self.guards + pack(row) for row in problem.room_left(search.plan).tolist()]
+        self.server_of: list[int] = search.plan.assignment(problem.n_users).tolist()
         self.users_on: list[list[int]] = [[] for _ in range(problem.n_servers)]
         for user, server in enumerate(self.server_of):
             if server != CLOUD:
                 self.users_on[server].append(user)
         free = (problem.cost == 0) & (problem.max_servers is None)
         self.open: list[bool] = (search.hired | free).tolist()
+
+    def plan(self) -> Plan:
+        return Plan.of(np.array(self.server_of))
 
     def open_servers(self, user: int) -> list[int]:
         servers = [each for each in self.problem.pairs.servers_of(user).tolist() if self.open[each]]

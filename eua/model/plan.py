@@ -1,0 +1,111 @@
+"""Who goes where, when a row of users may be split among servers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from eua.arrays import CLOUD, Ints, Mask, spans, sum_by
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """`count[p]` people of the row `user[p]` go to `server[p]`. No pair is repeated."""
+
+    user: Ints
+    server: Ints
+    count: Ints
+
+    @classmethod
+    def empty(cls) -> Plan:
+        return cls.of(np.zeros(0, dtype=np.int64))
+
+    @classmethod
+    def of(cls, assignment: Ints) -> Plan:
+        """From each user's server, where a row is one person."""
+        user = np.flatnonzero(assignment != CLOUD)
+        return cls(user, assignment[user], np.ones(len(user), dtype=np.int64))
+
+    @classmethod
+    def gathered(cls, user: Ints, server: Ints, count: Ints) -> Plan:
+        """From parts that may repeat a pair, or be empty. They come out sorted."""
+        keys, part = np.unique(pair_keys(user, server), return_inverse=True)
+        totals = sum_by(part, count, len(keys))
+        return cls(keys >> 32, keys & 0xFFFFFFFF, totals).where(totals > 0)
+
+    @classmethod
+    def joined(cls, plans: Iterable[Plan]) -> Plan:
+        """Of plans that have no pair in common."""
+        columns = zip(*((each.user, each.server, each.count) for each in plans), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    def __add__(self, other: Plan) -> Plan:
+        both = Plan.joined((self, other))
+        return Plan.gathered(both.user, both.server, both.count)
+
+    def __sub__(self, other: Plan) -> Plan:
+        return self + Plan(other.user, other.server, -other.count)
+
+    def __and__(self, other: Plan) -> Plan:
+        """Those who are in the same place in both."""
+        count = np.minimum(self.count, other.at(self.user, self.server))
+        return Plan(self.user, self.server, count).where(count > 0)
+
+    @cached_property
+    def total(self) -> int:
+        return int(self.count.sum())
+
+    def at(self, user: Ints, server: Ints) -> Ints:
+        """How many are on each of these pairs."""
+        return look_up(pair_keys(self.user, self.server), self.count, pair_keys(user, server), 0)
+
+    def per_server(self, n_servers: int) -> Ints:
+        return sum_by(self.server, self.count, n_servers)
+
+    def per_user(self, n_users: int) -> Ints:
+        return sum_by(self.user, self.count, n_users)
+
+    def assignment(self, n_users: int) -> Ints:
+        """Each row's server: of a split row, the one that takes most."""
+        assignment = np.full(n_users, CLOUD)
+        order = (
+            np.argsort(self.count, kind="stable") if self.total > len(self.count) else slice(None)
+        )
+        assignment[self.user[order]] = self.server[order]
+        return assignment
+
+    def where(self, keep: Mask | Ints) -> Plan:
+        return Plan(self.user[keep], self.server[keep], self.count[keep])
+
+    def renumbered(self, users: Ints, servers: Ints) -> Plan:
+        """Map both indices, dropping the parts for which either becomes -1."""
+        user, server = users[self.user], servers[self.server]
+        return Plan(user, server, self.count).where((user >= 0) & (server >= 0))
+
+    def by_person(self, counts: Ints) -> Ints:
+        """The assignment once each row is repeated `counts` times."""
+        order = np.argsort(self.user, kind="stable")
+        assignment = np.full(counts.sum(), CLOUD)
+        places = spans(np.cumsum(counts) - counts, self.per_user(len(counts)))
+        assignment[places] = np.repeat(self.server[order], self.count[order])
+        return assignment
+
+    def folded(self, counts: Ints) -> Plan:
+        """From a plan for repeated rows, back to the rows."""
+        row = np.repeat(np.arange(len(counts)), counts)
+        return Plan.gathered(row[self.user], self.server, self.count)
+
+
+def pair_keys(user: Ints, server: Ints) -> Ints:
+    return (user.astype(np.int64) << 32) + server
+
+
+def look_up(keys: Ints, values: np.ndarray, wanted: Ints, absent: float) -> np.ndarray:
+    if not len(keys):
+        return np.full(len(wanted), absent, dtype=values.dtype)
+    order = np.argsort(keys, kind="stable")
+    found = order[np.minimum(np.searchsorted(keys[order], wanted), len(keys) - 1)]
+    return np.where(keys[found] == wanted, values[found], absent)
