@@ -79,7 +79,18 @@ def _pooled_first(patch):
     patch.setattr(budget, "_TRADES", 0)
 
 
-PATHS = [_nothing, _cuts_alone, _compact_alone, _resource_rows, _pooled_first]
+def _windows(patch):
+    _cuts_alone(patch)
+    patch.setattr(one_workload, "_far_from_proven", lambda search: not search.proven)
+    patch.setattr(one_workload.windows, "SERVERS", 1)
+    patch.setattr(cuts, "solve_master", _unless_limited(cuts.solve_master))
+
+
+def _unless_limited(solve):
+    return lambda pool, **limit: pool.search.hired if limit else solve(pool)
+
+
+PATHS = [_nothing, _windows, _cuts_alone, _compact_alone, _resource_rows, _pooled_first]
 
 
 @pytest.mark.parametrize("force", PATHS)

@@ -69,7 +69,7 @@ def _server(result: Result, server: int) -> None:
     colour = colours_of([result.solver])[result.solver]
     amounts = zip(instance.resources, result.load[server], instance.capacity[server], strict=True)
     rows = [
-        text.Meter(name, f"{load:,.6g} of {capacity:,.6g}", share[k])
+        text.Meter(name, f"{load:,.10g} of {capacity:,.10g}", share[k])
         for k, (name, load, capacity) in enumerate(amounts)
     ]
     text.meters(row._replace(colour=colour) if fullest[k] else row for k, row in enumerate(rows))

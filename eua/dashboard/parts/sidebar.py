@@ -132,7 +132,7 @@ def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
 
 def _main_sliders(dataset: Dataset) -> None:
     sized = gives(dataset.sites, *dataset.resources)
-    _slider(dataset, "Users", "users", help="How many people are using the app.")
+    _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
     _slider(
         dataset,
         "Servers available",

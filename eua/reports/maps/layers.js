@@ -119,7 +119,8 @@ function euaShow(map, group, scene) {
     const reachable = new Set(kind === "server" ? reach?.[servers.indexOf(focus)] : []);
     if (reachable.size) {
       const lines = [...reachable].map((j) => [focus.at, users.at[j]]);
-      const style = { color: focus.colour ?? grey, weight: 1.2, opacity: 0.8, dashArray: "2 4" };
+      const opacity = Math.max(0.3, Math.min(0.9, 20 / lines.length));
+      const style = { color: focus.colour ?? grey, weight: 1, opacity, dashArray: "2 4" };
       L.polyline(lines, { ...decoration, ...style }).addTo(group);
     } else if (focus && !reach) {
       const style = { color: focus.colour ?? grey, weight: 2, fill: true, fillOpacity: 0.14 };

@@ -134,7 +134,7 @@ def round_relaxation(pool: CutPool) -> None:
         pool.repair(hired > 0.5)
 
 
-def solve_master(pool: CutPool) -> Mask:
+def solve_master(pool: CutPool, **options: float) -> Mask:
     """Raise the bound by the cuts so far, and test each choice met. Returns the last of them."""
     search = pool.search
     choices, given = [search.hired], len(pool.need)
@@ -154,6 +154,10 @@ def solve_master(pool: CutPool) -> Mask:
         test, search.bound_cost, lambda: search.proven or int(cost @ choices[-1]) <= known
     )
     program.minimise(
-        Objective(hired, cost), search.clock, listener, below=search.cost, **_MASTER_OPTIONS
+        Objective(hired, cost),
+        search.clock,
+        listener,
+        below=search.cost,
+        **_MASTER_OPTIONS | options,
     )
     return choices[-1]

@@ -1,6 +1,6 @@
 """The exact method when all users share one workload. See docs/methods.md."""
 
-from eua.solvers.flows import counting, cuts
+from eua.solvers.flows import counting, cuts, windows
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.reduction import split
 from eua.solvers.flows.swaps import swap_search
@@ -71,7 +71,17 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
         patience = min(_SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
         swap_search(pool, pool.search.hired, patience)
     for pool in pools:
+        if pool.search.problem.n_servers > 2 * windows.SERVERS and _far_from_proven(pool.search):
+            swap_search(pool, cuts.solve_master(pool, mip_max_nodes=1), _SWAPS_PER_ROUND)
+            for masters in (0, 2):
+                if _far_from_proven(pool.search):
+                    windows.improve(pool, masters)
+    for pool in pools:
         _prove(pool)
+
+
+def _far_from_proven(search: Search) -> bool:
+    return search.cost - search.cost_bound > 2 * search.problem.cost.mean()
 
 
 def _prove(pool: cuts.CutPool) -> None:

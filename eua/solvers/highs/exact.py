@@ -20,7 +20,7 @@ _ROUGH_STEPS = 2**15
 _FINEST = 2**11  # the largest amount keeps this many steps, however many of them fit
 _LARGEST_WEIGHT = 10**6
 _DOUBT = 1e-7  # the share of a rough objective that may be error
-_NEAR = 1e-6
+NEAR = 1e-6
 _DIGIT_BITS = 10
 _UNSOUND = "HiGHS failed: its answer breaks a constraint that it was given"
 
@@ -110,7 +110,7 @@ class NearObjective(Objective):
     """A total that need only be proven to a millionth, and whose variables may be fractions."""
 
     def value(self, values: Floats) -> int:
-        return math.ceil(self.weights @ values[self.variables] * (1 + _NEAR))
+        return math.ceil(self.weights @ values[self.variables] * (1 + NEAR))
 
     def reaches(self, optimum: float, value: int) -> bool:
         return True

@@ -9,6 +9,7 @@ from eua.arrays import Floats, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.flows.flow import Network
+from eua.solvers.highs.exact import NEAR
 from eua.solvers.links import program
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.prices import Market
@@ -150,7 +151,8 @@ class LinkStage:
             choices.append(hired >= 1)
             self.bounded = True
             search.clock.on_tick()
-        search.bound(measures.length, market.bound)
+        near = search.values[measures.length] <= market.bound * (1 + NEAR)
+        search.bound(measures.length, search.values[measures.length] if near else market.bound)
         if not self._market_chooses:
             return
         for chosen in [self._favourites(market.share), *choices[: rounds // 2 : -1]]:
