@@ -27,7 +27,10 @@ def spans(starts: Ints, lengths: Ints) -> Ints:
 def sum_by(labels: Ints, amounts: Ints, count: int) -> Ints:
     """Exact integer totals of `amounts` (numbers or rows) for each label."""
     totals = np.zeros((count, *amounts.shape[1:]), dtype=np.int64)
-    np.add.at(totals, labels, amounts)
+    if amounts.ndim == 1:
+        np.add.at(totals, labels, amounts)
+    for column in range(amounts.shape[1] if amounts.ndim > 1 else 0):  # far faster than by rows
+        totals[:, column] = sum_by(labels, amounts[:, column], count)
     return totals
 
 

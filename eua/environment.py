@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+DASHBOARD_FILES = "EUA_DASHBOARD_FILES"  # how `eua dashboard` hands its data flags to the app
 _PACKAGE = Path(__file__).parent
 
 

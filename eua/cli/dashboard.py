@@ -1,11 +1,14 @@
 """`eua dashboard`."""
 
 import argparse
+import json
 import os
 import subprocess
 import sys
 
-from eua.environment import bundled
+import eua
+from eua.cli import options as shared
+from eua.environment import DASHBOARD_FILES, bundled
 from eua.errors import InputError
 
 
@@ -14,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--host", default="127.0.0.1", metavar="H", help="address to listen on (127.0.0.1)"
     )
+    shared.add_data_options(parser)
     parser.set_defaults(command=_run)
 
 
@@ -25,6 +29,11 @@ def _run(options: argparse.Namespace) -> None:
         if not 0 < options.port < 2**16:
             raise InputError(f"the port is {options.port}; give one from 1 to 65535")
         command += ["--server.port", str(options.port)]
+    os.environ.pop(DASHBOARD_FILES, None)
+    if files := shared.given_files(options):
+        dataset = shared.load_dataset(options)  # so that a bad file is an error here, not on a page
+        shared.print_notes((*dataset.account, *eua.build_scenario(dataset).notes), to_stdout=True)
+        os.environ[DASHBOARD_FILES] = json.dumps(files)
     if os.name == "nt":  # Windows cannot replace a process
         sys.exit(subprocess.call(command))
     os.execv(sys.executable, command)

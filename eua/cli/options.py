@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
 
 
-def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+def add_data_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data (by default, Melbourne's CBD)").add_argument
     add(
         "--servers",
@@ -39,6 +39,9 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355")
     add("--encoding", metavar="NAME", help="for text that is not Unicode, as in cp1251")
 
+
+def add_scenario_options(parser: argparse.ArgumentParser) -> None:
+    add_data_options(parser)
     add = parser.add_argument_group("scenario (drawn only where the files lack it)").add_argument
     add("--recipe", choices=tuple(RADII),
         help="as the paper's text has it (stated), or like its sample instances")  # fmt: skip
@@ -62,7 +65,8 @@ def given_settings(options: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def load_dataset(options: argparse.Namespace) -> eua.Dataset:
+def given_files(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords for `read_dataset`, or none."""
     reading = {
         "links": options.links,
         "resources": options.resources,
@@ -73,12 +77,17 @@ def load_dataset(options: argparse.Namespace) -> eua.Dataset:
         "encoding": options.encoding,
     }
     if options.servers is not None or options.users is not None:
-        return eua.read_dataset(options.servers, options.users, **reading)
+        return {"servers": options.servers, "users": options.users, **reading}
     if any(reading.values()):
         raise InputError(
             "options for reading files were given, but no file; add --servers or --users"
         )
-    return eua.load_melbourne()
+    return {}
+
+
+def load_dataset(options: argparse.Namespace) -> eua.Dataset:
+    files = given_files(options)
+    return eua.read_dataset(**files) if files else eua.load_melbourne()
 
 
 def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:

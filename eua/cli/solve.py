@@ -69,10 +69,12 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 
 def _status(best: eua.Result) -> str:
+    from eua.reports.explanation import telling_gaps
+
+    gaps = {each.goal.key: each.bound for each in telling_gaps(best) if each.bound}
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
-    if best.allocated_bound not in (None, best.allocated):
-        users += f" (at most {best.allocated_bound:,})"
-    if best.mean_link_bound and best.extra_servers is not None:
-        links = f"mean link {best.mean_link:,.1f} (at least {best.mean_link_bound:,.1f})"
-        return f"{users}, {servers}, {links}"
-    return f"{users}, {servers}" + (f" (at least {best.hired_bound:,})" if best.hired_bound else "")
+    users += f" (at most {gaps['allocated']:,})" if "allocated" in gaps else ""
+    servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""
+    if "mean_link" in gaps:
+        servers += f", mean link {best.mean_link:,.1f} (at least {gaps['mean_link']:,.1f})"
+    return f"{users}, {servers}"

@@ -44,4 +44,5 @@ def main() -> None:
         text.notice(str(error), error=True)
     else:
         state.write_url(data.current())
+    data.remember_upload()
     jobs.end_run()

@@ -21,6 +21,7 @@ _MOST_JOBS = 24
 _MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds them
 _PATIENCE_SECONDS = 0.3
 _POLL_SECONDS = 0.5
+_REST = 3
 
 
 class Job(Generic[T]):
@@ -93,6 +94,7 @@ class Job(Generic[T]):
 class _Board:
     def __init__(self) -> None:
         self.jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()
+        self.begun_at = 0.0
         self.wanted: set[Hashable] = set()
         self.shown: dict[Job[Any], tuple[bool, object]] = {}
 
@@ -130,7 +132,7 @@ def forget_all() -> None:
 
 def begin_run() -> None:
     board = _board()
-    board.wanted, board.shown = set(), {}
+    board.wanted, board.shown, board.begun_at = set(), {}, time.perf_counter()
 
 
 def end_run() -> None:
@@ -151,8 +153,10 @@ def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> Non
     @st.fragment(run_every=_POLL_SECONDS)
     def progress() -> None:
         # Not at once: this also runs as part of the page, which must first be drawn to its end.
-        settled = time.perf_counter() - drawn_at > _POLL_SECONDS / 2
-        if settled and (not job.running or job.latest is not shown):
+        waited = time.perf_counter() - drawn_at
+        # A page that is slow to draw must leave the search most of the time.
+        news = job.latest is not shown and waited > _REST * (drawn_at - _board().begun_at)
+        if waited > _POLL_SECONDS / 2 and (news or not job.running):
             st.rerun()
         fraction, words = job.fraction, label
         if job.waiting:

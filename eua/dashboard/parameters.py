@@ -30,7 +30,9 @@ class Parameter:
 
 
 def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Parameter]:
-    most_users = MOST_SCATTERED_USERS if dataset.users is None else people_in(dataset) or 0
+    most_users = people_in(dataset)
+    if most_users is None:
+        most_users = max(MOST_SCATTERED_USERS, 2 * default_user_count(dataset))
     return {
         "users": _number(default_user_count(dataset), min(4, most_users), most_users),
         "servers": _number(100, 10, 100),

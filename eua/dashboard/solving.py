@@ -1,6 +1,6 @@
 """The current scenario, and its answers from background solves."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -22,6 +22,7 @@ from eua.solvers.engine import resume, solve
 _SLOW_SOLVER_SECONDS = 60
 _GLIMPSE_SECONDS = 1
 _FINISHING_SECONDS = 0.9
+CITY_ROWS = 20_000
 _LONGER = 6
 _LONGEST_SECONDS = 3600
 
@@ -142,6 +143,13 @@ class Answer:
             weight=len(instance.coverage),
             seconds=seconds,
         )
+
+
+def others_beside(shown: Answer, scenario: Scenario, solvers: Iterable[str]) -> dict[str, Answer]:
+    """On a city they wait until its search ends, as all Python threads share one core."""
+    if shown.running and scenario.instance.n_users > CITY_ROWS:
+        return {}
+    return {name: Answer(scenario, name) for name in solvers}
 
 
 def _nobody_allocated(instance: Instance, solver: str) -> Result:

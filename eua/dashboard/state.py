@@ -7,6 +7,7 @@ from typing import Any
 
 import streamlit as st
 
+from eua.dashboard import data
 from eua.dashboard.parameters import Parameter, parameters
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.settings import RADII, Settings
@@ -16,6 +17,7 @@ _RADII = ("radius_min", "radius_max")
 _SOURCES = {
     "upload": "This link was made with uploaded data, which does not travel with a link. "
     "You are seeing its settings on other data; add the files under Your data.",
+    "files": "This link was made on a dashboard that was started on other files.",
     "stand-in": "This link was made on the synthetic stand-in data, so the picture here differs.",
     "melbourne": "This link was made on the real Melbourne data, so the picture here differs.",
 }
@@ -126,7 +128,9 @@ def selection() -> tuple[str, str] | None:
 
 
 def _source(dataset: Dataset) -> str:
-    return "upload" if not dataset.melbourne else "stand-in" if dataset.synthetic else "melbourne"
+    if not dataset.melbourne:
+        return "upload" if data.uploaded() else "files"
+    return "stand-in" if dataset.synthetic else "melbourne"
 
 
 def _read(name: str, parameter: Parameter) -> tuple[Any, str]:

@@ -4,7 +4,7 @@ import hashlib
 import inspect
 import json
 import threading
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -13,7 +13,14 @@ import pandas as pd
 from eua.errors import InfeasibleError, InputError
 from eua.experiments.stopwatch import cpu_clock
 from eua.experiments.sweep import Sweep, settings_at, value_at
-from eua.scenarios.dataset import Dataset, default_user_count, gives, gives_coverage, people_in
+from eua.scenarios.dataset import (
+    PAPER_USER_COUNT,
+    Dataset,
+    default_user_count,
+    gives,
+    gives_coverage,
+    people_in,
+)
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
@@ -77,6 +84,8 @@ class Plan:
         """Raises KeyboardInterrupt if cut short, as such an answer must not be recorded."""
         sweep = self.sweeps[task.sweep]
         settings = settings_at(sweep, task.point, task.run)
+        if self.dataset.users is None and settings.user_count is None:
+            settings = replace(settings, user_count=PAPER_USER_COUNT)  # as stored sweeps have it
         instance = build_scenario(self.dataset, settings)
         rows, clock = [], cpu_clock()
         for solver in self.solvers:

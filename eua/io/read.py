@@ -1,6 +1,7 @@
 """Read sites, users and earlier allocations from people's own files."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -15,8 +16,11 @@ from eua.io.formats.table import LINKS, SITES, USERS, Table
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.vocabulary import KNOWN_RESOURCES
 from eua.io.headings.words import simplify
+from eua.io.instance_zip import is_instance_zip, open_instance_zip
 from eua.io.points import read_points, texts, unique_ids
 from eua.scenarios.dataset import Dataset
+
+_ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
 
 
 def read_dataset(
@@ -33,11 +37,27 @@ def read_dataset(
 ) -> Dataset:
     """Read sites, users or both, from paths, named binary files or GeoDataFrames.
 
+    An instance ZIP, given alone, brings all its files.
     `links` is a table of the pairs that may be connected, in place of radii.
     `resources` replaces the known names. The column mappings take a field, such as "latitude", to
     a heading or a number, with `:UNIT` if need be. `crs` and `encoding` apply to files that declare
     none. The dataset's `notes` say what was read.
     """
+    given = [each for each in (servers, users) if each is not None]
+    if given and all(map(is_instance_zip, given)) and (len(given) == 1 or servers == users):
+        stored = open_instance_zip(given[0])
+        dataset = read_dataset(
+            stored.files["servers.csv"],
+            stored.files["users.csv"],
+            links=links or stored.files.get("links.csv"),
+            resources=resources or stored.resources,
+            server_columns=server_columns,
+            user_columns=user_columns,
+            link_columns=link_columns,
+        )
+        return replace(
+            dataset, name=stored.name, notes=(*dataset.notes, *filter(None, [stored.note]))
+        )
     names = resource_names(resources)
     readings = [
         None
@@ -61,7 +81,7 @@ def read_allocation(file: File) -> dict[str, Any]:
 
     With a `count` column, each user maps to how many of its people are on each server.
     """
-    table = read_table(file, USERS, {"user": "user_id", "server": "server_id"})
+    table = read_table(file, _ALLOCATION, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]
     if not {"userid", "serverid"} <= set(simple):
         raise InputError(

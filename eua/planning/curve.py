@@ -1,15 +1,37 @@
 """The most users that each number of servers can serve."""
 
 import threading
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
+from eua.model import feasibility
 from eua.model.instance import Instance
+from eua.model.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
+from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.goals.coverage_cuts import Relaxation, best_first
+from eua.solvers.problem import Problem
+from eua.solvers.search import Clock, OutOfTime
 
 MOST_POINTS = 150
+_MANY_SERVERS = 60  # from here on, one relaxation for all budgets beats solving each
+_CITY_POINTS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
+_NEAR_ENOUGH = (1.028, 1.02, 1.01)
+_ROUNDS = 3
+
+
+@dataclass
+class _Point:
+    allocated: int
+    hired: int
+    bound: int
+    optimal: bool = False
 
 
 def budget_curve(
@@ -21,26 +43,113 @@ def budget_curve(
     """One row a budget, from the required servers up to the fewest that serve the most users.
 
     The columns are `max_servers`, `allocated`, `allocated_bound`, `hired` and `optimal`. Longer
-    curves are sampled at 150 even steps. The points share `time_limit`.
+    curves are sampled at up to 150 even steps. The points share `time_limit`.
     """
     time = TimeShares(time_limit, stop)
-    full = time.solve(instance, 4)
-    budgets = np.unique(
-        np.linspace(len(instance.required), full.hired, MOST_POINTS + 1).round().astype(int)
-    ).tolist()
-    rows = []
-    best = (0, -len(instance.required))
-    found = {full.hired: full}
+    full = time.solve(instance, 13 if instance.n_servers > 5 * _MANY_SERVERS else 4)
+    steps = _CITY_POINTS if instance.n_users > _CITY_USERS else MOST_POINTS
+    even = np.linspace(len(instance.required), full.hired, steps + 1)
+    budgets = _coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
+    found = {full.hired: _point(full)}
     with time.until_ctrl_c():
-        for done, budget in enumerate(budgets[:-1]):
-            if time.spent and done:
+        if full.hired > _MANY_SERVERS and (problem := Problem.of(instance)).uniform:
+            with suppress(OutOfTime):
+                _Sweep(instance, problem, found).run(budgets, time.clock())
+        waiting = [each for each in budgets if each not in found or not found[each].optimal]
+        for done, budget in enumerate(waiting):
+            if time.spent and len(found) > 1:
                 break
-            found[budget] = time.solve(instance, len(budgets) - done, max_servers=budget)
-    for budget, result in sorted(found.items()):
-        # A plan within a smaller budget is within this one too.
-        best = max(best, (result.allocated, -result.hired))
-        rows.append((budget, best[0], result.allocated_bound, -best[1], result.optimal))
-    columns = ["max_servers", "allocated", "allocated_bound", "hired", "optimal"]
-    curve = pd.DataFrame(rows, columns=columns)
-    curve["allocated_bound"] = curve["allocated_bound"][::-1].cummin()
-    return curve
+            point = _point(time.solve(instance, len(waiting) - done, max_servers=budget))
+            known = found.get(budget, point)
+            found[budget] = max(point, known, key=lambda each: (each.allocated, -each.hired))
+            found[budget].bound = min(point.bound, known.bound)
+    rows = [(budget, *vars(point).values()) for budget, point in found.items()]
+    curve = pd.DataFrame(
+        rows, columns=["max_servers", "allocated", "hired", "allocated_bound", "optimal"]
+    )
+    return with_plans(curve, ())
+
+
+def with_plans(curve: pd.DataFrame, plans: Iterable[tuple[int, int]]) -> pd.DataFrame:
+    """The curve, raised to these (hired, allocated) plans. It never falls, nor does its bound."""
+    known = [
+        (hired, allocated) for hired, allocated in plans if hired <= curve["max_servers"].max()
+    ]
+    more = pd.DataFrame(known, columns=["hired", "allocated"])
+    more = more.assign(
+        max_servers=more["hired"], allocated_bound=curve["allocated_bound"].max(), optimal=False
+    )
+    rows = pd.concat([curve, more]) if known else curve
+    rows = rows.sort_values(["max_servers", "allocated"], kind="stable", ignore_index=True)
+    # A plan within a smaller budget is within this one too.
+    best = (rows["allocated"] * (rows["hired"].max() + 1) - rows["hired"]).cummax()
+    rows["allocated"] = rows["allocated"].cummax()
+    rows["hired"] = rows["allocated"] * (rows["hired"].max() + 1) - best
+    rows["allocated_bound"] = rows["allocated_bound"][::-1].cummin()
+    columns = {"allocated": "max", "allocated_bound": "min", "hired": "last", "optimal": "max"}
+    return rows.groupby("max_servers", as_index=False).agg(columns)
+
+
+def _point(result: Result) -> _Point:
+    return _Point(result.allocated, result.hired, result.allocated_bound or 0, result.optimal)
+
+
+def _coarse_to_fine(budgets: list[int]) -> list[int]:
+    """So that a curve that runs out of time has points along its whole length."""
+    order = sorted(range(len(budgets)), key=lambda index: -(index & -index) if index else -np.inf)
+    return [budgets[index] for index in order]
+
+
+class _Sweep:
+    """For one workload: a greedy order gives every budget a plan, and one relaxation bounds all."""
+
+    def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
+        self._instance, self._problem, self._found = instance, problem, found
+        self._network = Network.merged(problem.pairs, problem.counts)
+        self._relaxation = Relaxation(self._network, problem.slots, problem.required)
+        self._paid, self._most = len(instance.required), max(each.bound for each in found.values())
+        largest = np.sort(problem.slots[~problem.required])[::-1]
+        self._room = np.cumsum([problem.slots[problem.required].sum(), *largest])
+        self._in_range = np.zeros(len(problem.pairs), dtype=bool)
+
+    def run(self, budgets: list[int], clock: Clock) -> None:
+        problem, found = self._problem, self._found
+        order = best_first(self._network, problem.slots, problem.required)
+        try:
+            for budget in budgets:
+                chosen = problem.required.copy()
+                chosen[order[: budget - self._paid]] = True
+                self._keep(budget, self._network.flow(problem.slots * chosen))
+                clock.tick()
+            # Downwards, as the relaxation then has least to change from one solve to the next.
+            for near, budget in product(_NEAR_ENOUGH, sorted(budgets, reverse=True)):
+                for _ in range(_ROUNDS):
+                    if self._bound(budget) > near * found[budget].allocated:
+                        hired, _ = self._relaxation.solve(budget - self._paid, clock)
+                        chosen = self._relaxation.rounded(hired, budget - self._paid)
+                        self._keep(budget, self._relaxation.flow(chosen))
+        finally:
+            for budget in found.keys() & set(budgets):
+                point = found[budget]
+                point.bound = self._bound(budget)
+                # Flow is submodular, so a budget that costs users is spent in full.
+                point.optimal = (
+                    point.allocated == point.bound < self._most and point.hired == budget
+                )
+
+    def _bound(self, budget: int) -> int:
+        more = budget - self._paid
+        return min(self._relaxation.bound(more), int(self._room[more]), self._most)
+
+    def _keep(self, budget: int, flow: Flow) -> None:
+        """Check the plan. Most of its links were measured for another budget already."""
+        if budget in self._found and flow.served <= self._found[budget].allocated:
+            return
+        instance, plan = self._instance, flow.plan()
+        places = self._problem.places_of(plan)
+        feasibility.check_counts(instance, plan)
+        feasibility.checked_lengths(instance, plan.where(~self._in_range[places]))
+        feasibility.checked_room(instance, plan)
+        self._in_range[places] = True
+        hired = instance.is_required | (plan.per_server(instance.n_servers) > 0)
+        self._found[budget] = _Point(plan.total, int(hired.sum()), self._most)

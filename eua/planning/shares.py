@@ -10,6 +10,7 @@ from typing import Any
 from eua.model.instance import Instance
 from eua.model.result import Result
 from eua.solvers.engine import check_time_limit, solve, unless_failed
+from eua.solvers.search import Clock
 
 _LEAST_SECONDS = 0.02
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
@@ -28,6 +29,10 @@ class TimeShares:
     def share(self, solves_left: int) -> float:
         remaining = self._deadline - time.perf_counter()
         return max(remaining * _SHARES_EACH / (solves_left + _SHARES_EACH - 1), _LEAST_SECONDS)
+
+    def clock(self) -> Clock:
+        """For all the time that is left."""
+        return Clock(self._deadline, self.stop)
 
     def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:
         limit = self.share(solves_left)

@@ -1,7 +1,10 @@
 """What a result proves, and its summary, in words."""
 
+from eua.model.goals import Standing
 from eua.model.result import Result
 from eua.words import count, money, nearness
+
+_CLOSE = 0.85
 
 
 def explanation(result: Result) -> str:
@@ -10,7 +13,7 @@ def explanation(result: Result) -> str:
     if result.allocated_bound is None:
         return "A heuristic: quick, but with no proof that nothing is better."
     if not result.optimal:
-        gaps = [each.goal.gap(result) for each in result.standings if not each.met]
+        gaps = [each.goal.gap(result) for each in telling_gaps(result)]
         known = "; ".join(filter(None, gaps))
         known = known or "the search stopped before it had a bound on the servers"
         cause = f" The search ended early: {result.failure}." * bool(result.failure)
@@ -22,6 +25,15 @@ def explanation(result: Result) -> str:
     else:
         reasons = [goal.reason(result) for goal in result.goals]
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
+
+
+def telling_gaps(result: Result) -> list[Standing]:
+    """While the users are unproven, a later goal's bound says something only if it is close."""
+    users, *later = result.standings
+    if users.met:
+        return [each for each in later if not each.met]
+    close = [each for each in later if each.value and _CLOSE <= (each.bound or 0) / each.value < 1]
+    return [users, *close * (result.max_servers is None)]
 
 
 def link_quality(result: Result) -> str:

@@ -16,6 +16,7 @@ from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.atomic import write_atomically
 from eua.io.headings.vocabulary import NAMED_RESOURCES
+from eua.io.instance_zip import FORMAT_VERSION, HEADING
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
@@ -23,8 +24,6 @@ from eua.model.request import stated
 from eua.model.result import Result
 from eua.reports.tables import server_rows, user_places, user_rows
 from eua.solvers import SOLVERS
-
-FORMAT_VERSION = 2
 
 
 def format_version(result: Result) -> int:
@@ -90,7 +89,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     if result.previous is not None:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
-    about = [f"EUA instance, format version {format_version(result)}. Data: {instance.dataset}"]
+    about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
     return zipped(files)
 

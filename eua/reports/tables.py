@@ -1,5 +1,7 @@
 """A result as tables: one row a user, or one row a server."""
 
+from weakref import WeakKeyDictionary
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -109,8 +111,17 @@ def utilisation(result: Result) -> Floats:
     return np.minimum(share, 1)
 
 
+_reasons: WeakKeyDictionary[Result, np.ndarray] = WeakKeyDictionary()
+
+
 def cloud_reasons(result: Result) -> np.ndarray:
     """For each user, why any of it has no server; empty if all of it has one."""
+    if result not in _reasons:  # a page asks several times, which shows on a city
+        _reasons[result] = _cloud_reasons(result)
+    return _reasons[result]
+
+
+def _cloud_reasons(result: Result) -> np.ndarray:
     instance, waiting = result.instance, result.unserved > 0
     pairs = instance.coverage.where(waiting[instance.coverage.user])
     fits_empty, fits_now = np.ones((2, len(pairs)), dtype=bool)

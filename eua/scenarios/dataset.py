@@ -13,6 +13,8 @@ from eua.arrays import Floats, Ints
 from eua.model.links import Links
 
 PAPER_USER_COUNT = 512
+USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
+_MOST_SCATTERED = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +106,8 @@ def people_in(dataset: Dataset) -> int | None:
 
 def default_user_count(dataset: Dataset) -> int:
     if (people := people_in(dataset)) is None:
-        return PAPER_USER_COUNT
+        wanted = USERS_PER_SITE * (0 if dataset.sites is None else len(dataset.sites))
+        return min(max(wanted, PAPER_USER_COUNT), _MOST_SCATTERED)
     return min(PAPER_USER_COUNT, people) if dataset.melbourne else people
 
 

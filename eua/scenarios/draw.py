@@ -14,7 +14,14 @@ from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
-from eua.scenarios.dataset import Dataset, Points, default_user_count, people_in, points_of
+from eua.scenarios.dataset import (
+    USERS_PER_SITE,
+    Dataset,
+    Points,
+    default_user_count,
+    people_in,
+    points_of,
+)
 from eua.scenarios.sampling import sample_people
 from eua.scenarios.settings import RADII, Settings
 from eua.words import count, distance
@@ -22,7 +29,6 @@ from eua.words import count, distance
 PAPER_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "vram": 0.5, "bandwidth": 4.0}
 SAMPLE_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "storage": 1.0, "bandwidth": 4.0}
 TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
-_USERS_PER_DRAWN_SITE = 4
 _MOST_DRAWN_SITES = 1000
 _TYPICAL_PRICE = 0.5
 
@@ -110,7 +116,7 @@ class _Draw:
         if self.given_users is None:
             raise InputError("the dataset is empty; give a sites file, a users file or both")
         places = self.rng(_Stream.PLACES).permutation(np.unique(self.given_users.positions, axis=0))
-        wanted = -(-len(self.given_users.positions) // _USERS_PER_DRAWN_SITE)
+        wanted = -(-len(self.given_users.positions) // USERS_PER_SITE)
         places = places[: min(wanted, _MOST_DRAWN_SITES)]
         self.notes.append(f"No sites were given: {len(places):,} were drawn at users' positions.")
         return Points.drawn(places, "s")

@@ -2,6 +2,7 @@ import pytest
 
 import eua
 from eua.reports.export import instance_files
+from tests.browser.driver import serve
 from tests.helpers import AWKWARD_TEXT, ROOT, awkward_instance
 
 
@@ -68,15 +69,38 @@ def test_a_bad_upload_changes_nothing_until_its_columns_are_picked(visit):
     assert (latitude, longitude) == pytest.approx((-16.805, 180), abs=0.01) and zoom > 12
 
 
-def test_a_whole_city_is_solved_and_sampled(visit, cases):
-    visitor = visit("data")
-    use_files(
-        visitor,
-        *((cases / "metro-131k" / name).read_bytes() for name in ("servers.csv", "users.csv")),
-    )
-    visitor.sees("108,361 of 131,312 users")
-    scene = visitor.map().scene("scene.servers.some(each => each.colour)")
-    assert "3,000 of 131,312 users" in scene["notice"] and len(scene["servers"]) == 1464
+def test_an_upload_survives_a_reload_and_reaches_nobody_else(visit, default, tmp_path):
+    eua.write_result(eua.solve(default.instance.without("s1")), tmp_path / "instance.zip")
+    owner = visit("data")
+    upload(owner, 0, "instance.zip", (tmp_path / "instance.zip").read_bytes())
+    owner.page.get_by_role("button", name="Use this data").click()
+    owner.sees("Data: instance.zip")
+    owner.settle()
+    owner.page.reload()
+    owner.sees("Data: instance.zip")
+    assert len(owner.map().scene()["servers"]) == 124
+    assert owner.context.cookies() and "eua_upload" not in owner.page.url
+    visit(owner.page.url).sees("uploaded data, which does not travel with a link")
+
+
+def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, cases):
+    folder = cases / "metro-131k"
+    files = "--servers", folder / "servers.csv", "--users", folder / "users.csv"
+    with serve(("eua", "dashboard", *files, "--port")) as (address, _):
+        visitor = visit(f"{address}/?solver=mcf&time_limit=1")
+        visitor.sees("108,361 of 131,312 users")
+        picture = visitor.map()
+        assert not picture.run("map.eua.city.close")
+        assert "Under 25% served" in picture.frame.locator(".eua-legend").inner_text()
+        visitor.page.get_by_role("button", name="users near").first.click()
+        picture.frame.wait_for_function("window.map_under_test().getZoom() > 11")
+        visitor.settle()
+        visitor.page.get_by_placeholder("Find by id or name").fill("u131000")
+        visitor.page.keyboard.press("Enter")
+        visitor.sees("User u131000")
+        picture.frame.wait_for_function("window.map_under_test().eua.city.dots > 0")
+        assert picture.view()[2] == 17 and "data=files" in visitor.page.url
+        visitor.page.goto("about:blank")
 
 
 def test_counts_links_and_a_site_that_is_paid_for(visit):

@@ -39,6 +39,8 @@ def test_an_exported_instance_solves_to_the_same_answer(
     command = exported_instance(result, tmp_path, settings={"seed": options.get("seed", 0)})
     assert main([*command, "--out", "again.csv"]) == 0
     assert eua.read_allocation("again.csv") == result.allocation
+    opened = eua.build_scenario(eua.read_dataset("instance.zip"))
+    assert eua.solve(opened, **options).allocation == result.allocation
 
 
 def test_text_survives_export_and_never_becomes_a_formula(tmp_path):

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from eua.dashboard import data
-from eua.dashboard.parts import details, inspector, panels, sidebar, text
+from eua.dashboard.parts import details, finder, inspector, panels, sidebar, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard.solving import Answer, Scenario, others_beside
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.tables import cloud_totals
@@ -26,11 +26,13 @@ def _page(scenario: Scenario) -> None:
         show_map(shown.result, "map", height=610)
 
     answers = {chosen.solver: chosen, shown.solver: shown}
-    answers = {name: answers.get(name) or Answer(scenario, name) for name in SOLVERS}
+    answers |= others_beside(shown, scenario, SOLVERS.keys() - answers.keys())
+    answers = {name: answers[name] for name in SOLVERS if name in answers}
     everyone = [each.result for each in answers.values() if not each.empty]
     with top:
-        _summary(shown, chosen, answers["greedy" if SOLVERS[shown.solver].exact else "optimal"])
+        _summary(shown, chosen, answers.get("greedy" if SOLVERS[shown.solver].exact else "optimal"))
     with side:
+        finder.search_box(scenario.instance)
         if not inspector.show(shown.result):
             _overview(shown.result, everyone)
     if not data.current().melbourne:
@@ -42,10 +44,12 @@ def _page(scenario: Scenario) -> None:
             answer.controls()
 
 
-def _summary(shown: Answer, chosen: Answer, rival: Answer) -> None:
+def _summary(shown: Answer, chosen: Answer, rival: Answer | None) -> None:
     result = shown.result
     headline = (
-        narrative.outcome(result) if rival.empty else narrative.headline(result, rival.result)
+        narrative.outcome(result)
+        if rival is None or rival.empty
+        else narrative.headline(result, rival.result)
     )
     if shown is chosen:
         panels.answer_title(shown, headline)
@@ -91,6 +95,11 @@ def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool
 
 def _overview(result: Result, everyone: list[Result]) -> None:
     instance = result.instance
+    if reasons := cloud_totals(result):
+        text.heading(count(int(result.unserved.sum()), "cloud user"))
+        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
+        with st.container(gap="xsmall"):
+            finder.pockets(result)
     for heading, figure, total in (
         ("Servers hired", "hired", instance.n_servers),
         ("Users served", "allocated", instance.n_people),
@@ -101,7 +110,4 @@ def _overview(result: Result, everyone: list[Result]) -> None:
             with st.container(gap=None):
                 for each, value in zip(everyone, values, strict=True):
                     _solver_bar(each.solver, figure, value, total, shown=each is result)
-    if reasons := cloud_totals(result):
-        text.heading(count(int(result.unserved.sum()), "cloud user"))
-        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
     text.muted("Click a bar to see that plan, or a point on the map to inspect it.")

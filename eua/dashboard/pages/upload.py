@@ -20,9 +20,10 @@ from eua.io.formats.table import LINKS, SITES, USERS, Role, Table
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
+from eua.io.instance_zip import is_instance_zip
 from eua.io.links import FIELDS as LINK_FIELDS
 from eua.io.points import Reading, read_points
-from eua.io.read import resource_names
+from eua.io.read import read_dataset, resource_names
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
 
@@ -37,7 +38,7 @@ def show(then: Page) -> None:
     """`then` is the page to open once the data is accepted."""
     text.title(
         "Try your own sites and users",
-        "Give either file or both. Whatever they lack is drawn at random, and the page says so.",
+        "Give either file, both, or an instance ZIP. Whatever they lack is drawn at random.",
     )
     _current_data()
     files, options, outcome = st.container(), st.expander("Reading options"), st.container()
@@ -54,6 +55,15 @@ def show(then: Page) -> None:
     resources = [name.strip() for name in named.split(",") if name.strip()]
 
     readings: list[Reading | None] = []
+    for role in (SITES, USERS):
+        if (file := st.session_state.get(f"file-{role.noun}")) and is_instance_zip(file):
+            with files:
+                _uploader(role)
+            with outcome:
+                dataset = read_dataset(file)
+                text.muted(*dataset.notes)
+                _offer(dataset, then)
+            return
     failed = False
     for column, role in zip(files.columns(2, gap="large"), (SITES, USERS), strict=True):
         with column:
@@ -81,29 +91,38 @@ def show(then: Page) -> None:
     text.muted(
         f"Formats: {FORMATS}.",
         f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
-        f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Your files stay in "
-        "your session: nobody else sees them, and they do not travel with a link.",
+        f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Nobody else sees "
+        "your files, and they do not travel with a link. They are kept for this browser until it "
+        "closes, or for an hour after you leave.",
     )
 
 
 def _current_data() -> None:
     dataset = data.current()
     with st.container(horizontal=True, vertical_alignment="center"):
-        if dataset.melbourne:
+        if not data.uploaded():
             text.muted(f"Now showing: {dataset.name}.", *dataset.notes)
         else:
             text.notice(f"Now showing your data: {dataset.name}.")
-            st.button("Back to Melbourne", on_click=_switch_to, args=(None,))
+            st.button(
+                f"Back to {'Melbourne' if data.home().melbourne else 'the prepared data'}",
+                on_click=_switch_to,
+                args=(None,),
+            )
+
+
+def _uploader(role: Role) -> UploadedFile | None:
+    text.heading(role.noun.capitalize())
+    text.muted(_ABOUT[role])
+    return st.file_uploader(
+        f"File of {role.noun}", EXTENSIONS, key=f"file-{role.noun}", label_visibility="collapsed"
+    )
 
 
 def _file(
     role: Role, resources: Sequence[str], crs: str | None, encoding: str | None
 ) -> Reading | None:
-    text.heading(role.noun.capitalize())
-    text.muted(_ABOUT[role])
-    file = st.file_uploader(
-        f"File of {role.noun}", EXTENSIONS, key=f"file-{role.noun}", label_visibility="collapsed"
-    )
+    file = _uploader(role)
     if file is None:
         _template(role, "servers.csv" if role is SITES else "users.csv")
         return None
@@ -173,10 +192,7 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
     picks, grid = {}, st.columns(3)
     for index, field in enumerate(fields):
         pick = grid[index % 3].selectbox(
-            "".join(
-                f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c
-                for c in spoken(field, role)
-            ),
+            text.literal(spoken(field, role)),
             list(labels),
             format_func=labels.__getitem__,
             key=f"pick-{file_id}-{field}",
@@ -199,7 +215,7 @@ def _offer(dataset: Dataset, then: Page) -> None:
 
 
 def _switch_to(dataset: Dataset | None) -> None:
-    st.session_state["uploaded"] = dataset
+    data.switch_to(dataset)
     st.session_state.pop("scenario", None)
     jobs.forget_all()
     state.reset(data.current(), *parameters(data.current()))

@@ -28,7 +28,12 @@ def show_map(
     on_click: OnClick = select,
 ) -> None:
     """A map of the current data, which follows the page's selection and view."""
-    view = replace(view or View(), frame=data.frame(), coverage=st.session_state["coverage"])
+    view = replace(
+        view or View(),
+        frame=data.frame(),
+        coverage=st.session_state["coverage"],
+        go_to=st.session_state.get("go_to"),
+    )
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
 

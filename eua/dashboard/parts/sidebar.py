@@ -259,4 +259,7 @@ def _data_label(dataset: Dataset) -> None:
     elif dataset.melbourne:
         text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
     else:
-        text.muted(f"Data: {dataset.name}. Uploaded data does not travel with a link.")
+        text.muted(
+            f"Data: {dataset.name}."
+            + " Uploaded data does not travel with a link." * bool(data.uploaded())
+        )

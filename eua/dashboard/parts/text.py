@@ -1,6 +1,6 @@
 """Text on the page. It never passes through Markdown, so people's names and ids stay as typed."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from html import escape
 from typing import NamedTuple
 
@@ -47,4 +47,20 @@ def meters(rows: Iterable[Meter]) -> None:
             f'<div><i style="width:{row.share:.1%};background:{row.colour}"></i></div></div>'
             for row in rows
         )
+    )
+
+
+def literal(words: str) -> str:
+    """For a widget's label, which Streamlit reads as Markdown."""
+    return "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in words)
+
+
+def link(words: str, key: str, act: Callable[..., None], *arguments: object) -> None:
+    st.button(
+        literal(words),
+        f"link-{key}",
+        on_click=act,
+        args=arguments,
+        type="tertiary",
+        icon=":material/my_location:",
     )

@@ -6,29 +6,36 @@ import streamlit as st
 from eua.dashboard import jobs, state
 from eua.dashboard.parts import charts, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard.solving import CITY_ROWS, Answer, Scenario, others_beside
 from eua.model.result import Result
-from eua.planning.curve import budget_curve
+from eua.planning.curve import MOST_POINTS, budget_curve, with_plans
 from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
 from eua.words import count
 
+_CITY_CURVE = 3  # times the limit
 _CHART_REACH = 1.4  # of the curve's width; a point further out would squeeze it
 
 
 def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
-    unlimited = {name: Answer(scenario, name) for name in FAST_SOLVERS}
+    unlimited = {"optimal": Answer(scenario, "optimal")}
+    unlimited |= others_beside(unlimited["optimal"], scenario, FAST_SOLVERS[1:])
     least = max(len(instance.required), 1)
     most = max(unlimited["optimal"].result.hired, least + 1)
     budget = max(min(session["max_servers"] or (2 * most + 2) // 3, most), least)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]
-    job = jobs.request(
-        ("curve", scenario.key, limit),
-        lambda job: budget_curve(instance, time_limit=limit, stop=job.stop),
-        seconds=limit,
-    )
+    limit *= _CITY_CURVE if instance.n_users > CITY_ROWS else 1
+    key, job = ("curve", scenario.key, limit), None
+    if (
+        instance.n_users <= CITY_ROWS
+        or jobs.find(key)
+        or not (answer.running or unlimited["optimal"].running)
+    ):
+        job = jobs.request(
+            key, lambda job: budget_curve(instance, time_limit=limit, stop=job.stop), seconds=limit
+        )
     panels.answer_title(answer, narrative.outcome(answer.result))
 
     picture, side = st.columns([3, 2], gap="medium")
@@ -42,13 +49,15 @@ def show(scenario: Scenario) -> None:
             help="The most users on at most this many servers. Any more would not help.",
             **state.control("budget", budget, lambda value: session.update(max_servers=value)),
         )
-        curve = job.value()
+        curve = job.value() if job else None
         heuristics = [
             each.result for name, each in unlimited.items() if name != "optimal" and not each.empty
         ]
         if curve is not None:
+            curve = with_plans(curve, _plans_so_far(scenario, [answer, *unlimited.values()]))
             _chart(curve, answer.result, heuristics)
-        jobs.watch(job, "Working out the curve", "curve")
+        if job is not None:
+            jobs.watch(job, "Working out the curve", "curve")
         answer.controls("budget")
         if unlimited["optimal"].running:
             unlimited["optimal"].controls("unlimited")
@@ -56,8 +65,20 @@ def show(scenario: Scenario) -> None:
     panels.downloads(answer.result, scenario.listed_settings())
 
 
+def _plans_so_far(scenario: Scenario, answers: list[Answer]) -> set[tuple[int, int]]:
+    """Every (hired, allocated) that this page has shown for the scenario."""
+    if st.session_state.get("plans", (None,))[0] != scenario.key:
+        st.session_state["plans"] = scenario.key, set()
+    plans: set[tuple[int, int]] = st.session_state["plans"][1]
+    plans |= {(each.result.hired, each.result.allocated) for each in answers if not each.empty}
+    return plans
+
+
 def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> None:
     line = curve.rename(columns={"max_servers": "servers", "allocated": "users"})
+    # The line is drawn only between neighbouring budgets, and never across those left out.
+    gaps = line["servers"].diff() > 2 * max(line["servers"].max() / MOST_POINTS, 0.5) + 1
+    line = line.assign(stretch=gaps.cumsum())
     reach = _CHART_REACH * curve["max_servers"].max()
     beyond = [each for each in heuristics if each.hired > reach]
     points = pd.DataFrame(
@@ -84,12 +105,12 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
             {
                 "transform": on_curve,
                 "mark": {"type": "area", "opacity": 0.25, "color": SOLVERS["optimal"].colour},
-                "encoding": {"y2": {"field": "allocated_bound"}},
+                "encoding": {"y2": {"field": "allocated_bound"}, "detail": {"field": "stretch"}},
             },
             {
                 "transform": on_curve,
-                "mark": {"type": "line", "strokeWidth": 2.5},
-                "encoding": {"tooltip": tooltip},
+                "mark": {"type": "line", "strokeWidth": 2.5, "point": bool(gaps.any())},
+                "encoding": {"tooltip": tooltip, "detail": {"field": "stretch"}},
             },
             {
                 "transform": off_curve,
@@ -100,7 +121,7 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
     }
     charts.draw(
         "Users served for each budget",
-        rows[["solver", "servers", "users", "allocated_bound", "part"]],
+        rows[["solver", "servers", "users", "allocated_bound", "part", "stretch"]],
         spec,
         390,
     )
@@ -115,4 +136,5 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
         ),
         f"{unproven} points of the curve are unproven: the band shows how high they might be."
         * bool(unproven),
+        "Budgets in the gaps were not reached in the time." * bool(gaps.any()),
     )

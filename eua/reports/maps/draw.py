@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 import folium
-from branca.element import MacroElement
+from branca.element import Element, MacroElement
 from folium.template import Template
 
 from eua.environment import offline
@@ -47,6 +47,7 @@ def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
     scripts = [
         ("xstatic.pkg.leaflet", "data/leaflet.js"),
         (__package__, "view.js"),
+        (__package__, "city.js"),
         (__package__, "layers.js"),
     ]
     styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
@@ -80,6 +81,12 @@ class _Call(MacroElement):
         self.literal = json.dumps(text)
         for character in _ACTIVE:
             self.literal = self.literal.replace(character, f"\\u{ord(character):04x}")
+
+    def render(self, **_: object) -> None:  # type: ignore[override]
+        """Branca would compile the finished script as a template, which is slow for a city."""
+        element = Element("{{ this.script }}")
+        element.script = self._template.module.script(self, {})  # type: ignore[attr-defined]
+        self.get_root().script.add_child(element, name=self.get_name())  # type: ignore[attr-defined]
 
 
 @cache

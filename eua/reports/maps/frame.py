@@ -32,8 +32,10 @@ class Frame:
         margin = np.maximum(_LEAST_SPAN_DEGREES - (high - low), 0) / 2
         return cls(*(low - margin).round(6).tolist(), *(high + margin).round(6).tolist())
 
-    def lat_lng(self, positions: Floats) -> list[list[float]]:
+    def unwrapped(self, positions: Floats) -> Floats:
         """Leaflet's order, with each longitude on this frame's copy of the world."""
         start = (self.west + self.east) / 2 - 180
-        longitude = (positions[:, 0] - start) % 360 + start
-        return np.column_stack([positions[:, 1], longitude]).round(6).tolist()
+        return np.column_stack([positions[:, 1], (positions[:, 0] - start) % 360 + start])
+
+    def lat_lng(self, positions: Floats) -> list[list[float]]:
+        return self.unwrapped(positions).round(6).tolist()

@@ -54,10 +54,12 @@ function euaShow(map, group, scene) {
   const hired = servers.filter((server) => server.colour);
   const tooltip = (map.eua.tooltip ??= L.tooltip({ direction: "top", offset: [0, -8] }));
   let { selected, coverage } = scene;
+  const city = (map.eua.city = scene.city && euaCity(map, group, scene, { describe, select, tooltip }));
+  const afar = () => Boolean(city && !city.close);
 
-  function describe(noun, { id, name, detail }) {
+  function describe(title, { name, detail }) {
     const box = document.createElement("div");
-    for (const [tag, text] of [["b", `${noun} ${id}`], ["div", name], ["div", detail]]) {
+    for (const [tag, text] of [["b", title], ["div", name], ["div", detail]]) {
       if (text) box.appendChild(document.createElement(tag)).textContent = text;
     }
     return box;
@@ -82,8 +84,9 @@ function euaShow(map, group, scene) {
     layer.euaPoint = { kind, id: about.id };
     layer.on("click", () => select(kind, about.id));
     layer.on("mouseover", () => {
+      map.eua.onPoint = true;
       const noun = kind === "user" ? "User" : "Server";
-      tooltip.setLatLng(layer.getLatLng()).setContent(describe(noun, about)).openOn(map);
+      tooltip.setLatLng(layer.getLatLng()).setContent(describe(`${noun} ${about.id}`, about)).openOn(map);
       if (about.radius) map.eua.glow(about);
     });
     layer.on("mouseout", unhover);
@@ -92,6 +95,7 @@ function euaShow(map, group, scene) {
   }
 
   function unhover() {
+    map.eua.onPoint = false;
     tooltip.close();
     map.eua.glow(null);
   }
@@ -99,17 +103,23 @@ function euaShow(map, group, scene) {
   function paint() {
     group.clearLayers();
     unhover();
-    const [ink, paper] = map.eua.dark ? ["#F1F4F7", "#1A212A"] : ["#1B2733", "#FFFFFF"];
-    const grey = map.eua.dark ? "#8793A1" : "#7B8794";
-    const size = symbolSize();
     const [kind, id] = selected ?? [];
     const user = kind === "user" ? users.id.indexOf(id) : -1;
     const focus =
       kind === "server" ? servers.find((server) => server.id === id) : servers[users.server[user]];
+    if (city) {
+      city.focus = servers.indexOf(focus);
+      city.draw();
+    }
+    painted = looks();
+    drawLegend();
+    const [ink, paper] = map.eua.dark ? ["#F1F4F7", "#1A212A"] : ["#1B2733", "#FFFFFF"];
+    const grey = map.eua.dark ? "#8793A1" : "#7B8794";
+    const size = symbolSize();
     const strength = (server) => ((focus || user >= 0) && server !== focus ? 0.25 : 1);
     const decoration = { interactive: false, fill: false };
 
-    for (const server of { none: [], hired, all: servers }[reach ? "none" : coverage]) {
+    for (const server of { none: [], hired, all: servers }[reach || afar() ? "none" : coverage]) {
       const style = server.colour
         ? { color: server.colour, weight: 1.4, opacity: hired.length > 60 ? 0.4 : 0.6 }
         : { color: grey, weight: 1, opacity: 0.55, dashArray: "3 4" };
@@ -187,10 +197,12 @@ function euaShow(map, group, scene) {
       const style = server.colour
         ? { radius: 6.5 * size, fillColor: server.colour, color: ink, weight: 1.6 * size }
         : { radius: 3.2 * size, fillColor: paper, color: grey, weight: 1.2 * size };
+      if (afar()) Object.assign(style, { radius: 1.3, weight: 0, fillColor: ink });
+      if (afar() && !server.colour && server !== focus) continue;
       if (server === focus) Object.assign(style, { radius: 2 + 6.5 * size, weight: 2.5, color: ink });
       const common = { shape: "square", opacity: shown, fillOpacity: shown, lineJoin: "miter" };
       addPoint(new EuaShape(server.at, { ...common, ...style }), "server", server);
-      if (server.paid) {
+      if (server.paid && !afar()) {
         const frame = { shape: "square", radius: style.radius + 3.5, color: ink, weight: 1.6 };
         new EuaShape(server.at, { ...decoration, ...frame, opacity: shown, lineJoin: "miter" }).addTo(group);
       }
@@ -215,6 +227,7 @@ function euaShow(map, group, scene) {
 
   // Smaller symbols where many share the screen, so that they do not hide one another.
   function symbolSize() {
+    if (city) return city.close && city.dots < 5000 ? 0.8 : 0.6;
     const [low, high] = scene.bounds.map((corner) => map.project(corner));
     const area = Math.abs((high.x - low.x) * (high.y - low.y));
     const spacing = Math.sqrt(area / (users.at.length + 6 * hired.length + 1));
@@ -224,12 +237,12 @@ function euaShow(map, group, scene) {
 
   function drawLegend() {
     const cloud = users.server.filter((index) => index < 0).length;
-    const entries = [
+    const entries = afar() ? [["mark", "Hired server", true]] : [
       ["hired", "Hired server", true],
       ["idle", "Idle server", true],
       ["paid", "Already paid for", servers.some((server) => server.paid)],
       ["user", crowds ? "Users, by area" : "User and link", true],
-      [crowds ? "slice" : "cloud", crowds ? "Share in the cloud" : "Cloud user", true],
+      crowds && !city ? ["slice", "Share in the cloud", true] : ["cloud", "Cloud user", true],
       ["off", "Switched off", scene.off.length],
       ["moved", "Moved", users.moved.includes(1)],
       ["ring", scene.ringLegend, servers.some((server) => server.ring)],
@@ -242,15 +255,27 @@ function euaShow(map, group, scene) {
       L.DomUtil.create("i", `eua-key-${key}`, entry);
       entry.append(label);
     }
+    for (const [, colour, label] of afar() ? EUA_SHADES : []) {
+      const entry = L.DomUtil.create("span", "", legend);
+      L.DomUtil.create("i", "", entry).style.background = colour;
+      entry.append(label);
+    }
+    if (afar()) L.DomUtil.create("span", "", legend).textContent = "Larger cells hold more users";
     if (scene.notice) L.DomUtil.create("em", "", legend).textContent = scene.notice;
     const served = users.at.length - cloud;
-    container.ariaLabel = `Map: ${served} users on ${hired.length} servers, ${cloud} in the cloud`;
+    container.ariaLabel = city
+      ? `Map: a city's users on ${hired.length} servers`
+      : `Map: ${served} users on ${hired.length} servers, ${cloud} in the cloud`;
   }
 
-  let paintedSize;
+  let painted;
+  const looks = () => `${symbolSize()} ${afar()}`;
   const handlers = {
-    click: () => selected && scene.highlightClicks && select(null, null),
-    zoomend: () => paintedSize !== symbolSize() && map.eua.repaint(),
+    click: (event) => city?.click(event) || (selected && scene.highlightClicks && select(null, null)),
+    moveend() {
+      city?.draw();
+      if (painted !== looks()) paint();
+    },
   };
   drawLegend();
   map.eua.offerCoverage(reach ? null : coverage, (choice) => {
@@ -259,10 +284,8 @@ function euaShow(map, group, scene) {
     tell("coverage", choice);
   });
   map.eua.show(scene.bounds);
-  map.eua.repaint = () => {
-    paintedSize = symbolSize();
-    paint();
-  };
+  if (scene.goTo) map.eua.goTo(...scene.goTo);
+  map.eua.repaint = paint;
   map.eua.scene = scene;
   map.eua.repaint();
   map.on(handlers);

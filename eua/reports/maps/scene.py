@@ -9,6 +9,7 @@ import numpy as np
 from eua.arrays import CLOUD, Ints, members, positions_in, renumber, starts_of
 from eua.model.instance import Instance
 from eua.model.result import Result
+from eua.reports.maps.city import city
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
 from eua.reports.maps.frame import Frame
 from eua.reports.tables import cloud_reasons, parts, utilisation
@@ -32,6 +33,7 @@ class View:
     ring_legend: str = ""
     full: Instance | None = None  # the instance before any server was switched off
     colours_from: Result | None = None  # its hired servers keep their colours
+    go_to: tuple[str, list[list[float]]] | None = None  # a token, and positions to show
     highlight_clicks: bool = True
 
 
@@ -42,6 +44,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     users, servers = _shown(result, chosen, view)
     shown_as = positions_in(servers, instance.n_servers)
     colours = _colours(result, view.colours_from)
+    crowd, notice = city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
     share = utilisation(result).max(axis=1)
 
     def server_row(server: int, at: list[float]) -> dict[str, Any]:
@@ -83,11 +86,15 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "selected": view.selected,
         "ringLegend": view.ring_legend,
         "highlightClicks": view.highlight_clicks,
-        "notice": _sampling_notice(instance, len(users), len(servers)),
+        "city": crowd,
+        "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
+        "notice": f"{notice} {_idle_notice(result, len(servers))}".strip(),
     }
 
 
 def _details(result: Result, users: Ints) -> list[str]:
+    if not len(users):
+        return []
     instance, reasons = result.instance, cloud_reasons(result)
     plan, lengths = parts(result)
     starts, details = starts_of(plan.user, instance.n_users), []
@@ -132,22 +139,23 @@ def _reach(
 
 
 def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints, Ints]:
-    """Everything, or a fixed random sample that favours what is selected, moved or hired."""
+    """The users and servers that are map objects. In a city, most users are drawn by its layer."""
     instance = result.instance
-    rng = np.random.default_rng(0)
-    server_rank = rng.random(instance.n_servers) - result.is_hired
-    user_rank = rng.random(instance.n_users) - (result.moved_users > 0)
-    if instance.n_servers > MOST_SERVERS or instance.n_users > MOST_USERS:
-        wanted = {chosen.get("server"), *view.ringed}
-        server_rank[[each in wanted for each in instance.server_ids]] = -3
-        if chosen.get("server") in instance.server_ids:
-            user_rank[result.assignment == instance.server_ids.index(chosen["server"])] = -2
+    users, servers = np.arange(instance.n_users), np.arange(instance.n_servers)
+    if instance.n_servers > MOST_SERVERS:
+        marked = {chosen.get("server"), *view.ringed}
+        wanted = result.is_hired | [each in marked for each in instance.server_ids]
+        idle = np.random.default_rng(0).permutation(servers[~wanted])[:MOST_SERVERS]
+        servers = np.union1d(servers[wanted], idle)
+    if instance.n_users > MOST_USERS:
+        special = np.flatnonzero(result.moved_users)
         if chosen.get("user") in instance.user_ids:
-            user = instance.user_ids.index(chosen["user"])
-            user_rank[user] = server_rank[result.assignment[user]] = -3
-    servers = np.sort(np.argsort(server_rank)[:MOST_SERVERS])
-    drawable = np.flatnonzero(np.isin(result.assignment, [CLOUD, *servers]))
-    return np.sort(drawable[np.argsort(user_rank[drawable])[:MOST_USERS]]), servers
+            special = np.append(instance.user_ids.index(chosen["user"]), special)
+        if instance.links is not None and chosen.get("server") in instance.server_ids:
+            own = instance.coverage.server == instance.server_ids.index(chosen["server"])
+            special = np.append(instance.coverage.user[own], special)
+        users = np.unique(special[:MOST_USERS])
+    return users, servers
 
 
 def _colours(result: Result, earlier: Result | None) -> dict[str, str]:
@@ -171,13 +179,7 @@ def _switched_off(instance: Instance, full: Instance | None, frame: Frame) -> li
     ]
 
 
-def _sampling_notice(instance: Instance, users: int, servers: int) -> str:
-    parts = [
-        f"{shown:,} of {total:,} {noun}"
-        for shown, total, noun in (
-            (users, instance.n_users, "users"),
-            (servers, instance.n_servers, "servers"),
-        )
-        if shown < total
-    ]
-    return f"Showing a sample: {' and '.join(parts)}. The figures cover everyone." if parts else ""
+def _idle_notice(result: Result, shown: int) -> str:
+    idle = result.instance.n_servers - result.hired
+    drawn = shown - result.hired
+    return f"{drawn:,} of {idle:,} idle servers are drawn." * (drawn < idle)

@@ -141,6 +141,12 @@ function euaSetUp(map, { streets, link, tiles }) {
       fit();
       if (shared?.page.euaView) follow(JSON.parse(shared.page.euaView));
     };
+    map.eua.goTo = (token, places) => {
+      const memory = shared?.page ?? map.eua;
+      if (memory.euaWentTo === token) return;
+      memory.euaWentTo = token;
+      map.fitBounds(places, { padding: [60, 60], maxZoom: 17, animate: false });
+    };
     map.on("move", () => {
       if (quiet || !map.eua.bounds) return;
       map.eua.moved = true;

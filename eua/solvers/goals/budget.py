@@ -1,19 +1,24 @@
 """At most `max_servers` servers: the most users, then the least cost. See docs/methods.md."""
 
-import heapq
 from dataclasses import replace
 
 import numpy as np
 
-from eua.arrays import Mask, members, sum_by
+from eua.arrays import Ints, Mask, sum_by
 from eua.solvers import measures, steps
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
+from eua.solvers.goals.coverage_cuts import Relaxation, best_first
 from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.packing import mixed_workloads
+from eua.solvers.problem import copies_that_fit
 from eua.solvers.search import Search
 
 _TRADES = 30
+_MANY_SERVERS = 300
+_RELAXED_ROUNDS = 8
+_DIVES = 3
+_NODES = 30
 
 
 def solve(search: Search) -> None:
@@ -34,19 +39,22 @@ def most_users(search: Search) -> None:
 
 def _one_workload(search: Search, unlimited: Search) -> None:
     problem, budget = search.problem, search.problem.max_servers or 0
-    network = one_workload.network_of(search)
     largest = problem.required.copy()
     fewest = counting.least_cost(problem.slots, 1 - problem.required, search.allocated_bound)
     largest[fewest[1]] = True
-    _trade_servers(search, network, largest)
-    counting.bound_cost(search)
-    if search.proven:
-        return
+    if problem.n_servers <= _MANY_SERVERS:
+        _trade_servers(search, one_workload.network_of(search), largest)
+        counting.bound_cost(search)
+        if search.proven:
+            return
+    network = Network.merged(problem.pairs, problem.counts)
+    chosen = _first_answer(search, network, problem.slots)
+    _trade_servers(search, network, chosen)
+    one_workload.most_users(unlimited, network)
     mcf.solve(search)
     greedy.solve(search)
-    one_workload.most_users(unlimited, network)
-    _trade_servers(search, network, _best_first(search, budget))
-    if problem.slots[largest].sum() >= unlimited.allocated:
+    _relax(search, network)
+    if search.allocated_bound >= unlimited.allocated:
         one_workload.solve(unlimited)
     steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
     if search.allocated_bound < unlimited.allocated and problem.by_count:
@@ -55,8 +63,16 @@ def _one_workload(search: Search, unlimited: Search) -> None:
 
 
 def _mixed_workloads(search: Search, unlimited: Search) -> None:
+    problem = search.problem
+    network = Network.merged(problem.pairs, problem.counts)
+    mean = np.ceil(problem.counts / problem.n_people @ problem.demand).astype(np.int64)
+    _first_answer(
+        search, network, np.minimum(copies_that_fit(mean, problem.capacity), problem.slots)
+    )
     mcf.solve(search)
     greedy.solve(search)
+    if problem.n_servers > _MANY_SERVERS:
+        _relax(search, network)
     # A budget that may not bind is best met by solving without it, as that problem splits up.
     if search.allocated_bound >= unlimited.allocated_bound // 2:
         parts = mixed_workloads.most_users(unlimited)
@@ -66,26 +82,41 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
     steps.run([search], mixed_workloads.USER_STEPS, measures.unserved)
 
 
-def _best_first(search: Search, budget: int) -> Mask:
-    """Hire the server that takes most unserved users, giving it those with fewest other choices."""
-    pairs, slots = search.problem.pairs, search.problem.slots
-    covered = [pairs.user[each] for each in members(pairs.server, pairs.n_servers)]
-    waiting, chosen = search.problem.counts.copy(), search.problem.required.copy()
-    queue = sorted(
-        (-np.inf if chosen[server] else -size, server) for server, size in enumerate(slots.tolist())
-    )
-    while queue and (budget or chosen[queue[0][1]]):
-        search.clock.tick()
-        promised, server = heapq.heappop(queue)
-        users = covered[server][np.argsort(pairs.per_user[covered[server]], kind="stable")]
-        taken = np.diff(np.minimum(np.cumsum(waiting[users]), slots[server]), prepend=0)
-        if taken.sum() < -promised and not chosen[server]:
-            heapq.heappush(queue, (-int(taken.sum()), server))
-            continue
-        waiting[users] -= taken
-        budget -= not chosen[server]
-        chosen[server] = True
+def _first_answer(search: Search, network: Network, slots: Ints) -> Mask:
+    """It uses the whole budget, and comes whatever the time."""
+    problem = search.problem
+    chosen = problem.required.copy()
+    chosen[best_first(network, slots, problem.required)[: problem.max_servers]] = True
+    search.offer(problem.trimmed(network.flow(slots * chosen).plan()))
     return chosen
+
+
+def _relax(search: Search, network: Network) -> None:
+    """With mixed workloads `slots` are upper limits, so the bound holds there too."""
+    problem, budget, clock = search.problem, search.problem.max_servers or 0, search.clock
+    if search.users_proven:
+        return
+    relaxation = Relaxation(network, problem.slots, problem.required)
+
+    def offer(chosen: Mask) -> None:
+        flow = relaxation.flow(chosen)
+        if flow.served > search.allocated:
+            search.offer(problem.trimmed(flow.plan()))
+
+    offer(search.hired)
+    for _ in range(_DIVES if problem.uniform else 1):
+        for _ in range(_RELAXED_ROUNDS):
+            hired, incomplete = relaxation.solve(budget, clock)
+            search.bound_users(relaxation.bound(budget))
+            offer(relaxation.rounded(hired, budget))
+            if search.users_proven:
+                return
+            if not incomplete:
+                break
+        for chosen in relaxation.dive(hired, budget, clock) if problem.uniform else ():
+            offer(chosen)
+    if problem.uniform and problem.n_servers > _MANY_SERVERS and not search.users_proven:
+        offer(relaxation.best_whole(hired, search.hired, budget, _NODES, clock))
 
 
 def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:

@@ -110,7 +110,8 @@ class NearObjective(Objective):
     """A total that need only be proven to a millionth, and whose variables may be fractions."""
 
     def value(self, values: Floats) -> int:
-        return math.ceil(self.weights @ values[self.variables] * (1 + NEAR))
+        total = self.weights @ values[self.variables]
+        return math.ceil(total + NEAR * abs(total))
 
     def reaches(self, optimum: float, value: int) -> bool:
         return True

@@ -67,7 +67,7 @@ class Loads:
             available = bins.people[own]
             most = min(_PARTIAL_PATTERNS_PER_SERVER * twins, _MOST_PARTIAL_PATTERNS)
             patterns = maximal_patterns(
-                workloads[bins.kind[own]], available, problem.capacity[servers[0]], most
+                workloads[bins.kind[own]], available, problem.capacity[servers[0]], most, clock.tick
             )
             if patterns is None or len(patterns) > _PATTERNS_PER_SERVER * twins**2:
                 singles.extend(servers.tolist())

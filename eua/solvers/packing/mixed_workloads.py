@@ -12,7 +12,7 @@ from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
 from eua.solvers.flows.reduction import split
 from eua.solvers.heuristics import greedy, mcf
-from eua.solvers.packing import ejection, neighbourhoods
+from eua.solvers.packing import classic, ejection, neighbourhoods
 from eua.solvers.packing.alongside import bounding_cost
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
 from eua.solvers.packing.people import can_move_people
@@ -43,6 +43,8 @@ def most_users(search: Search) -> list[Search]:
     parts = split(search)
     for part in parts:
         counting.bound_cost(part)
+        if not part.proven:
+            classic.pack(part)
     run(parts, USER_STEPS, measures.unserved)
     return parts
 

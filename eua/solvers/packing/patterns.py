@@ -1,16 +1,25 @@
 """The ways to fill a server: how many users of each workload it takes."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from eua.arrays import Ints, spans
 from eua.solvers.problem import copies_that_fit
 
 
-def maximal_patterns(workloads: Ints, available: Ints, capacity: Ints, most: int) -> Ints | None:
+def maximal_patterns(
+    workloads: Ints,
+    available: Ints,
+    capacity: Ints,
+    most: int,
+    tick: Callable[[], None] = lambda: None,
+) -> Ints | None:
     """Every count vector to which no user can be added; None past `most` partial ones."""
     counts = np.zeros((1, 0), dtype=np.min_scalar_type(-int(available.max(initial=0)) - 1))
     room = capacity[None, :]
     for kind, workload in enumerate(workloads):
+        tick()
         copies = np.minimum(copies_that_fit(workload, room), available[kind])
         if kind == len(workloads) - 1:
             parent, taken = np.arange(len(room)), copies
@@ -23,5 +32,6 @@ def maximal_patterns(workloads: Ints, available: Ints, capacity: Ints, most: int
         room = room[parent] - taken[:, None] * workload
     full = np.ones(len(room), dtype=bool)
     for kind, workload in enumerate(workloads):
+        tick()
         full &= (counts[:, kind] == available[kind]) | (room < workload).any(axis=1)
     return counts[full].astype(np.int64)

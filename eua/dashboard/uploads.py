@@ -1,0 +1,65 @@
+"""Keeps an upload across reloads, under a secret that only its owner's cookie holds."""
+
+import secrets
+import threading
+import time
+from collections import OrderedDict
+
+from eua.scenarios.dataset import Dataset
+
+COOKIE = "eua_upload"
+LIFETIME_SECONDS = 3600  # since the last use
+_MOST_UPLOADS = 20
+_MOST_ROWS = 5_000_000
+_SWEEP_SECONDS = 60
+
+_held: OrderedDict[str, tuple[Dataset, float]] = OrderedDict()  # the longest unused first
+_lock = threading.Lock()
+_sweeping = threading.Event()
+
+
+def keep(dataset: Dataset) -> str:
+    """Returns the new secret."""
+    secret = secrets.token_urlsafe(24)
+    with _lock:
+        _held[secret] = dataset, time.monotonic()
+        if not _sweeping.is_set():
+            _sweeping.set()
+            threading.Thread(target=_sweep, daemon=True).start()
+    _prune()
+    return secret
+
+
+def fetch(secret: str) -> Dataset | None:
+    _prune()
+    with _lock:
+        if (entry := _held.pop(secret, None)) is None:
+            return None
+        _held[secret] = entry[0], time.monotonic()
+        return entry[0]
+
+
+def drop(secret: str) -> None:
+    with _lock:
+        _held.pop(secret, None)
+
+
+def _prune() -> None:
+    with _lock:
+        while _held and (
+            len(_held) > _MOST_UPLOADS
+            or sum(_rows(dataset) for dataset, _ in _held.values()) > _MOST_ROWS
+            or time.monotonic() - next(iter(_held.values()))[1] > LIFETIME_SECONDS
+        ):
+            _held.popitem(last=False)
+
+
+def _rows(dataset: Dataset) -> int:
+    links = len(dataset.links.pairs) // 10 if dataset.links else 0  # each takes far less room
+    return links + sum(len(each) for each in (dataset.sites, dataset.users) if each is not None)
+
+
+def _sweep() -> None:
+    while True:
+        time.sleep(_SWEEP_SECONDS)
+        _prune()

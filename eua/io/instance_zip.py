@@ -1,0 +1,64 @@
+"""The instance ZIP that EUA writes, opened as it is."""
+
+import io
+import os
+import re
+import shlex
+import zipfile
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from eua.errors import InputError
+from eua.io.formats.source import File, Source
+
+FORMAT_VERSION = 2
+HEADING = "EUA instance, format version"
+_FILE_FLAGS = ("--servers", "--users", "--links", "--resources")
+
+
+@dataclass(frozen=True)
+class InstanceZip:
+    name: str
+    files: dict[str, io.BytesIO]
+    resources: list[str] | None
+    note: str
+
+
+def is_instance_zip(file: object) -> bool:
+    name = os.fspath(file) if isinstance(file, str | os.PathLike) else getattr(file, "name", "")
+    if not isinstance(name, str) or not name.lower().endswith(".zip"):
+        return False
+    source = Source.load(file)  # type: ignore[arg-type]
+    with source.reading_as("ZIP file"):
+        archive = source.archive()
+        return "README.txt" in archive.namelist() and archive.read("README.txt").startswith(
+            HEADING.encode()
+        )
+
+
+def open_instance_zip(file: File) -> InstanceZip:
+    source = Source.load(file)
+    with source.reading_as("instance ZIP"):
+        archive = source.archive()
+        readme = archive.read("README.txt").decode()
+        if int(re.findall(r"\d+", readme)[0]) > FORMAT_VERSION:
+            raise InputError(f"{source.name}: written by a newer release of eua; upgrade")
+        names = ["servers.csv", "users.csv", *{"links.csv"} & {*archive.namelist()}]
+        files = {name: _member(archive, name) for name in names}
+        words = shlex.split(readme.splitlines()[-1])[2:]
+    flags = dict(zip(words[::2], words[1::2], strict=False))
+    others = [
+        f"{flag} {value}"
+        for flag, value in flags.items()
+        if flag not in _FILE_FLAGS and value != "optimal"
+    ]
+    name = PurePath(source.name).name
+    note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
+    resources = flags["--resources"].split(",") if "--resources" in flags else None
+    return InstanceZip(name, files, resources, note.replace("previous.csv", name) * bool(others))
+
+
+def _member(archive: zipfile.ZipFile, name: str) -> io.BytesIO:
+    member = io.BytesIO(archive.read(name))
+    member.name = name
+    return member

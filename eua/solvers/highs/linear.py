@@ -1,0 +1,41 @@
+"""A linear program that grows and is solved again from where it was."""
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from eua.arrays import Floats, Ints
+from eua.solvers.highs import runner
+from eua.solvers.search import Clock, SolverFailure
+
+
+class Growing:
+    """Maximise `weights @ x` for `0 <= x <= upper`, under rows `matrix @ x <= most`."""
+
+    def __init__(self, weights: Floats, upper: Floats) -> None:
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.addVars(len(upper), np.zeros(len(upper)), upper)
+        self._highs.changeColsCost(len(upper), np.arange(len(upper), dtype=np.int32), -weights)
+
+    def add_rows(self, matrix: csr_array, most: float) -> None:
+        rows = matrix.shape[0]
+        limits = np.full(rows, -np.inf), np.full(rows, float(most))
+        self._highs.addRows(
+            rows, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        )
+
+    def set_first_limit(self, most: float) -> None:
+        self._highs.changeRowBounds(0, -np.inf, most)
+
+    def set_least(self, variables: Ints, least: float) -> None:
+        """Of variables whose upper limit is 1."""
+        ones = np.ones(len(variables))
+        self._highs.changeColsBounds(len(variables), variables.astype(np.int32), least * ones, ones)
+
+    def solve(self, clock: Clock) -> tuple[float, Floats, float]:
+        """The optimum, a solution, and what one more of the first row's limit is worth."""
+        if (solved := runner.run_linear(self._highs, clock)) is None:
+            clock.tick()
+            raise SolverFailure("HiGHS failed on a linear program that has a solution")
+        return -solved[0], solved[1], -self._highs.getSolution().row_dual[0]
