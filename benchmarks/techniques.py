@@ -41,8 +41,8 @@ TRIALS = {
     ),
     "cuts, against a compact program for each small part": (
         patch(
-            f"{_UNIFORM}._prove",
-            lambda pool: pool.search.proven or Compact(pool.search).least_cost(),
+            f"{_UNIFORM}.prove",
+            lambda pool: pool.search.proven or Compact(pool.part).least_cost(),
         ),
         _TIGHT,
     ),

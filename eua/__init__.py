@@ -15,15 +15,19 @@ if TYPE_CHECKING:
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
     from eua.model.result import Result
+    from eua.model.timeline import Timeline
     from eua.planning.curve import budget_curve
     from eua.planning.link_curve import link_curve
     from eua.planning.outages import fragility
+    from eua.planning.over_time import timeline
     from eua.reports.export import write_result
     from eua.reports.maps.draw import draw_map
     from eua.reports.tables import server_table, user_table
     from eua.scenarios.dataset import Dataset
+    from eua.scenarios.day import synthetic_day
     from eua.scenarios.draw import build_scenario
     from eua.scenarios.melbourne import load_melbourne
+    from eua.scenarios.period import build_period
     from eua.scenarios.settings import Settings
     from eua.solvers.engine import solve
 
@@ -36,8 +40,10 @@ __all__ = [
     "Result",
     "Settings",
     "Sweep",
+    "Timeline",
     "__version__",
     "budget_curve",
+    "build_period",
     "build_scenario",
     "draw_map",
     "fragility",
@@ -48,6 +54,8 @@ __all__ = [
     "run_experiment",
     "server_table",
     "solve",
+    "synthetic_day",
+    "timeline",
     "user_table",
     "write_result",
 ]
@@ -70,6 +78,10 @@ _HOMES = {
     "run_experiment": "experiments.run",
     "server_table": "reports.tables",
     "solve": "solvers.engine",
+    "Timeline": "model.timeline",
+    "build_period": "scenarios.period",
+    "synthetic_day": "scenarios.day",
+    "timeline": "planning.over_time",
     "user_table": "reports.tables",
     "write_result": "reports.export",
 }

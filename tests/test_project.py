@@ -17,13 +17,14 @@ LAYERS = [
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
-    *("solvers", "planning", "scenarios", "io.headings", "io.formats", "io"),
+    *("solvers", "scenarios", "planning", "io.headings", "io.formats", "io.values", "io"),
     *("scenarios.melbourne", "scenarios.stand_in"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
 BRIDGES = ("solvers.engine", "solvers.translation", "solvers.problem")
 AGAINST_THE_FLOW = {
+    ("model.timeline", "reports.over_time.words"),
     ("model.result", "reports.explanation"),  # `Result.summary` and `explanation` are public
 }
 

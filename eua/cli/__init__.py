@@ -9,7 +9,7 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from eua.cli import dashboard, experiment, planning, solve
+from eua.cli import dashboard, experiment, planning, solve, timeline
 from eua.cli.terminal import Terminated
 from eua.errors import EuaError, InputError
 from eua.version import __version__
@@ -34,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ("curve", "the most users for each number of servers", planning.configure_curve),
         ("link-curve", "how a few more servers shorten links", planning.configure_link_curve),
         ("fragility", "the users lost if each hired server fails", planning.configure_fragility),
+        ("timeline", "hire servers over a day that changes", timeline.configure),
         ("experiment", "compare solvers over many instances", experiment.configure),
     ):
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))

@@ -18,6 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--host", default="127.0.0.1", metavar="H", help="address to listen on (127.0.0.1)"
     )
     shared.add_data_options(parser)
+    shared.add_step_option(parser)
     parser.set_defaults(command=_run)
 
 
@@ -32,7 +33,10 @@ def _run(options: argparse.Namespace) -> None:
     os.environ.pop(DASHBOARD_FILES, None)
     if files := shared.given_files(options):
         dataset = shared.load_dataset(options)  # so that a bad file is an error here, not on a page
-        shared.print_notes((*dataset.account, *eua.build_scenario(dataset).notes), to_stdout=True)
+        instance = (
+            eua.build_period(dataset).instances[0] if dataset.steps else eua.build_scenario(dataset)
+        )
+        shared.print_notes((*dataset.account, *instance.notes), to_stdout=True)
         os.environ[DASHBOARD_FILES] = json.dumps(files)
     if os.name == "nt":  # Windows cannot replace a process
         sys.exit(subprocess.call(command))

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import importlib
 import importlib.util
+import json
 import sys
-from contextlib import suppress
-from dataclasses import fields
+from contextlib import ExitStack, suppress
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +74,7 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
         "server_columns": dict(options.server_column),
         "user_columns": dict(options.user_column),
         "link_columns": dict(options.link_column),
+        "step": getattr(options, "step", None),
         "crs": options.crs,
         "encoding": options.encoding,
     }
@@ -93,11 +95,31 @@ def load_dataset(options: argparse.Namespace) -> eua.Dataset:
 def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:
     dataset = load_dataset(options)
     instance = eua.build_scenario(dataset, settings)
-    if both := set(options.require) & set(options.without):
-        raise InputError(f"server {min(both)!r} is both required and switched off; choose one")
-    instance = instance.without(options.without).requiring(options.require).within(options.max_link)
+    instance = as_flagged(options, instance)
     print_notes((*dataset.account, *instance.notes), to_stdout=not options.json)
     return instance
+
+
+def as_flagged(options: argparse.Namespace, instance: eua.Instance) -> eua.Instance:
+    if both := set(options.require) & set(options.without):
+        raise InputError(f"server {min(both)!r} is both required and switched off; choose one")
+    return instance.without(options.without).requiring(options.require).within(options.max_link)
+
+
+def write_then_say(
+    options: argparse.Namespace, result: eua.Result | eua.Timeline, settings: Settings
+) -> None:
+    names = ("time_limit", "without", "require", "max_link")
+    listed = asdict(settings) | {name: getattr(options, name) for name in names}
+    with ExitStack() as steps:  # run last to first, each even if another has failed
+        steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
+        for path in reversed(options.out):
+            steps.callback(eua.write_result, result, path, settings=listed)
+
+
+def add_step_option(parser: argparse.ArgumentParser) -> None:
+    about = "gather the users' times into steps this long, as in 5min, keeping each one's last row"
+    parser.add_argument("--step", metavar="LENGTH", help=about)
 
 
 def add_instance_options(parser: argparse.ArgumentParser) -> None:

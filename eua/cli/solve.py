@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 import argparse
-import json
-from contextlib import ExitStack
-from dataclasses import asdict
 
 import eua
 from eua.cli import options as shared
-from eua.cli.terminal import say, stdout_to_stderr, time_bar
+from eua.cli.terminal import stdout_to_stderr, time_bar
 from eua.scenarios.settings import Settings
 
 
@@ -20,6 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--max-servers", type=int, metavar="K", help="hire at most this many")
     add("--extra-servers", type=int, metavar="N",
         help="the shortest links on at most this many more than the fewest")  # fmt: skip
+    add("--survive-failure", action="store_true", help="hire spares, so that any one may fail")
     add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--out", action="append", default=[], metavar="FILE",
@@ -48,15 +46,11 @@ def _run(options: argparse.Namespace) -> None:
             max_servers=options.max_servers,
             objective=options.objective,
             previous=previous,
+            survive_failure=options.survive_failure,
             extra_servers=options.extra_servers,
             progress=None if show is None else lambda best: show(_status(best)),
         )
-    listed = asdict(settings) | {"time_limit": options.time_limit, "without": options.without}
-    listed |= {"max_link": options.max_link, "required": instance.required}
-    with ExitStack() as steps:  # run last to first, each even if another has failed
-        steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
-        for path in reversed(options.out):
-            steps.callback(eua.write_result, result, path, settings=listed)
+    shared.write_then_say(options, result, settings)
 
 
 def _check_outputs(options: argparse.Namespace) -> None:

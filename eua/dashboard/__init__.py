@@ -7,7 +7,15 @@ from importlib.resources import files
 import streamlit as st
 
 from eua.dashboard import data, jobs, state
-from eua.dashboard.pages import compare, experiments, explore, how_it_works, upload, what_if
+from eua.dashboard.pages import (
+    compare,
+    experiments,
+    explore,
+    how_it_works,
+    over_time,
+    upload,
+    what_if,
+)
 from eua.dashboard.parts import text
 from eua.errors import EuaError
 
@@ -27,6 +35,7 @@ def main() -> None:
         home,
         st.Page(compare.show, title="Compare", url_path="compare"),
         st.Page(what_if.show, title="What if", url_path="what-if"),
+        st.Page(over_time.show, title="Over time", url_path="over-time"),
         st.Page(experiments.show, title="Experiments", url_path="experiments"),
         st.Page(lambda: upload.show(then=home), title="Your data", url_path="data"),
         st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),

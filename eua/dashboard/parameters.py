@@ -58,6 +58,8 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "without": Parameter([], str, "server ids"),
         "require": Parameter([], str, "server ids"),
         "max_link": _number(0.0, 0.0, 1e9),
+        "safe": _flag(),
+        "policy": _choice("fixed", "elastic"),
         "set": _choice("1", "2", "3", "custom"),
         "runs": _number(3, 2, 100),
         "vary": _choice(*VARIED),

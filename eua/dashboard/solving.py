@@ -11,10 +11,11 @@ import streamlit as st
 from eua.arrays import CLOUD
 from eua.dashboard import jobs
 from eua.dashboard.parts import text
-from eua.model.instance import Instance
+from eua.model.instance import Instance, with_coverage
 from eua.model.result import Result, rank
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
+from eua.scenarios.period import build_period
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
 from eua.solvers.engine import resume, solve
@@ -50,10 +51,24 @@ def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
     key = dataset.checksum, settings, session["max_link"], frozenset(session["require"])
     held: Scenario | None = session.get("scenario")
     if held is None or held.key != key:
-        instance = build_scenario(dataset, settings).within(session["max_link"] or None)
-        required = set(session["require"]).intersection(instance.server_ids)
-        held = session["scenario"] = Scenario(key, instance.requiring(sorted(required)), settings)
+        if dataset.steps is None:
+            instance = build_scenario(dataset, settings)
+        else:
+            period = build_period(dataset, settings)
+            instance, time = period.instances[period.busiest], period.steps.times[period.busiest]
+            note = f"This is the busiest step, {time}. The Over time page plans for them all."
+            instance = with_coverage(
+                replace(instance, notes=(note, *instance.notes)), instance.coverage
+            )
+        held = session["scenario"] = Scenario(key, as_set(instance), settings)
     return held
+
+
+def as_set(instance: Instance) -> Instance:
+    """With the visitor's longest link, and the servers that they have marked as paid for."""
+    session = st.session_state
+    required = set(session["require"]).intersection(instance.server_ids)
+    return instance.within(session["max_link"] or None).requiring(sorted(required))
 
 
 class Answer:

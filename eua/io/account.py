@@ -32,6 +32,8 @@ def what_was_read(reading: Reading) -> list[str]:
         size = (
             f"{count(len(reading.frame), 'row')} of {count(reading.frame['count'].sum(), 'user')}"
         )
+    if "time" in reading.columns:
+        size = f"{count(len(reading.frame), 'row')} of users"
     line = f"{table.name}: {size}. Read {', '.join(read)}."
     if unused := [repr(table.header[at][:30]) for at in _unused(reading) if table.header[at]]:
         line += f" Not used: {some(unused, 8)}."

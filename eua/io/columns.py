@@ -1,8 +1,10 @@
 """Decide which column of a table holds which field."""
 
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+
+import pandas as pd
 
 from eua.errors import InputError
 from eua.io.formats.table import SITES, Role, Table
@@ -76,7 +78,8 @@ def match_columns(
         if field in fields and field not in matched:
             raise _no_coordinates(table, role, field)
     if "id" not in picks and "id" not in matched:
-        matched |= _other_id(table, role, {column.at for column in matched.values()})
+        found = other_id(table, role, {column.at for column in matched.values()})
+        matched |= {"id": found} if found else {}
     return {field: matched[field] for field in fields if field in matched}
 
 
@@ -124,17 +127,22 @@ def _pair_up(table: Table, matched: dict[str, Column], picks: Mapping[str, str])
     return True
 
 
-def _other_id(table: Table, role: Role, taken: set[int]) -> dict[str, Column]:
-    """The first `*_id` column that tells every row apart, unless it refers to the other file."""
+def other_id(
+    table: Table,
+    role: Role,
+    taken: set[int],
+    fits: Callable[[pd.Series], bool] = lambda ids: ids.is_unique,
+) -> Column | None:
+    """The first `*_id` column that tells the rows apart, unless it refers to the other file."""
     foreign = OWNERS["users" if role is SITES else "sites"]
     places = sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id")
     for at in (at for at in places if at not in taken):
         words = [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
         if words and "id" in (words[0], words[-1]) and foreign.isdisjoint(words):
             cells = table.cells[at].str.strip()
-            if cells.is_unique and (cells != "").all():
-                return {"id": Column(at, Meaning())}
-    return {}
+            if fits(cells) and (cells != "").all():
+                return Column(at, Meaning())
+    return None
 
 
 def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:

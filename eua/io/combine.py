@@ -16,7 +16,7 @@ from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_R
 from eua.io.links import read_links
 from eua.io.points import Reading
 from eua.model.coverage import nearest_metres
-from eua.scenarios.dataset import Dataset
+from eua.scenarios.dataset import Dataset, Steps
 from eua.words import distance
 
 _FAR_M = 200_000
@@ -28,6 +28,7 @@ def combine(
     named: Sequence[str] = (),
     links: Table | None = None,
     link_picks: Mapping[str, str] | None = None,
+    steps: Steps | None = None,
 ) -> Dataset:
     """`named` are resources that must be there."""
     if not named:
@@ -79,6 +80,7 @@ def combine(
         notes=tuple(map(brief, notes)),
         account=tuple(brief(each[0]) for each in accounts),
         links=linked,
+        steps=steps,
         currency=priced.currency if priced else "",
         price_hint=brief(might_hold(sites, ["price"], "price")) if sites and not priced else "",
     )

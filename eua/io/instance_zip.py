@@ -6,6 +6,7 @@ import re
 import shlex
 import zipfile
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import PurePath
 
 from eua.errors import InputError
@@ -46,9 +47,13 @@ def open_instance_zip(file: File) -> InstanceZip:
         names = ["servers.csv", "users.csv", *{"links.csv"} & {*archive.namelist()}]
         files = {name: _member(archive, name) for name in names}
         words = shlex.split(readme.splitlines()[-1])[2:]
-    flags = dict(zip(words[::2], words[1::2], strict=False))
+    flags = {
+        flag: "" if value.startswith("--") else value
+        for flag, value in pairwise([*words, "--"])
+        if flag.startswith("--")
+    }
     others = [
-        f"{flag} {value}"
+        f"{flag} {value}".strip()
         for flag, value in flags.items()
         if flag not in _FILE_FLAGS and value != "optimal"
     ]

@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Floats, Ints
+from eua.arrays import Ints
 from eua.errors import InputError
-from eua.io.amounts import Amounts, read_amounts
 from eua.io.columns import Column, found_column, listed, picked_column, way_out
 from eua.io.formats.table import LINKS, Table
 from eua.io.headings import matching
@@ -17,6 +16,7 @@ from eua.io.headings.meaning import Meaning, meaning_of
 from eua.io.headings.words import Word, words_of
 from eua.io.points import Reading, texts
 from eua.io.spreadsheet_text import restore
+from eua.io.values.amounts import Amounts, read_amounts
 from eua.model.coverage import geodesic_metres
 from eua.model.links import DISTANCE, LATENCY, Links
 from eua.model.pairs import Pairs
@@ -35,7 +35,8 @@ def read_links(
     """The links, and notes on how they were read."""
     if unknown := [field for field in picks if field not in FIELDS]:
         raise InputError(f"links have no field {unknown[0]!r}; use {', '.join(FIELDS)}")
-    table, ids = table.copy(), (pd.Index(users.frame["id"]), pd.Index(sites.frame["id"]))
+    person, user_ids = pd.factorize(users.frame["id"])  # over time, an id has many rows
+    table, ids = table.copy(), (pd.Index(user_ids), pd.Index(sites.frame["id"]))
     columns = _long_columns(table, picks)
     if columns.keys() >= {*_ENDS}:
         ends, table, columns, said = _long(table, columns, ids)
@@ -46,7 +47,7 @@ def read_links(
     field = next((each for each in _GAUGES if each in columns), None)
     unit = "m", 1.0
     if field is None or not len(ends[0]):
-        lengths = _straight(ends, sites, users)
+        lengths = np.zeros(len(ends[0]))
         said += " It gives no lengths, so straight-line distances are used."
     else:
         amounts = _lengths(table, field, columns[field], picks)
@@ -65,6 +66,10 @@ def read_links(
     notes = [f"{table.name}: {count(len(pairs), 'link')}. {said}", *table.notes]
     if alone := np.count_nonzero(pairs.per_user == 0):
         notes.append(f"{table.name}: no link for {count(alone, 'row')} of {users.table.name}.")
+    pairs = pairs.among(person, np.arange(pairs.n_servers))
+    if field is None:
+        places = users.positions.points[pairs.user], sites.positions.points[pairs.server]
+        pairs = replace(pairs, metres=geodesic_metres(*places))
     return Links(pairs, _GAUGES[field or "distance"], unit), notes
 
 
@@ -230,10 +235,6 @@ def _lengths(table: Table, field: str, column: Column, picks: Mapping[str, str])
             )
         column = replace(column, meaning=meaning)
     return read_amounts(table, LINKS, field, column, "")
-
-
-def _straight(ends: Ends, sites: Reading, users: Reading) -> Floats:
-    return geodesic_metres(users.positions.points[ends[0]], sites.positions.points[ends[1]])
 
 
 def _share(names: pd.Series, known: pd.Index) -> float:

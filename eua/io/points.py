@@ -10,12 +10,12 @@ import pandas as pd
 from eua import limits
 from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
-from eua.io.amounts import Amounts, read_amounts
 from eua.io.columns import COORDINATES, Column, match_columns, way_out
 from eua.io.formats.table import SITES, Role, Table
 from eua.io.headings.meaning import kind_of
-from eua.io.positions import Positions, read_positions
 from eua.io.spreadsheet_text import restore
+from eua.io.values.amounts import Amounts, read_amounts
+from eua.io.values.positions import Positions, read_positions
 from eua.words import count
 
 _YES = [
@@ -98,7 +98,7 @@ def read_points(
 
 def _whole_people(table: Table, counts: Floats) -> Ints:
     whole = np.floor(counts + 0.5)
-    if whole.sum() > limits.MAX_PEOPLE:
+    if whole.max() > limits.MAX_PEOPLE:
         raise InputError(
             f"{table.name}: over the limit of {limits.MAX_PEOPLE:,} people; keep fewer"
         )

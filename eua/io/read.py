@@ -7,7 +7,6 @@ from typing import Any
 import geopandas as gpd
 
 from eua.errors import InputError
-from eua.io.amounts import read_amounts
 from eua.io.columns import Column, fields_of
 from eua.io.combine import combine
 from eua.io.formats import read_table
@@ -17,7 +16,9 @@ from eua.io.headings.meaning import Meaning
 from eua.io.headings.vocabulary import KNOWN_RESOURCES
 from eua.io.headings.words import simplify
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
+from eua.io.over_time import read_users
 from eua.io.points import read_points, texts, unique_ids
+from eua.io.values.amounts import read_amounts
 from eua.scenarios.dataset import Dataset
 
 _ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
@@ -34,10 +35,14 @@ def read_dataset(
     link_columns: Mapping[str, str] | None = None,
     crs: str | None = None,
     encoding: str | None = None,
+    over_time: bool = False,
+    step: str | None = None,
 ) -> Dataset:
     """Read sites, users or both, from paths, named binary files or GeoDataFrames.
 
     An instance ZIP, given alone, brings all its files.
+    A `time` column is followed if ids come back, or with `over_time`. `step`, such as "5min",
+    gathers the times, keeping each user's last row.
     `links` is a table of the pairs that may be connected, in place of radii.
     `resources` replaces the known names. The column mappings take a field, such as "latitude", to
     a heading or a number, with `:UNIT` if need be. `crs` and `encoding` apply to files that declare
@@ -59,21 +64,23 @@ def read_dataset(
             dataset, name=stored.name, notes=(*dataset.notes, *filter(None, [stored.note]))
         )
     names = resource_names(resources)
-    readings = [
-        None
-        if file is None
-        else read_points(read_table(file, role, picks, encoding), role, names, picks, crs)
-        for file, role, picks in (
-            (servers, SITES, server_columns or {}),
-            (users, USERS, user_columns or {}),
+    sites = people = steps = None
+    if servers is not None:
+        picks = server_columns or {}
+        sites = read_points(read_table(servers, SITES, picks, encoding), SITES, names, picks, crs)
+    if users is not None:
+        picks = user_columns or {}
+        people, steps = read_users(
+            read_table(users, USERS, picks, encoding), names, picks, crs, over_time, step
         )
-    ]
+    elif step is not None:
+        raise InputError("a step was given, but no users file with times; give one")
     picks = link_columns or {}
     if picks and links is None:
         raise InputError("columns of links were picked, but there are no links; give their file")
     headings = {field: pick for field, pick in picks.items() if field != "unit"}
     table = None if links is None else read_table(links, LINKS, headings, encoding)
-    return combine(readings[0], readings[1], names if resources else (), table, picks)
+    return combine(sites, people, names if resources else (), table, picks, steps)
 
 
 def read_allocation(file: File) -> dict[str, Any]:
@@ -124,6 +131,6 @@ def resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:
         return KNOWN_RESOURCES
     names = tuple(dict.fromkeys([resources] if isinstance(resources, str) else resources))
     for name in names:
-        if name in (*fields_of(SITES, ()), "count", "geometry") or not simplify(name):
+        if name in (*fields_of(SITES, ()), "count", "step", "geometry") or not simplify(name):
             raise InputError(f"{name!r} cannot be a resource; name a column of amounts")
     return names

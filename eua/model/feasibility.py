@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Floats, Ints
+from eua.arrays import CLOUD, Floats, Ints, Mask
 from eua.errors import InfeasibleError
 from eua.model.amounts import room_left
 from eua.model.coverage import geodesic_metres
@@ -79,3 +79,23 @@ def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
     """All of the above: the lengths and the room."""
     check_counts(instance, plan)
     return checked_lengths(instance, plan), checked_room(instance, plan)
+
+
+class Checker:
+    """For many plans on one instance. It measures each link only once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._in_range = np.zeros(0, dtype=np.int64)
+
+    def __call__(self, plan: Plan, usable: Mask | None = None) -> None:
+        instance, keys, known = self._instance, pair_keys(plan.user, plan.server), self._in_range
+        if usable is not None and not usable[plan.server].all():
+            raise InfeasibleError("a plan uses a server that is down, or is not hired")
+        check_counts(instance, plan)
+        checked_room(instance, plan)
+        at = np.searchsorted(known, keys)
+        new = np.append(known, -1)[at] != keys
+        if new.any():
+            checked_lengths(instance, plan.where(new))
+            self._in_range = np.sort(np.append(known, keys[new]), kind="stable")

@@ -51,6 +51,7 @@ def _within_budget(result: Result) -> str:
 
 def _with_what_stays(result: Result) -> str:
     paid_for = " with those already paid for" * bool(result.instance.required)
+    paid_for += " to survive a failure" * result.survive_failure
     return paid_for + ("" if result.previous is None else " without moving more users")
 
 
@@ -144,3 +145,9 @@ PRICE = Goal(
 )
 FEWEST = Goal("fewest_servers", "hired_bound", _fewest_gap, _fewest_reason)
 LINKS = Goal("mean_link", "mean_link_bound", _links_gap, _links_reason)
+SAFETY = Goal(
+    "avoidable_loss",
+    "avoidable_loss_bound",
+    lambda result: f"after a failure, other sites might serve {result.avoidable_loss:,} more",
+    lambda result: "whichever server fails, the rest serve as many as all other sites could",
+)

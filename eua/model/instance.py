@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,8 +95,7 @@ class Instance:
 
     @cached_property
     def is_required(self) -> Mask:
-        wanted = set(self.required)
-        return np.array([each in wanted for each in self.server_ids], dtype=bool)
+        return marked(self.server_ids, self.required)
 
     @property
     def gauge(self) -> Gauge:
@@ -145,6 +145,26 @@ class Instance:
         return ids
 
 
+def marked(ids: Sequence[str], wanted: Iterable[str]) -> Mask:
+    if not (chosen := set(wanted)):
+        return np.zeros(len(ids), dtype=bool)
+    return np.array([each in chosen for each in ids], dtype=bool)
+
+
+def keep_users(instance: Instance, rows: Ints, **changes: Any) -> Instance:
+    """The instance with these rows of users, numbered afresh unless `changes` gives their ids."""
+    coverage = instance.coverage.among(rows, np.arange(instance.n_servers))
+    usual: dict[str, Any] = {
+        "user_positions": instance.user_positions[rows],
+        "workload": instance.workload[rows],
+        "user_ids": (),
+        "user_names": (),
+        "counts": None if instance.counts is None else instance.counts[rows],
+        "links": instance.links and replace(instance.links, pairs=coverage),
+    }
+    return with_coverage(replace(instance, **usual | changes), coverage)
+
+
 def keep_servers(instance: Instance, kept: Ints) -> Instance:
     """The instance with only these servers, which must be in increasing order."""
     if len(kept) == instance.n_servers:
@@ -166,18 +186,9 @@ def keep_servers(instance: Instance, kept: Ints) -> Instance:
 
 def repeated_rows(instance: Instance) -> Instance:
     """The instance with one row a person."""
-    rows = np.repeat(np.arange(instance.n_users), instance.people)
-    coverage = instance.coverage.among(rows, np.arange(instance.n_servers))
-    larger = replace(
-        instance,
-        user_positions=instance.user_positions[rows],
-        workload=instance.workload[rows],
-        user_ids=(),
-        user_names=(),
-        counts=None,
-        links=instance.links and replace(instance.links, pairs=coverage),
+    return keep_users(
+        instance, np.repeat(np.arange(instance.n_users), instance.people), counts=None
     )
-    return with_coverage(larger, coverage)
 
 
 def with_coverage(instance: Instance, coverage: Pairs) -> Instance:

@@ -21,6 +21,7 @@ class Request:
     max_servers: int | None = None
     previous: Allocation | None = None
     extra_servers: int | None = None
+    survive_failure: bool = False
 
     @property
     def goals(self) -> tuple[Goal, ...]:
@@ -28,7 +29,8 @@ class Request:
         moves = [goals.MOVES] * (self.previous is not None)
         if self.extra_servers is not None:
             return goals.USERS, *moves, goals.FEWEST, goals.LINKS
-        return goals.USERS, *moves, OBJECTIVES[self.objective]
+        safety = [goals.SAFETY] * self.survive_failure
+        return goals.USERS, *moves, *safety, OBJECTIVES[self.objective]
 
 
 def asked(request: Request) -> dict[str, Any]:
@@ -58,6 +60,15 @@ def checked_request(instance: Instance, **options: Any) -> Request:
         raise InputError(
             f"{len(instance.required):,} servers are required, but max servers is "
             f"{request.max_servers:,}; raise it, or require fewer"
+        )
+    others = {"a budget": request.max_servers, "re-planning": request.previous}
+    others["extra servers"] = request.extra_servers
+    for name in (
+        name for name, value in others.items() if value is not None and request.survive_failure
+    ):
+        raise InputError(
+            f"surviving a failure decides the servers, so it cannot be combined with {name}; "
+            "leave out one of the two"
         )
     if request.objective not in OBJECTIVES:
         raise InputError(f"there is no objective {request.objective!r}; choose servers or cost")

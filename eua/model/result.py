@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from eua.arrays import Floats, Ints, Mask
 from eua.errors import InfeasibleError
 from eua.model import feasibility
 from eua.model.goals import Standing
-from eua.model.instance import Instance
+from eua.model.instance import Instance, marked
 from eua.model.links import DISTANCE, LATENCY
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
@@ -44,6 +44,10 @@ class Result(Request):
     moved_bound: int | None = None
     mean_link_bound: float | None = None
     fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
+    spare: tuple[str, ...] = ()  # the ids of servers that are hired although they have no users
+    avoidable_loss: int = 0  # at most, after any one failure; only with `survive_failure`
+    worst_loss: int | None = None  # after any one failure, where each has been checked
+    avoidable_loss_bound: ClassVar[int] = 0
     proof: str = ""
     interrupted: bool = False
     timed_out: bool = False
@@ -73,7 +77,7 @@ class Result(Request):
             "room": room,
             "load": np.column_stack(load).astype(float),
             "users_per_server": held,
-            "is_hired": (held > 0) | instance.is_required,
+            "is_hired": (held > 0) | instance.is_required | marked(instance.server_ids, self.spare),
         }.items():
             value.flags.writeable = False
             object.__setattr__(self, name, value)
@@ -140,6 +144,11 @@ class Result(Request):
         metres = np.divide(total, served, out=np.full(rows, np.nan), where=served > 0)
         metres.flags.writeable = False
         return metres
+
+    @cached_property
+    def unprotected(self) -> Ints:
+        """How many of each row are served, and have only one site in reach."""
+        return (self.instance.people - self.unserved) * (self.instance.coverage.per_user == 1)
 
     @cached_property
     def unserved(self) -> Ints:
@@ -211,6 +220,9 @@ class Result(Request):
         names = [name for name in names if not name.startswith("mean_link")]
         names += [self.instance.gauge.key("mean", part) for part in ("", "bound")]
         figures |= {"required": len(self.instance.required)} if self.instance.required else {}
+        if self.survive_failure:
+            names += ["worst_loss"]
+            figures |= {"spare": len(self.spare), "unprotected": int(self.unprotected.sum())}
         names += ["failure"] * bool(self.failure)
         return figures | {name: getattr(self, name) for name in names}
 
@@ -219,6 +231,11 @@ def answer(instance: Instance, plan: Plan) -> dict[str, Any]:
     """A plan, as keywords for a `Result`."""
     parts = None if instance.counts is None else plan
     return {"assignment": plan.assignment(instance.n_users), "parts": parts}
+
+
+def spare_ids(instance: Instance, hired: Mask, plan: Plan) -> tuple[str, ...]:
+    idle = hired & (plan.per_server(instance.n_servers) == 0) & ~instance.is_required
+    return tuple(instance.server_ids[server] for server in np.flatnonzero(idle).tolist())
 
 
 def moved_from(result: Result, previous: Allocation) -> Ints:

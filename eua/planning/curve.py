@@ -110,7 +110,7 @@ class _Sweep:
         self._paid, self._most = len(instance.required), max(each.bound for each in found.values())
         largest = np.sort(problem.slots[~problem.required])[::-1]
         self._room = np.cumsum([problem.slots[problem.required].sum(), *largest])
-        self._in_range = np.zeros(len(problem.pairs), dtype=bool)
+        self._check = feasibility.Checker(instance)
 
     def run(self, budgets: list[int], clock: Clock) -> None:
         problem, found = self._problem, self._found
@@ -142,14 +142,9 @@ class _Sweep:
         return min(self._relaxation.bound(more), int(self._room[more]), self._most)
 
     def _keep(self, budget: int, flow: Flow) -> None:
-        """Check the plan. Most of its links were measured for another budget already."""
         if budget in self._found and flow.served <= self._found[budget].allocated:
             return
         instance, plan = self._instance, flow.plan()
-        places = self._problem.places_of(plan)
-        feasibility.check_counts(instance, plan)
-        feasibility.checked_lengths(instance, plan.where(~self._in_range[places]))
-        feasibility.checked_room(instance, plan)
-        self._in_range[places] = True
+        self._check(plan)
         hired = instance.is_required | (plan.per_server(instance.n_servers) > 0)
         self._found[budget] = _Point(plan.total, int(hired.sum()), self._most)

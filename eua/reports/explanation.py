@@ -2,7 +2,7 @@
 
 from eua.model.goals import Standing
 from eua.model.result import Result
-from eua.words import count, money, nearness
+from eua.words import count, money, nearness, some
 
 _CLOSE = 0.85
 
@@ -53,6 +53,14 @@ def paid_for(result: Result) -> str:
     return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
 
 
+def unprotected(result: Result) -> str:
+    if not (people := int(result.unprotected.sum())):
+        return ""
+    ids = [result.instance.user_ids[row] for row in result.unprotected.nonzero()[0].tolist()]
+    who = count(people, "user")
+    return f"No choice can protect {who}, whom only one site reaches: {some(ids, 8)}."
+
+
 def summary(result: Result) -> str:
     instance = result.instance
     lines = [
@@ -61,6 +69,9 @@ def summary(result: Result) -> str:
         f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
         explanation(result),
     ]
+    if result.survive_failure:
+        lines += [f"Spare servers: {some(result.spare, 12) or 'none, as all have users'}"]
+        lines += filter(None, [unprotected(result)])
     if instance.required:
         lines.append(f"Servers: {paid_for(result)}")
     if result.previous is not None:

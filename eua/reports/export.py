@@ -22,7 +22,9 @@ from eua.model.instance import Instance
 from eua.model.previous import Allocation
 from eua.model.request import stated
 from eua.model.result import Result
-from eua.reports.tables import server_rows, user_places, user_rows
+from eua.model.timeline import Timeline
+from eua.reports.over_time.export import timeline_writer
+from eua.reports.tables import allocation_rows, server_rows, user_places, user_rows
 from eua.solvers import SOLVERS
 
 
@@ -35,13 +37,19 @@ def format_version(result: Result) -> int:
 
 
 def write_result(
-    result: Result, path: str | os.PathLike[str], *, settings: Mapping[str, object] | None = None
+    result: Result | Timeline,
+    path: str | os.PathLike[str],
+    *,
+    settings: Mapping[str, object] | None = None,
 ) -> None:
     """Write by extension: .csv, .geojson, .html (a report) or .zip (the instance).
 
-    `settings` are listed in the report.
+    A timeline is written as .csv or .html. `settings` are listed in the report.
     """
-    write_atomically(Path(path), writer_for(path)(result, settings or {}))
+    if isinstance(result, Timeline):
+        write_atomically(Path(path), timeline_writer(path)(result, settings or {}))
+    else:
+        write_atomically(Path(path), writer_for(path)(result, settings or {}))
 
 
 def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, object]], bytes]:
@@ -60,7 +68,7 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
 
 
 def allocation_csv(result: Result) -> bytes:
-    return to_csv(user_rows(result).loc[:, :"reason"])
+    return to_csv(allocation_rows(result))
 
 
 def allocation_geojson(result: Result) -> bytes:
@@ -83,13 +91,14 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     command += ["--solver", result.solver] * (result.solver in SOLVERS)
     command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
     for name, value in stated(result).items():
-        command += [f"--{name.replace('_', '-')}", str(value)]
+        command += [f"--{name.replace('_', '-')}", *[str(value)] * (value is not True)]
     if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
+    about += [f"Spare servers: {', '.join(result.spare)}"] * bool(result.spare)
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
     return zipped(files)
 

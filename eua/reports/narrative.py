@@ -62,6 +62,17 @@ def shorter_links(fewest: Result, more: Result) -> str:
     return f"{count(extra, 'more server')} cut{'s' * (extra == 1)} the mean link by {by}"
 
 
+def price_of_safety(plain: Result, safe: Result) -> str:
+    """For example, "1 more server, and no single failure loses anyone"."""
+    more = safe.hired - plain.hired
+    price = count(more, "more server") if more > 0 else "No more servers"
+    if safe.avoidable_loss:
+        return f"{price}, and a single failure loses few whom other sites could serve"
+    return f"{price}, and no single failure loses anyone" + " who could be saved" * (
+        safe.worst_loss != 0
+    )
+
+
 def monthly_cost(result: Result, flat_price: float) -> float:
     """By the servers' own prices where they have them, else at one price a server-hour."""
     return HOURS_PER_MONTH * (result.hired * flat_price if result.cost is None else result.cost)

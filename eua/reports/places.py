@@ -39,8 +39,8 @@ def pockets(result: Result, most: int) -> list[Pocket]:
     keys = np.column_stack([points // (radius / 2), reason])
     cell = pd.DataFrame(keys).groupby(list(range(4))).ngroup().to_numpy()
     people = np.bincount(cell, result.unserved[rows])
-    centres = np.column_stack([np.bincount(cell, axis) for axis in (*points.T, reason * 1e9)])
-    centres = centres / np.bincount(cell)[:, None]  # a fourth axis keeps the reasons apart
+    sums = np.column_stack([np.bincount(cell, axis) for axis in (*points.T, reason * 1e9)])
+    centres = sums / np.bincount(cell)[:, None]  # a fourth axis keeps the reasons apart
     tree = KDTree(centres)
     close = tree.sparse_distance_matrix(tree, radius, output_type="ndarray")
     found: list[Pocket] = []

@@ -7,6 +7,7 @@ from importlib.resources import files
 from eua.model.request import stated
 from eua.model.result import Result
 from eua.reports import narrative
+from eua.reports.explanation import unprotected
 from eua.reports.maps.draw import draw_map
 from eua.reports.tables import cloud_totals, server_rows
 from eua.solvers import label_of
@@ -17,15 +18,34 @@ _MOST_ROWS = 2000
 
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
-    instance, title = result.instance, narrative.outcome(result)
-    map_page = draw_map(result, tiles=False).get_root().render()
-    figures = "".join(
-        f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in _figures(result)
+    return page(
+        result,
+        narrative.outcome(result),
+        f"{result.explanation} {unprotected(result) * result.survive_failure}",
+        _figures(result),
+        draw_map(result, tiles=False).get_root().render(),
+        {**settings, "user_count": result.instance.n_people},
+        _cloud_users(result) + _hired_servers(result),
+    )
+
+
+def page(
+    result: Result,
+    title: str,
+    line: str,
+    figures: list[tuple[str, str]],
+    map_page: str,
+    settings: Mapping[str, object],
+    tables: str = "",
+) -> str:
+    """Only `tables` is HTML already."""
+    instance = result.instance
+    shown = "".join(
+        f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>" for name, value in figures
     )
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
     given = {**stated(result), **settings}
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
-    listed["user count"] = str(instance.n_people)
     notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -36,14 +56,13 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
 <p class="muted">Edge user allocation · {escape(instance.dataset)}
 · {escape(label_of(result.solver))}</p>
 <h1>{escape(title)}</h1>
-<p>{escape(result.explanation)}</p>
-<dl>{figures}</dl>
+<p>{escape(line)}</p>
+<dl>{shown}</dl>
 <iframe title="Map of the allocation" srcdoc="{escape(map_page)}"></iframe>
 <h2>Settings</h2>
 {_table(["Setting", "Value"], [row for row in listed.items() if row[1]])}
 <ul class="muted">{notes}</ul>
-{_cloud_users(result)}
-{_hired_servers(result)}
+{tables}
 <p class="muted">Made by eua {__version__}.</p>
 </main></body></html>
 """
@@ -58,7 +77,9 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     if result.mean_link is not None:
         figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
     if result.cost is not None:
-        figures.append(("Price an hour", escape(money(result.cost, result.instance.currency))))
+        figures.append(("Price an hour", money(result.cost, result.instance.currency)))
+    if result.survive_failure:
+        figures.append(("Spare servers", f"{len(result.spare):,}"))
     if result.instance.required:
         figures.append(("Already paid for", count(len(result.instance.required), "server")))
     if result.previous is not None:
@@ -74,7 +95,13 @@ def _cloud_users(result: Result) -> str:
 def _hired_servers(result: Result) -> str:
     hired = server_rows(result).query("hired").sort_values("users", ascending=False, kind="stable")
     rows = [
-        (row.server_id, row.name, f"{row.users:,}", f"{row.utilisation:.0%}", row.binding_resource)
+        (
+            row.server_id,
+            row.name,
+            f"{row.users:,}",
+            f"{row.utilisation:.0%}",
+            row.binding_resource or "spare" * (row.server_id in result.spare),
+        )
         for row in hired.head(_MOST_ROWS).itertuples()
     ]
     heading = count(len(hired), "hired server")

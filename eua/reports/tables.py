@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints
+from eua.model.instance import marked
 from eua.model.links import DISTANCE
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan
@@ -60,6 +61,8 @@ def user_rows(result: Result) -> pd.DataFrame:
         "name": np.array(instance.user_names, dtype=object)[plan.user],
         "servers_in_range": instance.coverage.per_user[plan.user],
     }
+    if result.survive_failure:
+        columns["unprotected"] = (result.unprotected > 0)[plan.user] & (plan.server != CLOUD)
     if result.previous is not None:
         were = (result.previous.get(each, "") for each in ids)
         columns["previous_server_id"] = [
@@ -70,6 +73,10 @@ def user_rows(result: Result) -> pd.DataFrame:
     for resource, amounts in zip(instance.resources, instance.workload[plan.user].T, strict=True):
         columns[f"{resource}_workload"] = amounts
     return pd.DataFrame(columns)
+
+
+def allocation_rows(result: Result) -> pd.DataFrame:
+    return user_rows(result).loc[:, :"reason"]
 
 
 def moved_parts(result: Result, plan: Plan) -> Ints:
@@ -94,6 +101,8 @@ def server_rows(result: Result) -> pd.DataFrame:
     }
     if instance.links is None:
         columns["radius_m"] = instance.radius_m
+    if result.survive_failure:
+        columns["spare"] = marked(instance.server_ids, result.spare)
     if instance.required:
         columns["required"] = instance.is_required
     if instance.price is not None:

@@ -30,6 +30,15 @@ class Points:
     def counts(self) -> Ints | None:
         return self.amounts["count"].astype(np.int64) if "count" in self.amounts else None
 
+    @cached_property
+    def step(self) -> Ints:
+        return self.amounts.get("step", np.zeros(len(self.ids))).astype(np.int64)
+
+    @cached_property
+    def person(self) -> Ints:
+        """A number for each id, in the order of their first rows."""
+        return pd.factorize(self.ids)[0] if "step" in self.amounts else np.arange(len(self.ids))
+
     @classmethod
     def of(cls, frame: gpd.GeoDataFrame) -> "Points":
         numbers = frame.columns.drop(["id", "name", "geometry"])
@@ -44,6 +53,12 @@ class Points:
     def drawn(cls, positions: Floats, prefix: str) -> "Points":
         ids = np.array([f"{prefix}{row + 1}" for row in range(len(positions))], dtype=object)
         return cls(positions, ids, np.full(len(positions), "", dtype=object), {})
+
+
+@dataclass(frozen=True)
+class Steps:
+    times: tuple[str, ...]  # as ISO 8601, or numbers
+    hours: float | None  # the usual length of one, if the times tell
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,6 +80,7 @@ class Dataset:
     currency: str = ""  # of the prices, as a sign or a code, if the file states one
     account: tuple[str, ...] = ()  # those of the notes that say what was read from each file
     links: Links | None = None
+    steps: Steps | None = None  # over time, where users have a `step`, and come back under one id
     price_hint: str = ""  # said if prices are drawn although a column might hold them
 
     @cached_property
@@ -98,10 +114,12 @@ def points_of(dataset: Dataset) -> tuple[Points | None, Points | None]:
 
 
 def people_in(dataset: Dataset) -> int | None:
-    """None where no users were given."""
+    """None where no users were given. Over time: the ids, or the busiest step's counts."""
     if (users := dataset._user_points) is None:
         return None
-    return len(users.ids) if users.counts is None else int(users.counts.sum())
+    if users.counts is None:
+        return int(users.person.max(initial=-1)) + 1
+    return int(np.bincount(users.step, users.counts).max())
 
 
 def default_user_count(dataset: Dataset) -> int:

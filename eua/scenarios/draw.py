@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from eua import limits
-from eua.arrays import Floats, Ints, Mask
+from eua.arrays import Floats, Ints, Mask, members
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
@@ -45,7 +45,17 @@ class _Stream(IntEnum):
 
 def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instance:
     """The same dataset and settings always give the same instance."""
-    draw = _Draw(dataset, settings or Settings())
+    if dataset.steps is not None:
+        raise InputError(
+            f"{dataset.name}: its users come back at {count(len(dataset.steps.times), 'time')}; "
+            "plan for them all with `eua timeline`, or keep the rows of one time"
+        )
+    return draw_rows(dataset, settings or Settings())[0]
+
+
+def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
+    """The instance, and the rows of users in it. Over time, those of all steps, without ids."""
+    draw = _Draw(dataset, settings)
     sites = draw.sites()
     radius = draw.radii(sites)
     users, sample, counts = draw.users(sites, radius)
@@ -57,7 +67,9 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
     else:
         coverage = dataset.links.pairs.among(sample, np.arange(len(radius)))
     covering = coverage.totals(people) > 0
-    capacity = draw.capacities(sites, resources, workload, people, covering)
+    capacity = draw.capacities(
+        sites, resources, workload, _at_busiest(users.step[sample], workload, people), covering
+    )
     price = draw.prices(sites, capacity)
     required = sites.amounts.get("required", np.zeros(len(radius))) > 0
     kept = draw.available(covering if dataset.melbourne else np.ones_like(covering))
@@ -76,7 +88,7 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
         server_names=sites.names[kept].tolist(),
         user_positions=positions,
         workload=workload,
-        user_ids=users.ids[sample].tolist(),
+        user_ids=() if dataset.steps else users.ids[sample].tolist(),
         user_names=users.names[sample].tolist(),
         counts=counts,
         required=sites.ids[required].tolist(),
@@ -86,7 +98,15 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
         currency=dataset.currency,
         notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
     )
-    return with_coverage(instance, coverage)
+    return with_coverage(instance, coverage), sample
+
+
+def _at_busiest(step: Ints, workload: Floats, people: Ints) -> Ints:
+    """Each row's people, if it is in the step with most to serve."""
+    if not step.any():
+        return people
+    size = (workload / np.maximum(workload.mean(axis=0), 1e-300)).sum(axis=1)
+    return people * (step == np.bincount(step, people * size).argmax())
 
 
 def largest_remainder(total: int, weights: Floats) -> Ints:
@@ -148,9 +168,13 @@ class _Draw:
         if wanted > total:
             raise InputError(f"user count is {wanted:,}, but the data has {total:,}; ask for fewer")
         if counts is None:
-            sample = np.sort(self.rng(_Stream.USERS).permutation(total)[:wanted])
-            return self.given_users, sample, None
-        counts = sample_people(counts, wanted, self.rng(_Stream.USERS))
+            chosen = np.zeros(total, dtype=bool)
+            chosen[self.rng(_Stream.USERS).permutation(total)[:wanted]] = True
+            return self.given_users, np.flatnonzero(chosen[self.given_users.person]), None
+        counts, rng = counts.copy(), self.rng(_Stream.USERS)
+        for rows in members(self.given_users.step, self.given_users.step.max() + 1):
+            share = round(int(counts[rows].sum()) * wanted / max(total, 1))
+            counts[rows] = sample_people(counts[rows], share, rng)
         sample = np.flatnonzero((counts > 0) | (wanted == total))
         return self.given_users, sample, counts[sample]
 
@@ -165,7 +189,7 @@ class _Draw:
             tiers = np.array([TIERS.get(name, TIERS["cpu"]) for name in resources], dtype=float).T
             self.notes.append("Workloads were drawn from three tiers: light, medium and heavy.")
             return resources, tiers[
-                (self.rng(_Stream.TIERS).random(len(users.ids)) * 3).astype(int)
+                (self.rng(_Stream.TIERS).random(len(users.ids)) * 3).astype(int)[users.person]
             ]
         usual = SAMPLE_WORKLOAD if settings.recipe == "sample" else PAPER_WORKLOAD
         resources = resources or _resource_names(usual, len(settings.workload or usual))
@@ -196,9 +220,10 @@ class _Draw:
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
             return np.column_stack([sites.amounts[name] for name in resources])
         percent = settings.capacity_percent
+        when = " at the busiest step" * bool(self.dataset.steps)
         how = " by the sample recipe" * (settings.recipe == "sample")
         self.notes.append(
-            f"Capacities were drawn{how}: {percent:g}% of the combined workload in all."
+            f"Capacities were drawn{how}: {percent:g}% of the combined workload{when} in all."
         )
         capacity = np.zeros((len(covering), len(resources)))
         if not covering.any():

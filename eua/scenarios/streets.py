@@ -9,6 +9,7 @@ _NW, _SW, _SE, _NE = np.array(
 _WEST_TO_EAST = "Spencer King William Queen Elizabeth Swanston Russell Exhibition Spring".split()
 _NORTH_TO_SOUTH = ["La Trobe", "Lonsdale", "Bourke", "Collins", "Flinders"]
 
+BLOCKS = len(_WEST_TO_EAST) - 1, len(_NORTH_TO_SOUTH) - 1
 CBD = Polygon([_NW, _SW, _SE, _NE])
 
 
@@ -22,3 +23,9 @@ def streets() -> dict[str, LineString]:
         for name, ends in zip(names, np.linspace(start, end, len(names)), strict=True):
             lines[f"{name} St"] = LineString(ends)
     return lines
+
+
+def on_the_grid(blocks: np.ndarray) -> np.ndarray:
+    """From blocks east and south of the north-west corner, to longitude and latitude."""
+    east, south = (blocks / BLOCKS).T[:, :, None]
+    return (1 - south) * (_NW + east * (_NE - _NW)) + south * (_SW + east * (_SE - _SW))

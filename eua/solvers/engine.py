@@ -19,6 +19,7 @@ from eua.model.previous import Allocation
 from eua.model.request import Request, asked, checked_request
 from eua.model.result import Result, answer
 from eua.solvers import SOLVERS
+from eua.solvers.fleets.failures import Survival
 from eua.solvers.links.finish import Finish
 from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
 from eua.solvers.translation import Translation
@@ -42,6 +43,7 @@ def solve(
     objective: str = "servers",
     previous: Result | Allocation | None = None,
     extra_servers: int | None = None,
+    survive_failure: bool = False,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -55,6 +57,7 @@ def solve(
     `max_servers` sets a budget. `objective="cost"` minimises the total price instead of the number
     of servers. `previous` (user id to server id) puts moving the fewest users before either.
     `extra_servers` allows that many more than the fewest, and makes the shortest links a goal.
+    `survive_failure` hires enough that no single failure loses anyone whom other sites could serve.
     """
     check_solver(solver)
     check_time_limit(time_limit)
@@ -64,6 +67,7 @@ def solve(
         max_servers=max_servers,
         previous=previous,
         extra_servers=extra_servers,
+        survive_failure=bool(survive_failure),
     )
     if request.previous is not None and solver != "optimal":
         raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
@@ -72,6 +76,8 @@ def solve(
             "extra servers are hired to shorten links, which only the optimal solver does; "
             "choose it, and leave shortening on"
         )
+    if request.survive_failure and solver != "optimal":
+        raise InputError("only the optimal solver plans to survive a failure; choose it")
     if not isinstance(solver, str):
         return _solve_custom(instance, solver, seed, request)
     return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)
@@ -131,30 +137,39 @@ def _run(
     if earlier is not None:
         translation.restore(search, earlier)
     finish = Finish(search, request.extra_servers, earlier.plan if earlier else None)
+    survival = Survival(search, feasibility.Checker(instance)) if request.survive_failure else None
     ending: dict[str, Any] = {}
 
     def snapshot() -> Result:
+        if survival is not None:
+            found = answer(instance, survival.plan) | translation.safe_bounds(search, survival)
+        else:
+            found = answer(instance, finish.plan) | {"proof": search.proof}
+            found |= translation.bounds(search, finish.stage) if exact else {}
+        seconds = time.perf_counter() - started + (earlier.seconds if earlier else 0)
         return Result(
-            instance=instance,
-            solver=solver,
-            **answer(instance, finish.plan),
-            proof=search.proof,
-            seconds=time.perf_counter() - started + (earlier.seconds if earlier else 0),
-            **ending,
-            **asked(request),
-            **(translation.bounds(search, finish.stage) if exact else {}),
+            instance=instance, solver=solver, seconds=seconds, **found, **ending, **asked(request)
         )
+
+    def run() -> None:
+        if survival is not None:
+            survival.pursue(method)
+        elif request.extra_servers is not None:
+            finish.pursue(method)
+        else:
+            method(search)
+            if exact and not search.proven:
+                raise SolverFailure("the method ran out of steps before it had a proof")
 
     if progress is not None:
         _report_progress(search, lambda: progress(snapshot()))
-    if request.extra_servers is None:
-        ending |= _search(method, search, exact)
-    else:
-        ending |= _search(lambda _: finish.pursue(method), search, exact)
-    if shorten and exact and not ending.keys() & {"interrupted", "failure"}:
-        grace = max(_SHORTENING_GRACE_SECONDS, _SHORTENING_SHARE * (time_limit or 0))
+    ending |= why_it_ended(run, clock, lambda: exact and bool(search.allocated))
+    if exact and not ending.keys() & {"interrupted", "failure"}:
         try:
-            finish.shorten(Clock(clock.deadline + grace, clock.stop))
+            if survival is not None:
+                survival.finish(after_grace(clock, time_limit), shorten)
+            elif shorten:
+                finish.shorten(after_grace(clock, time_limit))
         except KeyboardInterrupt:
             ending["interrupted"] = True
     result = snapshot()
@@ -163,18 +178,24 @@ def _run(
     return result
 
 
-def _search(method: Callable[[Search], None], search: Search, exact: bool) -> dict[str, Any]:
-    """Returns why the method ended unproven, as keywords for its result. There is always a why."""
+def after_grace(clock: Clock, time_limit: float | None) -> Clock:
+    """A little past the limit, for finishing an answer off."""
+    grace = max(_SHORTENING_GRACE_SECONDS, _SHORTENING_SHARE * (time_limit or 0))
+    return Clock(clock.deadline + grace, clock.stop)
+
+
+def why_it_ended(
+    run: Callable[[], None], clock: Clock, has_answer: Callable[[], bool]
+) -> dict[str, Any]:
+    """Run a search. Unless it ends with a proof, returns why, as keywords for its result."""
     try:
-        method(search)
-        if exact and not search.proven:
-            raise SolverFailure("the method ran out of steps before it had a proof")
+        run()
     except OutOfTime:
-        return {"interrupted" if search.clock.stop.is_set() else "timed_out": True}
+        return {"interrupted" if clock.stop.is_set() else "timed_out": True}
     except KeyboardInterrupt:
         return {"interrupted": True}
     except (MemoryError, SolverFailure) as error:
-        if not (exact and search.allocated):
+        if not has_answer():
             raise
         return {"failure": "out of memory" if isinstance(error, MemoryError) else str(error)}
     return {}

@@ -1,9 +1,11 @@
 """Run a method's steps over the parts of a problem."""
 
+import math
+import time
 from collections.abc import Callable, Iterable, Sequence
 
 from eua.solvers.measures import Measure
-from eua.solvers.search import Search
+from eua.solvers.search import OutOfTime, Search
 
 Step = Callable[[Search], None]
 
@@ -15,3 +17,18 @@ def run(parts: Sequence[Search], steps: Iterable[Step], goal: Measure) -> None:
             if not part.met(goal):
                 part.clock.tick()
                 step(part)
+
+
+def within_share(search: Search, method: Step, share: float) -> bool:
+    """Run a method for at most this share of the time left. Returns whether it ran to its end."""
+    clock = search.clock
+    deadline = clock.deadline
+    if math.isfinite(deadline):
+        clock.deadline = time.perf_counter() + share * clock.remaining
+    try:
+        method(search)
+    except OutOfTime:
+        return False
+    finally:
+        clock.deadline = deadline
+    return True

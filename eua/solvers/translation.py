@@ -6,14 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from eua.arrays import Mask
 from eua.model import goals
 from eua.model.goals import Goal
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
-from eua.model.request import Request
-from eua.model.result import Result, total_price
+from eua.model.request import OBJECTIVES, Request
+from eua.model.result import Result, spare_ids, total_price
 from eua.solvers import measures
+from eua.solvers.fleets.failures import Survival
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -53,18 +55,39 @@ class Translation:
     def restore(self, search: Search, earlier: Result) -> None:
         """Give a search the answer and bounds of an earlier one for the same request."""
         search.offer(earlier.plan)
-        for standing in earlier.standings:
+        for standing in earlier.standings[: 1 if earlier.survive_failure else None]:
             if standing.bound is not None and standing.goal is not goals.LINKS:
                 measure, offset, unit = self._scales()[standing.goal]
                 least = (standing.bound - offset) / unit
                 search.bound(measure, math.ceil(least - 1e-11 * abs(standing.bound / unit)))
         search.proof = earlier.proof
 
+    def safe_bounds(self, plain: Search, survival: Survival) -> dict[str, Any]:
+        """The same, and the spare servers, for a fleet that survives a failure."""
+        goal = self._request.goals[-1]
+        return {
+            goals.USERS.bound_key: plain.allocated_bound,
+            goal.bound_key: self.cost_bound(survival.cost_bound, survival.hired),
+            "avoidable_loss": survival.avoidable_loss,
+            "worst_loss": survival.worst_loss,
+            "spare": spare_ids(self._instance, survival.hired, survival.plan),
+        }
+
+    def cost_bound(self, least: int, hired: Mask) -> float | None:
+        """In servers or in money, as was asked."""
+        goal = OBJECTIVES[self._request.objective]
+        if goal is goals.PRICE and self.problem.cost @ hired <= least:
+            return total_price(self._instance, hired)
+        return self._scaled(goal, least)
+
     def _bound(self, goal: Goal, search: Search) -> float | None:
-        if goal is goals.PRICE and search.met(measures.cost):
-            return total_price(self._instance, search.hired)
-        measure, offset, unit = self._scales()[goal]
-        bound = offset + unit * search.bounds[measure]
+        if goal is goals.PRICE:
+            return self.cost_bound(search.cost_bound, search.hired)
+        return self._scaled(goal, search.bounds[self._scales()[goal][0]])
+
+    def _scaled(self, goal: Goal, least: int) -> float:
+        _, offset, unit = self._scales()[goal]
+        bound = offset + unit * least
         return bound if isinstance(bound, int) else float(f"{bound:.12g}")
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:

@@ -14,7 +14,7 @@ import pytest
 
 from eua.cli import main
 
-TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing")
+TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failure", "time")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
 SLOW_MACHINE = 4  # no test measures time, so each limit is given several times over

@@ -22,15 +22,17 @@ from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.instance_zip import is_instance_zip
 from eua.io.links import FIELDS as LINK_FIELDS
+from eua.io.over_time import read_users
 from eua.io.points import Reading, read_points
 from eua.io.read import read_dataset, resource_names
-from eua.scenarios.dataset import Dataset
+from eua.scenarios.dataset import Dataset, Steps
 from eua.scenarios.draw import build_scenario
+from eua.scenarios.period import build_period
 
 _PREVIEW_ROWS = 4
 _ABOUT = {
     SITES: "Latitude and longitude. Optional: id, name, radius, price, capacities, required.",
-    USERS: "Latitude and longitude. Optional: id, name, count and workloads.",
+    USERS: "Latitude and longitude. Optional: id, name, count, time and workloads.",
 }
 
 
@@ -43,7 +45,7 @@ def show(then: Page) -> None:
     _current_data()
     files, options, outcome = st.container(), st.expander("Reading options"), st.container()
     with options:
-        first, second, third = st.columns(3)
+        first, second, third, fourth = st.columns(4)
         about = "Separated by commas. Only these columns count as capacities and workloads."
         named = first.text_input(
             "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
@@ -52,6 +54,8 @@ def show(then: Page) -> None:
         crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
         about = "For text that is not Unicode, if names look wrong."
         encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
+        about = "Follow the users' time column in steps this long, keeping each one's last row."
+        step = fourth.text_input("Time step", placeholder="5min", help=about).strip() or None
     resources = [name.strip() for name in named.split(",") if name.strip()]
 
     readings: list[Reading | None] = []
@@ -64,13 +68,14 @@ def show(then: Page) -> None:
                 text.muted(*dataset.notes)
                 _offer(dataset, then)
             return
-    failed = False
+    failed, steps = False, None
     for column, role in zip(files.columns(2, gap="large"), (SITES, USERS), strict=True):
         with column:
             try:
-                readings.append(
-                    _file(role, resource_names(resources), crs or None, encoding or None)
+                reading, steps = _file(
+                    role, resource_names(resources), crs or None, encoding or None, step
                 )
+                readings.append(reading)
             except InputError as error:
                 failed = True
                 text.notice(str(error), error=True)
@@ -84,6 +89,7 @@ def show(then: Page) -> None:
                 resource_names(resources) * bool(resources),
                 links,
                 link_picks,
+                steps,
             )
             shown = {note for each in readings if each for note in what_was_read(each)}
             text.muted(*(note for note in dataset.notes if note not in shown))
@@ -120,18 +126,21 @@ def _uploader(role: Role) -> UploadedFile | None:
 
 
 def _file(
-    role: Role, resources: Sequence[str], crs: str | None, encoding: str | None
-) -> Reading | None:
+    role: Role, resources: tuple[str, ...], crs: str | None, encoding: str | None, step: str | None
+) -> tuple[Reading | None, Steps | None]:
     file = _uploader(role)
     if file is None:
         _template(role, "servers.csv" if role is SITES else "users.csv")
-        return None
+        return None, None
     table = _table(file, role, encoding)
     picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
     with picker:
         fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
-        picks = _pick_columns(table, role, fields, file.file_id)
-    reading = read_points(table, role, resources, picks, crs)
+        picks = _pick_columns(table, role, fields + ["time"] * (role is USERS), file.file_id)
+    if role is USERS:
+        reading, steps = read_users(table, resources, picks, crs, step=step)
+    else:
+        reading, steps = read_points(table, role, resources, picks, crs), None
     frame = reading.frame.head(_PREVIEW_ROWS)
     preview = frame.drop(columns="geometry").assign(
         latitude=frame.geometry.y, longitude=frame.geometry.x
@@ -140,7 +149,7 @@ def _file(
     st.dataframe(
         preview if preview["name"].any() else preview.drop(columns="name"), hide_index=True
     )
-    return reading
+    return reading, steps
 
 
 def _links(encoding: str | None) -> tuple[Table | None, dict[str, str]]:
@@ -198,7 +207,7 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
             key=f"pick-{file_id}-{field}",
         )
         if pick and kind_of(field) not in ("text", "flag"):
-            about = "Only if the heading does not say, as in km, MB, Mbit/s or EUR/month."
+            about = "Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates."
             unit = grid[index % 3].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
             pick += f":{unit}" * bool(unit.strip())
         if pick is not None:
@@ -209,7 +218,8 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
 def _offer(dataset: Dataset, then: Page) -> None:
     if st.button("Use this data", type="primary"):
         with st.spinner("Finding who covers whom"):
-            build_scenario(dataset)  # a refusal here leaves the current scenario as it was
+            # A refusal here leaves the current scenario as it was.
+            (build_period if dataset.steps else build_scenario)(dataset)
         _switch_to(dataset)
         st.switch_page(then)
 

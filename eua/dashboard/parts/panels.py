@@ -42,13 +42,15 @@ def metrics(*figures: tuple[str, str, str]) -> None:
 
 def paper_metrics(result: Result) -> list[tuple[str, str, str]]:
     instance = result.instance
-    # Rounding must not turn "all but one" into 100%.
-    allocated = min(result.allocated_percent, 99.9 if result.allocated < instance.n_people else 100)
     return [
-        ("Users allocated", _percent(allocated), f"{result.allocated:,} of {instance.n_people:,}"),
+        (
+            "Users allocated",
+            share(result.allocated, instance.n_people),
+            f"{result.allocated:,} of {instance.n_people:,}",
+        ),
         (
             "Servers hired",
-            _percent(result.hired_percent),
+            share(result.hired, instance.n_servers),
             f"{result.hired:,} of {instance.n_servers:,}",
         ),
         (
@@ -94,5 +96,7 @@ def _file(name: str, result: Result, settings: Mapping[str, object]) -> bytes:
     return writer_for(name)(result, settings)
 
 
-def _percent(value: float) -> str:
+def share(part: int, whole: int) -> str:
+    """Rounding never turns "all but one" into 100%."""
+    value = min(100 * part / max(whole, 1), 99.9 if part < whole else 100)
     return f"{value:.1f}".removesuffix(".0") + "%"

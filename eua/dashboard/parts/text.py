@@ -1,6 +1,6 @@
 """Text on the page. It never passes through Markdown, so people's names and ids stay as typed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import NamedTuple
 
@@ -64,3 +64,10 @@ def link(words: str, key: str, act: Callable[..., None], *arguments: object) -> 
         type="tertiary",
         icon=":material/my_location:",
     )
+
+
+def figures(rows: Mapping[str, str]) -> None:
+    lines = (
+        f"<p><span>{escape(name)}</span><b>{escape(value)}</b></p>" for name, value in rows.items()
+    )
+    st.html(f'<div class="eua-meter eua-figures">{"".join(lines)}</div>')

@@ -3,12 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import jobs
+from eua.dashboard import jobs, state
 from eua.dashboard.parts import panels, text
 from eua.dashboard.parts.map_view import select, show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.io.spreadsheet_text import to_csv
 from eua.planning.outages import fragility
+from eua.reports import narrative
+from eua.reports.explanation import unprotected
 from eua.reports.maps.scene import View
 from eua.words import count
 
@@ -16,7 +18,9 @@ _MARKED = 5
 
 
 def show(scenario: Scenario) -> None:
-    answer, limit = Answer(scenario, "optimal"), st.session_state["time_limit"]
+    plain, limit = Answer(scenario, "optimal"), st.session_state["time_limit"]
+    safe = st.session_state["safe"]
+    answer = Answer(scenario, "optimal", survive_failure=True) if safe else plain
     result, job, table = answer.result, None, None
     if not answer.running:
         job = jobs.request(
@@ -26,7 +30,16 @@ def show(scenario: Scenario) -> None:
             seconds=limit,
         )
         table = job.value(patience=0.6)
-    panels.title(*_headline(table))
+    if not safe:
+        panels.title(*_headline(table))
+    elif (
+        answer.empty
+        or plain.empty
+        or (answer.running and answer.result.spare and not answer.result.hired_bound)
+    ):
+        panels.title("Looking for the fewest servers that survive any failure")
+    else:
+        panels.title(narrative.price_of_safety(plain.result, result), result.explanation)
     worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MARKED).tolist()
 
     picture, side = st.columns([3, 2], gap="medium")
@@ -35,11 +48,17 @@ def show(scenario: Scenario) -> None:
         view = View(ringed=set(worst), labels=ranks, ring_legend="Worst to lose")
         show_map(result, "map-fragility", view, height=590)
     with side:
+        about = "Hire the fewest servers such that, whichever fails, the rest serve all they could."
+        st.toggle("Make it safe", help=about, **state.widget("safe"))
+        if safe:
+            text.muted(unprotected(result))
         answer.controls("fragility")
         if job is not None:
             jobs.watch(job, "Failing each server in turn", "fragility")
         if table is not None and len(table):
             _ranking(table)
+    if safe and not answer.empty:
+        panels.downloads(result, scenario.listed_settings())
 
 
 def _headline(table: pd.DataFrame | None) -> tuple[str, str]:
@@ -74,7 +93,7 @@ def _ranking(table: pd.DataFrame) -> None:
         for row in st.session_state["ranking"].selection.rows:
             select("server", table["server_id"].iloc[row])
 
-    height = min(35 * len(table) + 38, 493)
+    height = min(35 * len(table) + 38, 423)
     config = {"Name": st.column_config.TextColumn(width=150)}
     st.dataframe(
         shown,

@@ -82,6 +82,8 @@ def _guess_code_page(data: bytes) -> str:
         plausible = [page for page in plausible if page.startswith("cp12")]  # only they have case
     if {"cp949", "gb18030"} <= set(plausible) and not _everyday_korean(text.decode("cp949")):
         plausible.remove("cp949")
+    if "cp874" in plausible and len(re.findall(rb"[\xd0-\xd9\xe0-\xe4]", text)) < len(text) / 10:
+        plausible.remove("cp874")  # Thai has vowels
     best = from_bytes(text, cp_isolation=plausible).best() if len(plausible) > 1 else None
     return best.encoding if best else next(iter(plausible), "latin-1")
 

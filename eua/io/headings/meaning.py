@@ -10,7 +10,13 @@ from eua.io.headings.words import Word
 
 KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius_m": "length"}
 KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
-KINDS |= {"distance": "length", "latency": "duration", "user_id": "text", "server_id": "text"}
+KINDS |= {
+    "distance": "length",
+    "latency": "duration",
+    "time": "time",
+    "user_id": "text",
+    "server_id": "text",
+}
 SIDES = {
     "latitude": table(n_north_nord_norte=1, s_south_sud_sur_sul=-1),
     "longitude": table(e_east_est_este_leste_l_ost=1, w_west_oeste_ouest_ovest=-1),
@@ -51,7 +57,9 @@ def meaning_of(words: list[Word], name: str, noun: str) -> Meaning:
             if rest and rest[0].text not in OWNERS[noun]:
                 meaning.unknown += [each._replace(aside=True) for each in (word, rest.pop(0))]
         elif not (
-            word.text in {*harmless, "/"} or _is_year(word) or (kind == "text" and word.aside)
+            word.text in {*harmless, "/"}
+            or _is_year(word)
+            or (kind in ("text", "time") and word.aside)
         ):
             meaning.unknown.append(word)
     return meaning

@@ -24,6 +24,7 @@ NAMES = {
     "price": ("price", "cost", "rent rental fee opex tariff mrc"),
     "count": ("count", "population people users subscribers devices", "pop persons residents"),
     "required": ("required", "mandatory must+hire already+paid already+rented"),
+    "time": ("time timestamp datetime date+time", "step date hour period"),
     "distance": ("distance dist", "length"),
     "latency": ("latency rtt delay ping", "time duration"),
     "name": ("name", "label title"),
@@ -79,6 +80,7 @@ HARMLESS = {
         *_AMOUNT.split(),
         *"count number num no n tot active resident population people".split(),
     },
+    "time": {*"utc local gmt iso epoch unix ms s step stamp gps fix recorded start sample".split()},
     "flag": {"is", "y", "n", "yes", "no"},
     "duration": {
         *_AMOUNT.split(),

@@ -10,25 +10,37 @@ const EUA_SHADES = [
   [Infinity, "#5B9BD5", "All"],
 ];
 
+function euaBytes(text) {
+  const plain = atob(text);
+  const array = new Uint8Array(plain.length);
+  for (let i = 0; i < plain.length; i++) array[i] = plain.charCodeAt(i);
+  return array.buffer;
+}
+
+// To Web Mercator pixels at zoom 0, in pairs.
+function euaProject(latLngs, unit) {
+  const pixels = new Float64Array(latLngs.length);
+  for (let i = 0; i < pixels.length; i += 2) {
+    const sine = Math.sin((Math.max(-85, Math.min(85, latLngs[i] * unit)) * Math.PI) / 180);
+    pixels[i] = 256 * (0.5 + (latLngs[i + 1] * unit) / 360);
+    pixels[i + 1] = 256 * (0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI));
+  }
+  return pixels;
+}
+
 function euaCity(map, group, scene, { describe, select, tooltip }) {
   const { city, servers } = scene;
-  const bytes = (text) => {
-    const plain = atob(text);
-    const array = new Uint8Array(plain.length);
-    for (let i = 0; i < plain.length; i++) array[i] = plain.charCodeAt(i);
-    return array.buffer;
-  };
-  const texts = (text) => new TextDecoder().decode(bytes(text)).split("\0");
-  const server = new Int32Array(bytes(city.server));
-  const count = city.count && new Int32Array(bytes(city.count));
+  const texts = (text) => new TextDecoder().decode(euaBytes(text)).split("\0");
+  const server = new Int32Array(euaBytes(city.server));
+  const count = city.count && new Int32Array(euaBytes(city.count));
   const meanCount = count && count.reduce((sum, each) => sum + each, 1e-9) / count.length;
-  const places = project(new Int32Array(bytes(city.at)), 1e-6);
-  const sites = project(servers.flatMap((each) => each.at), 1);
+  const places = euaProject(new Int32Array(euaBytes(city.at)), 1e-6);
+  const sites = euaProject(servers.flatMap((each) => each.at), 1);
   const source = city.cells
     ? {
-        places: project(new Int32Array(bytes(city.cells.at)), 1e-6),
-        count: new Int32Array(bytes(city.cells.count)),
-        unserved: new Int32Array(bytes(city.cells.unserved)),
+        places: euaProject(new Int32Array(euaBytes(city.cells.at)), 1e-6),
+        count: new Int32Array(euaBytes(city.cells.count)),
+        unserved: new Int32Array(euaBytes(city.cells.unserved)),
       }
     : { places, count, unserved: server.map((index, j) => (index < 0 ? (count?.[j] ?? 1) : 0)) };
   let about; // only hovering needs it
@@ -38,17 +50,6 @@ function euaCity(map, group, scene, { describe, select, tooltip }) {
   const canvas = (map.eua.cityCanvas ??= L.DomUtil.create("canvas", "eua-city leaflet-zoom-hide", pane));
   const state = { close: false, dots: 0, focus: -1, draw };
   let scale, origin, cells, dots, hovered;
-
-  // To Web Mercator pixels at zoom 0, in pairs.
-  function project(latLngs, unit) {
-    const pixels = new Float64Array(latLngs.length);
-    for (let i = 0; i < pixels.length; i += 2) {
-      const sine = Math.sin((Math.max(-85, Math.min(85, latLngs[i] * unit)) * Math.PI) / 180);
-      pixels[i] = 256 * (0.5 + (latLngs[i + 1] * unit) / 360);
-      pixels[i + 1] = 256 * (0.5 - Math.log((1 + sine) / (1 - sine)) / (4 * Math.PI));
-    }
-    return pixels;
-  }
 
   const x = (array, i) => array[2 * i] * scale - origin.x;
   const y = (array, i) => array[2 * i + 1] * scale - origin.y;
@@ -159,7 +160,7 @@ function euaCity(map, group, scene, { describe, select, tooltip }) {
       if (away < least) [best, least] = [j, away];
     }
     if (best < 0) return null;
-    about ??= { id: texts(city.id), name: texts(city.name), length: new Float32Array(bytes(city.length)) };
+    about ??= { id: texts(city.id), name: texts(city.name), length: new Float32Array(euaBytes(city.length)) };
     const length = about.length[best].toLocaleString("en", { maximumFractionDigits: city.unit === "m" ? 0 : 2 });
     const where =
       server[best] < 0

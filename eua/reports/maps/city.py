@@ -38,18 +38,18 @@ def city(result: Result, frame: Frame, shown_as: Ints) -> tuple[dict[str, Any], 
     if sum(map(len, [*ids, *names])) + 2 * len(ids) > _MOST_TEXT or not any(names):
         notices += ["Users' names show when they are selected."] * any(names)
         names = []
-    packed = {
-        "at": _packed(np.rint(places * 1e6), "<i4"),
-        "server": _packed(server, "<i4"),
-        "length": _packed(np.nan_to_num(lengths), "<f4"),
-        "count": None if instance.counts is None else _packed(plan.count, "<i4"),
+    arrays = {
+        "at": packed(np.rint(places * 1e6), "<i4"),
+        "server": packed(server, "<i4"),
+        "length": packed(np.nan_to_num(lengths), "<f4"),
+        "count": None if instance.counts is None else packed(plan.count, "<i4"),
         "id": _text(ids),
         "name": _text(names),
         "reasons": reasons.tolist(),
         "unit": instance.gauge.unit,
         "cells": cells,
     }
-    return packed, " ".join(notices)
+    return arrays, " ".join(notices)
 
 
 def _sample(server: Ints) -> Ints:
@@ -68,13 +68,13 @@ def _cells(places: Floats, count: Ints, in_cloud: np.ndarray) -> dict[str, str]:
         np.column_stack([np.bincount(cell, axis) for axis in places.T]) / np.bincount(cell)[:, None]
     )
     return {
-        "at": _packed(np.rint(centres * 1e6), "<i4"),
-        "count": _packed(np.bincount(cell, count), "<i4"),
-        "unserved": _packed(np.bincount(cell, count * in_cloud), "<i4"),
+        "at": packed(np.rint(centres * 1e6), "<i4"),
+        "count": packed(np.bincount(cell, count), "<i4"),
+        "unserved": packed(np.bincount(cell, count * in_cloud), "<i4"),
     }
 
 
-def _packed(values: np.ndarray, kind: str) -> str:
+def packed(values: np.ndarray, kind: str) -> str:
     return base64.b64encode(values.astype(kind).tobytes()).decode()
 
 

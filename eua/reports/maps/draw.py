@@ -51,21 +51,21 @@ def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
         (__package__, "layers.js"),
     ]
     styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
-    base.default_js = [(name, _data_url(home, name, "javascript")) for home, name in scripts]
-    base.default_css = [(name, _data_url(home, name, "css")) for home, name in styles]
+    base.default_js = [asset(*each) for each in scripts]
+    base.default_css = [asset(*each) for each in styles]
     source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
     grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    _Call("euaSetUp", {"streets": grid, "link": link, "tiles": source}).add_to(base)
+    Call("euaSetUp", {"streets": grid, "link": link, "tiles": source}).add_to(base)
     return base
 
 
 def result_layer(result: Result, view: View) -> folium.FeatureGroup:
     group = folium.FeatureGroup(control=False)
-    _Call("euaDraw", scene(result, view)).add_to(group)
+    Call("euaDraw", scene(result, view)).add_to(group)
     return group
 
 
-class _Call(MacroElement):
+class Call(MacroElement):
     """Calls one of our scripts' functions with the parent layer and some data."""
 
     _template = Template(
@@ -90,6 +90,8 @@ class _Call(MacroElement):
 
 
 @cache
-def _data_url(package: str, name: str, kind: str) -> str:
+def asset(package: str, name: str) -> tuple[str, str]:
+    """A script or style sheet as Folium lists it, with its content as its address."""
+    kind = "css" if name.endswith(".css") else "javascript"
     data = base64.b64encode(files(package).joinpath(name).read_bytes()).decode()
-    return f"data:text/{kind};charset=utf-8;base64,{data}"
+    return name, f"data:text/{kind};charset=utf-8;base64,{data}"

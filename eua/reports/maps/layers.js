@@ -197,6 +197,7 @@ function euaShow(map, group, scene) {
       const style = server.colour
         ? { radius: 6.5 * size, fillColor: server.colour, color: ink, weight: 1.6 * size }
         : { radius: 3.2 * size, fillColor: paper, color: grey, weight: 1.2 * size };
+      if (server.spare) Object.assign(style, { fillColor: paper, color: server.colour, weight: 3.5 * size });
       if (afar()) Object.assign(style, { radius: 1.3, weight: 0, fillColor: ink });
       if (afar() && !server.colour && server !== focus) continue;
       if (server === focus) Object.assign(style, { radius: 2 + 6.5 * size, weight: 2.5, color: ink });
@@ -240,6 +241,7 @@ function euaShow(map, group, scene) {
     const entries = afar() ? [["mark", "Hired server", true]] : [
       ["hired", "Hired server", true],
       ["idle", "Idle server", true],
+      ["spare", "Spare server", servers.some((server) => server.spare)],
       ["paid", "Already paid for", servers.some((server) => server.paid)],
       ["user", crowds ? "Users, by area" : "User and link", true],
       crowds && !city ? ["slice", "Share in the cloud", true] : ["cloud", "Cloud user", true],

@@ -47,6 +47,8 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     crowd, notice = city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
     share = utilisation(result).max(axis=1)
 
+    spare = set(result.spare)
+
     def server_row(server: int, at: list[float]) -> dict[str, Any]:
         key, load = instance.server_ids[server], int(result.users_per_server[server])
         detail = (
@@ -60,7 +62,10 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "at": at,
             "radius": float(instance.radius_m[server]),
             "colour": colours.get(key),
-            "detail": detail + ". Already paid for" * bool(instance.is_required[server]),
+            "detail": "Spare: hired, in case another fails"
+            if key in spare
+            else detail + ". Already paid for" * bool(instance.is_required[server]),
+            "spare": key in spare,
             "paid": bool(instance.is_required[server]),
             "ring": key in view.ringed,
             "label": view.labels.get(key),

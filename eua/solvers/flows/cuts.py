@@ -4,22 +4,24 @@ A cut says that the servers around a set of users `T` must be able to hold it:
 `sum_i min(slots[i], |T covered by i|) * y[i] >= |T|`. See docs/methods.md.
 """
 
+from abc import ABC, abstractmethod
 from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
-from eua.solvers.flows.flow import Network, components
+from eua.solvers.flows.flow import Flow, Network, components
 from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
-from eua.solvers.search import Search
+from eua.solvers.search import Clock, Search
 
 _SHORT_ROW = 6
 _LARGEST_NEED = 10_000
 _RELAXED_ROUNDS = 6
 # Masters are small and solved many times, and the swap search is the better heuristic.
-_MASTER_OPTIONS: dict[str, float | str] = {
+MASTER_OPTIONS: dict[str, float | str] = {
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")},
     "mip_allow_restart": False,
     "mip_allow_cut_separation_at_nodes": False,
@@ -28,7 +30,10 @@ _MASTER_OPTIONS: dict[str, float | str] = {
 }
 
 
-def hall_rows(network: Network, slots: Ints, region: Ints) -> tuple[csr_array, Ints]:
+Rows = tuple[csr_array, Ints]
+
+
+def hall_rows(network: Network, slots: Ints, region: Ints) -> Rows:
     """For each region but -1, the most of it that each server could take, and its size."""
     pairs, size = network.pairs, network.size
     marked = np.flatnonzero(region >= 0)
@@ -38,69 +43,99 @@ def hall_rows(network: Network, slots: Ints, region: Ints) -> tuple[csr_array, I
     keys, entry = np.unique(keys, return_inverse=True)
     rows, servers = np.divmod(keys, pairs.n_servers)
     taken = np.minimum(sum_by(entry, np.repeat(size[marked], own), len(keys)), slots[servers])
-    matrix = csr_array(
-        (taken, servers, starts_of(rows, len(labels))), (len(labels), pairs.n_servers)
-    )
+    shape = len(labels), pairs.n_servers
+    matrix = csr_array((taken, servers, starts_of(rows, len(labels))), shape)
+    matrix.eliminate_zeros()
     return matrix, sum_by(row, size[marked], len(labels))
 
 
-class CutPool:
+class Hiring(Protocol):
+    """The best choice of servers so far, and the bound on its cost. A `Search` is one."""
+
+    clock: Clock
+    hired: Mask
+
+    @property
+    def cost(self) -> int: ...
+    @property
+    def cost_bound(self) -> int: ...
+    @property
+    def proven(self) -> bool: ...
+    def bound_cost(self, least: int) -> None: ...
+
+
+def seed_rows(network: Network, slots: Ints, groups: Mask) -> list[Rows]:
+    """For the marked groups: one row for them all, and one for each that has few servers."""
+    alone = groups & (network.pairs.per_user <= _SHORT_ROW)
+    regions = np.where(groups, 0, -1), np.where(alone, np.arange(len(groups)), -1)
+    return [hall_rows(network, slots, region) for region in regions]
+
+
+def short_regions(flow: Flow) -> Ints:
+    groups, _ = flow.crowded()
+    return np.where(groups, components(flow.pairs.where(groups[flow.pairs.user]))[1], -1)
+
+
+class Pool(ABC):
     """The rows `matrix @ y >= need` that every feasible choice of servers satisfies."""
 
-    def __init__(self, search: Search) -> None:
-        self.search = search
-        self.slots = search.problem.slots
-        self.network = Network.merged(search.problem.pairs, search.problem.counts)
-        self.matrix = csr_array((0, len(self.slots)), dtype=np.int64)
+    def __init__(self, search: Hiring, cost: Ints) -> None:
+        self.search, self.cost = search, cost
+        self.matrix = csr_array((0, len(cost)), dtype=np.int64)
         self.need: Ints = np.zeros(0, dtype=np.int64)
         self._seen: set[bytes] = set()
-        choices = self.network.pairs.per_user
-        self.add(np.zeros_like(choices))
-        self.add(np.where(choices <= _SHORT_ROW, np.arange(len(choices)), -1))
 
-    def test(self, chosen: Mask) -> csr_array | None:
-        """Offer the servers if they serve everyone. Else add and return cuts that they break."""
-        flow = self.network.flow(self.slots * chosen)
-        if not flow.unserved.any():
-            self.search.offer(flow.plan())
-            return None
-        groups, _ = flow.crowded()
-        _, region, _ = components(flow.pairs.where(groups[flow.pairs.user]))
-        return self.add(np.where(groups, region, -1))
+    @abstractmethod
+    def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
+        """Add and return some cuts that the servers break (all, if `thorough`), or None."""
+
+    @abstractmethod
+    def accept(self, chosen: Mask) -> None:
+        """Offer servers that have just been found to break no cut."""
+
+    @abstractmethod
+    def separate(self, hired: Floats) -> None:
+        """Add cuts that a fractional choice breaks."""
+
+    def test(self, chosen: Mask, *, thorough: bool = False) -> csr_array | None:
+        if (cuts := self.broken_by(chosen, thorough)) is None:
+            self.accept(chosen)
+        return cuts
 
     def repair(self, chosen: Mask) -> None:
         """Hire the best server for each short region until all are served, collecting cuts."""
         chosen = chosen.copy()
-        cost = self.search.problem.cost + 1e-9
-        while (cuts := self.test(chosen)) is not None:
+        cost = self.cost + 1e-9
+        while (cuts := self.test(chosen, thorough=True)) is not None:
             self.search.clock.tick()
             merit = cuts.data * (~chosen / cost)[cuts.indices]
+            added = np.zeros_like(chosen)
             for start, end in pairwise(cuts.indptr.tolist()):
-                chosen[cuts.indices[start + merit[start:end].argmax()]] = True
+                if not added[cuts.indices[start:end]].any():  # else it may be mended already
+                    added[cuts.indices[start + merit[start:end].argmax()]] = True
+            chosen |= added
 
     def master(self) -> tuple[Program, Ints]:
         program = Program()
-        hired = program.add_variables(np.ones(len(self.slots)), integer=True)
+        hired = program.add_variables(np.ones(len(self.cost)), integer=True)
         rows = self.matrix.tocoo()
         scale = np.maximum(self.need / _LARGEST_NEED, 1)
         entries = rows.row, rows.col, rows.data / scale[rows.row]
         program.add_rows(len(self.need), entries, at_least=self.need / scale)
         return program, hired
 
-    def add(self, region: Ints) -> csr_array:
-        """One cut for each region of groups. Returns them all, even those already known."""
-        return self._add(*hall_rows(self.network, self.slots, region))
-
     def rule_out(self, chosen: Mask) -> None:
         """HiGHS may pass a choice that is a few people in a million short. This it cannot pass."""
         broken = self.matrix[self.matrix @ chosen < self.need]
         others = csr_array(broken.multiply(~chosen) > 0).astype(np.int64)
-        self._add(others, np.ones(others.shape[0], dtype=np.int64))
+        self.add(others, np.ones(others.shape[0], dtype=np.int64))
 
-    def _add(self, cuts: csr_array, need: Ints) -> csr_array:
+    def add(self, cuts: csr_array, need: Ints) -> csr_array:
+        """Returns them all, even those already known."""
         if len(need):
             common = np.gcd(np.gcd.reduceat(cuts.data, cuts.indptr[:-1]), need)
-            cuts.data, need = cuts.data // np.repeat(common, np.diff(cuts.indptr)), need // common
+            amounts, need = cuts.data // np.repeat(common, np.diff(cuts.indptr)), need // common
+            cuts = csr_array((amounts, cuts.indices, cuts.indptr), cuts.shape)
         fresh = np.zeros(len(need), dtype=bool)
         for index, (start, end) in enumerate(pairwise(cuts.indptr.tolist())):
             key = b"".join(
@@ -115,26 +150,51 @@ class CutPool:
         return cuts
 
 
-def round_relaxation(pool: CutPool) -> None:
+class CutPool(Pool):
+    """For one problem, in which everyone must be served."""
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search, search.problem.cost)
+        self.part, self._slots = search, search.problem.slots
+        self.network = Network.merged(search.problem.pairs, search.problem.counts)
+        self._flow: Flow | None = None
+        for rows in seed_rows(self.network, self._slots, self.network.size > 0):
+            self.add(*rows)
+
+    def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
+        flow = self._flow = self.network.flow(self._slots * chosen)
+        if not flow.unserved.any():
+            return None
+        return self.add(*hall_rows(self.network, self._slots, short_regions(flow)))
+
+    def accept(self, chosen: Mask) -> None:
+        assert self._flow is not None
+        self.part.offer(self._flow.plan())
+
+    def separate(self, hired: Floats) -> None:
+        self.add(*hall_rows(self.network, self._slots, self.network.short_of(self._slots, hired)))
+
+
+def round_relaxation(pool: Pool) -> None:
     """Bound the cost by the master's linear relaxation, and repair its rounded solution."""
     search, hired = pool.search, None
     for _ in range(_RELAXED_ROUNDS):
         program, variables = pool.master()
-        solved = program.relax(Objective(variables, search.problem.cost), search.clock)
+        solved = program.relax(Objective(variables, pool.cost), search.clock)
         if solved is None:
             break
         search.bound_cost(solved[0])
         known, hired = len(pool.need), solved[1]
         if search.proven:
             return
-        pool.add(pool.network.short_of(pool.slots, hired))
+        pool.separate(hired)
         if len(pool.need) == known:
             break
     if hired is not None:
         pool.repair(hired > 0.5)
 
 
-def solve_master(pool: CutPool, **options: float) -> Mask:
+def solve_master(pool: Pool, **options: float) -> Mask:
     """Raise the bound by the cuts so far, and test each choice met. Returns the last of them."""
     search = pool.search
     choices, given = [search.hired], len(pool.need)
@@ -149,7 +209,7 @@ def solve_master(pool: CutPool, **options: float) -> Mask:
     program, hired = pool.master()
     # A choice this cheap is the master's optimum, with no need to prove it.
     known = search.cost_bound
-    cost = search.problem.cost
+    cost = pool.cost
     listener = Listener(
         test, search.bound_cost, lambda: search.proven or int(cost @ choices[-1]) <= known
     )
@@ -158,6 +218,6 @@ def solve_master(pool: CutPool, **options: float) -> Mask:
         search.clock,
         listener,
         below=search.cost,
-        **_MASTER_OPTIONS | options,
+        **MASTER_OPTIONS | options,
     )
     return choices[-1]

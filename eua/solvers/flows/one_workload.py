@@ -35,9 +35,10 @@ def try_largest_servers(search: Search, network: Network, users: int) -> None:
     search.offer(network.flow(slots).plan())
 
 
-def solve(search: Search) -> None:
+def solve(search: Search, *, heuristics: bool = True) -> None:
+    """The `heuristics` make sure that an early stop is no worse than they are."""
     large = len(search.problem.pairs) > _MERGE_ABOVE_PAIRS
-    if large:
+    if heuristics and large:
         mcf.solve(search)
     network = network_of(search)
     counting.bound_users(search)
@@ -45,13 +46,14 @@ def solve(search: Search) -> None:
     counting.bound_cost(search)
     if search.proven:
         return
-    if not large:
+    if heuristics and not large:
         mcf.solve(search)
     flow = most_users(search, network)
     counting.bound_cost(search)
     if search.proven:
         return
-    greedy.solve(search)
+    if heuristics:
+        greedy.solve(search)
     crowded_groups, crowded_servers = flow.crowded()
     parts = split(search, ~crowded_groups[network.group_of], ~crowded_servers)
     _serve_everyone_cheaply(parts)
@@ -68,23 +70,23 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
     for pool in pools:
         cuts.round_relaxation(pool)
     for pool in pools:
-        patience = min(_SWAPS_PER_SERVER * pool.search.problem.n_servers, _MOST_SWAPS)
+        patience = min(_SWAPS_PER_SERVER * pool.part.problem.n_servers, _MOST_SWAPS)
         swap_search(pool, pool.search.hired, patience)
     for pool in pools:
-        if pool.search.problem.n_servers > 2 * windows.SERVERS and _far_from_proven(pool.search):
+        if pool.part.problem.n_servers > 2 * windows.SERVERS and _far_from_proven(pool.part):
             swap_search(pool, cuts.solve_master(pool, mip_max_nodes=1), _SWAPS_PER_ROUND)
             for masters in (0, 2):
-                if _far_from_proven(pool.search):
+                if _far_from_proven(pool.part):
                     windows.improve(pool, masters)
     for pool in pools:
-        _prove(pool)
+        prove(pool)
 
 
 def _far_from_proven(search: Search) -> bool:
     return search.cost - search.cost_bound > 2 * search.problem.cost.mean()
 
 
-def _prove(pool: cuts.CutPool) -> None:
+def prove(pool: cuts.Pool) -> None:
     while not pool.search.proven:
         state = len(pool.need), pool.search.cost, pool.search.cost_bound
         # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.

@@ -5,17 +5,17 @@ import random
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
-from eua.solvers.flows.cuts import CutPool
+from eua.solvers.flows.cuts import Pool
 
 _STEPS_PER_TICK = 16
 
 
-def swap_search(pool: CutPool, start: Mask, patience: int) -> None:
+def swap_search(pool: Pool, start: Mask, patience: int) -> None:
     """Stay below the best cost, swapping servers to mend broken cuts, until progress stops.
 
     A cut gains weight for as long as it stays broken, which drives the search out of dead ends.
     """
-    search, cost = pool.search, pool.search.problem.cost
+    search, cost = pool.search, pool.cost
     if search.proven:
         return
     rng = random.Random(len(pool.need))
@@ -58,7 +58,7 @@ def swap_search(pool: CutPool, start: Mask, patience: int) -> None:
 class _WeightedRows:
     """The cuts, and by how much the `chosen` servers exceed each."""
 
-    def __init__(self, pool: CutPool, chosen: Mask) -> None:
+    def __init__(self, pool: Pool, chosen: Mask) -> None:
         self._pool, self.chosen = pool, chosen
         self.weight: Floats = np.zeros(0)
         self.unit: Floats = np.zeros(0)
@@ -74,13 +74,13 @@ class _WeightedRows:
         self.unit = 1 / np.maximum.reduceat(matrix.data, matrix.indptr[:-1])
         self.weight = np.append(self.weight, typical * self.unit[len(self.weight) :])
         self.surplus: Floats = (matrix @ self.chosen - self._pool.need).astype(float)
-        self.cost = int(self._pool.search.problem.cost @ self.chosen)
+        self.cost = int(self._pool.cost @ self.chosen)
 
     def flip(self, server: int) -> None:
         sign = -1 if self.chosen[server] else 1
         own = slice(self._starts[server], self._starts[server + 1])
         self.surplus[self._row[own]] += sign * self._amount[own]
-        self.cost += sign * int(self._pool.search.problem.cost[server])
+        self.cost += sign * int(self._pool.cost[server])
         self.chosen[server] = sign > 0
 
     def idle_in(self, row: int) -> Ints:

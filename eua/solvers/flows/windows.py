@@ -17,7 +17,7 @@ _SWAPS = 300
 
 def improve(pool: cuts.CutPool, masters: int) -> None:
     """Sweep the servers until a sweep brings nothing, solving each window's master this often."""
-    search, pairs = pool.search, pool.network.pairs
+    search, pairs = pool.part, pool.network.pairs
     shape = pairs.n_users, pairs.n_servers
     covers = csr_array((np.ones(len(pairs)), pairs.server, pairs.starts), shape)
     apart = csr_array(covers.T @ covers)

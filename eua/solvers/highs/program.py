@@ -50,13 +50,15 @@ class Program:
         self._row_lower = np.append(self._row_lower, np.broadcast_to(at_least, count))
         self._row_upper = np.append(self._row_upper, np.broadcast_to(at_most, count))
 
-    def add_limit(self, limit: Limit, *, switch: int) -> None:
-        """A limit that holds exactly, and that is zero unless the variable `switch` is 1."""
+    def add_limit(self, limit: Limit, *, switch: int | None = None) -> None:
+        """A limit that holds exactly. With a `switch`, it is zero unless that variable is 1."""
         amounts, most = limit.roughly()
         scale = min(max(most, 1), _FINEST_SHARE)
-        self.add_rows(
-            1, (0, limit.variables, amounts / scale), (0, switch, -most / scale), at_most=0
-        )
+        load = 0, limit.variables, amounts / scale
+        if switch is None:
+            self.add_rows(1, load, at_most=most / scale)
+        else:
+            self.add_rows(1, load, (0, switch, -most / scale), at_most=0)
         self._limits.append(limit)
 
     def minimise(

@@ -1,14 +1,10 @@
 """Follows a solve: once it has a plan, makes that plan's links short."""
 
-import math
-import time
-from contextlib import suppress
-
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.links.stage import LinkStage
-from eua.solvers.search import Clock, OutOfTime, Search
-from eua.solvers.steps import Step
+from eua.solvers.search import Clock, Search
+from eua.solvers.steps import Step, within_share
 
 _PLAN_SHARE = 0.7  # of the time left, where links are a goal too
 
@@ -42,19 +38,12 @@ class Finish:
     def pursue(self, method: Step) -> None:
         """Prove the plan and then its links. A hard plan leaves the links part of the time."""
         plan, clock = self._plan, self._plan.clock
-        deadline = clock.deadline
         while True:
-            if math.isfinite(deadline):
-                clock.deadline = time.perf_counter() + _PLAN_SHARE * clock.remaining
-            try:
-                with suppress(OutOfTime):
-                    method(plan)
-            finally:
-                timed_out, clock.deadline = not clock.remaining, deadline
+            ended = within_share(plan, method, _PLAN_SHARE)
             clock.tick()
             stage = self.shorten(clock)
             stage.search.on_change = plan.on_change
             plan.on_change()
             stage.prove()
-            if not timed_out:
+            if ended:
                 return

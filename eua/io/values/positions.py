@@ -10,14 +10,14 @@ import shapely
 
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io import angles, numbers
 from eua.io.columns import COORDINATES, PLACES, Column, way_out
 from eua.io.formats.crs import parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
 from eua.io.formats.table import Role, Table
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.words import simplify
-from eua.io.numbers import Unreadable
+from eua.io.values import angles, numbers
+from eua.io.values.numbers import Unreadable
 
 _SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
 _NEEDS_CRS = "for projected coordinates, give their CRS (such as --crs EPSG:28355)"

@@ -7,13 +7,13 @@ import numpy as np
 
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io import numbers
 from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
 from eua.io.formats.table import Role, Table
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
 from eua.io.headings.units import CORE, Unit, one_currency
 from eua.io.headings.words import words_of
-from eua.io.numbers import Unreadable
+from eua.io.values import numbers
+from eua.io.values.numbers import Unreadable
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
 _USUAL = dict.fromkeys(("radius_m", "distance"), Unit("length", 1, "m"))

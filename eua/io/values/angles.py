@@ -5,13 +5,13 @@ import re
 import numpy as np
 
 from eua.arrays import Floats
-from eua.io import numbers
 from eua.io.columns import Column
 from eua.io.formats.table import Table
 from eua.io.headings import matching
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.words import simplify
-from eua.io.numbers import Unreadable
+from eua.io.values import numbers
+from eua.io.values.numbers import Unreadable
 
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[^\s°'′’‘`\"″”“:*_-]")
 _LONG_NUMBER = re.compile(r"[-+]?([\d.,]+[eE][-+]?\d+|\d+([ '’]\d{3})+([.,]\d+)?)")

@@ -1,0 +1,56 @@
+"""`eua timeline`."""
+
+import argparse
+from functools import partial
+
+import eua
+from eua.cli import options as shared
+from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.errors import InputError
+from eua.scenarios.settings import Settings
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--policy", choices=("fixed", "elastic"), default="fixed",
+        help="one fleet for the whole period (the default), or hiring at each step")  # fmt: skip
+    add("--solver", default="optimal", metavar="NAME", help="optimal, or a heuristic as a baseline")
+    add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
+    add("--out", action="append", default=[], metavar="FILE",
+        help=".csv (the plan) or .html (a report that plays)")  # fmt: skip
+    shared.add_step_option(parser)
+    shared.add_instance_options(parser)
+    parser.set_defaults(command=_run)
+
+
+def _run(options: argparse.Namespace) -> None:
+    from eua.reports.over_time.export import timeline_writer
+
+    settings = Settings(**shared.given_settings(options), draw_prices=options.objective == "cost")
+    for path in options.out:
+        timeline_writer(path)
+        shared.refuse_overwriting_input(options, path)
+    solver = shared.load_solver(options.solver)
+    if not (files := shared.given_files(options)):
+        dataset = eua.synthetic_day(eua.load_melbourne(), settings.seed)
+    elif options.users is None:
+        raise InputError("a timeline on your own sites needs users with times too; add --users")
+    else:
+        dataset = eua.read_dataset(**files, over_time=True)
+    period = eua.build_period(dataset, settings).changed(partial(shared.as_flagged, options))
+    shared.print_notes((*dataset.account, *period.instances[0].notes), to_stdout=not options.json)
+    with stdout_to_stderr(), time_bar(options.time_limit) as show:
+        result = eua.timeline(
+            period,
+            solver,
+            policy=options.policy,
+            objective=options.objective,
+            time_limit=options.time_limit,
+            seed=settings.seed,
+            progress=None if show is None else lambda now, least: show(_status(now, least)),
+        )
+    shared.write_then_say(options, result, settings)
+
+
+def _status(server_steps: int, bound: int) -> str:
+    return f"{server_steps:,} server-steps" + f" (at least {bound:,})" * bool(bound)

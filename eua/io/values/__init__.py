@@ -1,0 +1,1 @@
+"""What a column's cells say: numbers, amounts, angles, positions and times."""

@@ -1,0 +1,1 @@
+"""A timeline as sentences, a table and a map that plays."""

@@ -1,0 +1,51 @@
+"""A timeline as files: its allocation, or a report that plays offline."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import pandas as pd
+
+from eua.errors import InputError
+from eua.io.spreadsheet_text import to_csv
+from eua.model.timeline import Timeline
+from eua.reports.over_time import words
+from eua.reports.tables import allocation_rows
+
+
+def timeline_writer(
+    path: str | os.PathLike[str],
+) -> Callable[[Timeline, Mapping[str, object]], bytes]:
+    match Path(path).suffix.lower():
+        case ".csv":
+            return _plan_csv
+        case ".html":
+            return _report
+    raise InputError(f"{os.fspath(path)}: a timeline is written as .csv or .html; end it so")
+
+
+def _plan_csv(timeline: Timeline, _: Mapping[str, object]) -> bytes:
+    steps = [allocation_rows(each) for each in timeline.results]
+    return to_csv(
+        pd.concat(steps, keys=timeline.times, names=["time"]).reset_index(0).reset_index(drop=True)
+    )
+
+
+def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
+    from eua.reports.over_time.player import player_html  # Folium is slow to import
+    from eua.reports.report import page
+
+    figures = [
+        ("Users allocated", f"{timeline.allocated / max(timeline.users, 1):.1%}"),
+        ("Steps", f"{timeline.steps:,}"),
+        ("Server-steps", f"{timeline.server_steps:,}"),
+    ]
+    if timeline.handovers is not None:
+        figures.append(("Handovers", f"{timeline.handovers:,}"))
+    if timeline.cost is not None:
+        figures.append(("Price for the period", words.in_money(timeline, timeline.cost)))
+    title, line = words.outcome(timeline), words.explanation(timeline)
+    settings = {"policy": timeline.policy, **settings}
+    return page(
+        timeline.results[0], title, line, figures, player_html(timeline, tiles=False), settings
+    ).encode()

@@ -1,0 +1,78 @@
+"""A page in which a timeline plays, with no further help from Python."""
+
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from eua.model.timeline import Timeline
+from eua.reports.maps.city import packed
+from eua.reports.maps.colours import PALETTE, neighbourly_colours
+from eua.reports.maps.draw import Call, asset, base_map
+from eua.reports.maps.frame import Frame
+
+_MOST_ROWS = 300_000
+_MOST_AT_ONCE = 3000
+
+
+def player_html(timeline: Timeline, *, tiles: bool) -> str:
+    base = base_map(tiles=tiles)
+    base.default_js.append(asset(__package__, "player.js"))
+    base.default_css.append(asset(__package__, "player.css"))
+    Call("euaPlay", _film(timeline)).add_to(base)
+    return base.get_root().render()
+
+
+def _film(timeline: Timeline) -> dict[str, Any]:
+    results, sites = timeline.results, timeline.results[0].instance
+    sizes = [each.instance.n_users for each in results]
+    person, ids = pd.factorize(
+        np.array([key for each in results for key in each.instance.user_ids], dtype=object)
+    )
+    share = min(_MOST_ROWS / max(sum(sizes), 1), _MOST_AT_ONCE / max(*sizes, 1), 1)
+    shown = (np.random.default_rng(0).random(len(ids)) < share)[person]
+    positions = np.vstack([each.instance.user_positions for each in results])[shown]
+    frame = Frame.around(sites.server_positions, positions)
+    # A server has one colour throughout, and only ever-hired ones need to differ.
+    ever = np.flatnonzero(np.logical_or.reduce([each.is_hired for each in results]))
+    colours = dict(
+        zip(ever.tolist(), neighbourly_colours(sites.server_positions[ever]), strict=True)
+    )
+    counts = np.concatenate([each.instance.people for each in results])[shown]
+    hired = np.array([each.is_hired[ever] for each in results])
+    drawn = np.bincount(np.repeat(np.arange(len(results)), sizes)[shown], minlength=len(results))
+    return {
+        "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
+        "times": _labels(timeline.times),
+        "demand": [each.instance.n_people for each in results],
+        "served": [each.allocated for each in results],
+        "servers": [
+            {"at": at, "colour": PALETTE[colours[index]] if index in colours else None}
+            for index, at in enumerate(frame.lat_lng(sites.server_positions))
+        ],
+        "ever": ever.tolist(),
+        "hired": packed(hired, "u1"),
+        "starts": np.append(0, np.cumsum(drawn)).tolist(),
+        "at": packed(np.rint(frame.unwrapped(positions) * 1e6), "<i4"),
+        "person": packed(person[shown], "<i4"),
+        "server": packed(np.concatenate([each.assignment for each in results])[shown], "<i4"),
+        "count": None if sites.counts is None else packed(counts, "<i4"),
+        "unserved": None
+        if sites.counts is None
+        else packed(np.concatenate([each.unserved for each in results])[shown], "<i4"),
+        "notice": f"About {share:.0%} of users are drawn. The figures cover everyone."
+        * (share < 1),
+    }
+
+
+def _labels(times: tuple[str, ...]) -> list[str]:
+    """As short as still tells the steps apart."""
+    if ":" not in times[0]:
+        return [f"Step {each}" for each in times]
+    moments = [
+        datetime.fromisoformat(each if "T" in each else f"1900-01-01T{each}") for each in times
+    ]
+    day = "%a %d %b " * (moments[0].date() != moments[-1].date())
+    seconds = ":%S" * any(each.second for each in moments)
+    return [each.strftime(f"{day}%H:%M{seconds}") for each in moments]

@@ -1,0 +1,47 @@
+"""A dataset over time, as one instance a step on the same servers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eua.arrays import Ints, members
+from eua.errors import InputError
+from eua.model.instance import Instance, keep_users
+from eua.scenarios.dataset import Dataset, Steps, points_of
+from eua.scenarios.draw import draw_rows
+from eua.scenarios.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Period:
+    steps: Steps
+    instances: tuple[Instance, ...]
+    persons: tuple[Ints, ...]  # for each step, a number for each row that follows its id
+
+    @property
+    def busiest(self) -> int:
+        return int(np.argmax([each.n_people for each in self.instances]))
+
+    def changed(self, change: Callable[[Instance], Instance]) -> "Period":
+        """With the same change at every step, such as `without`, `requiring` or `within`."""
+        return replace(self, instances=tuple(map(change, self.instances)))
+
+
+def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:
+    """As `build_scenario`. Capacities that are not given are drawn for the busiest step."""
+    users = points_of(dataset)[1]
+    if dataset.steps is None or users is None:
+        raise InputError(
+            f"{dataset.name}: no times were read; give a users file with a time column, "
+            "and read it with over_time=True"
+        )
+    whole, sample = draw_rows(dataset, settings or Settings())
+    steps = members(users.step[sample], len(dataset.steps.times))
+    instances = tuple(
+        keep_users(
+            whole, rows, user_ids=users.ids[sample[rows]], user_names=users.names[sample[rows]]
+        )
+        for rows in steps
+    )
+    return Period(dataset.steps, instances, tuple(users.person[sample[rows]] for rows in steps))

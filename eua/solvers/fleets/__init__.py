@@ -1,0 +1,1 @@
+"""One set of servers for many situations: failures, or the steps of a day."""

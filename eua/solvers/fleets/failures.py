@@ -1,0 +1,152 @@
+"""Servers that serve as many as all the remaining sites could, whichever one of them fails."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+
+import numpy as np
+
+from eua.arrays import Ints, Mask, members, positions_in
+from eua.model.plan import Plan
+from eua.solvers import optimal
+from eua.solvers.fleets.fleet import Fleet, FleetPool
+from eua.solvers.fleets.situations import Flowing, Packed, Situation, on_servers
+from eua.solvers.flows.flow import Network, components
+from eua.solvers.links.stage import LinkStage
+from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.steps import Step, within_share
+
+_PLAIN_SHARE = 0.25
+
+Check = Callable[[Plan, Mask], None]
+"""Raises unless the plan is feasible on just these servers."""
+
+
+class Survival:
+    """`plain` is the search for the same problem with no failures, which gives the first bounds."""
+
+    def __init__(self, plain: Search, check: Check) -> None:
+        self._plain, self._check = plain, check
+        problem = plain.problem
+        self.hired = (problem.slots > 0) | problem.required
+        self.plan = Plan.empty()  # with all servers up
+        self._n_parts = 1
+        self._fleets: list[Fleet] = []
+        self._plans: dict[int, Plan] = {}
+        self._doubts: dict[int, list[tuple[Situation, int]]] = {}
+
+    @property
+    def cost_bound(self) -> int:
+        return max(self._plain.cost_bound, sum(each.cost_bound for each in self._fleets))
+
+    @property
+    def avoidable_loss(self) -> int:
+        """The most users that other sites might serve after one failure, and the fleet does not."""
+        doubts = (
+            each.most - served
+            for part in self._doubts.values()
+            for each, served in part
+            if each.down is not None
+        )
+        return max(doubts, default=0)
+
+    @property
+    def worst_loss(self) -> int | None:
+        """None until every part's fleet has been checked. A part's first entry is with all up."""
+        if len(self._doubts) < self._n_parts:
+            return None
+        losses = (part[0][1] - served for part in self._doubts.values() for _, served in part)
+        return max(losses, default=0)
+
+    def pursue(self, method: Step) -> None:
+        plain, problem = self._plain, self._plain.problem
+        optimal_users = optimal.most_users if problem.uniform else method
+        plain.on_change, report = lambda: None, plain.on_change
+        try:
+            within_share(plain, optimal_users, _PLAIN_SHARE)
+        finally:
+            self.plan, plain.on_change = plain.plan, report
+        report()
+        count, user_label, server_label = components(problem.pairs)
+        parts = zip(members(user_label, count), members(server_label, count), strict=True)
+        pools = [
+            self._pool(*part, report)
+            for part in sorted(parts, key=lambda part: len(part[1]))
+            if all(map(len, part))
+        ]
+        self._n_parts = len(pools)
+        for left, pool in zip(range(len(pools), 0, -1), pools, strict=True):
+            with suppress(OutOfTime):  # so that a hard part leaves time for the others
+                pool.fleet.clock.deadline = time.perf_counter() + plain.clock.remaining / min(
+                    left, 3
+                )
+                pool.solve()
+            plain.clock.tick()
+        for pool in pools:
+            pool.fleet.clock.deadline = plain.clock.deadline
+            if not pool.fleet.proven:
+                pool.solve()
+        plain.bound_users(self.plan.total)
+
+    def finish(self, clock: Clock, shorten: bool) -> None:
+        """Serve from the fewest of the fleet, so that the others stand by."""
+        search = Search(on_servers(self._plain.problem, self.hired), clock)
+        search.offer(self.plan)
+        with suppress(OutOfTime):
+            within_share(search, optimal.solve, 0.5)
+        self.plan = search.plan
+        if shorten:
+            stage = LinkStage(search, 0, clock)
+            stage.shorten()
+            self.plan = stage.search.plan
+
+    def _pool(self, users: Ints, servers: Ints, report: Callable[[], object]) -> FleetPool:
+        whole, outer = self._plain.problem, self._plain.clock
+        problem, clock = (
+            whole.among(users, servers),
+            Clock(outer.deadline, outer.stop, outer.on_tick),
+        )
+        start = self.plan.renumbered(
+            positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
+        )
+        downs = range(len(servers))
+        situations: list[Situation]
+        if problem.uniform:
+            all_up = Flowing(problem, Network.merged(problem.pairs, problem.counts))
+            situations = [all_up, *all_up.failures(clock)]
+        else:
+            situations = [
+                first := Packed(problem, clock),
+                *(Packed(problem, clock, down) for down in downs),
+            ]
+            first.best.offer(start)
+            if self._plain.users_proven:
+                first.best.bound_users(start.total)
+        fleet = Fleet(problem, problem.slots > 0, clock)
+        fleet.on_change = report
+        self._plans[len(self._fleets)] = start.renumbered(users, servers)
+        adopt = partial(self._adopt, len(self._fleets), users, servers, clock)
+        self._fleets.append(fleet)
+        return FleetPool(fleet, situations, adopt)
+
+    def _adopt(
+        self,
+        part: int,
+        users: Ints,
+        servers: Ints,
+        clock: Clock,
+        chosen: Mask,
+        plans: Iterator[tuple[Situation, Plan]],
+    ) -> None:
+        doubts, usual = [], self._plans[part]
+        for situation, plan in plans:
+            clock.tick()
+            usable = np.zeros(len(self.hired), dtype=bool)
+            usable[servers] = chosen & situation.up
+            self._check(lifted := plan.renumbered(users, servers), usable)
+            doubts.append((situation, plan.total))
+            usual = lifted if situation.down is None else usual
+        self.hired = self.hired.copy()
+        self.hired[servers], self._plans[part], self._doubts[part] = chosen, usual, doubts
+        self.plan = Plan.joined(self._plans.values())

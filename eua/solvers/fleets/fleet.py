@@ -1,0 +1,192 @@
+"""The cheapest servers that serve enough in every situation. See docs/methods.md."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from eua.arrays import Floats, Ints, Mask
+from eua.model.plan import Plan
+from eua.solvers import optimal
+from eua.solvers.fleets.situations import Flowing, Packed, Situation
+from eua.solvers.flows import cuts, one_workload
+from eua.solvers.flows.swaps import swap_search
+from eua.solvers.highs.exact import Limit, Listener, Objective
+from eua.solvers.problem import Problem
+from eua.solvers.search import Clock
+
+_SWAPS = 400
+_SEEDED = 40  # situations whose first rows are in the pool from the start
+_IN_FRACTIONS = 3
+_NODES = 20
+
+
+class Fleet:
+    """The best servers so far. It starts as some that are known to serve enough."""
+
+    def __init__(self, problem: Problem, useful: Mask, clock: Clock) -> None:
+        self.clock, self.prices, self.required = clock, problem.cost, problem.required
+        self.hired = useful | problem.required
+        self.cost_bound = 0
+        self.settled = False  # whether `hired` was tested, and every situation's target is proven
+        self.on_change: Callable[[], object] = lambda: None
+
+    @property
+    def cost(self) -> int:
+        return int(self.prices @ self.hired)
+
+    @property
+    def proven(self) -> bool:
+        return self.settled and self.cost <= self.cost_bound
+
+    def bound_cost(self, least: int) -> None:
+        if least > self.cost_bound:
+            self.cost_bound = least
+            self.on_change()
+
+
+Adopt = Callable[[Mask, Iterator[tuple[Situation, Plan]]], None]
+"""Is shown a fleet and its plan in each situation, before the fleet is taken."""
+
+
+class FleetPool(cuts.Pool):
+    """The first situation is the one with all servers up, if others have one down."""
+
+    def __init__(self, fleet: Fleet, situations: Sequence[Situation], adopt: Adopt) -> None:
+        super().__init__(fleet, fleet.prices)
+        self.fleet, self.situations, self._adopt = fleet, situations, adopt
+        # Those that were last found wanting come first.
+        self._queue = sorted(situations, key=lambda each: -each.problem.n_people)
+        self._seeded: set[Situation] = set()
+
+    def solve(self) -> None:
+        """Ends with a proof, or by raising `OutOfTime`."""
+        fleet = self.fleet
+        if packed := [each for each in self.situations if isinstance(each, Packed)]:
+            self._start_mixed(packed)
+        failures = any(each.down is not None for each in self.situations)
+        for situation in self._queue[: None if failures else _SEEDED]:
+            fleet.clock.tick()
+            self._seed(situation)
+        self._two_for_each()
+        if not len(self.need):
+            self.test(fleet.required.copy())
+            return
+        if not packed:
+            cuts.round_relaxation(self)
+            if not fleet.settled:
+                self.repair(fleet.required)
+            swap_search(self, fleet.hired, _SWAPS)
+        one_workload.prove(self)
+
+    def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
+        chosen, found = chosen | self.fleet.required, []
+        for situation in self._relevant(chosen, self._queue.copy()):
+            self.fleet.clock.tick()
+            if (rows := situation.broken_by(chosen, self.fleet.clock)) is None:
+                continue
+            self._seed(situation)
+            self._queue.remove(situation)
+            self._queue.insert(0, situation)
+            found.append(self.add(*rows))
+            if not thorough or (situation.down is None and len(found) >= _IN_FRACTIONS):
+                break
+        return vstack(found, format="csr") if found else None
+
+    def accept(self, chosen: Mask) -> None:
+        if not self.fleet.settled or self.cost @ chosen < self.fleet.cost:
+            self.take(chosen | self.fleet.required, settled=True)
+
+    def take(self, chosen: Mask, *, settled: bool) -> None:
+        self._adopt(
+            chosen,
+            ((each, each.plan_on(chosen)) for each in self._relevant(chosen, self.situations)),
+        )
+        self.fleet.hired, self.fleet.settled = chosen.copy(), settled
+        self.fleet.on_change()
+
+    def separate(self, hired: Floats) -> None:
+        for situation in self._queue[:_IN_FRACTIONS]:
+            if (rows := situation.broken_in_fractions(hired)) is not None:
+                self.add(*rows)
+
+    def prefer(self, weights: Ints, rounds: int) -> Mask | None:
+        """A fleet that costs no more and has less of these weights, if a few rounds find one."""
+        fleet = self.fleet
+        self._seed(self._queue[0])
+        for _ in range(rounds if len(self.need) else 0):
+            program, hired = self.master()
+            program.add_limit(Limit(hired, self.cost, fleet.cost))
+            found: list[Floats] = []
+            options = cuts.MASTER_OPTIONS | {"mip_max_nodes": _NODES}
+            objective, below = (
+                Objective(hired, weights * ~fleet.required),
+                int(weights @ (fleet.hired & ~fleet.required)),
+            )
+            program.minimise(objective, fleet.clock, Listener(found.append), below=below, **options)
+            choices = [each[: len(hired)] > 0.5 for each in found[::-1]]
+            if not (choices := [each for each in choices if self.cost @ each <= fleet.cost]):
+                break
+            if self.broken_by(choices[0], thorough=True) is None:
+                return choices[0] | fleet.required
+        return None
+
+    def _relevant(self, chosen: Mask, situations: Sequence[Situation]) -> Iterator[Situation]:
+        """The failure of a server that is not hired changes nothing."""
+        return (each for each in situations if each.down is None or chosen[each.down])
+
+    def _seed(self, situation: Situation) -> None:
+        if situation not in self._seeded:
+            self._seeded.add(situation)
+            for rows in situation.seed_rows():
+                self.add(*rows)
+
+    def _two_for_each(self) -> None:
+        """A group that must be served whichever server fails needs two. That bounds far better."""
+        failures = [
+            each for each in self.situations if isinstance(each, Flowing) and each.down is not None
+        ]
+        if failures:
+            always = np.logical_and.reduce([each.must_serve for each in failures])
+            pairs = failures[0].network.pairs
+            groups = np.flatnonzero(always & (pairs.per_user <= 12))
+            own = pairs.among(groups, np.arange(pairs.n_servers))
+            rows = np.ones(len(own), dtype=np.int64), own.server, own.starts
+            self.add(csr_array(rows, (len(groups), pairs.n_servers)), np.full(len(groups), 2))
+
+    def _start_mixed(self, situations: list[Packed]) -> None:
+        """Grow a fleet by quick plans, thin it out, and only then prove each situation's target."""
+        fleet, first = self.fleet, situations[0]
+        chosen = fleet.required | (first.best.hired if first.down is None else False)
+        for situation in self._queue:
+            if isinstance(situation, Packed):
+                fleet.clock.tick()
+                source = situation if situation.down is None else first
+                chosen = chosen | situation.extend(
+                    chosen, source.best.plan, source.best.allocated or source.most
+                )
+                situation.best.bound_users(source.most)
+        self.take(chosen, settled=False)
+        for server in np.argsort(-self.cost, kind="stable"):
+            if fleet.hired[server] and not fleet.required[server]:
+                self._try_without(server, situations)
+        for situation in situations:
+            optimal.most_users(situation.best)
+            if situation.best.allocated > situation.witness.total:
+                situation.witness = situation.best.plan
+                self.take(fleet.hired | situation.best.hired, settled=False)
+        self.take(fleet.hired, settled=True)
+
+    def _try_without(self, server: int, situations: list[Packed]) -> None:
+        fewer, plans = self.fleet.hired.copy(), []
+        fewer[server] = False
+        for situation in situations:
+            self.fleet.clock.tick()
+            enough = situation.witness.total
+            plans.append(situation.attempt(fewer, situation.witness, enough).plan)
+            if plans[-1].total < enough:
+                return
+        for situation, plan in zip(situations, plans, strict=True):
+            situation.witness = plan
+            situation.best.offer(plan)
+        self.take(fewer, settled=False)

@@ -1,0 +1,196 @@
+"""Hiring over time: one fixed fleet, or the fewest servers at each step."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, Mask
+from eua.model.plan import Plan
+from eua.solvers import optimal
+from eua.solvers.fleets.fleet import Fleet, FleetPool
+from eua.solvers.fleets.handovers import Trace
+from eua.solvers.fleets.situations import Flowing, Packed, Situation, complete
+from eua.solvers.flows import one_workload
+from eua.solvers.flows.flow import Network
+from eua.solvers.problem import Problem
+from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.steps import within_share
+
+_PROOF_SHARE = 0.7  # of the time; the rest is for handovers
+_FLEET_ROUNDS, _STEP_ROUNDS = 12, 3
+
+
+class Policy(ABC):
+    """Holds each step's best plan, hired servers and bounds, whenever it is stopped."""
+
+    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
+        self._problems, self._clock = problems, clock
+        self.trace = Trace(problems, persons)
+        self.searches = [Search(problem, clock) for problem in problems]
+        for search in self.searches:  # whatever the time, every step has an answer
+            complete(search, Plan.empty())
+            if search.problem.uniform:
+                search.bound_users(search.allocated)
+        self.plans = [search.plan for search in self.searches]
+        self.on_change: Callable[[], object] = lambda: None
+
+    @property
+    @abstractmethod
+    def hired(self) -> list[Mask]: ...
+
+    @property
+    @abstractmethod
+    def cost_bounds(self) -> list[int]: ...
+
+    @property
+    def most_users(self) -> list[int]:
+        return [search.allocated_bound for search in self.searches]
+
+    def solve(self) -> None:
+        """Ends with a proof, or by raising `OutOfTime`."""
+        while not within_share(self.searches[0], lambda _: self._prove(), _PROOF_SHARE):
+            self._clock.tick()
+            self._calm()
+        self._calm()
+
+    @abstractmethod
+    def _prove(self) -> None:
+        """The most users at every step, on the cheapest servers."""
+
+    @abstractmethod
+    def _calm(self) -> None:
+        """Cut the handovers, leaving users and cost as they are."""
+
+    def _situation(self, search: Search) -> Situation:
+        problem = search.problem
+        if problem.uniform:
+            return Flowing(problem, Network.unmerged(problem.pairs, problem.counts))
+        situation = Packed(problem, self._clock)
+        situation.best, situation.witness = search, search.plan
+        return situation
+
+
+class Fixed(Policy):
+    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
+        super().__init__(problems, persons, clock)
+        used = np.logical_or.reduce([search.hired for search in self.searches])
+        self._fleet = Fleet(problems[0], used, clock)
+        self._fleet.on_change = lambda: self.on_change()
+        self._pool = FleetPool(self._fleet, list(map(self._situation, self.searches)), self._adopt)
+        self._calmed = b""
+
+    @property
+    def hired(self) -> list[Mask]:
+        return [self._fleet.hired] * len(self.plans)
+
+    @property
+    def cost_bounds(self) -> list[int]:
+        return [self._fleet.cost_bound] * len(self.plans)
+
+    def _adopt(self, chosen: Mask, plans: Iterator[tuple[Situation, Plan]]) -> None:
+        self.plans, self._calmed = [plan for _, plan in plans], b""
+
+    def _prove(self) -> None:
+        if not self._fleet.proven:
+            self._pool.solve()
+
+    def _calm(self) -> None:
+        """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
+        fleet, trace, clock = self._fleet, self.trace, self._clock
+        if self._calmed == fleet.hired.tobytes():
+            return
+        self.plans = trace.steady(self.plans, self.hired, clock)
+        followed = not any(each.crowds for each in self._problems)
+        if (
+            followed
+            and all(each.uniform for each in self._problems)
+            and trace.handovers(self.plans)
+        ):
+            slots = np.max([each.slots for each in self._problems], axis=0)
+            with suppress(OutOfTime):
+                if not self._try(trace.turnover() * slots):
+                    self._try(trace.turnover())
+        self._calmed = fleet.hired.tobytes()
+        self.on_change()
+
+    def _try(self, weights: Floats) -> bool:
+        whole = np.rint(1000 * weights / max(weights.max(), 1e-9)).astype(np.int64)
+        if (other := self._pool.prefer(whole, _FLEET_ROUNDS)) is None:
+            return False
+        plans = [each.plan_on(other) for each in self._pool.situations]
+        plans = self.trace.steady(plans, [other] * len(plans), self._clock)
+        if better := self.trace.handovers(plans) < self.trace.handovers(self.plans):
+            self._fleet.hired, self.plans = other, plans
+        return better
+
+
+class Elastic(Policy):
+    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
+        super().__init__(problems, persons, clock)
+        self._calmed = False
+
+    @property
+    def hired(self) -> list[Mask]:
+        required = self._problems[0].required
+        return [required | (plan.per_server(len(required)) > 0) for plan in self.plans]
+
+    @property
+    def cost_bounds(self) -> list[int]:
+        return [search.cost_bound for search in self.searches]
+
+    def _prove(self) -> None:
+        """Each step gets a share of the time, and those that need more get it afterwards."""
+        while waiting := [at for at, search in enumerate(self.searches) if not search.proven]:
+            for done, step in enumerate(waiting):
+                self._clock.tick()
+                search = self.searches[step]
+                before = search.plan
+                within_share(search, _solve_step, 3 / (len(waiting) - done + 2))
+                if search.plan is not before:
+                    self.plans[step], self._calmed = search.plan, False
+                self.on_change()
+
+    def _calm(self) -> None:
+        """Prefer the servers of the step before, and then keep users on them."""
+        if self._calmed:
+            return
+        hired = self.hired
+        within_share(self.searches[0], lambda _: self._prefer_hired(hired), 0.6)
+        self.plans, self._calmed = self.trace.steady(self.plans, hired, self._clock), True
+        self.on_change()
+
+    def _prefer_hired(self, hired: list[Mask]) -> None:
+        for step in range(1, len(hired)):
+            self._clock.tick()
+            problem, before, now = self._problems[step], hired[step - 1], hired[step]
+            if not (now & ~before).any():
+                continue
+            situation = self._situation(self.searches[step])
+            if isinstance(situation, Packed):
+                plan = situation.attempt(before, self.plans[step], self.plans[step].total).plan
+                cheap = problem.cost @ (plan.per_server(len(now)) > 0) <= problem.cost @ now
+                if cheap and plan.total >= self.plans[step].total:
+                    self.plans[step], hired[step] = (
+                        plan,
+                        problem.required | (plan.per_server(len(now)) > 0),
+                    )
+                continue
+            pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
+            same = (
+                problem.cost @ before <= problem.cost @ now
+                and pool.broken_by(before, False) is None
+            )
+            if (other := before if same else pool.prefer(~before * 1, _STEP_ROUNDS)) is not None:
+                self.plans[step], hired[step] = situation.plan_on(other), other
+
+
+def _solve_step(search: Search) -> None:
+    if search.problem.uniform:  # on crowds, the heuristics would take longer than the proof
+        one_workload.solve(search, heuristics=False)
+    else:
+        optimal.solve(search)
+
+
+POLICIES: dict[str, type[Policy]] = {"fixed": Fixed, "elastic": Elastic}

@@ -1,0 +1,101 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import eua
+from eua.solvers.fleets.situations import Flowing
+from tests.helpers import feasible_assignments, line, random_instance, tiny_instances
+
+
+def most_served(instance):
+    """For each set of servers, by brute force."""
+    best = {}
+    for each in feasible_assignments(instance):
+        used = frozenset(each) - {-1}
+        best[used] = max(best.get(used, 0), len(each) - each.count(-1))
+    return lambda servers: max(served for used, served in best.items() if used <= servers)
+
+
+def fleets(instance):
+    servers, paid = range(instance.n_servers), set(np.flatnonzero(instance.is_required))
+    sets = (
+        set(each)
+        for size in range(len(servers) + 1)
+        for each in itertools.combinations(servers, size)
+    )
+    return [each for each in sets if each >= paid]
+
+
+def price(instance, fleet, objective):
+    return round(instance.price[list(fleet)].sum(), 9) if objective == "cost" else len(fleet)
+
+
+@pytest.mark.parametrize("objective", ["servers", "cost"])
+@given(instance=tiny_instances(), paid=st.integers(0, 1))
+def test_the_cheapest_safe_fleet_agrees_with_brute_force(objective, instance, paid):
+    instance = instance.requiring(instance.server_ids[:paid])
+    served, every, seen = most_served(instance), set(range(instance.n_servers)), []
+    safe = [
+        fleet
+        for fleet in fleets(instance)
+        if all(served(fleet - {down}) == served(every - {down}) for down in (None, *every))
+    ]
+    best = min(price(instance, fleet, objective) for fleet in safe)
+    result = eua.solve(
+        instance, survive_failure=True, objective=objective, time_limit=None, progress=seen.append
+    )
+    hired = set(np.flatnonzero(result.is_hired))
+    assert result.optimal and result.allocated == served(every)
+    assert hired in safe and price(instance, hired, objective) == best
+    assert all((each.cost_bound or each.hired_bound or 0) <= best + 1e-9 for each in seen)
+
+
+def test_spares_and_users_who_cannot_be_protected_are_named():
+    instance = line([(0, 100, 9), (10, 100, 9), (900, 100, 9)], [(0, 1), (900, 1)], counts=[5, 2])
+    result = eua.solve(instance, survive_failure=True)
+    assert (result.hired, result.spare, result.to_dict()["unprotected"]) == (3, ("s2",), 2)
+    assert "No choice can protect 2 users, whom only one site reaches: u2." in result.summary()
+    assert eua.server_table(result)["spare"].tolist() == [False, True, False]
+    assert eua.fragility(result)["lost"].tolist() == [2, 0, 0]
+
+
+def test_each_failure_is_checked_before_it_is_claimed(monkeypatch):
+    plan_on = Flowing.plan_on
+    monkeypatch.setattr(
+        Flowing,
+        "plan_on",
+        lambda self, chosen: replace(plan := plan_on(self, chosen), server=0 * plan.server),
+    )
+    with pytest.raises(eua.InfeasibleError, match="a server that is down"):
+        eua.solve(line([(0, 100, 9)] * 3, [(0, 1)]), survive_failure=True)
+
+
+def test_a_hard_mixed_case_gets_an_answer_and_a_bound(hard):
+    result = eua.solve(hard, survive_failure=True, time_limit=2)
+    assert result.timed_out and not result.optimal
+    assert 0 < result.hired_bound < result.hired and result.allocated > 400
+
+
+@pytest.mark.parametrize(
+    "other", [{"max_servers": 1}, {"previous": {}}, {"extra_servers": 0}, {"solver": "mcf"}]
+)
+def test_what_it_cannot_be_combined_with_is_refused(other):
+    with pytest.raises(eua.InputError, match="a failure"):
+        eua.solve(line([(0, 100, 9)], [(0, 1)]), survive_failure=True, **other)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_failures_that_share_their_rows_agree_with_those_that_do_not(seed, monkeypatch):
+    instance = random_instance(seed, 70, 40, room=2)
+    shared = eua.solve(instance, survive_failure=True, time_limit=None)
+
+    def apart(whole, clock):
+        return [Flowing(whole.problem, whole.network, down) for down in range(len(whole.up))]
+
+    monkeypatch.setattr(Flowing, "failures", apart)
+    alone = eua.solve(instance, survive_failure=True, time_limit=None)
+    assert shared.optimal and alone.optimal and shared.hired == alone.hired
