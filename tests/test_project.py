@@ -17,7 +17,16 @@ LAYERS = [
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
-    *("solvers", "scenarios", "planning", "io.headings", "io.formats", "io.values", "io"),
+    *(
+        "solvers",
+        "scenarios",
+        "planning",
+        "io.headings",
+        "io.formats",
+        "io.columns",
+        "io.values",
+        "io",
+    ),
     *("scenarios.melbourne", "scenarios.stand_in"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]

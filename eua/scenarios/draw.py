@@ -220,10 +220,10 @@ class _Draw:
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
             return np.column_stack([sites.amounts[name] for name in resources])
         percent = settings.capacity_percent
-        when = " at the busiest step" * bool(self.dataset.steps)
+        when = " at the busiest step" if self.dataset.steps else " in all"
         how = " by the sample recipe" * (settings.recipe == "sample")
         self.notes.append(
-            f"Capacities were drawn{how}: {percent:g}% of the combined workload{when} in all."
+            f"Capacities were drawn{how}: {percent:g}% of the combined workload{when}."
         )
         capacity = np.zeros((len(covering), len(resources)))
         if not covering.any():

@@ -130,6 +130,19 @@ def test_the_experiments_page_is_never_empty(parameters):
     assert "3 runs a point" in words(app) and len(app.dataframe[0].value) >= 8
 
 
+def test_one_switch_makes_it_safe():
+    shown = words(page("what_if:fragility", users="64", safe="1"))
+    assert "no single failure loses anyone" in shown
+
+
+def test_a_day_is_planned_on_own_times_and_refused_without_them():
+    sites, examples = ROOT / "data/examples/servers.csv", ROOT / "data/examples"
+    day = eua.read_dataset(sites, examples / "day.csv", over_time=True)
+    assert "A fixed fleet needs 2 servers" in words(page("over_time", day))
+    still = eua.read_dataset(sites, examples / "users.csv")
+    assert "Your users have no times" in words(page("over_time", still))
+
+
 def test_greedy_loses_on_both_counts_in_the_example():
     greedy, optimal = (eua.solve(tiny_instance(), solver) for solver in ("greedy", "optimal"))
     assert (greedy.allocated, greedy.hired, optimal.allocated, optimal.hired) == (7, 3, 8, 2)

@@ -50,7 +50,8 @@ class Policy(ABC):
 
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
-        while not within_share(self.searches[0], lambda _: self._prove(), _PROOF_SHARE):
+        share = 1 if self._problems[0].crowds else _PROOF_SHARE  # counts have no handovers
+        while not within_share(self.searches[0], lambda _: self._prove(), share):
             self._clock.tick()
             self._calm()
         self._calm()
@@ -63,9 +64,9 @@ class Policy(ABC):
     def _calm(self) -> None:
         """Cut the handovers, leaving users and cost as they are."""
 
-    def _situation(self, search: Search) -> Situation:
+    def _situation(self, search: Search, *, flowing: bool) -> Situation:
         problem = search.problem
-        if problem.uniform:
+        if flowing:
             return Flowing(problem, Network.unmerged(problem.pairs, problem.counts))
         situation = Packed(problem, self._clock)
         situation.best, situation.witness = search, search.plan
@@ -78,7 +79,9 @@ class Fixed(Policy):
         used = np.logical_or.reduce([search.hired for search in self.searches])
         self._fleet = Fleet(problems[0], used, clock)
         self._fleet.on_change = lambda: self.on_change()
-        self._pool = FleetPool(self._fleet, list(map(self._situation, self.searches)), self._adopt)
+        self._uniform = all(each.uniform for each in problems)  # a pool takes one kind of situation
+        situations = [self._situation(each, flowing=self._uniform) for each in self.searches]
+        self._pool = FleetPool(self._fleet, situations, self._adopt)
         self._calmed = b""
 
     @property
@@ -103,11 +106,7 @@ class Fixed(Policy):
             return
         self.plans = trace.steady(self.plans, self.hired, clock)
         followed = not any(each.crowds for each in self._problems)
-        if (
-            followed
-            and all(each.uniform for each in self._problems)
-            and trace.handovers(self.plans)
-        ):
+        if followed and self._uniform and trace.handovers(self.plans):
             slots = np.max([each.slots for each in self._problems], axis=0)
             with suppress(OutOfTime):
                 if not self._try(trace.turnover() * slots):
@@ -147,7 +146,7 @@ class Elastic(Policy):
                 self._clock.tick()
                 search = self.searches[step]
                 before = search.plan
-                within_share(search, _solve_step, 3 / (len(waiting) - done + 2))
+                within_share(search, _solve_step, 8 / (len(waiting) - done + 7))
                 if search.plan is not before:
                     self.plans[step], self._calmed = search.plan, False
                 self.on_change()
@@ -167,7 +166,7 @@ class Elastic(Policy):
             problem, before, now = self._problems[step], hired[step - 1], hired[step]
             if not (now & ~before).any():
                 continue
-            situation = self._situation(self.searches[step])
+            situation = self._situation(self.searches[step], flowing=problem.uniform)
             if isinstance(situation, Packed):
                 plan = situation.attempt(before, self.plans[step], self.plans[step].total).plan
                 cheap = problem.cost @ (plan.per_server(len(now)) > 0) <= problem.cost @ now
