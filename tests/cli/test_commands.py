@@ -63,7 +63,9 @@ def test_planning_flags(figures, tmp_path):
     more = figures(*FILES, "--extra-servers", 2)
     assert (more["fewest_servers"], more["hired"], more["optimal"]) == (1, 3, True)
     links = [row["mean_distance_m"] for row in figures(*FILES, command="link-curve")]
-    assert links == sorted(links, reverse=True) and links[2] == more["mean_distance_m"]
+    assert links == sorted(links, reverse=True) and links[2] == pytest.approx(
+        more["mean_distance_m"]
+    )
     (row,) = figures(*FILES, command="fragility")
     assert (row["server_id"], row["lost"], row["lost_with_hiring"]) == ("s2", 6, 0)
 

@@ -76,6 +76,7 @@ def _guess_code_page(data: bytes) -> str:
         return "cp1250" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", text) else "cp1252"
     # On a few names, statistics alone mistake one script for another's punctuation.
     plausible = [page for page in _CODE_PAGES if _gives_letters(text, page)]
+    plausible = [page for page in plausible if "\ufffd" not in data.decode(page, errors="replace")]
     if "cp932" in plausible and re.search(rb"[\x81-\x98]", text):
         return "cp932"  # the others keep their everyday letters above these bytes
     if "cp1251" in plausible and all(word.decode("cp1251").istitle() for word in words):
@@ -84,6 +85,8 @@ def _guess_code_page(data: bytes) -> str:
         plausible.remove("cp949")
     if "cp874" in plausible and len(re.findall(rb"[\xd0-\xd9\xe0-\xe4]", text)) < len(text) / 10:
         plausible.remove("cp874")  # Thai has vowels
+    if {"big5", "gb18030"} <= set(plausible) and min(b"".join(words)) > 0xA0:
+        plausible.remove("big5")  # two in five of its characters end in a plain letter's byte
     best = from_bytes(text, cp_isolation=plausible).best() if len(plausible) > 1 else None
     return best.encoding if best else next(iter(plausible), "latin-1")
 

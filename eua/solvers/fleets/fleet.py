@@ -62,7 +62,7 @@ class FleetPool(cuts.Pool):
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
         fleet = self.fleet
-        if packed := [each for each in self.situations if isinstance(each, Packed)]:
+        if packed := [each for each in self._queue if isinstance(each, Packed)]:
             self._start_mixed(packed)
         failures = any(each.down is not None for each in self.situations)
         for situation in self._queue[: None if failures else _SEEDED]:
@@ -156,18 +156,17 @@ class FleetPool(cuts.Pool):
 
     def _start_mixed(self, situations: list[Packed]) -> None:
         """Grow a fleet by quick plans, thin it out, and only then prove each situation's target."""
-        fleet, first = self.fleet, situations[0]
-        chosen = fleet.required | (first.best.hired if first.down is None else False)
-        for situation in self._queue:
-            if isinstance(situation, Packed):
-                fleet.clock.tick()
-                source = situation if situation.down is None else first
-                chosen = chosen | situation.extend(
-                    chosen, source.best.plan, source.best.allocated or source.most
-                )
-                situation.best.bound_users(source.most)
+        fleet, first = self.fleet, next(each for each in situations if each.down is None)
+        chosen = fleet.required | first.best.hired
+        for situation in situations:
+            fleet.clock.tick()
+            source = (situation if situation.down is None else first).best
+            enough = source.allocated or source.allocated_bound
+            chosen = chosen | situation.extend(chosen, source.plan, enough)
+            situation.best.bound_users(source.allocated_bound)
         self.take(chosen, settled=False)
-        for server in np.argsort(-self.cost, kind="stable"):
+        use = sum(each.witness.per_server(len(chosen)) for each in situations)
+        for server in np.lexsort((np.asarray(use), -self.cost)):
             if fleet.hired[server] and not fleet.required[server]:
                 self._try_without(server, situations)
         for situation in situations:

@@ -19,6 +19,7 @@ from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import within_share
 
 _PROOF_SHARE = 0.7  # of the time; the rest is for handovers
+_BUSIEST_SHARE = 0.2
 _FLEET_ROUNDS, _STEP_ROUNDS = 12, 3
 
 
@@ -96,8 +97,13 @@ class Fixed(Policy):
         self.plans, self._calmed = [plan for _, plan in plans], b""
 
     def _prove(self) -> None:
-        if not self._fleet.proven:
-            self._pool.solve()
+        if self._fleet.proven:
+            return
+        if not self._uniform:  # the busiest step alone gives a bound, and a good fleet to grow
+            busiest = max(self.searches, key=lambda each: each.problem.n_people)
+            within_share(busiest, optimal.solve, _BUSIEST_SHARE)
+            self._fleet.bound_cost(busiest.cost_bound)
+        self._pool.solve()
 
     def _calm(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
