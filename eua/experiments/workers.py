@@ -43,6 +43,7 @@ def perform_all(plan: Plan, tasks: list[Task], jobs: int, scheduler: str | None)
 
 
 def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
+    threads_before = set(threading.enumerate())
     pool = ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
     waiting, running = iter(tasks), set[Any]()
     try:
@@ -61,6 +62,10 @@ def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
         if not all(future.running() or future.done() for future in running):
             time.sleep(_POLL_SECONDS)  # the pool trips over a task that it has yet to hand out
         pool.shutdown(kill_workers=True)
+        # Cut off by the program's exit, the pool's feeder would leave a warning about a semaphore.
+        for thread in set(threading.enumerate()) - threads_before:
+            if thread.name == "QueueFeederThread":
+                thread.join(_POLL_SECONDS)
 
 
 def _follow(parent: int) -> None:

@@ -165,7 +165,8 @@ def test_a_hard_instance_shows_its_gap_and_can_be_solved_further(visit):
     visitor.sees("of at most 6")
     visitor.choose("Scenario", "The paper's default")
     visitor.sees(narrative.headline(*expected()))
-    visitor.page.get_by_role("button", name="Stop").wait_for(state="detached")
+    main = visitor.page.get_by_test_id("stMainBlockContainer")  # Streamlit has a Stop of its own
+    main.get_by_role("button", name="Stop").wait_for(state="detached")
 
 
 def test_the_ilp_runs_only_when_asked(visit):
@@ -213,7 +214,16 @@ def test_the_report_opens_offline(visit, tmp_path):
 
 @pytest.mark.parametrize(
     "path",
-    ["", "compare", "what-if", "what-if?question=fragility", "experiments", "data", "how-it-works"],
+    [
+        "",
+        "compare",
+        "what-if",
+        "what-if?question=fragility",
+        "over-time",
+        "experiments",
+        "data",
+        "how-it-works",
+    ],
 )
 def test_every_page_fits_a_phone_in_the_dark(visit, path):
     visitor = visit(path, size=(390, 844), scheme="dark")
@@ -221,5 +231,5 @@ def test_every_page_fits_a_phone_in_the_dark(visit, path):
     visitor.settle()
     main = visitor.page.get_by_test_id("stMain")
     assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
-    if path not in ("experiments", "data"):
+    if path not in ("over-time", "experiments", "data"):
         assert visitor.map().run("map.eua.dark")

@@ -52,7 +52,7 @@ class Relaxation:
     def __init__(self, network: Network, slots: Ints, required: Mask) -> None:
         self.network, self._slots, self._required = network, slots, required
         size, servers = network.size, len(slots)
-        self._unit = float(size.mean())
+        self._unit = float(size.mean()) if len(size) else 1.0
         weights = np.append(np.zeros(servers), size / self._unit)
         self._program = Growing(weights, np.ones(len(weights)))
         self._program.add_rows(csr_array(np.append(~required, 0 * size)[None, :].astype(float)), 0)
