@@ -144,6 +144,10 @@ class Problem:
         order = np.argsort(keys, kind="stable")
         return keys[order], order
 
+    def hired_by(self, plan: Plan) -> Mask:
+        """The servers that it uses, and those that are hired in any case."""
+        return self.required | (plan.per_server(self.n_servers) > 0)
+
     def room_left(self, plan: Plan) -> Ints:
         return room_left(self.capacity, self.demand, plan)
 

@@ -35,6 +35,7 @@ class Policy(ABC):
             if search.problem.uniform:
                 search.bound_users(search.allocated)
         self.plans = [search.plan for search in self.searches]
+        self._calmed = False  # whether handovers were cut since the plans last changed
         self.on_change: Callable[[], object] = lambda: None
 
     @property
@@ -83,7 +84,6 @@ class Fixed(Policy):
         self._uniform = all(each.uniform for each in problems)  # a pool takes one kind of situation
         situations = [self._situation(each, flowing=self._uniform) for each in self.searches]
         self._pool = FleetPool(self._fleet, situations, self._adopt)
-        self._calmed = b""
 
     @property
     def hired(self) -> list[Mask]:
@@ -94,7 +94,7 @@ class Fixed(Policy):
         return [self._fleet.cost_bound] * len(self.plans)
 
     def _adopt(self, chosen: Mask, plans: Iterator[tuple[Situation, Plan]]) -> None:
-        self.plans, self._calmed = [plan for _, plan in plans], b""
+        self.plans, self._calmed = [plan for _, plan in plans], False
 
     def _prove(self) -> None:
         if self._fleet.proven:
@@ -107,17 +107,18 @@ class Fixed(Policy):
 
     def _calm(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
-        fleet, trace, clock = self._fleet, self.trace, self._clock
-        if self._calmed == fleet.hired.tobytes():
+        trace, clock = self.trace, self._clock
+        if self._calmed:
             return
         self.plans = trace.steady(self.plans, self.hired, clock)
         followed = not any(each.crowds for each in self._problems)
         if followed and self._uniform and trace.handovers(self.plans):
             slots = np.max([each.slots for each in self._problems], axis=0)
+            turnover = trace.turnover()
             with suppress(OutOfTime):
-                if not self._try(trace.turnover() * slots):
-                    self._try(trace.turnover())
-        self._calmed = fleet.hired.tobytes()
+                if not self._try(turnover * slots):
+                    self._try(turnover)
+        self._calmed = True
         self.on_change()
 
     def _try(self, weights: Floats) -> bool:
@@ -132,14 +133,9 @@ class Fixed(Policy):
 
 
 class Elastic(Policy):
-    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
-        super().__init__(problems, persons, clock)
-        self._calmed = False
-
     @property
     def hired(self) -> list[Mask]:
-        required = self._problems[0].required
-        return [required | (plan.per_server(len(required)) > 0) for plan in self.plans]
+        return list(map(Problem.hired_by, self._problems, self.plans))
 
     @property
     def cost_bounds(self) -> list[int]:
@@ -175,12 +171,10 @@ class Elastic(Policy):
             situation = self._situation(self.searches[step], flowing=problem.uniform)
             if isinstance(situation, Packed):
                 plan = situation.attempt(before, self.plans[step], self.plans[step].total).plan
-                cheap = problem.cost @ (plan.per_server(len(now)) > 0) <= problem.cost @ now
+                used = problem.hired_by(plan)
+                cheap = problem.cost @ used <= problem.cost @ now
                 if cheap and plan.total >= self.plans[step].total:
-                    self.plans[step], hired[step] = (
-                        plan,
-                        problem.required | (plan.per_server(len(now)) > 0),
-                    )
+                    self.plans[step], hired[step] = plan, used
                 continue
             pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
             same = (

@@ -30,7 +30,7 @@ def complete(search: Search, start: Plan) -> None:
     problem = search.problem
     users = np.flatnonzero(start.per_user(problem.n_users) < problem.counts)
     servers = np.arange(problem.n_servers)
-    in_use = problem.required | (start.per_server(problem.n_servers) > 0)
+    in_use = problem.hired_by(start)
     rest = Search(replace(problem.among(users, servers, start), required=in_use), Clock())
     (optimal.most_users if problem.uniform else mcf.solve)(rest)
     search.offer(start + rest.plan.renumbered(users, servers))

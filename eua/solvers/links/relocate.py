@@ -42,7 +42,7 @@ def relocate(problem: Problem, plan: Plan) -> Plan:
 
 def with_more_servers(problem: Problem, plan: Plan, more: int, clock: Clock) -> Mask:
     """The servers in use, and one by one those that would save their neighbours most."""
-    chosen = (plan.per_server(problem.n_servers) > 0) | problem.required
+    chosen = problem.hired_by(plan)
     plan -= problem.staying(plan)
     pairs = problem.pairs.among(plan.user, np.arange(problem.n_servers))  # a "user" for each part
     lengths, present = problem.whole_lengths(pairs), problem.lengths_in(plan)
