@@ -46,6 +46,7 @@ TRIALS = {
         ),
         _TIGHT,
     ),
+    "a tree, against masters alone": (patch("eua.solvers.flows.tree.suits", _nothing), _TIGHT),
     "swap search": (patch(f"{_UNIFORM}.swap_search", _nothing), _TIGHT),
     "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),

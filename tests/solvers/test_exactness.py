@@ -1,11 +1,12 @@
 import itertools
 
+import highspy
 import numpy as np
 import pytest
 from hypothesis import given
 
 import eua
-from eua.solvers.flows import cuts, one_workload
+from eua.solvers.flows import cuts, one_workload, tree
 from eua.solvers.goals import budget
 from eua.solvers.packing import compact, loads, mixed_workloads, neighbourhoods
 from eua.solvers.packing.compact import Compact
@@ -54,6 +55,18 @@ def _cuts_alone(patch):
     patch.setattr("eua.solvers.flows.counting.bound_cost", _nothing)
 
 
+def _masters_alone(patch):
+    _cuts_alone(patch)
+    patch.setattr(tree, "suits", _nothing)
+
+
+def _short_turns(patch):
+    _cuts_alone(patch)
+    patch.setattr(one_workload, "_FIRST_NODES", 1)
+    patch.setattr(tree, "_IDLE_NODES", 0)
+    patch.setattr(tree, "_ROWS_AT_ONCE", 1)
+
+
 def _compact_alone(patch):
     def solve(search):
         if not search.proven:
@@ -90,7 +103,8 @@ def _unless_limited(solve):
     return lambda pool, **limit: pool.search.hired if limit else solve(pool)
 
 
-PATHS = [_nothing, _windows, _cuts_alone, _compact_alone, _resource_rows, _pooled_first]
+PATHS = [_nothing, _windows, _cuts_alone, _masters_alone, _short_turns]
+PATHS += [_compact_alone, _resource_rows, _pooled_first]
 
 
 @pytest.mark.parametrize("force", PATHS)
@@ -113,6 +127,31 @@ def test_each_path_agrees_with_the_ilp_beyond_brute_force(seed, kinds):
             with pytest.MonkeyPatch.context() as patch:
                 force(patch)
                 assert_exact(instance, best=score(reference), **options)
+
+
+@pytest.mark.parametrize("objective", ["servers", "cost"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_deep_tree_agrees_with_the_masters(seed, objective, monkeypatch):
+    instance = random_instance(seed, 160, 60, radius=(120, 220), room=6)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tree, "suits", _nothing)
+        best = score(eua.solve(instance, objective=objective, time_limit=None, shorten=False))
+    monkeypatch.setattr(one_workload, "swap_search", _nothing)
+    monkeypatch.setattr(one_workload, "_FIRST_NODES", 10**9)
+    monkeypatch.delattr(cuts, "solve_master")
+    assert_exact(instance, best=best, objective=objective, shorten=False)
+
+
+def test_a_tree_gets_on_with_the_callers_own_use_of_highs(monkeypatch):
+    def own_solve():
+        highs = highspy.Highs()
+        highs.silent()
+        highs.setOptionValue("threads", 3)
+        highs.addVar(0, 1)
+        return highs.run() == highspy.HighsStatus.kOk
+
+    _cuts_alone(monkeypatch)
+    assert own_solve() and eua.solve(random_instance(0, 30, 11)).optimal and own_solve()
 
 
 def test_the_counting_bound_needs_no_integer_program(stand_in, monkeypatch):

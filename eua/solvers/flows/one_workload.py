@@ -1,6 +1,6 @@
 """The exact method when all users share one workload. See docs/methods.md."""
 
-from eua.solvers.flows import counting, cuts, windows
+from eua.solvers.flows import counting, cuts, tree, windows
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.reduction import split
 from eua.solvers.flows.swaps import swap_search
@@ -10,6 +10,7 @@ from eua.solvers.search import Search, SolverFailure
 _SWAPS_PER_SERVER = 8
 _MOST_SWAPS = 1000
 _SWAPS_PER_ROUND = 300
+_FIRST_NODES = 3000
 _MERGE_ABOVE_PAIRS = 100_000
 
 
@@ -87,7 +88,14 @@ def _far_from_proven(search: Search) -> bool:
 
 
 def prove(pool: cuts.Pool) -> None:
+    """A tree and masters take turns, as each proves some parts far sooner than the other."""
+    branching, nodes = tree.Tree(pool) if tree.suits(pool) else None, _FIRST_NODES
     while not pool.search.proven:
+        if branching is not None:
+            branching.grow(nodes)
+            nodes *= 2
+            if pool.search.proven:
+                return
         state = len(pool.need), pool.search.cost, pool.search.cost_bound
         # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.
         swap_search(pool, cuts.solve_master(pool), _SWAPS_PER_ROUND)
