@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from eua.io.columns import spoken, way_out
+from eua.io.formats.table import Role
 from eua.io.headings import matching
-from eua.io.headings.vocabulary import SELDOM_AMOUNTS
+from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
 from eua.words import count, some
@@ -53,20 +54,19 @@ def might_hold(
         if matching.match(table.header[at], field, role.noun)
     }
     if not likely and any_number:
-        likely = {
-            at: fields[-1]
-            for at in numeric
-            if SELDOM_AMOUNTS.isdisjoint(
-                words := [w.text for w in matching.heading_words(table.header[at])]
-            )
-            and words
-        }
+        likely = {at: fields[-1] for at in numeric if _could_be_anything(table.header[at], role)}
     if not likely:
         return ""
     at, field = next(iter(likely.items()))
     names = some([repr(table.header[each][:30]) for each in likely], 4, "or")
     pick = way_out(field, role, table.header[at] if len(likely) == 1 else "COLUMN")
     return f"{table.name} gives no {what}. If {names} holds it, pick it: {pick}."
+
+
+def _could_be_anything(heading: str, role: Role) -> bool:
+    words = [word.text for word in matching.heading_words(heading)]
+    named = (matching.match(heading, field, role.noun) for field in ("price", *NAMED_RESOURCES))
+    return bool(words) and SELDOM_AMOUNTS.isdisjoint(words) and not any(named)
 
 
 def _unused(reading: Reading) -> list[int]:

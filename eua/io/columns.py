@@ -10,6 +10,7 @@ from eua.errors import InputError
 from eua.io.formats.table import SITES, Role, Table
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
+from eua.io.headings.sixtieths import named_parts
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
 
@@ -17,6 +18,7 @@ COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
 _ALIASES = {"radius": "radius_m", "capacity": PLAIN_RESOURCE, "demand": PLAIN_RESOURCE}
 _SAMPLE_ROWS = 200
+_WKT = r"\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,13 @@ def match_columns(
             continue
         taken = {column.at for column in matched.values()}
         header = ["" if at in taken else heading for at, heading in enumerate(table.header)]
-        if found := found_column(table, role, field, header, tuple(resources) != KNOWN_RESOURCES):
+        if field in COORDINATES:
+            found = _coordinate(table, role, field, header)
+        else:
+            found = found_column(table, role, field, header, tuple(resources) != KNOWN_RESOURCES)
+        if found is None and field == "position" and {*COORDINATES}.isdisjoint(matched):
+            found = _holding_shapes(table)
+        if found:
             matched[field] = found
     if "position" in matched:
         fields = [field for field in fields if field not in COORDINATES]
@@ -81,6 +89,30 @@ def match_columns(
         found = other_id(table, role, {column.at for column in matched.values()})
         matched |= {"id": found} if found else {}
     return {field: matched[field] for field in fields if field in matched}
+
+
+def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Column | None:
+    """A whole column of decimals if there is one, else the degrees beside minutes and seconds."""
+    parts = named_parts(header, axis)
+    others = ["" if at in parts else heading for at, heading in enumerate(header)]
+    if not parts:
+        return found_column(table, role, axis, others, False)
+    whole = [
+        Column(at, each.meaning)
+        for at, each in matching.best_matches(others, axis, role.noun).items()
+        if not each.tier and has_digits(table, at)
+    ]
+    stated = matching.match(header[parts[0]], axis, role.noun)
+    return (
+        whole[0] if len(whole) == 1 else Column(parts[0], stated.meaning if stated else Meaning())
+    )
+
+
+def _holding_shapes(table: Table) -> Column | None:
+    """WKT is plain to see, whatever its heading."""
+    first = table.cells.head(1)
+    found = [at for at in range(len(table.header)) if first[at].str.match(_WKT, case=False).any()]
+    return Column(found[0], Meaning()) if len(found) == 1 else None
 
 
 def has_digits(table: Table, at: int) -> bool:

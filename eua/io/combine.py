@@ -94,6 +94,12 @@ def _doubts(
         doubts.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
     if users and not needed:
         doubts.append(might_hold(users, offered or KNOWN_RESOURCES, "workload"))
+    for reading, given in ((sites, offered), (users, needed)):
+        if reading and given:  # a resource that is passed over would make any plan look better
+            absent = [name for name in NAMED_RESOURCES if name not in given]
+            doubts += [might_hold(reading, [name], name, any_number=False) for name in absent]
+    if sites and "price" not in sites.columns:
+        doubts.append(might_hold(sites, ["price"], "price", any_number=False))
     if sites and "bandwidth" in offered and not needed and not sites.columns["bandwidth"].picked:
         unit = sites.amounts["bandwidth"].unit
         if (unit is None and len(offered) == 1) or (unit and unit.family == "hz"):

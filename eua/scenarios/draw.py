@@ -244,7 +244,7 @@ class _Draw:
         self.notes.append(
             f"Prices were drawn: about ${_TYPICAL_PRICE:.2f} an hour, more if larger."
         )
-        self.notes += filter(None, [self.dataset.price_hint])
+        self.notes += {self.dataset.price_hint} - {"", *self.dataset.notes}
         offered = capacity[:, capacity.any(axis=0)]
         size = np.zeros(len(capacity))
         if offered.size:

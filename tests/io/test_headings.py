@@ -6,10 +6,12 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eua
+from eua.io.values.angles import parse_angle
+from eua.io.values.numbers import Unreadable
 from tests.io.test_reading import upload
 
 
@@ -36,6 +38,11 @@ def read(heading, cell, users=None, **options):
         ("price", "$336 / 2 weeks", "price", 1),
         ("price p/m", 1460, "price", 2),
         ("MRC", 730, "price", 1),
+        ("Price (¢/h)", 100, "price", 1),
+        ("usd_per_day", 24, "price", 1),
+        ("Monthly rate", 730, "price", 1),
+        ("price_wkly", 168, "price", 1),
+        ("Preis pro Monat (₪)", 730, "price", 1),
     ],
 )
 def test_radii_are_metres_and_prices_hourly(heading, cell, field, value):
@@ -53,6 +60,8 @@ def test_radii_are_metres_and_prices_hourly(heading, cell, field, value):
         (("memory", "4Gi"), ("memory", "512Mi"), 0.5),
         (("Storage (Gbit)", 1), ("disk_GB", 1), 8),
         (("cpu", 4), ("cpu", "500m"), 0.5),
+        (("cpu", 4), ("cpu", "500000000n"), 0.5),
+        (("Memory (Go)", 4), ("ramInMB (peak)", 500), 0.5),
         (("vCPUs", 4), ("cpu (millicores)", 250), 0.25),
         (("CPU (GHz, total)", 4), ("cpu_mhz", 200), 0.2),
         (("GPU memory (GB)", 4), ("vram_mb", 200), 0.2),
@@ -71,6 +80,8 @@ def test_workloads_are_in_the_sites_unit(site, user, need):
     [
         (("Radius (%)", 95, None, {"radius": "3"}), "a percentage is not a radius"),
         (("coverage", "95%"), "is a percentage.*radius="),
+        (("coverage", "950‰"), "is a percentage"),
+        (("memory", "4n"), "not a number in a known unit"),
         (("Price per GB", 1), "'Price per GB': the unit is unknown.*price="),
         (("Price ($/m)", 1), "the unit is unknown"),
         (("Price (EUR)", "£4"), "in £ and others in EUR"),
@@ -105,6 +116,29 @@ def test_a_column_that_might_hold_what_is_drawn_is_named_and_can_be_picked_with_
     assert picked.sites["radius_m"][0] == 2000 and "'Reichweite' as radius in km" in picked.notes[0]
 
 
+def test_a_resource_or_price_that_is_passed_over_is_named_beside_those_that_are_read():
+    sites = upload("lat,lon,cpu,memory,price_m\n1,1,4,4,9")
+    users = upload("lat,lon,cpu_pct,memory\n1,1,50,2", "users.csv")
+    drawn = eua.build_scenario(eua.read_dataset(sites, users), eua.Settings(draw_prices=True))
+    for way_out in ("--user-column cpu=cpu_pct", "--server-column price=price_m"):
+        assert " ".join(drawn.notes).count(way_out) == 1
+
+
+@given(
+    st.lists(st.sampled_from([*"dmsoNSEWDM.,:-°' 0", "23", "30", "sec", "59.9"]), max_size=9).map(
+        "".join
+    )
+)
+@settings(max_examples=3000)
+def test_any_angle_is_read_or_refused(text):
+    try:
+        angle, side = parse_angle(text, "latitude")
+    except Unreadable as problem:
+        assert ";" in str(problem)
+    else:
+        assert np.isfinite(angle) and side in ("", "n", "s")
+
+
 @pytest.mark.parametrize(
     "table",
     [
@@ -112,6 +146,21 @@ def test_a_column_that_might_hold_what_is_drawn_is_named_and_can_be_picked_with_
         "lat,lon\n23:30:00S,46:36:00W",
         "lat,lon\n23-30-00.0S,046-36-00.0W",
         "lat,lon\n-23d 30m 0s,-46d 36m 0s",
+        "lat,lon\n23d30m00sS,46d36m00sW",
+        "lat,lon\n23D30M00SS,46D36M00SW",
+        "lat,lon\n23.30.00 S.,46/36/00 W.",
+        'lat,lon\n"23,30,00 S",46W360000',
+        "lat,lon\n23 degrees 30 minutes 0 seconds South,46 deg. 36 min. West",
+        "LATDD,LATMM,LATSS,LATH,LONDD,LONMM,LONSS,LONH\n23,29,60,S,46,36,0,W",
+        "latd,latm,lats,latNS,longd,longm,longs,longEW\n23,30,0,S,46,36,0,W",
+        "Lat (°),Lat (′),Lat (″),Lon (°),Lon (′),Lon (″)\n-23,30,0,-46,36,0",
+        "lat_grau,lat_minuto,Norte ou sul,lon_grau,lon_minuto,Lado\n23,30,S,46,36,O",
+        "Latitude,,,Longitude,,,id\n-23,30,0,-46,36,0,a",
+        "lat_deg,lat_min,lon_deg,lon_min,latitude,longitude\n23,30,46,36,-23.5,-46.6",
+        "lat,active,lon,kind\n-23.5,N,-46.6,x",
+        'id,geo_point_2d\na,"-23.5, -46.6"',
+        'id,"Coordinates (x, y)"\na,"-46.6, -23.5"',
+        "id,place\na,POINT(-46.6 -23.5)",
         "lat,lon\nS 23° 30.0',W 46° 36.0'",
         "lat,lon\n23 30 South,46 36 West",
         "Latitude (°S),Longitude West\n23.5,46.6",
@@ -145,6 +194,7 @@ def test_projected_units_and_doubtful_directions():
         ("lat,lon\n52.5 N,13.4 O", "write W or E"),
         ("lat,lon,lat_dir\n-5.5,1,N", "its hemisphere is not"),
         ("Latitude (NAD27),Longitude (NAD27)\n40,-100", "'27' is not understood"),
+        ("lat,lat_part,lon,lon_part\n23,30,46,36", "'lon_part' may hold the rest"),
         ("x_utm,y_utm\n10,20", "not in degrees"),
     ):
         with pytest.raises(eua.InputError, match=message):

@@ -60,6 +60,11 @@ def match(heading: str, name: str, noun: str) -> Match | None:
                 if each == "mrc":  # a monthly recurring charge
                     rest = words
                 return Match(tier, rest, meaning_of(rest, name, noun))
+    if name == "price":  # `USD per hour` and `monthly rate` need no other name
+        meaning = meaning_of(words, name, noun)
+        money = meaning.currency or any(word.text == "rate" for word in words)
+        if meaning.hours and money and not meaning.unknown:
+            return Match(len(tiers or ()), words, meaning)
     return None
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from eua.io.headings import units
 from eua.io.headings.units import HOURS, Unit
 from eua.io.headings.vocabulary import FILLERS, HARMLESS, OWNERS, PROJECTED, table
-from eua.io.headings.words import Word
+from eua.io.headings.words import Word, words_of
 
 KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius_m": "length"}
 KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
@@ -65,6 +65,17 @@ def meaning_of(words: list[Word], name: str, noun: str) -> Meaning:
     return meaning
 
 
+def meaning_in_cell(text: str, name: str, noun: str) -> Meaning:
+    """Of what stands round a number, where a lone letter is a unit and never a harmless word."""
+    if name == "cpu" and text in units.CPU_SUFFIXES:
+        return Meaning(units.CPU_SUFFIXES[text])
+    words = words_of(text)
+    meaning = meaning_of(words, name, noun)
+    harmless = HARMLESS.get(kind_of(name), set())
+    meaning.unknown += [word for word in words if len(word.text) == 1 and word.text in harmless]
+    return meaning
+
+
 def _is_year(word: Word) -> bool:
     return word.text.isdecimal() and 1990 <= int(word.text) <= 2100
 
@@ -79,6 +90,8 @@ def _angle(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
         meaning.projected = True
     elif meaning.projected and (word.text.isdecimal() or word.text in ("n", "s")):
         pass  # its zone
+    elif name == "position" and word.text in ("x", "y", "xy"):
+        pass  # the order of the two
     elif side := SIDES.get(name, {}).get(word.text):
         meaning.sides.add(side)
     elif _length(meaning, word, rest, name):
@@ -95,7 +108,7 @@ def _length(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
 
 
 def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
-    if word.text in ("per", "/", "p", "a") and (hours := _period(word, rest)):
+    if word.text in ("per", "pro", "par", "por", "/", "p", "a") and (hours := _period(word, rest)):
         return _set_period(meaning, hours)
     if word.text in units.DOLLARS and rest and rest[0].text == "$":
         word = rest.pop(0)._replace(text=units.DOLLARS[word.text].lower())
@@ -116,7 +129,7 @@ def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
 def _period(link: Word, rest: list[Word]) -> float | None:
     """Takes what follows "per", as in "per month", "/24 h", "p.a." or "p/m"."""
     texts = [word.text for word in rest[:2]]
-    if link.text == "p" and texts[:1] == ["/"]:
+    if texts[:1] == ["calendar"] or (link.text == "p" and texts[:1] == ["/"]):
         rest.pop(0)
         return _period(link, rest)
     if len(texts) == 2 and texts[0].isdecimal() and texts[1] in HOURS:

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from eua.io.headings.vocabulary import table
-from eua.io.headings.words import Word
+from eua.io.headings.words import CURRENCY_SIGNS, Word
 
 
 class Unit(NamedTuple):
@@ -15,23 +15,26 @@ class Unit(NamedTuple):
 
 METRES = table(
     m_metre_metres_meter_meters_metros_mtr_mts=1,
-    km_kms_kilometre_kilometres_kilometer_kilometers=1000,
+    km_kms_kilometre_kilometres_kilometer_kilometers_kilometern_kilometros=1000,
     mi_mile_miles=1609.344,
     ft_foot_feet=0.3048,
     yd_yds_yard_yards=0.9144,
     nm_nmi=1852,
     cm=0.01,
+    mm=0.001,
 )
 HOURS = table(
     s_sec_second_seconds=1 / 3600,
     min_minute_minutes=1 / 60,
-    h_hr_hrs_hour_hours_hourly_ph=1,
-    d_day_days_daily_diem_pd=24,
-    w_wk_wks_week_weeks_weekly_pw=168,
-    fortnight_fortnightly=336,
-    mo_mos_mon_mth_mths_mnth_month_months_monthly_mthly_pm_pcm_mrc_monat_mes_mois=730,
-    qtr_quarter_quarterly=2190,
-    y_yr_yrs_year_years_yearly_annum_annual_annually_pa_jahr=8760,
+    h_hr_hrs_hour_hours_hourly_hrly_ph_stunde_std_hora_heure=1,
+    d_day_days_daily_dly_diem_pd_night_tag_dia_jour=24,
+    w_wk_wks_week_weeks_weekly_wkly_pw_woche_semana_semaine=168,
+    fortnight_fortnightly_biweekly=336,
+    mo_mos_mon_mth_mths_mnth_month_months_monthly_mthly_mnthly_mly_pm_pcm_mrc=730,
+    monat_monatlich_mes_mensual_mensal_mois_mensuel=730,
+    qtr_qtrs_quarter_quarters_quarterly_qtrly=2190,
+    semiannual_semiannually_semester=4380,
+    y_yr_yrs_year_years_yearly_yrly_annum_annual_annually_pa_jahr_ano_anual=8760,
 )
 MILLISECONDS = table(
     ms_msec_millis_millisecond_milliseconds=1,
@@ -40,7 +43,7 @@ MILLISECONDS = table(
     min_mins_minute_minutes=6e4,
 )
 SCALES = table(thousand_thousands=1e3, million_millions_mn=1e6)
-MONEY_SCALES = SCALES | table(k=1e3, cent_cents_ct_pence=0.01)
+MONEY_SCALES = SCALES | table(k=1e3, cent_cents_ct_pence=0.01) | {"¢": 0.01}
 CURRENCIES = {
     **{
         code.lower(): code
@@ -48,7 +51,8 @@ CURRENCIES = {
         CZK HUF RON TRY RUB UAH KRW SGD HKD TWD THB IDR MYR PHP VND AED SAR ILS EGP NGN
         KES ARS CLP COP PKR BDT""".split()
     },
-    **{symbol: symbol for symbol in "$€£¥₹₩₽₺"},
+    **{symbol: symbol for symbol in CURRENCY_SIGNS if symbol != "¢"},
+    **{"kr": "kr", "zł": "PLN", "kc": "CZK", "rs": "Rs"},
     **{"dollar": "$", "dollars": "$", "euro": "EUR", "euros": "EUR", "pounds": "£", "yen": "JPY"},
 }
 DOLLARS = {"us": "USD", "a": "AUD", "au": "AUD", "nz": "NZD", "c": "CAD", "ca": "CAD", "r": "BRL"}
@@ -64,10 +68,15 @@ CORE = Unit("cores", 1, "cores")
 _PROCESSORS = {
     **dict.fromkeys(("core", "cores", "vcpu", "vcpus", "cpu", "cpus"), CORE),
     **dict.fromkeys(
-        ("m", "millicore", "millicores", "mcpu", "mcores"), Unit("cores", 1e-3, "millicores")
+        ("m", "milli", "millicore", "millicores", "mcpu", "mcores"),
+        Unit("cores", 1e-3, "millicores"),
     ),
     "mips": Unit("instructions", 1, "MIPS"),
 }
+# Kubernetes writes these after a number. In a heading, `n` is a count.
+CPU_SUFFIXES = {"n": Unit("cores", 1e-9, "nanocores"), "u": Unit("cores", 1e-6, "microcores")}
+_ALIASES = {"gig": "GB", "gigs": "GB", "meg": "MB", "megs": "MB"}
+_ALIASES |= {f"{prefix}o": f"{prefix.upper()}B" for prefix in "kmgt"}  # octets
 _STORES = ("memory", "vram", "storage")
 UNIT_WORDS = {*METRES, *MILLISECONDS, *HOURS, *MONEY_SCALES, *CURRENCIES, *_PROCESSORS}
 UNIT_WORDS |= {a + b for a in "kmgt" for b in ("b", "i", "ib", "bps", "bit", "bits", "bytes")}
@@ -90,6 +99,8 @@ def resource_unit(word: Word, resource: str) -> Unit | None:
     """A store is in bytes and a link in bits, unless the spelling plainly says otherwise."""
     if resource not in (*_STORES, "bandwidth") and word.text in _PROCESSORS:
         return _PROCESSORS[word.text] if word.text != "m" or resource == "cpu" else None
+    if resource in (*_STORES, "bandwidth") and (usual := _ALIASES.get(word.text)):
+        word = Word(usual.lower(), usual)
     if found := _OTHERS.fullmatch(word.text):
         return Unit(found[2], 1000.0 ** _POWERS[found[1]], word.written)
     if not (found := _DATA.fullmatch(word.text)):

@@ -18,10 +18,10 @@ NAMES = {
     "position": (
         "lat+lon lat+lng lat+long latitude+longitude lon+lat lng+lat long+lat longitude+latitude",
         "wkt wkb geometry geom coordinates coords coordinate geolocation",
-        "location position point geopoint gps shape centroid",
+        "geo+point+2+d location position point geopoint gps shape centroid xy",
     ),
     "radius_m": ("radius", "range coverage", "reach"),
-    "price": ("price", "cost", "rent rental fee opex tariff mrc"),
+    "price": ("price", "cost", "rent rental lease fee charge opex tariff mrc preis prix precio"),
     "count": ("count", "population people users subscribers devices", "pop persons residents"),
     "required": ("required", "mandatory must+hire already+paid already+rented"),
     "time": ("time timestamp datetime date+time", "step date hour period"),
@@ -62,19 +62,20 @@ FILLERS = {*"in of the value site server user cell station".split()}
 
 _AMOUNT = """total max maximum avg average mean typical nominal estimated est approx approximate
     approximately effective planned current actual"""
-_PLACE = """d deg degree degrees dd dms dec decimal wgs gps geo coord coords coordinate coordinates
+DEGREES = {*"d dd deg degs degree degrees degres grad grado grados gradi grau graus".split()}
+_PLACE = """approx approximate dms dec decimal wgs gps geo coord coords coordinate coordinates
     point pos position location loc centroid center centre epsg nad gda etrs sirgas nzgd 84 83 94 89
     2020 2000 4326 positive"""
 HARMLESS = {
-    "angle": {*_PLACE.split()},
+    "angle": {*_PLACE.split(), *DEGREES},
     "length": {
         *_AMOUNT.split(),
-        *"service coverage cover range radius signal radio road network link".split(),
+        *"service coverage cover range radius signal radio road network link outdoor".split(),
     },
     "price": {
         *_AMOUNT.split(),
         *"price cost rent rental lease hire hosting operating running recurring list unit net gross"
-        " on demand excl incl ex inc excluding including vat gst tax".split(),
+        " on demand rate charge fee excl incl ex inc excluding including vat gst tax".split(),
     },
     "count": {
         *_AMOUNT.split(),
@@ -90,7 +91,8 @@ HARMLESS = {
         *_AMOUNT.split(),
         *"capacity cap demand workload usable available avail free spare remaining installed size"
         " required requirement requested request requests req needed need limit allocatable count"
-        " num number no n amount space network net physical logical".split(),
+        " num number no n amount space network net physical logical peak reserved assigned"
+        " allocated provisioned guaranteed dedicated ssd hdd nvme ecc".split(),
     },
 }
 PROJECTED = {*"utm mga bng osgb lambert proj projected grid mercator gk nztm zone itm rd".split()}

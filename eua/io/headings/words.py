@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Set
 from typing import NamedTuple
 
-_TOKEN = re.compile(r"[^\W\d_]+|\d+|[%/()\[\]$€£¥₹₩₽₺]")
-_CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+CURRENCY_SIGNS = "$¢£¥฿" + "".join(map(chr, range(0x20A0, 0x20C1)))
+_TOKEN = re.compile(r"[^\W\d_]+|\d+|[%‰/()\[\]" + CURRENCY_SIGNS + "]")
+_CAMEL = re.compile(r"(?<=[a-z]{2}|In)(?=[A-Z])")
 _LONGEST = 200
 _LETTERS_FIRST, _LETTERS_LAST = "xy", "mnehxy"  # "lats" is a plural, and not "latitude south"
 
@@ -35,7 +36,8 @@ def words_of(
         elif token in ")]":
             depth = max(depth - 1, 0)
         else:
-            words += [Word(part.lower(), part, depth > 0) for part in _parts(token, stems, known)]
+            parts = _parts(token, stems, known)
+            words += [Word(part.lower().replace("‰", "%"), part, depth > 0) for part in parts]
     return words
 
 

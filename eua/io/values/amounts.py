@@ -9,9 +9,8 @@ from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
 from eua.io.formats.table import Role, Table
-from eua.io.headings.meaning import Meaning, kind_of, meaning_of
+from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit, one_currency
-from eua.io.headings.words import words_of
 from eua.io.values import numbers
 from eua.io.values.numbers import Unreadable
 
@@ -141,9 +140,9 @@ def _cells(
         found = _CELL.fullmatch(text)
         words = f"{found[1]} {found[3]}".strip() if found else ""
         if words not in said:
-            said[words] = len(said), meaning_of(words_of(words), field, role.noun)
+            said[words] = len(said), meaning_in_cell(words, field, role.noun)
         ignore = f"or ignore the column ({way_out(field, role)})"
-        if "%" in words:
+        if "%" in words or "‰" in words:
             raise Unreadable(f"is a percentage, not a {spoken(field, role)}; correct it, {ignore}")
         if not found or said[words][1].unknown or re.search(r"[-<>~+*=]", words):
             raise Unreadable(f"is not a number in a known unit; correct it, {ignore}")

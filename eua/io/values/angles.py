@@ -5,33 +5,47 @@ import re
 import numpy as np
 
 from eua.arrays import Floats
-from eua.io.columns import Column
+from eua.errors import InputError
+from eua.io.columns import Column, has_digits
 from eua.io.formats.table import Table
 from eua.io.headings import matching
 from eua.io.headings.meaning import SIDES
+from eua.io.headings.sixtieths import MINUTES, SECONDS, beside_axis, named_parts
+from eua.io.headings.vocabulary import DEGREES
 from eua.io.headings.words import simplify
 from eua.io.values import numbers
 from eua.io.values.numbers import Unreadable
 
-_TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[^\s°'′’‘`\"″”“:*_-]")
+_TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[^\s°'′’‘`\"″”“:*_/;|-]")
 _LONG_NUMBER = re.compile(r"[-+]?([\d.,]+[eE][-+]?\d+|\d+([ '’]\d{3})+([.,]\d+)?)")
-_MARKS = {"d", "deg", "degrees", "m", "min", "sec"}
+# Spellings that are rewritten with spaces between their parts.
+_RESPELT = [
+    (r"(?<![\d.,])(\d{1,3})([.,])(\d\d?)\2(\d\d?)(?!\d)", r"\1 \3 \4"),  # 23.30.00
+    (r"^(\d{1,3})([NSEW])(\d\d)(\d\d)[.,]?(\d*)$", r"\1 \3 \4.\g<5>0 \2"),  # 23S300000
+    (r"^(\D*\d+)\s*o(?=\s*\d)", r"\1 "),  # a typed degree sign
+    (
+        r"(\d\s*m\s*[\d.,]+)\s?s(?![a-z]{2})|(\dM[\d.,]+)S(?=\s*[NSEW])",
+        r"\1\2 ",
+    ),  # 23d 30m 0s, where s is not south
+    (r"(?<=[^\W\d])\.(?!\d)", " "),
+]
+_MORE_THAN_DEGREES = r"\d[.,]0*[1-9]|\d[^\d.,]+\d"
+_MARKS = DEGREES | MINUTES | SECONDS - {"s"}
 _WEST_OR_EAST = "o"  # oeste and ouest, but also Ost
-_PARTS = {"minutes": {"m", "min", "mins", "minute", "minutes"}}
-_PARTS["seconds"] = {"s", "sec", "secs", "second", "seconds"}
 _SIDE_HEADINGS = {"ns", "ew", "we", "hem", "hemi", "hemisphere", "northsouth", "eastwest"}
 
 
 def parse_angle(text: str, axis: str) -> tuple[float, str]:
     """The angle, signed unless a hemisphere was written, and that hemisphere."""
-    tokens = _TOKEN.findall(text.removeprefix("+"))
+    spaced = text.removeprefix("+")
+    for spelling, plain in _RESPELT:
+        spaced = re.sub(spelling, plain, spaced)
+    tokens = _TOKEN.findall(spaced)
     parts = [float(each.replace(",", ".")) for each in tokens if each[0].isdecimal()]
     letters = [simplify(each) or each for each in tokens if not each[0].isdecimal()]
-    if len(parts) > 1 and re.match(r"\D*\d+\s*o\s*\d", text):  # a typed degree sign
-        letters.remove("o")
-    if len(parts) == 3 and "m" in letters and re.search(r"\ds", text):  # 23d 30m 0s
-        letters.remove("s")
-    letters = [each for each in letters if each not in _MARKS or (each == "m" and len(parts) < 2)]
+    letters = [
+        each for each in letters if each not in _MARKS or (each in MINUTES and len(parts) < 2)
+    ]
     sides = {*SIDES["latitude"], *SIDES["longitude"], _WEST_OR_EAST}
     is_angle = 0 < len(parts) < 4 and len(letters) < 2 and sides.issuperset(letters)
     if not is_angle or any(each % 1 for each in parts[:-1]) or _LONG_NUMBER.fullmatch(text):
@@ -53,17 +67,22 @@ def parse_angle(text: str, axis: str) -> tuple[float, str]:
 
 def read_pair(table: Table, x: Column, y: Column) -> tuple[Floats, dict[str, list[int]]]:
     """Longitude and latitude, and the other columns that were part of each."""
-    east, east_sides, east_parts = _read_axis(table, "longitude", x)
-    north, north_sides, north_parts = _read_axis(table, "latitude", y)
+    parts = {"longitude": _parts(table, "longitude", x), "latitude": _parts(table, "latitude", y)}
+    sides = _side_columns(table, parts)
+    (east, east_sides), (north, north_sides) = (
+        _read_axis(table, axis, column, parts[axis][1:], sides.get(axis))
+        for axis, column in (("longitude", x), ("latitude", y))
+    )
     latitude = signed(table, "latitude", y.at, north, north_sides, None)
     longitude = signed(table, "longitude", x.at, east, east_sides, latitude)
-    return np.column_stack([longitude, latitude]), {
-        "longitude": east_parts,
-        "latitude": north_parts,
-    }
+    also = {axis: own[1:] + [sides.get(axis, 0)] * (axis in sides) for axis, own in parts.items()}
+    return np.column_stack([longitude, latitude]), also
 
 
-def _read_axis(table: Table, axis: str, column: Column) -> tuple[Floats, np.ndarray, list[int]]:
+def _read_axis(
+    table: Table, axis: str, column: Column, parts: list[int], at: int | None
+) -> tuple[Floats, np.ndarray]:
+    """`parts` are the columns of minutes and seconds, and `at` that of the hemisphere."""
     values, sides = numbers.plain(table, column.at), np.full(len(table.cells), "", dtype=object)
     if values is None:
         parsed, codes = numbers.each_distinct(
@@ -71,11 +90,9 @@ def _read_axis(table: Table, axis: str, column: Column) -> tuple[Floats, np.ndar
         )
         values = np.array([angle for angle, _ in parsed])[codes]
         sides = np.array([side for _, side in parsed], dtype=object)[codes]
-    used = _parts(table, axis, column.at) if not (values % 1).any() else []
-    for place, part in enumerate(used, start=1):
+    for place, part in enumerate(parts, start=1):
         values = values + np.copysign(_sixtieths(table, part) / 60**place, values)
-    if (at := _side_column(table, axis, column.at, used)) is not None:
-        used.append(at)
+    if at is not None:
         beside = table.cells[at].map(simplify).to_numpy(dtype=object)
         for row in np.flatnonzero((beside == "") & (sides == "") & (values > 0))[:1]:
             raise table.error(int(row), at, "the hemisphere is missing; fill it in")
@@ -84,7 +101,7 @@ def _read_axis(table: Table, axis: str, column: Column) -> tuple[Floats, np.ndar
         sides[sides == ""] = "s" if axis == "latitude" else "w"
     if column.meaning.unit and column.meaning.unit.family == "angle":
         values = values * column.meaning.unit.size
-    return values, sides, used
+    return values, sides
 
 
 def signed(
@@ -119,23 +136,26 @@ def _sign_of_o(
     return -1
 
 
-def _beside(table: Table, axis: str) -> dict[int, set[str]]:
-    """The columns whose headings name this axis, with their other words."""
-    found = {at: matching.match(heading, axis, "sites") for at, heading in enumerate(table.header)}
-    return {at: {word.text for word in each.rest} for at, each in found.items() if each}
-
-
-def _parts(table: Table, axis: str, degrees: int) -> list[int]:
-    """The columns of minutes and seconds: named for the axis, or bare and next to the degrees."""
-    named, parts = _beside(table, axis), list[int]()
-    for place, words in enumerate(_PARTS.values(), start=1):
-        found = [at for at, rest in named.items() if rest & words and at != degrees]
-        following = table.header[degrees + place : degrees + place + 1]
-        if not found and following and simplify(following[0]).rstrip("0123456789") in words:
-            found = [degrees + place]
-        if not found or any("max" in rest for rest in named.values()):
+def _parts(table: Table, axis: str, column: Column) -> list[int]:
+    """The degrees, and after whole ones the minutes and seconds: by name, or bare and next."""
+    parts, header, cells = [column.at], table.header, table.cells[column.at]
+    if any(each.str.contains(_MORE_THAN_DEGREES).any() for each in (cells.head(9), cells)):
+        return parts
+    if (named := named_parts(header, axis))[:1] == parts:
+        return named
+    for at, words in zip(range(column.at + 1, len(header)), (MINUTES, SECONDS), strict=False):
+        if not has_digits(table, at):
             break
-        parts.append(found[0])
+        # Under a heading that was merged across them, they have none of their own.
+        if simplify(header[at]).rstrip("0123456789") in {"", *words}:
+            parts.append(at)
+        elif matching.match(header[at], axis, "sites") and "max" not in header[at].lower():
+            raise InputError(
+                f"{table.name}: {header[column.at]!r} holds whole degrees, and {header[at]!r} may "
+                "hold the rest; if so, name the parts with _deg, _min and _sec, or else remove it"
+            )
+        else:
+            break
     return parts
 
 
@@ -153,15 +173,23 @@ def _sixtieths(table: Table, at: int) -> Floats:
     return np.array(parsed)[codes]
 
 
-def _side_column(table: Table, axis: str, degrees: int, parts: list[int]) -> int | None:
-    named, own = _beside(table, axis), [degrees, *parts]
-    for at, heading in enumerate(table.header):
-        simple = simplify(heading).rstrip("0123456789")
-        adjacent = at in (min(own) - 1, max(own) + 1) and simple in ("", "dir", "direction", "ref")
-        if at not in own and (
-            at in named or simple in _SIDE_HEADINGS or adjacent or simple[-2:] in ("ns", "ew")
-        ):
-            written = set(map(simplify, table.cells[at].unique())) - {""}
-            if written and written <= {*SIDES[axis], *_WEST_OR_EAST * (axis == "longitude")}:
-                return at
-    return None
+def _side_columns(table: Table, parts: dict[str, list[int]]) -> dict[str, int]:
+    """Columns of hemispheres: headed as such, or else next to each of the two coordinates."""
+    headed, adjacent = dict[str, int](), dict[str, int]()
+    for axis, own in parts.items():
+        letters = {*SIDES[axis], *_WEST_OR_EAST * (axis == "longitude")}
+        for at, heading in reversed(list(enumerate(table.header))):
+            simple, near = (
+                simplify(heading).rstrip("0123456789"),
+                at in (min(own) - 1, max(own) + 1),
+            )
+            named = simple in _SIDE_HEADINGS or simple[-2:] in ("ns", "ew")
+            named |= bool(beside_axis(heading, axis) or matching.match(heading, axis, "sites"))
+            if at in own or not (named or near) or has_digits(table, at):
+                continue
+            if (
+                written := set(map(simplify, table.cells[at].unique())) - {""}
+            ) and written <= letters:
+                plain = named or simple in ("", "dir", "direction", "ref")
+                (headed if plain else adjacent)[axis] = at
+    return adjacent | headed if len(adjacent | headed) == len(parts) else headed

@@ -95,7 +95,9 @@ def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
     if _SHAPE.match(next((cell for cell in cells if cell.strip()), "")):
         return _from_shapes(table, at), ""
     heading = simplify(table.header[at])
-    order = [re.search(name, heading) for name in ("lat", "lon|lng")]
+    order = [
+        re.search(name, heading) for name in ("lat|(?<=x)y$|y(?=x$)", "lon|lng|x(?=y$)|(?<=y)x$")
+    ]
     halves, codes = numbers.each_distinct(table, at, _halves)
     if order[0] and order[1]:
         latitude_first = order[0].start() < order[1].start()
@@ -122,7 +124,7 @@ def _angle_in(half: int, axis: str, text: str) -> tuple[float, str]:
 
 
 def _halves(text: str) -> list[str]:
-    text = text.strip("()[] ")
+    text = text.removeprefix("geo:").strip("()[] ")
     for divider in (r"[;|/]", r",\s+", ",", r"(?<=[NSEW])\s*(?=\d)", r"\s+(?=[NSEW]\s*\d)", r"\s+"):
         if len(halves := [each.strip() for each in re.split(divider, text)]) == 2:
             for half in halves:
