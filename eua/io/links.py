@@ -132,6 +132,8 @@ def _long(table: Table, columns: dict[str, Column], ids: tuple[pd.Index, pd.Inde
         f"{table.header[columns[each].at]!r} as the value" for each in _GAUGES if each in columns
     ]
     said = f"Read {some(read, 3)}."
+    if not linked.all():
+        said += f" No value, so no link: {count(np.count_nonzero(~linked), 'row')}."
     if unused := [repr(table.header[at]) for at in spare if table.header[at]]:
         said += f" Not used: {some(unused, 8)}."
     return (

@@ -9,7 +9,7 @@ import pandas as pd
 from dateutil import parser
 
 from eua import limits
-from eua.arrays import Ints
+from eua.arrays import Floats, Ints
 from eua.errors import InputError
 from eua.io.formats.table import Table
 from eua.io.headings.words import simplify
@@ -23,6 +23,8 @@ _CLOCK_ONLY = re.compile(
 )
 _NO_DATE = datetime(1900, 1, 1)
 _UNIX_FROM = 3e8  # larger numbers are seconds since 1970, or thousandths or millionths of them
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099
 ORDERS = ("dmy", "mdy")
 
 
@@ -36,7 +38,9 @@ def read_steps(
         values is not None
         and table.cells[column].str.fullmatch(r"(19|20)\d{6}(\d{4}|\d{6})?").all()
     )
-    if values is not None and not compact and values.min() < _UNIX_FROM:
+    values = None if compact else values
+    serial = values is not None and _are_serial_dates(values)
+    if values is not None and not serial and values.min() < _UNIX_FROM:
         width = None if step is None else _width_in_numbers(step)
         starts, row_step = np.unique(
             values if width is None else values // width * width, return_inverse=True
@@ -46,7 +50,11 @@ def read_steps(
             row_step,
             values,
         )
-    if values is not None and not compact:
+    if values is not None and serial:
+        table.notes.append(f"{table.name}: the times were read as a spreadsheet's date numbers.")
+        distinct, codes = np.unique(np.rint(values * 86_400), return_inverse=True)
+        moments = [_SERIAL_ZERO + timedelta(seconds=each) for each in distinct.tolist()]
+    elif values is not None:
         distinct, codes = np.unique(values, return_inverse=True)
         scale = 1000 ** int(np.log10(distinct.max() / _UNIX_FROM) // 3)
         moments = [datetime.fromtimestamp(each / scale, UTC) for each in distinct.tolist()]
@@ -73,6 +81,12 @@ def read_steps(
     hours = float(np.median(np.diff(distinct))) / 3600 if len(distinct) > 1 else None
     steps = Steps(labels, hours if step is None else _width_in_seconds(step) / 3600)
     return _checked(table, steps), moment_step[codes], exact[codes]
+
+
+def _are_serial_dates(values: Floats) -> bool:
+    """Their fractions of a day run to more decimals than anyone gives a step or a second."""
+    within = _SERIAL_DAYS[0] <= values.min() and values.max() < _SERIAL_DAYS[1]
+    return bool(within and (values.round(3) != values).any())
 
 
 def _checked(table: Table, steps: Steps) -> Steps:
