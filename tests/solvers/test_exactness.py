@@ -62,6 +62,7 @@ def _masters_alone(patch):
 
 def _short_turns(patch):
     _cuts_alone(patch)
+    patch.setattr(tree, "suits", lambda pool: pool.cost.max() <= tree._DEAREST)
     patch.setattr(one_workload, "_FIRST_NODES", 1)
     patch.setattr(tree, "_IDLE_NODES", 0)
     patch.setattr(tree, "_ROWS_AT_ONCE", 1)
@@ -138,6 +139,7 @@ def test_a_deep_tree_agrees_with_the_masters(seed, objective, monkeypatch):
         best = score(eua.solve(instance, objective=objective, time_limit=None, shorten=False))
     monkeypatch.setattr(one_workload, "swap_search", _nothing)
     monkeypatch.setattr(one_workload, "_FIRST_NODES", 10**9)
+    monkeypatch.setattr(tree, "suits", lambda pool: True)
     monkeypatch.delattr(cuts, "solve_master")
     assert_exact(instance, best=best, objective=objective, shorten=False)
 
@@ -150,7 +152,7 @@ def test_a_tree_gets_on_with_the_callers_own_use_of_highs(monkeypatch):
         highs.addVar(0, 1)
         return highs.run() == highspy.HighsStatus.kOk
 
-    _cuts_alone(monkeypatch)
+    _short_turns(monkeypatch)
     assert own_solve() and eua.solve(random_instance(0, 30, 11)).optimal and own_solve()
 
 

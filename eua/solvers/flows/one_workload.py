@@ -89,15 +89,16 @@ def _far_from_proven(search: Search) -> bool:
 
 def prove(pool: cuts.Pool) -> None:
     """A tree and masters take turns, as each proves some parts far sooner than the other."""
-    branching, nodes = tree.Tree(pool) if tree.suits(pool) else None, _FIRST_NODES
-    while not pool.search.proven:
-        if branching is not None:
+    search, branching, nodes = pool.search, None, _FIRST_NODES
+    while not search.proven:
+        if tree.suits(pool):
+            branching = branching or tree.Tree(pool)
             branching.grow(nodes)
             nodes *= 2
-            if pool.search.proven:
+            if search.proven:
                 return
-        state = len(pool.need), pool.search.cost, pool.search.cost_bound
+        state = len(pool.need), search.cost, search.cost_bound
         # The master's choice is nearly feasible, so swaps from it find the cuts it would need next.
         swap_search(pool, cuts.solve_master(pool), _SWAPS_PER_ROUND)
-        if state == (len(pool.need), pool.search.cost, pool.search.cost_bound):
+        if state == (len(pool.need), search.cost, search.cost_bound):
             raise SolverFailure("HiGHS failed: a round brought no cut, cheaper answer or bound")

@@ -34,7 +34,9 @@ class _Node(NamedTuple):
 
 
 def suits(pool: Pool) -> bool:
-    return len(pool.cost) <= _MOST_SERVERS and pool.cost.max(initial=0) <= _DEAREST
+    """A gap of more than one server is better closed by HiGHS, with its presolve and own cuts."""
+    dearest, gap = pool.cost.max(initial=0), pool.search.cost - pool.search.cost_bound
+    return len(pool.cost) <= _MOST_SERVERS and gap <= dearest <= _DEAREST
 
 
 class Tree:
