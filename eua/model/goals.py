@@ -49,9 +49,12 @@ def _within_budget(result: Result) -> str:
     return "" if result.max_servers is None else " within the budget"
 
 
+def _with_those_paid_for(result: Result) -> str:
+    return " with those already paid for" * bool(result.instance.required)
+
+
 def _with_what_stays(result: Result) -> str:
-    paid_for = " with those already paid for" * bool(result.instance.required)
-    paid_for += " to survive a failure" * result.survive_failure
+    paid_for = _with_those_paid_for(result) + " to survive a failure" * result.survive_failure
     return paid_for + ("" if result.previous is None else " without moving more users")
 
 
@@ -79,6 +82,8 @@ def _servers_reason(result: Result) -> str:
     if result.hired == 1:
         return "one server is the fewest that can serve anyone"
     fewer = count(result.hired - 1, "server")
+    if result.survive_failure:
+        return f"no choice of {fewer} does{_with_those_paid_for(result)}"
     return (
         result.proof
         or f"an exact search rules out every choice of {fewer}{_with_what_stays(result)}"

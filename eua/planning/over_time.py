@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from eua.errors import InputError
+from eua.model.plan import Plan
 from eua.model.request import OBJECTIVES, Request, asked, checked_request
 from eua.model.result import Result, answer, spare_ids
 from eua.model.timeline import Timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.fleets.policies import POLICIES
-from eua.solvers.search import Clock
+from eua.solvers.search import Clock, OutOfTime
 from eua.solvers.translation import Translation
 
 Progress = Callable[[int, int], None]
@@ -49,7 +50,10 @@ def timeline(
     if solver == "optimal":
         results, ending = _optimal(period, policy, request, clock, progress)
     else:
-        results, ending = _step_by_step(period, solver, policy, request, seed), {}
+        results, ending = _step_by_step(period, solver, request, seed, clock, progress)
+        if policy == "fixed":
+            fleet = np.logical_or.reduce([each.is_hired for each in results])
+            results = [replace(r, spare=spare_ids(r.instance, fleet, r.plan)) for r in results]
     return Timeline(
         times=period.steps.times,
         hours=period.steps.hours,
@@ -102,17 +106,41 @@ def _optimal(
 
 
 def _step_by_step(
-    period: Period, solver: str | engine.CustomSolver, policy: str, request: Request, seed: int
-) -> list[Result]:
-    """Half a heuristic's answer would be an unfair baseline, so it has no time limit."""
-    results = []
-    for step, instance in enumerate(period.instances):
-        results.append(
-            engine.solve(instance, solver, time_limit=None, seed=seed + step, **asked(request))
-        )
-        if results[-1].interrupted:
-            raise KeyboardInterrupt
-    if policy == "elastic":
-        return results
-    fleet = np.logical_or.reduce([each.is_hired for each in results])
-    return [replace(each, spare=spare_ids(each.instance, fleet, each.plan)) for each in results]
+    period: Period,
+    solver: str | engine.CustomSolver,
+    request: Request,
+    seed: int,
+    clock: Clock,
+    progress: Progress | None,
+) -> tuple[list[Result], dict[str, Any]]:
+    """The steps that it does not come to in time leave everyone to the cloud."""
+    results: list[Result] = []
+
+    def run() -> None:
+        server_steps = 0
+        for step, instance in enumerate(period.instances):
+            if not (seconds := clock.remaining):
+                raise OutOfTime
+            result = engine.solve(
+                instance,
+                solver,
+                time_limit=seconds,
+                seed=seed + step,
+                stop=clock.stop,
+                **asked(request),
+            )
+            results.append(result)
+            if result.interrupted:
+                raise KeyboardInterrupt
+            if result.timed_out:
+                raise OutOfTime
+            server_steps += result.hired
+            if progress is not None:
+                progress(server_steps, 0)
+
+    ending, name = engine.why_it_ended(run, clock, lambda: False), engine.solver_name(solver)
+    results += [
+        Result(instance=each, solver=name, **answer(each, Plan.empty()), **ending, **asked(request))
+        for each in period.instances[len(results) :]
+    ]
+    return results, ending

@@ -151,6 +151,11 @@ class Problem:
     def room_left(self, plan: Plan) -> Ints:
         return room_left(self.capacity, self.demand, plan)
 
+    def in_range(self, plan: Plan) -> Plan:
+        """The parts of it that are on usable pairs."""
+        usable = Plan(self.pairs.user, self.pairs.server, np.ones(len(self.pairs), np.int64))
+        return plan.where(usable.at(plan.user, plan.server) > 0)
+
     def trimmed(self, plan: Plan) -> Plan:
         """The plan, less whoever a row no longer has and the largest users of overfull servers."""
         if (plan.per_user(self.n_users) > self.counts).any():

@@ -4,13 +4,10 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from eua.arrays import Mask
 from eua.model import goals
 from eua.model.goals import Goal
 from eua.model.instance import Instance
-from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
 from eua.model.request import OBJECTIVES, Request
 from eua.model.result import Result, spare_ids, total_price
@@ -107,6 +104,5 @@ def _with_previous(
 ) -> tuple[Problem, int]:
     """The problem with those who could stay, and how many must move regardless."""
     earlier, had = earlier_plan(instance, previous)
-    usable = Plan(problem.pairs.user, problem.pairs.server, np.ones(len(problem.pairs), np.int64))
-    problem = replace(problem, previous=earlier.where(usable.at(earlier.user, earlier.server) > 0))
+    problem = replace(problem, previous=problem.in_range(earlier))
     return problem, int(had.sum()) - problem.could_stay

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import eua
 from eua.cli import main
-from eua.reports.over_time.words import comparison
+from eua.reports.over_time.words import comparison, trade_off
 from eua.scenarios.dataset import Steps
-from tests.helpers import ROOT, tiny_instances
+from tests.helpers import ROOT, random_instance, tiny_instances
 from tests.solvers.fleets.test_failures import fleets, most_served, price
 
 SITES = "id,lon,lat,radius_m,cpu\nwest,0,0,700,2\neast,0.01,0,700,2\n"
@@ -92,6 +92,9 @@ def test_users_stay_where_they_are_until_they_must_move():
     assert [each.allocation["a"] for each in elastic.results] == ["west", "west", "east"]
     assert comparison(fixed, elastic) == (
         "A fixed fleet needs 2 servers; hiring by the hour saves 50%"
+    )
+    assert trade_off(fixed, elastic, 2) == (
+        "The fleet takes $12 and 1 handover; hiring as needed, $6 and 1 handover."
     )
 
 
@@ -173,6 +176,27 @@ def test_heuristics_are_baselines_and_the_ilp_is_refused():
     assert (baseline.allocated, baseline.allocated_bound, baseline.optimal) == (5, None, False)
     with pytest.raises(eua.InputError, match="one moment"):
         eua.timeline(PLAIN, "ilp")
+
+
+def test_a_heuristic_reports_its_progress_and_can_be_stopped():
+    stop, seen = threading.Event(), []
+
+    def progress(server_steps, _):
+        seen.append(server_steps)
+        stop.set()
+
+    plan = eua.timeline(PLAIN, "mcf", policy="elastic", progress=progress, stop=stop)
+    assert seen == [1] and [each.allocated for each in plan.results] == [2, 0, 0]
+    assert plan.interrupted and "stopped before it had come to every step" in plan.summary()
+    assert eua.timeline(PLAIN, "mcf", time_limit=1e-9).timed_out
+
+
+def test_a_mixed_crowd_that_stands_still_needs_one_steps_servers_and_no_handover():
+    still = random_instance(2, 30, 11, kinds=3)
+    period = replace(PLAIN, instances=[still] * 3, persons=[np.arange(30)] * 3)
+    for policy in ("fixed", "elastic"):
+        plan = eua.timeline(period, policy=policy, time_limit=None)
+        assert (plan.peak_hired, plan.handovers) == (eua.solve(still).hired, 0)
 
 
 def test_counts_are_split_and_have_no_handovers():

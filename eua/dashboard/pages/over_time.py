@@ -50,11 +50,14 @@ def _page() -> None:
     synthetic = " The day is synthetic." * (data.current().steps is None)
     if shown not in ready:
         panels.title("Planning every step", synthetic)
+    elif other not in ready:
+        panels.title(words.outcome(ready[shown]), words.explanation(ready[shown]) + synthetic)
     else:
-        headline = (
-            words.comparison(*ready.values()) if other in ready else words.outcome(ready[shown])
+        fixed, elastic = ready.values()
+        line = (
+            f"{words.trade_off(fixed, elastic, session['price'])} {words.explanation(ready[shown])}"
         )
-        panels.title(headline, words.explanation(ready[shown]) + synthetic)
+        panels.title(words.comparison(fixed, elastic), line + synthetic)
 
     picture, side = st.columns([3.3, 1], gap="medium")
     with picture:

@@ -42,7 +42,7 @@ function euaSetUp(map, { streets, link, tiles }) {
     box.append("Coverage");
     Object.assign(box, { role: "group", ariaLabel: "Coverage" });
     L.DomEvent.disableClickPropagation(box);
-    Object.assign(L.control({ position: "topright" }), { onAdd: () => box }).addTo(map);
+    Object.assign(L.control({ position: "topleft" }), { onAdd: () => box }).addTo(map);
     const buttons = ["None", "Hired", "All"].map((textContent) =>
       Object.assign(L.DomUtil.create("button", "", box), { textContent }),
     );

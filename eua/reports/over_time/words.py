@@ -22,6 +22,16 @@ def comparison(fixed: Timeline, elastic: Timeline) -> str:
     return f"{outcome(fixed)}; hiring by the {_unit(fixed)} saves {saving}"
 
 
+def trade_off(fixed: Timeline, elastic: Timeline, flat_price: float) -> str:
+    """For example, "The fleet takes $204 and 571 handovers; hiring as needed, $160 and …"."""
+
+    def figures(each: Timeline) -> str:
+        cost = in_money(each, period_cost(each, flat_price))
+        return cost if each.handovers is None else f"{cost} and {count(each.handovers, 'handover')}"
+
+    return f"The fleet takes {figures(fixed)}; hiring as needed, {figures(elastic)}."
+
+
 def period_cost(timeline: Timeline, flat_price: float) -> float:
     """By the servers' own prices where they have them, else at one price a server-hour."""
     flat = timeline.server_steps * (timeline.hours or 1) * flat_price
@@ -33,10 +43,12 @@ def in_money(timeline: Timeline, amount: float) -> str:
 
 
 def explanation(timeline: Timeline) -> str:
+    if timeline.allocated_bound is None and (timeline.timed_out or timeline.interrupted):
+        return "A heuristic, stopped before it had come to every step: the rest are in the cloud."
     if timeline.allocated_bound is None:
         return "A heuristic, run at each step: quick, but with no proof that nothing is better."
     if timeline.optimal:
-        return "Proven optimal in users and servers. Handovers are kept few, but are not proven."
+        return f"Proven optimal{', apart from handovers' * (timeline.handovers is not None)}."
     gaps = []
     if timeline.allocated < timeline.allocated_bound:
         gaps.append(

@@ -13,6 +13,7 @@ from eua.solvers import optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.situations import Flowing, Packed, Situation, on_servers
 from eua.solvers.flows.flow import Network, components
+from eua.solvers.links.assign import reassign
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import Step, within_share
@@ -33,6 +34,7 @@ class Survival:
         self.plan = Plan.empty()  # with all servers up
         self._n_parts = 1
         self._fleets: list[Fleet] = []
+        self._pools: list[FleetPool] = []
         self._plans: dict[int, Plan] = {}
         self._doubts: dict[int, list[tuple[Situation, int]]] = {}
 
@@ -70,7 +72,7 @@ class Survival:
         report()
         count, user_label, server_label = components(problem.pairs)
         parts = zip(members(user_label, count), members(server_label, count), strict=True)
-        pools = [
+        self._pools = pools = [
             self._pool(*part, report)
             for part in sorted(parts, key=lambda part: len(part[1]))
             if all(map(len, part))
@@ -91,6 +93,12 @@ class Survival:
 
     def finish(self, clock: Clock, shorten: bool) -> None:
         """Serve from the fewest of the fleet, so that the others stand by."""
+        halfway = time.perf_counter() + clock.remaining / 2
+        with suppress(OutOfTime):
+            for pool in self._pools * shorten:
+                pool.fleet.clock.deadline = halfway
+                pool.fleet.clock.tick()
+                _choose_for_short_links(pool)
         search = Search(on_servers(self._plain.problem, self.hired), clock)
         search.offer(self.plan)
         with suppress(OutOfTime):
@@ -110,16 +118,15 @@ class Survival:
         start = self.plan.renumbered(
             positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
         )
-        downs = range(len(servers))
         situations: list[Situation]
         if problem.uniform:
             all_up = Flowing(problem, Network.merged(problem.pairs, problem.counts))
             situations = [all_up, *all_up.failures(clock)]
         else:
-            situations = [
-                first := Packed(problem, clock),
-                *(Packed(problem, clock, down) for down in downs),
-            ]
+            packed = [Packed(problem, clock, down) for down in (None, *range(len(servers)))]
+            situations, first = [*packed], packed[0]
+            for each in packed:
+                each.start = lambda: first.best.plan
             first.best.offer(start)
             if self._plain.users_proven:
                 first.best.bound_users(start.total)
@@ -150,3 +157,25 @@ class Survival:
         self.hired = self.hired.copy()
         self.hired[servers], self._plans[part], self._doubts[part] = chosen, usual, doubts
         self.plan = Plan.joined(self._plans.values())
+
+
+def _choose_for_short_links(pool: FleetPool) -> None:
+    """Of equally cheap fleets, try those that suit the users and could lose their largest."""
+    fleet, all_up = pool.fleet, pool.situations[0]
+    if not fleet.settled or not isinstance(all_up, Flowing):
+        return
+    problem, present = all_up.problem, Search(all_up.problem, fleet.clock)
+    present.offer(all_up.plan_on(fleet.hired))
+
+    def length(chosen: Mask) -> int:
+        plan = reassign(problem, all_up.plan_on(chosen), chosen, fleet.clock)
+        return int(problem.lengths_in(plan) @ plan.count)
+
+    slots = problem.slots[fleet.hired]
+    room = min(all_up.most + slots.max(), slots.sum())
+    for chosen in LinkStage(present, fleet.cost - present.cost, fleet.clock).choices_with(room):
+        chosen |= fleet.required
+        if pool.cost @ chosen <= fleet.cost and pool.allows(chosen):
+            if length(chosen) < length(fleet.hired):
+                pool.take(chosen, settled=True)
+            return

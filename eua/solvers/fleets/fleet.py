@@ -50,7 +50,7 @@ Adopt = Callable[[Mask, Iterator[tuple[Situation, Plan]]], None]
 
 
 class FleetPool(cuts.Pool):
-    """The first situation is the one with all servers up, if others have one down."""
+    """The first situation has all servers up. Mixed ones start from plans for earlier ones."""
 
     def __init__(self, fleet: Fleet, situations: Sequence[Situation], adopt: Adopt) -> None:
         super().__init__(fleet, fleet.prices)
@@ -62,7 +62,8 @@ class FleetPool(cuts.Pool):
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
         fleet = self.fleet
-        if packed := [each for each in self._queue if isinstance(each, Packed)]:
+        packed = [each for each in self.situations if isinstance(each, Packed)]
+        if packed and not fleet.settled:
             self._start_mixed(packed)
         failures = any(each.down is not None for each in self.situations)
         for situation in self._queue[: None if failures else _SEEDED]:
@@ -72,7 +73,9 @@ class FleetPool(cuts.Pool):
         if not len(self.need):
             self.test(fleet.required.copy())
             return
-        if not packed:
+        if packed:
+            cuts.relax(self)
+        else:
             cuts.round_relaxation(self)
             if not fleet.settled:
                 self.repair(fleet.required)
@@ -92,6 +95,10 @@ class FleetPool(cuts.Pool):
             if not thorough or (situation.down is None and len(found) >= _IN_FRACTIONS):
                 break
         return vstack(found, format="csr") if found else None
+
+    def allows(self, chosen: Mask) -> bool:
+        known = (self.matrix @ chosen >= self.need).all()
+        return bool(known) and self.broken_by(chosen, thorough=False) is None
 
     def accept(self, chosen: Mask) -> None:
         if not self.fleet.settled or self.cost @ chosen < self.fleet.cost:
@@ -156,36 +163,43 @@ class FleetPool(cuts.Pool):
 
     def _start_mixed(self, situations: list[Packed]) -> None:
         """Grow a fleet by quick plans, thin it out, and only then prove each situation's target."""
-        fleet, first = self.fleet, next(each for each in situations if each.down is None)
+        fleet, first = self.fleet, situations[0]
         chosen = fleet.required | first.best.hired
         for situation in situations:
             fleet.clock.tick()
             source = (situation if situation.down is None else first).best
             enough = source.allocated or source.allocated_bound
-            chosen = chosen | situation.extend(chosen, source.plan, enough)
+            chosen = chosen | situation.extend(chosen, situation.start(), enough)
             situation.best.bound_users(source.allocated_bound)
         self.take(chosen, settled=False)
-        use = sum(each.witness.per_server(len(chosen)) for each in situations)
-        for server in np.lexsort((np.asarray(use), -self.cost)):
-            if fleet.hired[server] and not fleet.required[server]:
-                self._try_without(server, situations)
+        self._thin_out(situations.copy())
+        thin = fleet.hired
         for situation in situations:
             optimal.most_users(situation.best)
             if situation.best.allocated > situation.witness.total:
-                situation.witness = situation.best.plan
-                self.take(fleet.hired | situation.best.hired, settled=False)
+                more = situation.extend(fleet.hired, situation.witness, situation.best.allocated)
+                self.take(fleet.hired | more, settled=False)
         self.take(fleet.hired, settled=True)
+        if (fleet.hired & ~thin).any():
+            self._thin_out(situations.copy())
 
-    def _try_without(self, server: int, situations: list[Packed]) -> None:
-        fewer, plans = self.fleet.hired.copy(), []
-        fewer[server] = False
-        for situation in situations:
-            self.fleet.clock.tick()
-            enough = situation.witness.total
-            plans.append(situation.attempt(fewer, situation.witness, enough).plan)
-            if plans[-1].total < enough:
-                return
-        for situation, plan in zip(situations, plans, strict=True):
-            situation.witness = plan
-            situation.best.offer(plan)
-        self.take(fewer, settled=False)
+    def _thin_out(self, situations: list[Packed]) -> None:
+        """Drop servers, the least used first. A situation that objects is asked first next time."""
+        fleet = self.fleet
+        use = sum(each.witness.per_server(len(self.cost)) for each in situations)
+        for server in np.lexsort((np.asarray(use), -self.cost)):
+            if not fleet.hired[server] or fleet.required[server]:
+                continue
+            fewer, plans = fleet.hired & (np.arange(len(self.cost)) != server), {}
+            for situation in situations:
+                fleet.clock.tick()
+                enough = situation.witness.total
+                plans[situation] = situation.attempt(fewer, situation.witness, enough).plan
+                if plans[situation].total < enough:
+                    situations.insert(0, situations.pop(len(plans) - 1))
+                    break
+            else:
+                for situation, plan in plans.items():
+                    situation.witness = plan
+                    situation.best.offer(plan)
+                self.take(fewer, settled=fleet.settled)

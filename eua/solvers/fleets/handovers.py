@@ -1,16 +1,17 @@
 """Within each step's servers, keep users where they are. See docs/methods.md."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan, look_up, pair_keys
-from eua.solvers.fleets.situations import complete, on_servers
+from eua.solvers.fleets.situations import complete, eject, on_servers
 from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, Search
+from eua.solvers.search import Clock, OutOfTime, Search
 
 _LONGEST_STAY = 24  # steps; looking further ahead changes little
 _FOR_MOVING = 3 * _LONGEST_STAY
@@ -42,7 +43,7 @@ class Trace:
         steady: list[Plan] = []
         for step, (plan, servers) in enumerate(zip(plans, hired, strict=True)):
             if clock.remaining:
-                before = self._carried(steady[-1], step) if steady else Plan.empty()
+                before = self._renumbered(steady[-1], step - 1, step) if steady else Plan.empty()
                 plan = self._from(before, step, plan, servers, clock)
             steady.append(plan)
         return steady
@@ -51,15 +52,19 @@ class Trace:
         """Users who are served at two consecutive steps by different servers."""
         total = 0
         for step in range(1, len(plans)):
-            before, now = self._carried(plans[step - 1], step), plans[step]
+            before, now = self._renumbered(plans[step - 1], step - 1, step), plans[step]
             server = now.assignment(len(self._persons[step]))[before.user]
             total += int(((server >= 0) & (server != before.server)).sum())
         return total
 
-    def _carried(self, plan: Plan, step: int) -> Plan:
-        """The step before's plan, for the rows of this one."""
+    def carried(self, plan: Plan, source: int, step: int) -> Plan:
+        """As much of the `source` step's plan as is feasible at this one."""
+        problem = self._problems[step]
+        return problem.trimmed(problem.in_range(self._renumbered(plan, source, step)))
+
+    def _renumbered(self, plan: Plan, source: int, step: int) -> Plan:
         persons = self._persons[step]
-        rows = look_up(persons, np.arange(len(persons)), self._persons[step - 1], -1)
+        rows = look_up(persons, np.arange(len(persons)), self._persons[source], -1)
         return plan.renumbered(rows, np.arange(self._problems[0].n_servers))
 
     def _from(self, before: Plan, step: int, enough: Plan, hired: Mask, clock: Clock) -> Plan:
@@ -76,6 +81,9 @@ class Trace:
         # Usually everyone who can stay may, and only the others need a place.
         search = Search(problem, clock)
         complete(search, problem.trimmed(staying))
+        if search.allocated < enough.total and not problem.uniform:
+            with suppress(OutOfTime):
+                eject(search)
         if search.allocated >= enough.total:
             return reassign(replace(problem, previous=staying), search.plan, hired, clock)
         return reassign(problem, enough, hired, clock)

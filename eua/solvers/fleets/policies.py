@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from eua.solvers import optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
 from eua.solvers.fleets.situations import Flowing, Packed, Situation, complete
-from eua.solvers.flows import one_workload
+from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
@@ -34,6 +35,7 @@ class Policy(ABC):
             complete(search, Plan.empty())
             if search.problem.uniform:
                 search.bound_users(search.allocated)
+            counting.bound_cost(search)
         self.plans = [search.plan for search in self.searches]
         self._calmed = False  # whether handovers were cut since the plans last changed
         self.on_change: Callable[[], object] = lambda: None
@@ -82,8 +84,14 @@ class Fixed(Policy):
         self._fleet = Fleet(problems[0], used, clock)
         self._fleet.on_change = lambda: self.on_change()
         self._uniform = all(each.uniform for each in problems)  # a pool takes one kind of situation
-        situations = [self._situation(each, flowing=self._uniform) for each in self.searches]
-        self._pool = FleetPool(self._fleet, situations, self._adopt)
+        self._fleet.bound_cost(max(search.cost_bound for search in self.searches))
+        self._steps = [self._situation(each, flowing=self._uniform) for each in self.searches]
+        self._busiest = busiest = int(np.argmax([each.n_people for each in problems]))
+        outwards = [*range(busiest, len(problems)), *reversed(range(busiest))]
+        for step, situation in enumerate(self._steps):
+            if isinstance(situation, Packed):
+                situation.start = partial(self._start, step)
+        self._pool = FleetPool(self._fleet, [self._steps[step] for step in outwards], self._adopt)
 
     @property
     def hired(self) -> list[Mask]:
@@ -94,13 +102,21 @@ class Fixed(Policy):
         return [self._fleet.cost_bound] * len(self.plans)
 
     def _adopt(self, chosen: Mask, plans: Iterator[tuple[Situation, Plan]]) -> None:
-        self.plans, self._calmed = [plan for _, plan in plans], False
+        found = dict(plans)
+        self.plans, self._calmed = [found[each] for each in self._steps], False
+
+    def _start(self, step: int) -> Plan:
+        """The busiest step's own plan, and for any other that of its neighbour on that side."""
+        if step == self._busiest:
+            return self.searches[step].plan
+        source = step + (1 if step < self._busiest else -1)
+        return self.trace.carried(self._steps[source].plan_on(self._fleet.hired), source, step)
 
     def _prove(self) -> None:
         if self._fleet.proven:
             return
         if not self._uniform:  # the busiest step alone gives a bound, and a good fleet to grow
-            busiest = max(self.searches, key=lambda each: each.problem.n_people)
+            busiest = self.searches[self._busiest]
             within_share(busiest, optimal.solve, _BUSIEST_SHARE)
             self._fleet.bound_cost(busiest.cost_bound)
         self._pool.solve()
@@ -125,7 +141,7 @@ class Fixed(Policy):
         whole = np.rint(1000 * weights / max(weights.max(), 1e-9)).astype(np.int64)
         if (other := self._pool.prefer(whole, _FLEET_ROUNDS)) is None:
             return False
-        plans = [each.plan_on(other) for each in self._pool.situations]
+        plans = [each.plan_on(other) for each in self._steps]
         plans = self.trace.steady(plans, [other] * len(plans), self._clock)
         if better := self.trace.handovers(plans) < self.trace.handovers(self.plans):
             self._fleet.hired, self.plans = other, plans
@@ -143,15 +159,19 @@ class Elastic(Policy):
 
     def _prove(self) -> None:
         """Each step gets a share of the time, and those that need more get it afterwards."""
+        shares = 2  # of an equal one; a step that is cut short must do much of its work again
         while waiting := [at for at, search in enumerate(self.searches) if not search.proven]:
             for done, step in enumerate(waiting):
                 self._clock.tick()
                 search = self.searches[step]
                 before = search.plan
-                within_share(search, _solve_step, 8 / (len(waiting) - done + 7))
+                if step and not search.problem.crowds:
+                    complete(search, self.trace.carried(self.plans[step - 1], step - 1, step))
+                within_share(search, _solve_step, shares / (len(waiting) - done + shares - 1))
                 if search.plan is not before:
                     self.plans[step], self._calmed = search.plan, False
                 self.on_change()
+            shares *= 4
 
     def _calm(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
@@ -177,10 +197,7 @@ class Elastic(Policy):
                     self.plans[step], hired[step] = plan, used
                 continue
             pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
-            same = (
-                problem.cost @ before <= problem.cost @ now
-                and pool.broken_by(before, False) is None
-            )
+            same = problem.cost @ before <= problem.cost @ now and pool.allows(before)
             if (other := before if same else pool.prefer(~before * 1, _STEP_ROUNDS)) is not None:
                 self.plans[step], hired[step] = situation.plan_on(other), other
 

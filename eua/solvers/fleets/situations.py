@@ -1,6 +1,7 @@
 """A set of users and the servers that are up. In each, a fleet must serve as many as all could."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -36,6 +37,11 @@ def complete(search: Search, start: Plan) -> None:
     search.offer(start + rest.plan.renumbered(users, servers))
 
 
+def eject(search: Search) -> None:
+    """A short search for room for more users of mixed workloads."""
+    ejection.serve_more(search, _EJECTIONS, 0)
+
+
 class Situation(ABC):
     def __init__(self, problem: Problem, down: int | None) -> None:
         self.problem, self.down = problem, down
@@ -57,8 +63,8 @@ class Situation(ABC):
     def plan_on(self, chosen: Mask) -> Plan:
         """For servers that have been found to serve enough."""
 
-    def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
-        return None
+    @abstractmethod
+    def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None: ...
 
 
 class Flowing(Situation):
@@ -150,6 +156,7 @@ class Packed(Situation):
     def __init__(self, problem: Problem, clock: Clock, down: int | None = None) -> None:
         super().__init__(problem, down)
         self._clock = clock
+        self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
         self.witness = Plan.empty()  # serves enough on the servers that were last found to
 
     @cached_property
@@ -164,17 +171,17 @@ class Packed(Situation):
         """Find a good plan quickly, on the fleet if that is `enough`. Returns the servers in it."""
         trial = self.attempt(fleet, start, enough)
         if trial.allocated < enough:
-            problem = on_servers(self.problem, self.up)
-            wider = Search(
+            problem, start = on_servers(self.problem, self.up), trial.plan
+            trial = Search(
                 replace(problem, cost=problem.cost * ~fleet, required=fleet), self._clock
             )
-            complete(wider, trial.plan)
-            if wider.allocated < enough and self._clock.remaining:
-                greedy.solve(wider)
-                ejection.serve_more(wider, _EJECTIONS, 0)
-            trial = wider
+            complete(trial, start)
+            for method in (eject, greedy.solve, eject):
+                if trial.allocated < enough and self._clock.remaining:
+                    method(trial)
         self.best.offer(trial.plan)
-        self.witness = self.best.plan
+        # `best` may serve as many on fewer servers, but those need not be the fleet's.
+        self.witness = trial.plan if trial.allocated >= self.best.allocated else self.best.plan
         return self.witness.per_server(len(fleet)) > 0
 
     def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
@@ -186,15 +193,32 @@ class Packed(Situation):
             return trial
         complete(trial, kept)
         if trial.allocated < enough <= trial.allocated_bound and self._clock.remaining:
-            ejection.serve_more(trial, _EJECTIONS, 0)
+            eject(trial)
         return trial
 
+    @cached_property
+    def _by_slots(self) -> Flowing:
+        problem = self.best.problem
+        return Flowing(problem, Network.merged(problem.pairs, problem.counts))
+
+    @property
+    def _relaxed(self) -> Flowing | None:
+        """Slots are upper limits, so their rows hold wherever they let no more users be served."""
+        return self._by_slots if self._by_slots.most == self.best.allocated else None
+
     def seed_rows(self) -> list[cuts.Rows]:
-        """The fleet needs the slots for this many users."""
+        """In any case, the fleet needs the slots for this many users."""
+        if self._relaxed is not None:
+            return self._relaxed.seed_rows()
         served, slots = self.best.allocated, self.best.problem.slots
         return [(csr_array(np.minimum(slots, served)[None, :]), np.array([served]))] * bool(served)
 
+    def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
+        return self._relaxed.broken_in_fractions(hired) if self._relaxed else None
+
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
+        if self._relaxed and (rows := self._relaxed.broken_by(chosen, clock)):
+            return rows
         enough = self.best.allocated
         trial = self.attempt(chosen, self.witness, enough)
         trial.bound_users(enough)

@@ -176,7 +176,12 @@ class CutPool(Pool):
 
 
 def round_relaxation(pool: Pool) -> None:
-    """Bound the cost by the master's linear relaxation, and repair its rounded solution."""
+    if (hired := relax(pool)) is not None and not pool.search.proven:
+        pool.repair(hired > 0.5)
+
+
+def relax(pool: Pool) -> Floats | None:
+    """Bound the cost by the master's linear relaxation. Returns its solution."""
     search, hired = pool.search, None
     for _ in range(_RELAXED_ROUNDS):
         program, variables = pool.master()
@@ -186,12 +191,11 @@ def round_relaxation(pool: Pool) -> None:
         search.bound_cost(solved[0])
         known, hired = len(pool.need), solved[1]
         if search.proven:
-            return
+            break
         pool.separate(hired)
         if len(pool.need) == known:
             break
-    if hired is not None:
-        pool.repair(hired > 0.5)
+    return hired
 
 
 def solve_master(pool: Pool, **options: float) -> Mask:

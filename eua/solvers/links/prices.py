@@ -35,6 +35,7 @@ class Market:
         self._pairs, self._lengths = pairs, lengths.astype(float)
         self._slots, self._cost, self._served, self._forced = slots, cost, served, forced
         self._counts = counts
+        self.room = served  # the slots that the chosen servers must have between them
         self._reachable = np.flatnonzero(pairs.per_user)
         self._span = 2 * float(lengths.max(initial=1))
         self.price = np.zeros(pairs.n_users)
@@ -106,15 +107,15 @@ class Market:
         )
         for _ in range(_MOST_CUTS):  # at the price where `low` and `high` are worth the same
             more = float((high - low) @ slots)
-            binding = low @ slots < self._served and more > 0
+            binding = low @ slots < self.room and more > 0
             price = max(float((high - low) @ worth) / more, 0.0) if binding else 0.0
             net = worth - price * slots
             tried = self._fill(net, budget)
             if tried @ net >= high @ net - 1e-3:
                 break
-            low, high = (low, tried) if tried @ slots >= self._served else (tried, high)
+            low, high = (low, tried) if tried @ slots >= self.room else (tried, high)
         self._bracket = low, high
-        return high, float(tried @ net) + price * self._served
+        return high, float(tried @ net) + price * self.room
 
     def _fill(self, worth: Floats, budget: int) -> Floats:
         """The fractional knapsack."""

@@ -78,6 +78,15 @@ class LinkStage:
             self.bounded = True
             program.prove(search)
 
+    def choices_with(self, room: int) -> list[Mask]:
+        """Promising sets of servers with this many slots, the best first. It spoils the bound."""
+        if len(self.search.problem.pairs) > _QUICK_PAIRS or not self._market_chooses:
+            return []
+        self._market.room = room
+        rounds = list(self._market.haggle(self._limit, _ROUNDS, 1, self.search.clock))
+        choices = [self._favourites(self._market.share), *(each >= 1 for each in rounds[::-1])]
+        return list({each.tobytes(): each for each in choices[: _ROUNDS // 2]}.values())
+
     @property
     def _market_chooses(self) -> bool:
         """Otherwise it only bounds, as it knows nothing of packing or of moves."""

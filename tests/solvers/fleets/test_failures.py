@@ -99,3 +99,13 @@ def test_failures_that_share_their_rows_agree_with_those_that_do_not(seed, monke
     monkeypatch.setattr(Flowing, "failures", apart)
     alone = eua.solve(instance, survive_failure=True, time_limit=None)
     assert shared.optimal and alone.optimal and shared.hired == alone.hired
+
+
+def test_of_equally_small_safe_fleets_one_with_shorter_links_is_chosen(stand_in, monkeypatch):
+    instance = eua.build_scenario(stand_in, eua.Settings(user_count=200, capacity_spread=0))
+    chosen = eua.solve(instance, survive_failure=True, time_limit=None)
+    monkeypatch.setattr("eua.solvers.fleets.failures._choose_for_short_links", lambda pool: None)
+    any_fleet = eua.solve(instance, survive_failure=True, time_limit=None)
+    assert chosen.optimal and chosen.hired == any_fleet.hired
+    assert chosen.mean_link < 0.9 * any_fleet.mean_link
+    assert not eua.fragility(chosen)["lost"].any()
