@@ -19,6 +19,7 @@ from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import Step, within_share
 
 _PLAIN_SHARE = 0.25
+_FIRST_SHARE = 0.7
 
 Check = Callable[[Plan, Mask], None]
 """Raises unless the plan is feasible on just these servers."""
@@ -31,16 +32,28 @@ class Survival:
         self._plain, self._check = plain, check
         problem = plain.problem
         self.hired = (problem.slots > 0) | problem.required
-        self.plan = Plan.empty()  # with all servers up
+        # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
+        few = problem.pairs.where((problem.pairs.per_user <= 2)[problem.pairs.user])
+        self._essential = few.per_server > 0
+        self._plan: Plan | None = Plan.empty()
         self._n_parts = 1
-        self._fleets: list[Fleet] = []
         self._pools: list[FleetPool] = []
-        self._plans: dict[int, Plan] = {}
+        self._plans: list[Plan] = []  # for each part
         self._doubts: dict[int, list[tuple[Situation, int]]] = {}
+
+        self._unpooled_cost = int(problem.cost @ self._essential)
+
+    @property
+    def plan(self) -> Plan:
+        """With all servers up."""
+        if self._plan is None:
+            self._plan = Plan.joined(self._plans)
+        return self._plan
 
     @property
     def cost_bound(self) -> int:
-        return max(self._plain.cost_bound, sum(each.cost_bound for each in self._fleets))
+        parts = self._unpooled_cost + sum(each.fleet.cost_bound for each in self._pools)
+        return max(self._plain.cost_bound, parts)
 
     @property
     def avoidable_loss(self) -> int:
@@ -68,23 +81,24 @@ class Survival:
         try:
             within_share(plain, optimal_users, _PLAIN_SHARE)
         finally:
-            self.plan, plain.on_change = plain.plan, report
+            self._plan, plain.on_change = plain.plan, report
         report()
         count, user_label, server_label = components(problem.pairs)
         parts = zip(members(user_label, count), members(server_label, count), strict=True)
-        self._pools = pools = [
-            self._pool(*part, report)
-            for part in sorted(parts, key=lambda part: len(part[1]))
-            if all(map(len, part))
-        ]
-        self._n_parts = len(pools)
-        for left, pool in zip(range(len(pools), 0, -1), pools, strict=True):
-            with suppress(OutOfTime):  # so that a hard part leaves time for the others
-                pool.fleet.clock.deadline = time.perf_counter() + plain.clock.remaining / min(
-                    left, 3
-                )
-                pool.solve()
+        linked = [part for part in parts if all(map(len, part))]
+        linked.sort(key=lambda part: -np.count_nonzero(~self._essential[part[1]]))
+        self._n_parts, pools = len(linked), self._pools
+        in_part = members(user_label[self.plan.user], count)
+        self._plans = [self.plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
+        for users, servers in linked:  # those with most to decide first
             plain.clock.tick()
+            pools.append(pool := self._pool(users, servers, report))
+            self._unpooled_cost -= pool.fleet.cost_bound
+            # A hard part leaves time for the others.
+            share = 1 if len(pools) == len(linked) else _FIRST_SHARE
+            pool.fleet.clock.deadline = time.perf_counter() + share * plain.clock.remaining
+            with suppress(OutOfTime):
+                pool.solve()
         for pool in pools:
             pool.fleet.clock.deadline = plain.clock.deadline
             if not pool.fleet.proven:
@@ -103,20 +117,17 @@ class Survival:
         search.offer(self.plan)
         with suppress(OutOfTime):
             within_share(search, optimal.solve, 0.5)
-        self.plan = search.plan
+        self._plan = search.plan
         if shorten:
             stage = LinkStage(search, 0, clock)
             stage.shorten()
-            self.plan = stage.search.plan
+            self._plan = stage.search.plan
 
     def _pool(self, users: Ints, servers: Ints, report: Callable[[], object]) -> FleetPool:
         whole, outer = self._plain.problem, self._plain.clock
         problem, clock = (
             whole.among(users, servers),
             Clock(outer.deadline, outer.stop, outer.on_tick),
-        )
-        start = self.plan.renumbered(
-            positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
         )
         situations: list[Situation]
         if problem.uniform:
@@ -127,14 +138,15 @@ class Survival:
             situations, first = [*packed], packed[0]
             for each in packed:
                 each.start = lambda: first.best.plan
-            first.best.offer(start)
+            local = positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
+            first.best.offer(start := self._plain.plan.renumbered(*local))
             if self._plain.users_proven:
                 first.best.bound_users(start.total)
         fleet = Fleet(problem, problem.slots > 0, clock)
+        fleet.essential = self._essential[servers]
+        fleet.bound_cost(int(problem.cost @ fleet.essential))
         fleet.on_change = report
-        self._plans[len(self._fleets)] = start.renumbered(users, servers)
-        adopt = partial(self._adopt, len(self._fleets), users, servers, clock)
-        self._fleets.append(fleet)
+        adopt = partial(self._adopt, len(self._pools), users, servers, clock)
         return FleetPool(fleet, situations, adopt)
 
     def _adopt(
@@ -146,23 +158,24 @@ class Survival:
         chosen: Mask,
         plans: Iterator[tuple[Situation, Plan]],
     ) -> None:
-        doubts, usual = [], self._plans[part]
+        doubts, usual = [], Plan.empty()
         for situation, plan in plans:
             clock.tick()
             usable = np.zeros(len(self.hired), dtype=bool)
             usable[servers] = chosen & situation.up
             self._check(lifted := plan.renumbered(users, servers), usable)
             doubts.append((situation, plan.total))
+            _ = situation.most  # while the clock runs, as reporting must be quick
             usual = lifted if situation.down is None else usual
         self.hired = self.hired.copy()
         self.hired[servers], self._plans[part], self._doubts[part] = chosen, usual, doubts
-        self.plan = Plan.joined(self._plans.values())
+        self._plan = None  # a city has hundreds of parts, so they are joined only when asked
 
 
 def _choose_for_short_links(pool: FleetPool) -> None:
     """Of equally cheap fleets, try those that suit the users and could lose their largest."""
     fleet, all_up = pool.fleet, pool.situations[0]
-    if not fleet.settled or not isinstance(all_up, Flowing):
+    if not fleet.settled or fleet.hired.all() or not isinstance(all_up, Flowing):
         return
     problem, present = all_up.problem, Search(all_up.problem, fleet.clock)
     present.offer(all_up.plan_on(fleet.hired))

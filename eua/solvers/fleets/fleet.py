@@ -8,7 +8,7 @@ from scipy.sparse import csr_array, vstack
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import optimal
-from eua.solvers.fleets.situations import Flowing, Packed, Situation
+from eua.solvers.fleets.situations import Flowing, Packed, Situation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
 from eua.solvers.highs.exact import Limit, Listener, Objective
@@ -27,6 +27,7 @@ class Fleet:
     def __init__(self, problem: Problem, useful: Mask, clock: Clock) -> None:
         self.clock, self.prices, self.required = clock, problem.cost, problem.required
         self.hired = useful | problem.required
+        self.essential = np.zeros_like(useful)  # known to be in every fleet that serves enough
         self.cost_bound = 0
         self.settled = False  # whether `hired` was tested, and every situation's target is proven
         self.on_change: Callable[[], object] = lambda: None
@@ -57,6 +58,8 @@ class FleetPool(cuts.Pool):
         self.fleet, self.situations, self._adopt = fleet, situations, adopt
         # Those that were last found wanting come first.
         self._queue = sorted(situations, key=lambda each: -each.problem.n_people)
+        self._passed: dict[Situation, Mask] = {}  # the servers that last served enough in each
+        self._failures = any(each.down is not None for each in situations)
         self._seeded: set[Situation] = set()
 
     def solve(self) -> None:
@@ -65,10 +68,18 @@ class FleetPool(cuts.Pool):
         packed = [each for each in self.situations if isinstance(each, Packed)]
         if packed and not fleet.settled:
             self._start_mixed(packed)
-        failures = any(each.down is not None for each in self.situations)
-        for situation in self._queue[: None if failures else _SEEDED]:
+        elif not fleet.settled and fleet.cost <= fleet.cost_bound:
+            self.accept(fleet.hired)
+        elif not fleet.settled and 2 * fleet.essential.sum() > fleet.hired.sum() > _SEEDED:
+            self.repair(
+                fleet.essential
+            )  # as in a city, where seeding takes long and little is open
+        if fleet.proven:
+            return
+        for situation in self._queue[: None if self._failures else _SEEDED]:
             fleet.clock.tick()
             self._seed(situation)
+        self.add(*one_each(fleet.essential))
         self._two_for_each()
         if not len(self.need):
             self.test(fleet.required.copy())
@@ -84,15 +95,22 @@ class FleetPool(cuts.Pool):
 
     def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
         chosen, found = chosen | self.fleet.required, []
-        for situation in self._relevant(chosen, self._queue.copy()):
+        first = self.situations[:1] if self._failures and thorough else []
+        for situation in self._relevant(chosen, [*first, *self._queue]):
             self.fleet.clock.tick()
-            if (rows := situation.broken_by(chosen, self.fleet.clock)) is None:
+            if (passed := self._passed.get(situation)) is not None and (passed <= chosen).all():
                 continue
-            self._seed(situation)
+            if (rows := situation.broken_by(chosen, self.fleet.clock)) is None:
+                self._passed[situation] = chosen
+                continue
             self._queue.remove(situation)
             self._queue.insert(0, situation)
             found.append(self.add(*rows))
-            if not thorough or (situation.down is None and len(found) >= _IN_FRACTIONS):
+            if situation.down is None:
+                self._seed(situation)
+            # What is short with all servers up is short after every failure too.
+            enough = situation.down is None and (self._failures or len(found) >= _IN_FRACTIONS)
+            if enough or not thorough:
                 break
         return vstack(found, format="csr") if found else None
 

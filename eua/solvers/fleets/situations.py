@@ -102,7 +102,7 @@ class Flowing(Situation):
 
     def seed_rows(self) -> list[cuts.Rows]:
         if self._like is None:
-            return [_one_each(self._reduced[1]), *self._seeds]
+            return [one_each(self._reduced[1]), *self._seeds]
         own = []
         for matrix, need in self._like._seeds:
             touched = matrix @ ~self.up > 0
@@ -114,7 +114,9 @@ class Flowing(Situation):
         """One situation for each server down. Those that need lose nobody share this reduction."""
         problem = self.problem
         situations = [Flowing(problem, self.network, down) for down in range(problem.n_servers)]
-        untested = [np.flatnonzero(~self._reduced[1])]
+        sole = problem.pairs.where((problem.pairs.per_user == 1)[problem.pairs.user]).per_server > 0
+        doubtful = np.flatnonzero(~self._reduced[1] & ~sole)
+        untested = [doubtful] if len(doubtful) else []
         while untested:  # many can be shown to be harmless by one flow without them all
             clock.tick()
             slots, downs = problem.slots.copy(), untested.pop()
@@ -129,7 +131,7 @@ class Flowing(Situation):
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
         _, forced, network = self._reduced
         if (forced & ~chosen).any():
-            return _one_each(forced & ~chosen)
+            return one_each(forced & ~chosen)
         flow = network.flow(self._slots * chosen)
         if not flow.unserved.any():
             return None
@@ -144,7 +146,7 @@ class Flowing(Situation):
         return self.network.flow(self.problem.slots * (chosen & self.up)).plan()
 
 
-def _one_each(servers: Mask) -> cuts.Rows:
+def one_each(servers: Mask) -> cuts.Rows:
     ones = np.ones(servers.sum(), dtype=np.int64)
     rows = ones, np.flatnonzero(servers), np.arange(len(ones) + 1)
     return csr_array(rows, (len(ones), len(servers))), ones

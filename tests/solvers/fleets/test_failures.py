@@ -109,3 +109,19 @@ def test_of_equally_small_safe_fleets_one_with_shorter_links_is_chosen(stand_in,
     assert chosen.optimal and chosen.hired == any_fleet.hired
     assert chosen.mean_link < 0.9 * any_fleet.mean_link
     assert not eua.fragility(chosen)["lost"].any()
+
+
+def test_servers_that_some_user_cannot_do_without_bound_the_fleet_at_once():
+    towns = [(at, 100, 9) for at in (0, 900, 900, 1800, 1800, 1800)]
+    instance = line(towns, [(0, 1), (900, 1), (1800, 1)])
+    assert eua.solve(instance, survive_failure=True, time_limit=1e-9).hired_bound == 3
+    assert eua.solve(instance, survive_failure=True).hired == 5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_starting_from_those_servers_changes_no_optimum(seed, monkeypatch):
+    instance = random_instance(seed, 90, 30, radius=(120, 220), room=4)
+    usual = eua.solve(instance, survive_failure=True, time_limit=None)
+    monkeypatch.setattr("eua.solvers.fleets.fleet._SEEDED", 0)
+    as_in_a_city = eua.solve(instance, survive_failure=True, time_limit=None)
+    assert as_in_a_city.optimal and as_in_a_city.hired == usual.hired
