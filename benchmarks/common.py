@@ -77,6 +77,9 @@ def city(seed: int, users: int = 13_131) -> eua.Instance:
 
 
 FRESH = {
+    "sample": lambda seed: eua.build_scenario(
+        eua.load_melbourne(), eua.Settings(seed=seed, recipe="sample")
+    ),
     "paper": _melbourne,
     "tight": lambda seed: _melbourne(seed, 150, 300, user_count=816),
     "tight-scarce": lambda seed: _melbourne(seed, 100, 150, capacity_percent=150),

@@ -1,12 +1,13 @@
-"""How soon the paper's 512 users are proven under each recipe, over 50 seeds."""
+"""How soon the paper's 512 users are proven under each recipe. An argument sets the seeds."""
 
 import statistics
+import sys
 
 import eua
 from benchmarks.common import print_table
 from eua.words import duration
 
-_SEEDS, _SECONDS = 50, 2
+_SEEDS, _SECONDS = int(sys.argv[1]) if sys.argv[1:] else 50, 2
 
 
 def row(recipe: str) -> list[str]:

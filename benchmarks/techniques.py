@@ -1,5 +1,6 @@
 """Whether each technique pays: the same cases with it and without it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import nullcontext
 from unittest.mock import patch
@@ -30,6 +31,7 @@ def _one_compact_program(search: Search, *_: object) -> list[Search]:
 
 
 _TIGHT = [f"{family}@{seed}" for family in ("tight", "tight-scarce") for seed in (1, 2, 3, 4)]
+_SAMPLE = [f"sample@{seed}" for seed in range(12)]
 _MIXED = ["mixed-500x125", "mixed@1", "mixed@4", "mixed@5"]
 _UNIFORM = "eua.solvers.flows.one_workload"
 
@@ -46,7 +48,7 @@ TRIALS = {
         ),
         _TIGHT,
     ),
-    "a tree, against masters alone": (patch("eua.solvers.flows.tree.suits", _nothing), _TIGHT),
+    "a tree, against masters alone": (patch("eua.solvers.flows.tree.suits", _nothing), _SAMPLE),
     "swap search": (patch(f"{_UNIFORM}.swap_search", _nothing), _TIGHT),
     "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),
@@ -76,7 +78,9 @@ def outcome(cases: list[str]) -> str:
 def rows() -> Iterator[list[str]]:
     usual: dict[str, str] = {}
     for technique, (removal, cases) in TRIALS.items():
-        name = cases[0] if len(cases) == 1 else f"{len(cases)} {cases[0][:5]} cases"
+        name = (
+            cases[0] if len(cases) == 1 else f"{len(cases)} {re.split('[-@]', cases[0])[0]} cases"
+        )
         usual[name] = usual.get(name) or outcome(cases)
         with removal:
             yield [technique, name, usual[name], outcome(cases)]

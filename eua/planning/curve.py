@@ -104,7 +104,7 @@ class _Sweep:
     """For one workload: a greedy order gives every budget a plan, and one relaxation bounds all."""
 
     def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
-        self._instance, self._problem, self._found = instance, problem, found
+        self._problem, self._found = problem, found
         self._network = Network.merged(problem.pairs, problem.counts)
         self._relaxation = Relaxation(self._network, problem.slots, problem.required)
         self._paid, self._most = len(instance.required), max(each.bound for each in found.values())
@@ -144,7 +144,6 @@ class _Sweep:
     def _keep(self, budget: int, flow: Flow) -> None:
         if budget in self._found and flow.served <= self._found[budget].allocated:
             return
-        instance, plan = self._instance, flow.plan()
-        self._check(plan)
-        hired = instance.is_required | (plan.per_server(instance.n_servers) > 0)
-        self._found[budget] = _Point(plan.total, int(hired.sum()), self._most)
+        self._check(plan := flow.plan())
+        hired = int(self._problem.hired_by(plan).sum())
+        self._found[budget] = _Point(plan.total, hired, self._most)

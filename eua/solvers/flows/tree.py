@@ -20,7 +20,7 @@ _SLACK = 1e-6
 _ROWS_AT_ONCE = 10
 _IDLE_NODES = 100  # a row that has been slack for this long leaves the program
 _ALWAYS_CUT_DEPTH = 4
-_NODES_PER_CUT = 10
+_NODES_PER_CUT = 4
 _PROBES = 12
 
 
