@@ -123,7 +123,10 @@ class Problem:
         return 10.0 ** (math.floor(math.log10(longest)) - 5) if longest > 1e-9 else 1.0
 
     def whole_lengths(self, pairs: Pairs) -> Ints:
-        return np.rint(pairs.metres / self.length_unit).astype(np.int64)
+        return self._whole(pairs.metres)
+
+    def _whole(self, metres: Floats) -> Ints:
+        return np.rint(metres / self.length_unit).astype(np.int64)
 
     @cached_property
     def lengths(self) -> Ints:
@@ -131,7 +134,7 @@ class Problem:
 
     def lengths_in(self, plan: Plan) -> Ints:
         """Of each part's link."""
-        return self.lengths[self.places_of(plan)]
+        return self._whole(self.pairs.metres[self.places_of(plan)])
 
     def places_of(self, plan: Plan) -> Ints:
         """Each part's position among the pairs."""
@@ -142,7 +145,7 @@ class Problem:
     def _sorted_keys(self) -> tuple[Ints, Ints]:
         keys = pair_keys(self.pairs.user, self.pairs.server)
         order = np.argsort(keys, kind="stable")
-        return keys[order], order
+        return keys[order], order.astype(np.int32)
 
     def hired_by(self, plan: Plan) -> Mask:
         """The servers that it uses, and those that are hired in any case."""
