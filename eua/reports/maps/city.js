@@ -65,7 +65,7 @@ function euaCity(map, group, scene, { describe, select, tooltip }) {
       if (found.push(j) > EUA_MOST_DOTS && map.getZoom() < 17) return null;
       if (server[j] >= 0) [length, linked] = [length + Math.hypot(ax - bx, ay - by), linked + 1];
     }
-    return found.length < 1500 || length >= 12 * linked && linked || map.getZoom() >= 14 ? found : null;
+    return found.length < 1500 || length >= 16 * linked && linked || map.getZoom() >= 14 ? found : null;
   }
 
   function draw() {
