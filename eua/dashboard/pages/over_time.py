@@ -43,26 +43,16 @@ def _page() -> None:
     other = next(name for name in _POLICIES if name != shown)
     running = _job(key, period, shown)
     found = {shown: running.value(_PATIENCE_SECONDS)}
-    if not running.running:  # one after the other, so that the one in view comes sooner
+    top = st.container()
+    picture, side = st.columns([3.3, 1], gap="medium")
+    if (plan := found[shown]) is not None:
+        picture.iframe(_player(plan), height=690)
+    if not running.running:  # only now, so that the one in view comes sooner
         running = _job(key, period, other)
         found[other] = running.value(0)
     ready = {name: each for name in _POLICIES if (each := found.get(name))}
-    synthetic = " The day is synthetic." * (data.current().steps is None)
-    if shown not in ready:
-        panels.title("Planning every step", synthetic)
-    elif other not in ready:
-        panels.title(words.outcome(ready[shown]), words.explanation(ready[shown]) + synthetic)
-    else:
-        fixed, elastic = ready.values()
-        line = (
-            f"{words.trade_off(fixed, elastic, session['price'])} {words.explanation(ready[shown])}"
-        )
-        panels.title(words.comparison(fixed, elastic), line + synthetic)
-
-    picture, side = st.columns([3.3, 1], gap="medium")
-    with picture:
-        if shown in ready:
-            st.iframe(_player(ready[shown]), height=690)
+    with top:
+        _title(ready, shown)
     with side:
         st.radio(
             "On the map",
@@ -75,6 +65,20 @@ def _page() -> None:
         if shown in ready:
             _downloads(ready[shown])
     text.muted(" ".join(period.instances[0].notes))
+
+
+def _title(ready: dict[str, Timeline], shown: str) -> None:
+    synthetic = " The day is synthetic." * (data.current().steps is None)
+    if shown not in ready:
+        panels.title("Planning every step", synthetic)
+        return
+    line = words.explanation(ready[shown]) + synthetic
+    if len(ready) == 1:
+        panels.title(words.outcome(ready[shown]), line)
+        return
+    fixed, elastic = ready.values()
+    trade_off = words.trade_off(fixed, elastic, st.session_state["price"])
+    panels.title(words.comparison(fixed, elastic), f"{trade_off} {line}")
 
 
 def _period() -> tuple[Hashable, Period]:
