@@ -35,13 +35,12 @@ class Survival:
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
         few = problem.pairs.where((problem.pairs.per_user <= 2)[problem.pairs.user])
         self._essential = few.per_server > 0
+        self._unpooled_cost = int(problem.cost @ self._essential)  # in the parts not yet come to
         self._plan: Plan | None = Plan.empty()
         self._n_parts = 1
         self._pools: list[FleetPool] = []
         self._plans: list[Plan] = []  # for each part
         self._doubts: dict[int, list[tuple[Situation, int]]] = {}
-
-        self._unpooled_cost = int(problem.cost @ self._essential)
 
     @property
     def plan(self) -> Plan:

@@ -71,9 +71,8 @@ class FleetPool(cuts.Pool):
         elif not fleet.settled and fleet.cost <= fleet.cost_bound:
             self.accept(fleet.hired)
         elif not fleet.settled and 2 * fleet.essential.sum() > fleet.hired.sum() > _SEEDED:
-            self.repair(
-                fleet.essential
-            )  # as in a city, where seeding takes long and little is open
+            # As in a city, where seeding takes long and little is left to decide.
+            self.repair(fleet.essential)
         if fleet.proven:
             return
         for situation in self._queue[: None if self._failures else _SEEDED]:
