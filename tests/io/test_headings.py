@@ -41,6 +41,7 @@ def read(heading, cell, users=None, **options):
         ("Price (¢/h)", 100, "price", 1),
         ("usd_per_day", 24, "price", 1),
         ("Monthly rate", 730, "price", 1),
+        ("lease_per_month", 730, "price", 1),
         ("price_wkly", 168, "price", 1),
         ("Preis pro Monat (₪)", 730, "price", 1),
     ],
@@ -99,7 +100,8 @@ def test_what_is_not_understood_is_refused(arguments, message):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Parent", "longest", "latest", "paid", "memory_used", "cost_centre"]
+    "heading",
+    "Parent longest latest paid memory_used cost_centre lease_years rate_per_min price_tag".split(),
 )
 def test_a_look_alike_is_not_used_and_says_so(heading):
     dataset = read(heading, 5)

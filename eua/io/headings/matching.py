@@ -61,8 +61,10 @@ def match(heading: str, name: str, noun: str) -> Match | None:
                     rest = words
                 return Match(tier, rest, meaning_of(rest, name, noun))
     if name == "price":  # `USD per hour` and `monthly rate` need no other name
-        meaning = meaning_of(words, name, noun)
-        money = meaning.currency or any(word.text == "rate" for word in words)
+        meaning, texts = meaning_of(words, name, noun), {word.text for word in words}
+        # `lease_years` is a term, and `rate/s` is traffic.
+        charged = texts & {"rate", "charge", "lease"} and not any(t.endswith("s") for t in texts)
+        money = meaning.currency or (charged and (meaning.hours or 0) >= 1)
         if meaning.hours and money and not meaning.unknown:
             return Match(len(tiers or ()), words, meaning)
     return None

@@ -21,7 +21,7 @@ NAMES = {
         "geo+point+2+d location position point geopoint gps shape centroid xy",
     ),
     "radius_m": ("radius", "range coverage", "reach"),
-    "price": ("price", "cost", "rent rental lease fee charge opex tariff mrc preis prix precio"),
+    "price": ("price", "cost", "rent rental fee opex tariff mrc preis prix precio"),
     "count": ("count", "population people users subscribers devices", "pop persons residents"),
     "required": ("required", "mandatory must+hire already+paid already+rented"),
     "time": ("time timestamp datetime date+time", "step date hour period"),

@@ -23,10 +23,8 @@ _RESPELT = [
     (r"(?<![\d.,])(\d{1,3})([.,])(\d\d?)\2(\d\d?)(?!\d)", r"\1 \3 \4"),  # 23.30.00
     (r"^(\d{1,3})([NSEW])(\d\d)(\d\d)[.,]?(\d*)$", r"\1 \3 \4.\g<5>0 \2"),  # 23S300000
     (r"^(\D*\d+)\s*o(?=\s*\d)", r"\1 "),  # a typed degree sign
-    (
-        r"(\d\s*m\s*[\d.,]+)\s?s(?![a-z]{2})|(\dM[\d.,]+)S(?=\s*[NSEW])",
-        r"\1\2 ",
-    ),  # 23d 30m 0s, where s is not south
+    # In 23d 30m 0s, the s is not south.
+    (r"(\d\s*m\s*[\d.,]+)\s?s(?![a-z]{2})|(\dM[\d.,]+)S(?=\s*[NSEW])", r"\1\2 "),
     (r"(?<=[^\W\d])\.(?!\d)", " "),
 ]
 _MORE_THAN_DEGREES = r"\d[.,]0*[1-9]|\d[^\d.,]+\d"
@@ -179,17 +177,14 @@ def _side_columns(table: Table, parts: dict[str, list[int]]) -> dict[str, int]:
     for axis, own in parts.items():
         letters = {*SIDES[axis], *_WEST_OR_EAST * (axis == "longitude")}
         for at, heading in reversed(list(enumerate(table.header))):
-            simple, near = (
-                simplify(heading).rstrip("0123456789"),
-                at in (min(own) - 1, max(own) + 1),
-            )
+            simple = simplify(heading).rstrip("0123456789")
+            near = at in (min(own) - 1, max(own) + 1)
             named = simple in _SIDE_HEADINGS or simple[-2:] in ("ns", "ew")
             named |= bool(beside_axis(heading, axis) or matching.match(heading, axis, "sites"))
             if at in own or not (named or near) or has_digits(table, at):
                 continue
-            if (
-                written := set(map(simplify, table.cells[at].unique())) - {""}
-            ) and written <= letters:
+            written = set(map(simplify, table.cells[at].unique())) - {""}
+            if written and written <= letters:
                 plain = named or simple in ("", "dir", "direction", "ref")
                 (headed if plain else adjacent)[axis] = at
     return adjacent | headed if len(adjacent | headed) == len(parts) else headed
