@@ -179,3 +179,17 @@ def test_a_seed_keeps_its_scenario(stand_in, settings, fingerprint):
     arrays += [drawn.workload, [] if drawn.price is None else drawn.price]
     content = b"".join(np.round(each, 6).astype("<f8").tobytes() for each in arrays)
     assert hashlib.sha256(content).hexdigest()[:12] == fingerprint
+
+
+@pytest.mark.parametrize("name", ["count", "required", "position", "step", "time", "users"])
+@pytest.mark.parametrize("picked", [False, True])
+def test_a_resource_may_be_named_like_a_later_field(name, picked, tmp_path):
+    heading, files = "amount" if picked else name, (tmp_path / "sites.csv", tmp_path / "users.csv")
+    for file, amount in zip(files, (4, 3), strict=True):
+        file.write_text(f"id,lat,lon,{heading}\na,1,1,{amount}\nb,1,1,{amount}\n")
+    picks = dict.fromkeys(("server_columns", "user_columns"), {name: heading} if picked else None)
+    result = eua.solve(eua.build_scenario(eua.read_dataset(*files, resources=[name], **picks)))
+    assert (result.allocated, result.hired, result.instance.resources) == (2, 2, (name,))
+    eua.write_result(result, tmp_path / "instance.zip")
+    again = eua.build_scenario(eua.read_dataset(tmp_path / "instance.zip"))
+    assert again.workload.tolist() == [[3], [3]] and again.counts is None

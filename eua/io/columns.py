@@ -13,6 +13,7 @@ from eua.io.headings.meaning import Meaning, kind_of, meaning_of
 from eua.io.headings.sixtieths import named_parts
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
+from eua.scenarios.dataset import APART
 
 COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
@@ -49,6 +50,7 @@ def match_columns(
 ) -> dict[str, Column]:
     """A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none."""
     fields = fields_of(role, resources)
+    picks = {field + APART * (field + APART in fields): pick for field, pick in picks.items()}
     picks = {
         field if field in fields else _ALIASES.get(field, field): pick
         for field, pick in picks.items()

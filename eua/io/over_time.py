@@ -13,7 +13,7 @@ from eua.io.formats.table import USERS, Table
 from eua.io.headings.meaning import Meaning
 from eua.io.points import Reading, read_points, texts
 from eua.io.values.times import ORDERS, read_steps
-from eua.scenarios.dataset import Steps
+from eua.scenarios.dataset import APART, Steps
 from eua.words import count
 
 
@@ -26,6 +26,8 @@ def read_users(
     step: str | None = None,
 ) -> tuple[Reading, Steps | None]:
     """A `time` column counts if that is asked for, or if the same ids come back at other times."""
+    if f"time{APART}" in resources and not over_time:
+        return read_points(table, USERS, resources, picks, crs), None
     asked = over_time or step is not None or bool(picks.get("time"))
     time, order = _time_column(table, picks, asked)
     picks = {field: pick for field, pick in picks.items() if field != "time"}

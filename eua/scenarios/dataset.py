@@ -15,6 +15,8 @@ from eua.model.links import Links
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
 _MOST_SCATTERED = 50_000
+APART = " "
+"""Ends the column of a resource that is named like a field, such as `count`, to tell them apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +100,8 @@ class Dataset:
         for points in points_of(self):
             digest.update(b"\0")
             if points is not None:
-                digest.update("\0".join([*points.ids, *points.amounts]).encode())
+                columns = (name.removesuffix(APART) for name in points.amounts)
+                digest.update("\0".join([*points.ids, *columns]).encode())
                 for numbers in (points.positions, *points.amounts.values()):
                     digest.update(numbers.astype("<f8").tobytes())
         if self.links is not None:

@@ -15,6 +15,7 @@ from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
 from eua.scenarios.dataset import (
+    APART,
     USERS_PER_SITE,
     Dataset,
     Points,
@@ -93,7 +94,7 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
         counts=counts,
         required=sites.ids[required].tolist(),
         links=dataset.links and replace(dataset.links, pairs=coverage),
-        resources=resources,
+        resources=tuple(name.removesuffix(APART) for name in resources),
         dataset=dataset.name,
         currency=dataset.currency,
         notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
