@@ -26,7 +26,7 @@ def read_users(
     step: str | None = None,
 ) -> tuple[Reading, Steps | None]:
     """A `time` column counts if that is asked for, or if the same ids come back at other times."""
-    if f"time{APART}" in resources and not over_time:
+    if f"time{APART}" in resources and not over_time and step is None:
         return read_points(table, USERS, resources, picks, crs), None
     asked = over_time or step is not None or bool(picks.get("time"))
     time, order = _time_column(table, picks, asked)

@@ -143,6 +143,11 @@ def test_doubtful_times_are_refused(times, message):
         at_times(*times)
 
 
+def test_a_step_is_not_ignored_beside_a_resource_called_time():
+    users = named("id,time,lon,lat\na,1,0,0\nb,7,0,0\n", "users.csv")
+    assert eua.read_dataset(users=users, resources=["time"], step="5").steps.times == ("0", "5")
+
+
 def test_binning_keeps_each_users_last_fix():
     fixes = "id,time,lon,lat\na,08:04,0.002,0\na,08:01,0.001,0\na,08:05,0.003,0\n"
     period = period_of(fixes, step="5min")
