@@ -95,10 +95,9 @@ def match_columns(
 
 def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Column | None:
     """A whole column of decimals if there is one, else the degrees beside minutes and seconds."""
-    parts = named_parts(header, axis)
+    if not (parts := named_parts(header, axis)):
+        return found_column(table, role, axis, header, False)
     others = ["" if at in parts else heading for at, heading in enumerate(header)]
-    if not parts:
-        return found_column(table, role, axis, others, False)
     whole = [
         Column(at, each.meaning)
         for at, each in matching.best_matches(others, axis, role.noun).items()

@@ -154,6 +154,10 @@ class Problem:
     def room_left(self, plan: Plan) -> Ints:
         return room_left(self.capacity, self.demand, plan)
 
+    def relied_on(self, choices: int) -> Mask:
+        """The servers of the users who have at most this many."""
+        return self.pairs.where((self.pairs.per_user <= choices)[self.pairs.user]).per_server > 0
+
     def in_range(self, plan: Plan) -> Plan:
         """The parts of it that are on usable pairs."""
         usable = Plan(self.pairs.user, self.pairs.server, np.ones(len(self.pairs), np.int64))

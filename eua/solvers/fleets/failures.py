@@ -33,8 +33,7 @@ class Survival:
         problem = plain.problem
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
-        few = problem.pairs.where((problem.pairs.per_user <= 2)[problem.pairs.user])
-        self._essential = few.per_server > 0
+        self._essential = problem.relied_on(2)
         self._unpooled_cost = int(problem.cost @ self._essential)  # in the parts not yet come to
         self._plan: Plan | None = Plan.empty()
         self._n_parts = 1

@@ -114,8 +114,7 @@ class Flowing(Situation):
         """One situation for each server down. Those that need lose nobody share this reduction."""
         problem = self.problem
         situations = [Flowing(problem, self.network, down) for down in range(problem.n_servers)]
-        sole = problem.pairs.where((problem.pairs.per_user == 1)[problem.pairs.user]).per_server > 0
-        doubtful = np.flatnonzero(~self._reduced[1] & ~sole)
+        doubtful = np.flatnonzero(~self._reduced[1] & ~problem.relied_on(1))
         untested = [doubtful] if len(doubtful) else []
         while untested:  # many can be shown to be harmless by one flow without them all
             clock.tick()

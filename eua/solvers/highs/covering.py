@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from eua.arrays import Floats, Ints, Mask
+from eua.solvers.highs.linear import add_rows
 from eua.solvers.search import SolverFailure
 
 _Status = highspy.HighsModelStatus
@@ -41,11 +42,7 @@ class Covering:
         self._highs.changeColsCost(len(cost), self._columns, cost.astype(float))
 
     def add_rows(self, rows: Floats) -> None:
-        count, matrix = len(rows), csr_array(rows)
-        limits = np.ones(count), np.full(count, np.inf)
-        self._highs.addRows(
-            count, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        add_rows(self._highs, csr_array(rows), 1, np.inf)
 
     def drop_rows(self, dropped: Mask) -> None:
         places = np.flatnonzero(dropped).astype(np.int32)

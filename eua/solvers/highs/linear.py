@@ -9,6 +9,12 @@ from eua.solvers.highs import runner
 from eua.solvers.search import Clock, SolverFailure
 
 
+def add_rows(highs: highspy.Highs, matrix: csr_array, least: float, most: float) -> None:
+    rows = matrix.shape[0]
+    limits = np.full(rows, float(least)), np.full(rows, float(most))
+    highs.addRows(rows, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+
+
 class Growing:
     """Maximise `weights @ x` for `0 <= x <= upper`, under rows `matrix @ x <= most`."""
 
@@ -19,11 +25,7 @@ class Growing:
         self._highs.changeColsCost(len(upper), np.arange(len(upper), dtype=np.int32), -weights)
 
     def add_rows(self, matrix: csr_array, most: float) -> None:
-        rows = matrix.shape[0]
-        limits = np.full(rows, -np.inf), np.full(rows, float(most))
-        self._highs.addRows(
-            rows, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        add_rows(self._highs, matrix, -np.inf, most)
 
     def set_first_limit(self, most: float) -> None:
         self._highs.changeRowBounds(0, -np.inf, most)
