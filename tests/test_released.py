@@ -41,6 +41,25 @@ SIGNATURES = {
     "user_table": "result",
     "write_result": "result path * settings=None",
 }
+# What the second release added to those, and its new names.
+SECOND_SIGNATURES = {
+    "Dataset": "* name sites users currency='' account=() links=None steps=None price_hint=''",
+    "Instance": "* server_positions radius_m capacity user_positions workload resources"
+    " currency='' counts=None required=() links=None",
+    "Result": "* instance solver assignment extra_servers=None survive_failure=False"
+    " mean_link_bound=None fewest_servers=None spare=() avoidable_loss=0 worst_loss=None"
+    " failure='' parts=None",
+    "Settings": "* recipe='stated'",
+    "Timeline": "* times hours results policy seconds interrupted=False timed_out=False failure=''",
+    "build_period": "dataset settings=None",
+    "link_curve": "instance * extra_servers=None time_limit=60.0 stop=None",
+    "read_dataset": "servers=None users=None * links=None link_columns=None over_time=False"
+    " step=None",
+    "solve": "instance solver='optimal' * extra_servers=None survive_failure=False",
+    "synthetic_day": "melbourne seed",
+    "timeline": "period solver='optimal' * policy='fixed' objective='servers' time_limit=60.0"
+    " seed=0 progress=None stop=None",
+}
 SCENARIO_FLAGS = (
     "servers users resources server-column user-column crs encoding user-count server-percent"
     " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
@@ -52,33 +71,49 @@ FLAGS = {
     "fragility": f"{SCENARIO_FLAGS} out without json",
     "experiment": f"{SCENARIO_FLAGS} set vary out runs solver jobs scheduler",
 }
+INSTANCE_FLAGS = f"{SCENARIO_FLAGS} links link-column recipe out without require max-link json"
+SECOND_FLAGS = {
+    "dashboard": "servers users links resources server-column user-column link-column crs"
+    " encoding step",
+    "solve": f"{INSTANCE_FLAGS} extra-servers survive-failure",
+    "curve": INSTANCE_FLAGS,
+    "link-curve": f"{INSTANCE_FLAGS} extra-servers",
+    "fragility": INSTANCE_FLAGS,
+    "timeline": f"{INSTANCE_FLAGS} policy solver objective step",
+    "experiment": "links link-column recipe",
+}
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
     **{"workload": "", "time_limit": 10, "idle": False, "selected": "", "versus": "greedy"},
     **{"price": 0.5, "question": "budget", "max_servers": 0, "without": [], "set": "1"},
     **{"runs": 3, "vary": "radius", "values": ""},
+    **{"recipe": "stated", "coverage": "hired", "extra_servers": 2, "require": []},
+    **{"max_link": 0, "safe": False, "policy": "fixed"},
 }
 URL_CHOICES = {
     "solver": "optimal mcf greedy random ilp",
-    "question": "budget prices outage fragility",
+    "question": "budget prices outage fragility links",
+    "recipe": "stated sample",
+    "coverage": "hired none all",
+    "policy": "fixed elastic",
     "set": "1 2 3 custom",
-    "vary": "radius user_count server_percent capacity_percent capacity_spread uneven mixed",
+    "vary": "radius user_count server_percent capacity_percent capacity_spread uneven mixed recipe",
 }
 SMALL = line([(0, 100, 2), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2])
 
 
 def test_public_names():
-    assert {*SIGNATURES, *ERRORS.split()} <= set(eua.__all__)
+    assert {*SIGNATURES, *SECOND_SIGNATURES, *ERRORS.split()} <= set(eua.__all__)
     assert issubclass(eua.InputError, ValueError)
     assert issubclass(eua.InputError, eua.EuaError)
     assert issubclass(eua.InfeasibleError, eua.EuaError)
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_arguments_keep_their_names_places_and_defaults(name):
+@pytest.mark.parametrize(("name", "released"), [*SIGNATURES.items(), *SECOND_SIGNATURES.items()])
+def test_arguments_keep_their_names_places_and_defaults(name, released):
     now = inspect.signature(getattr(eua, name)).parameters
-    placed, _, named = (part.split() for part in SIGNATURES[name].partition("*"))
+    placed, _, named = (part.split() for part in released.partition("*"))
     then = dict(entry.partition("=")[::2] for entry in placed + named)
     by_place = [key for key, each in now.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
     assert by_place[: len(placed)] == list(then)[: len(placed)]
@@ -94,6 +129,14 @@ def test_attributes(stand_in):
         (stand_in, "sites users name resources notes synthetic checksum"),
         (SMALL, "n_users n_servers coverage without"),
         (SMALL.coverage, "user server metres servers_of metres_of"),
+        (stand_in, "currency"),
+        (SMALL, "n_people counts required links currency requiring within"),
+        (
+            result,
+            "mean_distance_bound_m mean_latency_ms mean_latency_bound_ms extra_servers"
+            " fewest_servers survive_failure spare unprotected worst_loss avoidable_loss"
+            " avoidable_loss_bound failure",
+        ),
         (eua.Sweep.paper(1, seed=2), "setting values base name"),
         (
             result,
@@ -107,11 +150,11 @@ def test_attributes(stand_in):
     assert (eua.Settings().radius_min_m, eua.Settings().radius_max_m) == (450, 750)
 
 
-@pytest.mark.parametrize("command", FLAGS)
-def test_flags(command, capsys):
+@pytest.mark.parametrize(("command", "flags"), [*FLAGS.items(), *SECOND_FLAGS.items()])
+def test_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
-    assert set(FLAGS[command].split()) <= set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
+    assert set(flags.split()) <= set(re.findall(r"--([a-z-]+)", capsys.readouterr().out))
 
 
 @pytest.mark.parametrize(
@@ -122,6 +165,10 @@ def test_flags(command, capsys):
         ({"objective": "cost"}, {"objective": "cost", "cost": 1, "cost_bound": 1}),
         ({"objective": "cost"}, {"hired_bound": None}),
         ({"previous": {"u1": "gone"}}, {"moved": 1, "moved_bound": 1}),
+        ({}, {"mean_distance_bound_m": 0}),
+        ({"extra_servers": 0}, {"extra_servers": 0, "fewest_servers": 1, "hired_bound": 1}),
+        ({"survive_failure": True}, {"survive_failure": True, "hired": 2, "spare": 1}),
+        ({"survive_failure": True}, {"hired": 2, "worst_loss": 1, "avoidable_loss": 0}),
     ],
 )
 def test_json_keys(options, more):
@@ -144,6 +191,11 @@ def test_table_columns():
             "server_id name hired users utilisation binding_resource radius_m price cpu_load"
             " cpu_capacity geometry",
         ),
+        (
+            eua.link_curve(SMALL),
+            "extra_servers hired allocated mean_distance_m mean_distance_bound_m p95_distance_m"
+            " optimal",
+        ),
         (eua.budget_curve(SMALL), "max_servers allocated allocated_bound hired optimal"),
         (
             eua.fragility(result),
@@ -153,13 +205,28 @@ def test_table_columns():
         assert [name for name in table if name in columns.split()] == columns.split()
 
 
+def test_a_timeline_keeps_its_figures_and_its_file(tmp_path):
+    files = (ROOT / "data/examples" / name for name in ("servers.csv", "day.csv"))
+    period = eua.build_period(eua.read_dataset(*files), eua.Settings(draw_prices=True))
+    plan = eua.timeline(period, objective="cost")
+    keys = (
+        "solver policy dataset steps servers seconds users allocated allocated_bound peak_hired"
+        " server_steps server_steps_bound handovers optimal cost cost_bound"
+    )
+    assert all(plan.to_dict()[key] == getattr(plan, key) for key in keys.split())
+    assert plan.summary() and len(plan.results) == len(plan.times)
+    eua.write_result(plan, tmp_path / "day.csv")
+    header = (tmp_path / "day.csv").read_text(encoding="utf-8-sig").splitlines()[0]
+    assert header == "time,user_id,server_id,distance_m,reason"
+
+
 def test_url_parameters_and_paths(stand_in):
     known = parameters(stand_in)
     assert {name: known[name].default for name in URL_DEFAULTS} == URL_DEFAULTS
     for name, choices in URL_CHOICES.items():
         assert list(map(known[name].parse, choices.split())) == choices.split()
     paths = re.findall(r'url_path="(.*?)"', (ROOT / "eua/dashboard/__init__.py").read_text())
-    assert {"compare", "what-if", "experiments", "data", "how-it-works"} <= set(paths)
+    assert {"compare", "what-if", "experiments", "data", "how-it-works", "over-time"} <= set(paths)
 
 
 @pytest.mark.parametrize(
@@ -171,6 +238,7 @@ def test_url_parameters_and_paths(stand_in):
             {"mixed": True, "draw_prices": True, "radius_min_m": 100, "radius_max_m": 200},
             "f3938dbaa96a",
         ),
+        ({"recipe": "sample", "seed": 3}, "2ad560c7c789"),
     ],
 )
 def test_a_seed_keeps_its_scenario(stand_in, settings, fingerprint):
