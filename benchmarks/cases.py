@@ -79,7 +79,7 @@ def row(name: str, options: argparse.Namespace) -> list[object]:
         duration(ours["seconds"]),
         ours["megabytes"],
         *(
-            answer(each) + f", proven in {duration(each['seconds'])}" * each["optimal"]
+            answer(each) + (f", proven in {duration(each['seconds'])}" if each["optimal"] else "")
             for each in peers
         ),
         *map(answer, heuristics),

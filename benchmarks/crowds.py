@@ -28,7 +28,7 @@ def planning_case(name: str) -> eua.Instance:
 def beside_spopt(name: str, instance: eua.Instance, budget: int, python: str) -> list[str]:
     ours = eua.solve(instance, max_servers=budget or None, time_limit=_SECONDS, shorten=False)
     lengths = np.full((instance.n_users, instance.n_servers), _FAR)
-    lengths[instance.coverage.user, instance.coverage.server] = instance.coverage.metres
+    lengths[instance.coverage.user, instance.coverage.server] = instance.coverage.length
     with tempfile.TemporaryDirectory() as folder:
         path, rows = Path(folder, "arrays.npz"), instance.people > 0
         np.savez(path, lengths=lengths[rows], people=instance.people[rows])

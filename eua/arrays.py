@@ -3,7 +3,7 @@
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Ints: TypeAlias = NDArray[Any]  # of any signed width: the sparse arrays are 32-bit
 Floats: TypeAlias = NDArray[np.float64]
@@ -54,3 +54,9 @@ def positions_in(chosen: Ints, count: int) -> Ints:
     position = np.full(count, CLOUD)
     position[chosen] = np.arange(len(chosen))
     return position
+
+
+def first_true(mask: ArrayLike) -> int | None:
+    """The position of the first true value, if there is one."""
+    values = np.asarray(mask, dtype=bool)
+    return int(values.argmax()) if values.any() else None

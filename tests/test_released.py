@@ -258,6 +258,7 @@ def test_a_resource_may_be_named_like_a_later_field(name, picked, tmp_path):
     picks = dict.fromkeys(("server_columns", "user_columns"), {name: heading} if picked else None)
     result = eua.solve(eua.build_scenario(eua.read_dataset(*files, resources=[name], **picks)))
     assert (result.allocated, result.hired, result.instance.resources) == (2, 2, (name,))
+    assert eua.read_dataset(*files, resources=[name], **picks).resources == (name,)
     eua.write_result(result, tmp_path / "instance.zip")
     again = eua.build_scenario(eua.read_dataset(tmp_path / "instance.zip"))
     assert again.workload.tolist() == [[3], [3]] and again.counts is None

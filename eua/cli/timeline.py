@@ -53,4 +53,5 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _status(server_steps: int, bound: int) -> str:
-    return f"{server_steps:,} server-steps" + f" (at least {bound:,})" * bool(bound)
+    so_far = f"{server_steps:,} server-steps"
+    return f"{so_far} (at least {bound:,})" if bound else so_far

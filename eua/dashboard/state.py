@@ -40,9 +40,11 @@ def start(dataset: Dataset) -> list[str]:
 def _read_link(dataset: Dataset, known: dict[str, Parameter]) -> list[str]:
     session, source = st.session_state, st.query_params.get("data")
     problems = [_SOURCES[source]] if source in _SOURCES and source != _source(dataset) else []
-    for name in (name for name in known if name in st.query_params):
-        session[name], problem = _read(name, known[name])
-        problems += [problem] if problem else []
+    for name in known:
+        if name in st.query_params:
+            session[name], problem = _read(name, known[name])
+            if problem:
+                problems.append(problem)
     for name, radius in zip(_RADII, RADII[session["recipe"]], strict=True):
         if name not in st.query_params:
             session[name] = radius

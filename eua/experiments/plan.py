@@ -17,8 +17,9 @@ from eua.scenarios.dataset import (
     PAPER_USER_COUNT,
     Dataset,
     default_user_count,
-    gives,
+    gives_capacities,
     gives_coverage,
+    gives_workloads,
     people_in,
 )
 from eua.scenarios.draw import build_scenario
@@ -157,9 +158,9 @@ class Plan:
                 )
         fixed = {
             ("radius",): gives_coverage(data),
-            ("capacity", "uneven"): gives(data.sites, *data.resources),
-            ("workload", "mixed"): gives(data.users, *data.resources),
-            ("recipe",): gives_coverage(data) and gives(data.sites, *data.resources),
+            ("capacity", "uneven"): gives_capacities(data),
+            ("workload", "mixed"): gives_workloads(data),
+            ("recipe",): gives_coverage(data) and gives_capacities(data),
         }
         if any(given and sweep.setting.startswith(settings) for settings, given in fixed.items()):
             raise InputError(

@@ -80,8 +80,8 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
 def _refuse_other_sweeps(folder: Path, plan: Plan) -> None:
     remedy = "choose another folder"
     if not (folder / MANIFEST).exists():
-        for path in (path for pattern in _OUTPUTS for path in folder.glob(pattern)):
-            raise InputError(f"{folder}: it holds {path.name} from something else; {remedy}")
+        if found := [path for pattern in _OUTPUTS for path in folder.glob(pattern)]:
+            raise InputError(f"{folder}: it holds {found[0].name} from something else; {remedy}")
         return
     try:
         stored: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())

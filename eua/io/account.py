@@ -15,7 +15,9 @@ from eua.words import count, some
 
 def what_was_read(reading: Reading) -> list[str]:
     table, role = reading.table, reading.role
-    read = ["the geometry"] * (table.points is not None and "position" not in reading.columns)
+    read = []
+    if table.points is not None and "position" not in reading.columns:
+        read.append("the geometry")
     for field, column in reading.columns.items():
         places = [column.at, *reading.positions.also.get(field, ())]
         headings, name = [table.header[at] for at in places], spoken(field, role)

@@ -13,7 +13,7 @@ from eua.io.headings.meaning import Meaning, kind_of, meaning_of
 from eua.io.headings.sixtieths import named_parts
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
-from eua.scenarios.dataset import APART
+from eua.scenarios.dataset import column_of, resource_in
 
 COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
@@ -37,7 +37,7 @@ def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
 def spoken(field: str, role: Role) -> str:
     """A field as people know it, and as they may pick it."""
     plain = "capacity" if role is SITES else "demand"
-    return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, field)
+    return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, resource_in(field))
 
 
 def way_out(field: str, role: Role, column: str = "") -> str:
@@ -50,11 +50,7 @@ def match_columns(
 ) -> dict[str, Column]:
     """A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none."""
     fields = fields_of(role, resources)
-    picks = {field + APART * (field + APART in fields): pick for field, pick in picks.items()}
-    picks = {
-        field if field in fields else _ALIASES.get(field, field): pick
-        for field, pick in picks.items()
-    }
+    picks = {_picked_field(name, fields): pick for name, pick in picks.items()}
     if unknown := [field for field in picks if field not in fields]:
         known = ", ".join(spoken(field, role) for field in fields)
         raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
@@ -67,7 +63,9 @@ def match_columns(
             for field in fields
             if field not in PLACES or field in matched.keys() & {"position"}
         ]
-    for field in (field for field in fields if field not in picks):
+    for field in fields:
+        if field in picks:
+            continue
         if field == "position" and (
             matched.keys() >= {*COORDINATES} or _pair_up(table, matched, picks)
         ):
@@ -91,6 +89,12 @@ def match_columns(
         found = other_id(table, role, {column.at for column in matched.values()})
         matched |= {"id": found} if found else {}
     return {field: matched[field] for field in fields if field in matched}
+
+
+def _picked_field(name: str, fields: list[str]) -> str:
+    if column_of(name) in fields:
+        return column_of(name)
+    return name if name in fields else _ALIASES.get(name, name)
 
 
 def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Column | None:
@@ -169,7 +173,9 @@ def other_id(
     """The first `*_id` column that tells the rows apart, unless it refers to the other file."""
     foreign = OWNERS["users" if role is SITES else "sites"]
     places = sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id")
-    for at in (at for at in places if at not in taken):
+    for at in places:
+        if at in taken:
+            continue
         words = [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
         if words and "id" in (words[0], words[-1]) and foreign.isdisjoint(words):
             cells = table.cells[at].str.strip()

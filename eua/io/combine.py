@@ -16,7 +16,7 @@ from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_R
 from eua.io.links import read_links
 from eua.io.points import Reading
 from eua.model.coverage import nearest_metres
-from eua.scenarios.dataset import Dataset, Steps
+from eua.scenarios.dataset import Dataset, Steps, resource_in
 from eua.words import distance
 
 _FAR_M = 200_000
@@ -42,7 +42,10 @@ def combine(
     offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
     for name in named:
         if name not in offered + needed:
-            raise InputError(f"{given[0].table.name}: no column for the resource {name!r}; add one")
+            wanted = resource_in(name)
+            raise InputError(
+                f"{given[0].table.name}: no column for the resource {wanted!r}; add one"
+            )
     linked = None
     if links is not None:
         if not (sites and users):
@@ -76,7 +79,7 @@ def combine(
         name=" + ".join(dict.fromkeys(PurePath(reading.table.name).name for reading in given)),
         sites=sites.frame if sites else None,
         users=users.frame if users else None,
-        resources=tuple(needed or offered),
+        resources=tuple(map(resource_in, needed or offered)),
         notes=tuple(map(brief, notes)),
         account=tuple(brief(each[0]) for each in accounts),
         links=linked,

@@ -60,7 +60,7 @@ def open_instance_zip(file: File) -> InstanceZip:
     name = PurePath(source.name).name
     note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
     resources = flags["--resources"].split(",") if "--resources" in flags else None
-    return InstanceZip(name, files, resources, note.replace("previous.csv", name) * bool(others))
+    return InstanceZip(name, files, resources, note.replace("previous.csv", name) if others else "")
 
 
 def _member(archive: zipfile.ZipFile, name: str) -> io.BytesIO:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Ints
+from eua.arrays import Ints, first_true
 from eua.errors import InputError
 from eua.io.columns import Column, found_column, listed, picked_column, way_out
 from eua.io.formats.table import LINKS, Table
@@ -69,7 +69,7 @@ def read_links(
     pairs = pairs.among(person, np.arange(pairs.n_servers))
     if field is None:
         places = users.positions.points[pairs.user], sites.positions.points[pairs.server]
-        pairs = replace(pairs, metres=geodesic_metres(*places))
+        pairs = replace(pairs, length=geodesic_metres(*places))
     return Links(pairs, _GAUGES[field or "distance"], unit), notes
 
 
@@ -121,9 +121,9 @@ def _long(table: Table, columns: dict[str, Column], ids: tuple[pd.Index, pd.Inde
         for at, known, noun in zip((first, second), ids, ("user", "site"), strict=True)
     )
     keys = pd.Series(pair_keys(*ends))
-    for row in np.flatnonzero(keys.duplicated())[:1]:
+    if (row := first_true(keys.duplicated())) is not None:
         earlier = table.cells.index[np.argmax(keys == keys[row])]
-        raise table.error(int(row), first, f"this pair is also in row {earlier}; keep one of them")
+        raise table.error(row, first, f"this pair is also in row {earlier}; keep one of them")
     linked = np.ones(len(keys), dtype=bool)
     for field in columns.keys() & _GAUGES.keys():
         linked = ~table.cells[columns[field].at].str.strip().str.lower().isin(_NO_LINK).to_numpy()
@@ -169,7 +169,8 @@ def _matrix(table: Table, ids: tuple[pd.Index, pd.Index], picks: Mapping[str, st
     rows = _indices(table, down, known[0], nouns[0], 0)
     columns = _indices(table, across, known[1], nouns[1], None)
     for edge in (down, across):
-        for repeated in edge[edge.duplicated()].head(1):
+        if edge.duplicated().any():
+            repeated = edge[edge.duplicated()].iloc[0]
             raise InputError(f"{table.name}: {repeated!r} is on its edge twice; keep one of them")
     grid = table.cells.iloc[:, 1:].loc[:, named].to_numpy(dtype=object)
     cells = pd.Series(grid.ravel(), dtype=str).str.strip()
@@ -246,7 +247,7 @@ def _share(names: pd.Series, known: pd.Index) -> float:
 def _indices(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int | None) -> Ints:
     """`at` is the column that holds the names, or None for the header."""
     found: Ints = known.get_indexer(names)
-    for row in np.flatnonzero(found < 0)[:1]:
+    if (row := first_true(found < 0)) is not None:
         name = names.iloc[row]
         alike = known[
             known.str.removesuffix(".0").str.lstrip("0") == name.removesuffix(".0").lstrip("0")
@@ -261,6 +262,6 @@ def _indices(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int
         raise (
             InputError(f"{table.name}, header: {problem}")
             if at is None
-            else table.error(int(row), at, problem)
+            else table.error(row, at, problem)
         )
     return found

@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eua.arrays import Ints
+from eua.arrays import Ints, first_true
 from eua.errors import InputError
 from eua.io.columns import Column, found_column, listed, other_id, picked_column, way_out
 from eua.io.formats.table import USERS, Table
 from eua.io.headings.meaning import Meaning
 from eua.io.points import Reading, read_points, texts
 from eua.io.values.times import ORDERS, read_steps
-from eua.scenarios.dataset import APART, Steps
+from eua.scenarios.dataset import Steps, column_of
 from eua.words import count
 
 
@@ -26,7 +26,7 @@ def read_users(
     step: str | None = None,
 ) -> tuple[Reading, Steps | None]:
     """A `time` column counts if that is asked for, or if the same ids come back at other times."""
-    if f"time{APART}" in resources and not over_time and step is None:
+    if column_of("time") in resources and not over_time and step is None:
         return read_points(table, USERS, resources, picks, crs), None
     asked = over_time or step is not None or bool(picks.get("time"))
     time, order = _time_column(table, picks, asked)
@@ -103,11 +103,12 @@ def _id_column(
 def _one_row_a_step(
     table: Table, frame: pd.DataFrame, exact: np.ndarray, ids: int, *, binned: bool
 ) -> Ints:
-    for row in np.flatnonzero(frame["id"] == "")[:1]:
-        raise table.error(int(row), ids, "the id is missing; give every row one")
+    if (row := first_true(frame["id"] == "")) is not None:
+        raise table.error(row, ids, "the id is missing; give every row one")
     in_order = frame[["step", "id"]].iloc[np.argsort(exact, kind="stable")]
     earlier = in_order.duplicated(keep="last")
-    for row in in_order.index[in_order.duplicated()][: int(not binned)]:
+    if earlier.any() and not binned:
+        row = in_order.index[in_order.duplicated()][0]
         raise table.error(
             row,
             ids,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Floats, Ints, Mask
+from eua.arrays import Floats, Ints, Mask, first_true
 from eua.errors import InputError
 from eua.io.columns import COORDINATES, Column, match_columns, way_out
 from eua.io.formats.table import SITES, Role, Table
@@ -112,9 +112,9 @@ def _whole_people(table: Table, counts: Floats) -> Ints:
 
 def _flags(table: Table, role: Role, column: int) -> Mask:
     cells = table.cells[column].str.strip().str.lower().str.removesuffix(".0")
-    for row in np.flatnonzero(~cells.isin(_YES + _NO))[:1]:
+    if (row := first_true(~cells.isin(_YES + _NO))) is not None:
         problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
-        raise table.error(int(row), column, f"{problem} ({way_out('required', role)})")
+        raise table.error(row, column, f"{problem} ({way_out('required', role)})")
     return cells.isin(_YES).to_numpy()
 
 
@@ -125,10 +125,10 @@ def texts(table: Table, column: int) -> pd.Series:
 
 def unique_ids(table: Table, column: int, otherwise: str = "") -> pd.Series:
     ids, otherwise = texts(table, column), otherwise and f", {otherwise}"
-    for row in np.flatnonzero(ids == "")[:1]:
-        raise table.error(int(row), column, f"the id is missing; give every row one{otherwise}")
-    for row in np.flatnonzero(ids.duplicated())[:1]:
+    if (row := first_true(ids == "")) is not None:
+        raise table.error(row, column, f"the id is missing; give every row one{otherwise}")
+    if (row := first_true(ids.duplicated())) is not None:
         first = f"{table.row_word} {table.cells.index[np.argmax(ids == ids[row])]}"
         problem = f"duplicate id {ids[row][:40]!r}, also in {first}; give each its own{otherwise}"
-        raise table.error(int(row), column, problem)
+        raise table.error(row, column, problem)
     return ids

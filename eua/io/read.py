@@ -19,9 +19,8 @@ from eua.io.instance_zip import is_instance_zip, open_instance_zip
 from eua.io.over_time import read_users
 from eua.io.points import read_points, texts, unique_ids
 from eua.io.values.amounts import read_amounts
-from eua.scenarios.dataset import APART, Dataset
+from eua.scenarios.dataset import Dataset, column_of
 
-_MAY_BE_RESOURCES = {"count", "required", "position", "step", "time"}
 _ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
 
 
@@ -128,10 +127,11 @@ def _shares(table: Table, user: int, server: int, count: int) -> dict[str, dict[
 
 
 def resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:
+    """As their columns are called."""
     if not resources:
         return KNOWN_RESOURCES
     names = tuple(dict.fromkeys([resources] if isinstance(resources, str) else resources))
     for name in names:
-        if name in {*fields_of(SITES, ()), "geometry"} - _MAY_BE_RESOURCES or not simplify(name):
+        if column_of(name) in {*fields_of(SITES, ()), "geometry"} or not simplify(name):
             raise InputError(f"{name!r} cannot be a resource; name a column of amounts")
-    return tuple(name + APART * (name in _MAY_BE_RESOURCES) for name in names)
+    return tuple(map(column_of, names))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Floats, Ints, Mask
+from eua.arrays import CLOUD, Floats, Ints, Mask, first_true
 from eua.errors import InfeasibleError
 from eua.model.amounts import room_left
 from eua.model.coverage import geodesic_metres
@@ -34,7 +34,7 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
 def check_counts(instance: Instance, plan: Plan) -> None:
     if (plan.count <= 0).any() or (plan.user < 0).any() or (plan.server < 0).any():
         raise InfeasibleError("a part of a row has no people, or no user or server")
-    for user in np.flatnonzero(plan.per_user(instance.n_users) > instance.people)[:1]:
+    if (user := first_true(plan.per_user(instance.n_users) > instance.people)) is not None:
         raise InfeasibleError(f"more of {instance.user_ids[user]!r} are served than there are")
 
 
@@ -44,15 +44,15 @@ def checked_lengths(instance: Instance, plan: Plan) -> Floats:
     if instance.links is not None:
         table = instance.links.pairs
         keys = pair_keys(table.user, table.server)
-        lengths = look_up(keys, table.metres, pair_keys(users, servers), np.nan)
-        for part in np.flatnonzero(np.isnan(lengths))[:1]:
+        lengths = look_up(keys, table.length, pair_keys(users, servers), np.nan)
+        if (part := first_true(np.isnan(lengths))) is not None:
             raise InfeasibleError(
                 f"user {instance.user_ids[users[part]]!r} has no link to server "
                 f"{instance.server_ids[servers[part]]!r}"
             )
         return lengths
     metres = geodesic_metres(instance.user_positions[users], instance.server_positions[servers])
-    for part in np.flatnonzero(metres > instance.radius_m[servers])[:1]:
+    if (part := first_true(metres > instance.radius_m[servers])) is not None:
         user, server = users[part], servers[part]
         raise InfeasibleError(
             f"user {instance.user_ids[user]!r} is {metres[part]:,.1f} m from server "
@@ -64,7 +64,8 @@ def checked_lengths(instance: Instance, plan: Plan) -> Floats:
 def checked_room(instance: Instance, plan: Plan) -> Ints:
     """Each server's spare whole units, if all are within capacity."""
     room = room_left(instance.amounts.capacity, instance.amounts.demand, plan)
-    for server, resource in np.argwhere(room < 0)[:1]:
+    if (room < 0).any():
+        server, resource = np.argwhere(room < 0)[0]
         own = plan.where(plan.server == server)
         raise InfeasibleError(
             f"server {instance.server_ids[server]!r} carries "

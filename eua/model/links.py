@@ -44,4 +44,4 @@ class Links:
     def within(self, longest: float) -> Links:
         """`longest` is in the table's own unit."""
         limit = float(f"{longest * self.table_unit[1]:.15g}")
-        return replace(self, pairs=self.pairs.where(self.pairs.metres <= limit))
+        return replace(self, pairs=self.pairs.where(self.pairs.length <= limit))

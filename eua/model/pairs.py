@@ -12,19 +12,19 @@ from eua.arrays import Floats, Ints, Mask, spans, starts_of
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Parallel arrays, sorted by user. With latencies, `metres` holds those."""
+    """Parallel arrays, sorted by user. A `length` is in metres, or milliseconds for latencies."""
 
     user: Ints
     server: Ints
-    metres: Floats
+    length: Floats
     n_users: int
     n_servers: int
 
     @classmethod
-    def sorted(cls, user: Ints, server: Ints, metres: Floats, shape: tuple[int, int]) -> Pairs:
+    def sorted(cls, user: Ints, server: Ints, length: Floats, shape: tuple[int, int]) -> Pairs:
         order = np.lexsort((server, user))
         return cls(
-            user[order].astype(np.int32), server[order].astype(np.int32), metres[order], *shape
+            user[order].astype(np.int32), server[order].astype(np.int32), length[order], *shape
         )
 
     def __len__(self) -> int:
@@ -47,9 +47,13 @@ class Pairs:
         """The servers paired with one user."""
         return self.server[self.starts[user] : self.starts[user + 1]]
 
-    def metres_of(self, user: int) -> Floats:
-        """Distances to `servers_of(user)`, in the same order."""
-        return self.metres[self.starts[user] : self.starts[user + 1]]
+    def lengths_of(self, user: int) -> Floats:
+        """Of the links to `servers_of(user)`, in the same order."""
+        return self.length[self.starts[user] : self.starts[user + 1]]
+
+    # The released names, which are true only of distances.
+    metres = property(lambda self: self.length)
+    metres_of = lengths_of
 
     def totals(self, per_user: Ints) -> Ints:
         """For each server, the sum over its users."""
@@ -60,7 +64,7 @@ class Pairs:
             return self
         kept = np.flatnonzero(keep)
         return Pairs(
-            self.user[kept], self.server[kept], self.metres[kept], self.n_users, self.n_servers
+            self.user[kept], self.server[kept], self.length[kept], self.n_users, self.n_servers
         )
 
     def among(self, users: Ints, servers: Ints) -> Pairs:
@@ -71,4 +75,4 @@ class Pairs:
         picked = spans(self.starts[users], lengths)
         user = np.repeat(np.arange(len(users), dtype=np.int32), lengths)
         server = new_server[self.server[picked]]
-        return Pairs(user, server, self.metres[picked], len(users), len(servers)).where(server >= 0)
+        return Pairs(user, server, self.length[picked], len(users), len(servers)).where(server >= 0)

@@ -74,10 +74,8 @@ def _optimal(
         counted = request.objective == "servers"
 
         def report() -> None:
-            progress(
-                sum(int(each.sum()) for each in policy.hired),
-                (paid + sum(policy.cost_bounds)) * counted,
-            )
+            least = paid + sum(policy.cost_bounds) if counted else 0
+            progress(sum(int(each.sum()) for each in policy.hired), least)
 
         policy.on_change = report
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)

@@ -87,18 +87,23 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     instance = result.instance
     files = instance_files(instance)
     command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]
-    command += ["--links", "links.csv"] * (instance.links is not None)
-    command += ["--solver", result.solver] * (result.solver in SOLVERS)
-    command += ["--seed", str(settings.get("seed", 0))] * (result.solver == "random")
+    if instance.links is not None:
+        command += ["--links", "links.csv"]
+    if result.solver in SOLVERS:
+        command += ["--solver", result.solver]
+    if result.solver == "random":
+        command += ["--seed", str(settings.get("seed", 0))]
     for name, value in stated(result).items():
-        command += [f"--{name.replace('_', '-')}", *[str(value)] * (value is not True)]
+        flag = f"--{name.replace('_', '-')}"
+        command += [flag] if value is True else [flag, str(value)]
     if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
-    about += [f"Spare servers: {', '.join(result.spare)}"] * bool(result.spare)
+    if result.spare:
+        about.append(f"Spare servers: {', '.join(result.spare)}")
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
     return zipped(files)
 
@@ -153,7 +158,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
         links = {
             "user_id": np.array(instance.user_ids, dtype=object)[pairs.user],
             "server_id": np.array(instance.server_ids, dtype=object)[pairs.server],
-            instance.gauge.key(): pairs.metres,
+            instance.gauge.key(): pairs.length,
         }
         files["links.csv"] = to_csv(pd.DataFrame(links))
     return files

@@ -59,7 +59,8 @@ def shorter_links(fewest: Result, more: Result) -> str:
         return f"The fewest servers give a mean link of {mean}"
     cut = 1 - (more.mean_link or 0) / before
     by = f"{cut:.0%}" if cut >= 0.01 else "less than 1%"
-    return f"{count(extra, 'more server')} cut{'s' * (extra == 1)} the mean link by {by}"
+    verb = "cuts" if extra == 1 else "cut"
+    return f"{count(extra, 'more server')} {verb} the mean link by {by}"
 
 
 def price_of_safety(plain: Result, safe: Result) -> str:
@@ -68,9 +69,8 @@ def price_of_safety(plain: Result, safe: Result) -> str:
     price = count(more, "more server") if more > 0 else "No more servers"
     if safe.avoidable_loss:
         return f"{price}, and a single failure loses few whom other sites could serve"
-    return f"{price}, and no single failure loses anyone" + " who could be saved" * (
-        safe.worst_loss != 0
-    )
+    whom = "anyone" if safe.worst_loss == 0 else "anyone who could be saved"
+    return f"{price}, and no single failure loses {whom}"
 
 
 def monthly_cost(result: Result, flat_price: float) -> float:

@@ -21,7 +21,7 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
     return page(
         result,
         narrative.outcome(result),
-        f"{result.explanation} {unprotected(result) * result.survive_failure}",
+        f"{result.explanation} {unprotected(result) if result.survive_failure else ''}",
         _figures(result),
         draw_map(result, tiles=False).get_root().render(),
         {**settings, "user_count": result.instance.n_people},
@@ -100,12 +100,13 @@ def _hired_servers(result: Result) -> str:
             row.name,
             f"{row.users:,}",
             f"{row.utilisation:.0%}",
-            row.binding_resource or "spare" * (row.server_id in result.spare),
+            row.binding_resource or ("spare" if row.server_id in result.spare else ""),
         )
         for row in hired.head(_MOST_ROWS).itertuples()
     ]
     heading = count(len(hired), "hired server")
-    heading += f" (the busiest {_MOST_ROWS:,})" * (len(hired) > _MOST_ROWS)
+    if len(hired) > _MOST_ROWS:
+        heading += f" (the busiest {_MOST_ROWS:,})"
     columns = ["Server", "Name", "Users", "Used", "Fullest resource"]
     return f"<h2>{heading}</h2>{_table(columns, rows)}" if rows else ""
 

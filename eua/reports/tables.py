@@ -161,7 +161,7 @@ def cloud_totals(result: Result) -> list[tuple[str, int]]:
 def alternatives(result: Result, user: int) -> pd.DataFrame:
     """The servers that cover a user, nearest first, and whether each could take it."""
     instance = result.instance
-    servers, metres = instance.coverage.servers_of(user), instance.coverage.metres_of(user)
+    servers, lengths = instance.coverage.servers_of(user), instance.coverage.lengths_of(user)
     needed = instance.amounts.demand[user]
     states = {
         "serves this user": np.isin(servers, result.plan.server[result.plan.user == user]),
@@ -171,7 +171,7 @@ def alternatives(result: Result, user: int) -> pd.DataFrame:
     }
     table = {
         "server_id": [instance.server_ids[server] for server in servers],
-        "length": metres.round(0 if instance.gauge is DISTANCE else 2),
+        "length": lengths.round(0 if instance.gauge is DISTANCE else 2),
         "state": np.select(list(states.values()), list(states), "has room"),
     }
     return pd.DataFrame(table).sort_values("length", ignore_index=True)

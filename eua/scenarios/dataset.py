@@ -15,8 +15,19 @@ from eua.model.links import Links
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
 _MOST_SCATTERED = 50_000
-APART = " "
-"""Ends the column of a resource that is named like a field, such as `count`, to tell them apart."""
+_LATER_FIELDS = ("count", "required", "position", "step", "time")  # resources may be so named too
+_MARK = " (resource)"
+
+
+def column_of(resource: str) -> str:
+    """A resource's column in a frame, where a field of the same name may stand beside it."""
+    return resource + _MARK if resource in _LATER_FIELDS else resource
+
+
+def resource_in(column: str) -> str:
+    """The inverse of `column_of`."""
+    name = column.removesuffix(_MARK)
+    return name if name in _LATER_FIELDS else column
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,35 +37,45 @@ class Points:
     positions: Floats
     ids: np.ndarray
     names: np.ndarray
-    amounts: dict[str, Floats]  # every column of numbers, counts and flags included
+    fields: dict[str, Floats]  # those that are numbers or flags, such as `price` and `count`
+    resources: dict[str, Floats]
 
     @cached_property
     def counts(self) -> Ints | None:
-        return self.amounts["count"].astype(np.int64) if "count" in self.amounts else None
+        return self.fields["count"].astype(np.int64) if "count" in self.fields else None
 
     @cached_property
     def step(self) -> Ints:
-        return self.amounts.get("step", np.zeros(len(self.ids))).astype(np.int64)
+        return self.fields.get("step", np.zeros(len(self.ids))).astype(np.int64)
 
     @cached_property
     def person(self) -> Ints:
         """A number for each id, in the order of their first rows."""
-        return pd.factorize(self.ids)[0] if "step" in self.amounts else np.arange(len(self.ids))
+        return pd.factorize(self.ids)[0] if "step" in self.fields else np.arange(len(self.ids))
 
     @classmethod
-    def of(cls, frame: gpd.GeoDataFrame) -> "Points":
-        numbers = frame.columns.drop(["id", "name", "geometry"])
+    def of(cls, frame: gpd.GeoDataFrame, resources: tuple[str, ...]) -> "Points":
+        numbers = _numbers(frame)
+        amounts = {
+            name: numbers.pop(column_of(name)) for name in resources if column_of(name) in numbers
+        }
         return cls(
             shapely.get_coordinates(frame.geometry.to_numpy()),
             frame["id"].to_numpy(dtype=object),
             frame["name"].to_numpy(dtype=object),
-            {column: frame[column].to_numpy(dtype=float) for column in numbers},
+            numbers,
+            amounts,
         )
 
     @classmethod
     def drawn(cls, positions: Floats, prefix: str) -> "Points":
         ids = np.array([f"{prefix}{row + 1}" for row in range(len(positions))], dtype=object)
-        return cls(positions, ids, np.full(len(positions), "", dtype=object), {})
+        return cls(positions, ids, np.full(len(positions), "", dtype=object), {}, {})
+
+
+def _numbers(frame: gpd.GeoDataFrame) -> dict[str, Floats]:
+    columns = frame.columns.drop(["id", "name", "geometry"])
+    return {column: frame[column].to_numpy(dtype=float) for column in columns}
 
 
 @dataclass(frozen=True)
@@ -87,26 +108,26 @@ class Dataset:
 
     @cached_property
     def _site_points(self) -> Points | None:
-        return None if self.sites is None else Points.of(self.sites)
+        return None if self.sites is None else Points.of(self.sites, self.resources)
 
     @cached_property
     def _user_points(self) -> Points | None:
-        return None if self.users is None else Points.of(self.users)
+        return None if self.users is None else Points.of(self.users, self.resources)
 
     @cached_property
     def checksum(self) -> str:
         """A SHA-256 of the content, whatever format it was read from."""
         digest = hashlib.sha256()
-        for points in points_of(self):
+        for frame, points in zip((self.sites, self.users), points_of(self), strict=True):
             digest.update(b"\0")
             if points is not None:
-                columns = (name.removesuffix(APART) for name in points.amounts)
-                digest.update("\0".join([*points.ids, *columns]).encode())
-                for numbers in (points.positions, *points.amounts.values()):
+                columns = _numbers(frame)
+                digest.update("\0".join([*points.ids, *map(resource_in, columns)]).encode())
+                for numbers in (points.positions, *columns.values()):
                     digest.update(numbers.astype("<f8").tobytes())
         if self.links is not None:
             pairs = self.links.pairs
-            for numbers in (pairs.user, pairs.server, pairs.metres):
+            for numbers in (pairs.user, pairs.server, pairs.length):
                 digest.update(self.links.gauge.name.encode() + numbers.astype("<f8").tobytes())
         return digest.hexdigest()
 
@@ -132,9 +153,16 @@ def default_user_count(dataset: Dataset) -> int:
     return min(PAPER_USER_COUNT, people) if dataset.melbourne else people
 
 
-def gives(frame: pd.DataFrame | None, *columns: str) -> bool:
-    """Whether a frame is present and has any of these columns."""
-    return frame is not None and any(column in frame for column in columns)
+def gives(frame: pd.DataFrame | None, field: str) -> bool:
+    return frame is not None and field in frame
+
+
+def gives_capacities(dataset: Dataset) -> bool:
+    return dataset._site_points is not None and bool(dataset._site_points.resources)
+
+
+def gives_workloads(dataset: Dataset) -> bool:
+    return dataset._user_points is not None and bool(dataset._user_points.resources)
 
 
 def gives_coverage(dataset: Dataset) -> bool:

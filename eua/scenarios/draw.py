@@ -15,7 +15,6 @@ from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
 from eua.scenarios.dataset import (
-    APART,
     USERS_PER_SITE,
     Dataset,
     Points,
@@ -72,7 +71,7 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
         sites, resources, workload, _at_busiest(users.step[sample], workload, people), covering
     )
     price = draw.prices(sites, capacity)
-    required = sites.amounts.get("required", np.zeros(len(radius))) > 0
+    required = sites.fields.get("required", np.zeros(len(radius))) > 0
     kept = draw.available(covering if dataset.melbourne else np.ones_like(covering))
     kept = np.union1d(kept, np.flatnonzero(required))
     if people.any() and len(sites.positions) and not covering.any() and dataset.links is None:
@@ -94,7 +93,7 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
         counts=counts,
         required=sites.ids[required].tolist(),
         links=dataset.links and replace(dataset.links, pairs=coverage),
-        resources=tuple(name.removesuffix(APART) for name in resources),
+        resources=resources,
         dataset=dataset.name,
         currency=dataset.currency,
         notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
@@ -145,15 +144,15 @@ class _Draw:
     def radii(self, sites: Points) -> Floats:
         low, high = self.settings.radius_min_m, self.settings.radius_max_m
         if self.dataset.links is not None:
-            if "radius_m" in sites.amounts or (low, high) != RADII[self.settings.recipe]:
+            if "radius_m" in sites.fields or (low, high) != RADII[self.settings.recipe]:
                 self.notes.append("The links decide coverage, so radii are unused.")
             return np.zeros(len(sites.positions))
-        if "radius_m" in sites.amounts:
+        if "radius_m" in sites.fields:
             if (low, high) != RADII[self.settings.recipe]:
                 self.notes.append(
                     "The sites give their own radii, so the radius setting is unused."
                 )
-            return sites.amounts["radius_m"]
+            return sites.fields["radius_m"]
         self.notes.append(f"Radii were drawn from {low:g} to {high:g} m.")
         return np.round(self.rng(_Stream.RADII).uniform(low, high, len(sites.positions)), 1)
 
@@ -181,10 +180,10 @@ class _Draw:
 
     def workloads(self, users: Points) -> tuple[tuple[str, ...], Floats]:
         settings, resources = self.settings, self.dataset.resources
-        if resources and resources[0] in users.amounts:
+        if resources and resources[0] in users.resources:
             if settings.mixed or settings.workload:
                 self.notes.append("The users give their own workloads, so that setting is unused.")
-            return resources, np.column_stack([users.amounts[name] for name in resources])
+            return resources, np.column_stack([users.resources[name] for name in resources])
         if settings.mixed:
             resources = resources or tuple(TIERS)
             tiers = np.array([TIERS.get(name, TIERS["cpu"]) for name in resources], dtype=float).T
@@ -216,13 +215,13 @@ class _Draw:
     ) -> Floats:
         """Shared among the covering sites before any is made unavailable."""
         settings = self.settings
-        if resources[0] in sites.amounts:
+        if resources[0] in sites.resources:
             if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
-            return np.column_stack([sites.amounts[name] for name in resources])
+            return np.column_stack([sites.resources[name] for name in resources])
         percent = settings.capacity_percent
         when = " at the busiest step" if self.dataset.steps else " in all"
-        how = " by the sample recipe" * (settings.recipe == "sample")
+        how = " by the sample recipe" if settings.recipe == "sample" else ""
         self.notes.append(
             f"Capacities were drawn{how}: {percent:g}% of the combined workload{when}."
         )
@@ -240,8 +239,8 @@ class _Draw:
 
     def prices(self, sites: Points, capacity: Floats) -> Floats | None:
         """Half fixed and half by size, times a site's own factor of 0.5 to 1.5."""
-        if "price" in sites.amounts or not self.settings.draw_prices:
-            return sites.amounts.get("price")
+        if "price" in sites.fields or not self.settings.draw_prices:
+            return sites.fields.get("price")
         self.notes.append(
             f"Prices were drawn: about ${_TYPICAL_PRICE:.2f} an hour, more if larger."
         )

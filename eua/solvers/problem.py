@@ -119,14 +119,14 @@ class Problem:
     @cached_property
     def length_unit(self) -> float:
         """Links are compared to six digits of the longest."""
-        longest = self.pairs.metres.max(initial=0)
+        longest = self.pairs.length.max(initial=0)
         return 10.0 ** (math.floor(math.log10(longest)) - 5) if longest > 1e-9 else 1.0
 
     def whole_lengths(self, pairs: Pairs) -> Ints:
-        return self._whole(pairs.metres)
+        return self._whole(pairs.length)
 
-    def _whole(self, metres: Floats) -> Ints:
-        return np.rint(metres / self.length_unit).astype(np.int64)
+    def _whole(self, lengths: Floats) -> Ints:
+        return np.rint(lengths / self.length_unit).astype(np.int64)
 
     @cached_property
     def lengths(self) -> Ints:
@@ -134,7 +134,7 @@ class Problem:
 
     def lengths_in(self, plan: Plan) -> Ints:
         """Of each part's link."""
-        return self._whole(self.pairs.metres[self.places_of(plan)])
+        return self._whole(self.pairs.length[self.places_of(plan)])
 
     def places_of(self, plan: Plan) -> Ints:
         """Each part's position among the pairs."""

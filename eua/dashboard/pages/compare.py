@@ -47,7 +47,7 @@ def _page(scenario: Scenario) -> None:
         with column:
             text.heading(label_of(answer.solver), SOLVERS[answer.solver].colour)
             monthly = narrative.monthly_money(answer.result, price)
-            figures = [("Cost a month", monthly, "")] * priced
+            figures = [("Cost a month", monthly, "")] if priced else []
             figures.append(("Time", duration(answer.result.seconds), ""))
             panels.plan_beside(answer, place, *figures)
             inspector.show(answer.result, place)

@@ -105,13 +105,16 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
     for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
         with column:
             sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)
+    crosses = ""
+    if len(stated):
+        crosses = (
+            "Crosses are the values that the paper states; its times are for CPLEX, and its random "
+            "baseline does not reproduce. "
+        )
     text.muted(
         f"{count(int(summary['runs'].min()), 'run')} a point, seed {sweep.base.seed}, "
-        f"on {plan.dataset.name} data by the {sweep.base.recipe} recipe. "
-        + "Crosses are the values that the paper states; its times are for CPLEX, and its random "
-        "baseline does not reproduce. "
-        * bool(len(stated))
-        + "Hollow points serve fewer users, so hiring fewer servers there is no win."
+        f"on {plan.dataset.name} data by the {sweep.base.recipe} recipe. {crosses}"
+        "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
     if not complete:
         return
@@ -148,14 +151,15 @@ def _means(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
             _with_interval(*row) for row in figures * (1000 if timed else 1)
         ]
     proven = [
-        f"{row.proven_runs} of {row.runs}" * (row.solver == "optimal")
+        f"{row.proven_runs} of {row.runs}" if row.solver == "optimal" else ""
         for row in summary.itertuples()
     ]
     return pd.DataFrame(shown | {"Proven optimal": proven})
 
 
 def _with_interval(mean: float, low: float, high: float) -> str:
-    return f"{mean:,.1f}" + f"  ({low:,.1f}–{high:,.1f})" * bool(high - low >= 0.05)
+    interval = f"  ({low:,.1f}–{high:,.1f})" if high - low >= 0.05 else ""
+    return f"{mean:,.1f}{interval}"
 
 
 def _readable(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def _page() -> None:
 
 
 def _title(ready: dict[str, Timeline], shown: str) -> None:
-    synthetic = " The day is synthetic." * (data.current().steps is None)
+    synthetic = " The day is synthetic." if data.current().steps is None else ""
     if shown not in ready:
         panels.title("Planning every step", synthetic)
         return
@@ -121,18 +121,15 @@ def _figures(policy: str, plan: Timeline) -> None:
         else f"{min(each.hired for each in plan.results):,} to {plan.peak_hired:,}"
     )
     rows = {
-        "Servers": servers + " (not proven)" * (not plan.optimal),
+        "Servers": servers if plan.optimal else f"{servers} (not proven)",
         "Cost": words.in_money(plan, words.period_cost(plan, price)),
         "Handovers": "–" if plan.handovers is None else f"{plan.handovers:,}",
         "Served": panels.share(plan.allocated, plan.users),
     }
     text.heading(_POLICIES[policy])
     text.figures(rows)
-    if policy == "elastic":
-        text.muted(
-            f"Costs are for the whole period, at {money(price)} a server-hour."
-            * (plan.cost is None)
-        )
+    if policy == "elastic" and plan.cost is None:
+        text.muted(f"Costs are for the whole period, at {money(price)} a server-hour.")
 
 
 def _downloads(plan: Timeline) -> None:

@@ -86,7 +86,7 @@ def show(then: Page) -> None:
             dataset = combine(
                 readings[0],
                 readings[1],
-                resource_names(resources) * bool(resources),
+                resource_names(resources) if resources else (),
                 links,
                 link_picks,
                 steps,
@@ -136,7 +136,9 @@ def _file(
     picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
     with picker:
         fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
-        picks = _pick_columns(table, role, fields + ["time"] * (role is USERS), file.file_id)
+        if role is USERS:
+            fields.append("time")
+        picks = _pick_columns(table, role, fields, file.file_id)
     if role is USERS:
         reading, steps = read_users(table, resources, picks, crs, step=step)
     else:
@@ -209,7 +211,8 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
         if pick and kind_of(field) not in ("text", "flag"):
             about = "Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates."
             unit = grid[index % 3].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
-            pick += f":{unit}" * bool(unit.strip())
+            if unit.strip():
+                pick += f":{unit}"
         if pick is not None:
             picks[field] = pick
     return picks

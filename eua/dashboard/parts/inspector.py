@@ -33,7 +33,8 @@ def _paid_for_toggle(key: str, required: bool, place: str) -> None:
     chosen = st.session_state["require"]
 
     def apply(paid: bool) -> None:
-        st.session_state["require"] = [each for each in chosen if each != key] + [key] * paid
+        others = [each for each in chosen if each != key]
+        st.session_state["require"] = [*others, key] if paid else others
 
     st.toggle(
         "Already paid for",

@@ -23,7 +23,9 @@ _DOWNLOADS = (
 
 def title(headline: str, line: str = "") -> None:
     """A page's headline, which always says if the data is synthetic."""
-    text.title(headline, line + " Synthetic stand-in data." * data.current().synthetic)
+    if data.current().synthetic:
+        line += " Synthetic stand-in data."
+    text.title(headline, line)
 
 
 def answer_title(answer: Answer, headline: str) -> None:

@@ -12,7 +12,7 @@ from eua.dashboard.parameters import parameters, parse_workload
 from eua.dashboard.parts import text
 from eua.dashboard.solving import Scenario, scenario_for
 from eua.errors import EuaError
-from eua.scenarios.dataset import Dataset, gives, gives_coverage
+from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
 from eua.words import some
@@ -131,7 +131,7 @@ def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
 
 
 def _main_sliders(dataset: Dataset) -> None:
-    sized = gives(dataset.sites, *dataset.resources)
+    sized = gives_capacities(dataset)
     _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
     _slider(
         dataset,
@@ -166,7 +166,7 @@ def _longest_link(dataset: Dataset) -> None:
     session, links = st.session_state, dataset.links
     unit, longest = "m", float(session["radius_max"])
     if links is not None:
-        unit, longest = links.table_unit[0], links.pairs.metres.max(initial=0) / links.table_unit[1]
+        unit, longest = links.table_unit[0], links.pairs.length.max(initial=0) / links.table_unit[1]
     elif dataset.sites is not None and "radius_m" in dataset.sites:
         longest = dataset.sites["radius_m"].max()
     step = 10.0 ** math.floor(math.log10(max(longest, 1e-6) / 30))
@@ -181,7 +181,7 @@ def _longest_link(dataset: Dataset) -> None:
         **state.control(
             "longest",
             min(session["max_link"] or top, top),
-            lambda value: session.update(max_link=round(value, 9) * (value < top)),
+            lambda value: session.update(max_link=round(value, 9) if value < top else 0.0),
         ),
     )
 
@@ -193,7 +193,7 @@ def _paid_for() -> None:
     absent = sorted(set(session["require"]) - set(session["scenario"].instance.server_ids))
     text.muted(
         f"Already paid for: {some(session['require'], 6)}.",
-        f"Not in this scenario, so ignored: {some(absent, 5)}." * bool(absent),
+        f"Not in this scenario, so ignored: {some(absent, 5)}." if absent else "",
     )
     st.button("Clear these", on_click=lambda: session.update(require=[]))
 
@@ -205,7 +205,7 @@ def _new_sample() -> None:
 
 def _advanced(dataset: Dataset) -> None:
     session, radius = st.session_state, parameters(dataset)["radius_min"]
-    sized, loaded = (gives(each, *dataset.resources) for each in (dataset.sites, dataset.users))
+    sized, loaded = gives_capacities(dataset), gives_workloads(dataset)
     recipe_choice(disabled=sized and gives_coverage(dataset))
     st.slider(
         "Coverage radius",
@@ -260,6 +260,6 @@ def _data_label(dataset: Dataset) -> None:
         text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
     else:
         text.muted(
-            f"Data: {dataset.name}."
-            + " Uploaded data does not travel with a link." * bool(data.uploaded())
+            f"Data: {dataset.name}.",
+            "Uploaded data does not travel with a link." if data.uploaded() else "",
         )

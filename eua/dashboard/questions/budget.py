@@ -127,14 +127,15 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
     )
     unproven = int((curve["allocated"] < curve["allocated_bound"]).sum())
     text.muted(
-        "The blue dot is the plan on the map."
-        + " Other points are heuristics, with no budget." * (len(points) > 1),
+        "The blue dot is the plan on the map.",
+        "Other points are heuristics, with no budget." if len(points) > 1 else "",
         *(
             f"Off the chart, {label_of(each.solver)} takes {each.hired:,} servers "
             f"for {count(each.allocated, 'user')}."
             for each in beyond
         ),
         f"{unproven} points of the curve are unproven: the band shows how high they might be."
-        * bool(unproven),
-        "Budgets in the gaps were not reached in the time." * bool(gaps.any()),
+        if unproven
+        else "",
+        "Budgets in the gaps were not reached in the time." if gaps.any() else "",
     )

@@ -37,8 +37,7 @@ def show(scenario: Scenario) -> None:
             narrative.shorter_links(plans.get(0, fewest.result), answer.result),
             f"{narrative.outcome(answer.result)}. "
             f"The mean link is {scenario.instance.gauge.show(mean)}"
-            + f", {quality}" * bool(quality)
-            + ".",
+            + (f", {quality}." if quality else "."),
         )
     else:
         panels.answer_title(fewest, narrative.outcome(fewest.result))

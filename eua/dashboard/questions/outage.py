@@ -90,12 +90,15 @@ def _headline(before: Result, after: Result, off: int, new: int) -> str:
     plan, _ = parts_of(after)
     dropped = int(moved_parts(after, plan)[plan.server == CLOUD].sum())
     moved, lost = after.moved - dropped, before.allocated - after.allocated
-    parts = [
-        f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}" if moved else "nobody moves"
-    ]
-    parts = parts[: bool(moved) or lost <= 0]
-    parts += [f"{count(new, 'server')} newly hired"] * bool(new)
-    parts += [f"{lost:,} fewer served"] * (lost > 0)
+    parts = []
+    if moved:
+        parts.append(f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}")
+    elif lost <= 0:
+        parts.append("nobody moves")
+    if new:
+        parts.append(f"{count(new, 'server')} newly hired")
+    if lost > 0:
+        parts.append(f"{lost:,} fewer served")
     return f"With {count(off, 'server')} off: {', '.join(parts)}"
 
 
@@ -115,6 +118,6 @@ def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
     text.muted(
         "A fresh plan ignores where users were. Moved counts everyone who left their server, "
         "even for the cloud.",
-        f"At {money(price)} a server-hour, as set under Compare." * (before.cost is None),
+        f"At {money(price)} a server-hour, as set under Compare." if before.cost is None else "",
         "" if fresh.optimal else f"The fresh plan: {fresh.explanation}",
     )

@@ -33,11 +33,8 @@ def _headline(cheapest: Result, fewest: Result) -> str:
     if cheapest.allocated != fewest.allocated:
         return "So far the plans serve different numbers of users, so their costs do not compare"
     if saved <= 0:
-        return "Hiring the fewest servers is also the cheapest plan" + " so far" * (
-            not cheapest.optimal
-        )
+        so_far = "" if cheapest.optimal else " so far"
+        return f"Hiring the fewest servers is also the cheapest plan{so_far}"
     extra = cheapest.hired - fewest.hired
-    return (
-        f"Choosing by price saves {money(saved, cheapest.instance.currency)} a month"
-        + f", on {count(extra, 'more server')}" * (extra > 0)
-    )
+    saving = f"Choosing by price saves {money(saved, cheapest.instance.currency)} a month"
+    return f"{saving}, on {count(extra, 'more server')}" if extra > 0 else saving

@@ -41,7 +41,8 @@ def read(source: Source, wanted: Wanted) -> Table:
                 f"{source.name}: it only links to other files, which are never opened; "
                 "save the placemarks themselves"
             )
-        notes += [f"{source.name}: its network links were not followed."] * bool(links)
+        if links:
+            notes.append(f"{source.name}: its network links were not followed.")
         placemarks = _own_folder(source.name, placemarks, wanted, notes)
         records = [record for _, record, _ in placemarks]
         wanted.role.check_size(

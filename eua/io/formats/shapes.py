@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from eua.arrays import Floats
+from eua.arrays import Floats, first_true
 from eua.io.formats.crs import to_wgs84
 from eua.io.formats.table import Table, from_records
 from eua.words import count
@@ -45,9 +45,7 @@ def set_points(
         )
     points, single = np.full((len(shapes), 3), np.nan), shapely.get_num_coordinates(shapes) == 1
     points[single] = shapely.get_coordinates(shapes[single], include_z=True)
-    for row in np.flatnonzero(np.isnan(points[:, :2]).any(axis=1))[:1]:
-        raise table.error(
-            int(row), column, "missing, or not a point; give each one point or polygon"
-        )
+    if (row := first_true(np.isnan(points[:, :2]).any(axis=1))) is not None:
+        raise table.error(row, column, "missing, or not a point; give each one point or polygon")
     table.declares_crs = crs is not None
     return points if crs is None else to_wgs84(table.name, points, crs)

@@ -56,8 +56,8 @@ def read(source: Source, wanted: Wanted) -> Table:
         for number, row in sheets[title].rows():
             rows[number], width = row, max(width, len(row))
             role.check_size(source.name, len(rows) - HEADER_SEARCH_ROWS, width)
-    hidden = "hidden " * (not sheets[title].visible)
-    notes = [f"{source.name}: the {hidden}sheet {title!r} was read."] * (len(sheets) > 1)
+    hidden = "" if sheets[title].visible else "hidden "
+    notes = [f"{source.name}: the {hidden}sheet {title!r} was read."] if len(sheets) > 1 else []
     padded = [row + [""] * (width - len(row)) for row in rows.values()]
     grid = pd.DataFrame(padded, index=list(rows), dtype=str)
     table = from_grid(source.name, grid, wanted.picks, notes)

@@ -9,6 +9,7 @@ from eua.io.headings.meaning import SIDES, Meaning, kind_of, meaning_of
 from eua.io.headings.units import UNIT_WORDS
 from eua.io.headings.vocabulary import FILLERS, HARMLESS, NAMES, OWN_NAMES, OWNERS, PROJECTED
 from eua.io.headings.words import Word, simplify, words_of
+from eua.scenarios.dataset import resource_in
 
 _ALL_NAMES = [*NAMES.values(), *(tiers for own in OWN_NAMES.values() for tiers in own.values())]
 _STEMS = frozenset(re.split(r"[ +]", " ".join(tier for tiers in _ALL_NAMES for tier in tiers)))
@@ -53,8 +54,9 @@ def heading_words(heading: str, also: str = "") -> list[Word]:
 def match(heading: str, name: str, noun: str) -> Match | None:
     """A name that the vocabulary lacks is a resource that somebody named."""
     tiers = OWN_NAMES[noun].get(name) or NAMES.get(name)
-    words = heading_words(heading, "" if tiers else simplify(name))
-    for tier, names in enumerate(tiers or (simplify(name),)):
+    own = simplify(resource_in(name))
+    words = heading_words(heading, "" if tiers else own)
+    for tier, names in enumerate(tiers or (own,)):
         for each in names.split():
             if (rest := _without(words, each.replace("+", ""))) is not None:
                 if each == "mrc":  # a monthly recurring charge
@@ -85,9 +87,9 @@ def picked_meaning(heading: str, name: str, noun: str) -> Meaning:
     words = heading_words(heading)
     # Its first word is its own name, and so is a lone letter that is not marked as a unit.
     rest = [word for word in words[1:] if word.aside or len(word.text) > 1 or word.text in "m%/$€£"]
-    meaning = meaning_of(
-        words[:1] * (kind_of(name) == "price" and len(words) > 1) + rest, name, noun
-    )
+    if kind_of(name) == "price" and len(words) > 1:
+        rest.insert(0, words[0])
+    meaning = meaning_of(rest, name, noun)
     meaning.unknown = [word for word in meaning.unknown if word.aside or word.text == "%"]
     return meaning
 
@@ -132,7 +134,8 @@ def _without(words: list[Word], name: str) -> list[Word] | None:
     for start in range(len(words)):
         spelt = ""
         for end in range(start, len(words)):
-            spelt += words[end].text * (words[end].text != "/" or not spelt)
+            if words[end].text != "/" or not spelt:
+                spelt += words[end].text
             if spelt == name and not (words[start].aside and not words[0].aside and len(name) < 2):
                 return words[:start] + words[end + 1 :]
             if not name.startswith(spelt):

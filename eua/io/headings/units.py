@@ -117,7 +117,7 @@ def resource_unit(word: Word, resource: str) -> Unit | None:
         capital = "B" in word.written and not (ending and word.written.isupper())
         in_bytes = capital or bool(binary) or (resource != "bandwidth" and not rate)
     size = (1024.0 if binary else 1000.0) ** _POWERS[prefix] * (8 if in_bytes else 1)
-    name = prefix[:1].upper() + "i" * bool(binary) + ("B" if in_bytes else "bit")
+    name = prefix[:1].upper() + ("i" if binary else "") + ("B" if in_bytes else "bit")
     if resource == "bandwidth" and not in_bytes:
         rate = True
     return Unit("rate", size, f"{name}/s") if rate else Unit("data", size, name)

@@ -49,7 +49,9 @@ def _parts(token: str, stems: Set[str], known: Set[str]) -> list[str]:
     for end in range(1, len(low) + 1):
         for start in [each for each in best if each < end]:
             part = low[start:end]
-            letters = _LETTERS_FIRST * (not start) + _LETTERS_LAST * (end == len(low))
+            letters = _LETTERS_FIRST if start == 0 else ""
+            if end == len(low):
+                letters += _LETTERS_LAST
             fits = (part in stems or part in known) and (len(part) > 1 or part in letters)
             fits &= bool(start) or len(part) != 2 or part in stems  # "parent" is no yearly rent
             if fits and (end not in best or len(best[start]) + 1 < len(best[end])):

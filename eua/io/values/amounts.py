@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eua.arrays import Floats
+from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
 from eua.io.formats.table import Role, Table
@@ -35,8 +35,8 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
     kind, heading = kind_of(field), column.meaning
     _refuse_unread_words(table, role, field, column)
     values, cells, codes = _cells(table, role, field, column, mark)
-    for row in np.flatnonzero(values < 0)[:1]:
-        raise table.error(int(row), column.at, f"{values[row]:g} is negative; give zero or more")
+    if (row := first_true(values < 0)) is not None:
+        raise table.error(row, column.at, f"{values[row]:g} is negative; give zero or more")
 
     def refuse(code: int, problem: str) -> InputError:
         return table.error(int(np.argmax(codes == code)), column.at, problem)
@@ -52,9 +52,9 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
             currency = same
         periods = np.array([cell.hours or hours or 1 for cell in cells])
         period = _PERIODS.get(periods[0], f"for {periods[0]:g} hours")
-        stated = f"in {currency} " * bool(currency) + (
-            period if len(set(periods)) == 1 else "for various periods"
-        )
+        stated = period if len(set(periods)) == 1 else "for various periods"
+        if currency:
+            stated = f"in {currency} {stated}"
         return Amounts(_scaled(values, scales, codes) / periods[codes], stated, currency=currency)
 
     bare = heading.unit or _USUAL.get(field) or (CORE if _has_cores(cells) else None)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from eua.arrays import Floats
+from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import Column, has_digits
 from eua.io.formats.table import Table
@@ -73,7 +73,9 @@ def read_pair(table: Table, x: Column, y: Column) -> tuple[Floats, dict[str, lis
     )
     latitude = signed(table, "latitude", y.at, north, north_sides, None)
     longitude = signed(table, "longitude", x.at, east, east_sides, latitude)
-    also = {axis: own[1:] + [sides.get(axis, 0)] * (axis in sides) for axis, own in parts.items()}
+    also = {axis: own[1:] for axis, own in parts.items()}
+    for axis, column in sides.items():
+        also[axis].append(column)
     return np.column_stack([longitude, latitude]), also
 
 
@@ -92,8 +94,8 @@ def _read_axis(
         values = values + np.copysign(_sixtieths(table, part) / 60**place, values)
     if at is not None:
         beside = table.cells[at].map(simplify).to_numpy(dtype=object)
-        for row in np.flatnonzero((beside == "") & (sides == "") & (values > 0))[:1]:
-            raise table.error(int(row), at, "the hemisphere is missing; fill it in")
+        if (row := first_true((beside == "") & (sides == "") & (values > 0))) is not None:
+            raise table.error(row, at, "the hemisphere is missing; fill it in")
         sides = np.where(sides == "", beside, sides)
     if column.meaning.sides == {-1}:
         sides[sides == ""] = "s" if axis == "latitude" else "w"
@@ -112,8 +114,8 @@ def signed(
     if _WEST_OR_EAST in written:
         signs[_WEST_OR_EAST] = _sign_of_o(table, at, written, values, latitude)
     sign = np.array([signs[side] for side in sides.tolist()])
-    for row in np.flatnonzero((sign > 0) & (values < 0))[:1]:
-        raise table.error(int(row), at, "it is negative, but its hemisphere is not; correct one")
+    if (row := first_true((sign > 0) & (values < 0))) is not None:
+        raise table.error(row, at, "it is negative, but its hemisphere is not; correct one")
     return np.where(sign, sign * np.abs(values), values)
 
 
@@ -175,7 +177,9 @@ def _side_columns(table: Table, parts: dict[str, list[int]]) -> dict[str, int]:
     """Columns of hemispheres: headed as such, or else next to each of the two coordinates."""
     headed, adjacent = dict[str, int](), dict[str, int]()
     for axis, own in parts.items():
-        letters = {*SIDES[axis], *_WEST_OR_EAST * (axis == "longitude")}
+        letters = set(SIDES[axis])
+        if axis == "longitude":
+            letters.update(_WEST_OR_EAST)
         for at, heading in reversed(list(enumerate(table.header))):
             simple = simplify(heading).rstrip("0123456789")
             near = at in (min(own) - 1, max(own) + 1)

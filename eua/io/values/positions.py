@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import shapely
 
-from eua.arrays import Floats
+from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import COORDINATES, PLACES, Column, way_out
 from eua.io.formats.crs import parse_crs, to_wgs84
@@ -157,14 +157,12 @@ def _from_shapes(table: Table, at: int) -> Floats:
 
 def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
     longitude, latitude = points.T
-    for row in np.flatnonzero(~(np.abs(latitude) <= 90))[:1]:
+    if (row := first_true(~(np.abs(latitude) <= 90))) is not None:
         remedy = "correct it, or check the CRS"
         if abs(longitude[row]) <= 90 and abs(latitude[row]) <= 180:
             remedy = "latitude and longitude look swapped; swap them"
             remedy += "" if x is None else f", or pick the columns ({role.flag})"
-        raise table.error(int(row), y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
-    for row in np.flatnonzero(~((longitude >= -180) & (longitude <= 360)))[:1]:
-        raise table.error(
-            int(row), x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it"
-        )
+        raise table.error(row, y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
+    if (row := first_true(~((longitude >= -180) & (longitude <= 360)))) is not None:
+        raise table.error(row, x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it")
     return np.column_stack([np.where(longitude > 180, longitude - 360, longitude), latitude])

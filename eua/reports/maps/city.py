@@ -36,7 +36,8 @@ def city(result: Result, frame: Frame, shown_as: Ints) -> tuple[dict[str, Any], 
     ids = [instance.user_ids[user] for user in plan.user.tolist()]
     names = [instance.user_names[user] for user in plan.user.tolist()]
     if sum(map(len, [*ids, *names])) + 2 * len(ids) > _MOST_TEXT or not any(names):
-        notices += ["Users' names show when they are selected."] * any(names)
+        if any(names):
+            notices.append("Users' names show when they are selected.")
         names = []
     arrays = {
         "at": packed(np.rint(places * 1e6), "<i4"),

@@ -64,7 +64,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "colour": colours.get(key),
             "detail": "Spare: hired, in case another fails"
             if key in spare
-            else detail + ". Already paid for" * bool(instance.is_required[server]),
+            else detail + (". Already paid for" if instance.is_required[server] else ""),
             "spare": key in spare,
             "paid": bool(instance.is_required[server]),
             "ring": key in view.ringed,
@@ -187,4 +187,4 @@ def _switched_off(instance: Instance, full: Instance | None, frame: Frame) -> li
 def _idle_notice(result: Result, shown: int) -> str:
     idle = result.instance.n_servers - result.hired
     drawn = shown - result.hired
-    return f"{drawn:,} of {idle:,} idle servers are drawn." * (drawn < idle)
+    return f"{drawn:,} of {idle:,} idle servers are drawn." if drawn < idle else ""

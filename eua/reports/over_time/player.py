@@ -62,7 +62,8 @@ def _film(timeline: Timeline) -> dict[str, Any]:
         if sites.counts is None
         else packed(np.concatenate([each.unserved for each in results])[shown], "<i4"),
         "notice": f"About {share:.0%} of users are drawn. The figures cover everyone."
-        * (share < 1),
+        if share < 1
+        else "",
     }
 
 
@@ -73,6 +74,6 @@ def _labels(times: tuple[str, ...]) -> list[str]:
     moments = [
         datetime.fromisoformat(each if "T" in each else f"1900-01-01T{each}") for each in times
     ]
-    day = "%a %d %b " * (moments[0].date() != moments[-1].date())
-    seconds = ":%S" * any(each.second for each in moments)
+    day = "%a %d %b " if moments[0].date() != moments[-1].date() else ""
+    seconds = ":%S" if any(each.second for each in moments) else ""
     return [each.strftime(f"{day}%H:%M{seconds}") for each in moments]

@@ -106,11 +106,12 @@ class Survival:
     def finish(self, clock: Clock, shorten: bool) -> None:
         """Serve from the fewest of the fleet, so that the others stand by."""
         halfway = time.perf_counter() + clock.remaining / 2
-        with suppress(OutOfTime):
-            for pool in self._pools * shorten:
-                pool.fleet.clock.deadline = halfway
-                pool.fleet.clock.tick()
-                _choose_for_short_links(pool)
+        if shorten:
+            with suppress(OutOfTime):
+                for pool in self._pools:
+                    pool.fleet.clock.deadline = halfway
+                    pool.fleet.clock.tick()
+                    _choose_for_short_links(pool)
         search = Search(on_servers(self._plain.problem, self.hired), clock)
         search.offer(self.plan)
         with suppress(OutOfTime):

@@ -75,9 +75,9 @@ class Trace:
         problem, stays = on_servers(problem, hired), self._stays[step][usable]
         pairs = problem.pairs
         stayed = before.assignment(problem.n_users)[pairs.user] == pairs.server
-        weights = _FOR_MOVING - stays + pairs.metres / (pairs.metres.max(initial=0) + 1e-9)
+        weights = _FOR_MOVING - stays + pairs.length / (pairs.length.max(initial=0) + 1e-9)
         staying = Plan(pairs.user, pairs.server, np.ones(len(pairs), np.int64)).where(stayed)
-        problem = replace(problem, pairs=replace(pairs, metres=weights * ~stayed))
+        problem = replace(problem, pairs=replace(pairs, length=weights * ~stayed))
         # Usually everyone who can stay may, and only the others need a place.
         search = Search(problem, clock)
         complete(search, problem.trimmed(staying))

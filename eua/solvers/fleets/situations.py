@@ -212,7 +212,9 @@ class Packed(Situation):
         if self._relaxed is not None:
             return self._relaxed.seed_rows()
         served, slots = self.best.allocated, self.best.problem.slots
-        return [(csr_array(np.minimum(slots, served)[None, :]), np.array([served]))] * bool(served)
+        if not served:
+            return []
+        return [(csr_array(np.minimum(slots, served)[None, :]), np.array([served]))]
 
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
         return self._relaxed.broken_in_fractions(hired) if self._relaxed else None

@@ -8,6 +8,7 @@ import numpy as np
 from eua.arrays import Ints
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
+from eua.words import count
 
 
 def best_value_first(amounts: Ints, cost: Ints) -> Ints:
@@ -70,4 +71,4 @@ def _in_words(problem: Problem, chosen: Ints) -> str:
         return ""
     held = int(problem.slots[chosen[:-1]].sum())
     subject = "largest server holds" if fewer == 1 else f"{fewer:,} largest servers hold"
-    return f"the {subject} only {held:,} user{'s' * (held != 1)}"
+    return f"the {subject} only {count(held, 'user')}"

@@ -42,7 +42,8 @@ def best_first(network: Network, slots: Ints, required: Mask) -> Ints:
             heapq.heappush(queue, (-gain, server))
             continue
         waiting[groups[server]] -= np.diff(taken, prepend=0)
-        order += [server] * (not required[server])
+        if not required[server]:
+            order.append(server)
     return np.array(order, dtype=np.int64)
 
 

@@ -60,8 +60,9 @@ class Limit:
         shifts, base = range(0, length or 1, _DIGIT_BITS), 2**_DIGIT_BITS
         carried: list[int] = []
         for shift in shifts:
-            carry = [highs.getNumCol()] * (shift != shifts[-1])
-            if carry:
+            carry = []
+            if shift != shifts[-1]:
+                carry = [highs.getNumCol()]
                 highs.addVar(0, highspy.kHighsInf)
                 highs.changeColIntegrality(carry[0], highspy.HighsVarType.kInteger)
             columns = np.array([*self.variables, *carried, *carry], dtype=np.int32)
@@ -136,8 +137,9 @@ def minimise(
         highs, below = load(), attempt.below
         objective.set_on(highs)
         highs.setOptionValue("objective_bound", objective.cutoff(below))
-        for limit in attempt.limits * exact_limits:
-            limit.add_exactly(highs)
+        if exact_limits:
+            for limit in attempt.limits:
+                limit.add_exactly(highs)
         if exact_objective:
             Limit(objective.variables, objective.weights, below - 1).add_exactly(highs)
         optimum = attempt.run(highs, clock)

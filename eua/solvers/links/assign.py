@@ -89,7 +89,7 @@ def transport(
     reachable = counts * (pairs.per_user > 0)
     everyone = served == reachable.sum()
     program.add_rows(
-        pairs.n_users, (pairs.user, sent, 1), at_least=everyone * reachable, at_most=counts
+        pairs.n_users, (pairs.user, sent, 1), at_least=reachable if everyone else 0, at_most=counts
     )
     program.add_rows(pairs.n_servers, (pairs.server, sent, 1), at_most=slots)
     if not everyone:

@@ -19,7 +19,7 @@ def prove(search: Search) -> None:
     whole = not problem.uniform or problem.previous is not None
     sent = program.add_variables(most := problem.counts[pairs.user], integer=whole)
     everyone = search.allocated == problem.reachable
-    least = everyone * problem.counts * (pairs.per_user > 0)
+    least = problem.counts * (pairs.per_user > 0) if everyone else 0
     program.add_rows(problem.n_users, (pairs.user, sent, 1), at_least=least, at_most=problem.counts)
     if not everyone:
         program.add_rows(1, (0, sent, 1), at_least=search.allocated)

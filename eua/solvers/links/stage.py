@@ -12,7 +12,7 @@ from eua.solvers.flows.flow import Network
 from eua.solvers.highs.exact import NEAR
 from eua.solvers.links import program
 from eua.solvers.links.assign import reassign
-from eua.solvers.links.prices import Market
+from eua.solvers.links.multipliers import Lagrangian
 from eua.solvers.links.relocate import relocate, with_more_servers
 from eua.solvers.search import Clock, Search
 
@@ -20,8 +20,8 @@ _GOALS = measures.unserved, measures.moved, measures.length
 _QUICK_PAIRS = 60_000
 _LARGEST_PROGRAM_PAIRS = 300_000
 _ROUNDS = 60
-_CALM = 0.4  # prices need to move less where slots are plentiful
-_REACH = 1.1  # of a price; a user is seldom served from further away
+_CALM = 0.4  # multipliers need to move less where slots are plentiful
+_REACH = 1.1  # of a multiplier; a user is seldom served from further away
 _RELOCATIONS = 2
 
 
@@ -49,8 +49,8 @@ class LinkStage:
         if self.proven:
             return
         quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.plan, search.hired)
-        if quick and self._market_chooses:
-            self._haggle(_ROUNDS, _CALM if self._extra else 1, tries=2)
+        if quick and self._lagrangian_chooses:
+            self._ascend(_ROUNDS, _CALM if self._extra else 1, tries=2)
         if search.plan is first[0] or self._may_be_shorter(first[1]):
             self._reassign(*first)
         if self._extra and (more := self._limit - int(problem.cost @ search.hired)):
@@ -59,9 +59,9 @@ class LinkStage:
         self._polish(_RELOCATIONS if quick else 0)
 
     def improve(self, effort: int = 1) -> None:
-        """More rounds of prices, which bound any plan, and more of their choices."""
+        """More rounds of multipliers, which bound any plan, and more of their choices."""
         if not self.proven:
-            self._haggle(
+            self._ascend(
                 2 * _ROUNDS * effort, _CALM / 2 if self.bounded else _CALM, tries=6 * effort
             )
             self._polish(_RELOCATIONS)
@@ -80,15 +80,15 @@ class LinkStage:
 
     def choices_with(self, room: int) -> list[Mask]:
         """Promising sets of servers with this many slots, the best first. It spoils the bound."""
-        if len(self.search.problem.pairs) > _QUICK_PAIRS or not self._market_chooses:
+        if len(self.search.problem.pairs) > _QUICK_PAIRS or not self._lagrangian_chooses:
             return []
-        self._market.room = room
-        rounds = list(self._market.haggle(self._limit, _ROUNDS, 1, self.search.clock))
-        choices = [self._favourites(self._market.share), *(each >= 1 for each in rounds[::-1])]
+        self._lagrangian.room = room
+        rounds = list(self._lagrangian.ascend(self._limit, _ROUNDS, 1, self.search.clock))
+        choices = [self._favourites(self._lagrangian.share), *(each >= 1 for each in rounds[::-1])]
         return list({each.tobytes(): each for each in choices[: _ROUNDS // 2]}.values())
 
     @property
-    def _market_chooses(self) -> bool:
+    def _lagrangian_chooses(self) -> bool:
         """Otherwise it only bounds, as it knows nothing of packing or of moves."""
         return self.search.problem.uniform and self.search.problem.previous is None
 
@@ -105,7 +105,7 @@ class LinkStage:
 
     def _reassign(self, start: Plan, chosen: Mask, *, roughly: bool = False) -> None:
         search = self.search
-        reach = _REACH * self._market.price if roughly and self.bounded else None
+        reach = _REACH * self._lagrangian.multiplier if roughly and self.bounded else None
         if search.offer(reassign(search.problem, start, chosen, search.clock, reach)):
             self._settled = reach is None
         elif start is search.plan and reach is None:
@@ -130,7 +130,7 @@ class LinkStage:
         return Network.unmerged(self.search.problem.pairs, self.search.problem.counts)
 
     @cached_property
-    def _market(self) -> Market:
+    def _lagrangian(self) -> Lagrangian:
         problem, pairs = self.search.problem, self.search.problem.pairs
         keep, forced = np.ones(len(pairs), dtype=bool), np.zeros(problem.n_servers, dtype=bool)
         if problem.uniform and self.served < problem.reachable:
@@ -138,7 +138,7 @@ class LinkStage:
             if flow.served == self.served:  # crowded servers are then hired, and full of their own
                 crowded, forced = flow.crowded()
                 keep = crowded[pairs.user] | ~forced[pairs.server]
-        market = Market(
+        lagrangian = Lagrangian(
             pairs.where(keep),
             problem.lengths[keep],
             problem.counts,
@@ -147,24 +147,24 @@ class LinkStage:
             self.served,
             forced,
         )
-        market.open_at(
+        lagrangian.start_at(
             round(np.count_nonzero(problem.slots) / max(self.search.hired.sum(), 1) + 0.5)
         )
-        return market
+        return lagrangian
 
-    def _haggle(self, rounds: int, heat: float, *, tries: int) -> None:
+    def _ascend(self, rounds: int, heat: float, *, tries: int) -> None:
         """Try the latest choices, and the servers that were chosen most often."""
-        search, market = self.search, self._market
+        search, lagrangian = self.search, self._lagrangian
         choices = []
-        for hired in market.haggle(self._limit, rounds, heat, search.clock):
+        for hired in lagrangian.ascend(self._limit, rounds, heat, search.clock):
             choices.append(hired >= 1)
             self.bounded = True
             search.clock.on_tick()
-        near = search.values[measures.length] <= market.bound * (1 + NEAR)
-        search.bound(measures.length, search.values[measures.length] if near else market.bound)
-        if not self._market_chooses:
+        near = search.values[measures.length] <= lagrangian.bound * (1 + NEAR)
+        search.bound(measures.length, search.values[measures.length] if near else lagrangian.bound)
+        if not self._lagrangian_chooses:
             return
-        for chosen in [self._favourites(market.share), *choices[: rounds // 2 : -1]]:
+        for chosen in [self._favourites(lagrangian.share), *choices[: rounds // 2 : -1]]:
             if not tries or self.proven or not search.clock.remaining:
                 return
             if chosen.tobytes() not in self._tried:

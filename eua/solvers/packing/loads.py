@@ -27,7 +27,7 @@ class Bins:
         key = pairs.server.astype(np.int64) * len(workloads) + kind[pairs.user]
         keys, bin_of_pair = np.unique(key, return_inverse=True)
         self.server, self.kind = np.divmod(keys, len(workloads))
-        self.pairs = Pairs(pairs.user, bin_of_pair, pairs.metres, pairs.n_users, len(keys))
+        self.pairs = Pairs(pairs.user, bin_of_pair, pairs.length, pairs.n_users, len(keys))
         self.people = self.pairs.totals(problem.counts)
         self._starts = starts_of(self.server, problem.n_servers)
 
@@ -126,7 +126,9 @@ def _identical_servers(problem: Problem) -> list[Ints]:
     pairs = problem.pairs
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))
-    identity = np.arange(problem.n_servers) * (problem.previous is not None)
+    identity = np.zeros(problem.n_servers, dtype=np.int64)
+    if problem.previous is not None:  # users may then stay on only one of two twins
+        identity = np.arange(problem.n_servers)
     traits = np.column_stack([covered, problem.capacity, problem.cost, problem.required, identity])
     classes, label = np.unique(traits, axis=0, return_inverse=True)
     return [each for each in members(label.ravel(), len(classes)) if pairs.per_server[each[0]]]

@@ -1,7 +1,8 @@
 """Choose servers for short links by Lagrangian relaxation. See docs/methods.md.
 
-Each user offers a price for being served. A server's worth is what its best-paying users offer
-beyond their distance. Prices rise for users whom nobody takes, and fall for those taken twice.
+Each user has a multiplier: the link length that serving it is worth. A server's worth is what its
+best users' multipliers exceed their links by. Multipliers rise for users whom nobody takes, and
+fall for those taken twice.
 """
 
 import math
@@ -19,7 +20,7 @@ _MOMENTUM = 0.5
 _MOST_CUTS = 3
 
 
-class Market:
+class Lagrangian:
     """`served` users go to servers that cost at most `budget`, among them all that are `forced`."""
 
     def __init__(
@@ -38,30 +39,30 @@ class Market:
         self.room = served  # the slots that the chosen servers must have between them
         self._reachable = np.flatnonzero(pairs.per_user)
         self._span = 2 * float(lengths.max(initial=1))
-        self.price = np.zeros(pairs.n_users)
+        self.multiplier = np.zeros(pairs.n_users)
         self._bracket: tuple[Floats, Floats] | None = None
         self.bound = 0
         self.share = np.zeros(pairs.n_servers)  # how often each server was chosen lately
 
-    def open_at(self, rank: int) -> None:
-        """Start each price at the distance to the user's `rank`th nearest server."""
+    def start_at(self, rank: int) -> None:
+        """Start each multiplier at the distance to the user's `rank`th nearest server."""
         pairs, users = self._pairs, self._reachable
         ordered = np.sort(pairs.user * self._span + self._lengths) % self._span
-        self.price[users] = ordered[
+        self.multiplier[users] = ordered[
             pairs.starts[users] + np.minimum(rank, pairs.per_user[users]) - 1
         ]
 
-    def haggle(self, budget: int, rounds: int, heat: float, clock: Clock) -> Iterator[Floats]:
+    def ascend(self, budget: int, rounds: int, heat: float, clock: Clock) -> Iterator[Floats]:
         """Subgradient steps of `heat` times the usual size. Yields each round's choice."""
-        typical = self.price[self._reachable].mean()
-        direction = np.zeros(len(self.price))
+        typical = self.multiplier[self._reachable].mean()
+        direction = np.zeros(len(self.multiplier))
         for step in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds) * heat * typical:
             if not clock.remaining:
                 return
             taken, share, worth = self._take_users()
             hired, value = self._hire(worth, budget)
-            wanted = self._cheapest_users()
-            value += float(self.price @ (wanted * self._counts))
+            wanted = self._lowest_users()
+            value += float(self.multiplier @ (wanted * self._counts))
             self.bound = max(self.bound, math.ceil(value - 1e-9 * abs(value) - 1e-6))
             self.share += (hired - self.share) * min(8 / rounds, 1)
             yield hired
@@ -69,13 +70,13 @@ class Market:
             direction *= _MOMENTUM
             direction -= np.bincount(users, hired[servers] * share, len(direction))
             direction += wanted
-            self.price += step * (1 - _MOMENTUM) * direction
+            self.multiplier += step * (1 - _MOMENTUM) * direction
 
-    def _cheapest_users(self) -> Floats:
-        """The share of each row that is among the `served` lowest prices."""
-        users, share = self._reachable, np.zeros(len(self.price))
+    def _lowest_users(self) -> Floats:
+        """The share of each row that is among the `served` lowest multipliers."""
+        users, share = self._reachable, np.zeros(len(self.multiplier))
         if self._served < self._counts[users].sum():
-            users = users[np.argsort(self.price[users])]
+            users = users[np.argsort(self.multiplier[users])]
         counts = self._counts[users]
         share[users] = np.clip((self._served - np.cumsum(counts)) / counts + 1, 0, 1)
         return share
@@ -83,39 +84,39 @@ class Market:
     def _take_users(self) -> tuple[Ints, Floats, Floats]:
         """The pairs that each server would take if hired, what share of each, and its worth."""
         pairs = self._pairs
-        net = self._lengths - np.repeat(self.price, pairs.per_user)
-        paying = np.flatnonzero(net < 0)
-        net, server = net[paying], pairs.server[paying]
+        net = self._lengths - np.repeat(self.multiplier, pairs.per_user)
+        gaining = np.flatnonzero(net < 0)
+        net, server = net[gaining], pairs.server[gaining]
         order = np.argsort(server * (1 - net.min(initial=0)) + net)
-        paying, net, server = paying[order], net[order], server[order]
-        counts = self._counts[pairs.user[paying]]
+        gaining, net, server = gaining[order], net[order], server[order]
+        counts = self._counts[pairs.user[gaining]]
         before = np.append(0, np.cumsum(counts))
         room = self._slots + before[starts_of(server, pairs.n_servers)[:-1]]
         taken = np.minimum(np.maximum(room[server] - before[:-1], 0), counts)
         return (
-            paying,
+            gaining,
             taken / counts,
             np.bincount(server, net * taken, pairs.n_servers).astype(float),
         )
 
     def _hire(self, worth: Floats, budget: int) -> tuple[Floats, float]:
-        """The best fractional choice with enough slots, found by pricing a slot, and its value."""
+        """The best fractional choice with enough slots, by a multiplier on slots, and its value."""
         slots = self._slots
         low, high = self._bracket or (
             self._fill(slots * 1.0, budget),
             self._fill(-1.0 * slots, budget),
         )
-        for _ in range(_MOST_CUTS):  # at the price where `low` and `high` are worth the same
+        for _ in range(_MOST_CUTS):  # where `low` and `high` are worth the same
             more = float((high - low) @ slots)
             binding = low @ slots < self.room and more > 0
-            price = max(float((high - low) @ worth) / more, 0.0) if binding else 0.0
-            net = worth - price * slots
+            per_slot = max(float((high - low) @ worth) / more, 0.0) if binding else 0.0
+            net = worth - per_slot * slots
             tried = self._fill(net, budget)
             if tried @ net >= high @ net - 1e-3:
                 break
             low, high = (low, tried) if tried @ slots >= self.room else (tried, high)
         self._bracket = low, high
-        return high, float(tried @ net) + price * self.room
+        return high, float(tried @ net) + per_slot * self.room
 
     def _fill(self, worth: Floats, budget: int) -> Floats:
         """The fractional knapsack."""
