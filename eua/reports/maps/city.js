@@ -1,4 +1,6 @@
 // A whole city's users on a canvas of their own: cells from afar, and every user and link close up.
+/* global EUA_CLOUD */
+/* exported euaCity */
 
 const EUA_CELL_PIXELS = 13;
 const EUA_MOST_DOTS = 14000;

@@ -1,4 +1,6 @@
 // Draws one result on a canvas. People's text reaches the page only through textContent.
+/* global EUA_SHADES, euaCity */
+/* exported euaDraw */
 
 const EUA_CLOUD = "#E03131";
 

@@ -1,4 +1,5 @@
 // The base map: its theme, its street grid, and a view that is kept and shared.
+/* exported euaSetUp */
 
 function euaSetUp(map, { streets, link, tiles }) {
   const container = map.getContainer();

@@ -1,4 +1,6 @@
 // Plays a timeline on a canvas over the map, with its controls and a chart beneath.
+/* global EUA_CLOUD, euaBytes, euaProject */
+/* exported euaPlay */
 
 function euaPlay(map, film) {
   const STEPS_A_SECOND = Math.max(2, film.times.length / 40);
