@@ -12,6 +12,7 @@ from eua.version import __version__
 if TYPE_CHECKING:
     from eua.experiments.run import run_experiment
     from eua.experiments.sweep import Sweep
+    from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
     from eua.model.result import Result
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from eua.scenarios.dataset import Dataset
     from eua.scenarios.day import synthetic_day
     from eua.scenarios.draw import build_scenario
-    from eua.scenarios.melbourne import load_melbourne
     from eua.scenarios.period import build_period
     from eua.scenarios.settings import Settings
     from eua.solvers.engine import solve
@@ -72,7 +72,7 @@ _HOMES = {
     "draw_map": "reports.maps.draw",
     "fragility": "planning.outages",
     "link_curve": "planning.link_curve",
-    "load_melbourne": "scenarios.melbourne",
+    "load_melbourne": "io.melbourne",
     "read_allocation": "io.read",
     "read_dataset": "io.read",
     "run_experiment": "experiments.run",

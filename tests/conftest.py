@@ -5,7 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import eua
-from eua.scenarios.melbourne import load_stand_in
+from eua.io.melbourne import load_stand_in
 
 settings.register_profile(
     "seeded",

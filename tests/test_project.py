@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from graphlib import TopologicalSorter
 
 import pytest
 
@@ -17,28 +18,20 @@ LAYERS = [
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
-    *(
-        "solvers",
-        "scenarios",
-        "planning",
-        "io.headings",
-        "io.formats",
-        "io.columns",
-        "io.values",
-        "io",
-    ),
-    *("scenarios.melbourne", "scenarios.stand_in"),
+    *("solvers", "scenarios", "planning"),
+    *("io.headings", "io.formats", "io.columns", "io.values", "io"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
-BRIDGES = ("solvers.engine", "solvers.translation", "solvers.problem")
-AGAINST_THE_FLOW = {
-    ("model.timeline", "reports.over_time.words"),
-    ("model.result", "reports.explanation"),  # `Result.summary` and `explanation` are public
+BRIDGES = ("solvers.engine", "solvers.methods", "solvers.translation", "solvers.problem")
+SOURCES = {
+    ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts): path
+    for path in (ROOT / "eua").rglob("*.py")
 }
 
 
 def imports(path):
+    """Wherever they stand: inside functions, and under `TYPE_CHECKING`, too."""
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -55,18 +48,57 @@ def rank(name):
 
 
 def test_imports_flow_one_way():
-    for path in (ROOT / "eua").rglob("*.py"):
-        module = ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts)
+    for module, path in SOURCES.items():
         for name in imports(path):
             assert within(module, "dashboard") or not name.startswith("streamlit"), module
             assert within(module, "solvers.highs") or not name.startswith("highspy"), module
             if not name.startswith("eua."):
                 continue
             name = name.removeprefix("eua.")
-            allowed = any(module == a and within(name, b) for a, b in AGAINST_THE_FLOW)
-            assert allowed or rank(name) <= rank(module), (module, name)
+            assert rank(name) <= rank(module), (module, name)
             if within(module, "solvers") and module not in BRIDGES:
                 assert not name.startswith(("model.instance", "model.result")), module
+
+
+def source_of(name):
+    """The module that an import reads, or that holds the name that it reads."""
+    parent = name.rpartition(".")[0]
+    places = (name, f"{name}.__init__", parent, f"{parent}.__init__")
+    return next((place for place in places if place in SOURCES), None)
+
+
+def test_no_imports_run_in_a_circle():
+    needs = {
+        module: {source_of(name[4:]) for name in imports(path) if name.startswith("eua.")}
+        for module, path in SOURCES.items()
+    }
+    order = list(TopologicalSorter(needs).static_order())  # raises, naming the circle
+    assert order.index("model.answers.plan_words") < order.index("model.result")
+
+
+def test_an_import_inside_a_function_is_seen(tmp_path):
+    (tmp_path / "late.py").write_text("def summary():\n    from eua.reports import report\n")
+    assert list(imports(tmp_path / "late.py")) == ["eua.reports.report"]
+
+
+def test_no_text_or_list_is_multiplied_by_a_condition():
+    def is_condition(node):
+        if isinstance(node, ast.Call):
+            return getattr(node.func, "id", "") in ("bool", "any", "all")
+        return isinstance(node, ast.Compare) or isinstance(getattr(node, "op", None), ast.Not)
+
+    def is_sequence(node):
+        text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+        return text or isinstance(node, ast.JoinedStr | ast.List | ast.Tuple)
+
+    found = [
+        (module, node.lineno)
+        for module, path in SOURCES.items()
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
+        if is_sequence(node.left) and is_condition(node.right)
+    ]
+    assert found == []
 
 
 def test_no_folder_is_crowded():

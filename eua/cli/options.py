@@ -18,6 +18,7 @@ from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
 
 if TYPE_CHECKING:
+    from eua.model.asked.changes import Changes
     from eua.solvers.engine import CustomSolver
 
 SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
@@ -95,22 +96,23 @@ def load_dataset(options: argparse.Namespace) -> eua.Dataset:
 def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:
     dataset = load_dataset(options)
     instance = eua.build_scenario(dataset, settings)
-    instance = as_flagged(options, instance)
+    instance = given_changes(options).applied_to(instance)
     print_notes((*dataset.account, *instance.notes), to_stdout=not options.json)
     return instance
 
 
-def as_flagged(options: argparse.Namespace, instance: eua.Instance) -> eua.Instance:
-    if both := set(options.require) & set(options.without):
-        raise InputError(f"server {min(both)!r} is both required and switched off; choose one")
-    return instance.without(options.without).requiring(options.require).within(options.max_link)
+def given_changes(options: argparse.Namespace) -> Changes:
+    from eua.model.asked.changes import Changes  # NumPy is slow to import, and --help needs none
+
+    return Changes(
+        without=tuple(options.without), require=tuple(options.require), max_link=options.max_link
+    )
 
 
 def write_then_say(
     options: argparse.Namespace, result: eua.Result | eua.Timeline, settings: Settings
 ) -> None:
-    names = ("time_limit", "without", "require", "max_link")
-    listed = asdict(settings) | {name: getattr(options, name) for name in names}
+    listed = asdict(settings) | {"time_limit": options.time_limit} | vars(given_changes(options))
     with ExitStack() as steps:  # run last to first, each even if another has failed
         steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
         for path in reversed(options.out):

@@ -63,7 +63,7 @@ def _check_outputs(options: argparse.Namespace) -> None:
 
 
 def _status(best: eua.Result) -> str:
-    from eua.reports.explanation import telling_gaps
+    from eua.model.answers.plan_words import telling_gaps
 
     gaps = {each.goal.key: each.bound for each in telling_gaps(best) if each.bound}
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"

@@ -7,10 +7,10 @@ import streamlit as st
 
 from eua.dashboard import uploads
 from eua.environment import DASHBOARD_FILES
+from eua.io.melbourne import load_melbourne
 from eua.io.read import read_dataset
 from eua.reports.maps.frame import Frame
 from eua.scenarios.dataset import Dataset, points_of
-from eua.scenarios.melbourne import load_melbourne
 
 
 @st.cache_resource(show_spinner="Loading the data")

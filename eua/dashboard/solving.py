@@ -11,6 +11,7 @@ import streamlit as st
 from eua.arrays import CLOUD
 from eua.dashboard import jobs
 from eua.dashboard.parts import text
+from eua.model.asked.changes import Changes
 from eua.model.instance import Instance, with_coverage
 from eua.model.result import Result, rank
 from eua.scenarios.dataset import Dataset
@@ -68,7 +69,8 @@ def as_set(instance: Instance) -> Instance:
     """With the visitor's longest link, and the servers that they have marked as paid for."""
     session = st.session_state
     required = set(session["require"]).intersection(instance.server_ids)
-    return instance.within(session["max_link"] or None).requiring(sorted(required))
+    changes = Changes(require=tuple(sorted(required)), max_link=session["max_link"] or None)
+    return changes.applied_to(instance)
 
 
 class Answer:

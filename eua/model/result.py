@@ -1,22 +1,16 @@
 """A checked allocation, with what is proven about it."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, ClassVar
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from eua.arrays import Floats, Ints, Mask
-from eua.errors import InfeasibleError
-from eua.model import feasibility
-from eua.model.goals import Standing
-from eua.model.instance import Instance, marked
-from eua.model.links import DISTANCE, LATENCY
+from eua.arrays import Mask
+from eua.model.answers import plan_words
+from eua.model.answers.checked_plan import CheckedPlan
+from eua.model.asked.objective import LINKS
+from eua.model.instance import Instance
 from eua.model.plan import Plan
-from eua.model.previous import Allocation, earlier_plan
-from eua.model.request import Request, stated
 
 _ALWAYS_REPORTED = (
     *("allocated", "hired", "allocated_bound", "hired_bound", "optimal"),
@@ -25,187 +19,26 @@ _ALWAYS_REPORTED = (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Result(Request):
+class Result(CheckedPlan):
     """A request and its answer. `assignment` holds each user's server index, or -1 for the cloud.
 
     Where a row is split, it holds the server that takes most, and `allocation` has all the parts.
 
-    Construction raises `InfeasibleError` unless coverage, capacity and the budget all hold. The
+    Construction raises `InfeasibleError` unless coverage, capacity and the terms all hold. The
     bounds are on the optimal allocation's figures, and are None where nothing is proven.
     """
-
-    instance: Instance
-    solver: str
-    assignment: Ints
-    seconds: float = 0.0
-    allocated_bound: int | None = None
-    hired_bound: int | None = None
-    cost_bound: float | None = None
-    moved_bound: int | None = None
-    mean_link_bound: float | None = None
-    fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
-    spare: tuple[str, ...] = ()  # the ids of servers that are hired although they have no users
-    avoidable_loss: int = 0  # at most, after any one failure; only with `survive_failure`
-    worst_loss: int | None = None  # after any one failure, where each has been checked
-    avoidable_loss_bound: ClassVar[int] = 0
-    proof: str = ""
-    interrupted: bool = False
-    timed_out: bool = False
-    failure: str = ""  # the error that ended the search early, if one did
-    parts: Plan | None = None  # in place of `assignment`, where rows have counts
-    plan: Plan = field(init=False)
-    lengths: Floats = field(init=False)  # of the links in `plan`
-    load: Floats = field(init=False)
-    room: Ints = field(init=False)  # in the units of `Instance.amounts`
-    users_per_server: Ints = field(init=False)
-    is_hired: Mask = field(init=False)
-
-    def __post_init__(self) -> None:
-        instance = self.instance
-        assignment = feasibility.checked_assignment(instance, self.assignment)
-        plan = self.parts or Plan.of(assignment)
-        if instance.counts is not None:
-            counts = plan.count if self.parts else instance.counts[plan.user]
-            plan = Plan.gathered(plan.user, plan.server, counts)
-        lengths, room = feasibility.check(instance, plan)
-        needs = instance.workload[plan.user].T * plan.count
-        load = [np.bincount(plan.server, each, instance.n_servers) for each in needs]
-        held = plan.per_server(instance.n_servers)
-        for name, value in {
-            "assignment": assignment,
-            "lengths": lengths,
-            "room": room,
-            "load": np.column_stack(load).astype(float),
-            "users_per_server": held,
-            "is_hired": (held > 0) | instance.is_required | marked(instance.server_ids, self.spare),
-        }.items():
-            value.flags.writeable = False
-            object.__setattr__(self, name, value)
-        object.__setattr__(self, "plan", plan)
-        if self.mean_link_bound is not None and self.mean_link is not None:
-            # Solvers measure links only to six digits, so they give a proof as an infinite bound.
-            object.__setattr__(self, "mean_link_bound", min(self.mean_link_bound, self.mean_link))
-        if (allowed := self.allowed_servers) is not None and self.hired > allowed:
-            raise InfeasibleError(f"{self.hired} servers are hired, over the {allowed} allowed")
 
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"
 
     @property
-    def allowed_servers(self) -> int | None:
-        limits = [self.max_servers]
-        if self.extra_servers is not None and self.fewest_servers is not None:
-            limits.append(self.fewest_servers + self.extra_servers)
-        return min((each for each in limits if each is not None), default=None)
-
-    @property
-    def allocated(self) -> int:
-        return int(self.users_per_server.sum())
-
-    @property
-    def hired(self) -> int:
-        return int(self.is_hired.sum())
-
-    @property
-    def allocated_percent(self) -> float:
-        return 100 * self.allocated / max(self.instance.n_people, 1)
-
-    @property
-    def hired_percent(self) -> float:
-        return 100 * self.hired / max(self.instance.n_servers, 1)
-
-    @cached_property
-    def mean_link(self) -> float | None:
-        """In the unit of the instance's gauge: metres, or milliseconds."""
-        return float(self.lengths @ self.plan.count / self.allocated) if self.allocated else None
-
-    @property
-    def mean_distance_m(self) -> float | None:
-        return self.mean_link if self.instance.gauge is DISTANCE else None
-
-    @property
-    def mean_distance_bound_m(self) -> float | None:
-        return self.mean_link_bound if self.instance.gauge is DISTANCE else None
-
-    @property
-    def mean_latency_ms(self) -> float | None:
-        return self.mean_link if self.instance.gauge is LATENCY else None
-
-    @property
-    def mean_latency_bound_ms(self) -> float | None:
-        return self.mean_link_bound if self.instance.gauge is LATENCY else None
-
-    @cached_property
-    def distance_m(self) -> Floats:
-        """Each row's mean distance to its servers. NaN for the cloud, and for latencies."""
-        plan, rows = self.plan, self.instance.n_users
-        served = plan.per_user(rows) * (self.instance.gauge is DISTANCE)
-        total = np.bincount(plan.user, self.lengths * plan.count, rows)
-        metres = np.divide(total, served, out=np.full(rows, np.nan), where=served > 0)
-        metres.flags.writeable = False
-        return metres
-
-    @cached_property
-    def unprotected(self) -> Ints:
-        """How many of each row are served, and have only one site in reach."""
-        return (self.instance.people - self.unserved) * (self.instance.coverage.per_user == 1)
-
-    @cached_property
-    def unserved(self) -> Ints:
-        """How many of each row are left to the cloud."""
-        return self.instance.people - self.plan.per_user(self.instance.n_users)
-
-    @property
-    def cost(self) -> float | None:
-        """The hired servers' total price an hour, if servers have prices."""
-        return total_price(self.instance, self.is_hired)
-
-    @cached_property
-    def allocation(self) -> dict[str, Any]:
-        """The server id of each allocated user's id. With counts: how many are on each server."""
-        users, servers, plan = self.instance.user_ids, self.instance.server_ids, self.plan
-        links = zip(plan.user.tolist(), plan.server.tolist(), plan.count.tolist(), strict=True)
-        if self.instance.counts is None:
-            return {users[user]: servers[server] for user, server, _ in links}
-        shares: dict[str, dict[str, int]] = {}
-        for user, server, count in links:
-            shares.setdefault(users[user], {})[servers[server]] = count
-        return shares
-
-    @cached_property
-    def moved_users(self) -> Ints:
-        """How many of each row had a server before, and are now anywhere else, even the cloud."""
-        return moved_from(self, self.previous or {})
-
-    @property
-    def moved(self) -> int:
-        return int(self.moved_users.sum())
-
-    @cached_property
-    def standings(self) -> tuple[Standing, ...]:
-        """Each goal with its value and bound, in order of priority."""
-        return tuple(
-            Standing(goal, getattr(self, goal.key), getattr(self, goal.bound_key))
-            for goal in self.goals
-        )
-
-    @property
-    def optimal(self) -> bool:
-        """True only when every goal meets its bound."""
-        return all(each.met for each in self.standings)
-
-    @property
     def explanation(self) -> str:
         """Why the answer is optimal, or how far from it the answer may be."""
-        from eua.reports.explanation import explanation
-
-        return explanation(self)
+        return plan_words.explanation(self)
 
     def summary(self) -> str:
         """The answer in a few lines of text."""
-        from eua.reports.explanation import summary
-
-        return summary(self)
+        return plan_words.summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures that `eua solve --json` prints."""
@@ -215,15 +48,18 @@ class Result(Request):
             "users": self.instance.n_people,
             "servers": self.instance.n_servers,
         }
-        names = [*_ALWAYS_REPORTED, *stated(self)]
-        names += [name for goal in self.goals for name in (goal.key, goal.bound_key)]
-        names = [name for name in names if not name.startswith("mean_link")]
+        names = [*_ALWAYS_REPORTED, *self.request.stated]
+        for goal in self.request.goals:
+            if goal is not LINKS:  # whose keys go by the unit
+                names += [goal.key, goal.bound_key]
         names += [self.instance.gauge.key("mean", part) for part in ("", "bound")]
-        figures |= {"required": len(self.instance.required)} if self.instance.required else {}
+        if self.instance.required:
+            figures["required"] = len(self.instance.required)
         if self.survive_failure:
-            names += ["worst_loss"]
+            names.append("worst_loss")
             figures |= {"spare": len(self.spare), "unprotected": int(self.unprotected.sum())}
-        names += ["failure"] * bool(self.failure)
+        if self.failure:
+            names.append("failure")
         return figures | {name: getattr(self, name) for name in names}
 
 
@@ -238,19 +74,7 @@ def spare_ids(instance: Instance, hired: Mask, plan: Plan) -> tuple[str, ...]:
     return tuple(instance.server_ids[server] for server in np.flatnonzero(idle).tolist())
 
 
-def moved_from(result: Result, previous: Allocation) -> Ints:
-    rows = result.instance.n_users
-    if not previous:
-        return np.zeros(rows, dtype=np.int64)
-    earlier, had = earlier_plan(result.instance, previous)
-    return had - (result.plan & earlier).per_user(rows)
-
-
 def rank(result: Result) -> tuple[float, ...]:
     """Sorts answers to one request: the best plan first, and of equals the best proven."""
     standings = result.standings
     return *(each.rank for each in standings), *(each.looseness for each in standings)
-
-
-def total_price(instance: Instance, hired: Mask) -> float | None:
-    return None if instance.price is None else float(f"{instance.price[hired].sum():.12g}")

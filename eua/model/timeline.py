@@ -1,12 +1,10 @@
 """A checked allocation at every step of a period."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
-from eua.model.result import Result
+from eua.model.answers import period_words
+from eua.model.answers.checked_period import CheckedPeriod
 
 _KEYS = (
     *("solver", "policy", "dataset", "steps", "users", "servers", "allocated", "allocated_bound"),
@@ -15,101 +13,21 @@ _KEYS = (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Timeline:
+class Timeline(CheckedPeriod):
     """One of `results` for each of `times`. Figures are summed over the steps."""
-
-    times: tuple[str, ...]
-    hours: float | None  # the length of a step, if the times tell
-    results: Sequence[Result]
-    policy: str
-    seconds: float
-    interrupted: bool = False
-    timed_out: bool = False
-    failure: str = ""
 
     def __repr__(self) -> str:
         return f"<Timeline of {self.steps} steps on at most {self.peak_hired} servers>"
 
-    @property
-    def solver(self) -> str:
-        return self.results[0].solver
-
-    @property
-    def dataset(self) -> str:
-        return self.results[0].instance.dataset
-
-    @property
-    def steps(self) -> int:
-        return len(self.results)
-
-    @property
-    def servers(self) -> int:
-        return self.results[0].instance.n_servers
-
-    @property
-    def users(self) -> int:
-        return sum(each.instance.n_people for each in self.results)
-
-    @property
-    def allocated(self) -> int:
-        return self._total("allocated")
-
-    @property
-    def allocated_bound(self) -> int | None:
-        return self._total("allocated_bound")
-
-    @property
-    def peak_hired(self) -> int:
-        return max(each.hired for each in self.results)
-
-    @property
-    def server_steps(self) -> int:
-        return self._total("hired")
-
-    @property
-    def server_steps_bound(self) -> int | None:
-        return self._total("hired_bound")
-
-    @property
-    def cost(self) -> float | None:
-        """For the whole period, if servers have prices. A step of unknown length is an hour."""
-        return self._money("cost")
-
-    @property
-    def cost_bound(self) -> float | None:
-        return self._money("cost_bound")
-
-    @cached_property
-    def handovers(self) -> int | None:
-        """Users served at two consecutive steps by different servers. Counts cannot be followed."""
-        if self.results[0].instance.counts is not None:
-            return None
-        return sum(
-            before.allocation.get(user, server) != server
-            for before, after in pairwise(self.results)
-            for user, server in after.allocation.items()
-        )
-
-    @property
-    def optimal(self) -> bool:
-        """About users and servers. Handovers are few, but not proven fewest."""
-        return all(each.optimal for each in self.results)
-
     def summary(self) -> str:
         """The answer in a few lines of text."""
-        from eua.reports.over_time.words import summary
-
-        return summary(self)
+        return period_words.summary(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The figures that `eua timeline --json` prints."""
-        names = [*_KEYS, *["cost", "cost_bound"] * (self.results[0].objective == "cost")]
-        return {name: getattr(self, name) for name in names + ["failure"] * bool(self.failure)}
-
-    def _total(self, name: str) -> Any:
-        figures = [getattr(each, name) for each in self.results]
-        return None if None in figures else sum(figures)
-
-    def _money(self, name: str) -> float | None:
-        total = self._total(name)
-        return None if total is None else float(f"{total * (self.hours or 1):.12g}")
+        names = list(_KEYS)
+        if self.results[0].objective == "cost":
+            names += ["cost", "cost_bound"]
+        if self.failure:
+            names.append("failure")
+        return {name: getattr(self, name) for name in names}

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from eua.model.asked.request import checked_request
 from eua.model.instance import Instance
-from eua.model.request import checked_request
 from eua.model.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers.engine import DEFAULT_TIME_LIMIT, with_extra_servers
@@ -28,7 +28,7 @@ def link_curve(
     The columns are `extra_servers`, `hired`, `allocated`, `mean_distance_m`,
     `mean_distance_bound_m`, `p95_distance_m` and `optimal`. Each row is a quick, checked plan.
     """
-    most = checked_request(instance, extra_servers=extra_servers).extra_servers
+    most = checked_request(instance, extra_servers=extra_servers).objective.extra_servers
     time = TimeShares(time_limit, stop)
     fewest = time.solve(instance, 3)
     return link_table(link_plans(fewest, extra_steps(fewest, most), time))

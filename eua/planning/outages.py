@@ -72,7 +72,7 @@ class _Outages:
         self._result, self._problem = result, problem
         pairs = problem.pairs.where(usable[problem.pairs.server])
         count, user_label, self._label = components(pairs)
-        if result.allocated != result.allocated_bound or result.max_servers is not None:
+        if result.allocated != result.allocated_bound or result.request.terms.has_budget:
             # Users anywhere may then make up for the loss, so no component can be left out.
             count, user_label, self._label = 2, np.zeros_like(user_label), (~usable).astype(int)
         self._users, self._servers = members(user_label, count), members(self._label, count)

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from eua.errors import InputError
+from eua.model.asked.request import Request, checked_request
 from eua.model.plan import Plan
-from eua.model.request import OBJECTIVES, Request, asked, checked_request
 from eua.model.result import Result, answer, spare_ids
 from eua.model.timeline import Timeline
 from eua.scenarios.period import Period
@@ -71,7 +71,7 @@ def _optimal(
     policy = POLICIES[name]([each.problem for each in translations], period.persons, clock)
     if progress is not None:
         paid = len(period.instances[0].required) * len(period.instances)
-        counted = request.objective == "servers"
+        counted = request.objective.name == "servers"
 
         def report() -> None:
             least = paid + sum(policy.cost_bounds) if counted else 0
@@ -79,7 +79,7 @@ def _optimal(
 
         policy.on_change = report
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
-    bound_key = OBJECTIVES[request.objective].bound_key
+    bound_key = request.objective.spending.bound_key
     results = [
         Result(
             instance=instance,
@@ -88,7 +88,7 @@ def _optimal(
             spare=spare_ids(instance, hired, plan),
             **{bound_key: translation.cost_bound(least, hired)}
             | answer(instance, plan)
-            | asked(request),
+            | request.keywords,
         )
         for instance, translation, plan, hired, most, least in zip(
             period.instances,
@@ -125,7 +125,7 @@ def _step_by_step(
                 time_limit=seconds,
                 seed=seed + step,
                 stop=clock.stop,
-                **asked(request),
+                **request.keywords,
             )
             results.append(result)
             if result.interrupted:
@@ -138,7 +138,9 @@ def _step_by_step(
 
     ending, name = engine.why_it_ended(run, clock, lambda: False), engine.solver_name(solver)
     results += [
-        Result(instance=each, solver=name, **answer(each, Plan.empty()), **ending, **asked(request))
+        Result(
+            instance=each, solver=name, **answer(each, Plan.empty()), **ending, **request.keywords
+        )
         for each in period.instances[len(results) :]
     ]
     return results, ending

@@ -20,7 +20,6 @@ from eua.io.instance_zip import FORMAT_VERSION, HEADING
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
-from eua.model.request import stated
 from eua.model.result import Result
 from eua.model.timeline import Timeline
 from eua.reports.over_time.export import timeline_writer
@@ -93,7 +92,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
         command += ["--solver", result.solver]
     if result.solver == "random":
         command += ["--seed", str(settings.get("seed", 0))]
-    for name, value in stated(result).items():
+    for name, value in result.request.stated.items():
         flag = f"--{name.replace('_', '-')}"
         command += [flag] if value is True else [flag, str(value)]
     if not set(instance.resources) <= set(NAMED_RESOURCES):

@@ -1,7 +1,7 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
+from eua.model.answers.plan_words import paid_for
 from eua.model.result import Result
-from eua.reports.explanation import paid_for
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 

@@ -4,10 +4,9 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.resources import files
 
-from eua.model.request import stated
+from eua.model.answers.plan_words import unprotected
 from eua.model.result import Result
 from eua.reports import narrative
-from eua.reports.explanation import unprotected
 from eua.reports.maps.draw import draw_map
 from eua.reports.tables import cloud_totals, server_rows
 from eua.solvers import label_of
@@ -44,7 +43,7 @@ def page(
         f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>" for name, value in figures
     )
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
-    given = {**stated(result), **settings}
+    given = {**result.request.stated, **settings}
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
     notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
     return f"""<!doctype html>

@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
+from eua.model.asked.request import Request, checked_request
 from eua.model.instance import Instance, repeated_rows
 from eua.model.plan import Plan
 from eua.model.previous import Allocation
-from eua.model.request import Request, asked, checked_request
 from eua.model.result import Result, answer
 from eua.solvers import SOLVERS
-from eua.solvers.fleets.failures import Survival
 from eua.solvers.links.finish import Finish
+from eua.solvers.methods import method_for, refuse_if_unable
 from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
 from eua.solvers.translation import Translation
 
@@ -67,17 +67,9 @@ def solve(
         max_servers=max_servers,
         previous=previous,
         extra_servers=extra_servers,
-        survive_failure=bool(survive_failure),
+        survive_failure=survive_failure,
     )
-    if request.previous is not None and solver != "optimal":
-        raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
-    if request.extra_servers is not None and (solver != "optimal" or not shorten):
-        raise InputError(
-            "extra servers are hired to shorten links, which only the optimal solver does; "
-            "choose it, and leave shortening on"
-        )
-    if request.survive_failure and solver != "optimal":
-        raise InputError("only the optimal solver plans to survive a failure; choose it")
+    refuse_if_unable(solver, request, shorten)
     if not isinstance(solver, str):
         return _solve_custom(instance, solver, seed, request)
     return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)
@@ -91,10 +83,8 @@ def resume(
     stop: threading.Event | None = None,
 ) -> Result:
     """Search on from an exact solver's answer and bounds."""
-    request = Request(**asked(earlier))
-    return _run(
-        earlier.instance, earlier.solver, request, earlier, time_limit, True, 0, progress, stop
-    )
+    instance, solver, request = earlier.instance, earlier.solver, earlier.request
+    return _run(instance, solver, request, earlier, time_limit, True, 0, progress, stop)
 
 
 def with_extra_servers(
@@ -102,19 +92,18 @@ def with_extra_servers(
 ) -> Result:
     """A quick plan for `extra_servers`, from the plain answer and a plan on fewer extra servers."""
     started = time.perf_counter()
-    translation = Translation(
-        fewest.instance, replace(Request(**asked(fewest)), extra_servers=extra)
-    )
+    objective = replace(fewest.request.objective, extra_servers=extra)
+    translation = Translation(fewest.instance, replace(fewest.request, objective=objective))
     search = Search(translation.problem, Clock.after(time_limit, stop))
     translation.restore(search, fewest)
     stage = Finish(search, extra, start.plan).shorten(search.clock)
-    bounds: dict[str, Any] = {"mean_link_bound": None} | translation.bounds(search, stage)
     return replace(
         fewest,
         **answer(fewest.instance, stage.search.plan),
         extra_servers=extra,
         seconds=time.perf_counter() - started,
-        **bounds,
+        fewest_servers=int(search.hired.sum()),
+        mean_link_bound=translation.link_bound(stage),
     )
 
 
@@ -130,46 +119,26 @@ def _run(
     stop: threading.Event | None,
 ) -> Result:
     _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
-    method, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
+    solve_problem, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
     started, clock = time.perf_counter(), Clock.after(time_limit, stop)
     translation = Translation(instance, request)
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
         translation.restore(search, earlier)
-    finish = Finish(search, request.extra_servers, earlier.plan if earlier else None)
-    survival = Survival(search, feasibility.Checker(instance)) if request.survive_failure else None
+    method = method_for(request, solver)(translation, search, solve_problem, earlier)
     ending: dict[str, Any] = {}
 
     def snapshot() -> Result:
-        if survival is not None:
-            found = answer(instance, survival.plan) | translation.safe_bounds(search, survival)
-        else:
-            found = answer(instance, finish.plan) | {"proof": search.proof}
-            found |= translation.bounds(search, finish.stage) if exact else {}
+        found = method.found() | ending | request.keywords
         seconds = time.perf_counter() - started + (earlier.seconds if earlier else 0)
-        return Result(
-            instance=instance, solver=solver, seconds=seconds, **found, **ending, **asked(request)
-        )
-
-    def run() -> None:
-        if survival is not None:
-            survival.pursue(method)
-        elif request.extra_servers is not None:
-            finish.pursue(method)
-        else:
-            method(search)
-            if exact and not search.proven:
-                raise SolverFailure("the method ran out of steps before it had a proof")
+        return Result(instance=instance, solver=solver, seconds=seconds, **found)
 
     if progress is not None:
         _report_progress(search, lambda: progress(snapshot()))
-    ending |= why_it_ended(run, clock, lambda: exact and bool(search.allocated))
-    if exact and not ending.keys() & {"interrupted", "failure"}:
+    ending |= why_it_ended(method.run, clock, lambda: exact and bool(search.allocated))
+    if not ending.keys() & {"interrupted", "failure"}:
         try:
-            if survival is not None:
-                survival.finish(after_grace(clock, time_limit), shorten)
-            elif shorten:
-                finish.shorten(after_grace(clock, time_limit))
+            method.finish(after_grace(clock, time_limit), shorten)
         except KeyboardInterrupt:
             ending["interrupted"] = True
     result = snapshot()
@@ -238,7 +207,7 @@ def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: 
             solver=name,
             seconds=time.perf_counter() - started,
             **answer(instance, plan if instance.counts is None else plan.folded(instance.counts)),
-            **asked(request),
+            **request.keywords,
         )
     except InfeasibleError as error:
         raise InfeasibleError(f"solver {name!r} gave an infeasible allocation: {error}") from None

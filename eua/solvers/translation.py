@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from eua.arrays import Mask
-from eua.model import goals
-from eua.model.goals import Goal
+from eua.model.answers.checked_plan import total_price
+from eua.model.asked import objective as goals
+from eua.model.asked.objective import Goal
+from eua.model.asked.request import Request
 from eua.model.instance import Instance
 from eua.model.previous import Allocation, earlier_plan
-from eua.model.request import OBJECTIVES, Request
-from eua.model.result import Result, spare_ids, total_price
+from eua.model.result import Result
 from eua.solvers import measures
-from eua.solvers.fleets.failures import Survival
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -21,33 +21,35 @@ from eua.solvers.units import whole_prices
 
 class Translation:
     def __init__(self, instance: Instance, request: Request) -> None:
-        self._instance, self._request = instance, request
+        self.instance, self.request = instance, request
+        terms, objective = request.terms, request.objective
         self._price_unit, self._forced_moves = 1.0, 0
         self._required = len(instance.required)
         problem = Problem.of(instance)
-        if request.max_servers is not None:
+        if terms.max_servers is not None:
             problem = replace(
-                problem, max_servers=min(request.max_servers, instance.n_servers) - self._required
+                problem, max_servers=min(terms.max_servers, instance.n_servers) - self._required
             )
-        if request.objective == "cost" and instance.price is not None:
+        if objective.name == "cost" and instance.price is not None:
             cost, self._price_unit = whole_prices(instance.price * ~instance.is_required)
             problem = replace(problem, cost=cost)
-        if request.previous is not None:
-            problem, self._forced_moves = _with_previous(instance, problem, request.previous)
+        if objective.previous is not None:
+            problem, self._forced_moves = _with_previous(instance, problem, objective.previous)
         self.problem = problem
 
-    def bounds(self, search: Search, links: LinkStage | None) -> dict[str, Any]:
-        """What has been proven, as keywords for a `Result`."""
-        of_plan = [goal for goal in self._request.goals if goal is not goals.LINKS]
-        found: dict[str, Any] = {goal.bound_key: self._bound(goal, search) for goal in of_plan}
-        if self._request.extra_servers is not None:
-            found["fewest_servers"] = search.cost + self._required
-        if links is not None and (links.bounded or links.proven) and links.served:
-            # Each link was rounded by up to half a unit.
-            units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
-            mean = units * self.problem.length_unit
-            found[goals.LINKS.bound_key] = math.inf if links.proven else mean
-        return found
+    def bounds(self, search: Search) -> dict[str, Any]:
+        """What a search has proven, as keywords for a `Result`."""
+        measured = [goal for goal in self.request.goals if goal in self._scales()]
+        return {goal.bound_key: self._bound(goal, search) for goal in measured}
+
+    def link_bound(self, links: LinkStage | None) -> float | None:
+        if links is None or not links.served or not (links.bounded or links.proven):
+            return None
+        if links.proven:
+            return math.inf
+        # Each link was rounded by up to half a unit.
+        units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
+        return units * self.problem.length_unit
 
     def restore(self, search: Search, earlier: Result) -> None:
         """Give a search the answer and bounds of an earlier one for the same request."""
@@ -59,22 +61,11 @@ class Translation:
                 search.bound(measure, math.ceil(least - 1e-11 * abs(standing.bound / unit)))
         search.proof = earlier.proof
 
-    def safe_bounds(self, plain: Search, survival: Survival) -> dict[str, Any]:
-        """The same, and the spare servers, for a fleet that survives a failure."""
-        goal = self._request.goals[-1]
-        return {
-            goals.USERS.bound_key: plain.allocated_bound,
-            goal.bound_key: self.cost_bound(survival.cost_bound, survival.hired),
-            "avoidable_loss": survival.avoidable_loss,
-            "worst_loss": survival.worst_loss,
-            "spare": spare_ids(self._instance, survival.hired, survival.plan),
-        }
-
     def cost_bound(self, least: int, hired: Mask) -> float | None:
         """In servers or in money, as was asked."""
-        goal = OBJECTIVES[self._request.objective]
+        goal = self.request.objective.spending
         if goal is goals.PRICE and self.problem.cost @ hired <= least:
-            return total_price(self._instance, hired)
+            return total_price(self.instance, hired)
         return self._scaled(goal, least)
 
     def _bound(self, goal: Goal, search: Search) -> float | None:
@@ -89,7 +80,7 @@ class Translation:
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:
         """Each goal's value is an offset, plus a unit times a measure."""
-        paid = total_price(self._instance, self.problem.required)
+        paid = total_price(self.instance, self.problem.required)
         return {
             goals.USERS: (measures.unserved, self.problem.n_people, -1),
             goals.MOVES: (measures.moved, self._forced_moves, 1),

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import eua
 from eua.cli import main
-from eua.reports.over_time.words import comparison, trade_off
+from eua.reports.over_time.comparison import comparison, trade_off
 from eua.scenarios.dataset import Steps
 from tests.helpers import ROOT, random_instance, tiny_instances
 from tests.solvers.fleets.test_failures import fleets, most_served, price

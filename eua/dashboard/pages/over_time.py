@@ -10,9 +10,10 @@ from eua.dashboard import data, jobs, state
 from eua.dashboard.parts import panels, sidebar, text
 from eua.dashboard.solving import as_set
 from eua.errors import EuaError
+from eua.model.answers import period_words as words
 from eua.model.timeline import Timeline
 from eua.planning.over_time import timeline
-from eua.reports.over_time import words
+from eua.reports.over_time.comparison import comparison, period_cost, trade_off
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.over_time.player import player_html
 from eua.scenarios.day import synthetic_day
@@ -77,8 +78,8 @@ def _title(ready: dict[str, Timeline], shown: str) -> None:
         panels.title(words.outcome(ready[shown]), line)
         return
     fixed, elastic = ready.values()
-    trade_off = words.trade_off(fixed, elastic, st.session_state["price"])
-    panels.title(words.comparison(fixed, elastic), f"{trade_off} {line}")
+    costs = trade_off(fixed, elastic, st.session_state["price"])
+    panels.title(comparison(fixed, elastic), f"{costs} {line}")
 
 
 def _period() -> tuple[Hashable, Period]:
@@ -122,7 +123,7 @@ def _figures(policy: str, plan: Timeline) -> None:
     )
     rows = {
         "Servers": servers if plan.optimal else f"{servers} (not proven)",
-        "Cost": words.in_money(plan, words.period_cost(plan, price)),
+        "Cost": words.in_money(plan, period_cost(plan, price)),
         "Handovers": "–" if plan.handovers is None else f"{plan.handovers:,}",
         "Served": panels.share(plan.allocated, plan.users),
     }

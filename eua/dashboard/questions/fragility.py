@@ -8,9 +8,9 @@ from eua.dashboard.parts import panels, text
 from eua.dashboard.parts.map_view import select, show_map
 from eua.dashboard.solving import Answer, Scenario
 from eua.io.spreadsheet_text import to_csv
+from eua.model.answers.plan_words import unprotected
 from eua.planning.outages import fragility
 from eua.reports import narrative
-from eua.reports.explanation import unprotected
 from eua.reports.maps.scene import View
 from eua.words import count
 

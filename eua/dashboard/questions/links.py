@@ -7,12 +7,12 @@ from eua.dashboard import jobs, state
 from eua.dashboard.parts import charts, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
+from eua.model.answers.plan_words import link_quality
 from eua.model.links import Gauge
 from eua.model.result import Result
 from eua.planning.link_curve import extra_steps, link_plans, link_table
 from eua.planning.shares import TimeShares
 from eua.reports import narrative
-from eua.reports.explanation import link_quality
 
 _LINES = {"mean": "Mean", "p95": "95th percentile"}
 

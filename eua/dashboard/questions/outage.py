@@ -7,7 +7,8 @@ from eua.dashboard import state
 from eua.dashboard.parts import panels, text
 from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, Scenario
-from eua.model.result import Result, moved_from
+from eua.model.answers.checked_plan import moved_from
+from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import moved_parts

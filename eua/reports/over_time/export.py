@@ -8,8 +8,8 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
+from eua.model.answers import period_words as words
 from eua.model.timeline import Timeline
-from eua.reports.over_time import words
 from eua.reports.tables import allocation_rows
 
 

@@ -1,54 +1,30 @@
 """What a timeline achieves, in words."""
 
-from eua.model.timeline import Timeline
+from eua.model.answers.checked_period import CheckedPeriod
 from eua.words import count, money
 
 _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
 
 
-def outcome(timeline: Timeline) -> str:
+def outcome(timeline: CheckedPeriod) -> str:
     servers = count(timeline.peak_hired, "server")
     if timeline.policy == "fixed":
         return f"A fixed fleet {'needs' if timeline.optimal else 'has'} {servers}"
-    return f"Hiring by the {_unit(timeline)} takes up to {servers}"
+    return f"Hiring by the {step_name(timeline)} takes up to {servers}"
 
 
-def comparison(fixed: Timeline, elastic: Timeline) -> str:
-    """For example, "A fixed fleet needs 33 servers; hiring by the hour saves 62%"."""
-    if fixed.allocated != elastic.allocated:
-        return f"{outcome(fixed)}; hiring by the {_unit(fixed)} serves other numbers of users"
-    whole, paid = (period_cost(each, 1) for each in (fixed, elastic))
-    saving = f"{1 - paid / whole:.0%}" if paid < 0.995 * whole else "nothing"
-    return f"{outcome(fixed)}; hiring by the {_unit(fixed)} saves {saving}"
-
-
-def trade_off(fixed: Timeline, elastic: Timeline, flat_price: float) -> str:
-    """For example, "The fleet takes $204 and 571 handovers; hiring as needed, $160 and …"."""
-
-    def figures(each: Timeline) -> str:
-        cost = in_money(each, period_cost(each, flat_price))
-        return cost if each.handovers is None else f"{cost} and {count(each.handovers, 'handover')}"
-
-    return f"The fleet takes {figures(fixed)}; hiring as needed, {figures(elastic)}."
-
-
-def period_cost(timeline: Timeline, flat_price: float) -> float:
-    """By the servers' own prices where they have them, else at one price a server-hour."""
-    flat = timeline.server_steps * (timeline.hours or 1) * flat_price
-    return flat if timeline.cost is None else timeline.cost
-
-
-def in_money(timeline: Timeline, amount: float) -> str:
+def in_money(timeline: CheckedPeriod, amount: float) -> str:
     return money(amount, timeline.results[0].instance.currency)
 
 
-def explanation(timeline: Timeline) -> str:
+def explanation(timeline: CheckedPeriod) -> str:
     if timeline.allocated_bound is None and (timeline.timed_out or timeline.interrupted):
         return "A heuristic, stopped before it had come to every step: the rest are in the cloud."
     if timeline.allocated_bound is None:
         return "A heuristic, run at each step: quick, but with no proof that nothing is better."
     if timeline.optimal:
-        return f"Proven optimal{', apart from handovers' * (timeline.handovers is not None)}."
+        followed = timeline.handovers is not None
+        return "Proven optimal, apart from handovers." if followed else "Proven optimal."
     gaps = []
     if timeline.allocated < timeline.allocated_bound:
         gaps.append(
@@ -66,11 +42,11 @@ def explanation(timeline: Timeline) -> str:
         cost, bound = (in_money(timeline, each) for each in (timeline.cost, timeline.cost_bound))
         gaps.append(f"{cost}; at least {bound} is needed")
     known = "; ".join(gaps) or "the search stopped before it had a bound on the servers"
-    cause = f" The search ended early: {timeline.failure}." * bool(timeline.failure)
+    cause = f" The search ended early: {timeline.failure}." if timeline.failure else ""
     return f"Not proven optimal: {known}.{cause}"
 
 
-def summary(timeline: Timeline) -> str:
+def summary(timeline: CheckedPeriod) -> str:
     lines = [
         f"{outcome(timeline)}: {count(timeline.server_steps, 'server-step')} "
         f"over {count(timeline.steps, 'step')}",
@@ -85,5 +61,5 @@ def summary(timeline: Timeline) -> str:
     return "\n".join(lines)
 
 
-def _unit(timeline: Timeline) -> str:
+def step_name(timeline: CheckedPeriod) -> str:
     return _UNITS.get(timeline.hours or 0, "step")

@@ -7,9 +7,9 @@ import pytest
 import shapely
 
 import eua
+from eua.io import melbourne
 from eua.io.spreadsheet_text import to_csv
-from eua.scenarios import melbourne
-from eua.scenarios.stand_in import generate
+from eua.io.stand_in import generate
 from eua.scenarios.streets import CBD
 from tests.helpers import ROOT
 

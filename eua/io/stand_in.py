@@ -1,4 +1,4 @@
-"""Generate the stand-in for the Melbourne data: `python -m eua.scenarios.stand_in FOLDER`."""
+"""Generate the stand-in for the Melbourne data: `python -m eua.io.stand_in FOLDER`."""
 
 import sys
 from pathlib import Path

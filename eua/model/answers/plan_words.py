@@ -1,42 +1,45 @@
 """What a result proves, and its summary, in words."""
 
-from eua.model.goals import Standing
-from eua.model.result import Result
+from eua.model.answers.checked_plan import CheckedPlan
+from eua.model.answers.goal_words import WORDS
+from eua.model.asked.objective import Standing
 from eua.words import count, money, nearness, some
 
 _CLOSE = 0.85
 
 
-def explanation(result: Result) -> str:
+def explanation(result: CheckedPlan) -> str:
     if result.allocated_bound is None and (result.interrupted or result.timed_out):
         return "A heuristic, stopped before it had come to every user."
     if result.allocated_bound is None:
         return "A heuristic: quick, but with no proof that nothing is better."
     if not result.optimal:
-        gaps = [each.goal.gap(result) for each in telling_gaps(result)]
+        gaps = [WORDS[each.goal].gap(result) for each in telling_gaps(result)]
         known = "; ".join(filter(None, gaps))
         known = known or "the search stopped before it had a bound on the servers"
-        cause = f" The search ended early: {result.failure}." * bool(result.failure)
+        cause = f" The search ended early: {result.failure}." if result.failure else ""
         return f"Not proven optimal: {known}.{cause}"
     if result.max_servers == 0:
         reasons = ["the budget allows no server"]
     elif not result.allocated:
         reasons = ["no server that can be hired has both the range and the room for any user"]
     else:
-        reasons = [goal.reason(result) for goal in result.goals]
+        reasons = [WORDS[goal].reason(result) for goal in result.request.goals]
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
 
 
-def telling_gaps(result: Result) -> list[Standing]:
+def telling_gaps(result: CheckedPlan) -> list[Standing]:
     """While the users are unproven, a later goal's bound says something only if it is close."""
     users, *later = result.standings
     if users.met:
         return [each for each in later if not each.met]
+    if result.request.terms.has_budget:
+        return [users]
     close = [each for each in later if each.value and _CLOSE <= (each.bound or 0) / each.value < 1]
-    return [users, *close * (result.max_servers is None)]
+    return [users, *close]
 
 
-def link_quality(result: Result) -> str:
+def link_quality(result: CheckedPlan) -> str:
     """How near the links are to the best, or "" if that is not known."""
     mean, bound = result.mean_link, result.mean_link_bound
     if mean is None or bound is None:
@@ -46,14 +49,14 @@ def link_quality(result: Result) -> str:
     return f"{nearness(mean, bound, result.instance.gauge.show)} {same}"
 
 
-def paid_for(result: Result) -> str:
+def paid_for(result: CheckedPlan) -> str:
     """For example, "2 already paid for, and 3 more"."""
     required = len(result.instance.required)
     more = result.hired - required
     return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
 
 
-def unprotected(result: Result) -> str:
+def unprotected(result: CheckedPlan) -> str:
     if not (people := int(result.unprotected.sum())):
         return ""
     ids = [result.instance.user_ids[row] for row in result.unprotected.nonzero()[0].tolist()]
@@ -61,7 +64,7 @@ def unprotected(result: Result) -> str:
     return f"No choice can protect {who}, whom only one site reaches: {some(ids, 8)}."
 
 
-def summary(result: Result) -> str:
+def summary(result: CheckedPlan) -> str:
     instance = result.instance
     lines = [
         f"{result.allocated:,} of {count(instance.n_people, 'user')} "
@@ -79,13 +82,7 @@ def summary(result: Result) -> str:
     if result.cost is not None:
         lines.append(f"Total price: {money(result.cost, instance.currency)} an hour")
     if result.mean_link is not None:
-        lines.append(
-            ", ".join(
-                filter(
-                    None,
-                    (f"Mean link: {instance.gauge.show(result.mean_link)}", link_quality(result)),
-                )
-            )
-        )
+        mean, quality = instance.gauge.show(result.mean_link), link_quality(result)
+        lines.append(f"Mean link: {mean}, {quality}" if quality else f"Mean link: {mean}")
     lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")
     return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""The figures of a `Result` and of a `Timeline`, and the words for them."""

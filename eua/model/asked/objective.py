@@ -1,0 +1,66 @@
+"""What makes one plan better than another: goals, in strict order of priority."""
+
+import math
+from dataclasses import dataclass
+
+from eua.model.previous import Allocation
+
+
+@dataclass(frozen=True)
+class Goal:
+    """`key` and `bound_key` are attributes of a `Result`, and keys of its JSON."""
+
+    key: str
+    bound_key: str
+    sign: int = 1  # -1 where more is better
+
+
+USERS = Goal("allocated", "allocated_bound", sign=-1)
+MOVES = Goal("moved", "moved_bound")
+SAFETY = Goal("avoidable_loss", "avoidable_loss_bound")
+SERVERS = Goal("hired", "hired_bound")
+PRICE = Goal("cost", "cost_bound")
+FEWEST = Goal("fewest_servers", "hired_bound")
+LINKS = Goal("mean_link", "mean_link_bound")
+
+OBJECTIVES = {"servers": SERVERS, "cost": PRICE}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """What a plan seeks once it serves its users."""
+
+    name: str = "servers"
+    previous: Allocation | None = None  # moving the fewest from here comes first
+    extra_servers: int | None = None  # the shortest links, on this many more than the fewest
+
+    @property
+    def spending(self) -> Goal:
+        """Servers or money."""
+        return OBJECTIVES[self.name]
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        goals = (self.spending,) if self.extra_servers is None else (FEWEST, LINKS)
+        return goals if self.previous is None else (MOVES, *goals)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far a plan got with one goal. The bound is None where nothing is proven."""
+
+    goal: Goal
+    value: float | None  # None where there is nothing to measure
+    bound: float | None
+
+    @property
+    def met(self) -> bool:
+        return self.value is None or self.value == self.bound
+
+    @property
+    def rank(self) -> float:
+        return self.goal.sign * (self.value or 0)
+
+    @property
+    def looseness(self) -> float:
+        return math.inf if self.bound is None else -self.goal.sign * self.bound

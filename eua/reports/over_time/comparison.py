@@ -1,0 +1,30 @@
+"""A fixed fleet beside hiring at each step, in words."""
+
+from eua.model.answers.period_words import in_money, outcome, step_name
+from eua.model.timeline import Timeline
+from eua.words import count
+
+
+def comparison(fixed: Timeline, elastic: Timeline) -> str:
+    """For example, "A fixed fleet needs 33 servers; hiring by the hour saves 62%"."""
+    if fixed.allocated != elastic.allocated:
+        return f"{outcome(fixed)}; hiring by the {step_name(fixed)} serves other numbers of users"
+    whole, paid = (period_cost(each, 1) for each in (fixed, elastic))
+    saving = f"{1 - paid / whole:.0%}" if paid < 0.995 * whole else "nothing"
+    return f"{outcome(fixed)}; hiring by the {step_name(fixed)} saves {saving}"
+
+
+def trade_off(fixed: Timeline, elastic: Timeline, flat_price: float) -> str:
+    """For example, "The fleet takes $204 and 571 handovers; hiring as needed, $160 and …"."""
+
+    def figures(each: Timeline) -> str:
+        cost = in_money(each, period_cost(each, flat_price))
+        return cost if each.handovers is None else f"{cost} and {count(each.handovers, 'handover')}"
+
+    return f"The fleet takes {figures(fixed)}; hiring as needed, {figures(elastic)}."
+
+
+def period_cost(timeline: Timeline, flat_price: float) -> float:
+    """By the servers' own prices where they have them, else at one price a server-hour."""
+    flat = timeline.server_steps * (timeline.hours or 1) * flat_price
+    return flat if timeline.cost is None else timeline.cost
