@@ -2,23 +2,28 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST_TESTS := tests/cli tests/io tests/reports tests/dashboard tests/experiments/test_statistics.py
+IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-lowest lint benchmark
+.PHONY: run test test-all test-lowest lint benchmark
 
 run: $(VENV)/.installed
 	@echo "Starting the dashboard. Ctrl-C stops it."
 	$(BIN)/eua dashboard $(ARGS)
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest $(IN_PARALLEL) -m "not slow" $(ARGS)
+
+test-all: $(VENV)/.installed-test
+	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
 
 test-lowest: $(VENV)-lowest/.installed
-	$(VENV)-lowest/bin/pytest $(LOWEST_TESTS) $(ARGS)
+	$(VENV)-lowest/bin/pytest $(IN_PARALLEL) -m "not slow" $(LOWEST_TESTS) $(ARGS)
 
-lint: $(VENV)/.installed-lint
+lint: $(VENV)/.installed-lint node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npx eslint --max-warnings 0
 
 # OR-Tools pins its own versions of shared libraries, so it gets an environment of its own.
 benchmark: $(VENV)/.installed $(VENV)-peer/.installed
@@ -35,10 +40,14 @@ $(VENV)/.installed-%: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
 
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	touch $@
+
 $(VENV)-lowest/.installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv $(VENV)-lowest
 	sed 's/>=/==/; s/,.*//' requirements.txt > $(VENV)-lowest/pins.txt
-	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable . hypothesis odfpy pytest
+	$(VENV)-lowest/bin/pip install --quiet --requirement $(VENV)-lowest/pins.txt --editable . hypothesis odfpy pytest pytest-xdist
 	touch $@
 
 $(VENV)-peer/.installed: benchmarks/requirements.txt

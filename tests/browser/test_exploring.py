@@ -70,6 +70,7 @@ def test_hovering_and_clicking_inspect_a_server_and_a_user(visit):
     visitor.page.wait_for_url(re.compile(f"selected=user(:|%3A){users['id'][user]}"))
 
 
+@pytest.mark.slow
 def test_a_link_reproduces_the_picture_and_settings_follow_to_other_pages(visit):
     first = visit("?users=200&seed=7&uneven=1&radius_min=300")
     first.map()
@@ -91,6 +92,7 @@ def test_a_link_reproduces_the_picture_and_settings_follow_to_other_pages(visit)
     assert second.map().scene() == first.map().scene()
 
 
+@pytest.mark.slow
 def test_two_solvers_share_one_view(visit):
     optimal, greedy = expected()
     visitor = visit("compare?price=1")
@@ -125,6 +127,7 @@ def test_switching_a_server_off_moves_its_users(visit):
     assert picture.scene("scene.off.length == 0") == before
 
 
+@pytest.mark.slow
 def test_the_budget_slider_redraws_the_map(visit):
     visitor = visit("what-if?max_servers=10")
     picture = visitor.map()
@@ -135,6 +138,7 @@ def test_the_budget_slider_redraws_the_map(visit):
     assert visitor.headline.endswith("on 11 servers")
 
 
+@pytest.mark.slow
 def test_the_coverage_control_and_the_solver_bars_change_the_map(visit):
     optimal, greedy = expected()
     visitor = visit()
@@ -149,6 +153,7 @@ def test_the_coverage_control_and_the_solver_bars_change_the_map(visit):
     visitor.page.wait_for_url(re.compile("solver=greedy"))
 
 
+@pytest.mark.slow
 def test_the_extra_servers_slider_redraws_the_map(visit):
     visitor = visit("what-if?question=links")
     visitor.sees(re.compile(r"2 more servers cut the mean link by \d+%"))
@@ -158,6 +163,7 @@ def test_the_extra_servers_slider_redraws_the_map(visit):
     visitor.page.wait_for_url(re.compile("extra_servers=3"))
 
 
+@pytest.mark.slow
 def test_a_hard_instance_shows_its_gap_and_can_be_solved_further(visit):
     visitor = visit("?mixed=1&radius_min=150&radius_max=250&capacity=250&time_limit=1")
     visitor.sees(re.compile(r"\d+ servers; at least \d+ are needed"))
@@ -169,6 +175,7 @@ def test_a_hard_instance_shows_its_gap_and_can_be_solved_further(visit):
     main.get_by_role("button", name="Stop").wait_for(state="detached")
 
 
+@pytest.mark.slow
 def test_the_ilp_runs_only_when_asked(visit):
     visitor = visit("?users=64&solver=ilp")
     visitor.sees("ILP has not answered yet")
@@ -177,6 +184,7 @@ def test_the_ilp_runs_only_when_asked(visit):
     assert visitor.headline == narrative.headline(*expected(user_count=64))
 
 
+@pytest.mark.slow
 def test_a_longer_sweep_runs_when_asked_and_can_be_downloaded(visit):
     visitor = visit("experiments?set=3&runs=8")
     visitor.sees("3 runs a point")
@@ -189,6 +197,7 @@ def test_a_longer_sweep_runs_when_asked_and_can_be_downloaded(visit):
         assert {"set-3.png", "tests.csv", "manifest.json"} <= set(archive.namelist())
 
 
+@pytest.mark.slow
 def test_five_visitors_at_once_get_their_own_results(visit):
     visitors = {count: visit(f"?users={count}&seed={count}") for count in (100, 200, 300, 400, 500)}
     for visitor in visitors.values():
@@ -225,6 +234,7 @@ def test_the_report_opens_offline(visit, tmp_path):
         "how-it-works",
     ],
 )
+@pytest.mark.slow
 def test_every_page_fits_a_phone_in_the_dark(visit, path):
     visitor = visit(path, size=(390, 844), scheme="dark")
     assert visitor.headline

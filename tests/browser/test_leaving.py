@@ -6,6 +6,8 @@ import pytest
 import eua
 from tests.browser.driver import serve
 
+pytestmark = pytest.mark.slow
+
 HARD = "?mixed=1&radius_min=150&radius_max=250&capacity=250&time_limit=600"
 
 

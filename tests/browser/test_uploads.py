@@ -5,6 +5,8 @@ from eua.reports.export import instance_files
 from tests.browser.driver import serve
 from tests.helpers import AWKWARD_TEXT, ROOT, awkward_instance
 
+pytestmark = pytest.mark.slow
+
 
 def upload(visitor, index, name, data):
     file = {"name": name, "mimeType": "text/csv", "buffer": data}

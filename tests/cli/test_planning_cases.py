@@ -14,6 +14,8 @@ import pytest
 
 from eua.cli import main
 
+pytestmark = pytest.mark.slow
+
 TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failure", "time")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")

@@ -31,6 +31,7 @@ def run(stand_in, tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_papers_sets_give_tables_figures_and_a_manifest(tmp_path, capfd):
     assert (
         main(["experiment", "--set", "all", "--runs", "1", "--jobs", "1", "--out", str(tmp_path)])
@@ -72,6 +73,7 @@ def test_results_do_not_depend_on_how_work_is_split(run):
     assert run("serial").equals(run("parallel", jobs=2))
 
 
+@pytest.mark.slow
 def test_a_cluster_survives_losing_a_worker(run):
     distributed = pytest.importorskip("distributed", reason="needs the dask extra")
     with distributed.LocalCluster(

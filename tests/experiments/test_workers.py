@@ -14,7 +14,7 @@ import pytest
 from eua.cli import main
 from eua.experiments import stopwatch, workers
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="needs signals")]
 SWEEP = ["experiment", "--vary", "user-count=200", "--runs", "5000"]
 
 

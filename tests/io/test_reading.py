@@ -280,6 +280,7 @@ def test_features_that_are_not_points_are_not_dropped():
         ("users-australia.csv", "users", 4748),
     ],
 )
+@pytest.mark.slow
 def test_real_files_load_whole_and_solve(real_files, name, role, rows):
     instance = eua.build_scenario(eua.read_dataset(**{role: real_files / name}))
     assert getattr(instance, f"n_{role}") == rows

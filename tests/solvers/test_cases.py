@@ -37,6 +37,7 @@ def checked(cases, name, result, folder):
 
 
 @pytest.mark.parametrize("name", PROVEN)
+@pytest.mark.slow
 def test_the_expected_answer_is_proven_and_passes_the_outside_check(name, cases, tmp_path):
     instance, allocated, hired = load(cases, name)
     result = eua.solve(instance, time_limit=300)
@@ -44,6 +45,7 @@ def test_the_expected_answer_is_proven_and_passes_the_outside_check(name, cases,
     assert checked(cases, name, result, tmp_path) == {"allocated": allocated, "hired": hired}
 
 
+@pytest.mark.slow
 def test_the_open_mixed_case_is_matched_or_beaten(cases, tmp_path):
     instance, allocated, hired = load(cases, "mixed-500x125")
     stop = threading.Event()

@@ -37,6 +37,7 @@ def case(folder, **options):
 @given(
     instance=awkward_instances(), budget=st.sampled_from([None, 1, 2, 3]), seed=st.integers(0, 99)
 )
+@pytest.mark.slow
 def test_with_no_time_limit_every_goal_is_proven_and_right(objective, instance, budget, seed):
     options = {"objective": objective, "max_servers": budget}
     best = score(assert_exact(instance, **options))

@@ -110,6 +110,7 @@ PATHS += [_compact_alone, _resource_rows, _pooled_first]
 
 @pytest.mark.parametrize("force", PATHS)
 @given(instance=tiny_instances() | awkward_instances())
+@pytest.mark.slow
 def test_each_path_agrees_with_brute_force(force, instance):
     with pytest.MonkeyPatch.context() as patch:
         force(patch)
@@ -119,6 +120,7 @@ def test_each_path_agrees_with_brute_force(force, instance):
 
 
 @pytest.mark.parametrize(("seed", "kinds"), list(itertools.product(range(4), (1, 3, 30))))
+@pytest.mark.slow
 def test_each_path_agrees_with_the_ilp_beyond_brute_force(seed, kinds):
     instance = random_instance(seed, 30, 11, kinds=kinds)
     for options in ({}, {"objective": "cost"}, {"max_servers": 4}):

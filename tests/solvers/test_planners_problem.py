@@ -26,6 +26,7 @@ def with_counts(instance, seed, most=4):
 
 
 @given(instance=tiny_instances(), seed=seeds, options=options)
+@pytest.mark.slow
 def test_counts_equal_repeated_rows(instance, seed, options):
     crowds = with_counts(instance, seed)
     people = repeated_rows(crowds)
