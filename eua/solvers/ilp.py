@@ -18,8 +18,8 @@ from eua.arrays import Floats, Ints, members
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
-from eua.solvers.highs.exact import Limit, Listener, Objective
 from eua.solvers.highs.from_pulp import Loaded
+from eua.solvers.highs.statement import Limit, Listener, Objective
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
@@ -33,7 +33,7 @@ def solve(search: Search) -> None:
         stage = _Stage(search, program, x, y)
         stage.minimise(
             Objective(stage.x, -1),
-            -search.allocated,
+            lambda: -search.allocated,
             lambda bound: search.bound_users(-bound),
             measures.unserved,
         )
@@ -41,7 +41,7 @@ def solve(search: Search) -> None:
         program += pulp.lpSum(x.values()) >= search.allocated
         stage = _Stage(search, program, x, y)
         price = Objective(stage.y, search.problem.cost[list(y)])
-        stage.minimise(price, search.cost, search.bound_cost, measures.cost)
+        stage.minimise(price, lambda: search.cost, search.bound_cost, measures.cost)
 
 
 def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
@@ -93,7 +93,7 @@ class _Stage:
     def minimise(
         self,
         objective: Objective,
-        below: int,
+        best: Callable[[], int],
         on_bound: Callable[[int], None],
         goal: measures.Measure,
     ) -> None:
@@ -103,8 +103,8 @@ class _Stage:
             for server, own in enumerate(members(self._server, search.problem.n_servers))
             for limit in _limits(search, server, self._user[own], self.x[own])
         ]
-        listener = Listener(self._offer, on_bound, lambda: search.met(goal))
-        exact.minimise(self._model.fresh, objective, limits, search.clock, listener, below)
+        listener = Listener(self._offer, on_bound, lambda: search.met(goal), best)
+        exact.minimise(self._model.fresh, objective, limits, search.clock, listener, best())
 
     def _offer(self, values: Floats) -> None:
         plan = Plan(self._user, self._server, np.rint(values[self.x]).astype(np.int64))

@@ -8,6 +8,7 @@ from eua.model.asked.request import Request
 from eua.model.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS
 from eua.solvers.fleets.failures import Survival
+from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.finish import Finish
 from eua.solvers.search import Clock, Search, SolverFailure
 from eua.solvers.steps import Step
@@ -47,7 +48,8 @@ class Exact(Method):
 
     def run(self) -> None:
         super().run()
-        if not self.search.proven:
+        # Among larger numbers a search may end with nothing more that it can be sure of.
+        if not self.search.proven and self.instance.n_people <= LARGEST_COEFFICIENT:
             raise SolverFailure("the method ran out of steps before it had a proof")
 
     def finish(self, clock: Clock, shorten: bool) -> None:

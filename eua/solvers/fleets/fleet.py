@@ -11,7 +11,7 @@ from eua.solvers import optimal
 from eua.solvers.fleets.situations import Flowing, Packed, Situation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
-from eua.solvers.highs.exact import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, Listener, Objective
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock
 

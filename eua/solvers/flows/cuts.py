@@ -13,8 +13,9 @@ from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.solvers.flows.flow import Flow, Network, components
-from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
+from eua.solvers.highs.safety import rounded_up
+from eua.solvers.highs.statement import Listener, Objective
 from eua.solvers.search import Clock, Search
 
 _SHORT_ROW = 6
@@ -118,14 +119,14 @@ class Pool(ABC):
     def master(self) -> tuple[Program, Ints]:
         program = Program()
         hired = program.add_variables(np.ones(len(self.cost)), integer=True)
-        rows = self.matrix.tocoo()
-        scale = np.maximum(self.need / _LARGEST_NEED, 1)
+        matrix, need = rounded_up(self.matrix, self.need)
+        rows, scale = matrix.tocoo(), np.maximum(need / _LARGEST_NEED, 1)
         entries = rows.row, rows.col, rows.data / scale[rows.row]
-        program.add_rows(len(self.need), entries, at_least=self.need / scale)
+        program.add_rows(len(need), entries, at_least=need / scale)
         return program, hired
 
     def rule_out(self, chosen: Mask) -> None:
-        """HiGHS may pass a choice that is a few people in a million short. This it cannot pass."""
+        """Rounded rows may pass a choice that is a few people short. This row cannot."""
         broken = self.matrix[self.matrix @ chosen < self.need]
         others = csr_array(broken.multiply(~chosen) > 0).astype(np.int64)
         self.add(others, np.ones(others.shape[0], dtype=np.int64))

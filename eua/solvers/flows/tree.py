@@ -12,6 +12,7 @@ import numpy as np
 from eua.arrays import Floats, Ints, Mask
 from eua.solvers.flows.cuts import Pool
 from eua.solvers.highs.covering import Covering, in_this_thread
+from eua.solvers.highs.safety import rounded_up
 
 _MOST_SERVERS = 200
 _DEAREST = 10**5  # beyond this, HiGHS's tolerances could hide one unit of cost
@@ -115,7 +116,8 @@ class Tree:
     def _add_broken_rows(self, hired: Floats) -> bool:
         pool, known = self._pool, len(self._rows)
         if len(pool.need) > known:
-            fresh = pool.matrix[known:].toarray() / pool.need[known:, None]
+            matrix, need = rounded_up(pool.matrix[known:], pool.need[known:])
+            fresh = matrix.toarray() / need[:, None]
             self._rows = np.vstack([self._rows, fresh])
             self._last_tight = np.append(self._last_tight, np.zeros(len(fresh), dtype=np.int64))
         surplus = self._rows @ hired - 1

@@ -7,14 +7,15 @@ from scipy.sparse import coo_array
 
 from eua.arrays import Floats, Ints
 from eua.solvers.highs import exact, runner
-from eua.solvers.highs.exact import Limit, Listener, Objective
+from eua.solvers.highs.checked_tree import checked_bound
+from eua.solvers.highs.safety import ROUGH_STEPS, Model
+from eua.solvers.highs.statement import Limit, Listener, Objective
 from eua.solvers.search import Clock
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Row numbers within a block, variables and coefficients, broadcast against each other."""
 
 _DIVE_SETBACKS = 8
-_FINEST_SHARE = 2**15  # of a limit; anything finer would be within HiGHS's tolerance
 _TUNING: dict[str, float | str] = {"mip_heuristic_run_feasibility_jump": False}
 
 
@@ -53,7 +54,7 @@ class Program:
     def add_limit(self, limit: Limit, *, switch: int | None = None) -> None:
         """A limit that holds exactly. With a `switch`, it is zero unless that variable is 1."""
         amounts, most = limit.roughly()
-        scale = min(max(most, 1), _FINEST_SHARE)
+        scale = min(max(most, 1), ROUGH_STEPS)  # a finer share would be within HiGHS's tolerance
         load = 0, limit.variables, amounts / scale
         if switch is None:
             self.add_rows(1, load, at_most=most / scale)
@@ -73,7 +74,7 @@ class Program:
         """Look for whole objective values under `below`, which a known answer already has."""
 
         def load() -> highspy.Highs:
-            solver = self._load(self._integer)
+            solver = self._model(self._integer).loaded()
             for name, value in (_TUNING | options).items():
                 solver.setOptionValue(name, value)
             return solver
@@ -82,9 +83,12 @@ class Program:
 
     def dive(self, objective: Objective, clock: Clock, on: Listener, *, below: int) -> None:
         """Bound by the linear relaxation, then round it a variable at a time, staying `below`."""
-        solver = self._load_relaxed(objective)
+        model, solver = self._relaxed(objective)
         solved = runner.run_linear(solver, clock)
         if solved is None:
+            return
+        if not model.is_safe:  # rounding millions one by one would not end
+            on.on_bound(min(checked_bound(solver, model, objective), below))
             return
         on.on_bound(min(objective.bound(solved[0]), below))
         lower, upper = np.zeros(self.n_variables), self._upper.copy()
@@ -108,26 +112,19 @@ class Program:
 
     def relax(self, objective: Objective, clock: Clock) -> tuple[int, Floats] | None:
         """A bound on the whole program, and the optimal solution with fractions allowed."""
-        solved = runner.run_linear(self._load_relaxed(objective), clock)
-        return solved and (objective.bound(solved[0]), solved[1])
+        model, solver = self._relaxed(objective)
+        if (solved := runner.run_linear(solver, clock)) is None:
+            return None
+        return checked_bound(solver, model, objective), solved[1]
 
-    def _load_relaxed(self, objective: Objective) -> highspy.Highs:
-        solver = self._load(np.zeros_like(self._integer))
-        objective.set_on(solver)
-        return solver
+    def _relaxed(self, objective: Objective) -> tuple[Model, highspy.Highs]:
+        model = self._model(np.zeros_like(self._integer))
+        objective.set_on(solver := model.loaded())
+        return model, solver
 
-    def _load(self, integer: Ints) -> highspy.Highs:
+    def _model(self, integer: Ints) -> Model:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         shape = len(self._row_lower), self.n_variables
         matrix = coo_array((values.astype(float), (rows, columns)), shape=shape).tocsc()
-        matrix.eliminate_zeros()
-        zeros = np.zeros(self.n_variables)
-        solver = highspy.Highs()
-        solver.setOptionValue("output_flag", False)
-        solver.passModel(
-            self.n_variables, len(self._row_lower), matrix.nnz,
-            int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
-            zeros, zeros, self._upper, self._row_lower, self._row_upper,
-            matrix.indptr, matrix.indices, matrix.data, integer.astype(np.int32),
-        )  # fmt: skip
-        return solver
+        lower = np.zeros(self.n_variables)
+        return Model(matrix, self._row_lower, self._row_upper, lower, self._upper, integer > 0)

@@ -10,8 +10,8 @@ from eua.arrays import CLOUD, Floats, Ints, Mask, members, positions_in, spans
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import neighbourly_order
-from eua.solvers.highs.exact import Objective
 from eua.solvers.highs.program import Program
+from eua.solvers.highs.statement import Objective
 from eua.solvers.links.swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
 from eua.solvers.search import Clock, OutOfTime

@@ -62,8 +62,10 @@ class Lagrangian:
             taken, share, worth = self._take_users()
             hired, value = self._hire(worth, budget)
             wanted = self._lowest_users()
-            value += float(self.multiplier @ (wanted * self._counts))
-            self.bound = max(self.bound, math.ceil(value - 1e-9 * abs(value) - 1e-6))
+            owed = float(self.multiplier @ (wanted * self._counts))
+            # With millions of people the two nearly cancel, so the error goes by their sizes.
+            error = 1e-12 * (abs(value) + abs(owed)) + 1e-9 * abs(value + owed) + 1e-6
+            self.bound = max(self.bound, math.ceil(value + owed - error))
             self.share += (hired - self.share) * min(8 / rounds, 1)
             yield hired
             users, servers = self._pairs.user[taken], self._pairs.server[taken]

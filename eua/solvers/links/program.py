@@ -5,8 +5,8 @@ import numpy as np
 from eua.arrays import Floats, members
 from eua.model.plan import Plan
 from eua.solvers import measures
-from eua.solvers.highs.exact import Limit, Listener, NearObjective
 from eua.solvers.highs.program import Program
+from eua.solvers.highs.statement import Limit, Listener, NearObjective
 from eua.solvers.links.assign import reassign, transport
 from eua.solvers.search import Search
 
@@ -62,6 +62,7 @@ def prove(search: Search) -> None:
         offer,
         lambda bound: search.bound(measures.length, bound),
         lambda: search.met(measures.length),
+        lambda: search.values[measures.length],
     )
     objective = NearObjective(sent, problem.lengths)
     program.minimise(objective, search.clock, listener, below=search.values[measures.length])

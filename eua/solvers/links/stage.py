@@ -9,7 +9,7 @@ from eua.arrays import Floats, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.flows.flow import Network
-from eua.solvers.highs.exact import NEAR
+from eua.solvers.highs.statement import NEAR
 from eua.solvers.links import program
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.multipliers import Lagrangian

@@ -12,8 +12,8 @@ from eua.arrays import Floats, Ints, sum_by
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import Flow, Network
-from eua.solvers.highs.exact import Listener, Objective
 from eua.solvers.highs.program import Program
+from eua.solvers.highs.statement import Listener, Objective
 from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -104,7 +104,7 @@ class Compact:
     def _minimise(
         self, variables: Ints, weights: Ints | int, on: Listener, best: Callable[[], int]
     ) -> None:
-        clock, nodes = self.search.clock, self._nodes
+        clock, nodes, on = self.search.clock, self._nodes, replace(on, best=best)
         for rounds_left in reversed(range(self._rounds)):
             self._last_flow = None
             self._program.minimise(
