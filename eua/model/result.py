@@ -58,6 +58,8 @@ class Result(CheckedPlan):
         if self.survive_failure:
             names.append("worst_loss")
             figures |= {"spare": len(self.spare), "unprotected": int(self.unprotected.sum())}
+        for finding in self.findings:
+            figures |= finding.figures()
         if self.failure:
             names.append("failure")
         return figures | {name: getattr(self, name) for name in names}

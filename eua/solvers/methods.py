@@ -4,6 +4,7 @@ from typing import Any
 
 from eua.errors import InputError
 from eua.model import feasibility
+from eua.model.answers.findings import UnavoidableLosses
 from eua.model.asked.request import Request
 from eua.model.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS
@@ -99,7 +100,8 @@ class Surviving(Method):
             self.request.objective.spending.bound_key: least,
             "spare": spare_ids(self.instance, survival.hired, survival.plan),
             "avoidable_loss": survival.avoidable_loss,
-            "worst_loss": survival.worst_loss,
+            "worst_loss": survival.worst_loss(survival.plan),
+            "findings": (UnavoidableLosses(survival.unavoidable_losses(survival.plan)),),
         }
 
 

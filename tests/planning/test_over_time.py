@@ -98,6 +98,12 @@ def test_users_stay_where_they_are_until_they_must_move():
     )
 
 
+def test_the_cheapest_fleet_is_not_said_to_need_its_servers():
+    sites = "lon,lat,radius_m,cpu,price\n0,0,5000,1,1\n0,0,5000,1,1\n0,0,5000,2,9\n"
+    summary = eua.timeline(period_of(sites=sites), objective="cost").summary()
+    assert summary.startswith("The cheapest fixed fleet has 2 servers")
+
+
 @pytest.mark.parametrize("policy", ["fixed", "elastic"])
 def test_a_stopped_timeline_has_checked_answers_and_true_bounds(stand_in, policy):
     period = eua.build_period(eua.synthetic_day(stand_in, 1), eua.Settings(user_count=64))

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.errors import InfeasibleError
 from eua.model import feasibility
+from eua.model.answers.findings import Finding, UnavoidableLosses
+from eua.model.answers.unprotected import unprotected
 from eua.model.asked.objective import Objective, Standing
 from eua.model.asked.request import Request
 from eua.model.asked.terms import Terms
@@ -18,6 +20,8 @@ from eua.model.instance import Instance, marked
 from eua.model.links import DISTANCE, LATENCY
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
+
+Found = TypeVar("Found", bound=Finding)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -48,6 +52,7 @@ class CheckedPlan:
     worst_loss: int | None = None  # after any one failure, where each has been checked
     avoidable_loss_bound: ClassVar[int] = 0
     proof: str = ""
+    findings: tuple[Finding, ...] = ()  # the method's own figures
 
     # How the search ended.
     seconds: float = 0.0
@@ -98,6 +103,9 @@ class CheckedPlan:
                 name=self.objective, previous=self.previous, extra_servers=self.extra_servers
             ),
         )
+
+    def finding(self, kind: type[Found]) -> Found | None:
+        return next((each for each in self.findings if isinstance(each, kind)), None)
 
     @property
     def allowed_servers(self) -> int | None:
@@ -156,8 +164,10 @@ class CheckedPlan:
 
     @cached_property
     def unprotected(self) -> Ints:
-        """How many of each row are served, and have only one site in reach."""
-        return (self.instance.people - self.unserved) * (self.instance.coverage.per_user == 1)
+        """How many of each row are served, and have no other site with the range and the room."""
+        found = self.finding(UnavoidableLosses)
+        losses = np.zeros_like(self.users_per_server) if found is None else found.per_server
+        return unprotected(self.instance, self.plan, self.room, losses)
 
     @cached_property
     def unserved(self) -> Ints:

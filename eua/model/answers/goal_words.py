@@ -21,7 +21,7 @@ def _with_those_paid_for(result: CheckedPlan) -> str:
     return " with those already paid for" if result.instance.required else ""
 
 
-def _with_what_stays(result: CheckedPlan) -> str:
+def with_what_stays(result: CheckedPlan) -> str:
     words = _with_those_paid_for(result)
     if result.survive_failure:
         words += " to survive a failure"
@@ -32,7 +32,7 @@ def _with_what_stays(result: CheckedPlan) -> str:
 
 def _on_these_terms(result: CheckedPlan) -> str:
     """A goal is proven only among the plans that do as well on the goals before it."""
-    return _within_budget(result) + _with_what_stays(result)
+    return _within_budget(result) + with_what_stays(result)
 
 
 def _users_reason(result: CheckedPlan) -> str:
@@ -44,7 +44,7 @@ def _users_reason(result: CheckedPlan) -> str:
 def _servers_gap(result: CheckedPlan) -> str:
     if not (bound := result.hired_bound):
         return ""
-    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{_with_what_stays(result)}"
+    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{with_what_stays(result)}"
     return f"{count(result.hired, 'server')}; at least {needed}"
 
 
@@ -58,7 +58,7 @@ def _servers_reason(result: CheckedPlan) -> str:
         return f"no choice of {fewer} does{_with_those_paid_for(result)}"
     return (
         result.proof
-        or f"an exact search rules out every choice of {fewer}{_with_what_stays(result)}"
+        or f"an exact search rules out every choice of {fewer}{with_what_stays(result)}"
     )
 
 
@@ -80,7 +80,7 @@ def _fewest_gap(result: CheckedPlan) -> str:
 
 def _fewest_reason(result: CheckedPlan) -> str:
     fewest = count(result.fewest_servers or 0, "server")
-    return f"it takes at least {fewest}{_with_what_stays(result)}"
+    return f"it takes at least {fewest}{with_what_stays(result)}"
 
 
 def _links_gap(result: CheckedPlan) -> str:
@@ -93,7 +93,7 @@ def _links_gap(result: CheckedPlan) -> str:
 
 def _links_reason(result: CheckedPlan) -> str:
     allowed = count(result.allowed_servers or 0, "server")
-    return f"no plan on {allowed} has shorter links{_with_what_stays(result)}"
+    return f"no plan on {allowed} has shorter links{with_what_stays(result)}"
 
 
 def _users_gap(result: CheckedPlan) -> str:

@@ -9,7 +9,11 @@ _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quart
 def outcome(timeline: CheckedPeriod) -> str:
     servers = count(timeline.peak_hired, "server")
     if timeline.policy == "fixed":
-        return f"A fixed fleet {'needs' if timeline.optimal else 'has'} {servers}"
+        first = timeline.results[0]
+        if timeline.optimal and first.objective == "cost":
+            return f"The cheapest fixed fleet has {servers}"
+        fewest = timeline.optimal and not first.instance.required
+        return f"A fixed fleet {'needs' if fewest else 'has'} {servers}"
     return f"Hiring by the {step_name(timeline)} takes up to {servers}"
 
 

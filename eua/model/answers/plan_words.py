@@ -1,7 +1,7 @@
 """What a result proves, and its summary, in words."""
 
 from eua.model.answers.checked_plan import CheckedPlan
-from eua.model.answers.goal_words import WORDS
+from eua.model.answers.goal_words import WORDS, with_what_stays
 from eua.model.asked.objective import Standing
 from eua.words import count, money, nearness, some
 
@@ -46,7 +46,7 @@ def link_quality(result: CheckedPlan) -> str:
         return ""
     servers = (result.extra_servers and result.allowed_servers) or result.hired
     same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
-    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}"
+    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
 
 
 def paid_for(result: CheckedPlan) -> str:
@@ -59,9 +59,20 @@ def paid_for(result: CheckedPlan) -> str:
 def unprotected(result: CheckedPlan) -> str:
     if not (people := int(result.unprotected.sum())):
         return ""
-    ids = [result.instance.user_ids[row] for row in result.unprotected.nonzero()[0].tolist()]
-    who = count(people, "user")
-    return f"No choice can protect {who}, whom only one site reaches: {some(ids, 8)}."
+    rows = result.unprotected.nonzero()[0]
+    ids = [result.instance.user_ids[row] for row in rows.tolist()]
+    why = "for whom no other site in range has room"
+    if (result.instance.coverage.per_user[rows] == 1).all():
+        why = "whom only one site reaches"
+    return f"No choice can protect {count(people, 'user')}, {why}: {some(ids, 8)}."
+
+
+def _spares(result: CheckedPlan) -> str:
+    if result.spare:
+        return some(result.spare, 12)
+    if (result.users_per_server[result.is_hired] == 0).any():
+        return "none beyond those already paid for"
+    return "none, as all have users" if result.hired else "none"
 
 
 def summary(result: CheckedPlan) -> str:
@@ -73,7 +84,7 @@ def summary(result: CheckedPlan) -> str:
         explanation(result),
     ]
     if result.survive_failure:
-        lines += [f"Spare servers: {some(result.spare, 12) or 'none, as all have users'}"]
+        lines += [f"Spare servers: {_spares(result)}"]
         lines += filter(None, [unprotected(result)])
     if instance.required:
         lines.append(f"Servers: {paid_for(result)}")

@@ -39,7 +39,9 @@ class Survival:
         self._n_parts = 1
         self._pools: list[FleetPool] = []
         self._plans: list[Plan] = []  # for each part
-        self._doubts: dict[int, list[tuple[Situation, int]]] = {}
+        self._servers: list[Ints] = []  # of each part that has a pool
+        # For each part: every failure of a hired server, and the users in its checked plan.
+        self._failures: dict[int, list[tuple[Situation, int]]] = {}
 
     @property
     def plan(self) -> Plan:
@@ -56,21 +58,30 @@ class Survival:
     @property
     def avoidable_loss(self) -> int:
         """The most users that other sites might serve after one failure, and the fleet does not."""
-        doubts = (
-            each.most - served
-            for part in self._doubts.values()
-            for each, served in part
-            if each.down is not None
-        )
-        return max(doubts, default=0)
+        doubts = [each.most - served for part in self._failures.values() for each, served in part]
+        return max([0, *doubts])
 
-    @property
-    def worst_loss(self) -> int | None:
-        """None until every part's fleet has been checked. A part's first entry is with all up."""
-        if len(self._doubts) < self._n_parts:
+    def worst_loss(self, plan: Plan) -> int | None:
+        """Against this plan with all servers up. None until every part's fleet is checked."""
+        if len(self._failures) < self._n_parts:
             return None
-        losses = (part[0][1] - served for part in self._doubts.values() for _, served in part)
-        return max(losses, default=0)
+        return max([0, *(usual - served for _, _, usual, served in self._against(plan))])
+
+    def unavoidable_losses(self, plan: Plan) -> Ints:
+        """For each server, as far as its failure has been checked."""
+        losses = np.zeros(len(self.hired), dtype=np.int64)
+        for server, failure, usual, _ in self._against(plan):
+            losses[server] = max(usual - failure.most, 0)
+        return losses
+
+    def _against(self, plan: Plan) -> Iterator[tuple[int, Situation, int, int]]:
+        """Each failure's server and situation, and the users in its part before and after."""
+        held = plan.per_server(len(self.hired))
+        for part, failures in self._failures.items():
+            servers = self._servers[part]
+            usual = int(held[servers].sum())
+            for failure, served in failures:
+                yield int(servers[failure.down]), failure, usual, served
 
     def pursue(self, method: Step) -> None:
         plain, problem = self._plain, self._plain.problem
@@ -90,6 +101,7 @@ class Survival:
         self._plans = [self.plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
         for users, servers in linked:  # those with most to decide first
             plain.clock.tick()
+            self._servers.append(servers)
             pools.append(pool := self._pool(users, servers, report))
             self._unpooled_cost -= pool.fleet.cost_bound
             # A hard part leaves time for the others.
@@ -157,17 +169,19 @@ class Survival:
         chosen: Mask,
         plans: Iterator[tuple[Situation, Plan]],
     ) -> None:
-        doubts, usual = [], Plan.empty()
+        failures, usual = [], Plan.empty()
         for situation, plan in plans:
             clock.tick()
             usable = np.zeros(len(self.hired), dtype=bool)
             usable[servers] = chosen & situation.up
             self._check(lifted := plan.renumbered(users, servers), usable)
-            doubts.append((situation, plan.total))
             _ = situation.most  # while the clock runs, as reporting must be quick
-            usual = lifted if situation.down is None else usual
+            if situation.down is None:
+                usual = lifted
+            else:
+                failures.append((situation, plan.total))
         self.hired = self.hired.copy()
-        self.hired[servers], self._plans[part], self._doubts[part] = chosen, usual, doubts
+        self.hired[servers], self._plans[part], self._failures[part] = chosen, usual, failures
         self._plan = None  # a city has hundreds of parts, so they are joined only when asked
 
 

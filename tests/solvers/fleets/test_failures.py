@@ -51,6 +51,9 @@ def test_the_cheapest_safe_fleet_agrees_with_brute_force(objective, instance, pa
     hired = set(np.flatnonzero(result.is_hired))
     assert result.optimal and result.allocated == served(every)
     assert hired in safe and price(instance, hired, objective) == best
+    losses = [result.allocated - served(hired - {down}) for down in hired]
+    assert result.worst_loss == max(losses, default=0)
+    assert result.unprotected.sum() >= sum(losses)
     assert all((each.cost_bound or each.hired_bound or 0) <= best + 1e-9 for each in seen)
 
 
@@ -125,3 +128,28 @@ def test_starting_from_those_servers_changes_no_optimum(seed, monkeypatch):
     monkeypatch.setattr("eua.solvers.fleets.fleet._SEEDED", 0)
     as_in_a_city = eua.solve(instance, survive_failure=True, time_limit=None)
     assert as_in_a_city.optimal and as_in_a_city.hired == usual.hired
+
+
+@pytest.mark.parametrize("limit", [0.005, 0.01, 0.02, None])
+def test_the_worst_loss_is_measured_against_the_plan_that_is_returned(limit):
+    instance = line([(0, 100, 100, 200)], [(0, 3, 1), (0, 1, 5)], counts=[400, 300])
+    seen = []
+    eua.solve(instance, survive_failure=True, time_limit=limit, progress=seen.append)
+    assert all(each.worst_loss in (None, each.allocated) for each in seen)
+
+
+@pytest.mark.parametrize(
+    ("capacities", "counts", "unprotected"),
+    [((5, 0), [3], 3), ((5, 1), [3], 2), ((5, 1), [1, 1, 1], 2), ((5, 3), [1, 2], 0)],
+)
+def test_a_user_whose_second_site_has_no_room_is_unprotected(capacities, counts, unprotected):
+    instance = line([(0, 100, each) for each in capacities], [(0, 1)] * len(counts), counts=counts)
+    result = eua.solve(instance, survive_failure=True)
+    assert result.to_dict()["unprotected"] == result.worst_loss == unprotected
+    assert ("no other site in range has room" in result.summary()) == bool(unprotected)
+
+
+def test_an_empty_server_that_is_paid_for_is_not_said_to_have_users():
+    instance = line([(0, 100, 9)] * 2, [(0, 1)], required=["s1", "s2"])
+    summary = eua.solve(instance, survive_failure=True).summary()
+    assert "Spare servers: none beyond those already paid for" in summary

@@ -6,7 +6,14 @@ from hypothesis import strategies as st
 import eua
 from eua.solvers import engine
 from eua.solvers.links.stage import LinkStage
-from tests.helpers import brute_force, feasible_assignments, random_instance, score, tiny_instances
+from tests.helpers import (
+    brute_force,
+    feasible_assignments,
+    line,
+    random_instance,
+    score,
+    tiny_instances,
+)
 
 
 @given(tiny_instances(mixed=False))
@@ -104,3 +111,9 @@ def test_the_link_curve_falls_and_keeps_everyone_served(default):
     assert curve["mean_distance_m"].is_monotonic_decreasing and (curve["allocated"] == 512).all()
     assert (curve["mean_distance_bound_m"] <= curve["mean_distance_m"]).all()
     assert curve["mean_distance_m"][0] == default.mean_distance_m
+
+
+def test_shortest_links_after_a_replan_are_claimed_only_without_moving_anyone():
+    instance = line([(0, 100, 9), (50, 100, 9)], [(50, 1)])
+    result = eua.solve(instance, previous={"u1": "s1"}, extra_servers=0)
+    assert "the shortest possible on 1 server without moving more users" in result.summary()
