@@ -119,6 +119,31 @@ def write_then_say(
             steps.callback(eua.write_result, result, path, settings=listed)
 
 
+def add_objective_option(parser: argparse.ArgumentParser, about: str) -> None:
+    parser.add_argument("--objective", choices=("servers", "cost"), help=about)
+
+
+def add_serve_option(parser: argparse.ArgumentParser, when: str = "") -> None:
+    about = f"the fewest or cheapest servers that serve this many{when}, as in 487 or 95%%"
+    parser.add_argument("--serve", metavar="N|P%", help=about)
+
+
+def given_objective(options: argparse.Namespace) -> str:
+    if getattr(options, "max_cost", None) is None:
+        return getattr(options, "objective", None) or "servers"
+    if options.objective == "servers":
+        raise InputError(
+            "--max-cost seeks the lowest price, not the fewest servers; leave out --objective, "
+            "or limit the servers with --max-servers"
+        )
+    return "cost"
+
+
+def scenario_settings(options: argparse.Namespace) -> Settings:
+    """Prices are drawn if money is asked about and the sites have none."""
+    return Settings(**given_settings(options), draw_prices=given_objective(options) == "cost")
+
+
 def add_step_option(parser: argparse.ArgumentParser) -> None:
     about = "gather the users' times into steps this long, as in 5min, keeping each one's last row"
     parser.add_argument("--step", metavar="LENGTH", help=about)

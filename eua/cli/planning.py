@@ -13,7 +13,6 @@ import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, stdout_to_stderr
 from eua.errors import InputError
-from eua.scenarios.settings import Settings
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,8 +21,17 @@ if TYPE_CHECKING:
 
 
 def configure_curve(parser: argparse.ArgumentParser) -> None:
+    shared.add_objective_option(parser, "budgets in servers (the default), or in money")
+    about = "budgets in money up to this an hour, or as in 8000/month"
+    parser.add_argument("--max-cost", metavar="AMOUNT", help=about)
     _configure(
-        parser, lambda instance, given: eua.budget_curve(instance, time_limit=given.time_limit)
+        parser,
+        lambda instance, given: eua.budget_curve(
+            instance,
+            objective=shared.given_objective(given),
+            max_cost=given.max_cost,
+            time_limit=given.time_limit,
+        ),
     )
 
 
@@ -66,7 +74,7 @@ def _run(question: Question, options: argparse.Namespace) -> None:
         if not options.out.lower().endswith(".csv"):
             raise InputError(f"{options.out}: unknown format; end it in .csv")
         shared.refuse_overwriting_input(options, options.out)
-    instance = shared.load_instance(options, Settings(**shared.given_settings(options)))
+    instance = shared.load_instance(options, shared.scenario_settings(options))
     with stdout_to_stderr():
         table = question(instance, options)
     try:
@@ -78,8 +86,7 @@ def _run(question: Question, options: argparse.Namespace) -> None:
 
 def _as_text(table: pd.DataFrame) -> str:
     shown = table.drop(columns="name", errors="ignore")
-    return (
-        shown.to_string(index=False, float_format="{:.1f}".format)
-        if len(table)
-        else "No server is hired."
-    )
+    if not len(table):
+        return "No server is hired."
+    amounts = dict.fromkeys(("max_cost", "cost"), "{:.6g}".format)
+    return shown.to_string(index=False, float_format="{:.1f}".format, formatters=amounts)

@@ -7,18 +7,19 @@ import argparse
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import stdout_to_stderr, time_bar
-from eua.scenarios.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--solver", default="optimal", metavar="NAME", help=shared.SOLVER_HELP)
     add("--no-shorten", action="store_true", help="skip choosing servers for short links")
+    shared.add_serve_option(parser)
     add("--max-servers", type=int, metavar="K", help="hire at most this many")
+    add("--max-cost", metavar="AMOUNT", help="spend at most this an hour, or as in 8000/month")
     add("--extra-servers", type=int, metavar="N",
         help="the shortest links on at most this many more than the fewest")  # fmt: skip
     add("--survive-failure", action="store_true", help="hire spares, so that any one may fail")
-    add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
+    shared.add_objective_option(parser, "the second goal (servers)")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--out", action="append", default=[], metavar="FILE",
         help=".csv or .geojson (allocation), .html (report) or .zip (instance)")  # fmt: skip
@@ -27,7 +28,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    settings = Settings(**shared.given_settings(options), draw_prices=options.objective == "cost")
+    settings = shared.scenario_settings(options)
     _check_outputs(options)
     solver = shared.load_solver(options.solver)
     previous = None if options.previous is None else eua.read_allocation(options.previous)
@@ -44,7 +45,9 @@ def _run(options: argparse.Namespace) -> None:
             shorten=not options.no_shorten,
             seed=settings.seed,
             max_servers=options.max_servers,
-            objective=options.objective,
+            max_cost=options.max_cost,
+            objective=shared.given_objective(options),
+            serve=options.serve,
             previous=previous,
             survive_failure=options.survive_failure,
             extra_servers=options.extra_servers,

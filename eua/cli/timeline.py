@@ -6,7 +6,6 @@ import eua
 from eua.cli import options as shared
 from eua.cli.terminal import stdout_to_stderr, time_bar
 from eua.errors import InputError
-from eua.scenarios.settings import Settings
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +13,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--policy", choices=("fixed", "elastic"), default="fixed",
         help="one fleet for the whole period (the default), or hiring at each step")  # fmt: skip
     add("--solver", default="optimal", metavar="NAME", help="optimal, or a heuristic as a baseline")
-    add("--objective", choices=("servers", "cost"), default="servers", help="the second goal")
+    shared.add_objective_option(parser, "the second goal (servers)")
+    shared.add_serve_option(parser, " at each step")
     add("--out", action="append", default=[], metavar="FILE",
         help=".csv (the plan) or .html (a report that plays)")  # fmt: skip
     shared.add_step_option(parser)
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _run(options: argparse.Namespace) -> None:
     from eua.reports.over_time.export import timeline_writer
 
-    settings = Settings(**shared.given_settings(options), draw_prices=options.objective == "cost")
+    settings = shared.scenario_settings(options)
     for path in options.out:
         timeline_writer(path)
         shared.refuse_overwriting_input(options, path)
@@ -43,7 +43,8 @@ def _run(options: argparse.Namespace) -> None:
             period,
             solver,
             policy=options.policy,
-            objective=options.objective,
+            objective=shared.given_objective(options),
+            serve=options.serve,
             time_limit=options.time_limit,
             seed=settings.seed,
             progress=None if show is None else lambda now, least: show(_status(now, least)),

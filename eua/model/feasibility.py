@@ -82,6 +82,37 @@ def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
     return checked_lengths(instance, plan), checked_room(instance, plan)
 
 
+def within_money(instance: Instance, hired: Mask, max_cost: float) -> bool:
+    """Prices and budgets count to twelve digits, so the last of those is allowed for in each."""
+    if instance.price is None:
+        raise InfeasibleError("a budget in money needs prices, and the servers have none")
+    return bool(instance.price[hired].sum() <= max_cost * (1 + 1e-11 * (2 + hired.sum())))
+
+
+def check_budgets(
+    instance: Instance, hired: Mask, max_servers: int | None, max_cost: float | None
+) -> None:
+    if max_servers is not None and hired.sum() > max_servers:
+        raise InfeasibleError(f"{hired.sum()} servers are hired, over the {max_servers} allowed")
+    if max_cost is not None and not within_money(instance, hired, max_cost):
+        raise InfeasibleError(
+            f"the hired servers cost {instance.price_of(hired):.12g} an hour, "
+            f"over the {max_cost:.12g} allowed"
+        )
+
+
+def check_nobody_is_left_out(instance: Instance, plan: Plan, room: Ints, hired: Mask) -> None:
+    """A service target saves servers. It is no reason to turn away a user who fits on them."""
+    pairs, waiting = instance.coverage, plan.per_user(instance.n_users) < instance.people
+    pairs = pairs.where(waiting[pairs.user] & hired[pairs.server])
+    fits = np.all(instance.amounts.demand[pairs.user] <= room[pairs.server], axis=1)
+    if (pair := first_true(fits)) is not None:
+        raise InfeasibleError(
+            f"user {instance.user_ids[pairs.user[pair]]!r} is left out, although the hired server "
+            f"{instance.server_ids[pairs.server[pair]]!r} has room"
+        )
+
+
 class Checker:
     """For many plans on one instance. It measures each link only once."""
 

@@ -113,6 +113,10 @@ class Instance:
         """Workloads and capacities in the whole units that decide what fits."""
         return Amounts.of(self.workload, self.capacity, self.people)
 
+    def price_of(self, hired: Mask) -> float | None:
+        """These servers' total price an hour, if servers have prices."""
+        return None if self.price is None else float(f"{self.price[hired].sum():.12g}")
+
     def without(self, server_ids: Iterable[str]) -> Instance:
         """The same instance with these servers switched off."""
         gone = set(self._known(server_ids))

@@ -28,6 +28,9 @@ class Timeline(CheckedPeriod):
         names = list(_KEYS)
         if self.results[0].objective == "cost":
             names += ["cost", "cost_bound"]
+        if self.serve is not None:
+            names += ["serve", "shortfall", "shortfall_bound"]
         if self.failure:
             names.append("failure")
-        return {name: getattr(self, name) for name in names}
+        figures = {name: getattr(self, name) for name in names}
+        return figures if self.full_service is None else figures | self.full_service.figures()

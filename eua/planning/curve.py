@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from eua.model import feasibility
+from eua.model.asked.request import checked_request
 from eua.model.instance import Instance
 from eua.model.result import Result
-from eua.planning.shares import TimeShares
+from eua.planning.money_curve import money_curve
+from eua.planning.shares import TimeShares, coarse_to_fine
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.goals.coverage_cuts import Relaxation, best_first
@@ -37,6 +39,8 @@ class _Point:
 def budget_curve(
     instance: Instance,
     *,
+    objective: str = "servers",
+    max_cost: float | str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
@@ -44,12 +48,18 @@ def budget_curve(
 
     The columns are `max_servers`, `allocated`, `allocated_bound`, `hired` and `optimal`. Longer
     curves are sampled at up to 150 even steps. The points share `time_limit`.
+
+    With `objective="cost"` the budgets are money, in 24 steps up to the lowest price for the most
+    users, or up to `max_cost`. The first column is then `max_cost`, and there is a `cost` too.
     """
     time = TimeShares(time_limit, stop)
+    request = checked_request(instance, objective=objective, max_cost=max_cost)
+    if request.objective.name == "cost":
+        return money_curve(instance, request.terms.max_cost, time)
     full = time.solve(instance, 13 if instance.n_servers > 5 * _MANY_SERVERS else 4)
     steps = _CITY_POINTS if instance.n_users > _CITY_USERS else MOST_POINTS
     even = np.linspace(len(instance.required), full.hired, steps + 1)
-    budgets = _coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
+    budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
     found = {full.hired: _point(full)}
     with time.until_ctrl_c():
         if full.hired > _MANY_SERVERS and (problem := Problem.of(instance)).uniform:
@@ -94,19 +104,13 @@ def _point(result: Result) -> _Point:
     return _Point(result.allocated, result.hired, result.allocated_bound or 0, result.optimal)
 
 
-def _coarse_to_fine(budgets: list[int]) -> list[int]:
-    """So that a curve that runs out of time has points along its whole length."""
-    order = sorted(range(len(budgets)), key=lambda index: -(index & -index) if index else -np.inf)
-    return [budgets[index] for index in order]
-
-
 class _Sweep:
     """For one workload: a greedy order gives every budget a plan, and one relaxation bounds all."""
 
     def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
         self._problem, self._found = problem, found
         self._network = Network.merged(problem.pairs, problem.counts)
-        self._relaxation = Relaxation(self._network, problem.slots, problem.required)
+        self._relaxation = Relaxation(self._network, problem.slots, problem.required, problem.cost)
         self._paid, self._most = len(instance.required), max(each.bound for each in found.values())
         largest = np.sort(problem.slots[~problem.required])[::-1]
         self._room = np.cumsum([problem.slots[problem.required].sum(), *largest])
@@ -114,11 +118,11 @@ class _Sweep:
 
     def run(self, budgets: list[int], clock: Clock) -> None:
         problem, found = self._problem, self._found
-        order = best_first(self._network, problem.slots, problem.required)
+        order, _ = best_first(self._network, problem.slots, problem.cost, problem.required)
         try:
             for budget in budgets:
                 chosen = problem.required.copy()
-                chosen[order[: budget - self._paid]] = True
+                chosen[order[:budget]] = True
                 self._keep(budget, self._network.flow(problem.slots * chosen))
                 clock.tick()
             # Downwards, as the relaxation then has least to change from one solve to the next.

@@ -8,14 +8,19 @@ from typing import Any
 
 import numpy as np
 
+from eua.arrays import Mask
 from eua.errors import InputError
+from eua.model.answers.findings import FullService
 from eua.model.asked.request import Request, checked_request
+from eua.model.asked.terms import people_to_serve
+from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.result import Result, answer, spare_ids
 from eua.model.timeline import Timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.fleets.policies import POLICIES
+from eua.solvers.methods import refuse_if_unable
 from eua.solvers.search import Clock, OutOfTime
 from eua.solvers.translation import Translation
 
@@ -28,6 +33,7 @@ def timeline(
     *,
     policy: str = "fixed",
     objective: str = "servers",
+    serve: int | float | str | None = None,
     time_limit: float | None = engine.DEFAULT_TIME_LIMIT,
     seed: int = 0,
     progress: Progress | None = None,
@@ -36,6 +42,7 @@ def timeline(
     """Serve the most users at every step, on the fewest servers, and then with few handovers.
 
     A "fixed" policy hires one fleet for the whole period, and an "elastic" one hires at each step.
+    `serve` is a target for each step, as in `solve`; a step with fewer users has to serve them all.
     The heuristics run step by step. `time_limit` is for the whole run, and `progress` is called
     with the server-steps so far and their bound.
     """
@@ -45,33 +52,59 @@ def timeline(
         raise InputError(f"there is no policy {policy!r}; choose {' or '.join(POLICIES)}")
     if solver != "optimal" and isinstance(solver, str) and SOLVERS[solver].exact:
         raise InputError(f"{solver} plans for one moment only; choose optimal, or a heuristic")
-    request = checked_request(period.instances[0], objective=objective)
-    started, clock = time.perf_counter(), Clock.after(time_limit, stop)
+    requests = [_request(each, objective, serve) for each in period.instances]
+    refuse_if_unable(solver, requests[0], shorten=True)
+    started = time.perf_counter()
+    clock = Clock.after(engine.own_time(requests[0], time_limit), stop)
     if solver == "optimal":
-        results, ending = _optimal(period, policy, request, clock, progress)
+        results, ending = _optimal(period, policy, requests, clock, progress)
     else:
-        results, ending = _step_by_step(period, solver, request, seed, clock, progress)
+        results, ending = _step_by_step(period, solver, requests, seed, clock, progress)
         if policy == "fixed":
             fleet = np.logical_or.reduce([each.is_hired for each in results])
-            results = [replace(r, spare=spare_ids(r.instance, fleet, r.plan)) for r in results]
-    return Timeline(
+            results = [_on_fleet(each, fleet) for each in results]
+    plan = Timeline(
         times=period.steps.times,
         hours=period.steps.hours,
         results=tuple(results),
         policy=policy,
-        seconds=time.perf_counter() - started,
+        seconds=0,
         **ending,
     )
+    seconds = engine.time_for_the_rest(requests[0], time_limit, started)
+    if seconds and plan.allocated < plan.users and not plan.interrupted:
+        full = timeline(
+            period, solver, policy=policy, objective=objective, time_limit=seconds, seed=seed,
+            stop=stop,
+        )  # fmt: skip
+        if full.allocated > plan.allocated:
+            found = FullService(full.allocated, full.server_steps, full.cost, full.optimal)
+            plan = replace(plan, full_service=found)
+    return replace(plan, seconds=time.perf_counter() - started)
+
+
+def _request(instance: Instance, objective: str, serve: object) -> Request:
+    if (people := people_to_serve(serve, instance.n_people)) is not None:
+        people = min(people, instance.n_people)
+    return checked_request(instance, objective=objective, serve=people)
+
+
+def _on_fleet(result: Result, fleet: Mask) -> Result:
+    instance, plan = result.instance, result.plan
+    if result.serve is not None:
+        plan = Translation(instance, result.request).filled(plan, fleet)
+    return replace(result, **answer(instance, plan), spare=spare_ids(instance, fleet, plan))
 
 
 def _optimal(
-    period: Period, name: str, request: Request, clock: Clock, progress: Progress | None
+    period: Period, name: str, requests: list[Request], clock: Clock, progress: Progress | None
 ) -> tuple[list[Result], dict[str, Any]]:
-    translations = [Translation(each, request) for each in period.instances]
+    translations = list(map(Translation, period.instances, requests))
+    objective = requests[0].objective
     policy = POLICIES[name]([each.problem for each in translations], period.persons, clock)
     if progress is not None:
         paid = len(period.instances[0].required) * len(period.instances)
-        counted = request.objective.name == "servers"
+        counted = objective.name == "servers"
 
         def report() -> None:
             least = paid + sum(policy.cost_bounds) if counted else 0
@@ -79,34 +112,29 @@ def _optimal(
 
         policy.on_change = report
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
-    bound_key = request.objective.spending.bound_key
-    results = [
-        Result(
-            instance=instance,
-            solver="optimal",
-            allocated_bound=most,
-            spare=spare_ids(instance, hired, plan),
-            **{bound_key: translation.cost_bound(least, hired)}
-            | answer(instance, plan)
-            | request.keywords,
+    results = []
+    for step, plan, hired, most, least in zip(
+        translations, policy.plans, policy.hired, policy.most_users, policy.cost_bounds, strict=True
+    ):
+        plan = step.filled(plan, hired)
+        found = answer(step.instance, plan) | step.request.keywords
+        found[objective.spending.bound_key] = step.cost_bound(least, hired)
+        results.append(
+            Result(
+                instance=step.instance,
+                solver="optimal",
+                allocated_bound=step.most_users(most),
+                spare=spare_ids(step.instance, hired, plan),
+                **found,
+            )
         )
-        for instance, translation, plan, hired, most, least in zip(
-            period.instances,
-            translations,
-            policy.plans,
-            policy.hired,
-            policy.most_users,
-            policy.cost_bounds,
-            strict=True,
-        )
-    ]
     return results, ending
 
 
 def _step_by_step(
     period: Period,
     solver: str | engine.CustomSolver,
-    request: Request,
+    requests: list[Request],
     seed: int,
     clock: Clock,
     progress: Progress | None,
@@ -125,7 +153,7 @@ def _step_by_step(
                 time_limit=seconds,
                 seed=seed + step,
                 stop=clock.stop,
-                **request.keywords,
+                **requests[step].keywords,
             )
             results.append(result)
             if result.interrupted:
@@ -141,6 +169,6 @@ def _step_by_step(
         Result(
             instance=each, solver=name, **answer(each, Plan.empty()), **ending, **request.keywords
         )
-        for each in period.instances[len(results) :]
+        for each, request in list(zip(period.instances, requests, strict=True))[len(results) :]
     ]
     return results, ending

@@ -5,12 +5,14 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 from eua.model.instance import Instance
 from eua.model.result import Result
 from eua.solvers.engine import check_time_limit, solve, unless_failed
 from eua.solvers.search import Clock
+
+Budget = TypeVar("Budget", int, float)
 
 _LEAST_SECONDS = 0.02
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
@@ -48,3 +50,9 @@ class TimeShares:
             yield
         except KeyboardInterrupt:
             self.stop.set()
+
+
+def coarse_to_fine(budgets: list[Budget]) -> list[Budget]:
+    """So that a curve that runs out of time has points along its whole length."""
+    order = sorted(range(len(budgets)), key=lambda index: -(index & -index) if index else -math.inf)
+    return [budgets[index] for index in order]

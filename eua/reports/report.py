@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from html import escape
 from importlib.resources import files
 
-from eua.model.answers.plan_words import unprotected
+from eua.model.answers.plan_words import target, the_rest, unprotected
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
@@ -17,10 +17,13 @@ _MOST_ROWS = 2000
 
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
+    lines = [result.explanation, target(result), the_rest(result)]
+    if result.survive_failure:
+        lines.append(unprotected(result))
     return page(
         result,
         narrative.outcome(result),
-        f"{result.explanation} {unprotected(result) if result.survive_failure else ''}",
+        " ".join(filter(None, lines)),
         _figures(result),
         draw_map(result, tiles=False).get_root().render(),
         {**settings, "user_count": result.instance.n_people},
@@ -77,6 +80,8 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
     if result.cost is not None:
         figures.append(("Price an hour", money(result.cost, result.instance.currency)))
+    if result.max_cost is not None:
+        figures.append(("Budget an hour", money(result.max_cost, result.instance.currency)))
     if result.survive_failure:
         figures.append(("Spare servers", f"{len(result.spare):,}"))
     if result.instance.required:

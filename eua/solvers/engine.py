@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
+from eua.model.answers.findings import FullService
 from eua.model.asked.request import Request, checked_request
+from eua.model.asked.terms import Terms
 from eua.model.instance import Instance, repeated_rows
 from eua.model.plan import Plan
 from eua.model.previous import Allocation
@@ -30,6 +32,8 @@ DEFAULT_TIME_LIMIT = 60.0
 _SHORTENING_SHARE = 0.03  # of the time limit; with the grace below, well inside its tolerance
 _SHORTENING_GRACE_SECONDS = 0.1
 _REPORTING_SHARE = 0.1
+_REST_SHARE = 0.1
+_REST_SECONDS = 1.0
 
 
 def solve(
@@ -39,7 +43,9 @@ def solve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     shorten: bool = True,
     seed: int = 0,
+    serve: int | float | str | None = None,
     max_servers: int | None = None,
+    max_cost: float | str | None = None,
     objective: str = "servers",
     previous: Result | Allocation | None = None,
     extra_servers: int | None = None,
@@ -54,7 +60,9 @@ def solve(
     returned. `progress` is called with each better answer or bound. `shorten` lets the exact
     solvers choose, among equally good plans, one with short links. `seed` feeds the random ones.
 
-    `max_servers` sets a budget. `objective="cost"` minimises the total price instead of the number
+    `serve` is a target, such as 487 or "95%": the fewest servers that serve at least that many.
+    `max_servers` sets a budget, and so does `max_cost`: an amount an hour, or as in "8000/month".
+    `objective="cost"`, which `max_cost` implies, minimises the total price instead of the number
     of servers. `previous` (user id to server id) puts moving the fewest users before either.
     `extra_servers` allows that many more than the fewest, and makes the shortest links a goal.
     `survive_failure` hires enough that no single failure loses anyone whom other sites could serve.
@@ -64,7 +72,9 @@ def solve(
     request = checked_request(
         instance,
         objective=objective,
+        serve=serve,
         max_servers=max_servers,
+        max_cost=max_cost,
         previous=previous,
         extra_servers=extra_servers,
         survive_failure=survive_failure,
@@ -120,7 +130,7 @@ def _run(
 ) -> Result:
     _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
     solve_problem, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
-    started, clock = time.perf_counter(), Clock.after(time_limit, stop)
+    started, clock = time.perf_counter(), Clock.after(own_time(request, time_limit), stop)
     translation = Translation(instance, request)
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
@@ -142,9 +152,39 @@ def _run(
         except KeyboardInterrupt:
             ending["interrupted"] = True
     result = snapshot()
+    if (seconds := time_for_the_rest(request, time_limit, started)) and not result.interrupted:
+        result = _with_full_service(result, seconds, seed, clock.stop)
     if progress is not None:
         progress(result)
     return result
+
+
+def own_time(request: Request, time_limit: float | None) -> float | None:
+    """A service target leaves a little of the limit for finding what the rest would cost."""
+    if time_limit is None or request.terms.serve is None:
+        return time_limit
+    return time_limit * (1 - _REST_SHARE)
+
+
+def time_for_the_rest(request: Request, time_limit: float | None, started: float) -> float:
+    """About as long as the target took, so that a quick answer stays quick."""
+    if request.terms.serve is None:
+        return 0
+    spent, limit = time.perf_counter() - started, time_limit or math.inf
+    return min(max(spent, _REST_SECONDS), max(limit - spent, limit * _REST_SHARE / 2))
+
+
+def _with_full_service(result: Result, seconds: float, seed: int, stop: threading.Event) -> Result:
+    """The same question again, with no target and no budget."""
+    if result.allocated == result.allocated_bound and not result.request.terms.has_budget:
+        return result
+    request = replace(result.request, terms=Terms(survive_failure=result.survive_failure))
+    solver = "optimal" if SOLVERS[result.solver].exact else result.solver
+    full = _run(result.instance, solver, request, None, seconds, False, seed, None, stop)
+    findings = result.findings
+    if full.allocated > result.allocated:
+        findings += (FullService(full.allocated, full.hired, full.cost, full.optimal),)
+    return replace(result, findings=findings, seconds=result.seconds + full.seconds)
 
 
 def after_grace(clock: Clock, time_limit: float | None) -> Clock:

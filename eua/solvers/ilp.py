@@ -5,10 +5,12 @@
     sum_i x[i,j] <= 1                           for each user j
 
 `x[i,j]` exists where server `i` covers user `j`. If that row has a count, it is a whole
-number of people, and the count takes the place of 1.
+number of people, and the count takes the place of 1. A budget is one more row, and a service target
+ends stage 1 once it is reached.
 """
 
 from collections.abc import Callable
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -72,8 +74,10 @@ def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
         search.clock.tick()
         program += pulp.lpSum(x[i, j] for i in pairs.servers_of(j).tolist()) <= counts[j]
 
-    if problem.max_servers is not None and not problem.required[list(y)].all():
-        program += pulp.lpSum(y[i] for i in y if not problem.required[i]) <= problem.max_servers
+    for budget in problem.budgets:
+        weights, most = Limit(np.array(list(y)), budget.weights[list(y)], budget.most).roughly()
+        if weights.any():
+            program += pulp.lpSum(map(mul, weights.tolist(), y.values())) <= most
     return program, x, y
 
 
@@ -88,6 +92,9 @@ class _Stage:
     def __init__(self, search: Search, program: Any, x: Variables, y: dict[int, Any]) -> None:
         self._search, self._model = search, Loaded(program, search.clock)
         self.x, self.y = self._model.columns(x.values()), self._model.columns(y.values())
+        self._budgets = [
+            Limit(self.y, budget.weights[list(y)], budget.most) for budget in search.problem.budgets
+        ]
         self._server, self._user = np.array(list(x)).T
 
     def minimise(
@@ -103,6 +110,7 @@ class _Stage:
             for server, own in enumerate(members(self._server, search.problem.n_servers))
             for limit in _limits(search, server, self._user[own], self.x[own])
         ]
+        limits += self._budgets
         listener = Listener(self._offer, on_bound, lambda: search.met(goal), best)
         exact.minimise(self._model.fresh, objective, limits, search.clock, listener, best())
 

@@ -11,7 +11,7 @@ Measure = Callable[[Problem, Plan, Ints], int]
 
 
 def unserved(problem: Problem, plan: Plan, load: Ints) -> int:
-    return problem.n_people - plan.total
+    return max(problem.wanted - plan.total, 0)
 
 
 def moved(problem: Problem, plan: Plan, load: Ints) -> int:

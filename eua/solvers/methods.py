@@ -9,6 +9,7 @@ from eua.model.asked.request import Request
 from eua.model.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS
 from eua.solvers.fleets.failures import Survival
+from eua.solvers.goals import fill
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.finish import Finish
 from eua.solvers.search import Clock, Search, SolverFailure
@@ -34,7 +35,7 @@ class Method:
 
     def found(self) -> dict[str, Any]:
         """The best plan so far, its bounds and the method's own figures, for a `Result`."""
-        return answer(self.instance, self.search.plan)
+        return answer(self.instance, self.translation.filled(self.search.plan))
 
 
 class Exact(Method):
@@ -59,11 +60,26 @@ class Exact(Method):
 
     def found(self) -> dict[str, Any]:
         return {
-            **answer(self.instance, self.links.plan),
+            **answer(self.instance, self.translation.filled(self.links.plan)),
             **self.translation.bounds(self.search),
             "mean_link_bound": self.translation.link_bound(self.links.stage),
             "proof": self.search.proof,
         }
+
+
+class Targeted(Exact):
+    """Once the servers for a target are chosen, they take as many more users as they can."""
+
+    def finish(self, clock: Clock, shorten: bool) -> None:
+        problem, served = self.search.problem.without_target(), -1
+        while True:  # servers that are chosen for shorter links may have room for more again
+            plan = fill.fullest(problem, self.links.plan, problem.hired_by(self.links.plan), clock)
+            if plan.total <= served:
+                return
+            full, served = Search(problem, clock), plan.total
+            full.offer(plan)
+            self.links = Finish(full, None, None)
+            super().finish(clock, shorten)
 
 
 class ShortestLinks(Exact):
@@ -93,15 +109,16 @@ class Surviving(Method):
 
     def found(self) -> dict[str, Any]:
         survival = self._survival
+        plan = self.translation.filled(survival.plan, survival.hired)
         least = self.translation.cost_bound(survival.cost_bound, survival.hired)
         return {
-            **answer(self.instance, survival.plan),
+            **answer(self.instance, plan),
             **self.translation.bounds(self.search),
             self.request.objective.spending.bound_key: least,
-            "spare": spare_ids(self.instance, survival.hired, survival.plan),
+            "spare": spare_ids(self.instance, survival.hired, plan),
             "avoidable_loss": survival.avoidable_loss,
-            "worst_loss": survival.worst_loss(survival.plan),
-            "findings": (UnavoidableLosses(survival.unavoidable_losses(survival.plan)),),
+            "worst_loss": survival.worst_loss(plan),
+            "findings": (UnavoidableLosses(survival.unavoidable_losses(plan)),),
         }
 
 
@@ -110,7 +127,9 @@ def method_for(request: Request, solver: str) -> type[Method]:
         return Surviving
     if request.objective.extra_servers is not None:
         return ShortestLinks
-    return Exact if SOLVERS[solver].exact else Method
+    if not SOLVERS[solver].exact:
+        return Method
+    return Exact if request.terms.serve is None else Targeted
 
 
 def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
@@ -124,3 +143,5 @@ def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
         raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
     if request.terms.survive_failure and solver != "optimal":
         raise InputError("only the optimal solver plans to survive a failure; choose it")
+    if request.terms.serve is not None and not isinstance(solver, str):
+        raise InputError("a solver of your own is not told a service target; choose a built-in one")

@@ -1,7 +1,7 @@
 """The default solver: picks the exact method that suits the problem."""
 
 from eua.solvers.flows import counting, one_workload
-from eua.solvers.goals import budget, replan
+from eua.solvers.goals import budget, replan, target
 from eua.solvers.packing import mixed_workloads
 from eua.solvers.search import OutOfTime, Search
 
@@ -13,7 +13,9 @@ def solve(search: Search) -> None:
             replan.solve(search, problem.previous, most_users, solve)
         elif search.proven:
             pass
-        elif problem.max_servers is not None:
+        elif problem.target is not None:
+            target.solve(search, solve)
+        elif problem.budgets:
             budget.solve(search)
         elif problem.uniform:
             one_workload.solve(search)
@@ -29,7 +31,9 @@ def most_users(search: Search) -> None:
     """Stage 1 alone."""
     if search.users_proven:
         return
-    if search.problem.max_servers is not None:
+    if search.problem.target is not None:
+        target.reach(search, most_users)
+    elif search.problem.budgets:
         budget.most_users(search)
     elif search.problem.uniform:
         one_workload.most_users(search, one_workload.network_of(search))

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import le, sub
+from typing import Any
 
 import numpy as np
 
@@ -16,8 +19,31 @@ from eua.model.plan import Plan, pair_keys
 
 
 @dataclass(frozen=True, eq=False)
+class Budget:
+    """The `weights` of the hired servers add up to at most `most`."""
+
+    weights: Ints
+    most: int
+
+    def allows(self, hired: Mask) -> bool:
+        return bool(self.weights @ hired <= self.most)
+
+
+def affordable(order: Ints, budgets: Sequence[Budget], hired: Mask) -> Mask:
+    """The `hired` servers, and each of the others in turn that the budgets still allow."""
+    chosen = hired.copy()
+    order = order[~hired[order]]
+    left = [budget.most - int(budget.weights @ hired) for budget in budgets]
+    weights = [budget.weights[order].tolist() for budget in budgets]
+    for server, *own in zip(order.tolist(), *weights, strict=True):
+        if all(map(le, own, left)):
+            chosen[server], left = True, list(map(sub, left, own))
+    return chosen
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
-    """Serve the most users, then move the fewest from `previous`, then pay the least `cost`."""
+    """Serve the most users up to `target`, then move the fewest, then pay the least `cost`."""
 
     pairs: Pairs  # covering pairs in which the user fits on the empty server
     demand: Ints  # users x resources
@@ -29,6 +55,7 @@ class Problem:
     required: Mask  # hired in any case, and left out of the two limits below
     max_servers: int | None = None
     max_cost: int | None = None
+    target: int | None = None  # the people who are enough
     previous: Plan | None = None  # where people were, if they could stay there
 
     def __post_init__(self) -> None:
@@ -51,6 +78,20 @@ class Problem:
     @cached_property
     def n_people(self) -> int:
         return int(self.counts.sum())
+
+    @property
+    def wanted(self) -> int:
+        return self.n_people if self.target is None else self.target
+
+    @cached_property
+    def budgets(self) -> list[Budget]:
+        """The one in money comes first."""
+        budgets = []
+        if self.max_cost is not None:
+            budgets.append(Budget(self.cost, self.max_cost))
+        if self.max_servers is not None:
+            budgets.append(Budget((~self.required).astype(np.int64), self.max_servers))
+        return budgets
 
     @cached_property
     def crowds(self) -> bool:
@@ -182,8 +223,29 @@ class Problem:
     def staying(self, plan: Plan) -> Plan:
         return Plan.empty() if self.previous is None else plan & self.previous
 
+    def on(self, usable: Mask) -> Problem:
+        """With only these servers in reach, and the same numbering."""
+        return replace(self, pairs=self.pairs.where(usable[self.pairs.server]))
+
+    def without_target(self) -> Problem:
+        return self if self.target is None else replace(self, target=None)
+
+    def with_terms_of(self, whole: Problem, hired: Mask | None = None, served: int = 0) -> Problem:
+        """This piece of a problem, with what is left of its terms after those settled elsewhere."""
+        hired = whole.required if hired is None else hired
+
+        def left(limit: int | None, used: Any) -> int | None:
+            return None if limit is None else max(limit - int(used), 0)
+
+        return replace(
+            self,
+            max_servers=left(whole.max_servers, np.count_nonzero(hired & ~whole.required)),
+            max_cost=left(whole.max_cost, whole.cost @ hired),
+            target=left(whole.target, served),
+        )
+
     def among(self, users: Ints, servers: Ints, placed: Plan | None = None) -> Problem:
-        """The problem on some users and servers, with no budget and no previous plan.
+        """The problem on some users and servers, with no terms and no previous plan.
 
         Those who are `placed` already are taken out, along with the room that they use.
         """

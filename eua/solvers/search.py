@@ -66,18 +66,19 @@ class Search:
         self.seed = seed
         self.plan, self.hired = Plan.empty(), problem.required
         self.bounds = dict.fromkeys(goals, 0)
-        self.bounds[measures.unserved] = problem.n_people - problem.reachable
+        self.bounds[measures.unserved] = max(problem.wanted - problem.reachable, 0)
         self.values = self._measure(self.plan, np.zeros(problem.n_servers, dtype=np.int64))
         self.proof = ""  # why the cost bound holds, where a short argument exists
         self.on_change: Callable[[], object] = lambda: None
 
     @property
     def allocated(self) -> int:
-        return self.problem.n_people - self.values[measures.unserved]
+        """Like its bound, it counts nobody beyond a target."""
+        return self.problem.wanted - self.values[measures.unserved]
 
     @property
     def allocated_bound(self) -> int:
-        return self.problem.n_people - self.bounds[measures.unserved]
+        return self.problem.wanted - self.bounds[measures.unserved]
 
     @property
     def moved(self) -> int:
@@ -112,12 +113,7 @@ class Search:
         values, used = self._measure(plan, load), load > 0
         if list(values.values()) >= list(self.values.values()):
             return False
-        if (
-            problem.max_servers is not None
-            and (used & ~problem.required).sum() > problem.max_servers
-        ):
-            return False
-        if problem.max_cost is not None and problem.cost @ used > problem.max_cost:
+        if not all(budget.allows(used) for budget in problem.budgets):
             return False
         self.plan, self.values, self.hired = plan, values, used | problem.required
         self.on_change()
@@ -141,7 +137,7 @@ class Search:
             self.on_change()
 
     def bound_users(self, most: int) -> None:
-        self.bound(measures.unserved, self.problem.n_people - most)
+        self.bound(measures.unserved, self.problem.wanted - most)
 
     def bound_moves(self, fewest: int) -> None:
         self.bound(measures.moved, fewest)

@@ -4,15 +4,18 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from eua.arrays import Mask
-from eua.model.answers.checked_plan import total_price
+import numpy as np
+
+from eua.arrays import Floats, Mask
 from eua.model.asked import objective as goals
 from eua.model.asked.objective import Goal
 from eua.model.asked.request import Request
 from eua.model.instance import Instance
+from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
 from eua.model.result import Result
 from eua.solvers import measures
+from eua.solvers.goals.fill import completed
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -31,8 +34,15 @@ class Translation:
                 problem, max_servers=min(terms.max_servers, instance.n_servers) - self._required
             )
         if objective.name == "cost" and instance.price is not None:
-            cost, self._price_unit = whole_prices(instance.price * ~instance.is_required)
-            problem = replace(problem, cost=cost)
+            prices = np.where(instance.is_required, 0, instance.price)
+            if terms.max_cost is None:
+                cost, self._price_unit = whole_prices(prices)
+                problem = replace(problem, cost=cost)
+            else:
+                left = terms.max_cost * (1 + 1e-11) - instance.price[instance.is_required].sum()
+                problem, self._price_unit = _with_money(problem, prices, max(left, 0))
+        if terms.serve is not None and terms.serve < problem.reachable:
+            problem = replace(problem, target=terms.serve)
         if objective.previous is not None:
             problem, self._forced_moves = _with_previous(instance, problem, objective.previous)
         self.problem = problem
@@ -40,7 +50,19 @@ class Translation:
     def bounds(self, search: Search) -> dict[str, Any]:
         """What a search has proven, as keywords for a `Result`."""
         measured = [goal for goal in self.request.goals if goal in self._scales()]
-        return {goal.bound_key: self._bound(goal, search) for goal in measured}
+        bounds = {goal.bound_key: self._bound(goal, search) for goal in measured}
+        return bounds | {"allocated_bound": self.most_users(search.allocated_bound)}
+
+    def most_users(self, bound: int) -> int:
+        """A bound that has come up to the target says nothing of the users beyond it."""
+        return self.problem.reachable if bound == self.problem.target else bound
+
+    def filled(self, plan: Plan, hired: Mask | None = None) -> Plan:
+        """Under a service target, the plan with whoever else fits on the hired servers."""
+        if self.request.terms.serve is None:
+            return plan
+        hired = self.problem.hired_by(plan) if hired is None else hired
+        return completed(self.problem.on(hired), plan)
 
     def link_bound(self, links: LinkStage | None) -> float | None:
         if links is None or not links.served or not (links.bounded or links.proven):
@@ -54,8 +76,10 @@ class Translation:
     def restore(self, search: Search, earlier: Result) -> None:
         """Give a search the answer and bounds of an earlier one for the same request."""
         search.offer(earlier.plan)
-        for standing in earlier.standings[: 1 if earlier.survive_failure else None]:
-            if standing.bound is not None and standing.goal is not goals.LINKS:
+        if earlier.allocated_bound is not None:
+            search.bound_users(earlier.allocated_bound)
+        for standing in () if earlier.survive_failure else earlier.standings:
+            if standing.bound is not None and standing.goal in self._scales():
                 measure, offset, unit = self._scales()[standing.goal]
                 least = (standing.bound - offset) / unit
                 search.bound(measure, math.ceil(least - 1e-11 * abs(standing.bound / unit)))
@@ -65,7 +89,7 @@ class Translation:
         """In servers or in money, as was asked."""
         goal = self.request.objective.spending
         if goal is goals.PRICE and self.problem.cost @ hired <= least:
-            return total_price(self.instance, hired)
+            return self.instance.price_of(hired)
         return self._scaled(goal, least)
 
     def _bound(self, goal: Goal, search: Search) -> float | None:
@@ -79,15 +103,22 @@ class Translation:
         return bound if isinstance(bound, int) else float(f"{bound:.12g}")
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:
-        """Each goal's value is an offset, plus a unit times a measure."""
-        paid = total_price(self.instance, self.problem.required)
+        """The value of each goal after the users is an offset, plus a unit times a measure."""
+        paid = self.instance.price_of(self.problem.required)
         return {
-            goals.USERS: (measures.unserved, self.problem.n_people, -1),
             goals.MOVES: (measures.moved, self._forced_moves, 1),
             goals.SERVERS: (measures.cost, self._required, 1),
             goals.FEWEST: (measures.cost, self._required, 1),
             goals.PRICE: (measures.cost, paid or 0, self._price_unit),
         }
+
+
+def _with_money(problem: Problem, prices: Floats, most: float) -> tuple[Problem, float]:
+    """The problem under this budget, and its unit of price."""
+    within = prices <= most  # the others are left out, lest they use up the digits
+    cost, unit = whole_prices(np.where(within, prices, 0))
+    units = int(min(most / unit, cost.sum()))
+    return replace(problem.on(within), cost=np.where(within, cost, units + 1), max_cost=units), unit
 
 
 def _with_previous(

@@ -105,6 +105,41 @@ def test_surviving_a_failure(seed, objective):
     assert_proven(every.instance, best, objective=objective, survive_failure=True)
 
 
+def nearly_everyone(every, seed):
+    """A target that may hang on the row of one."""
+    rng, fleets = np.random.default_rng(seed), every.fleets()
+    return max(every.most(fleets[rng.integers(len(fleets))]) + rng.integers(-1, 2), 0)
+
+
+@pytest.mark.parametrize("solver", ["optimal", "ilp"])
+@given(seed=seeds)
+def test_terms(solver, seed):
+    every = Enumeration(vast_instance(seed))
+    wanted, money = nearly_everyone(every, seed), [2, 4, 99][seed % 3]
+    shortfall, price = min(
+        (max(wanted - every.most(fleet), 0), every.price(fleet, "cost"))
+        for fleet in every.fleets()
+        if every.price(fleet, "cost") <= money
+    )
+    assert_proven(every.instance, [shortfall, price], solver, serve=wanted, max_cost=money)
+
+
+@given(seed=seeds)
+def test_a_target_after_a_failure(seed):
+    every = Enumeration(vast_instance(seed))
+    wanted, sites = nearly_everyone(every, seed), every.fleets()[-1]
+    fewest = min(
+        len(fleet)
+        for fleet in every.fleets()
+        if all(
+            every.most(fleet - {down}) >= min(every.most(sites - {down}), wanted)
+            for down in (None, *sites)
+        )
+    )
+    best = [max(wanted - every.most(sites), 0), 0, fewest]
+    assert_proven(every.instance, best, serve=wanted, survive_failure=True)
+
+
 @given(seeds)
 def test_rounded_rows_admit_every_choice_that_the_long_ones_do(seed):
     rng = np.random.default_rng(seed)

@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+from eua.model.answers.findings import FullService
 from eua.model.result import Result
 
 
@@ -19,6 +20,7 @@ class CheckedPeriod:
     interrupted: bool = False
     timed_out: bool = False
     failure: str = ""
+    full_service: FullService | None = None  # beside a service target
 
     @property
     def solver(self) -> str:
@@ -47,6 +49,18 @@ class CheckedPeriod:
     @property
     def allocated_bound(self) -> int | None:
         return self._total("allocated_bound")
+
+    @property
+    def serve(self) -> int | None:
+        return self._total("serve")
+
+    @property
+    def shortfall(self) -> int:
+        return self._total("shortfall")
+
+    @property
+    def shortfall_bound(self) -> int | None:
+        return self._total("shortfall_bound")
 
     @property
     def peak_hired(self) -> int:

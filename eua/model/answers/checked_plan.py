@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
-from eua.errors import InfeasibleError
 from eua.model import feasibility
 from eua.model.answers.findings import Finding, UnavoidableLosses
 from eua.model.answers.unprotected import unprotected
@@ -38,7 +37,9 @@ class CheckedPlan:
     objective: str = "servers"
     previous: Allocation | None = None
     extra_servers: int | None = None
+    serve: int | None = None
     max_servers: int | None = None
+    max_cost: float | None = None
     survive_failure: bool = False
 
     # What is proven, and the values of the goals that the plan alone does not show.
@@ -92,13 +93,15 @@ class CheckedPlan:
         if self.mean_link_bound is not None and self.mean_link is not None:
             # Solvers measure links only to six digits, so they give a proof as an infinite bound.
             object.__setattr__(self, "mean_link_bound", min(self.mean_link_bound, self.mean_link))
-        if (allowed := self.allowed_servers) is not None and self.hired > allowed:
-            raise InfeasibleError(f"{self.hired} servers are hired, over the {allowed} allowed")
+        feasibility.check_budgets(instance, self.is_hired, self.allowed_servers, self.max_cost)
+        never_begun = not plan.total and (self.timed_out or self.interrupted)
+        if self.serve is not None and not never_begun:
+            feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
 
     @cached_property
     def request(self) -> Request:
         return Request(
-            Terms(max_servers=self.max_servers, survive_failure=self.survive_failure),
+            Terms(**{each.name: getattr(self, each.name) for each in fields(Terms)}),
             Objective(
                 name=self.objective, previous=self.previous, extra_servers=self.extra_servers
             ),
@@ -121,6 +124,17 @@ class CheckedPlan:
     @property
     def hired(self) -> int:
         return int(self.is_hired.sum())
+
+    @property
+    def shortfall(self) -> int:
+        """How many fewer are served than the service target asks."""
+        return max((self.serve or 0) - self.allocated, 0)
+
+    @property
+    def shortfall_bound(self) -> int | None:
+        if self.allocated_bound is None:
+            return None
+        return max((self.serve or 0) - self.allocated_bound, 0)
 
     @property
     def allocated_percent(self) -> float:
@@ -177,7 +191,7 @@ class CheckedPlan:
     @property
     def cost(self) -> float | None:
         """The hired servers' total price an hour, if servers have prices."""
-        return total_price(self.instance, self.is_hired)
+        return self.instance.price_of(self.is_hired)
 
     @cached_property
     def allocation(self) -> dict[str, Any]:
@@ -220,7 +234,3 @@ def moved_from(result: CheckedPlan, previous: Allocation) -> Ints:
         return np.zeros(rows, dtype=np.int64)
     earlier, had = earlier_plan(result.instance, previous)
     return had - (result.plan & earlier).per_user(rows)
-
-
-def total_price(instance: Instance, hired: Mask) -> float | None:
-    return None if instance.price is None else float(f"{instance.price[hired].sum():.12g}")

@@ -4,7 +4,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from eua.model.answers.checked_plan import CheckedPlan
-from eua.model.asked.objective import FEWEST, LINKS, MOVES, PRICE, SAFETY, SERVERS, USERS, Goal
+from eua.model.asked.objective import (
+    FEWEST,
+    LINKS,
+    MOVES,
+    PRICE,
+    SAFETY,
+    SERVERS,
+    SHORTFALL,
+    USERS,
+    Goal,
+)
 from eua.words import count, money, nearness
 
 
@@ -30,9 +40,15 @@ def with_what_stays(result: CheckedPlan) -> str:
     return words
 
 
+def _for_the_target(result: CheckedPlan) -> str:
+    if result.serve is None or result.shortfall:
+        return ""
+    return f" for {count(result.serve, 'user')}"
+
+
 def _on_these_terms(result: CheckedPlan) -> str:
     """A goal is proven only among the plans that do as well on the goals before it."""
-    return _within_budget(result) + with_what_stays(result)
+    return _for_the_target(result) + _within_budget(result) + with_what_stays(result)
 
 
 def _users_reason(result: CheckedPlan) -> str:
@@ -44,7 +60,8 @@ def _users_reason(result: CheckedPlan) -> str:
 def _servers_gap(result: CheckedPlan) -> str:
     if not (bound := result.hired_bound):
         return ""
-    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{with_what_stays(result)}"
+    terms = _for_the_target(result) + with_what_stays(result)
+    needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{terms}"
     return f"{count(result.hired, 'server')}; at least {needed}"
 
 
@@ -56,10 +73,8 @@ def _servers_reason(result: CheckedPlan) -> str:
     fewer = count(result.hired - 1, "server")
     if result.survive_failure:
         return f"no choice of {fewer} does{_with_those_paid_for(result)}"
-    return (
-        result.proof
-        or f"an exact search rules out every choice of {fewer}{with_what_stays(result)}"
-    )
+    terms = _for_the_target(result) + with_what_stays(result)
+    return result.proof or f"an exact search rules out every choice of {fewer}{terms}"
 
 
 def _price_gap(result: CheckedPlan) -> str:
@@ -100,6 +115,10 @@ def _users_gap(result: CheckedPlan) -> str:
     return f"{count(result.allocated, 'user')}; up to {result.allocated_bound:,} might fit"
 
 
+def _shortfall_reason(result: CheckedPlan) -> str:
+    return _users_reason(result) if result.shortfall else ""
+
+
 def _moves_gap(result: CheckedPlan) -> str:
     return f"{result.moved:,} moved; at least {result.moved_bound or 0:,} must move"
 
@@ -117,11 +136,17 @@ def _safety_gap(result: CheckedPlan) -> str:
 
 
 def _safety_reason(result: CheckedPlan) -> str:
-    return "whichever server fails, the rest serve as many as all other sites could"
+    enough = "as many as all other sites could"
+    if result.serve is not None and not result.shortfall:
+        loss = result.worst_loss
+        kept = loss is not None and result.allocated - loss >= result.serve
+        enough = f"at least {result.serve:,}" if kept else f"{result.serve:,}, or {enough}"
+    return f"whichever server fails, the rest serve {enough}"
 
 
 WORDS: dict[Goal, GoalWords] = {
     USERS: GoalWords(_users_gap, _users_reason),
+    SHORTFALL: GoalWords(_users_gap, _shortfall_reason),
     MOVES: GoalWords(_moves_gap, _moves_reason),
     SAFETY: GoalWords(_safety_gap, _safety_reason),
     SERVERS: GoalWords(_servers_gap, _servers_reason),

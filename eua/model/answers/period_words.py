@@ -1,7 +1,7 @@
 """What a timeline achieves, in words."""
 
 from eua.model.answers.checked_period import CheckedPeriod
-from eua.words import count, money
+from eua.words import count, money, some
 
 _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
 
@@ -30,7 +30,7 @@ def explanation(timeline: CheckedPeriod) -> str:
         followed = timeline.handovers is not None
         return "Proven optimal, apart from handovers." if followed else "Proven optimal."
     gaps = []
-    if timeline.allocated < timeline.allocated_bound:
+    if not all(each.standings[0].met for each in timeline.results):
         gaps.append(
             f"{count(timeline.allocated, 'user-step')}; "
             f"up to {timeline.allocated_bound:,} might fit"
@@ -50,12 +50,39 @@ def explanation(timeline: CheckedPeriod) -> str:
     return f"Not proven optimal: {known}.{cause}"
 
 
+def target(timeline: CheckedPeriod) -> str:
+    """Whether the service target is met, or "" if there is none."""
+    if timeline.serve is None:
+        return ""
+    if not (short := sum(each.shortfall > 0 for each in timeline.results)):
+        return "The target is met at every step."
+    certain = timeline.shortfall == timeline.shortfall_bound
+    return (
+        f"The target {'cannot be reached' if certain else 'is missed'} at {count(short, 'step')}: "
+        f"this plan is {count(timeline.shortfall, 'user-step')} short."
+    )
+
+
+def the_rest(timeline: CheckedPeriod) -> str:
+    if (full := timeline.full_service) is None:
+        return ""
+    more = []
+    if full.hired > timeline.server_steps:
+        more.append(count(full.hired - timeline.server_steps, "more server-step"))
+    if full.cost is not None and timeline.cost is not None and full.cost > timeline.cost:
+        more.append(f"another {in_money(timeline, round(full.cost - timeline.cost, 9))}")
+    takes = "would take" if full.optimal else "can be done with"
+    users = count(full.allocated - timeline.allocated, "more user-step")
+    return f"Serving {users} {takes} {some(more, 2) or 'nothing more'}."
+
+
 def summary(timeline: CheckedPeriod) -> str:
     lines = [
         f"{outcome(timeline)}: {count(timeline.server_steps, 'server-step')} "
         f"over {count(timeline.steps, 'step')}",
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
+        *filter(None, [target(timeline), the_rest(timeline)]),
     ]
     if timeline.handovers is not None:
         lines.append(f"Handovers: {timeline.handovers:,}")

@@ -1,9 +1,10 @@
 """What a result proves, and its summary, in words."""
 
 from eua.model.answers.checked_plan import CheckedPlan
+from eua.model.answers.findings import FullService
 from eua.model.answers.goal_words import WORDS, with_what_stays
 from eua.model.asked.objective import Standing
-from eua.words import count, money, nearness, some
+from eua.words import HOURS_PER_MONTH, count, money, nearness, some
 
 _CLOSE = 0.85
 
@@ -21,6 +22,10 @@ def explanation(result: CheckedPlan) -> str:
         return f"Not proven optimal: {known}.{cause}"
     if result.max_servers == 0:
         reasons = ["the budget allows no server"]
+    elif result.serve == 0 and not result.allocated:
+        reasons = ["the target needs no server"]
+    elif not result.allocated and result.max_cost is not None:
+        reasons = ["no server within the budget has both the range and the room for any user"]
     elif not result.allocated:
         reasons = ["no server that can be hired has both the range and the room for any user"]
     else:
@@ -46,7 +51,42 @@ def link_quality(result: CheckedPlan) -> str:
         return ""
     servers = (result.extra_servers and result.allowed_servers) or result.hired
     same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
+    if result.serve is not None:
+        same += " for as many users"
     return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
+
+
+def target(result: CheckedPlan) -> str:
+    """Whether the service target is met, or "" if there is none."""
+    if result.serve is None:
+        return ""
+    wanted = f"The target of {count(result.serve, 'user')}"
+    if not result.shortfall:
+        return f"{wanted} is met."
+    if not result.shortfall_bound:
+        return f"{wanted} is missed by {result.shortfall:,}, though another plan may reach it."
+    within = " within the budget" if result.request.terms.has_budget else ""
+    return f"{wanted} cannot be reached{within}: this plan is {result.shortfall:,} short."
+
+
+def the_rest(result: CheckedPlan) -> str:
+    """What serving the users beyond the target would take, or "" if no more can be served."""
+    if (full := result.finding(FullService)) is None:
+        return ""
+    more = []
+    if full.hired > result.hired:
+        more.append(count(full.hired - result.hired, "more server"))
+    if full.cost is not None and result.cost is not None and full.cost > result.cost:
+        extra = by_hour_and_month(full.cost - result.cost, result.instance.currency)
+        more.append(f"another {extra}")
+    takes = "would take" if full.optimal else "can be done with"
+    users = count(full.allocated - result.allocated, "more user")
+    return f"Serving {users}, {full.allocated:,} in all, {takes} {some(more, 2) or 'nothing more'}."
+
+
+def by_hour_and_month(hourly: float, currency: str) -> str:
+    monthly = round(hourly * HOURS_PER_MONTH, 2)
+    return f"{money(round(hourly, 9), currency)} an hour ({money(monthly, currency)} a month)"
 
 
 def paid_for(result: CheckedPlan) -> str:
@@ -83,6 +123,7 @@ def summary(result: CheckedPlan) -> str:
         f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
         explanation(result),
     ]
+    lines += filter(None, [target(result), the_rest(result)])
     if result.survive_failure:
         lines += [f"Spare servers: {_spares(result)}"]
         lines += filter(None, [unprotected(result)])
@@ -91,7 +132,10 @@ def summary(result: CheckedPlan) -> str:
     if result.previous is not None:
         lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
     if result.cost is not None:
-        lines.append(f"Total price: {money(result.cost, instance.currency)} an hour")
+        price = f"Total price: {money(result.cost, instance.currency)} an hour"
+        if result.max_cost is not None:
+            price += f", of a budget of {by_hour_and_month(result.max_cost, instance.currency)}"
+        lines.append(price)
     if result.mean_link is not None:
         mean, quality = instance.gauge.show(result.mean_link), link_quality(result)
         lines.append(f"Mean link: {mean}, {quality}" if quality else f"Mean link: {mean}")

@@ -16,6 +16,7 @@ class Goal:
 
 
 USERS = Goal("allocated", "allocated_bound", sign=-1)
+SHORTFALL = Goal("shortfall", "shortfall_bound")  # in place of USERS, under a service target
 MOVES = Goal("moved", "moved_bound")
 SAFETY = Goal("avoidable_loss", "avoidable_loss_bound")
 SERVERS = Goal("hired", "hired_bound")

@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from eua.errors import InputError
-from eua.model.asked.objective import OBJECTIVES, SAFETY, USERS, Goal, Objective
-from eua.model.asked.terms import Terms, whole_number
+from eua.model.asked.objective import OBJECTIVES, SAFETY, SHORTFALL, USERS, Goal, Objective
+from eua.model.asked.terms import Terms, hourly_budget, people_to_serve, whole_number
+from eua.model.feasibility import within_money
 from eua.model.instance import Instance
+from eua.words import money
 
 
 @dataclass(frozen=True)
@@ -17,8 +19,9 @@ class Request:
     @property
     def goals(self) -> tuple[Goal, ...]:
         """In strict order of priority. Keeping the terms comes before the objective."""
+        users = USERS if self.terms.serve is None else SHORTFALL
         safety = (SAFETY,) if self.terms.survive_failure else ()
-        return USERS, *safety, *self.objective.goals
+        return users, *safety, *self.objective.goals
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -47,12 +50,16 @@ def checked_request(
     objective: str = "servers",
     previous: Any = None,
     extra_servers: int | None = None,
+    serve: object = None,
     max_servers: int | None = None,
+    max_cost: object = None,
     survive_failure: bool = False,
 ) -> Request:
     """From the keywords of `solve`. Raises `InputError` unless the instance can be asked this."""
     terms = Terms(
+        serve=people_to_serve(serve, instance.n_people),
         max_servers=whole_number("max servers", max_servers),
+        max_cost=hourly_budget(max_cost, instance.currency),
         survive_failure=bool(survive_failure),
     )
     if previous is not None:
@@ -60,6 +67,8 @@ def checked_request(
         previous = {user: server for user, server in allocation.items() if server}
     if objective not in OBJECTIVES:
         raise InputError(f"there is no objective {objective!r}; choose servers or cost")
+    if terms.max_cost is not None:  # who counts money wants the lowest price
+        objective = "cost"
     extra_servers = whole_number("extra servers", extra_servers)
     request = Request(
         terms, Objective(name=objective, previous=previous, extra_servers=extra_servers)
@@ -74,6 +83,8 @@ _CLASHES = [
     ("surviving a failure", "a budget", "decides the servers"),
     ("surviving a failure", "re-planning", "decides the servers"),
     ("surviving a failure", "extra servers", "decides the servers"),
+    ("a service target", "extra servers", "leaves out users whom more servers would serve"),
+    ("a budget in money", "extra servers", "does not seek the fewest servers"),
     ("the cost objective", "extra servers", "does not seek the fewest servers"),
 ]
 
@@ -81,6 +92,8 @@ _CLASHES = [
 def _refuse_clashes(request: Request) -> None:
     terms, objective = request.terms, request.objective
     asked = {
+        "a service target": terms.serve is not None,
+        "a budget in money": terms.max_cost is not None,
         "a budget": terms.has_budget,
         "surviving a failure": terms.survive_failure,
         "the cost objective": objective.name == "cost",
@@ -103,7 +116,16 @@ def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) 
             f"{terms.max_servers:,}; raise it, or require fewer"
         )
     if request.objective.name == "cost" and instance.price is None:
+        what = "the cost objective" if terms.max_cost is None else "a budget in money"
         raise InputError(
-            "the cost objective needs prices; give the sites a price column, "
+            f"{what} needs prices; give the sites a price column, "
             "or build the scenario with Settings(draw_prices=True)"
+        )
+    if terms.max_cost is not None and not within_money(
+        instance, instance.is_required, terms.max_cost
+    ):
+        paid = money(instance.price_of(instance.is_required) or 0, instance.currency)
+        raise InputError(
+            f"the required servers cost {paid} an hour, but max cost is "
+            f"{money(terms.max_cost, instance.currency)}; raise it, or require fewer"
         )

@@ -1,19 +1,68 @@
 """The terms that a plan must keep. The solvers know them, and so does the independent check."""
 
+import math
+import re
 from dataclasses import dataclass
-from numbers import Integral
+from fractions import Fraction
+from numbers import Integral, Real
 
 from eua.errors import InputError
+from eua.words import HOURS_PER_MONTH
+
+_NUMBER = r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+"
+_HOURS = {"hour": 1, "day": 24, "week": 168, "month": HOURS_PER_MONTH, "year": 8760}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
+    serve: int | None = None  # the people who are enough
     max_servers: int | None = None
+    max_cost: float | None = None  # an hour
     survive_failure: bool = False
 
     @property
     def has_budget(self) -> bool:
-        return self.max_servers is not None
+        return self.max_servers is not None or self.max_cost is not None
+
+
+def people_to_serve(serve: object, people: int) -> int | None:
+    """From a number of people, or a share of them as "95%" or 0.95, which is rounded up."""
+    if serve is None:
+        return None
+    wrong = InputError(
+        f"serve is {serve!r}; give a whole number of users, or a share of at most 100%, as in 95%"
+    )
+    if isinstance(serve, str) and (found := re.fullmatch(rf"\s*({_NUMBER})\s*(%?)\s*", serve)):
+        amount, is_share = Fraction(found[1].replace(",", "")), bool(found[2]) or "." in found[1]
+        amount /= 100 if found[2] else 1
+    elif isinstance(serve, Real) and not isinstance(serve, bool) and 0 <= float(serve) < math.inf:
+        amount = Fraction(str(serve))  # as written, so that 7% of 100 is 7
+        is_share = not isinstance(serve, Integral) and amount <= 1
+    else:
+        raise wrong
+    if amount > 1 if is_share else amount.denominator > 1:
+        raise wrong
+    return math.ceil(amount * people) if is_share else int(amount)
+
+
+def hourly_budget(max_cost: object, currency: str = "") -> float | None:
+    """From an amount an hour, or text such as "8000/month" in the prices' own currency."""
+    if max_cost is None:
+        return None
+    amount = math.nan
+    if isinstance(max_cost, str):
+        sign, periods = re.escape(currency or "$"), "|".join(_HOURS)
+        pattern = rf"(?:{sign})?\s*((?:{_NUMBER})(?:e[-+]?\d+)?)\s*(?:/\s*({periods}))?"
+        if found := re.fullmatch(pattern, max_cost.strip(), re.IGNORECASE):
+            amount = float(found[1].replace(",", "")) / _HOURS[(found[2] or "hour").lower()]
+    elif isinstance(max_cost, Real) and not isinstance(max_cost, bool):
+        amount = float(max_cost)
+    if not 0 <= amount < math.inf:
+        raise InputError(
+            f"max cost is {max_cost!r}; give an amount an hour, as in 250, "
+            "or for a day, week, month or year, as in 8000/month"
+        )
+    return float(f"{amount:.12g}")  # as total prices are, so that the two compare
 
 
 def whole_number(name: str, number: object) -> int | None:

@@ -44,8 +44,16 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
         figures.append(("Handovers", f"{timeline.handovers:,}"))
     if timeline.cost is not None:
         figures.append(("Price for the period", words.in_money(timeline, timeline.cost)))
-    title, line = words.outcome(timeline), words.explanation(timeline)
-    settings = {"policy": timeline.policy, **settings}
+    lines = words.explanation(timeline), words.target(timeline), words.the_rest(timeline)
+    title, line = words.outcome(timeline), " ".join(filter(None, lines))
+    settings = {"policy": timeline.policy, "serve": _targets(timeline), **settings}
     return page(
         timeline.results[0], title, line, figures, player_html(timeline, tiles=False), settings
     ).encode()
+
+
+def _targets(timeline: Timeline) -> str | None:
+    if not (each := [step.serve for step in timeline.results if step.serve is not None]):
+        return None
+    span = f"{min(each):,}" if min(each) == max(each) else f"{min(each):,} to {max(each):,}"
+    return f"{span} users a step"

@@ -11,7 +11,7 @@ from eua.arrays import Ints, Mask, members, positions_in
 from eua.model.plan import Plan
 from eua.solvers import optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
-from eua.solvers.fleets.situations import Flowing, Packed, Situation, on_servers
+from eua.solvers.fleets.situations import Flowing, Packed, Situation
 from eua.solvers.flows.flow import Network, components
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.stage import LinkStage
@@ -33,7 +33,7 @@ class Survival:
         problem = plain.problem
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
-        self._essential = problem.relied_on(2)
+        self._essential = problem.relied_on(2 if problem.target is None else 0)
         self._unpooled_cost = int(problem.cost @ self._essential)  # in the parts not yet come to
         self._plan: Plan | None = Plan.empty()
         self._n_parts = 1
@@ -71,7 +71,8 @@ class Survival:
         """For each server, as far as its failure has been checked."""
         losses = np.zeros(len(self.hired), dtype=np.int64)
         for server, failure, usual, _ in self._against(plan):
-            losses[server] = max(usual - failure.most, 0)
+            if failure.most != failure.problem.target:  # else more might be saved, but need not be
+                losses[server] = max(usual - failure.most, 0)
         return losses
 
     def _against(self, plan: Plan) -> Iterator[tuple[int, Situation, int, int]]:
@@ -85,7 +86,7 @@ class Survival:
 
     def pursue(self, method: Step) -> None:
         plain, problem = self._plain, self._plain.problem
-        optimal_users = optimal.most_users if problem.uniform else method
+        optimal_users = optimal.most_users if problem.uniform and problem.target is None else method
         plain.on_change, report = lambda: None, plain.on_change
         try:
             within_share(plain, optimal_users, _PLAIN_SHARE)
@@ -93,6 +94,8 @@ class Survival:
             self._plan, plain.on_change = plain.plan, report
         report()
         count, user_label, server_label = components(problem.pairs)
+        if problem.target is not None:  # users in one part can then make up for those in another
+            count, user_label, server_label = 1, 0 * user_label, 0 * server_label
         parts = zip(members(user_label, count), members(server_label, count), strict=True)
         linked = [part for part in parts if all(map(len, part))]
         linked.sort(key=lambda part: -np.count_nonzero(~self._essential[part[1]]))
@@ -103,11 +106,13 @@ class Survival:
             plain.clock.tick()
             self._servers.append(servers)
             pools.append(pool := self._pool(users, servers, report))
-            self._unpooled_cost -= pool.fleet.cost_bound
+            self._unpooled_cost -= int(pool.cost @ pool.fleet.essential)
             # A hard part leaves time for the others.
             share = 1 if len(pools) == len(linked) else _FIRST_SHARE
             pool.fleet.clock.deadline = time.perf_counter() + share * plain.clock.remaining
             with suppress(OutOfTime):
+                if problem.target is not None and problem.uniform:
+                    pool.repair(plain.hired)
                 pool.solve()
         for pool in pools:
             pool.fleet.clock.deadline = plain.clock.deadline
@@ -124,7 +129,7 @@ class Survival:
                     pool.fleet.clock.deadline = halfway
                     pool.fleet.clock.tick()
                     _choose_for_short_links(pool)
-        search = Search(on_servers(self._plain.problem, self.hired), clock)
+        search = Search(self._plain.problem.without_target().on(self.hired), clock)
         search.offer(self.plan)
         with suppress(OutOfTime):
             within_share(search, optimal.solve, 0.5)
@@ -137,7 +142,7 @@ class Survival:
     def _pool(self, users: Ints, servers: Ints, report: Callable[[], object]) -> FleetPool:
         whole, outer = self._plain.problem, self._plain.clock
         problem, clock = (
-            whole.among(users, servers),
+            whole.among(users, servers).with_terms_of(whole),
             Clock(outer.deadline, outer.stop, outer.on_tick),
         )
         situations: list[Situation]
@@ -156,6 +161,8 @@ class Survival:
         fleet = Fleet(problem, problem.slots > 0, clock)
         fleet.essential = self._essential[servers]
         fleet.bound_cost(int(problem.cost @ fleet.essential))
+        if whole.target is not None:
+            fleet.bound_cost(self._plain.cost_bound)
         fleet.on_change = report
         adopt = partial(self._adopt, len(self._pools), users, servers, clock)
         return FleetPool(fleet, situations, adopt)
@@ -188,9 +195,10 @@ class Survival:
 def _choose_for_short_links(pool: FleetPool) -> None:
     """Of equally cheap fleets, try those that suit the users and could lose their largest."""
     fleet, all_up = pool.fleet, pool.situations[0]
-    if not fleet.settled or fleet.hired.all() or not isinstance(all_up, Flowing):
+    if not (fleet.settled and isinstance(all_up, Flowing) and all_up.most) or fleet.hired.all():
         return
-    problem, present = all_up.problem, Search(all_up.problem, fleet.clock)
+    problem = all_up.problem.without_target()
+    present = Search(problem, fleet.clock)
     present.offer(all_up.plan_on(fleet.hired))
 
     def length(chosen: Mask) -> int:

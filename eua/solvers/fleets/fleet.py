@@ -19,6 +19,7 @@ _SWAPS = 400
 _SEEDED = 40  # situations whose first rows are in the pool from the start
 _IN_FRACTIONS = 3
 _NODES = 20
+_MANY_SERVERS = 300
 
 
 class Fleet:
@@ -109,7 +110,9 @@ class FleetPool(cuts.Pool):
                 self._seed(situation)
             # What is short with all servers up is short after every failure too.
             enough = situation.down is None and (self._failures or len(found) >= _IN_FRACTIONS)
-            if enough or not thorough:
+            # Under a target a city is one part, and a server that mends one failure mends most.
+            city = situation.problem.target is not None and len(self.cost) > _MANY_SERVERS
+            if enough or not thorough or (self._failures and city):
                 break
         return vstack(found, format="csr") if found else None
 
@@ -210,7 +213,7 @@ class FleetPool(cuts.Pool):
             fewer, plans = fleet.hired & (np.arange(len(self.cost)) != server), {}
             for situation in situations:
                 fleet.clock.tick()
-                enough = situation.witness.total
+                enough = min(situation.witness.total, situation.problem.wanted)
                 plans[situation] = situation.attempt(fewer, situation.witness, enough).plan
                 if plans[situation].total < enough:
                     situations.insert(0, situations.pop(len(plans) - 1))

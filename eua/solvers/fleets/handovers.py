@@ -8,7 +8,8 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan, look_up, pair_keys
-from eua.solvers.fleets.situations import complete, eject, on_servers
+from eua.solvers.fleets.situations import eject
+from eua.solvers.goals.fill import completed
 from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
@@ -72,7 +73,7 @@ class Trace:
         if problem.crowds:  # nobody in a count can be followed, so links are just kept short
             return reassign(problem, enough, hired, clock)
         usable = hired[problem.pairs.server]
-        problem, stays = on_servers(problem, hired), self._stays[step][usable]
+        problem, stays = problem.on(hired), self._stays[step][usable]
         pairs = problem.pairs
         stayed = before.assignment(problem.n_users)[pairs.user] == pairs.server
         weights = _FOR_MOVING - stays + pairs.length / (pairs.length.max(initial=0) + 1e-9)
@@ -80,7 +81,7 @@ class Trace:
         problem = replace(problem, pairs=replace(pairs, length=weights * ~stayed))
         # Usually everyone who can stay may, and only the others need a place.
         search = Search(problem, clock)
-        complete(search, problem.trimmed(staying))
+        search.offer(completed(search.problem, problem.trimmed(staying)))
         if search.allocated < enough.total and not problem.uniform:
             with suppress(OutOfTime):
                 eject(search)

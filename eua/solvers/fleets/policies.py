@@ -12,9 +12,10 @@ from eua.model.plan import Plan
 from eua.solvers import optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
-from eua.solvers.fleets.situations import Flowing, Packed, Situation, complete
+from eua.solvers.fleets.situations import Flowing, Packed, Situation
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
+from eua.solvers.goals.fill import completed, fullest
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import within_share
@@ -29,10 +30,10 @@ class Policy(ABC):
 
     def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
         self._problems, self._clock = problems, clock
-        self.trace = Trace(problems, persons)
+        self.trace = Trace([each.without_target() for each in problems], persons)
         self.searches = [Search(problem, clock) for problem in problems]
         for search in self.searches:  # whatever the time, every step has an answer
-            complete(search, Plan.empty())
+            search.offer(completed(search.problem, Plan.empty()))
             if search.problem.uniform:
                 search.bound_users(search.allocated)
             counting.bound_cost(search)
@@ -67,6 +68,14 @@ class Policy(ABC):
     @abstractmethod
     def _calm(self) -> None:
         """Cut the handovers, leaving users and cost as they are."""
+
+    def _steady(self, plans: list[Plan], hired: list[Mask]) -> list[Plan]:
+        """With few handovers. Under a target, the hired servers are first filled."""
+        plans = [
+            plan if problem.target is None else fullest(problem, plan, servers, self._clock)
+            for problem, plan, servers in zip(self._problems, plans, hired, strict=True)
+        ]
+        return self.trace.steady(plans, hired, self._clock)
 
     def _situation(self, search: Search, *, flowing: bool) -> Situation:
         problem = search.problem
@@ -115,18 +124,21 @@ class Fixed(Policy):
     def _prove(self) -> None:
         if self._fleet.proven:
             return
-        if not self._uniform:  # the busiest step alone gives a bound, and a good fleet to grow
-            busiest = self.searches[self._busiest]
+        busiest = self.searches[self._busiest]
+        if not self._uniform or busiest.problem.target is not None:
+            # The busiest step alone gives a bound, and a good fleet to grow.
             within_share(busiest, optimal.solve, _BUSIEST_SHARE)
             self._fleet.bound_cost(busiest.cost_bound)
+            if self._uniform:
+                self._pool.repair(busiest.hired)
         self._pool.solve()
 
     def _calm(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
-        trace, clock = self.trace, self._clock
+        trace = self.trace
         if self._calmed:
             return
-        self.plans = trace.steady(self.plans, self.hired, clock)
+        self.plans = self._steady(self.plans, self.hired)
         followed = not any(each.crowds for each in self._problems)
         if followed and self._uniform and trace.handovers(self.plans):
             slots = np.max([each.slots for each in self._problems], axis=0)
@@ -166,7 +178,8 @@ class Elastic(Policy):
                 search = self.searches[step]
                 before = search.plan
                 if step and not search.problem.crowds:
-                    complete(search, self.trace.carried(self.plans[step - 1], step - 1, step))
+                    carried = self.trace.carried(self.plans[step - 1], step - 1, step)
+                    search.offer(completed(search.problem, carried))
                 within_share(search, _solve_step, shares / (len(waiting) - done + shares - 1))
                 if search.plan is not before:
                     self.plans[step], self._calmed = search.plan, False
@@ -179,7 +192,7 @@ class Elastic(Policy):
             return
         hired = self.hired
         within_share(self.searches[0], lambda _: self._prefer_hired(hired), 0.6)
-        self.plans, self._calmed = self.trace.steady(self.plans, hired, self._clock), True
+        self.plans, self._calmed = self._steady(self.plans, hired), True
         self.on_change()
 
     def _prefer_hired(self, hired: list[Mask]) -> None:
@@ -190,10 +203,11 @@ class Elastic(Policy):
                 continue
             situation = self._situation(self.searches[step], flowing=problem.uniform)
             if isinstance(situation, Packed):
-                plan = situation.attempt(before, self.plans[step], self.plans[step].total).plan
+                enough = min(self.plans[step].total, problem.wanted)
+                plan = situation.attempt(before, self.plans[step], enough).plan
                 used = problem.hired_by(plan)
                 cheap = problem.cost @ used <= problem.cost @ now
-                if cheap and plan.total >= self.plans[step].total:
+                if cheap and plan.total >= enough:
                     self.plans[step], hired[step] = plan, used
                 continue
             pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
@@ -203,7 +217,8 @@ class Elastic(Policy):
 
 
 def _solve_step(search: Search) -> None:
-    if search.problem.uniform:  # on crowds, the heuristics would take longer than the proof
+    if search.problem.uniform and search.problem.target is None:
+        # On crowds, the heuristics would take longer than the proof.
         one_workload.solve(search, heuristics=False)
     else:
         optimal.solve(search)

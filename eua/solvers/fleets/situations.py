@@ -1,40 +1,31 @@
-"""A set of users and the servers that are up. In each, a fleet must serve as many as all could."""
+"""A set of users and the servers that are up.
 
+In each, a fleet must serve as many as all could,
+or else the target.
+"""
+
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from eua.arrays import Floats, Mask
+from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.model.plan import Plan
 from eua.solvers import optimal
 from eua.solvers.flows import counting, cuts
-from eua.solvers.flows.flow import Network
-from eua.solvers.heuristics import greedy, mcf
+from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.goals.fill import completed
+from eua.solvers.heuristics import greedy
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, Search
 
 _EJECTIONS = 300
-
-
-def on_servers(problem: Problem, usable: Mask) -> Problem:
-    """With the same numbering."""
-    return replace(problem, pairs=problem.pairs.where(usable[problem.pairs.server]))
-
-
-def complete(search: Search, start: Plan) -> None:
-    """Offer `start`, with everyone else placed quickly in the room that it leaves."""
-    problem = search.problem
-    users = np.flatnonzero(start.per_user(problem.n_users) < problem.counts)
-    servers = np.arange(problem.n_servers)
-    in_use = problem.hired_by(start)
-    rest = Search(replace(problem.among(users, servers, start), required=in_use), Clock())
-    (optimal.most_users if problem.uniform else mcf.solve)(rest)
-    search.offer(start + rest.plan.renumbered(users, servers))
 
 
 def eject(search: Search) -> None:
@@ -67,42 +58,81 @@ class Situation(ABC):
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None: ...
 
 
+class _Reduced(NamedTuple):
+    most: int
+    forced: Mask  # servers that must be hired
+    network: Network  # of the users left for the others
+    may_lose: int  # of those users, under a target
+    harmless: Mask  # servers whose failure plainly leaves enough
+
+
+@dataclass
+class _Usual:
+    """A fleet's plan with all servers up. On a city it saves a flow for nearly every failure."""
+
+    chosen: Mask
+    plan: Plan
+    spared: Mask  # servers whose users are all beyond the target
+    least_served: float = math.inf  # after any failure so far
+
+
 class Flowing(Situation):
-    """One workload. The crowded servers must be hired, and the others must serve everyone else."""
+    """One workload. The crowded servers must be hired, and the others must serve everyone else.
+
+    Where a target leaves a choice of users, no server is forced, and so many may go unserved.
+    """
 
     def __init__(self, problem: Problem, network: Network, down: int | None = None) -> None:
         super().__init__(problem, down)
         self.network = network
         self._like: Flowing | None = None
+        self._usual: _Usual | None = None
 
     @cached_property
-    def _reduced(self) -> tuple[int, Mask, Network]:
+    def _reduced(self) -> _Reduced:
         if self._like is not None:
             return self._like._reduced
-        network = self.network
+        network, wanted = self.network, self.problem.wanted
         flow = network.flow(self.problem.slots * self.up)
+        if flow.served > wanted:
+            may_lose = self.problem.n_people - wanted
+            return _Reduced(wanted, np.zeros_like(self.up), network, may_lose, self._spared(flow))
         crowded, forced = flow.crowded()
-        return flow.served, forced, replace(network, size=network.size * ~crowded)
+        others = replace(network, size=network.size * ~crowded)
+        return _Reduced(flow.served, forced, others, 0, np.zeros_like(self.up))
+
+    def _spared(self, flow: Flow) -> Mask:
+        held = sum_by(flow.server, flow.amount, len(self.up))
+        return flow.served - held >= self.problem.wanted
 
     @property
     def most(self) -> int:
-        return self._reduced[0]
+        return self._reduced.most
 
     @property
     def must_serve(self) -> Mask:
-        return self._reduced[2].size > 0
+        return (self._reduced.network.size > 0) & (self._reduced.may_lose == 0)
 
     @property
     def _slots(self) -> np.ndarray:
-        return self.problem.slots * (self.up & ~self._reduced[1])
+        return self.problem.slots * (self.up & ~self._reduced.forced)
 
     @cached_property
     def _seeds(self) -> list[cuts.Rows]:
-        return cuts.seed_rows(self._reduced[2], self._slots, self.must_serve)
+        if self._reduced.may_lose:
+            return [self._rows(np.zeros_like(self.network.size))]
+        return cuts.seed_rows(self._reduced.network, self._slots, self.must_serve)
+
+    def _rows(self, region: Ints) -> cuts.Rows:
+        """A row for each region, or one for them all if some of their users may be lost."""
+        network, may_lose = self._reduced.network, self._reduced.may_lose
+        if may_lose:
+            return cuts.row_allowing_losses(network, self._slots, region >= 0, may_lose)
+        return cuts.hall_rows(network, self._slots, region)
 
     def seed_rows(self) -> list[cuts.Rows]:
         if self._like is None:
-            return [one_each(self._reduced[1]), *self._seeds]
+            return [one_each(self._reduced.forced), *self._seeds]
         own = []
         for matrix, need in self._like._seeds:
             touched = matrix @ ~self.up > 0
@@ -114,13 +144,16 @@ class Flowing(Situation):
         """One situation for each server down. Those that need lose nobody share this reduction."""
         problem = self.problem
         situations = [Flowing(problem, self.network, down) for down in range(problem.n_servers)]
-        doubtful = np.flatnonzero(~self._reduced[1] & ~problem.relied_on(1))
+        harmless = self._reduced.harmless
+        for down in np.flatnonzero(harmless):
+            situations[down]._like = self
+        doubtful = np.flatnonzero(~self._reduced.forced & ~problem.relied_on(1) & ~harmless)
         untested = [doubtful] if len(doubtful) else []
         while untested:  # many can be shown to be harmless by one flow without them all
             clock.tick()
             slots, downs = problem.slots.copy(), untested.pop()
             slots[downs] = 0
-            if self.network.flow(slots).served == self.most:
+            if self.network.flow(slots).served >= self.most:
                 for down in downs:
                     situations[down]._like = self
             elif len(downs) > 1:
@@ -128,21 +161,37 @@ class Flowing(Situation):
         return situations
 
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
-        _, forced, network = self._reduced
+        _, forced, network, may_lose, _ = self._reduced
         if (forced & ~chosen).any():
             return one_each(forced & ~chosen)
-        flow = network.flow(self._slots * chosen)
-        if not flow.unserved.any():
+        if (usual := self._ample(chosen)) is not None and usual.spared[self.down]:
             return None
-        region = np.where(self.must_serve, cuts.short_regions(flow), -1)
-        return cuts.hall_rows(network, self._slots, region)
+        flow = network.flow(self._slots * chosen)
+        if flow.unserved.sum() <= may_lose:
+            return None
+        return self._rows(np.where(network.size > 0, cuts.short_regions(flow), -1))
+
+    def _ample(self, chosen: Mask) -> _Usual | None:
+        """For a failure under a target: the plan with all up, which may have users to spare."""
+        if (all_up := self._like) is None or not self._reduced.may_lose:
+            return None
+        if all_up._usual is None or not np.array_equal(all_up._usual.chosen, chosen):
+            flow = self.network.flow(self.problem.slots * chosen)
+            all_up._usual = _Usual(chosen.copy(), flow.plan(), self._spared(flow))
+        return all_up._usual
 
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
-        network = self._reduced[2]
-        return cuts.hall_rows(network, self._slots, network.short_of(self._slots, hired))
+        return self._rows(self._reduced.network.short_of(self._slots, hired))
 
     def plan_on(self, chosen: Mask) -> Plan:
-        return self.network.flow(self.problem.slots * (chosen & self.up)).plan()
+        if (usual := self._ample(chosen)) is not None and usual.spared[self.down]:
+            others = usual.plan.where(usual.plan.server != self.down)
+            if others.total >= usual.least_served:  # so it is not the worst failure
+                return others
+        plan = self.network.flow(self.problem.slots * (chosen & self.up)).plan()
+        if usual is not None:
+            usual.least_served = min(usual.least_served, plan.total)
+        return plan
 
 
 def one_each(servers: Mask) -> cuts.Rows:
@@ -162,7 +211,7 @@ class Packed(Situation):
 
     @cached_property
     def best(self) -> Search:
-        return Search(on_servers(self.problem, self.up), self._clock)
+        return Search(self.problem.on(self.up), self._clock)
 
     @property
     def most(self) -> int:
@@ -172,11 +221,11 @@ class Packed(Situation):
         """Find a good plan quickly, on the fleet if that is `enough`. Returns the servers in it."""
         trial = self.attempt(fleet, start, enough)
         if trial.allocated < enough:
-            problem, start = on_servers(self.problem, self.up), trial.plan
+            problem, start = self.problem.on(self.up), trial.plan
             trial = Search(
                 replace(problem, cost=problem.cost * ~fleet, required=fleet), self._clock
             )
-            complete(trial, start)
+            trial.offer(completed(trial.problem, start))
             for method in (eject, greedy.solve, eject):
                 if trial.allocated < enough and self._clock.remaining:
                     method(trial)
@@ -187,12 +236,12 @@ class Packed(Situation):
 
     def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
         usable = chosen & self.up
-        trial = Search(on_servers(self.problem, usable), self._clock)
+        trial = Search(self.problem.on(usable), self._clock)
         kept = start.where(usable[start.server])
         if kept.total >= enough:
             trial.offer(kept)
             return trial
-        complete(trial, kept)
+        trial.offer(completed(trial.problem, kept))
         if trial.allocated < enough <= trial.allocated_bound and self._clock.remaining:
             eject(trial)
         return trial
@@ -235,4 +284,6 @@ class Packed(Situation):
         return csr_array(others[None, :].astype(np.int64)), np.ones(1, dtype=np.int64)
 
     def plan_on(self, chosen: Mask) -> Plan:
-        return self.witness
+        if self.problem.target is None:
+            return self.witness
+        return completed(self.problem.on(chosen & self.up), self.witness)

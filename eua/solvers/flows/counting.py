@@ -1,6 +1,5 @@
 """Bounds that count capacity and ignore geometry."""
 
-import math
 from operator import mul
 
 import numpy as np
@@ -44,12 +43,12 @@ def bound_cost(search: Search) -> None:
 
 
 def bound_users(search: Search) -> None:
-    """No more users can be served than the servers within the budget have room for."""
+    """No more users can be served than the servers within the budgets have room for."""
     problem = search.problem
-    search.bound_users(int(_largest(problem, problem.slots).sum()))
+    search.bound_users(_most_offered(problem, problem.slots))
     if not problem.uniform:
         for demand, capacity in zip(problem.demand.T, problem.capacity.T, strict=True):
-            offered = math.fsum(_largest(problem, capacity)) * (1 + 1e-9)
+            offered = _most_offered(problem, capacity) * (1 + 1e-9)
             order = np.argsort(demand)
             sizes, counts = demand[order], problem.counts[order]
             left = offered - (
@@ -59,10 +58,17 @@ def bound_users(search: Search) -> None:
             search.bound_users(int(np.where(sizes > 0, fitting, counts).sum()))
 
 
-def _largest(problem: Problem, amounts: Ints) -> Ints:
-    """Of the required servers, and of as many others as the budget allows."""
-    others = np.sort(amounts[~problem.required])[::-1][: problem.max_servers]
-    return np.append(amounts[problem.required], others)
+def _most_offered(problem: Problem, amounts: Ints) -> int:
+    """For each budget, the best value first, and a fraction of the first that does not fit."""
+    most = sum(amounts.tolist())
+    for budget in problem.budgets:
+        order = best_value_first(amounts, budget.weights)
+        whole = order[np.cumsum(budget.weights[order]) <= budget.most]
+        if len(whole) < len(order):
+            last, left = order[len(whole)], budget.most - int(budget.weights[whole].sum())
+            fraction = left * int(amounts[last]) // int(budget.weights[last])
+            most = min(most, sum(amounts[whole].tolist()) + fraction)
+    return most
 
 
 def _in_words(problem: Problem, chosen: Ints) -> str:

@@ -50,6 +50,15 @@ def hall_rows(network: Network, slots: Ints, region: Ints) -> Rows:
     return matrix, sum_by(row, size[marked], len(labels))
 
 
+def row_allowing_losses(network: Network, slots: Ints, groups: Mask, may_lose: int) -> Rows:
+    """The Hall row of these groups together, when so many users in all may go unserved."""
+    matrix, size = hall_rows(network, slots, np.where(groups, 0, -1))
+    binding = size > may_lose
+    matrix, need = matrix[binding], size[binding] - may_lose
+    matrix.data = np.minimum(matrix.data, need.max(initial=0))
+    return matrix, need
+
+
 class Hiring(Protocol):
     """The best choice of servers so far, and the bound on its cost. A `Search` is one."""
 

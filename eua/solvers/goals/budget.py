@@ -1,4 +1,4 @@
-"""At most `max_servers` servers: the most users, then the least cost. See docs/methods.md."""
+"""Within a budget in servers or money: the most users, then the least cost. See docs/methods.md."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from eua.solvers.flows.flow import Network
 from eua.solvers.goals.coverage_cuts import Relaxation, best_first
 from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.packing import mixed_workloads
-from eua.solvers.problem import copies_that_fit
+from eua.solvers.problem import Problem, affordable, copies_that_fit
 from eua.solvers.search import Search
 
 _TRADES = 30
@@ -29,7 +29,7 @@ def solve(search: Search) -> None:
 
 def most_users(search: Search) -> None:
     counting.bound_users(search)
-    unlimited = Search(replace(search.problem, max_servers=None), search.clock)
+    unlimited = Search(replace(search.problem, max_servers=None, max_cost=None), search.clock)
     search.adopt(unlimited)
     if search.problem.uniform:
         _one_workload(search, unlimited)
@@ -38,10 +38,9 @@ def most_users(search: Search) -> None:
 
 
 def _one_workload(search: Search, unlimited: Search) -> None:
-    problem, budget = search.problem, search.problem.max_servers or 0
-    largest = problem.required.copy()
-    fewest = counting.least_cost(problem.slots, 1 - problem.required, search.allocated_bound)
-    largest[fewest[1]] = True
+    problem, budgets = search.problem, search.problem.budgets
+    best_value = counting.least_cost(problem.slots, budgets[0].weights, search.allocated_bound)[1]
+    largest = affordable(best_value, budgets, problem.required)
     if problem.n_servers <= _MANY_SERVERS:
         _trade_servers(search, one_workload.network_of(search), largest)
         counting.bound_cost(search)
@@ -59,16 +58,14 @@ def _one_workload(search: Search, unlimited: Search) -> None:
     steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
     if search.allocated_bound < unlimited.allocated and problem.by_count:
         # Flow is submodular: while anyone more could be served, some single server would add one.
-        search.bound_cost(budget, "fewer servers would serve fewer users")
+        spent = min(budget.most for budget in budgets)
+        search.bound_cost(spent, "fewer servers would serve fewer users")
 
 
 def _mixed_workloads(search: Search, unlimited: Search) -> None:
     problem = search.problem
     network = Network.merged(problem.pairs, problem.counts)
-    mean = np.ceil(problem.counts / problem.n_people @ problem.demand).astype(np.int64)
-    _first_answer(
-        search, network, np.minimum(copies_that_fit(mean, problem.capacity), problem.slots)
-    )
+    _first_answer(search, network, typical_slots(problem))
     mcf.solve(search)
     greedy.solve(search)
     if problem.n_servers > _MANY_SERVERS:
@@ -82,21 +79,31 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
     steps.run([search], mixed_workloads.USER_STEPS, measures.unserved)
 
 
+def typical_slots(problem: Problem) -> Ints:
+    """How many users of the mean workload each server holds."""
+    if problem.uniform:
+        return problem.slots
+    mean = np.ceil(problem.counts / problem.n_people @ problem.demand).astype(np.int64)
+    return np.minimum(copies_that_fit(mean, problem.capacity), problem.slots)
+
+
 def _first_answer(search: Search, network: Network, slots: Ints) -> Mask:
     """It uses the whole budget, and comes whatever the time."""
     problem = search.problem
-    chosen = problem.required.copy()
-    chosen[best_first(network, slots, problem.required)[: problem.max_servers]] = True
+    order, _ = best_first(network, slots, problem.budgets[0].weights, problem.required)
+    chosen = affordable(order, problem.budgets, problem.required)
     search.offer(problem.trimmed(network.flow(slots * chosen).plan()))
     return chosen
 
 
 def _relax(search: Search, network: Network) -> None:
     """With mixed workloads `slots` are upper limits, so the bound holds there too."""
-    problem, budget, clock = search.problem, search.problem.max_servers or 0, search.clock
+    problem, clock = search.problem, search.clock
     if search.users_proven:
         return
-    relaxation = Relaxation(network, problem.slots, problem.required)
+    first, *others = problem.budgets
+    relaxation = Relaxation(network, problem.slots, problem.required, first.weights, others)
+    budget = first.most
 
     def offer(chosen: Mask) -> None:
         flow = relaxation.flow(chosen)
@@ -133,9 +140,12 @@ def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:
         search.clock.tick()
         crowded = flow.crowded()[0] * network.size
         reach = sum_by(pairs.server, crowded[pairs.user], len(slots))
-        promise = (np.minimum(slots, reach) + reach / (reach.max() + 1)) * ~tried
+        chosen[np.argmax(wasted)] = False
+        allowed = ~tried
+        for budget in search.problem.budgets:
+            allowed &= budget.weights <= budget.most - budget.weights @ chosen
+        promise = (np.minimum(slots, reach) + reach / (reach.max() + 1)) * allowed
         if not promise.any():
             return
         added = np.argmax(promise)
-        chosen[np.argmax(wasted)] = False
         chosen[added] = tried[added] = True

@@ -1,4 +1,4 @@
-"""The most users on `K` servers, by Hall rows on how many of each group are served.
+"""The most users within a budget, by Hall rows on how many of each group are served.
 
     sum_{g in T} z[g] <= sum_i min(slots[i], |T covered by i|) * y[i]
 
@@ -7,7 +7,7 @@ The rows hold for every budget, so one relaxation serves a whole curve. See docs
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
@@ -17,83 +17,108 @@ from eua.solvers.flows.cuts import hall_rows
 from eua.solvers.flows.flow import Flow, Network, components
 from eua.solvers.highs.linear import Growing
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.statement import Listener, NearObjective
+from eua.solvers.highs.statement import Limit, Listener, NearObjective
+from eua.solvers.problem import Budget, affordable
 from eua.solvers.search import Clock
 
 _DIVE_STEPS = 8
 
 
-def best_first(network: Network, slots: Ints, required: Mask) -> Ints:
-    """The other servers, each the one that takes most of those whom no earlier one took.
+def best_first(network: Network, slots: Ints, weights: Ints, required: Mask) -> tuple[Ints, Ints]:
+    """The servers in order, and how many users each takes whom no earlier one took.
 
-    A server is given the users with fewest other choices.
+    After the required ones, the next takes most for its weight. It is given the users with fewest
+    other choices.
     """
     pairs, waiting = network.pairs, network.size.copy()
     groups = [pairs.user[each] for each in members(pairs.server, pairs.n_servers)]
     groups = [each[np.argsort(pairs.per_user[each], kind="stable")] for each in groups]
-    queue = sorted(
-        zip(np.where(required, -np.inf, -slots).tolist(), range(len(slots)), strict=True)
-    )
-    order = []
+    worth = (1 / np.maximum(weights, 1e-9)).tolist()
+    promises = np.where(required, -np.inf, -slots * worth).tolist()
+    queue = sorted(zip(promises, range(len(slots)), strict=True))
+    order, gains = [], []
     while queue:
         promised, server = heapq.heappop(queue)
         taken = np.minimum(np.cumsum(waiting[groups[server]]), slots[server])
-        if (gain := int(taken[-1]) if len(taken) else 0) < -promised and not required[server]:
-            heapq.heappush(queue, (-gain, server))
+        gain = int(taken[-1]) if len(taken) else 0
+        if gain * worth[server] < -promised and not required[server]:
+            heapq.heappush(queue, (-gain * worth[server], server))
             continue
         waiting[groups[server]] -= np.diff(taken, prepend=0)
-        if not required[server]:
-            order.append(server)
-    return np.array(order, dtype=np.int64)
+        order.append(server)
+        gains.append(gain)
+    return np.array(order, dtype=np.int64), np.array(gains, dtype=np.int64)
 
 
 class Relaxation:
-    """Variables are each server's `y`, then the share of each group that is served."""
+    """Variables are each server's `y`, then the share of each group that is served.
 
-    def __init__(self, network: Network, slots: Ints, required: Mask) -> None:
+    Each call gives the budget on the servers' `weights`. The `others` stay as they are.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        slots: Ints,
+        required: Mask,
+        weights: Ints,
+        others: Sequence[Budget] = (),
+    ) -> None:
         self.network, self._slots, self._required = network, slots, required
+        self._weights, self._others = weights, others
         size, servers = network.size, len(slots)
         self._unit = float(size.mean()) if len(size) else 1.0
-        weights = np.append(np.zeros(servers), size / self._unit)
-        self._program = Growing(weights, np.ones(len(weights)))
-        self._program.add_rows(csr_array(np.append(~required, 0 * size)[None, :].astype(float)), 0)
+        self._heaviest = float(weights.max(initial=1))
+        served = np.append(np.zeros(servers), size / self._unit)
+        self._program = Growing(served, np.ones(len(served)))
+        for budget in (Budget(weights, 0), *others):
+            scale = budget.weights.max(initial=1)
+            row = np.append(budget.weights / scale, np.zeros(len(size)))
+            self._program.add_rows(csr_array(row[None, :]), budget.most / scale)
         self._rows: list[csr_array] = []
         self._seen: set[bytes] = set()
-        self._lines: list[tuple[float, float]] = []
+        self._lines: list[tuple[float, float]] = [(float(size.sum()), 0)]
         self._add(np.arange(len(size)))
         self._add(components(network.pairs)[1])
 
     def bound(self, budget: int) -> int:
         """Each solve gave a line above the whole curve."""
-        heights = (start + slope * budget for start, slope in self._lines)
-        return math.floor(min(heights, default=self.network.size.sum()) * (1 + 1e-6) + 1e-3)
+        return math.floor(min(start + slope * budget for start, slope in self._lines))
+
+    def least_budget(self, users: int) -> int:
+        """With less, one of those lines is below this many users."""
+        crossings = [(users - start) / slope for start, slope in self._lines if slope > 0]
+        return math.ceil(max([0, *crossings]))
 
     def solve(self, budget: int, clock: Clock) -> tuple[Floats, bool]:
         """How much of each server to hire, and whether that showed rows to be missing."""
-        self._program.set_first_limit(budget)
-        served, values, slope = self._program.solve(clock)
-        slope = max(slope, 0) * self._unit
-        self._lines.append((served * self._unit - slope * budget, slope))
+        self._program.set_first_limit(budget / self._heaviest)
+        values = self._program.solve(clock)
+        start, slope = self._program.line()
+        unit = self._unit * (1 + 1e-12)  # for the rounding of the products that follow
+        self._lines.append((start * unit + 1e-6, slope * unit / self._heaviest))
         return self._separate(values)
 
     def dive(self, hired: Floats, budget: int, clock: Clock) -> Iterator[Mask]:
         """Hire the largest fractions for good and solve again, until none is left."""
-        fixed = np.zeros(len(hired), dtype=bool)
+        fixed, budgets = self._required.copy(), self._budgets(budget)
+        self._program.set_first_limit(budget / self._heaviest)
         try:
-            while len(
-                unsure := np.flatnonzero((hired > 1e-6) & (hired < 1 - 1e-6) & ~self._required)
-            ):
-                fixed |= hired >= 1 - 1e-6
-                if (left := budget - int((fixed & ~self._required).sum())) < 1:
+            while True:
+                order = np.argsort(-hired, kind="stable")
+                fixed = affordable(order[hired[order] >= 1 - 1e-6], budgets, fixed)
+                within = affordable(order[hired[order] > 1e-6], budgets, fixed)
+                if not len(unsure := order[(within & ~fixed)[order]]):
                     return
-                fixed[
-                    unsure[np.argsort(-hired[unsure], kind="stable")[: left // _DIVE_STEPS + 1]]
-                ] = True
+                fixed[unsure[: len(unsure) // _DIVE_STEPS + 1]] = True
                 self._program.set_least(np.flatnonzero(fixed), 1)
-                hired, _ = self._separate(self._program.solve(clock)[1])
+                hired, _ = self._separate(self._program.solve(clock))
                 yield self.rounded(hired, budget)
         finally:
             self._program.set_least(np.flatnonzero(fixed), 0)
+
+    def _budgets(self, budget: int) -> list[Budget]:
+        return [Budget(self._weights, budget), *self._others]
 
     def _separate(self, values: Floats) -> tuple[Floats, bool]:
         hired, shares = np.split(np.clip(values, 0, 1), [len(self._slots)])
@@ -108,20 +133,21 @@ class Relaxation:
         return flow
 
     def rounded(self, hired: Floats, budget: int) -> Mask:
-        chosen = self._required.copy()
-        chosen[np.argsort(np.where(chosen, 1, -hired), kind="stable")[:budget]] = True
-        return chosen
+        return affordable(np.argsort(-hired, kind="stable"), self._budgets(budget), self._required)
 
     def best_whole(self, hired: Floats, known: Mask, budget: int, nodes: int, clock: Clock) -> Mask:
         """The best choice by the rows so far, among the servers on which two answers differ."""
         sure = (hired > 1 - 1e-6) & known | self._required
+        if not all(each.allows(sure) for each in self._budgets(budget)):
+            return known
         free = ((hired > 1e-6) | known) & ~sure
         program, size = Program(), self.network.size
         chosen = program.add_variables(free | sure, integer=True)
         shares = program.add_variables(np.ones(len(size)), integer=False)
         rows = vstack(self._rows).tocoo()
         program.add_rows(rows.shape[0], (rows.row, rows.col, rows.data), at_most=0)
-        program.add_rows(1, (0, chosen[~self._required], 1), at_most=budget)
+        for each in self._budgets(budget):
+            program.add_limit(Limit(chosen, each.weights, each.most))
         program.add_rows(int(sure.sum()), (np.arange(sure.sum()), chosen[sure], 1), at_least=1)
         found = [known.astype(float)]
         listener = Listener(found.append)

@@ -19,17 +19,19 @@ def solve(search: Search, previous: Plan, most_users: Step, solve_afresh: Step) 
     staying = problem.trimmed(previous)
     search.offer(staying)
     rest = _the_rest(search, staying)
-    if problem.max_servers is None:
+    if not problem.budgets:
         most_users(rest)
     afresh = Search(replace(problem, previous=None), search.clock)
     search.adopt(afresh)
     if not search.users_proven:
         most_users(afresh)
     counting.bound_cost(search)
-    if _everyone_stays(search, staying) and problem.max_servers is None:
+    if _everyone_stays(search, staying) and not problem.budgets:
         solve_afresh(rest)
         return
-    parts = split(search) if problem.max_servers is None else [search]
+    # A budget, or a target that can be reached, is shared by all the parts.
+    shared = problem.budgets or search.allocated == problem.target
+    parts = [search] if shared else split(search)
     for part in parts:
         if search.users_proven:
             part.bound_users(part.allocated)
@@ -61,6 +63,8 @@ def _the_rest(search: Search, staying: Plan) -> Search:
     others = np.flatnonzero(staying.per_user(problem.n_users) < problem.counts)
     in_use, servers = staying.per_server(problem.n_servers) > 0, np.arange(problem.n_servers)
     piece = problem.among(others, servers, staying)
+    if problem.target is not None:
+        piece = replace(piece, target=max(problem.target - staying.total, 0))
     rest = Search(replace(piece, cost=problem.cost * ~in_use), search.clock)
 
     def pass_up() -> None:

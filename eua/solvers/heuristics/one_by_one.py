@@ -1,5 +1,6 @@
 """The loop that the heuristics share: take users in turn, and never move one again."""
 
+import math
 from collections.abc import Callable
 from operator import le
 
@@ -23,6 +24,9 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     spare = problem.server_size.tolist()
     hired = problem.required.tolist()
     hires_left = problem.n_servers if problem.max_servers is None else problem.max_servers
+    price = problem.cost.tolist()
+    money_left = math.inf if problem.max_cost is None else problem.max_cost
+    still_wanted = problem.wanted
     largest = problem.demand.max(axis=0, initial=0).tolist()
     fits_anyone = (problem.capacity >= largest).all(axis=1).tolist()
     uniform = problem.uniform
@@ -39,6 +43,8 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                 servers = problem.pairs.servers_of(user).tolist()
                 batch = -(-waiting // max(batches, 1))
                 while waiting:
+                    if still_wanted <= 0:  # the rest go only where there is room already
+                        hires_left = 0
                     servers = [
                         server
                         for server in servers
@@ -46,7 +52,7 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                             fits_anyone[server]
                             or (not uniform and all(map(le, demand, room[server])))
                         )
-                        and (hires_left or hired[server])
+                        and (hired[server] or (hires_left and price[server] <= money_left))
                     ]
                     if not servers:
                         break
@@ -65,9 +71,12 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                     placed += user, server, taken
                     waiting -= taken
                     spare[server] -= size * taken
-                    hires_left -= not hired[server]
-                    hired[server] = True
-            if search.users_proven and problem.cost @ hired >= search.cost:
+                    still_wanted -= taken
+                    if not hired[server]:
+                        hired[server] = True
+                        hires_left -= 1
+                        money_left -= price[server]
+            if search.plan.total and search.users_proven and problem.cost @ hired >= search.cost:
                 break  # run for `optimal`, and can no longer beat its answer
             if first + _USERS_PER_TICK < len(order):
                 search.clock.tick()

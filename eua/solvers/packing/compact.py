@@ -13,7 +13,7 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.statement import Listener, Objective
+from eua.solvers.highs.statement import Limit, Listener, Objective
 from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -48,8 +48,8 @@ class Compact:
         self._sent = program.add_variables(self._size[edges.user], integer=previous is not None)
         arrivals = (edges.server, self._sent, 1), (np.arange(edges.n_servers), loads.held, -1)
         program.add_rows(edges.n_servers, *arrivals, at_least=0, at_most=0)
-        if problem.max_servers is not None:
-            program.add_rows(1, (0, loads.hired[~problem.required], 1), at_most=problem.max_servers)
+        for budget in problem.budgets:
+            program.add_limit(Limit(loads.hired, budget.weights, budget.most))
 
     def most_users(self) -> None:
         search = self.search
@@ -164,7 +164,7 @@ class Compact:
         return staying, self.search.problem.could_stay
 
     def _hire_all_or_link(self) -> None:
-        if self.search.problem.max_servers is None:
+        if not self.search.problem.budgets:
             hired, most = self._loads.hired, self._loads.most_hired
             self._program.add_rows(len(hired), (np.arange(len(hired)), hired, 1), at_least=most)
         else:

@@ -18,7 +18,7 @@ _STEPS_PER_RESTART = 600
 def serve_more(search: Search, patience: int, seed: int) -> None:
     """Trade cloud users for served ones, one for one, until somebody else fits in."""
     packing = Packing(search, seed)
-    if search.problem.max_servers is None:
+    if not search.problem.budgets:
         packing.open = [True] * len(packing.open)
     guards, demand, rng = packing.guards, packing.demand, packing.rng
     size = search.problem.user_size.tolist()
@@ -26,9 +26,10 @@ def serve_more(search: Search, patience: int, seed: int) -> None:
         (np.array(packing.server_of) == CLOUD) & (search.problem.pairs.per_user > 0)
     )
     cloud: list[int] = waiting.tolist()
+    missing = search.problem.wanted - search.allocated
     step = last_success = 0
     try:
-        while step - last_success < patience and cloud:
+        while step - last_success < patience and cloud and missing:
             step += 1
             if not step % _STEPS_PER_TICK:
                 search.clock.tick()
@@ -41,6 +42,7 @@ def serve_more(search: Search, patience: int, seed: int) -> None:
                     cloud[index] = cloud[-1]
                     cloud.pop()
                     leaving, last_success = CLOUD, step
+                    missing -= 1
                     break
                 for other in packing.some_users(server):
                     if (room + demand[other]) & guards == guards:

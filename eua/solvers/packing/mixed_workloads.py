@@ -155,6 +155,7 @@ def _prove_cost(search: Search) -> None:
 
 USER_PROGRAMS: list[Step] = [_pooled_users, _quick_users, _neighbourhood_users, _prove_users]
 USER_STEPS: list[Step] = [_bound_users, _eject_for_users, _eject_early_for_cost, *USER_PROGRAMS]
+QUICK_USER_STEPS: list[Step] = [_bound_users, _eject_for_users, _pooled_users, _quick_users]
 COST_STEPS: list[Step] = [
     _eject_for_cost,
     _dive,

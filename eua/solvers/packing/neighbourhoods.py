@@ -1,7 +1,6 @@
 """Large-neighbourhood search: re-solve a few neighbouring servers exactly, and repeat."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -63,9 +62,7 @@ def _resolve(search: Search, servers: Ints, goal: Callable[[Compact], None]) -> 
     # Users of one workload merge into few variables; users who all differ do not.
     if not len(users) or (len(piece.pairs) > _MOST_PAIRS and len(piece.kinds[0]) > _FEW_KINDS):
         return False
-    if problem.max_servers is not None:
-        hired_elsewhere = int((search.hired & ~problem.required & (local == CLOUD)).sum())
-        piece = replace(piece, max_servers=problem.max_servers - hired_elsewhere)
+    piece = piece.with_terms_of(problem, search.hired & (local == CLOUD), elsewhere.total)
     part = Search(piece, search.clock)
     part.offer(plan.renumbered(positions_in(users, problem.n_users), local))
     counting.bound_cost(part)

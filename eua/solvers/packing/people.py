@@ -26,7 +26,7 @@ def on_people(method: LocalSearch) -> LocalSearch:
         elif can_move_people(problem):
             rows = np.repeat(np.arange(problem.n_users), counts)
             repeated = problem.among(rows, np.arange(problem.n_servers))
-            repeated = replace(repeated, counts=np.ones_like(rows), max_servers=problem.max_servers)
+            repeated = replace(repeated, counts=np.ones_like(rows)).with_terms_of(problem)
             people = Search(repeated, search.clock)
             people.offer(Plan.of(search.plan.by_person(counts)))
             people.bound_cost(search.cost_bound)

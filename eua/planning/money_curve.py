@@ -1,0 +1,40 @@
+"""The most users that each amount of money can serve."""
+
+import numpy as np
+import pandas as pd
+
+from eua.model.instance import Instance
+from eua.model.result import Result
+from eua.planning.shares import TimeShares, coarse_to_fine
+
+_STEPS = 24
+
+
+def money_curve(instance: Instance, most: float | None, time: TimeShares) -> pd.DataFrame:
+    """From what is already paid, up to `most` or else to the price of serving the most users."""
+    top = time.solve(instance, _STEPS // 2, objective="cost", max_cost=most)
+    least, most = instance.price_of(instance.is_required) or 0, top.cost if most is None else most
+    between = {float(f"{each:.3g}") for each in np.linspace(least, most or 0, _STEPS + 1)[1:-1]}
+    budgets = sorted(each for each in {least, *between} if least <= each < (most or 0))
+    found = {most or 0: top}
+    with time.until_ctrl_c():
+        for done, budget in enumerate(coarse_to_fine(budgets)):
+            if time.spent and done:
+                break
+            found[budget] = time.solve(instance, len(budgets) - done, max_cost=budget)
+    return pd.DataFrame(_row(budget, found) for budget in sorted(found))
+
+
+def _row(budget: float, found: dict[float, Result]) -> dict[str, object]:
+    """A plan for less money will do for this much, and a bound for more holds for it too."""
+    plans = [result for money, result in found.items() if money <= budget]
+    best = max(plans, key=lambda each: (each.allocated, -(each.cost or 0)))
+    bounds = [result.allocated_bound or 0 for money, result in found.items() if money >= budget]
+    return {
+        "max_cost": budget,
+        "allocated": best.allocated,
+        "allocated_bound": min(bounds),
+        "hired": best.hired,
+        "cost": best.cost,
+        "optimal": found[budget].optimal,
+    }
