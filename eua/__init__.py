@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from eua.model.result import Result
     from eua.model.timeline import Timeline
     from eua.planning.curve import budget_curve
+    from eua.planning.expand import expand
     from eua.planning.link_curve import link_curve
     from eua.planning.outages import fragility
     from eua.planning.over_time import timeline
@@ -46,6 +47,7 @@ __all__ = [
     "build_period",
     "build_scenario",
     "draw_map",
+    "expand",
     "fragility",
     "link_curve",
     "load_melbourne",
@@ -70,6 +72,7 @@ _HOMES = {
     "budget_curve": "planning.curve",
     "build_scenario": "scenarios.draw",
     "draw_map": "reports.maps.draw",
+    "expand": "planning.expand",
     "fragility": "planning.outages",
     "link_curve": "planning.link_curve",
     "load_melbourne": "io.melbourne",

@@ -9,7 +9,8 @@ import threading
 from collections.abc import Sequence
 from typing import NoReturn
 
-from eua.cli import dashboard, experiment, planning, solve, timeline
+from eua.cli import dashboard, expand, experiment, planning, solve, timeline
+from eua.cli.changes import with_signed_values_joined
 from eua.cli.terminal import Terminated
 from eua.errors import EuaError, InputError
 from eua.version import __version__
@@ -31,6 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name, summary, configure in (
         ("dashboard", "serve the map dashboard", dashboard.configure),
         ("solve", "allocate users to servers", solve.configure),
+        ("expand", "find where new sites should stand", expand.configure),
         ("curve", "the most users for each number of servers", planning.configure_curve),
         ("link-curve", "how a few more servers shorten links", planning.configure_link_curve),
         ("fragility", "the users lost if each hired server fails", planning.configure_fragility),
@@ -39,7 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     ):
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     try:
-        options = parser.parse_args(arguments)
+        options = parser.parse_args(
+            with_signed_values_joined(sys.argv[1:] if arguments is None else arguments)
+        )
         options.command(options)
     except EuaError as error:
         print("eua: error:", *str(error).splitlines(), file=sys.stderr)

@@ -13,12 +13,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import eua
+from eua.cli.changes import add_change_options, given_changes, numbers
 from eua.cli.terminal import say
 from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
 
 if TYPE_CHECKING:
-    from eua.model.asked.changes import Changes
     from eua.solvers.engine import CustomSolver
 
 SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
@@ -55,7 +55,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--radius-max", dest="radius_max_m", type=float, metavar="M", help="in metres (750)")
     add("--capacity-spread", type=float, metavar="S", help="how much servers' sizes vary (0.2)")
     add("--uneven", action="store_true", default=None, help="size each resource separately")
-    add("--workload", type=_numbers, metavar="A,B,..", help="each user's needs (1,1,0.5,4)")
+    add("--workload", type=numbers, metavar="A,B,..", help="each user's needs (1,1,0.5,4)")
     add("--mixed", action="store_true", default=None, help="three tiers of workload")
     parser.add_argument(
         "--time-limit", type=float, default=60.0, metavar="S", help="in seconds (60)"
@@ -101,18 +101,10 @@ def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instan
     return instance
 
 
-def given_changes(options: argparse.Namespace) -> Changes:
-    from eua.model.asked.changes import Changes  # NumPy is slow to import, and --help needs none
-
-    return Changes(
-        without=tuple(options.without), require=tuple(options.require), max_link=options.max_link
-    )
-
-
 def write_then_say(
     options: argparse.Namespace, result: eua.Result | eua.Timeline, settings: Settings
 ) -> None:
-    listed = asdict(settings) | {"time_limit": options.time_limit} | vars(given_changes(options))
+    listed = asdict(settings) | {"time_limit": options.time_limit}
     with ExitStack() as steps:  # run last to first, each even if another has failed
         steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
         for path in reversed(options.out):
@@ -152,20 +144,23 @@ def add_step_option(parser: argparse.ArgumentParser) -> None:
 def add_instance_options(parser: argparse.ArgumentParser) -> None:
     """For the commands that work on one instance."""
     add_scenario_options(parser)
+    add_change_options(parser)
     add = parser.add_argument
-    add(
-        "--without",
-        action="append",
-        default=[],
-        metavar="ID",
-        help="switch a server off (repeatable)",
-    )
-    add("--require", action="append", default=[], metavar="ID",
-        help="a server that is already paid for (repeatable)")  # fmt: skip
-    add(
-        "--max-link", type=float, metavar="X", help="drop longer links: metres, or the table's unit"
-    )
     add("--json", action="store_true", help="print one JSON value and nothing else")
+
+
+def add_out_option(parser: argparse.ArgumentParser) -> None:
+    about = ".csv or .geojson (allocation), .html (report), .png or .svg (map), .zip (instance)"
+    parser.add_argument("--out", action="append", default=[], metavar="FILE", help=about)
+
+
+def check_outputs(options: argparse.Namespace) -> None:
+    """Before solving, so that a long solve is not wasted."""
+    from eua.reports.export import writer_for
+
+    for path in options.out:
+        writer_for(path)
+        refuse_overwriting_input(options, path)
 
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
@@ -220,12 +215,3 @@ def _import_file(path: Path) -> object:
 
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
-
-
-def _numbers(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(map(float, text.split(",")))
-    except ValueError:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a list of numbers, as in 1,2,0.5"
-        ) from None

@@ -21,15 +21,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--survive-failure", action="store_true", help="hire spares, so that any one may fail")
     shared.add_objective_option(parser, "the second goal (servers)")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
-    add("--out", action="append", default=[], metavar="FILE",
-        help=".csv or .geojson (allocation), .html (report) or .zip (instance)")  # fmt: skip
+    shared.add_out_option(parser)
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
 
 
 def _run(options: argparse.Namespace) -> None:
     settings = shared.scenario_settings(options)
-    _check_outputs(options)
+    shared.check_outputs(options)
     solver = shared.load_solver(options.solver)
     previous = None if options.previous is None else eua.read_allocation(options.previous)
     instance = shared.load_instance(options, settings)
@@ -54,15 +53,6 @@ def _run(options: argparse.Namespace) -> None:
             progress=None if show is None else lambda best: show(_status(best)),
         )
     shared.write_then_say(options, result, settings)
-
-
-def _check_outputs(options: argparse.Namespace) -> None:
-    """Before solving, so that a long solve is not wasted."""
-    from eua.reports.export import writer_for
-
-    for path in options.out:
-        writer_for(path)
-        shared.refuse_overwriting_input(options, path)
 
 
 def _status(best: eua.Result) -> str:

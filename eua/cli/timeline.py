@@ -4,6 +4,7 @@ import argparse
 
 import eua
 from eua.cli import options as shared
+from eua.cli.changes import given_changes
 from eua.cli.terminal import stdout_to_stderr, time_bar
 from eua.errors import InputError
 
@@ -36,7 +37,7 @@ def _run(options: argparse.Namespace) -> None:
         raise InputError("a timeline on your own sites needs users with times too; add --users")
     else:
         dataset = eua.read_dataset(**files, over_time=True)
-    period = eua.build_period(dataset, settings).changed(shared.given_changes(options).applied_to)
+    period = eua.build_period(dataset, settings).changed(given_changes(options).applied_to)
     shared.print_notes((*dataset.account, *period.instances[0].notes), to_stdout=not options.json)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
         result = eua.timeline(

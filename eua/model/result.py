@@ -1,7 +1,7 @@
 """A checked allocation, with what is proven about it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -31,6 +31,15 @@ class Result(CheckedPlan):
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"
 
+    if not TYPE_CHECKING:  # which would then take any misspelt name for a figure
+
+        def __getattr__(self, name: str) -> Any:
+            """A method's own figures are attributes too."""
+            for finding in vars(self).get("findings", ()):
+                if name in (figures := finding.figures()):
+                    return figures[name]
+            return object.__getattribute__(self, name)
+
     @property
     def explanation(self) -> str:
         """Why the answer is optimal, or how far from it the answer may be."""
@@ -58,6 +67,8 @@ class Result(CheckedPlan):
         if self.survive_failure:
             names.append("worst_loss")
             figures |= {"spare": len(self.spare), "unprotected": int(self.unprotected.sum())}
+        if self.instance.changes:
+            figures["changes"] = list(self.instance.changes)
         for finding in self.findings:
             figures |= finding.figures()
         if self.failure:

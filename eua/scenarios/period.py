@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 
 from eua.arrays import Ints, members
 from eua.errors import InputError
@@ -24,8 +25,14 @@ class Period:
         return int(np.argmax([each.n_people for each in self.instances]))
 
     def changed(self, change: Callable[[Instance], Instance]) -> "Period":
-        """With the same change at every step, such as `without`, `requiring` or `within`."""
-        return replace(self, instances=tuple(map(change, self.instances)))
+        """With the same change at every step, such as `without`, `grown` or `with_site`."""
+        instances = tuple(map(change, self.instances))
+        before, after = ([each.user_ids for each in some] for some in (self.instances, instances))
+        if before == after:
+            return replace(self, instances=instances)
+        persons = pd.factorize(np.array([key for ids in after for key in ids], dtype=object))[0]
+        ends = np.cumsum([len(ids) for ids in after])[:-1]
+        return replace(self, instances=instances, persons=tuple(np.split(persons, ends)))
 
 
 def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:

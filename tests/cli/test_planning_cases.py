@@ -6,6 +6,7 @@ import operator
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,7 +18,7 @@ from eua.cli import main
 pytestmark = pytest.mark.slow
 
 TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failure", "time")
-TOPICS += ("terms",)
+TOPICS += ("terms", "new-sites")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
 SLOW_MACHINE = 4  # no test measures time, so each limit is given several times over
@@ -40,10 +41,14 @@ def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, cap
         r"(?<=--time-limit )\d+", lambda limit: str(SLOW_MACHINE * int(limit[0])), row["command"]
     )
     files = ["--servers", "servers.csv", "--users", "users.csv", "--out", str(plan)]
+    if row["topic"] == "new-sites":  # its plan is for the enlarged instance
+        files += ["--out", str(tmp_path / "instance.zip")]
     assert main([*shlex.split(command), *files, "--json"]) == 0
     figures = json.loads(capfd.readouterr().out)
     for key, sign, value in re.findall(r"(\w+)([<>]?=)(\S+)", row["expect"]):
         assert COMPARISONS[sign](figures[key], float(value)), (key, figures)
+    if row["topic"] == "new-sites":
+        shutil.unpack_archive(tmp_path / "instance.zip", folder := tmp_path / "enlarged")
     longest = re.findall(r"--max-link (\d+)", command)
     check = [sys.executable, "-B", cases.parent / "check_plan.py", folder, plan, *longest]
     checked = json.loads(subprocess.check_output(check))

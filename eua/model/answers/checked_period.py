@@ -83,6 +83,12 @@ class CheckedPeriod:
     def cost_bound(self) -> float | None:
         return self._money("cost_bound")
 
+    @property
+    def mean_link(self) -> float | None:
+        """Over everyone served at every step, in the unit of the instances' gauge."""
+        total = sum((each.mean_link or 0) * each.allocated for each in self.results)
+        return total / self.allocated if self.allocated else None
+
     @cached_property
     def handovers(self) -> int | None:
         """Users served at two consecutive steps by different servers. Counts cannot be followed."""

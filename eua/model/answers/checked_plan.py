@@ -15,10 +15,11 @@ from eua.model.answers.unprotected import unprotected
 from eua.model.asked.objective import Objective, Standing
 from eua.model.asked.request import Request
 from eua.model.asked.terms import Terms
-from eua.model.instance import Instance, marked
+from eua.model.instance import Instance
 from eua.model.links import DISTANCE, LATENCY
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
+from eua.model.world.fields import marked
 
 Found = TypeVar("Found", bound=Finding)
 
@@ -225,7 +226,8 @@ class CheckedPlan:
     @property
     def optimal(self) -> bool:
         """True only when every goal meets its bound."""
-        return all(each.met for each in self.standings)
+        settled = all(each.settled for each in self.findings)
+        return settled and all(each.met for each in self.standings)
 
 
 def moved_from(result: CheckedPlan, previous: Allocation) -> Ints:

@@ -4,9 +4,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from eua.arrays import Ints
+from eua.model.world.places import Site
 
 
 class Finding:
+    settled = True  # if not, the result is not optimal, whatever its bounds say
+
     def figures(self) -> dict[str, Any]:
         """What it adds to the JSON."""
         return {}
@@ -30,3 +33,25 @@ class FullService(Finding):
 
     def figures(self) -> dict[str, Any]:
         return {"full_service": asdict(self)}
+
+
+@dataclass(frozen=True)
+class NewSites(Finding):
+    """They are the instance's last servers. `settled`: no other positions tried would do better."""
+
+    allocated_before: int
+    sites: tuple[Site, ...]
+    enlarged: tuple[str, ...]  # for each, the id of a full server that it only adds room to, or ""
+    positions_tried: int
+    settled: bool = False
+
+    def figures(self) -> dict[str, Any]:
+        return {
+            "allocated_before": self.allocated_before,
+            "new_sites": len(self.sites),
+            "positions_tried": self.positions_tried,
+            "sites": [
+                asdict(site) | {"enlarges": server or None}
+                for site, server in zip(self.sites, self.enlarged, strict=True)
+            ],
+        }

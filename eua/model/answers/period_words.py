@@ -3,6 +3,7 @@
 from eua.model.answers.checked_period import CheckedPeriod
 from eua.words import count, money, some
 
+SERVER_STEP = "a server-step is one server hired for one step"
 _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
 
 
@@ -39,9 +40,9 @@ def explanation(timeline: CheckedPeriod) -> str:
         steps, noun = (
             (timeline.steps, "server") if timeline.policy == "fixed" else (1, "server-step")
         )
-        gaps.append(
-            f"{count(timeline.server_steps // steps, noun)}; at least {least // steps:,} needed"
-        )
+        gloss = "" if timeline.policy == "fixed" else f" ({SERVER_STEP})"
+        hired = count(timeline.server_steps // steps, noun)
+        gaps.append(f"{hired}{gloss}; at least {least // steps:,} needed")
     if timeline.cost and timeline.cost_bound and timeline.cost_bound < timeline.cost:
         cost, bound = (in_money(timeline, each) for each in (timeline.cost, timeline.cost_bound))
         gaps.append(f"{cost}; at least {bound} is needed")
@@ -79,11 +80,15 @@ def the_rest(timeline: CheckedPeriod) -> str:
 def summary(timeline: CheckedPeriod) -> str:
     lines = [
         f"{outcome(timeline)}: {count(timeline.server_steps, 'server-step')} "
-        f"over {count(timeline.steps, 'step')}",
+        f"over {count(timeline.steps, 'step')} ({SERVER_STEP})",
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
         *filter(None, [target(timeline), the_rest(timeline)]),
     ]
+    if changes := timeline.results[0].instance.changes:
+        lines.append(f"Changes: {'; '.join(changes)}")
+    if timeline.mean_link is not None:
+        lines.append(f"Mean link: {timeline.results[0].instance.gauge.show(timeline.mean_link)}")
     if timeline.handovers is not None:
         lines.append(f"Handovers: {timeline.handovers:,}")
     if timeline.cost is not None:

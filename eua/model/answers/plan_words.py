@@ -1,7 +1,8 @@
 """What a result proves, and its summary, in words."""
 
+from eua.model.answers import site_words
 from eua.model.answers.checked_plan import CheckedPlan
-from eua.model.answers.findings import FullService
+from eua.model.answers.findings import FullService, NewSites
 from eua.model.answers.goal_words import WORDS, with_what_stays
 from eua.model.asked.objective import Standing
 from eua.words import HOURS_PER_MONTH, count, money, nearness, some
@@ -10,11 +11,18 @@ _CLOSE = 0.85
 
 
 def explanation(result: CheckedPlan) -> str:
+    words = _about_the_goals(result)
+    if (found := result.finding(NewSites)) is None or not found.positions_tried:
+        return words
+    return f"{site_words.claim(found)} With those sites, it is {words[0].lower()}{words[1:]}"
+
+
+def _about_the_goals(result: CheckedPlan) -> str:
     if result.allocated_bound is None and (result.interrupted or result.timed_out):
         return "A heuristic, stopped before it had come to every user."
     if result.allocated_bound is None:
         return "A heuristic: quick, but with no proof that nothing is better."
-    if not result.optimal:
+    if not all(each.met for each in result.standings):
         gaps = [WORDS[each.goal].gap(result) for each in telling_gaps(result)]
         known = "; ".join(filter(None, gaps))
         known = known or "the search stopped before it had a bound on the servers"
@@ -123,6 +131,10 @@ def summary(result: CheckedPlan) -> str:
         f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
         explanation(result),
     ]
+    if (found := result.finding(NewSites)) is not None:
+        lines += site_words.lines(result, found)
+    if instance.changes:
+        lines.append(f"Changes: {'; '.join(instance.changes)}")
     lines += filter(None, [target(result), the_rest(result)])
     if result.survive_failure:
         lines += [f"Spare servers: {_spares(result)}"]

@@ -1,0 +1,91 @@
+"""The flags that change the world."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from eua.errors import InputError
+from eua.model.world.places import Crowd, Site
+
+if TYPE_CHECKING:
+    from eua.model.asked.changes import Changes
+
+_SIGNED = ("--add-site", "--add-crowd", "--growth")
+
+
+def add_change_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("changes (all else stays as it was drawn)").add_argument
+    add("--growth", type=_percent, default=0, metavar="P",
+        help="this many percent more users, or fewer, on the same servers")  # fmt: skip
+    for flag, form, about in (
+        ("--add-site", "LAT,LON", "one more server; may go on ,radius=M,capacity=A:B,price=P"),
+        ("--add-crowd", "LAT,LON,PEOPLE", "more users at this point"),
+        ("--resize", "[ID=]P", "a server, or all, at this percentage of its capacity"),
+        ("--without", "ID", "switch a server off"),
+        ("--require", "ID", "a server that is already paid for"),
+    ):
+        add(flag, action="append", default=[], metavar=form, help=f"{about} (repeatable)")
+    add("--max-link", type=float, metavar="X",
+        help="drop longer links: metres, or the table's unit")  # fmt: skip
+    add("--site-radius", type=float, metavar="M", help="of a new site (the median)")
+    add("--site-capacity", type=numbers, metavar="A,B,..", help="of a new site (the medians)")
+    add("--site-price", type=float, metavar="P", help="of a new site, an hour (the median)")
+
+
+def given_changes(options: argparse.Namespace) -> Changes:
+    from eua.model.asked.changes import Changes, parse_size  # NumPy is slow, and --help needs none
+
+    usual = {
+        "radius_m": options.site_radius,
+        "capacity": options.site_capacity,
+        "price": options.site_price,
+    }
+    builds = options.add_site or hasattr(options, "new_sites")
+    if not builds and any(value is not None for value in usual.values()):
+        raise InputError("a new site was sized, but none is added; add --add-site LAT,LON")
+    sites = [
+        replace(site, **{name: usual[name] for name in usual if getattr(site, name) is None})
+        for site in map(Site.parse, options.add_site)
+    ]
+    sizes = dict(map(parse_size, options.resize))
+    return Changes(
+        scale=sizes.pop("", 100),
+        growth=options.growth,
+        crowds=tuple(map(Crowd.parse, options.add_crowd)),
+        sites=tuple(sites),
+        sizes=tuple(sizes.items()),
+        without=tuple(options.without),
+        require=tuple(options.require),
+        max_link=options.max_link,
+    )
+
+
+def with_signed_values_joined(arguments: Sequence[str]) -> list[str]:
+    """Otherwise argparse would take a southern latitude, as in -37.8,144.9, for a flag."""
+    joined: list[str] = []
+    for word in arguments:
+        if joined and joined[-1] in _SIGNED and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _percent(text: str) -> float:
+    try:
+        return float(text.removesuffix("%"))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a percentage, as in 30") from None
+
+
+def numbers(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a list of numbers, as in 1,2,0.5"
+        ) from None
