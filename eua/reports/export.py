@@ -41,7 +41,7 @@ def write_result(
     *,
     settings: Mapping[str, object] | None = None,
 ) -> None:
-    """Write by extension: .csv, .geojson, .html (a report) or .zip (the instance).
+    """Write by extension: .csv, .geojson, .html (report), .png or .svg (map), or .zip (instance).
 
     A timeline is written as .csv or .html. `settings` are listed in the report.
     """
@@ -63,7 +63,13 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
             from eua.reports.report import report_html  # Folium is slow to import
 
             return lambda result, settings: report_html(result, settings).encode()
-    raise InputError(f"{os.fspath(path)}: unknown format; end it in .csv, .geojson, .html or .zip")
+        case ".png" | ".svg" as suffix:
+            from eua.reports.maps.picture import picture  # and so is Matplotlib
+
+            return lambda result, _: picture(result, suffix[1:])
+    raise InputError(
+        f"{os.fspath(path)}: unknown format; end it in .csv, .geojson, .html, .png, .svg or .zip"
+    )
 
 
 def allocation_csv(result: Result) -> bytes:
@@ -101,6 +107,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
+    about += [f"Changed, as the files show: {each}" for each in instance.changes]
     if result.spare:
         about.append(f"Spare servers: {', '.join(result.spare)}")
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()

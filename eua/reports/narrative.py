@@ -1,9 +1,14 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
 from eua.model.answers.plan_words import paid_for
+from eua.model.asked.request import Request
+from eua.model.instance import Instance
 from eua.model.result import Result
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
+
+USUAL_PRICE = 0.5  # of a server-hour, where sites have none
+_MELBOURNE = "the EUA dataset of Lai and others (2018), with sites from the ACMA"
 
 
 def outcome(result: Result) -> str:
@@ -16,6 +21,11 @@ def outcome(result: Result) -> str:
     if result.allocated == users:
         return f"All {users:,} users on {servers}" if users > 1 else f"The one user on {servers}"
     return f"{result.allocated:,} of {users:,} users on {servers}"
+
+
+def priced_outcome(result: Result) -> str:
+    """For example, "487 of 512 users on 32 servers: $11,680 a month"."""
+    return outcome(result) + (f": {monthly_money(result)} a month" if result.cost else "")
 
 
 def headline(result: Result, rival: Result) -> str:
@@ -35,6 +45,62 @@ def headline(result: Result, rival: Result) -> str:
     else:
         ending = f"the same as {name}"
     return f"{outcome(result)}: {ending}"
+
+
+def difference(before: Result, after: Result) -> str:
+    """For example, "6 more servers, $2,190 more a month"."""
+    servers, cloud = after.hired - before.hired, int(after.unserved.sum() - before.unserved.sum())
+    monthly = round(monthly_cost(after, 0) - monthly_cost(before, 0), 2)
+    parts = [_difference(servers, "server") if servers else "as many servers"]
+    if monthly:
+        amount = money(abs(monthly), after.instance.currency)
+        parts.append(f"{amount} {'more' if monthly > 0 else 'less'} a month")
+    if cloud:
+        parts.append(f"{abs(cloud):,} {'more' if cloud > 0 else 'fewer'} unserved")
+    return ", ".join(parts)
+
+
+def terms(request: Request, currency: str) -> list[str]:
+    """Each term, and any objective but the usual one."""
+    given, objective, words = request.terms, request.objective, []
+    if given.serve is not None:
+        words.append(f"Serve at least {count(given.serve, 'user')}")
+    if given.max_servers is not None:
+        words.append(f"At most {count(given.max_servers, 'server')}")
+    if given.max_cost is not None:
+        monthly = round(given.max_cost * HOURS_PER_MONTH, 2)
+        words.append(f"At most {money(monthly, currency)} a month")
+    elif objective.name == "cost":
+        words.append("The lowest price")
+    if given.survive_failure:
+        words.append("Survive any one failure")
+    if objective.previous is not None:
+        words.append("Move the fewest users")
+    if objective.extra_servers is not None:
+        words.append(f"The shortest links, with {count(objective.extra_servers, 'extra server')}")
+    return words
+
+
+def conditions(result: Result) -> list[str]:
+    """The terms and the changes, as a sentence each if there are any."""
+    groups = {"Terms": terms(result.request, result.instance.currency)}
+    groups["Changes"] = list(result.instance.changes)
+    return [f"{name}: {'; '.join(each)}." for name, each in groups.items() if each]
+
+
+def credit(instance: Instance) -> str:
+    """Where the data is from, and what of it was made up."""
+    source = f", from {_MELBOURNE}" if instance.dataset.endswith("Melbourne CBD") else ""
+    drawn = [
+        what
+        for what, start in (
+            *(("sites", "No sites"), ("users", "No users"), ("radii", "Radii were drawn")),
+            *(("capacities", "Capacities were drawn"), ("prices", "Prices were drawn")),
+        )
+        if any(note.startswith(start) for note in instance.notes)
+    ]
+    invented = f" Drawn at random: {', '.join(drawn)}." if drawn else ""
+    return f"Data: {instance.dataset}{source}.{invented}"
 
 
 def comparison(first: Result, second: Result) -> str:
@@ -73,16 +139,16 @@ def price_of_safety(plain: Result, safe: Result) -> str:
     return f"{price}, and no single failure loses {whom}"
 
 
-def monthly_cost(result: Result, flat_price: float) -> float:
+def monthly_cost(result: Result, flat_price: float = USUAL_PRICE) -> float:
     """By the servers' own prices where they have them, else at one price a server-hour."""
     return HOURS_PER_MONTH * (result.hired * flat_price if result.cost is None else result.cost)
 
 
-def monthly_money(result: Result, flat_price: float) -> str:
+def monthly_money(result: Result, flat_price: float = USUAL_PRICE) -> str:
     return money(monthly_cost(result, flat_price), result.instance.currency)
 
 
-def saving(first: Result, second: Result, flat_price: float) -> str:
+def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> str:
     cheap, dear = sorted((first, second), key=lambda each: monthly_cost(each, flat_price))
     saved = monthly_cost(dear, flat_price) - monthly_cost(cheap, flat_price)
     name, users = label_of(cheap.solver), cheap.allocated - dear.allocated

@@ -1,13 +1,17 @@
 """One HTML file with the map, figures and settings, which opens with no network."""
 
-from collections.abc import Iterable, Mapping
+from base64 import b64encode
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
+from eua.model.answers import site_words
+from eua.model.answers.findings import NewSites
 from eua.model.answers.plan_words import target, the_rest, unprotected
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
+from eua.reports.maps.picture import picture
 from eua.reports.tables import cloud_totals, server_rows
 from eua.solvers import label_of
 from eua.version import __version__
@@ -20,14 +24,20 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
     lines = [result.explanation, target(result), the_rest(result)]
     if result.survive_failure:
         lines.append(unprotected(result))
+    if (found := result.finding(NewSites)) is not None:
+        lines.insert(0, f"{site_words.gain(result, found)}. {site_words.enlargements(found)}")
     return page(
         result,
         narrative.outcome(result),
         " ".join(filter(None, lines)),
         _figures(result),
         draw_map(result, tiles=False).get_root().render(),
-        {**settings, "user_count": result.instance.n_people},
+        settings
+        if result.instance.changes
+        else {**settings, "user_count": result.instance.n_people},
         _cloud_users(result) + _hired_servers(result),
+        picture(result, "png", bare=True),
+        narrative.terms(result.request, result.instance.currency),
     )
 
 
@@ -39,8 +49,10 @@ def page(
     map_page: str,
     settings: Mapping[str, object],
     tables: str = "",
+    printed_map: bytes = b"",
+    terms: Sequence[str] = (),
 ) -> str:
-    """Only `tables` is HTML already."""
+    """Only `tables` is HTML already. `printed_map` is a PNG, as a live map prints badly."""
     instance = result.instance
     shown = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>" for name, value in figures
@@ -48,6 +60,12 @@ def page(
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
     given = {**result.request.stated, **settings}
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
+    conditions = _list("Terms", terms)
+    conditions += _list("Changes", instance.changes)
+    still = ""
+    if printed_map:
+        source = f"data:image/png;base64,{b64encode(printed_map).decode()}"
+        still = f'<img class="printed" alt="Map of the allocation" src="{source}">'
     notes = "".join(f"<li>{escape(note)}</li>" for note in instance.notes)
     return f"""<!doctype html>
 <html lang="en"><head><meta charset="utf-8">
@@ -60,12 +78,14 @@ def page(
 <h1>{escape(title)}</h1>
 <p>{escape(line)}</p>
 <dl>{shown}</dl>
+{still}
 <iframe title="Map of the allocation" srcdoc="{escape(map_page)}"></iframe>
+{conditions}
 <h2>Settings</h2>
 {_table(["Setting", "Value"], [row for row in listed.items() if row[1]])}
 <ul class="muted">{notes}</ul>
 {tables}
-<p class="muted">Made by eua {__version__}.</p>
+<p class="muted">{escape(narrative.credit(instance))} Made by eua {__version__}.</p>
 </main></body></html>
 """
 
@@ -80,6 +100,9 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
     if result.cost is not None:
         figures.append(("Price an hour", money(result.cost, result.instance.currency)))
+    assumed = f" at an assumed {money(narrative.USUAL_PRICE)} a server-hour"
+    label = "Cost a month" + (assumed if result.cost is None else "")
+    figures.append((label, narrative.monthly_money(result)))
     if result.max_cost is not None:
         figures.append(("Budget an hour", money(result.max_cost, result.instance.currency)))
     if result.survive_failure:
@@ -113,6 +136,11 @@ def _hired_servers(result: Result) -> str:
         heading += f" (the busiest {_MOST_ROWS:,})"
     columns = ["Server", "Name", "Users", "Used", "Fullest resource"]
     return f"<h2>{heading}</h2>{_table(columns, rows)}" if rows else ""
+
+
+def _list(heading: str, items: Sequence[str]) -> str:
+    rows = "".join(f"<li>{escape(item)}</li>" for item in items)
+    return f"<h2>{heading}</h2><ul>{rows}</ul>" if rows else ""
 
 
 def _table(columns: list[str], rows: Iterable[Iterable[str]]) -> str:

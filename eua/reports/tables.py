@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints
-from eua.model.instance import marked
 from eua.model.links import DISTANCE
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan
 from eua.model.result import Result
+from eua.model.world.fields import marked
 from eua.solvers.problem import fitting_prefix
 
 OUT_OF_RANGE = "out of range"
@@ -146,6 +146,11 @@ def _cloud_reasons(result: Result) -> np.ndarray:
     reasons[pairs.user[fits_now]] = NOT_HIRED
     reasons[pairs.user[fits_now & (result.is_hired[pairs.server])]] = NOT_PLACED
     return reasons
+
+
+def hired_ids(result: Result) -> set[str]:
+    ids = result.instance.server_ids
+    return {ids[server] for server in np.flatnonzero(result.is_hired).tolist()}
 
 
 def cloud_totals(result: Result) -> list[tuple[str, int]]:

@@ -6,11 +6,13 @@ from scipy.spatial import KDTree
 from eua.arrays import Floats, Ints
 from eua.model.coverage import earth_centred
 
-# Mid-tones, so that each stands out on both a light and a dark map. Red is kept for the cloud.
+# Mid-tones, so that each stands out on both a light and a dark map. Red is kept for the cloud, and
+# there is no olive or brown, which is how red looks to many colour-blind people.
 PALETTE = (
-    *("#2B7BDE", "#F08C00", "#12A56B", "#B04FD9", "#00A9C7"),
-    *("#E8579F", "#8AA800", "#A8703F", "#6F6AE8", "#C9A400"),
+    *("#2B7BDE", "#FFA800", "#12AD85", "#B04FD9", "#00A9C7"),
+    *("#E8579F", "#5B7C99", "#7FB2F0", "#6F6AE8", "#8E5A8C"),
 )
+CLOUD_COLOUR = "#E03131"
 
 
 def neighbourly_colours(positions: Floats) -> Ints:

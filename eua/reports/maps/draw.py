@@ -32,8 +32,11 @@ def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
     return base
 
 
-def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
-    """Maps with the same `link` on one page keep the same view."""
+def base_map(*, tiles: bool = True, link: str = "", fit: bool = False) -> folium.Map:
+    """Maps with the same `link` on one page keep the same view.
+
+    With `fit`, the frame that holds the map reaches down to the bottom of the window.
+    """
     base = folium.Map(
         location=(-37.8145, 144.963),
         zoom_start=15,
@@ -48,6 +51,7 @@ def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
         ("xstatic.pkg.leaflet", "data/leaflet.js"),
         (__package__, "view.js"),
         (__package__, "city.js"),
+        (__package__, "tools.js"),
         (__package__, "layers.js"),
     ]
     styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
@@ -55,7 +59,7 @@ def base_map(*, tiles: bool = True, link: str = "") -> folium.Map:
     base.default_css = [asset(*each) for each in styles]
     source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
     grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    Call("euaSetUp", {"streets": grid, "link": link, "tiles": source}).add_to(base)
+    Call("euaSetUp", {"streets": grid, "link": link, "fit": fit, "tiles": source}).add_to(base)
     return base
 
 

@@ -7,6 +7,9 @@ import numpy as np
 from eua.arrays import Floats
 
 _LEAST_SPAN_DEGREES = 0.004
+_FAN_STEP = 0.005  # of the frame
+_WIDEST_FAN_STEP_DEGREES = 0.0001  # about 11 m
+_GOLDEN_ANGLE = 2.39996
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,18 @@ class Frame:
         """Leaflet's order, with each longitude on this frame's copy of the world."""
         start = (self.west + self.east) / 2 - 180
         return np.column_stack([positions[:, 1], (positions[:, 0] - start) % 360 + start])
+
+    def fanned_out(self, positions: Floats) -> Floats:
+        """For drawing only: those who share a point are set round it, so that each shows."""
+        _, place, sharing = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
+        order, rank = np.argsort(place, kind="stable"), np.zeros(len(positions))
+        rank[order] = np.arange(len(order)) - np.repeat(np.cumsum(sharing) - sharing, sharing)
+        narrowing = np.cos(np.radians(positions[:, 1]))
+        span = np.maximum((self.east - self.west) * narrowing, self.north - self.south)
+        step = np.minimum(_FAN_STEP * span, _WIDEST_FAN_STEP_DEGREES)
+        away, angle = step * np.sqrt(rank), rank * _GOLDEN_ANGLE
+        east = away * np.cos(angle) / np.maximum(narrowing, 0.01)
+        return positions + np.column_stack([east, away * np.sin(angle)])
 
     def lat_lng(self, positions: Floats) -> list[list[float]]:
         return self.unwrapped(positions).round(6).tolist()

@@ -1,5 +1,5 @@
 // Draws one result on a canvas. People's text reaches the page only through textContent.
-/* global EUA_SHADES, euaCity */
+/* global EUA_SHADES, euaAddHandles, euaCity, euaOfferTools */
 /* exported euaDraw */
 
 const EUA_CLOUD = "#E03131";
@@ -75,16 +75,35 @@ function euaShow(map, group, scene) {
     tell(kind, id);
   }
 
-  // streamlit-folium passes this on; the time makes a second click on one thing count as new.
-  function tell(kind, id) {
-    const properties = { kind, id, time: Date.now() };
-    group.fire("click", { layer: { toGeoJSON: () => ({ type: "Feature", properties }) } });
+  // Sent as streamlit-folium would send a click, but without its quarter of a second's wait.
+  // Streamlit keeps only the latest message, so each carries the last few events again.
+  function tell(kind, id, place) {
+    const { lat, lng } = place?.wrap() ?? {};
+    const event = { kind, id, lat, lng, token: `${Date.now()} ${Math.random()}` };
+    const events = (map.eua.events = [...(map.eua.events ?? []).slice(-9), event]);
+    window.Streamlit?.setComponentValue({ last_active_drawing: { events } });
+  }
+
+  // A click, on something or on nothing. Returns whether a tool took it.
+  function edit(kind, id, place) {
+    const { tool } = map.eua;
+    if (tool === "site" || tool === "crowd") {
+      tell(`add ${tool}`, "", place);
+      map.eua.pick("inspect");
+    } else if (tool === "off" && kind === "server") {
+      tell("switch", id);
+    }
+    return tool !== "inspect";
+  }
+
+  function click(kind, id, place) {
+    if (!edit(kind, id, place)) select(kind, id);
   }
 
   function addPoint(layer, kind, about) {
     layer.options.bubblingMouseEvents = false;
     layer.euaPoint = { kind, id: about.id };
-    layer.on("click", () => select(kind, about.id));
+    layer.on("click", ({ originalEvent }) => click(kind, about.id, map.mouseEventToLatLng(originalEvent)));
     layer.on("mouseover", () => {
       map.eua.onPoint = true;
       const noun = kind === "user" ? "User" : "Server";
@@ -215,6 +234,10 @@ function euaShow(map, group, scene) {
       }
       if (server.label) label(server);
     }
+    for (const at of scene.dropped) {
+      const style = { shape: "square", radius: 7, color: ink, weight: 2, dashArray: "3 3" };
+      new EuaShape(at, { ...decoration, ...style, lineCap: "butt" }).addTo(group);
+    }
     for (const server of scene.off) {
       const style = { radius: 7.5, color: ink, weight: 2, fillColor: paper, fillOpacity: 1 };
       addPoint(new EuaShape(server.at, { ...style, shape: "square cross" }), "server", server);
@@ -248,6 +271,8 @@ function euaShow(map, group, scene) {
       ["user", crowds ? "Users, by area" : "User and link", true],
       crowds && !city ? ["slice", "Share in the cloud", true] : ["cloud", "Cloud user", true],
       ["off", "Switched off", scene.off.length],
+      ["dropped", "Dropped", scene.dropped.length],
+      ["added", "Added", scene.handles.length],
       ["moved", "Moved", users.moved.includes(1)],
       ["ring", scene.ringLegend, servers.some((server) => server.ring)],
     ];
@@ -275,12 +300,18 @@ function euaShow(map, group, scene) {
   let painted;
   const looks = () => `${symbolSize()} ${afar()}`;
   const handlers = {
-    click: (event) => city?.click(event) || (selected && scene.highlightClicks && select(null, null)),
+    click(event) {
+      if (edit(null, null, event.latlng) || city?.click(event)) return;
+      if (selected && scene.highlightClicks) select(null, null);
+    },
     moveend() {
       city?.draw();
       if (painted !== looks()) paint();
     },
   };
+  euaOfferTools(map, scene.tools);
+  const drop = ({ kind, id }, place) => tell(`move ${kind}`, id, place);
+  const handles = euaAddHandles(map, scene.handles, { click, drop, describe });
   drawLegend();
   map.eua.offerCoverage(reach ? null : coverage, (choice) => {
     coverage = choice;
@@ -293,5 +324,8 @@ function euaShow(map, group, scene) {
   map.eua.scene = scene;
   map.eua.repaint();
   map.on(handlers);
-  group.once("remove", () => map.off(handlers));
+  group.once("remove", () => {
+    map.off(handlers);
+    for (const each of handles) each.remove();
+  });
 }

@@ -1,8 +1,8 @@
 """Everything that one drawing of a map needs, as plain data for the browser."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,16 @@ _MOST_PARTS = 6
 _MOST_REACH = 50_000
 
 
+class Handle(NamedTuple):
+    """Something that was added, and can be dragged."""
+
+    kind: str  # "server" or "crowd"
+    id: str
+    latitude: float
+    longitude: float
+    title: str
+
+
 @dataclass(frozen=True)
 class View:
     """How to draw a result."""
@@ -35,6 +45,9 @@ class View:
     colours_from: Result | None = None  # its hired servers keep their colours
     go_to: tuple[str, list[list[float]]] | None = None  # a token, and positions to show
     highlight_clicks: bool = True
+    dropped: Sequence[tuple[float, float]] = ()  # the positions of another plan's servers
+    tools: Sequence[str] = ()  # what a click can do, beyond inspecting: "site", "crowd" or "off"
+    handles: Sequence[Handle] = ()
 
 
 def scene(result: Result, view: View) -> dict[str, Any]:
@@ -43,7 +56,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     chosen = dict([view.selected] if view.selected else [])
     users, servers = _shown(result, chosen, view)
     shown_as = positions_in(servers, instance.n_servers)
-    colours = _colours(result, view.colours_from)
+    colours = server_colours(result, view.colours_from)
     crowd, notice = city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
     share = utilisation(result).max(axis=1)
 
@@ -79,7 +92,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "users": {
             "id": [instance.user_ids[user] for user in users],
             "name": [instance.user_names[user] for user in users],
-            "at": frame.lat_lng(instance.user_positions[users]),
+            "at": frame.lat_lng(frame.fanned_out(instance.user_positions[users])),
             "server": renumber(result.assignment[users], shown_as).tolist(),
             "detail": _details(result, users),
             "moved": np.minimum(result.moved_users[users], 1).tolist(),
@@ -87,6 +100,12 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "crowds": None if instance.counts is None else _crowds(result, users, shown_as),
         "reach": None if instance.links is None else _reach(instance, users, servers, chosen),
         "off": _switched_off(instance, view.full, frame),
+        "dropped": frame.lat_lng(np.reshape(view.dropped, (-1, 2))),
+        "tools": view.tools,
+        "handles": [
+            {**each._asdict(), "at": frame.lat_lng(np.array([(each.longitude, each.latitude)]))[0]}
+            for each in view.handles
+        ],
         "coverage": view.coverage,
         "selected": view.selected,
         "ringLegend": view.ring_legend,
@@ -163,13 +182,13 @@ def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints,
     return users, servers
 
 
-def _colours(result: Result, earlier: Result | None) -> dict[str, str]:
+def server_colours(result: Result, earlier: Result | None) -> dict[str, str]:
     instance, hired = result.instance, np.flatnonzero(result.is_hired)
     picks = neighbourly_colours(instance.server_positions[hired])
     colours = {
         instance.server_ids[i]: PALETTE[pick] for i, pick in zip(hired.tolist(), picks, strict=True)
     }
-    kept = _colours(earlier, None) if earlier else {}
+    kept = server_colours(earlier, None) if earlier else {}
     return {key: kept.get(key, colour) for key, colour in colours.items()}
 
 

@@ -1,7 +1,7 @@
 // The base map: its theme, its street grid, and a view that is kept and shared.
 /* exported euaSetUp */
 
-function euaSetUp(map, { streets, link, tiles }) {
+function euaSetUp(map, { streets, link, fit, tiles }) {
   const container = map.getContainer();
   container.classList.add("eua-map");
   map.attributionControl.setPrefix(false);
@@ -13,6 +13,9 @@ function euaSetUp(map, { streets, link, tiles }) {
   }
 
   map.eua = { bounds: null, moved: false, repaint() {} };
+  // Leaflet focuses the map at a click, which would scroll the page from under the pointer.
+  container.focus = () => HTMLElement.prototype.focus.call(container, { preventScroll: true });
+  if (fit) fitWindow();
   followTheme();
   addCoverageControl();
   L.control.scale({ imperial: false, position: "topright" }).addTo(map);
@@ -21,6 +24,29 @@ function euaSetUp(map, { streets, link, tiles }) {
   keepView();
   // streamlit-folium drops a layer that arrives while scripts are loading; this has it sent again.
   window.Streamlit?.setComponentReady();
+
+  function fitWindow() {
+    const frame = window.frameElement; // null when embedded in another site's page
+    const page = frame?.closest("[data-testid=stMain]");
+    if (!page) return;
+    const [MARGIN, LEAST, PHONE] = [10, 280, 640];
+    container.classList.add("eua-fitted");
+    const resize = () => {
+      const top = frame.getBoundingClientRect().top + page.scrollTop;
+      const { innerWidth, innerHeight } = window.parent;
+      const room = innerWidth > PHONE ? innerHeight - top - MARGIN : Math.max(innerWidth, 0.6 * innerHeight);
+      frame.style.setProperty("height", `${Math.floor(Math.max(room, LEAST))}px`, "important");
+    };
+    // Whatever stands above the map may change its height, and so the page's or a block's.
+    const sizes = new window.parent.ResizeObserver(resize);
+    const watch = () => {
+      sizes.disconnect();
+      for (const each of [page, ...page.querySelectorAll("[data-testid=stVerticalBlock]")]) sizes.observe(each);
+    };
+    watch();
+    window.addEventListener("message", watch);
+    window.addEventListener("pagehide", () => sizes.disconnect());
+  }
 
   function followTheme() {
     // Streamlit puts its colours in CSS variables, and sends a message when they may have changed.
@@ -128,10 +154,11 @@ function euaSetUp(map, { streets, link, tiles }) {
       map.eua.moved = true;
       quietly(() => map.setView(centre, zoom, { animate: false }));
     };
-    const fit = () => {
+    const showAll = () => {
       if (!map.eua.bounds || !container.clientWidth) return;
+      const above = map.eua.strip?.hidden === false ? 52 : 18;
       const below = 22 + map.eua.legend.offsetHeight;
-      const options = { paddingTopLeft: [18, 18], paddingBottomRight: [18, below], animate: false };
+      const options = { paddingTopLeft: [18, above], paddingBottomRight: [18, below], animate: false };
       quietly(() => map.fitBounds(JSON.parse(map.eua.bounds), options));
     };
 
@@ -139,7 +166,7 @@ function euaSetUp(map, { streets, link, tiles }) {
       const bounds = JSON.stringify(corners);
       if (bounds === map.eua.bounds) return;
       Object.assign(map.eua, { bounds, moved: false });
-      fit();
+      showAll();
       if (shared?.page.euaView) follow(JSON.parse(shared.page.euaView));
     };
     map.eua.goTo = (token, places) => {
@@ -161,7 +188,7 @@ function euaSetUp(map, { streets, link, tiles }) {
     L.DomEvent.off(window, "resize", map._onResize, map);
     new ResizeObserver(() => {
       quietly(() => map.invalidateSize({ animate: false }));
-      if (!map.eua.moved) fit();
+      if (!map.eua.moved) showAll();
     }).observe(container);
 
     const button = L.control({ position: "topleft" });
@@ -172,7 +199,7 @@ function euaSetUp(map, { streets, link, tiles }) {
       reset.ariaLabel = reset.title;
       L.DomEvent.disableClickPropagation(bar).on(reset, "click", (event) => {
         event.preventDefault();
-        fit();
+        showAll();
         map.fire("move");
       });
       return bar;

@@ -24,6 +24,15 @@ def trade_off(fixed: Timeline, elastic: Timeline, flat_price: float) -> str:
     return f"The fleet takes {figures(fixed)}; hiring as needed, {figures(elastic)}."
 
 
+def proofs(fixed: Timeline, elastic: Timeline) -> str:
+    if fixed.optimal == elastic.optimal:
+        but = "" if fixed.handovers is None else ", apart from handovers"
+        return f"Both are proven optimal{but}." if fixed.optimal else "Neither is proven optimal."
+    if fixed.optimal:
+        return "The fleet is proven optimal, but hiring as needed is not."
+    return "Hiring as needed is proven optimal, but the fleet is not."
+
+
 def period_cost(timeline: Timeline, flat_price: float) -> float:
     """By the servers' own prices where they have them, else at one price a server-hour."""
     flat = timeline.server_steps * (timeline.hours or 1) * flat_price

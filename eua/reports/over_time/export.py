@@ -38,8 +38,10 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
     figures = [
         ("Users allocated", f"{timeline.allocated / max(timeline.users, 1):.1%}"),
         ("Steps", f"{timeline.steps:,}"),
-        ("Server-steps", f"{timeline.server_steps:,}"),
+        ("Server-steps (one server for one step)", f"{timeline.server_steps:,}"),
     ]
+    if timeline.mean_link is not None:
+        figures.append(("Mean link", timeline.results[0].instance.gauge.show(timeline.mean_link)))
     if timeline.handovers is not None:
         figures.append(("Handovers", f"{timeline.handovers:,}"))
     if timeline.cost is not None:

@@ -16,8 +16,8 @@ _MOST_ROWS = 300_000
 _MOST_AT_ONCE = 3000
 
 
-def player_html(timeline: Timeline, *, tiles: bool) -> str:
-    base = base_map(tiles=tiles)
+def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
+    base = base_map(tiles=tiles, fit=fit)
     base.default_js.append(asset(__package__, "player.js"))
     base.default_css.append(asset(__package__, "player.css"))
     Call("euaPlay", _film(timeline)).add_to(base)
