@@ -1,4 +1,4 @@
-"""From a slider's release to the redrawn map, in Chromium, and memory over 100 moves."""
+"""From a slider's release or a click to the redrawn map, in Chromium, and memory over 100 moves."""
 
 import statistics
 from collections.abc import Callable
@@ -7,8 +7,9 @@ from pathlib import Path
 import psutil
 
 from benchmarks.common import print_table
-from tests.browser.driver import Visitor, chromium, serve
+from tests.browser.driver import Map, Visitor, chromium, serve
 
+_SCENE = "window.map.eua.scene"
 _NOTE_RELEASE = "addEventListener('pointerup', () => (window.releasedAt = Date.now()), true)"
 # Two frames after the change, it has been painted.
 _TIME_OF_CHANGE = """(state) => {
@@ -46,6 +47,22 @@ def times(visitor: Visitor, frame: object, state: str, after: Callable[[int], No
     return seconds[20:]
 
 
+def add_site(visitor: Visitor, picture: Map, move: int) -> float:
+    """Each is in a new place, and is undone afterwards."""
+    picture.frame.get_by_role("button", name="Add site").click()
+    picture.hover([-37.818 + move % 6 / 1000, 144.958 + move // 6 / 500])
+    picture.frame.evaluate(_NOTE_RELEASE)
+    picture.frame.evaluate(_TIME_OF_CHANGE, _SCENE)
+    visitor.page.mouse.down()
+    visitor.page.mouse.up()
+    seconds = (picture.frame.evaluate("window.changed.then(at => at - window.releasedAt)")) / 1000
+    visitor.settle()
+    visitor.press("Undo")
+    picture.scene("!scene.handles.length")
+    visitor.settle()
+    return seconds
+
+
 def main() -> None:
     memory = []
     with chromium() as browser:
@@ -68,7 +85,10 @@ def main() -> None:
                     resident = psutil.Process(server.pid).memory_info().rss
                     memory.append((move - 20, round(heap / 2**20), round(resident / 2**20)))
 
-            ours = times(visitor, frame, "window.map.eua.scene", note_memory)
+            ours = times(visitor, frame, _SCENE, note_memory)
+            visitor.page.goto(address)
+            picture = visitor.map()
+            clicks = [add_site(visitor, picture, move) for move in range(30)]
             assert not visitor.problems, visitor.problems
 
     def row(name: str, seconds: list[float]) -> list[str]:
@@ -81,7 +101,8 @@ def main() -> None:
         ]
 
     header = ["release to repaint", "median", "95th percentile", "against a bare rerun"]
-    print_table(header, [row("a bare Streamlit page", bare), row("the dashboard's map", ours)])
+    timed = {"a bare Streamlit page": bare, "a slider": ours, "a click that adds a site": clicks}
+    print_table(header, [row(*each) for each in timed.items()])
     print_table(["moves after warm-up", "browser heap (MB)", "server (MB)"], memory)
 
 

@@ -30,27 +30,28 @@ def main() -> None:
     _exempt_libraries_from_collection()
     st.set_page_config("Edge user allocation", "📡", layout="wide")
     st.html(f"<style>{files(__package__).joinpath('style.css').read_text()}</style>")
-    home = st.Page(explore.show, title="Explore", default=True)
-    pages = [
-        home,
-        st.Page(compare.show, title="Compare", url_path="compare"),
-        st.Page(what_if.show, title="What if", url_path="what-if"),
-        st.Page(over_time.show, title="Over time", url_path="over-time"),
-        st.Page(experiments.show, title="Experiments", url_path="experiments"),
-        st.Page(lambda: upload.show(then=home), title="Your data", url_path="data"),
-        st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
-    ]
-    page = st.navigation(pages, position="top")
+    pages = st.session_state["pages"] = {
+        "explore": st.Page(explore.show, title="Explore", default=True),
+        "compare": st.Page(compare.show, title="Compare", url_path="compare"),
+        "what-if": st.Page(what_if.show, title="What if", url_path="what-if"),
+        "over-time": st.Page(over_time.show, title="Over time", url_path="over-time"),
+        "experiments": st.Page(experiments.show, title="Experiments", url_path="experiments"),
+        "data": st.Page(upload.show, title="Your data", url_path="data"),
+        "about": st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
+    }
+    page = st.navigation(list(pages.values()), position="top")
     notices = st.container()
     try:
         dataset = data.current()
         with notices:
             for problem in state.start(dataset):
                 text.notice(problem)
+            if refusal := st.session_state.pop("refusal", ""):
+                st.toast(text.literal(refusal), icon=":material/block:", duration="long")
         jobs.begin_run()
         page.run()
     except EuaError as error:
-        text.notice(str(error), error=True)
+        text.error(error)
     else:
         state.write_url(data.current())
     data.remember_upload()

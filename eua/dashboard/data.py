@@ -5,7 +5,8 @@ import os
 
 import streamlit as st
 
-from eua.dashboard import uploads
+from eua.dashboard import given_files, uploads
+from eua.dashboard.given_files import GivenFiles
 from eua.environment import DASHBOARD_FILES
 from eua.io.melbourne import load_melbourne
 from eua.io.read import read_dataset
@@ -14,8 +15,8 @@ from eua.scenarios.dataset import Dataset, points_of
 
 
 @st.cache_resource(show_spinner="Loading the data")
-def _load(files: str) -> Dataset:
-    return read_dataset(**json.loads(files)) if files else load_melbourne()
+def _load(keywords: str) -> Dataset:
+    return read_dataset(**json.loads(keywords)) if keywords else load_melbourne()
 
 
 def home() -> Dataset:
@@ -37,10 +38,23 @@ def current() -> Dataset:
     return uploaded() or home()
 
 
-def switch_to(dataset: Dataset | None) -> None:
+def files() -> GivenFiles:
+    """Those behind the current data. Melbourne has none."""
+    if dataset := uploaded():
+        return uploads.files_of(dataset)
+    return _home_files(os.environ.get(DASHBOARD_FILES, ""))
+
+
+@st.cache_resource(show_spinner=False)
+def _home_files(keywords: str) -> GivenFiles:
+    return given_files.of_keywords(json.loads(keywords or "{}"))
+
+
+def switch_to(dataset: Dataset | None, given: GivenFiles | None = None) -> None:
     session = st.session_state
     uploads.drop(session.get("secret", ""))
-    session.update(uploaded=dataset, secret=uploads.keep(dataset) if dataset else "", go_to=None)
+    secret = uploads.keep(dataset, given) if dataset else ""
+    session.update(uploaded=dataset, secret=secret, go_to=None)
 
 
 def remember_upload() -> None:

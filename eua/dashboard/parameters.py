@@ -1,10 +1,13 @@
 """The URL parameters. Their names, values and defaults are public, and listed in the docs."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from eua.model.asked.changes import parse_size
+from eua.model.asked.terms import people_to_serve
+from eua.model.world.places import Crowd, Site
 from eua.scenarios.dataset import Dataset, default_user_count, people_in
 from eua.scenarios.settings import RADII, Settings
 from eua.solvers import SOLVERS
@@ -13,18 +16,30 @@ QUESTIONS = ("budget", "links", "prices", "outage", "fragility")
 COVERAGE = ("hired", "none", "all")
 MOST_SCATTERED_USERS = 20_000
 
+# A plan is these, and so is a pin or a step of Undo. The others only say what is looked at.
+SCENARIO = (
+    *("users", "servers", "capacity", "radius_min", "radius_max"),
+    *("spread", "uneven", "mixed", "workload", "recipe"),
+)
+CHANGES = ("scale", "growth", "crowd", "site", "resize", "off", "require", "max_link")
+GOAL = ("serve", "budget_servers", "budget_month", "goal", "goal_extra", "survive")
+PLAN = (*SCENARIO, "seed", "solver", "price", *CHANGES, *GOAL)
+
+Values = Mapping[str, Any]
+"""A value for each parameter, by its name."""
+
 
 @dataclass(frozen=True)
 class Parameter:
-    default: Any
-    parse: Callable[[str], Any]  # raises ValueError
+    default: Any  # a list, if the parameter may be repeated
+    parse: Callable[[str], Any]  # one value; raises ValueError
     expected: str
     low: Any = None
     high: Any = None
 
     def write(self, value: Any) -> list[str]:
         if isinstance(value, list):
-            return value
+            return list(map(str, value))
         value = int(value) if isinstance(value, bool) else value
         return [f"{value:.12g}" if isinstance(value, float) else str(value)]
 
@@ -49,7 +64,7 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "time_limit": _number(10, 1, 600),
         "idle": _flag(),  # the first release's way to say coverage=all
         "coverage": _choice(*COVERAGE),
-        "selected": Parameter("", _selection, "server:ID or user:ID"),
+        "selected": Parameter("", _selection, "server:ID, user:ID or crowd:NUMBER"),
         "versus": _choice("greedy", *SOLVERS),
         "price": _number(0.5, 0.0, 10_000.0),
         "question": _choice(*QUESTIONS),
@@ -58,6 +73,22 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "without": Parameter([], str, "server ids"),
         "require": Parameter([], str, "server ids"),
         "max_link": _number(0.0, 0.0, 1e9),
+        "scale": _number(100, 10, 600),
+        "growth": _number(0.0, -100.0, 1000.0),
+        "crowd": Parameter([], Crowd.parse, "LAT,LON,PEOPLE"),
+        "site": Parameter([], Site.parse, "LAT,LON"),
+        "resize": Parameter([], _size_text, "ID=PERCENT"),
+        "off": Parameter([], str, "server ids"),
+        "serve": Parameter("", target_text, "a number of users, or a share as in 95%"),
+        "budget_servers": _number(0, 0, 1_000_000),
+        "budget_month": _number(0.0, 0.0, 1e12),
+        "goal": _choice("servers", "cost", "links"),
+        "goal_extra": _number(2, 0, 1_000_000),
+        "survive": _flag(),
+        "pin": Parameter([], str, "plans"),
+        "compare": _choice("solvers", "plans"),
+        "first": Parameter("", str, "a pin's name"),
+        "second": Parameter("", str, "a pin's name"),
         "safe": _flag(),
         "policy": _choice("fixed", "elastic"),
         "set": _choice("1", "2", "3", "custom"),
@@ -91,8 +122,20 @@ def _workload_text(text: str) -> str:
     return text
 
 
+def target_text(text: str) -> str:
+    people_to_serve(text.strip() or None, 0)
+    return text.strip()
+
+
+def _size_text(text: str) -> str:
+    server, percent = parse_size(text)
+    if not server or not 0 <= percent < math.inf:
+        raise ValueError
+    return text
+
+
 def _selection(text: str) -> str:
-    if not text.startswith(("server:", "user:")):
+    if not text.startswith(("server:", "user:", "crowd:")):
         raise ValueError
     return text
 

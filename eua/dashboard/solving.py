@@ -1,7 +1,6 @@
-"""The current scenario, and its answers from background solves."""
+"""A scenario's answers, from background solves."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
@@ -11,13 +10,10 @@ import streamlit as st
 from eua.arrays import CLOUD
 from eua.dashboard import jobs
 from eua.dashboard.parts import text
-from eua.model.asked.changes import Changes
-from eua.model.instance import Instance, with_coverage
+from eua.dashboard.workbench.scenario import Scenario
+from eua.errors import InputError
+from eua.model.instance import Instance
 from eua.model.result import Result, rank
-from eua.scenarios.dataset import Dataset
-from eua.scenarios.draw import build_scenario
-from eua.scenarios.period import build_period
-from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS, label_of
 from eua.solvers.engine import resume, solve
 
@@ -29,63 +25,24 @@ _LONGER = 6
 _LONGEST_SECONDS = 3600
 
 
-@dataclass(frozen=True)
-class Scenario:
-    key: Hashable
-    instance: Instance
-    settings: Settings
-
-    def without(self, server_ids: list[str]) -> "Scenario":
-        if not server_ids:
-            return self
-        key = self.key, frozenset(server_ids)
-        return replace(self, key=key, instance=self.instance.without(server_ids))
-
-    def listed_settings(self) -> dict[str, object]:
-        session = st.session_state
-        more = {"max_link": session["max_link"] or None, "required": self.instance.required}
-        return asdict(self.settings) | {"time_limit": session["time_limit"]} | more
-
-
-def scenario_for(dataset: Dataset, settings: Settings) -> Scenario:
-    session = st.session_state
-    key = dataset.checksum, settings, session["max_link"], frozenset(session["require"])
-    held: Scenario | None = session.get("scenario")
-    if held is None or held.key != key:
-        if dataset.steps is None:
-            instance = build_scenario(dataset, settings)
-        else:
-            period = build_period(dataset, settings)
-            instance, time = period.instances[period.busiest], period.steps.times[period.busiest]
-            note = f"This is the busiest step, {time}. The Over time page plans for them all."
-            instance = with_coverage(
-                replace(instance, notes=(note, *instance.notes)), instance.coverage
-            )
-        held = session["scenario"] = Scenario(key, as_set(instance), settings)
-    return held
-
-
-def as_set(instance: Instance) -> Instance:
-    """With the visitor's longest link, and the servers that they have marked as paid for."""
-    session = st.session_state
-    required = set(session["require"]).intersection(instance.server_ids)
-    changes = Changes(require=tuple(sorted(required)), max_link=session["max_link"] or None)
-    return changes.applied_to(instance)
-
-
 class Answer:
-    """One solver's best answer so far. If slow, or given a `known` one, it waits to be asked."""
+    """One solver's best answer so far, for the scenario's goal and any further `options`.
+
+    If the solver is slow, or an answer is `known`, it waits to be asked.
+    """
 
     def __init__(
         self, scenario: Scenario, solver: str, known: Result | None = None, **options: Any
     ) -> None:
+        options = scenario.goal.keywords | options
+        refuse_without_prices(scenario.instance, options)
         self.solver, self._scenario, self._options = solver, scenario, options
         self._limit = st.session_state["time_limit"]
         if not SOLVERS[solver].exact:
             self._limit = None  # half a heuristic's answer would be an unfair comparison
         elif SOLVERS[solver].slow:
             self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
-        self._key = scenario.key, solver, self._limit, tuple(options.items())
+        self._key = scenario.key, solver, self._limit, frozenset(options.items())
         not_asked = (SOLVERS[solver].slow or known is not None) and jobs.find(self._key) is None
         self._job = None if not_asked else self._start(self._limit, None)
         found = self._found() or known
@@ -130,7 +87,7 @@ class Answer:
         self._start(seconds, None if self.empty else self.result)
 
     def _start(self, seconds: float | None, earlier: Result | None) -> jobs.Job[Result]:
-        instance, seed = self._scenario.instance, self._scenario.settings.seed
+        instance, seed = self._scenario.instance, self._scenario.setup.settings.seed
         solver, options = self.solver, self._options
 
         def search(job: jobs.Job[Result], limit: float | None) -> Result:
@@ -166,7 +123,13 @@ def others_beside(shown: Answer, scenario: Scenario, solvers: Iterable[str]) -> 
     """On a city they wait until its search ends, as all Python threads share one core."""
     if shown.running and scenario.instance.n_users > CITY_ROWS:
         return {}
-    return {name: Answer(scenario, name) for name in solvers}
+    for_optimal_alone = scenario.goal.survive or scenario.goal.objective == "links"
+    return {} if for_optimal_alone else {name: Answer(scenario, name) for name in solvers}
+
+
+def refuse_without_prices(instance: Instance, options: dict[str, Any]) -> None:
+    if instance.price is None and ("max_cost" in options or options.get("objective") == "cost"):
+        raise InputError("this needs prices, and a server's price is 0; set one under Goal")
 
 
 def _nobody_allocated(instance: Instance, solver: str) -> Result:

@@ -1,19 +1,20 @@
-"""A visitor's settings: read from the URL once, held in the session, and written back each run."""
+"""A visitor's settings: read from the URL, held in the session, and written back each run."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy
-from typing import Any
+from typing import Any, cast
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from eua.dashboard import data
-from eua.dashboard.parameters import Parameter, parameters
+from eua.dashboard import address, data
+from eua.dashboard.address import RADIUS_ENDS
+from eua.dashboard.parameters import Values, parameters
+from eua.dashboard.workbench import history
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.settings import RADII, Settings
 
-_ALWAYS_WRITTEN = ("users", "servers", "capacity", "seed", "solver")
-_RADII = ("radius_min", "radius_max")
 _SOURCES = {
     "upload": "This link was made with uploaded data, which does not travel with a link. "
     "You are seeing its settings on other data; add the files under Your data.",
@@ -25,64 +26,54 @@ _SOURCES = {
 
 def start(dataset: Dataset) -> list[str]:
     """Give every setting a value. Returns what was wrong with the link, until one is changed."""
-    session, known = st.session_state, parameters(dataset)
-    for name, parameter in known.items():
-        session.setdefault(name, copy(parameter.default))
-    if "link" not in session:
-        problems = _read_link(dataset, known)
+    session = st.session_state
+    opening = "link" not in session or _came_by_back_or_forward()
+    if opening:
+        given, problems = address.read(_query_in_url(), dataset)
+        if (source := st.query_params.get("data")) in _SOURCES and source != _source(dataset):
+            problems.insert(0, _SOURCES[source])
+        session.update(given)
         session["link"] = problems, _query(dataset)
+    history.note(from_link=opening)
     problems, as_opened = session["link"]
     if _query(dataset) != as_opened:
         problems.clear()
     return problems
 
 
-def _read_link(dataset: Dataset, known: dict[str, Parameter]) -> list[str]:
-    session, source = st.session_state, st.query_params.get("data")
-    problems = [_SOURCES[source]] if source in _SOURCES and source != _source(dataset) else []
-    for name in known:
-        if name in st.query_params:
-            session[name], problem = _read(name, known[name])
-            if problem:
-                problems.append(problem)
-    for name, radius in zip(_RADII, RADII[session["recipe"]], strict=True):
-        if name not in st.query_params:
-            session[name] = radius
-    if session["idle"]:
-        session.update(idle=False, coverage="all")
-    if session["radius_min"] > session["radius_max"]:
-        session["radius_min"], session["radius_max"] = session["radius_max"], session["radius_min"]
-        problems.append("The link's smallest radius was above its largest, so they were swapped.")
-    return problems
+def values() -> Values:
+    return cast(Values, st.session_state)
+
+
+def _came_by_back_or_forward() -> bool:
+    """A changed URL is no sign of it, as a late message may still carry the last one."""
+    return getattr(get_script_run_ctx(), "is_history_navigation", False)
+
+
+def _query_in_url() -> address.Query:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
 
 
 def _query(dataset: Dataset) -> dict[str, list[str]]:
-    session = st.session_state
-    query = {
-        name: parameter.write(session[name])
-        for name, parameter in parameters(dataset, session["recipe"]).items()
-        if name in _ALWAYS_WRITTEN or session[name] != parameter.default
-    }
-    return query | {"data": [_source(dataset)]}
+    return address.written(values(), dataset) | {"data": [_source(dataset)]}
 
 
 def write_url(dataset: Dataset) -> None:
-    wanted = _query(dataset)
-    if wanted != {name: st.query_params.get_all(name) for name in st.query_params}:
+    if (wanted := _query(dataset)) != _query_in_url():
         st.query_params.from_dict(wanted)
 
 
-def reset(dataset: Dataset, *names: str, **values: Any) -> None:
-    """Put these settings back to their defaults, then apply `values`."""
-    known = parameters(dataset, values.get("recipe", Settings.recipe))
-    st.session_state.update({name: copy(known[name].default) for name in names} | values)
+def reset(dataset: Dataset, *names: str, **given: Any) -> None:
+    """Put these settings back to their defaults, then apply those given."""
+    known = parameters(dataset, given.get("recipe", Settings.recipe))
+    st.session_state.update({name: copy(known[name].default) for name in names} | given)
 
 
 def choose_recipe(recipe: str) -> None:
     """Radii follow the recipe, unless they were changed by hand."""
     session = st.session_state
-    if tuple(session[name] for name in _RADII) == RADII[session["recipe"]]:
-        session.update(dict(zip(_RADII, RADII[recipe], strict=True)))
+    if tuple(session[name] for name in RADIUS_ENDS) == RADII[session["recipe"]]:
+        session.update(dict(zip(RADIUS_ENDS, RADII[recipe], strict=True)))
     session["recipe"] = recipe
 
 
@@ -133,18 +124,3 @@ def _source(dataset: Dataset) -> str:
     if not dataset.melbourne:
         return "upload" if data.uploaded() else "files"
     return "stand-in" if dataset.synthetic else "melbourne"
-
-
-def _read(name: str, parameter: Parameter) -> tuple[Any, str]:
-    if isinstance(parameter.default, list):
-        return list(dict.fromkeys(st.query_params.get_all(name))), ""
-    text = st.query_params[name]
-    try:
-        value = parameter.parse(text)
-        if parameter.low is None or parameter.low <= value <= parameter.high:
-            return value, ""
-        value = min(max(value, parameter.low), parameter.high)
-    except ValueError:
-        value = parameter.default
-    instead = f"{parameter.write(value)[0]} is used" if value != "" else "it is ignored"
-    return value, f"In this link, {name}={text[:40]} is not {parameter.expected}, so {instead}."

@@ -4,25 +4,30 @@ import secrets
 import threading
 import time
 from collections import OrderedDict
+from weakref import WeakKeyDictionary
 
+from eua.dashboard.given_files import GivenFiles
 from eua.scenarios.dataset import Dataset
 
 COOKIE = "eua_upload"
 LIFETIME_SECONDS = 3600  # since the last use
 _MOST_UPLOADS = 20
 _MOST_ROWS = 5_000_000
+_BYTES_A_ROW = 200  # for counting the files themselves
 _SWEEP_SECONDS = 60
 
 _held: OrderedDict[str, tuple[Dataset, float]] = OrderedDict()  # the longest unused first
+_files: WeakKeyDictionary[Dataset, GivenFiles] = WeakKeyDictionary()
 _lock = threading.Lock()
 _sweeping = threading.Event()
 
 
-def keep(dataset: Dataset) -> str:
+def keep(dataset: Dataset, files: GivenFiles | None = None) -> str:
     """Returns the new secret."""
     secret = secrets.token_urlsafe(24)
     with _lock:
         _held[secret] = dataset, time.monotonic()
+        _files[dataset] = files or GivenFiles()
         if not _sweeping.is_set():
             _sweeping.set()
             threading.Thread(target=_sweep, daemon=True).start()
@@ -37,6 +42,10 @@ def fetch(secret: str) -> Dataset | None:
             return None
         _held[secret] = entry[0], time.monotonic()
         return entry[0]
+
+
+def files_of(dataset: Dataset) -> GivenFiles:
+    return _files.get(dataset, GivenFiles())
 
 
 def drop(secret: str) -> None:
@@ -56,7 +65,8 @@ def _prune() -> None:
 
 def _rows(dataset: Dataset) -> int:
     links = len(dataset.links.pairs) // 10 if dataset.links else 0  # each takes far less room
-    return links + sum(len(each) for each in (dataset.sites, dataset.users) if each is not None)
+    points = sum(len(each) for each in (dataset.sites, dataset.users) if each is not None)
+    return links + points + files_of(dataset).size // _BYTES_A_ROW
 
 
 def _sweep() -> None:

@@ -16,6 +16,11 @@ class Solver:
     description: str
     exact: bool = False
     slow: bool = False
+    stands_for: str = ""  # if the label is an abbreviation
+
+    @property
+    def in_full(self) -> str:
+        return f"{self.label} ({self.stands_for})" if self.stands_for else self.label
 
     @property
     def name(self) -> str:
@@ -35,6 +40,7 @@ SOLVERS = {
             "MCF",
             "#009E73",
             "most capacity first: fills hired servers before others",
+            stands_for="most capacity first",
         ),
         Solver(
             "heuristics.greedy", "Greedy", "#E69F00", "each user takes the roomiest server in range"
@@ -45,7 +51,15 @@ SOLVERS = {
             "#CC79A7",
             "each user takes any server in range with room",
         ),
-        Solver("ilp", "ILP", "#56B4E9", "the paper's integer program", exact=True, slow=True),
+        Solver(
+            "ilp",
+            "ILP",
+            "#56B4E9",
+            "the paper's integer program",
+            exact=True,
+            slow=True,
+            stands_for="the paper's method",
+        ),
     )
 }
 FAST_SOLVERS = tuple(name for name, solver in SOLVERS.items() if not solver.slow)

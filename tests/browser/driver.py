@@ -1,6 +1,7 @@
 """Serve the dashboard and drive it in Chromium. The benchmarks use this too."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -64,7 +65,7 @@ def serve(command=("eua", "dashboard", "--port"), cwd=None, **environment):
 class Visitor:
     """One person's browser, with every request that is not to this machine blocked."""
 
-    def __init__(self, browser, url, size=(1440, 900), scheme="light"):
+    def __init__(self, browser, url, size=(1366, 650), scheme="light"):
         self.problems = []
         viewport = {"width": size[0], "height": size[1]}
         self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
@@ -97,8 +98,11 @@ class Visitor:
     def slider(self, label):
         return self.page.locator(f"input[type=range][aria-label='{label}']")
 
+    def press(self, label):
+        self.page.get_by_role("button", name=re.compile(rf"{re.escape(label)}$")).click()
+
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("combobox", name=re.compile(rf"\b{label}\b")).click()
         self.page.get_by_role("option", name=option, exact=True).click()
 
     def map(self, index=0, selector=MAP_FRAME):
@@ -143,7 +147,6 @@ class Map:
         )
 
     def hover(self, at):
-        self.element.scroll_into_view_if_needed()
         point, box = self.run(f"map.latLngToContainerPoint({at})"), self.element.bounding_box()
         self.page.wait_for_timeout(60)  # Leaflet ignores a move that follows another too closely
         self.page.mouse.move(box["x"] + point["x"], box["y"] + point["y"])

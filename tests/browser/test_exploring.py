@@ -36,7 +36,7 @@ def test_the_map_is_drawn_and_a_slider_redraws_it_in_the_same_view(visit):
     assert (picture.points("user"), picture.points("server")) == (512, 125)
     assert picture.coloured_pixels() > 10_000
     box = picture.element.bounding_box()
-    assert box["y"] + box["height"] <= 900
+    assert box["y"] + box["height"] <= 650
 
     fitted = picture.view()
     picture.run("void map.setView([-37.812, 144.96], 16.5, {animate: false})")
@@ -76,7 +76,7 @@ def test_a_link_reproduces_the_picture_and_settings_follow_to_other_pages(visit)
     first.map()
     first.slider("Capacity").press("ArrowLeft")
     first.page.wait_for_url(re.compile("capacity=290"))
-    first.choose("Solver", "MCF")
+    first.choose("Solver", "MCF (most capacity first)")
     first.page.wait_for_url(re.compile("solver=mcf"))
     first.sees("A heuristic")
     first.settle()
@@ -88,8 +88,8 @@ def test_a_link_reproduces_the_picture_and_settings_follow_to_other_pages(visit)
     second.sees("Greedy: 7 of 8 users on 3 servers")
     second.page.get_by_role("link", name="Compare").click()
     second.page.wait_for_url(re.compile(r"compare\?.*users=200.*capacity=290.*radius_min=300"))
-    second.sees("Second solver")
-    assert second.map().scene() == first.map().scene()
+    second.sees("Two plans")
+    assert second.map().scene()["users"] == first.map().scene()["users"]
 
 
 @pytest.mark.slow
@@ -106,8 +106,8 @@ def test_two_solvers_share_one_view(visit):
     right.run("void map.setView([-37.812, 144.96], 17, {animate: false})")
     left.frame.wait_for_function("window.map.getZoom() == 17")
     assert left.view() == pytest.approx(right.view(), abs=1e-4)
-    visitor.choose("Second solver", "Optimal")
-    visitor.sees("Both serve 512 users")
+    visitor.choose("Second solver", "Random")
+    visitor.sees("servers than Random")
 
 
 def test_switching_a_server_off_moves_its_users(visit):
@@ -135,7 +135,7 @@ def test_the_budget_slider_redraws_the_map(visit):
     visitor.slider("Servers we can afford").press("ArrowRight")
     picture.scene("scene.servers.filter(each => each.colour).length == 11")
     visitor.page.wait_for_url(re.compile("max_servers=11"))
-    assert visitor.headline.endswith("on 11 servers")
+    assert "on 11 servers" in visitor.headline
 
 
 @pytest.mark.slow

@@ -9,15 +9,20 @@ pytestmark = pytest.mark.slow
 
 
 def upload(visitor, index, name, data):
+    visitor.sees("Reading options")
+    visitor.settle()
     file = {"name": name, "mimeType": "text/csv", "buffer": data}
     visitor.page.locator("input[type=file]").nth(index).set_input_files(file)
 
 
-def use_files(visitor, sites, users):
+def use_files(visitor, sites, users, links=None):
     upload(visitor, 0, "servers.csv", sites)
     visitor.sees("sites. Read")
     upload(visitor, 1, "users.csv", users)
     visitor.sees("users. Read")
+    if links is not None:
+        upload(visitor, 2, "links.csv", links)
+        visitor.sees("Pick the columns of the links")
     visitor.settle()
     visitor.page.get_by_role("button", name="Use this data").click()
 
@@ -60,7 +65,8 @@ def test_a_bad_upload_changes_nothing_until_its_columns_are_picked(visit):
     visitor = visit("data?users=100")
     upload(visitor, 0, "fiji.csv", b"<b>up</b>,across\n-16.8,179.99\n-16.81,-179.99\n")
     visitor.sees("fiji.csv: no latitude column among '<b>up</b>', 'across'")
-    visitor.sees("Now showing")
+    error = visitor.page.get_by_role("alert")
+    assert error.bounding_box()["y"] < 300 and "--" not in error.inner_text()
     assert "users=100" in visitor.page.url and "data=upload" not in visitor.page.url
     visitor.choose("latitude", "<b>up</b>")
     visitor.sees("no longitude column")
@@ -107,9 +113,8 @@ def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, case
 
 def test_counts_links_and_a_site_that_is_paid_for(visit):
     visitor, examples = visit("data"), ROOT / "data/examples"
-    upload(visitor, 2, "links.csv", (examples / "links.csv").read_bytes())
-    visitor.sees("Pick the columns of the links")
-    use_files(visitor, *((examples / name).read_bytes() for name in ("servers.csv", "crowds.csv")))
+    names = "servers.csv", "crowds.csv", "links.csv"
+    use_files(visitor, *((examples / name).read_bytes() for name in names))
     visitor.sees("All 11 users on 2 servers")
     picture = visitor.map()
     scene = picture.scene()
@@ -121,3 +126,19 @@ def test_counts_links_and_a_site_that_is_paid_for(visit):
     visitor.sees("1 already paid for, and 1 more")
     visitor.slider("Serve everyone within").press("Home")
     visitor.sees("11 users left to the cloud")
+
+
+def test_a_second_file_joins_the_first_even_after_a_reload(visit):
+    visitor, examples = visit("data"), ROOT / "data/examples"
+    upload(visitor, 1, "crowds.csv", (examples / "crowds.csv").read_bytes())
+    assert visitor.page.get_by_role("button", name="Use this data").bounding_box()["y"] < 300
+    visitor.press("Use this data")
+    visitor.map()
+    visitor.sees("The sites are invented")
+    visitor.page.reload()
+    visitor.page.get_by_role("link", name="Your data").click()
+    visitor.sees("Keep crowds.csv")
+    upload(visitor, 0, "servers.csv", (examples / "servers.csv").read_bytes())
+    visitor.press("Use this data")
+    visitor.sees("Data: servers.csv + crowds.csv")
+    assert visitor.map().scene()["crowds"]["count"] == [5, 4, 2]

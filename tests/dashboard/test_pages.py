@@ -1,63 +1,15 @@
 """Odd states, without a browser. Whether maps are drawn is left to the browser tests."""
 
 import io
-from html import unescape
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 import eua
 from eua.dashboard import jobs
 from eua.dashboard.pages.how_it_works import tiny_instance
 from eua.dashboard.parts.sidebar import PRESETS
+from tests.dashboard.apps import PAGES, labelled, opened, page, words
 from tests.helpers import ROOT
-
-PAGES = [
-    "explore",
-    "compare",
-    "what_if:budget",
-    "what_if:links",
-    "what_if:prices",
-    "what_if:outage",
-    "what_if:fragility",
-]
-
-
-def words(app):
-    assert not app.exception
-    return unescape(" ".join(each.proto.body for each in app.get("html")))
-
-
-def labelled(widgets, label):
-    return next(widget for widget in widgets if widget.label == label)
-
-
-def opened(**parameters):
-    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
-    app.query_params.update(parameters)
-    return app.run()
-
-
-def one_page(name):
-    from importlib import import_module
-
-    from eua.dashboard import data, jobs, state
-
-    state.start(data.current())
-    jobs.begin_run()
-    import_module(f"eua.dashboard.pages.{name}").show()
-    jobs.end_run()
-
-
-def page(name, dataset=None, **parameters):
-    name, _, question = name.partition(":")
-    app = AppTest.from_function(one_page, args=(name,), default_timeout=120)
-    app.query_params.update(parameters | {"question": question or "budget"})
-    app.session_state["uploaded"] = dataset
-    app.run()
-    while running := [job for job in app.session_state["board"].jobs.values() if job.running]:
-        running[0].finished.wait()
-    return app.run()
 
 
 def test_a_garbled_link_is_explained_and_mended():
@@ -98,7 +50,7 @@ def test_a_preset_sets_the_controls(preset):
 def test_a_new_sample_changes_the_seed():
     app = opened()
     labelled(app.button, "New sample").click().run()
-    assert labelled(app.number_input, "Seed").value == app.session_state["seed"] != 0
+    assert labelled(app.number_input, "Sample (seed)").value == app.session_state["seed"] != 0
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -152,7 +104,7 @@ def test_greedy_loses_on_both_counts_in_the_example():
 def test_a_session_keeps_a_bounded_number_of_answers():
     app = opened(users="8")
     for seed in range(10):
-        labelled(app.number_input, "Seed").set_value(seed).run()
+        labelled(app.number_input, "Sample (seed)").set_value(seed).run()
     assert len(app.session_state["board"].jobs) == jobs._MOST_JOBS
 
 

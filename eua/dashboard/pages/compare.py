@@ -1,55 +1,58 @@
-"""Any two solvers side by side."""
+"""Two solvers side by side, or two plans on one map."""
 
 import streamlit as st
 
-from eua.dashboard import data, state
-from eua.dashboard.parameters import parameters
-from eua.dashboard.parts import charts, inspector, panels, sidebar, text
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard import state
+from eua.dashboard.parts import charts, header, inspector, panels, sidebar
+from eua.dashboard.questions import two_plans
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
-from eua.solvers import SOLVERS, label_of
-from eua.words import HOURS_PER_MONTH, duration
+from eua.solvers import SOLVERS
+from eua.words import duration
 
 
 def show() -> None:
-    sidebar.show_beside(_page)
-
-
-def _page(scenario: Scenario) -> None:
-    session = st.session_state
-    answers = [Answer(scenario, session[name]) for name in ("solver", "versus")]
-    first, second = results = [answer.result for answer in answers]
-    price, ready = session["price"], not any(answer.empty for answer in answers)
-    priced = price > 0 or scenario.instance.price is not None
-    if ready:
-        saving = narrative.saving(first, second, price) if priced else ""
-        panels.title(narrative.comparison(first, second), saving)
-    else:
-        panels.title("Waiting for both answers", "The paper's ILP runs only when you ask it to.")
-
-    left, right, cost = st.columns(3)
-    with left:
-        sidebar.solver_choice("First solver", "solver")
-    with right:
-        sidebar.solver_choice("Second solver", "versus")
-    limits = parameters(data.current())["price"]
-    cost.number_input(
-        "Price of a server ($ an hour)",
-        limits.low,
-        limits.high,
-        step=0.05,
-        disabled=scenario.instance.price is not None,
-        help=f"A month is {HOURS_PER_MONTH} hours. If your sites have prices, those are used.",
-        **state.widget("price"),
+    what = st.segmented_control(
+        "What to compare",
+        ["solvers", "plans"],
+        format_func="Two {}".format,
+        required=True,
+        label_visibility="collapsed",
+        **state.widget("compare", argument="default"),
     )
+    sidebar.show_beside(_two_solvers if what == "solvers" else two_plans.show)
 
-    for column, answer, place in zip(st.columns(2), answers, ("first", "second"), strict=True):
+
+def _two_solvers(scenario: Scenario) -> None:
+    session = st.session_state
+    scenario, aside = scenario.setting_aside("links", "survive")
+    others = [name for name in SOLVERS if name != session["solver"]]
+    versus = session["versus"] if session["versus"] in others else others[0]
+    answers = [Answer(scenario, name) for name in (session["solver"], versus)]
+    first, second = results = [answer.result for answer in answers]
+    ready = not any(answer.empty for answer in answers)
+    words = "Waiting for both answers", "The paper's ILP runs only when you ask it to."
+    if ready:
+        saving = "" if first.cost is None else narrative.saving(first, second)
+        words = narrative.comparison(first, second), saving
+    header.show(*words, scenario.drawn, aside=aside and f"{aside} Only Optimal plans for that.")
+
+    choices = {
+        "first": state.widget("solver", list(SOLVERS)),
+        "second": state.control("versus", versus, lambda to: session.update(versus=to), others),
+    }
+    for column, answer, place in zip(st.columns(2), answers, choices, strict=True):
         with column:
-            text.heading(label_of(answer.solver), SOLVERS[answer.solver].colour)
-            monthly = narrative.monthly_money(answer.result, price)
-            figures = [("Cost a month", monthly, "")] if priced else []
-            figures.append(("Time", duration(answer.result.seconds), ""))
-            panels.plan_beside(answer, place, *figures)
+            with st.container(horizontal=True, vertical_alignment="center", key=f"pair-{place}"):
+                sidebar.solver_choice(
+                    f"{place.capitalize()} solver",
+                    label_visibility="collapsed",
+                    width=120,
+                    **choices[place],
+                )
+                panels.figures_of(answer, ("Time", duration(answer.result.seconds), ""))
+            panels.plan_beside(answer, place)
             inspector.show(answer.result, place)
     if ready:
-        charts.comparison(results[:1] if first.solver == second.solver else results)
+        charts.comparison(results)

@@ -5,7 +5,9 @@ import streamlit as st
 
 from eua.dashboard import data, jobs, state
 from eua.dashboard.parameters import VARIED, parameters
-from eua.dashboard.parts import panels, sidebar, sweep_chart, text
+from eua.dashboard.parts import sidebar, sweep_chart, text
+from eua.dashboard.workbench import chips
+from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
 from eua.experiments.plan import Plan
@@ -21,10 +23,16 @@ _MOST_POINTS = 30
 
 def show() -> None:
     session, dataset = st.session_state, data.current()
-    panels.title(
+    text.title(
         "The paper's experiments, with confidence intervals",
-        "Every solver gets the same random instances. Bands are 95% confidence intervals.",
+        "Every solver gets the same random instances. Bands are 95% confidence intervals. "
+        "MCF is the quick rule of taking the most capacity first.",
     )
+    with st.container(horizontal=True, gap="xsmall"):
+        for words in chips.warnings(dataset):
+            text.warning(words)
+        if chips.in_force(current_setup(), None):
+            text.warning("Your changes and goal do not apply here: each run draws its own city.")
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         st.segmented_control(
             "Experiment",
@@ -66,8 +74,8 @@ def show() -> None:
 
 
 def _custom_sweep() -> Sweep:
-    session, base = st.session_state, sidebar.settings()
-    sidebar.draw()
+    session, base = st.session_state, current_setup().settings
+    sidebar.draw(plan=False)
     left, right = st.columns(2)
     left.selectbox(
         "Setting to vary",

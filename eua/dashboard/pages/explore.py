@@ -3,14 +3,17 @@
 import streamlit as st
 
 from eua.dashboard import data
-from eua.dashboard.parts import details, finder, inspector, panels, sidebar, text
+from eua.dashboard.parts import details, finder, header, inspector, panels, sidebar, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import Answer, Scenario, others_beside
+from eua.dashboard.solving import Answer, others_beside
+from eua.dashboard.workbench import remedy, summary
+from eua.dashboard.workbench.scenario import Scenario
 from eua.model.result import Result
-from eua.reports import narrative
+from eua.reports.maps.scene import View
 from eua.reports.tables import cloud_totals
+from eua.scenarios.dataset import gives
 from eua.solvers import SOLVERS, label_of
-from eua.words import count, nearness
+from eua.words import count, duration, money, nearness
 
 
 def show() -> None:
@@ -18,56 +21,82 @@ def show() -> None:
 
 
 def _page(scenario: Scenario) -> None:
-    chosen = Answer(scenario, st.session_state["solver"])
+    chosen = Answer(scenario, scenario.setup.solver)
     shown = Answer(scenario, "optimal") if chosen.empty and SOLVERS[chosen.solver].slow else chosen
+    proposal = remedy.asked_for(scenario, int(shown.result.unserved.sum()))
+    result, view, words = shown.result, None, None
+    if proposal and proposal.result and proposal.found:
+        result, words = proposal.result, remedy.words(proposal.result, proposal.found)
+        view = remedy.view(result, proposal.found, shown.result)
     top = st.container(gap="xsmall")
-    picture, side = st.columns([3.3, 1], gap="medium")
+    picture, side = st.columns([3, 1], gap="small")
     with picture:  # before anything else, as it is what people watch
-        show_map(shown.result, "map", height=610)
+        show_map(result, "map", view, editing=scenario)
 
+    before = summary.before_the_changes(scenario, shown.solver)
     answers = {chosen.solver: chosen, shown.solver: shown}
     answers |= others_beside(shown, scenario, SOLVERS.keys() - answers.keys())
     answers = {name: answers[name] for name in SOLVERS if name in answers}
     everyone = [each.result for each in answers.values() if not each.empty]
+    rival = answers.get("greedy" if SOLVERS[shown.solver].exact else "optimal")
+    headline, line = words or summary.words(scenario, result, before, rival)
+    if shown is not chosen:
+        line = f"{label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
+    marks = view or View(full=scenario.all_on)
     with top:
-        _summary(shown, chosen, answers.get("greedy" if SOLVERS[shown.solver].exact else "optimal"))
-    with side:
-        finder.search_box(scenario.instance)
-        if not inspector.show(shown.result):
-            _overview(shown.result, everyone)
+        if shown.empty:
+            header.of_answer(shown, headline, scenario.drawn)
+        else:
+            header.show(
+                headline, line, scenario.drawn, result=result, own_plan=not words, view=marks
+            )
+    with side, st.container(key="side"):
+        chosen.controls()
+        if proposal is not None:
+            remedy.controls(proposal, scenario)
+            inspector.show(result)
+        else:
+            _beside_the_map(scenario, result, everyone)
     if not data.current().melbourne:
         with picture:
-            text.muted(" ".join(scenario.instance.notes))
+            text.notes(*scenario.instance.notes)
     details.tabs(shown.result, everyone, scenario)
     for answer in answers.values():
         if answer is not chosen:
             answer.controls()
+    if before is not None and before.running:
+        before.controls("before")
 
 
-def _summary(shown: Answer, chosen: Answer, rival: Answer | None) -> None:
-    result = shown.result
-    headline = (
-        narrative.outcome(result)
-        if rival is None or rival.empty
-        else narrative.headline(result, rival.result)
-    )
-    if shown is chosen:
-        panels.answer_title(shown, headline)
-    else:
-        panels.title(
-            headline, f"{label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
-        )
-    figures, status = st.columns([3, 2], vertical_alignment="center")
+def _beside_the_map(scenario: Scenario, result: Result, everyone: list[Result]) -> None:
+    finder.search_box(scenario.instance)
+    figures = st.container()
+    if reasons := cloud_totals(result):
+        text.heading(count(int(result.unserved.sum()), "cloud user"))
+        remedy.offer(scenario)
+    if inspector.show(result, editing=scenario):
+        return
     with figures:
-        mean = result.mean_link
-        link = (
-            "Mean link",
-            "–" if mean is None else result.instance.gauge.show(mean),
-            _link_remark(result),
-        )
-        panels.metrics(*panels.paper_metrics(result), link)
-    with status:
-        chosen.controls()
+        _figures(result)
+    if reasons:
+        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
+        with st.container(gap="xsmall"):
+            finder.pockets(result)
+    _solvers(result, everyone)
+
+
+def _figures(result: Result) -> None:
+    instance, mean = result.instance, result.mean_link
+    users, servers = (result.allocated, instance.n_people), (result.hired, instance.n_servers)
+    each = money(st.session_state["price"])
+    own_prices = gives(data.current().sites, "price")
+    text.tiles(
+        ("Users allocated", panels.share(*users), "{:,} of {:,}".format(*users)),
+        ("Servers hired", panels.share(*servers), "{:,} of {:,}".format(*servers)),
+        *panels.cost_tile(result, "at your prices" if own_prices else f"{each} a server-hour"),
+        ("Time to solve", duration(result.seconds), "proven" if result.optimal else "not proven"),
+        ("Mean link", "–" if mean is None else instance.gauge.show(mean), _link_remark(result)),
+    )
 
 
 def _link_remark(result: Result) -> str:
@@ -81,25 +110,18 @@ def _link_remark(result: Result) -> str:
 
 def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:
     """A bar under a clear button, which puts that solver's plan on the map."""
-    label = label_of(solver)
+    about = SOLVERS[solver]
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
-        text.meters(
-            [text.Meter(label, f"{value:,}", value / max(total, 1), SOLVERS[solver].colour)]
-        )
+        text.meters([text.Meter(about.in_full, f"{value:,}", value / max(total, 1), about.colour)])
         st.button(
-            f"Show {label} on the map",
+            f"Show {about.label} on the map",
             key=f"show-{figure}-{solver}",
             on_click=lambda: st.session_state.update(solver=solver),
         )
 
 
-def _overview(result: Result, everyone: list[Result]) -> None:
+def _solvers(result: Result, everyone: list[Result]) -> None:
     instance = result.instance
-    if reasons := cloud_totals(result):
-        text.heading(count(int(result.unserved.sum()), "cloud user"))
-        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
-        with st.container(gap="xsmall"):
-            finder.pockets(result)
     for heading, figure, total in (
         ("Servers hired", "hired", instance.n_servers),
         ("Users served", "allocated", instance.n_people),

@@ -7,18 +7,20 @@ from functools import partial
 import streamlit as st
 
 from eua.dashboard import data, jobs, state
-from eua.dashboard.parts import panels, sidebar, text
-from eua.dashboard.solving import as_set
+from eua.dashboard.parts import header, panels, sidebar, text
+from eua.dashboard.solving import refuse_without_prices
+from eua.dashboard.workbench.scenario import applicable, current_setup, held, priced
+from eua.dashboard.workbench.setup import Goal
 from eua.errors import EuaError
 from eua.model.answers import period_words as words
+from eua.model.instance import Instance
 from eua.model.timeline import Timeline
 from eua.planning.over_time import timeline
-from eua.reports.over_time.comparison import comparison, period_cost, trade_off
+from eua.reports.over_time.comparison import comparison, proofs, trade_off
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.over_time.player import player_html
 from eua.scenarios.day import synthetic_day
 from eua.scenarios.period import Period, build_period
-from eua.words import money
 
 _POLICIES = {"fixed": "A fixed fleet", "elastic": "Hiring as needed"}
 _PATIENCE_SECONDS = 2.5
@@ -34,74 +36,86 @@ def show() -> None:
         else:
             _page()
     except EuaError as error:
-        text.notice(str(error), error=True)
+        sidebar.refuse(error)
     sidebar.draw()
 
 
 def _page() -> None:
-    session, (key, period) = st.session_state, _period()
+    session, (key, drawn, period) = st.session_state, _period()
+    goal, aside = current_setup().goal.setting_aside("servers", "month", "links", "survive")
+    refuse_without_prices(period.instances[0], goal.keywords)
     shown = session["policy"]
     other = next(name for name in _POLICIES if name != shown)
-    running = _job(key, period, shown)
+    running = _job(key, period, shown, goal)
     found = {shown: running.value(_PATIENCE_SECONDS)}
-    top = st.container()
-    picture, side = st.columns([3.3, 1], gap="medium")
+    top = st.container(gap="xsmall")
+    picture, side = st.columns([3, 1], gap="small")
     if (plan := found[shown]) is not None:
-        picture.iframe(_player(plan), height=690)
+        picture.iframe(_player(plan), height=420)
     if not running.running:  # only now, so that the one in view comes sooner
-        running = _job(key, period, other)
+        running = _job(key, period, other, goal)
         found[other] = running.value(0)
     ready = {name: each for name in _POLICIES if (each := found.get(name))}
     with top:
-        _title(ready, shown)
-    with side:
+        aside = aside and f"Set aside here: {aside}. Only one moment can be planned for that."
+        if session["solver"] != "optimal":
+            aside += " These plans are Optimal's."
+        header.show(*_words(ready, shown), drawn, aside=aside.strip())
+    with side, st.container(key="side"):
         st.radio(
             "On the map",
             format_func=_POLICIES.__getitem__,
+            label_visibility="collapsed",
             **state.widget("policy", list(_POLICIES)),
         )
+        jobs.watch(running, "Planning", "timeline")
         for name, each in ready.items():
             _figures(name, each)
-        jobs.watch(running, "Planning", "timeline")
+        text.muted(
+            "Costs are for the whole period. A handover is a user's move to another server. "
+            "These plans avoid handovers, so their links are longer than on Explore."
+        )
         if shown in ready:
             _downloads(ready[shown])
-    text.muted(" ".join(period.instances[0].notes))
+    text.notes(*period.instances[0].notes)
 
 
-def _title(ready: dict[str, Timeline], shown: str) -> None:
-    synthetic = " The day is synthetic." if data.current().steps is None else ""
+def _words(ready: dict[str, Timeline], shown: str) -> tuple[str, str]:
+    synthetic = "The day is synthetic." if data.current().steps is None else ""
     if shown not in ready:
-        panels.title("Planning every step", synthetic)
-        return
-    line = words.explanation(ready[shown]) + synthetic
-    if len(ready) == 1:
-        panels.title(words.outcome(ready[shown]), line)
-        return
-    fixed, elastic = ready.values()
-    costs = trade_off(fixed, elastic, st.session_state["price"])
-    panels.title(comparison(fixed, elastic), f"{costs} {line}")
+        return "Planning every step", synthetic
+    plan = ready[shown]
+    headline, line = words.outcome(plan), [words.explanation(plan)]
+    if len(ready) > 1:
+        fixed, elastic = ready.values()
+        headline, line = comparison(fixed, elastic), [proofs(fixed, elastic)]
+        if fixed.cost is not None:
+            line.insert(0, trade_off(fixed, elastic, st.session_state["price"]))
+    return headline, " ".join(filter(None, [*line, words.target(plan), synthetic]))
 
 
-def _period() -> tuple[Hashable, Period]:
-    session, dataset, settings = st.session_state, data.current(), sidebar.settings()
-    key = (
-        dataset.checksum,
-        dataset.steps,
-        settings,
-        session["max_link"],
-        frozenset(session["require"]),
-    )
-    if session.get("period", (None,))[0] != key:
-        dataset = dataset if dataset.steps else synthetic_day(dataset, settings.seed)
-        session["period"] = key, build_period(dataset, settings).changed(as_set)
-    return session["period"]
+def _period() -> tuple[Hashable, Instance, Period]:
+    """A key for it, its first step before the changes, and the period with them."""
+    dataset, setup = data.current(), current_setup()
+
+    def build() -> tuple[Instance, Period]:
+        timed = dataset if dataset.steps else synthetic_day(dataset, setup.settings.seed)
+        period = build_period(timed, setup.settings)
+        changes = applicable(setup.changes, period.instances[0])
+        changed = period.changed(lambda step: changes.applied_to(priced(step, setup.price)))
+        return period.instances[0], changed
+
+    key = dataset.checksum, dataset.steps, setup.settings, setup.changes, setup.price
+    return key, *held("period", key, build, most=1)
 
 
-def _job(key: Hashable, period: Period, policy: str) -> jobs.Job[Timeline]:
+def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> jobs.Job[Timeline]:
     limit = st.session_state["time_limit"]
     return jobs.request(
-        ("timeline", key, policy, limit),
-        lambda job: timeline(period, policy=policy, time_limit=limit, stop=job.stop),
+        ("timeline", key, policy, goal, limit),
+        lambda job: timeline(
+            period, policy=policy, time_limit=limit, stop=job.stop, **goal.keywords
+        ),
         weight=sum(len(each.coverage) for each in period.instances),
         seconds=limit,
     )
@@ -110,31 +124,27 @@ def _job(key: Hashable, period: Period, policy: str) -> jobs.Job[Timeline]:
 def _player(plan: Timeline) -> str:
     """Folium names things at random, and a page that differed would start playing afresh."""
     if st.session_state.get("player", (None,))[0] is not plan:
-        st.session_state["player"] = plan, player_html(plan, tiles=True)
+        st.session_state["player"] = plan, player_html(plan, tiles=True, fit=True)
     return st.session_state["player"][1]
 
 
 def _figures(policy: str, plan: Timeline) -> None:
-    price = st.session_state["price"]
-    servers = (
-        f"{plan.peak_hired:,}"
-        if policy == "fixed"
-        else f"{min(each.hired for each in plan.results):,} to {plan.peak_hired:,}"
-    )
+    least, gauge = min(each.hired for each in plan.results), plan.results[0].instance.gauge
     rows = {
-        "Servers": servers if plan.optimal else f"{servers} (not proven)",
-        "Cost": words.in_money(plan, period_cost(plan, price)),
+        "Servers": f"{least:,} to {plan.peak_hired:,}" if least < plan.peak_hired else f"{least:,}",
+        "Cost": "–" if plan.cost is None else words.in_money(plan, plan.cost),
         "Handovers": "–" if plan.handovers is None else f"{plan.handovers:,}",
         "Served": panels.share(plan.allocated, plan.users),
+        "Mean link": "–" if plan.mean_link is None else gauge.show(plan.mean_link),
     }
     text.heading(_POLICIES[policy])
     text.figures(rows)
-    if policy == "elastic" and plan.cost is None:
-        text.muted(f"Costs are for the whole period, at {money(price)} a server-hour.")
+    if not plan.optimal:
+        text.muted(words.explanation(plan))
 
 
 def _downloads(plan: Timeline) -> None:
-    settings = asdict(sidebar.settings())
+    settings = asdict(current_setup().settings)
     for label, name, mime in (
         ("Plan (CSV)", "plan.csv", "text/csv"),
         ("Report (HTML)", "timeline.html", "text/html"),

@@ -1,15 +1,17 @@
 """Bring your own sites and users: preview what was understood, and pick the columns."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 
 import streamlit as st
-from streamlit.navigation.page import Page
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, jobs, state
+from eua.dashboard import data, given_files, jobs, state
+from eua.dashboard.given_files import Given, GivenFiles
 from eua.dashboard.parameters import parameters
 from eua.dashboard.parts import text
+from eua.dashboard.workbench import chips, history, scenario
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.io.account import what_was_read
@@ -33,67 +35,46 @@ _PREVIEW_ROWS = 4
 _ABOUT = {
     SITES: "Latitude and longitude. Optional: id, name, radius, price, capacities, required.",
     USERS: "Latitude and longitude. Optional: id, name, count, time and workloads.",
+    LINKS: "Optional, in place of radii: user_id, server_id, distance or latency. Or a matrix.",
 }
+_TEMPLATES = {SITES: "servers.csv", USERS: "users.csv", LINKS: "links.csv"}
 
 
-def show(then: Page) -> None:
-    """`then` is the page to open once the data is accepted."""
+def show() -> None:
     text.title(
         "Try your own sites and users",
         "Give either file, both, or an instance ZIP. Whatever they lack is drawn at random.",
     )
     _current_data()
-    files, options, outcome = st.container(), st.expander("Reading options"), st.container()
-    with options:
-        first, second, third, fourth = st.columns(4)
-        about = "Separated by commas. Only these columns count as capacities and workloads."
-        named = first.text_input(
-            "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
-        )
-        about = "For projected coordinates in a file that declares no CRS."
-        crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
-        about = "For text that is not Unicode, if names look wrong."
-        encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
-        about = "Follow the users' time column in steps this long, keeping each one's last row."
-        step = fourth.text_input("Time step", placeholder="5min", help=about).strip() or None
-    resources = [name.strip() for name in named.split(",") if name.strip()]
-
-    readings: list[Reading | None] = []
-    for role in (SITES, USERS):
-        if (file := st.session_state.get(f"file-{role.noun}")) and is_instance_zip(file):
-            with files:
-                _uploader(role)
-            with outcome:
-                dataset = read_dataset(file)
-                text.muted(*dataset.notes)
-                _offer(dataset, then)
-            return
-    failed, steps = False, None
-    for column, role in zip(files.columns(2, gap="large"), (SITES, USERS), strict=True):
+    outcome = st.container(gap="xsmall")  # above the files, so that it is seen with no scrolling
+    columns = dict(zip(_ABOUT, st.columns(3, gap="medium"), strict=True))
+    resources, how = _reading_options()
+    loaded, chosen, new = data.files(), {}, {}
+    for role, column in columns.items():
         with column:
-            try:
-                reading, steps = _file(
-                    role, resource_names(resources), crs or None, encoding or None, step
-                )
-                readings.append(reading)
-            except InputError as error:
-                failed = True
-                text.notice(str(error), error=True)
-    with files:
-        links, link_picks = _links(encoding or None)
-    with outcome:
-        if not failed and any(readings):
-            dataset = combine(
-                readings[0],
-                readings[1],
-                resource_names(resources) if resources else (),
-                links,
-                link_picks,
-                steps,
-            )
-            shown = {note for each in readings if each for note in what_was_read(each)}
-            text.muted(*(note for note in dataset.notes if note not in shown))
-            _offer(dataset, then)
+            if file := _uploader(role):
+                new[role] = file
+            elif role in loaded.by_role and _still_wanted(role, loaded.by_role[role]):
+                chosen[role] = loaded.by_role[role]
+    if chosen:
+        resources = resources or loaded.resources
+    try:
+        if zipped := next(filter(is_instance_zip, new.values()), None):
+            with outcome:
+                _offer(read_dataset(zipped), given_files.of_instance_zip(zipped))
+        elif new or (chosen and len(chosen) < len(loaded.by_role)):
+            reader = _Reader(resources)
+            for role, column in columns.items():
+                with column:
+                    if role in new:
+                        reader.read_new(role, new[role], how)
+                    elif role in chosen:
+                        reader.read_kept(role, chosen[role])
+            with outcome:
+                reader.offer()
+    except InputError as error:
+        with outcome:
+            text.error(error)
     text.muted(
         f"Formats: {FORMATS}.",
         f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
@@ -107,7 +88,9 @@ def _current_data() -> None:
     dataset = data.current()
     with st.container(horizontal=True, vertical_alignment="center"):
         if not data.uploaded():
-            text.muted(f"Now showing: {dataset.name}.", *dataset.notes)
+            text.notes(
+                f"Now showing: {dataset.name}.", *(dataset.notes if dataset.melbourne else ())
+            )
         else:
             text.notice(f"Now showing your data: {dataset.name}.")
             st.button(
@@ -117,80 +100,127 @@ def _current_data() -> None:
             )
 
 
+def _reading_options() -> tuple[tuple[str, ...], Given]:
+    """The resources that are named, and how to read any new file."""
+    with st.expander("Reading options"):
+        first, second, third, fourth = st.columns(4)
+        about = "Separated by commas. Only these columns count as capacities and workloads."
+        named = first.text_input(
+            "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
+        )
+        about = "For projected coordinates in a file that declares no CRS."
+        crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
+        about = "For text that is not Unicode, if names look wrong."
+        encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
+        about = "Follow the users' time column in steps this long, keeping each one's last row."
+        step = fourth.text_input("Time step", placeholder="5min", help=about).strip()
+    resources = tuple(name.strip() for name in named.split(",") if name.strip())
+    return resources, Given("", crs=crs or None, encoding=encoding or None, step=step or None)
+
+
 def _uploader(role: Role) -> UploadedFile | None:
     text.heading(role.noun.capitalize())
     text.muted(_ABOUT[role])
-    return st.file_uploader(
+    file = st.file_uploader(
         f"File of {role.noun}", EXTENSIONS, key=f"file-{role.noun}", label_visibility="collapsed"
     )
-
-
-def _file(
-    role: Role, resources: tuple[str, ...], crs: str | None, encoding: str | None, step: str | None
-) -> tuple[Reading | None, Steps | None]:
-    file = _uploader(role)
     if file is None:
-        _template(role, "servers.csv" if role is SITES else "users.csv")
-        return None, None
-    table = _table(file, role, encoding)
-    picker = st.expander("Pick the columns", expanded=not _has_coordinates(table))
-    with picker:
-        fields = [f for f in fields_of(role, resources) if table.points is None or f not in PLACES]
-        if role is USERS:
-            fields.append("time")
-        picks = _pick_columns(table, role, fields, file.file_id)
-    if role is USERS:
-        reading, steps = read_users(table, resources, picks, crs, step=step)
-    else:
-        reading, steps = read_points(table, role, resources, picks, crs), None
-    frame = reading.frame.head(_PREVIEW_ROWS)
-    preview = frame.drop(columns="geometry").assign(
-        latitude=frame.geometry.y, longitude=frame.geometry.x
-    )
-    text.muted(*what_was_read(reading))
-    st.dataframe(
-        preview if preview["name"].any() else preview.drop(columns="name"), hide_index=True
-    )
-    return reading, steps
+        name = _TEMPLATES[role]
+        st.download_button(
+            f"Template for {role.noun}", bundled(f"data/examples/{name}").read_bytes(), name,
+            "text/csv", on_click="ignore", icon=":material/download:", type="tertiary",
+        )  # fmt: skip
+    return file
 
 
-def _links(encoding: str | None) -> tuple[Table | None, dict[str, str]]:
-    text.heading("Links (optional)")
-    left, right = st.columns(2, gap="large")
-    with left:
-        text.muted(
-            "Who can reach which site, in place of radii: "
-            "user_id, server_id and a distance or a latency, or a matrix."
-        )
-        file = st.file_uploader(
-            "File of links", EXTENSIONS, key="file-links", label_visibility="collapsed"
-        )
-        if file is None:
-            _template(LINKS, "links.csv")
-            return None, {}
-    table = _table(file, LINKS, encoding)
-    with right, st.expander("Pick the columns of the links"):
-        picks = _pick_columns(table, LINKS, LINK_FIELDS[:-1], file.file_id)
-        unit = st.text_input(
-            "Unit of the values", placeholder="m, km, ms", help="If the file does not say."
-        )
-    return table, picks | ({"unit": unit.strip()} if unit.strip() else {})
+def _still_wanted(role: Role, given: Given) -> bool:
+    return st.toggle(f"Keep {text.literal(given.name)}", True, key=f"keep-{role.noun}")
 
 
-def _template(role: Role, name: str) -> None:
-    st.session_state.pop(f"table-of-{role.noun}", None)
-    st.download_button(
-        f"Template for {role.noun}", bundled(f"data/examples/{name}").read_bytes(), name,
-        "text/csv", on_click="ignore", icon=":material/download:", type="tertiary",
-    )  # fmt: skip
+class _Reader:
+    """Reads each file in its own column, so that one's error does not hide another's preview."""
+
+    def __init__(self, resources: tuple[str, ...]) -> None:
+        self._named, self._names = resources, resource_names(resources)
+        self._files: dict[Role, Given] = {}
+        self._readings: dict[Role, Reading] = {}
+        self._links: Table | None = None
+        self._steps: Steps | None = None
+        self._errors: list[InputError] = []
+
+    def read_new(self, role: Role, file: UploadedFile, how: Given) -> None:
+        given = replace(how, path=file.name, data=file.getvalue())
+        try:
+            table = _table(role, given, (file.file_id, given.encoding))
+            picks = _picker(table, role, self._names, file.file_id)
+            self._read(role, table, replace(given, picks=picks))
+        except InputError as error:
+            self._errors.append(error)
+        if role in self._readings:
+            _preview(self._readings[role])
+
+    def read_kept(self, role: Role, given: Given) -> None:
+        try:
+            self._read(role, _table(role, given, given), given)
+        except InputError as error:
+            self._errors.append(error)
+
+    def offer(self) -> None:
+        for error in self._errors:
+            text.error(error)
+        if self._errors:
+            return
+        sites, users = (self._readings.get(role) for role in (SITES, USERS))
+        picks = self._files[LINKS].picks if LINKS in self._files else {}
+        named = self._names if self._named else ()
+        dataset = combine(sites, users, named, self._links, picks, self._steps)
+        shown = [note for each in self._readings.values() for note in what_was_read(each)]
+        _offer(dataset, GivenFiles(self._files, self._named), shown)
+
+    def _read(self, role: Role, table: Table, given: Given) -> None:
+        self._files[role] = given
+        if role is LINKS:
+            self._links = table
+        elif role is USERS:
+            self._readings[role], self._steps = read_users(
+                table, self._names, given.picks, given.crs, step=given.step
+            )
+        else:
+            self._readings[role] = read_points(table, role, self._names, given.picks, given.crs)
 
 
-def _table(file: UploadedFile, role: Role, encoding: str | None) -> Table:
+def _table(role: Role, given: Given, key: Hashable) -> Table:
     """Parsed once, however often the columns are picked."""
-    key, slot = (file.file_id, encoding), f"table-of-{role.noun}"
-    if st.session_state.get(slot, (None,))[0] != key:
-        st.session_state[slot] = key, read_table(file, role, {}, encoding)
-    return st.session_state[slot][1]
+    headings = {field: pick for field, pick in given.picks.items() if field != "unit"}
+    named = {field: pick for field, pick in headings.items() if not pick.startswith("#")}
+
+    def read() -> Table:
+        return read_table(given.open(), role, named, given.encoding)
+
+    return scenario.held(f"table-{role.noun}", key, read, most=1)
+
+
+def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) -> dict[str, str]:
+    needed = role is not LINKS and not _has_coordinates(table)
+    with st.expander(f"Pick the columns of the {role.noun}", expanded=needed):
+        if role is not LINKS:
+            fields = fields_of(role, resources)
+            fields = [each for each in fields if table.points is None or each not in PLACES]
+            fields += ["time"] if role is USERS else []
+            return _pick_columns(table, role, fields, file_id)
+        picks = _pick_columns(table, role, LINK_FIELDS[:-1], file_id)
+        about = "If the file does not say."
+        unit = st.text_input("Unit of the values", placeholder="m, km, ms", help=about).strip()
+        return picks | ({"unit": unit} if unit else {})
+
+
+def _preview(reading: Reading) -> None:
+    frame = reading.frame.head(_PREVIEW_ROWS)
+    rows = frame.drop(columns="geometry")
+    rows.insert(1, "latitude", frame.geometry.y)
+    rows.insert(2, "longitude", frame.geometry.x)
+    text.notes(*what_was_read(reading))
+    st.dataframe(rows if rows["name"].any() else rows.drop(columns="name"), hide_index=True)
 
 
 def _has_coordinates(table: Table) -> bool:
@@ -200,9 +230,9 @@ def _has_coordinates(table: Table) -> bool:
 def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str) -> dict[str, str]:
     labels = {None: "Automatic", "": "None"}
     labels |= {f"#{at + 1}": name or f"column {at + 1}" for at, name in enumerate(table.header)}
-    picks, grid = {}, st.columns(3)
+    picks, grid = {}, st.columns(2)
     for index, field in enumerate(fields):
-        pick = grid[index % 3].selectbox(
+        pick = grid[index % 2].selectbox(
             text.literal(spoken(field, role)),
             list(labels),
             format_func=labels.__getitem__,
@@ -210,7 +240,7 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
         )
         if pick and kind_of(field) not in ("text", "flag"):
             about = "Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates."
-            unit = grid[index % 3].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
+            unit = grid[index % 2].text_input("Unit", key=f"unit-{file_id}-{field}", help=about)
             if unit.strip():
                 pick += f":{unit}"
         if pick is not None:
@@ -218,17 +248,26 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
     return picks
 
 
-def _offer(dataset: Dataset, then: Page) -> None:
-    if st.button("Use this data", type="primary"):
+def _offer(dataset: Dataset, files: GivenFiles, said: Sequence[str] = ()) -> None:
+    """`said` are the notes that the previews show."""
+    with st.container(horizontal=True, vertical_alignment="center"):
+        accepted = st.button("Use this data", type="primary")
+        for words in chips.warnings(dataset):
+            text.warning(words)
+        if st.session_state["pin"] or chips.in_force(scenario.current_setup(), None):
+            text.warning("Your changes, goal and pins are for the present data, and will go.")
+    text.notes(*(note for note in dataset.notes if note not in said))
+    if accepted:
         with st.spinner("Finding who covers whom"):
             # A refusal here leaves the current scenario as it was.
             (build_period if dataset.steps else build_scenario)(dataset)
-        _switch_to(dataset)
-        st.switch_page(then)
+        _switch_to(dataset, files)
+        st.switch_page(st.session_state["pages"]["explore"])
 
 
-def _switch_to(dataset: Dataset | None) -> None:
-    data.switch_to(dataset)
-    st.session_state.pop("scenario", None)
+def _switch_to(dataset: Dataset | None, files: GivenFiles | None = None) -> None:
+    data.switch_to(dataset, files)
+    scenario.forget_all()
     jobs.forget_all()
+    history.forget()
     state.reset(data.current(), *parameters(data.current()))

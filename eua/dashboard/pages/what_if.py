@@ -3,26 +3,29 @@
 import streamlit as st
 
 from eua.dashboard import state
-from eua.dashboard.parts import sidebar
+from eua.dashboard.parts import sidebar, text
 from eua.dashboard.questions import budget, fragility, links, outage, prices
 
 _QUESTIONS = {
     "budget": ("A budget", budget.show),
     "links": ("A few more servers", links.show),
-    "prices": ("Real prices", prices.show),
+    "prices": ("Prices differ", prices.show),
     "outage": ("A site fails", outage.show),
     "fragility": ("Weak spots", fragility.show),
 }
 
 
 def show() -> None:
-    question = st.segmented_control(
-        "Question",
-        list(_QUESTIONS),
-        format_func=lambda name: _QUESTIONS[name][0],
-        required=True,
-        wrap=True,
-        label_visibility="collapsed",
-        **state.widget("question", argument="default"),
-    )
-    sidebar.show_beside(_QUESTIONS[question][1], prices=question == "prices")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        question = st.segmented_control(
+            "Question",
+            list(_QUESTIONS),
+            format_func=lambda name: _QUESTIONS[name][0],
+            required=True,
+            wrap=True,
+            label_visibility="collapsed",
+            **state.widget("question", argument="default"),
+        )
+        if st.session_state["solver"] != "optimal":
+            text.warning("These answers are Optimal's")
+    sidebar.show_beside(_QUESTIONS[question][1])

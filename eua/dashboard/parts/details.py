@@ -7,10 +7,10 @@ import streamlit as st
 
 from eua.dashboard.parts import charts, panels, text
 from eua.dashboard.parts.map_view import select
-from eua.dashboard.solving import Scenario
+from eua.dashboard.workbench.scenario import Scenario
 from eua.model.result import Result
 from eua.reports.tables import server_rows, user_rows
-from eua.solvers import label_of
+from eua.solvers import SOLVERS
 from eua.words import duration
 
 _MOST_ROWS = 200_000
@@ -28,7 +28,7 @@ _HEADINGS = {
 def solver_table(results: Sequence[Result]) -> None:
     rows = pd.DataFrame(
         {
-            "Solver": label_of(result.solver),
+            "Solver": SOLVERS[result.solver].in_full,
             "Users allocated": result.allocated,
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
@@ -65,7 +65,7 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
         with share:
             text.muted("The page's address holds every setting: copy it to share this picture.")
             panels.downloads(result, scenario.listed_settings())
-            text.muted(*result.instance.notes)
+            text.notes(*result.instance.notes)
 
 
 def _table(rows: pd.DataFrame, kind: str) -> None:

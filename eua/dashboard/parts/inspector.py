@@ -1,11 +1,16 @@
 """The panel that describes the selected server or user."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
+from eua.arrays import Mask
 from eua.dashboard import state
 from eua.dashboard.parts import text
 from eua.dashboard.parts.map_view import select
+from eua.dashboard.workbench import editor, edits
+from eua.dashboard.workbench.scenario import Scenario
 from eua.model.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
@@ -14,33 +19,35 @@ from eua.words import count, distance, money
 _MOST_PARTS = 8
 
 
-def show(result: Result, place: str = "main") -> bool:
-    """Returns whether anything in this result is selected."""
+def show(result: Result, place: str = "main", editing: Scenario | None = None) -> bool:
+    """Returns whether anything here is selected. With `editing`, it can be changed too."""
     kind, key = state.selection() or ("", "")
     instance = result.instance
     if kind == "server" and key in instance.server_ids:
-        _server(result, instance.server_ids.index(key))
+        server = instance.server_ids.index(key)
+        _server(result, server)
+        if editing is not None:
+            editor.server(editing, key)
         _paid_for_toggle(key, key in instance.required, place)
+        _use_of_resources(result, server)
+    elif kind == "server" and editing is not None and key in editing.all_on.server_ids:
+        text.heading(f"Server {key}")
+        text.plain("Switched off.")
+        editor.server(editing, key)
     elif kind == "user" and key in instance.user_ids:
         _user(result, instance.user_ids.index(key))
-    else:
+    elif not (kind == "crowd" and editing is not None and editor.crowd(editing, key)):
         return False
     st.button("Clear selection", key=f"clear-{place}", on_click=select, args=(None, ""))
     return True
 
 
 def _paid_for_toggle(key: str, required: bool, place: str) -> None:
-    chosen = st.session_state["require"]
-
-    def apply(paid: bool) -> None:
-        others = [each for each in chosen if each != key]
-        st.session_state["require"] = [*others, key] if paid else others
-
     st.toggle(
         "Already paid for",
-        disabled=required and key not in chosen,
+        disabled=required and key not in st.session_state["require"],
         help="It then counts as hired, even with no users. A `required` column does the same.",
-        **state.control(f"paid-{place}", required, apply),
+        **state.control(f"paid-{place}", required, partial(edits.mark, "require", [key])),
     )
 
 
@@ -58,15 +65,23 @@ def _server(result: Result, server: int) -> None:
         instance.server_names[server],
         f"Reaches {radius}{in_range}. {price}",
     )
-    share = utilisation(result)[server]
-    fullest = np.isclose(share, share.max()) & (users > 0)
     text.plain(
-        f"Serves {count(users, 'user')}. {_binding(result, server, fullest)}"
+        f"Serves {count(users, 'user')}. {_room_left(result, server)}"
         if users
         else "Hired, with no users."
         if result.is_hired[server]
         else "Not hired."
     )
+
+
+def _fullest(result: Result, server: int) -> Mask:
+    share = utilisation(result)[server]
+    return np.isclose(share, share.max()) & (result.users_per_server[server] > 0)
+
+
+def _use_of_resources(result: Result, server: int) -> None:
+    instance, share = result.instance, utilisation(result)[server]
+    fullest = _fullest(result, server)
     colour = colours_of([result.solver])[result.solver]
     amounts = zip(instance.resources, result.load[server], instance.capacity[server], strict=True)
     rows = [
@@ -76,18 +91,18 @@ def _server(result: Result, server: int) -> None:
     text.meters(row._replace(colour=colour) if fullest[k] else row for k, row in enumerate(rows))
 
 
-def _binding(result: Result, server: int, fullest: np.ndarray) -> str:
+def _room_left(result: Result, server: int) -> str:
     instance = result.instance
     smallest = instance.amounts.demand[result.plan.user[result.plan.server == server]].min(axis=0)
     exhausted = smallest > result.room[server]
-    marked = exhausted if exhausted.any() else fullest
+    marked = exhausted if exhausted.any() else _fullest(result, server)
     names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
     if len(names) == len(marked) > 1:
-        return "Every resource binds." if exhausted.any() else "It has room to spare."
+        return "It is full in every resource." if exhausted.any() else "It has room to spare."
     listed = " and ".join(names)
     if exhausted.any():
-        return f"It is full: {listed} {'binds' if len(names) == 1 else 'bind'}."
-    return f"It has room to spare; {listed} would bind first."
+        return f"It is full: it has too little {listed} left for another."
+    return f"It has room to spare; {listed} would run out first."
 
 
 def _user(result: Result, user: int) -> None:

@@ -2,17 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 from streamlit_folium import st_folium
 
 from eua.dashboard import data, state
 from eua.dashboard.parameters import COVERAGE
+from eua.dashboard.workbench import edits
+from eua.dashboard.workbench.scenario import Scenario
 from eua.model.result import Result
 from eua.reports.maps.draw import base_map, result_layer
-from eua.reports.maps.scene import View
+from eua.reports.maps.scene import Handle, View
 
 OnClick = Callable[[str | None, str], None]
+_HEIGHT = 420  # until the map has fitted itself to the window
 
 
 def select(kind: str | None, key: str) -> None:
@@ -24,38 +28,71 @@ def show_map(
     key: str,
     view: View | None = None,
     *,
-    height: int = 560,
     on_click: OnClick = select,
+    editing: Scenario | None = None,
 ) -> None:
-    """A map of the current data, which follows the page's selection and view."""
+    """A map of the current data, which follows the page's selection and view.
+
+    With a scenario for `editing`, it has the tools that change it.
+    """
+    session = st.session_state
     view = replace(
-        view or View(),
-        frame=data.frame(),
-        coverage=st.session_state["coverage"],
-        go_to=st.session_state.get("go_to"),
+        view or View(), frame=data.frame(), coverage=session["coverage"], go_to=session.get("go_to")
     )
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
+    if editing is not None:
+        tools = "site", "crowd", "off"
+        view = replace(view, tools=tools, handles=_handles(editing), full=editing.all_on)
 
-    def clicked() -> None:
-        if drawing := (st.session_state.get(key) or {}).get("last_active_drawing"):
-            kind, name = drawing["properties"]["kind"], drawing["properties"]["id"]
-            if kind != "coverage":
-                on_click(kind, name)
-            elif name in COVERAGE:
-                st.session_state["coverage"] = name
+    def heard() -> None:
+        """The map sends its last few events each time, in case a message was overtaken."""
+        events = ((session.get(key) or {}).get("last_active_drawing") or {}).get("events", [])
+        seen, session[f"seen-{key}"] = session.get(f"seen-{key}", []), events
+        for event in events:
+            if event not in seen:
+                _act(event, on_click, editing)
 
     # An identical base map each run keeps the pan and zoom; only the layer is replaced.
     st_folium(
-        base_map(link="dashboard"),
+        base_map(link="dashboard", fit=True),
         feature_group_to_add=result_layer(result, view),
         key=key,
-        height=height,
+        height=_HEIGHT,
         use_container_width=True,
         returned_objects=["last_active_drawing"],
-        on_change=clicked,
+        on_change=heard,
         render=False,
     )
+
+
+def _act(event: dict[str, Any], on_click: OnClick, editing: Scenario | None) -> None:
+    kind, key = event["kind"], event["id"]
+    verb, _, thing = (kind or "").partition(" ")
+    if kind in (None, "server", "user", "crowd"):
+        on_click(kind, key)
+    elif kind == "coverage" and key in COVERAGE:
+        st.session_state["coverage"] = key
+    elif editing is None:
+        return
+    elif verb == "add":
+        edits.add(editing, thing, event["lat"], event["lng"])
+    elif verb == "move":
+        edits.move(editing, thing, key, event["lat"], event["lng"])
+    elif verb == "switch":
+        edits.switch(key)
+
+
+def _handles(scenario: Scenario) -> list[Handle]:
+    changes = scenario.setup.changes
+    sites = [
+        Handle("server", key, site.latitude, site.longitude, f"New site {key}")
+        for key, site in zip(scenario.site_ids, changes.sites, strict=True)
+    ]
+    return sites + [
+        Handle("crowd", str(number), each.latitude, each.longitude, f"A crowd of {each.people:,}")
+        for number, each in enumerate(changes.crowds, 1)
+    ]
 
 
 def show_picture(result: Result, key: str, view: View, height: int) -> None:

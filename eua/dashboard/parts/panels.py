@@ -5,13 +5,13 @@ from functools import partial
 
 import streamlit as st
 
-from eua.dashboard import data
 from eua.dashboard.parts import text
 from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer
+from eua.dashboard.workbench.setup import Goal
 from eua.model.result import Result
+from eua.reports import narrative
 from eua.reports.export import writer_for
-from eua.words import duration
 
 _DOWNLOADS = (
     ("Allocation (CSV)", "allocation.csv", "text/csv"),
@@ -21,63 +21,37 @@ _DOWNLOADS = (
 )
 
 
-def title(headline: str, line: str = "") -> None:
-    """A page's headline, which always says if the data is synthetic."""
-    if data.current().synthetic:
-        line += " Synthetic stand-in data."
-    text.title(headline, line)
+def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
+    """Nothing, if servers have no price."""
+    monthly = narrative.monthly_money(result)
+    return [] if result.cost is None else [("Cost a month", monthly, remark)]
 
 
-def answer_title(answer: Answer, headline: str) -> None:
-    if answer.empty:
-        title("Working out a first answer" if answer.running else "Stopped with no answer")
-    else:
-        title(headline, answer.result.explanation)
-
-
-def metrics(*figures: tuple[str, str, str]) -> None:
-    """Each is a label, a value and a remark."""
-    with st.container(horizontal=True, gap="medium"):
-        for label, value, remark in figures:
-            st.metric(label, value, remark or None, "off", delta_arrow="off", width="content")
-
-
-def paper_metrics(result: Result) -> list[tuple[str, str, str]]:
-    instance = result.instance
-    return [
-        (
-            "Users allocated",
-            share(result.allocated, instance.n_people),
-            f"{result.allocated:,} of {instance.n_people:,}",
-        ),
-        (
-            "Servers hired",
-            share(result.hired, instance.n_servers),
-            f"{result.hired:,} of {instance.n_servers:,}",
-        ),
-        (
-            "Time to solve",
-            duration(result.seconds),
-            "proven optimal" if result.optimal else "not proven",
-        ),
-    ]
-
-
-def plan_beside(
-    answer: Answer, place: str, *figures: tuple[str, str, str], height: int = 440
-) -> None:
-    """One of two plans: its figures, its map and what is proven."""
+def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
     result = answer.result
     shown = [
         ("Users served", f"{result.allocated:,}", ""),
         ("Servers hired", f"{result.hired:,}", ""),
-        *figures,
+        *cost_tile(result),
+        *more,
     ]
-    metrics(*((label, "–" if answer.empty else value, remark) for label, value, remark in shown))
-    show_map(result, f"map-{place}", height=height)
+    text.tiles(*((label, "–" if answer.empty else value, remark) for label, value, remark in shown))
+
+
+def plan_beside(answer: Answer, place: str) -> None:
+    """One of two plans: its map, and what is proven."""
+    if answer.empty or answer.running:  # where it is seen, and not below the map
+        answer.controls(place)
+    show_map(answer.result, f"map-{place}")
     if not answer.empty:
-        text.muted(result.explanation)
-    answer.controls(place)
+        text.muted(answer.result.explanation)
+        if not answer.running:
+            answer.controls(place)
+
+
+def adopt(goal: Goal) -> None:
+    """A button that states this goal for every page."""
+    st.button("Make this the plan", on_click=lambda: st.session_state.update(goal.settings))
 
 
 def downloads(result: Result, settings: Mapping[str, object]) -> None:

@@ -8,14 +8,14 @@ from typing import Any
 import streamlit as st
 
 from eua.dashboard import data, state
-from eua.dashboard.parameters import parameters, parse_workload
-from eua.dashboard.parts import text
-from eua.dashboard.solving import Scenario, scenario_for
+from eua.dashboard.parameters import CHANGES, SCENARIO, parameters
+from eua.dashboard.parts import header, text
+from eua.dashboard.workbench import goal_section
+from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_for
+from eua.dashboard.workbench.setup import workload_in
 from eua.errors import EuaError
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
-from eua.scenarios.settings import Settings
-from eua.solvers import SOLVERS, label_of
-from eua.words import some
+from eua.solvers import SOLVERS
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "The paper's default": ("With room to spare, most servers need not be hired.", {}),
@@ -33,27 +33,31 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
 _RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
 _OWN = "Your own settings"
 _USUAL_WORKLOAD = {"stated": "1, 1, 0.5, 4", "sample": "1, 1, 1, 4"}
-_SCENARIO = (
-    *("users", "servers", "capacity", "radius_min", "radius_max"),
-    *("spread", "uneven", "mixed", "workload", "recipe", "max_link", "require"),
-)
 
 
-def show_beside(
-    page: Callable[[Scenario], None], *, solver: bool = False, prices: bool = False
-) -> None:
+def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> None:
     """Draw a page of the current scenario first, so that its map does not wait for the controls."""
     _open()
+    scenario = None
     try:
-        page(scenario_for(data.current(), settings(prices=prices)))
+        scenario = scenario_for(current_setup())
+        page(scenario)
     except EuaError as error:
-        text.notice(str(error), error=True)
+        refuse(error, scenario)
     _controls(solver)
 
 
-def draw() -> None:
+def refuse(error: EuaError, scenario: Scenario | None = None) -> None:
+    """With the chips, as taking one back is the usual remedy."""
+    header.show("This plan cannot be made", "", scenario.drawn if scenario else None)
+    reason = str(error)
+    text.notice(f"{reason[:1].upper()}{reason[1:]}.", error=True)
+
+
+def draw(*, plan: bool = True) -> None:
+    """Without `plan`, the page has no use for a goal or for growth."""
     _open()
-    _controls(solver=False)
+    _controls(solver=False, plan=plan)
 
 
 def _open() -> None:
@@ -61,43 +65,26 @@ def _open() -> None:
     st.sidebar.html('<div class="eua-brand">Edge user allocation</div>')
 
 
-def _controls(solver: bool) -> None:
+def _controls(solver: bool, plan: bool = True) -> None:
     dataset = data.current()
     with st.sidebar:
         if dataset.melbourne:
             _presets(dataset)
         _main_sliders(dataset)
+        if plan:
+            goal_section.show(dataset)
+            _growth(dataset)
         if solver:
-            solver_choice("Solver", "solver")
-        _paid_for()
+            solver_choice("Solver", **state.widget("solver", list(SOLVERS)))
+        _sample(dataset)
         with st.expander("Advanced"):
             _advanced(dataset)
         _data_label(dataset)
 
 
-def settings(*, prices: bool = False) -> Settings:
-    session = st.session_state
-    return Settings(
-        user_count=session["users"],
-        server_percent=session["servers"],
-        capacity_percent=session["capacity"],
-        seed=session["seed"],
-        radius_min_m=session["radius_min"],
-        radius_max_m=session["radius_max"],
-        capacity_spread=session["spread"],
-        uneven=session["uneven"],
-        mixed=session["mixed"],
-        workload=_workload(),
-        draw_prices=prices,
-        recipe=session["recipe"],
-    )
-
-
-def solver_choice(label: str, name: str) -> str:
+def solver_choice(label: str, **more: Any) -> None:
     about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
-    return st.selectbox(
-        label, format_func=label_of, help=about, **state.widget(name, list(SOLVERS))
-    )
+    st.selectbox(label, format_func=lambda name: SOLVERS[name].in_full, help=about, **more)
 
 
 def recipe_choice(**more: Any) -> None:
@@ -113,12 +100,12 @@ def recipe_choice(**more: Any) -> None:
 
 def _presets(dataset: Dataset) -> None:
     session, known = st.session_state, parameters(dataset, st.session_state["recipe"])
-    changed = {name: session[name] for name in _SCENARIO if session[name] != known[name].default}
+    changed = {name: session[name] for name in SCENARIO if session[name] != known[name].default}
     shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
 
     def apply(name: str) -> None:
         if name in PRESETS:
-            state.reset(dataset, *_SCENARIO, "selected", **PRESETS[name][1])
+            state.reset(dataset, *SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
     st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
@@ -133,6 +120,8 @@ def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
 def _main_sliders(dataset: Dataset) -> None:
     sized = gives_capacities(dataset)
     _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
+    if not sized:
+        text.muted("Servers are sized to suit. For more users on the same servers, use Growth.")
     _slider(
         dataset,
         "Servers available",
@@ -144,20 +133,32 @@ def _main_sliders(dataset: Dataset) -> None:
     _slider(
         dataset,
         "Capacity",
-        "capacity",
+        "scale" if sized else "capacity",
         step=10,
         format="%d%%",
-        disabled=sized,
-        help="Your sites give their own capacities."
+        help="Each site's capacity, as a share of what your file gives."
         if sized
         else "The capacity of all sites together, as a share of what all users need.",
     )
     if dataset.links is not None:
         _longest_link(dataset)
+
+
+def _growth(dataset: Dataset) -> None:
+    growth = parameters(dataset)["growth"]
+    with st.expander("Growth", key="growth-section"):
+        st.number_input(
+            "More users on the same servers (%)", growth.low, growth.high, step=10.0, format="%g",
+            help="They are like the users that there are. Below 0, there are fewer.",
+            **state.widget("growth"),
+        )  # fmt: skip
+
+
+def _sample(dataset: Dataset) -> None:
+    seed = parameters(dataset)["seed"]
+    about = "The same seed always gives the same users, radii and capacities."
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        seed = parameters(dataset)["seed"]
-        about = "The same seed always gives the same users, radii and capacities."
-        st.number_input("Seed", seed.low, seed.high, help=about, **state.widget("seed"))
+        st.number_input("Sample (seed)", seed.low, seed.high, help=about, **state.widget("seed"))
         st.button("New sample", on_click=_new_sample)
 
 
@@ -184,18 +185,6 @@ def _longest_link(dataset: Dataset) -> None:
             lambda value: session.update(max_link=round(value, 9) if value < top else 0.0),
         ),
     )
-
-
-def _paid_for() -> None:
-    session = st.session_state
-    if not session["require"] or "scenario" not in session:
-        return
-    absent = sorted(set(session["require"]) - set(session["scenario"].instance.server_ids))
-    text.muted(
-        f"Already paid for: {some(session['require'], 6)}.",
-        f"Not in this scenario, so ignored: {some(absent, 5)}." if absent else "",
-    )
-    st.button("Clear these", on_click=lambda: session.update(require=[]))
 
 
 def _new_sample() -> None:
@@ -237,7 +226,7 @@ def _advanced(dataset: Dataset) -> None:
         "CPU, memory, video memory (storage in the samples) and bandwidth.",
         **state.widget("workload"),
     )
-    if session["workload"].strip() and not session["mixed"] and _workload() is None:
+    if session["workload"].strip() and not session["mixed"] and not workload_in(state.values()):
         text.notice("Give amounts separated by commas, as in 1, 1, 0.5, 4. The default is in use.")
     limit = parameters(dataset)["time_limit"]
     about = "After this long, the best answer so far is shown with its gap."
@@ -246,16 +235,9 @@ def _advanced(dataset: Dataset) -> None:
     )
 
 
-def _workload() -> tuple[float, ...] | None:
-    try:
-        return None if st.session_state["mixed"] else parse_workload(st.session_state["workload"])
-    except ValueError:
-        return None
-
-
 def _data_label(dataset: Dataset) -> None:
     if dataset.synthetic:
-        text.muted(*dataset.notes)
+        text.notes(*dataset.notes)
     elif dataset.melbourne:
         text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
     else:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from eua.dashboard.page_words import without_flags
+
 _NEUTRAL = "#8794A3"
 
 
@@ -34,9 +36,39 @@ def muted(*lines: str) -> None:
         st.html("".join(f'<p class="eua-muted">{escape(line)}</p>' for line in lines if line))
 
 
+def notes(*lines: str) -> None:
+    """What a reader said of the data."""
+    muted(*map(without_flags, lines))
+
+
+def error(problem: Exception) -> None:
+    notice(without_flags(str(problem)), error=True)
+
+
 def notice(words: str, *, error: bool = False) -> None:
     style, role = ("eua-notice eua-error", "alert") if error else ("eua-notice", "status")
     st.html(f'<p class="{style}" role="{role}">{escape(words)}</p>')
+
+
+def warning(words: str) -> None:
+    """Small enough to stand among the chips."""
+    st.html(f'<p class="eua-warning" role="status">{escape(words)}</p>', width="content")
+
+
+def tiles(*figures: tuple[str, str, str]) -> None:
+    """Each is a label, a value and a remark."""
+    cells = (
+        f"<div><dt>{escape(label)}</dt>"
+        f"<dd><b>{escape(value)}</b><span>{escape(remark)}</span></dd></div>"
+        for label, value, remark in figures
+    )
+    st.html(f'<dl class="eua-tiles">{"".join(cells)}</dl>')
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:
+    head = "".join(f"<th>{escape(each)}</th>" for each in headings)
+    body = "".join(f"<tr>{''.join(f'<td>{escape(c)}</td>' for c in row)}</tr>" for row in rows)
+    st.html(f'<table class="eua-table"><tr>{head}</tr>{body}</table>')
 
 
 def meters(rows: Iterable[Meter]) -> None:

@@ -1,1 +1,1 @@
-"""One module for each question on the What if page."""
+"""One module for each question that the What if and Compare pages answer."""

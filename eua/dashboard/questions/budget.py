@@ -1,12 +1,16 @@
 """We can afford only K servers."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import charts, inspector, panels, text
+from eua.dashboard.parts import charts, header, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import CITY_ROWS, Answer, Scenario, others_beside
+from eua.dashboard.solving import CITY_ROWS, Answer, others_beside
+from eua.dashboard.workbench.scenario import Scenario
+from eua.dashboard.workbench.setup import Goal
 from eua.model.result import Result
 from eua.planning.curve import MOST_POINTS, budget_curve, with_plans
 from eua.reports import narrative
@@ -17,13 +21,17 @@ _CITY_CURVE = 3  # times the limit
 _CHART_REACH = 1.4  # of the curve's width; a point further out would squeeze it
 
 
-def show(scenario: Scenario) -> None:
-    session, instance = st.session_state, scenario.instance
+def show(stated: Scenario) -> None:
+    session, instance = st.session_state, stated.instance
+    scenario, _ = stated.setting_aside("servers", "month", "links", "survive")
+    aside = stated.setting_aside("month", "links", "survive")[1]
+    plan = Answer(stated, "optimal")
     unlimited = {"optimal": Answer(scenario, "optimal")}
     unlimited |= others_beside(unlimited["optimal"], scenario, FAST_SOLVERS[1:])
     least = max(len(instance.required), 1)
     most = max(unlimited["optimal"].result.hired, least + 1)
-    budget = max(min(session["max_servers"] or (2 * most + 2) // 3, most), least)
+    start = (2 * most + 2) // 3 if stated.goal == Goal() else plan.result.hired
+    budget = max(min(session["max_servers"] or start, most), least)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]
     limit *= _CITY_CURVE if instance.n_users > CITY_ROWS else 1
@@ -36,11 +44,12 @@ def show(scenario: Scenario) -> None:
         job = jobs.request(
             key, lambda job: budget_curve(instance, time_limit=limit, stop=job.stop), seconds=limit
         )
-    panels.answer_title(answer, narrative.outcome(answer.result))
+    aside = aside and f"{aside} The slider is the budget."
+    header.of_answer(answer, narrative.priced_outcome(answer.result), scenario.drawn, aside)
 
-    picture, side = st.columns([3, 2], gap="medium")
+    picture, side = st.columns([3, 2], gap="small")
     with picture:
-        show_map(answer.result, "map-budget", height=590)
+        show_map(answer.result, "map-budget")
     with side:
         st.slider(
             "Servers we can afford",
@@ -49,6 +58,8 @@ def show(scenario: Scenario) -> None:
             help="The most users on at most this many servers. Any more would not help.",
             **state.control("budget", budget, lambda value: session.update(max_servers=value)),
         )
+        if stated.goal != replace(scenario.goal, servers=budget):
+            panels.adopt(replace(scenario.goal, servers=budget))
         curve = job.value() if job else None
         heuristics = [
             each.result for name, each in unlimited.items() if name != "optimal" and not each.empty
@@ -61,6 +72,8 @@ def show(scenario: Scenario) -> None:
         answer.controls("budget")
         if unlimited["optimal"].running:
             unlimited["optimal"].controls("unlimited")
+        elif plan.running:
+            plan.controls("plan")
         inspector.show(answer.result)
     panels.downloads(answer.result, scenario.listed_settings())
 
@@ -88,6 +101,8 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
     )
     rows = pd.concat([line.assign(solver="Optimal", part="curve"), points.assign(part="point")])
     looks = charts.by_solver(each.solver for each in (chosen, *heuristics) if each not in beyond)
+    for look in looks.values():
+        look["legend"] = look["legend"] | {"orient": "bottom-right"}
     tooltip = [{"field": name} for name in ("solver", "servers", "users")]
     on_curve, off_curve = ([{"filter": f"datum.part == '{part}'"}] for part in ("curve", "point"))
     spec = {
@@ -123,7 +138,7 @@ def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> Non
         "Users served for each budget",
         rows[["solver", "servers", "users", "allocated_bound", "part", "stretch"]],
         spec,
-        390,
+        250,
     )
     unproven = int((curve["allocated"] < curve["allocated_bound"]).sum())
     text.muted(

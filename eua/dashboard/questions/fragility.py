@@ -1,12 +1,15 @@
 """Where are we fragile?"""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import panels, text
+from eua.dashboard.parts import header, panels, text
 from eua.dashboard.parts.map_view import select, show_map
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench.scenario import Scenario
 from eua.io.spreadsheet_text import to_csv
 from eua.model.answers.plan_words import unprotected
 from eua.planning.outages import fragility
@@ -17,10 +20,15 @@ from eua.words import count
 _MARKED = 5
 
 
-def show(scenario: Scenario) -> None:
-    plain, limit = Answer(scenario, "optimal"), st.session_state["time_limit"]
-    safe = st.session_state["safe"]
-    answer = Answer(scenario, "optimal", survive_failure=True) if safe else plain
+def show(stated: Scenario) -> None:
+    session, aside = st.session_state, ""
+    safe, limit = session["safe"] or stated.goal.survive, session["time_limit"]
+    scenario, _ = stated.setting_aside("survive")
+    if safe:
+        scenario, aside = scenario.setting_aside("servers", "month", "links")
+        aside = aside and f"{aside} Surviving a failure decides the servers."
+    plain, surviving = Answer(scenario, "optimal"), replace(scenario.goal, survive=True)
+    answer = Answer(scenario.asking(surviving), "optimal") if safe else plain
     result, job, table = answer.result, None, None
     if not answer.running:
         job = jobs.request(
@@ -30,26 +38,34 @@ def show(scenario: Scenario) -> None:
             seconds=limit,
         )
         table = job.value(patience=0.6)
+    worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MARKED).tolist()
+    ranks = {key: str(rank + 1) for rank, key in enumerate(worst)}
+    view = View(ringed=set(worst), labels=ranks, ring_legend="Worst to lose")
     if not safe:
-        panels.title(*_headline(table))
+        header.show(*_headline(table), scenario.drawn, result=result, view=view)
     elif (
         answer.empty
         or plain.empty
         or (answer.running and answer.result.spare and not answer.result.hired_bound)
     ):
-        panels.title("Looking for the fewest servers that survive any failure")
+        looking = "Looking for the fewest servers that survive any failure"
+        header.show(looking, "", scenario.drawn, aside=aside)
     else:
-        panels.title(narrative.price_of_safety(plain.result, result), result.explanation)
-    worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MARKED).tolist()
+        headline = narrative.price_of_safety(plain.result, result)
+        header.of_answer(answer, headline, scenario.drawn, aside, view)
 
-    picture, side = st.columns([3, 2], gap="medium")
+    picture, side = st.columns([3, 2], gap="small")
     with picture:
-        ranks = {key: str(rank + 1) for rank, key in enumerate(worst)}
-        view = View(ringed=set(worst), labels=ranks, ring_legend="Worst to lose")
-        show_map(result, "map-fragility", view, height=590)
+        show_map(result, "map-fragility", view)
     with side:
         about = "Hire the fewest servers such that, whichever fails, the rest serve all they could."
-        st.toggle("Make it safe", help=about, **state.widget("safe"))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.toggle(
+                "Make it safe", help=about, disabled=stated.goal.survive,
+                **state.control("safe", safe, lambda on: session.update(safe=on)),
+            )  # fmt: skip
+            if safe and stated.goal != surviving:
+                panels.adopt(surviving)
         if safe:
             text.muted(unprotected(result))
         answer.controls("fragility")
@@ -78,26 +94,26 @@ def _headline(table: pd.DataFrame | None) -> tuple[str, str]:
 
 
 def _ranking(table: pd.DataFrame) -> None:
-    columns = {
-        "server_id": "Server",
-        **({"name": "Name"} if table["name"].any() else {}),
-        "users": "Users",
-        "lost": "Lost",
-        "lost_with_hiring": "If we hire",
-    }
-    if not table["proven"].all():
-        columns |= {"lost_bound": "Lost at least", "lost_with_hiring_bound": "At least, if we hire"}
-    shown = table[list(columns)].rename(columns=columns).set_axis(range(1, len(table) + 1))
+    servers = enumerate(zip(table["server_id"], table["name"], strict=True), 1)
+    names = [f"{rank}. {key} {name}".strip() for rank, (key, name) in servers]
+    shown = pd.DataFrame({"Server": names, "Users": table["users"]})
+    for column, heading in (("lost", "Lost"), ("lost_with_hiring", "If we hire")):
+        shown[heading] = table[column]
+        if not table["proven"].all():
+            ends = zip(table[f"{column}_bound"], table[column], strict=True)
+            shown[heading] = [f"{a:,}–{b:,}" if a < b else f"{b:,}" for a, b in ends]
 
     def picked() -> None:
         for row in st.session_state["ranking"].selection.rows:
             select("server", table["server_id"].iloc[row])
 
-    height = min(35 * len(table) + 38, 423)
-    config = {"Name": st.column_config.TextColumn(width=150)}
+    height = min(35 * len(table) + 38, 248)
+    widths = {"Server": 130, "Users": 55, "Lost": 55, "If we hire": 72}
+    config = {name: st.column_config.Column(width=width) for name, width in widths.items()}
     st.dataframe(
         shown,
         height=height,
+        hide_index=True,
         column_config=config,
         key="ranking",
         on_select=picked,
@@ -106,6 +122,7 @@ def _ranking(table: pd.DataFrame) -> None:
     text.muted(
         "Lost: how many fewer are served once everyone is re-allocated to the other hired servers.",
         "If we hire: the same, when idle servers can be hired too.",
+        "" if table["proven"].all() else "A range is what could be proven in the time.",
     )
     st.download_button(
         "Ranking (CSV)", lambda: to_csv(table), "fragility.csv", "text/csv", on_click="ignore",

@@ -4,9 +4,11 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import charts, inspector, panels, text
+from eua.dashboard.parts import charts, header, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench.scenario import Scenario
+from eua.dashboard.workbench.setup import Goal
 from eua.model.answers.plan_words import link_quality
 from eua.model.links import Gauge
 from eua.model.result import Result
@@ -17,7 +19,10 @@ from eua.reports import narrative
 _LINES = {"mean": "Mean", "p95": "95th percentile"}
 
 
-def show(scenario: Scenario) -> None:
+def show(stated: Scenario) -> None:
+    scenario = stated.asking(Goal())
+    aside = stated.setting_aside("serve", "servers", "month", "cost", "survive")[1]
+    aside = aside and f"{aside} Extra servers count from the fewest that serve the most."
     session, fewest = st.session_state, Answer(scenario, "optimal")
     steps = extra_steps(fewest.result)
     extra = min(session["extra_servers"], scenario.instance.n_servers - fewest.result.hired)
@@ -33,18 +38,21 @@ def show(scenario: Scenario) -> None:
         answer = Answer(scenario, "optimal", plans[extra], extra_servers=extra)
         plans = plans | {extra: answer.result}
         mean, quality = answer.result.mean_link or 0, link_quality(answer.result)
-        panels.title(
+        header.show(
             narrative.shorter_links(plans.get(0, fewest.result), answer.result),
             f"{narrative.outcome(answer.result)}. "
             f"The mean link is {scenario.instance.gauge.show(mean)}"
             + (f", {quality}." if quality else "."),
+            scenario.drawn,
+            result=answer.result,
+            aside=aside,
         )
     else:
-        panels.answer_title(fewest, narrative.outcome(fewest.result))
+        header.of_answer(fewest, narrative.outcome(fewest.result), scenario.drawn, aside)
 
-    picture, side = st.columns([3, 2], gap="medium")
+    picture, side = st.columns([3, 2], gap="small")
     with picture:
-        show_map(answer.result, "map-links", height=590)
+        show_map(answer.result, "map-links")
     with side:
         if len(steps) > 1:
             st.select_slider(
@@ -55,10 +63,13 @@ def show(scenario: Scenario) -> None:
             )
         else:
             text.muted("There is no server left to hire.")
+        if extra in plans and stated.goal != (goal := Goal(objective="links", extra=extra)):
+            panels.adopt(goal)
         if len(plans) > 1:
-            _chart(
-                link_table(plans[step] for step in sorted(plans)), extra, scenario.instance.gauge
-            )
+            table = link_table(plans[step] for step in sorted(plans))
+            _chart(table, answer.result.hired, scenario.instance.gauge)
+            if not (job and job.running):
+                text.muted(_not_reached(table, steps))
         if job is not None:
             jobs.watch(job, "Working out the curve", "link-curve")
         answer.controls("links")
@@ -78,12 +89,27 @@ def _curve(fewest: Result, steps: list[int], first: int) -> jobs.Job[dict[int, R
     return jobs.request(("links", fewest, tuple(steps), limit), work, weight=weight, seconds=limit)
 
 
-def _chart(table: pd.DataFrame, extra: int, gauge: Gauge) -> None:
-    table = table.assign(chosen=table["extra_servers"] == extra)
-    table = table.rename(columns={gauge.key(key): name for key, name in _LINES.items()})
-    table["servers"] = table["extra_servers"] + table["hired"].min()
+def _reached(table: pd.DataFrame) -> pd.DataFrame:
+    """One row for each number of servers that some plan really hires."""
+    return table.drop_duplicates("hired", keep="last").sort_values("hired")
+
+
+def _not_reached(table: pd.DataFrame, steps: list[int]) -> str:
+    if not (missing := len(steps) - len(_reached(table))):
+        return ""
+    if len(table) == len(steps) and table["optimal"].all():
+        return "Beyond the last point, more servers would shorten no link."
+    return (
+        f"For {missing} of the {len(steps)} steps, no plan that uses the extra servers was found "
+        "in the time, so they have no point. Advanced has the time limit."
+    )
+
+
+def _chart(table: pd.DataFrame, hired: int, gauge: Gauge) -> None:
+    table = _reached(table).rename(columns={gauge.key(key): name for key, name in _LINES.items()})
+    table = table.assign(servers=table["hired"], chosen=table["hired"] == hired)
     rows = table.melt(["servers", "chosen"], list(_LINES.values()), "link", "length")
-    kinds = {"field": "link", "type": "nominal", "legend": {"orient": "bottom", "title": None}}
+    kinds = {"field": "link", "type": "nominal", "legend": {"orient": "top", "title": None}}
     scale = {"nice": False, "zero": False, "padding": 14}
     encoding = {
         "x": charts.amount(
@@ -117,6 +143,6 @@ def _chart(table: pd.DataFrame, extra: int, gauge: Gauge) -> None:
         },
     ]
     charts.draw(
-        "Link length for each number of servers", rows, {"encoding": encoding, "layer": layers}, 380
+        "Link length for each number of servers", rows, {"encoding": encoding, "layer": layers}, 270
     )
     text.muted("The large dots are the plan on the map.")

@@ -4,16 +4,18 @@ import streamlit as st
 
 from eua.arrays import CLOUD
 from eua.dashboard import state
-from eua.dashboard.parts import panels, text
+from eua.dashboard.parts import header, panels, text
 from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench import edits
+from eua.dashboard.workbench.scenario import Scenario
 from eua.model.answers.checked_plan import moved_from
 from eua.model.result import Result
 from eua.reports import narrative
 from eua.reports.maps.scene import View
-from eua.reports.tables import moved_parts
+from eua.reports.tables import hired_ids, moved_parts
 from eua.reports.tables import parts as parts_of
-from eua.words import count, money
+from eua.words import count
 
 _MOST_OPTIONS = 5000
 
@@ -22,40 +24,46 @@ def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
     before, known = Answer(scenario, "optimal"), set(instance.server_ids)
     off = [key for key in session["without"] if key in known]
-    remaining = scenario.without(off)
+    remaining, aside = scenario.without(off).setting_aside("survive")
+    aside = aside and "Set aside after the failure: surviving another."
     after = fresh = before
     if off and not before.running:
         after = Answer(remaining, "optimal", previous=before.result)
         fresh = Answer(remaining, "optimal")
-    new = set(_hired(after.result)) - set(_hired(before.result))
+    new = hired_ids(after.result) - hired_ids(before.result)
+    view = View(
+        ringed=new,
+        ring_legend="Newly hired",
+        full=instance,
+        colours_from=before.result,
+        highlight_clicks=False,
+    )
 
     if after is before:
         waiting = (
             "First finding the plan before the failure. Stop the search to use its best so far."
         )
-        panels.title(
+        header.show(
             "Click a server to switch it off",
             waiting if off else "The plan then moves as few users as it can.",
+            scenario.drawn,
         )
     else:
-        panels.answer_title(after, _headline(before.result, after.result, len(off), len(new)))
-    picture, side = st.columns([3, 1.25], gap="medium")
+        headline = _headline(before.result, after.result, len(off), len(new))
+        header.of_answer(after, headline, scenario.drawn, aside, view)
+    picture, side = st.columns([2, 1], gap="small")
     with picture:
-        view = View(
-            ringed=new,
-            ring_legend="Newly hired",
-            full=instance,
-            colours_from=before.result,
-            highlight_clicks=False,
-        )
-        show_map(after.result, "map-outage", view, height=590, on_click=_toggle)
+        show_map(after.result, "map-outage", view, on_click=_toggle)
     with side:
         names = dict(zip(instance.server_ids, instance.server_names, strict=True))
         st.multiselect(
             "Switched off",
             list(
                 dict.fromkeys(
-                    [*off, *[*_hired(before.result), *instance.server_ids][:_MOST_OPTIONS]]
+                    [
+                        *off,
+                        *[*sorted(hired_ids(before.result)), *instance.server_ids][:_MOST_OPTIONS],
+                    ]
                 )
             ),
             format_func=lambda key: f"{names[key]} ({key})" if names[key] else key,
@@ -75,16 +83,8 @@ def show(scenario: Scenario) -> None:
 
 
 def _toggle(kind: str | None, key: str) -> None:
-    off = st.session_state["without"]
     if kind == "server":
-        st.session_state["without"] = (
-            [each for each in off if each != key] if key in off else [*off, key]
-        )
-
-
-def _hired(result: Result) -> list[str]:
-    ids = result.instance.server_ids
-    return [ids[server] for server in result.is_hired.nonzero()[0].tolist()]
+        edits.mark("without", [key], key not in st.session_state["without"])
 
 
 def _headline(before: Result, after: Result, off: int, new: int) -> str:
@@ -105,20 +105,18 @@ def _headline(before: Result, after: Result, off: int, new: int) -> str:
 
 def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
     afresh = int(moved_from(fresh, before.allocation).sum())
-    price = st.session_state["price"]
-    rows = {"": ["Users served", "Users moved", "Servers hired", "Cost a month"]}
-    for name, plan, moved in (
-        ("Before", before, "–"),
-        ("Re-plan", after, f"{after.moved:,}"),
-        ("Fresh", fresh, f"{afresh:,}"),
-    ):
-        monthly = narrative.monthly_money(plan, price)
-        rows[name] = [f"{plan.allocated:,}", moved, f"{plan.hired:,}", monthly]
+    plans = before, after, fresh
+    rows = [
+        ["Users served", *(f"{plan.allocated:,}" for plan in plans)],
+        ["Users moved", "–", f"{after.moved:,}", f"{afresh:,}"],
+        ["Servers hired", *(f"{plan.hired:,}" for plan in plans)],
+    ]
+    if before.cost is not None:
+        rows.append(["Cost a month", *map(narrative.monthly_money, plans)])
     text.heading("Re-plan, or start afresh?")
-    st.dataframe(rows, hide_index=True)
+    text.table(["", "Before", "Re-plan", "Fresh"], rows)
     text.muted(
         "A fresh plan ignores where users were. Moved counts everyone who left their server, "
         "even for the cloud.",
-        f"At {money(price)} a server-hour, as set under Compare." if before.cost is None else "",
         "" if fresh.optimal else f"The fresh plan: {fresh.explanation}",
     )

@@ -1,36 +1,79 @@
 """Servers cost different amounts."""
 
+from dataclasses import replace
+
+import numpy as np
 import streamlit as st
 
-from eua.dashboard.parts import inspector, panels, text
-from eua.dashboard.solving import Answer, Scenario
+from eua.dashboard import data
+from eua.dashboard.parts import header, inspector, panels, text
+from eua.dashboard.solving import Answer, refuse_without_prices
+from eua.dashboard.workbench.scenario import Scenario, held, scenario_for, with_prices
 from eua.model.result import Result
 from eua.reports import narrative
+from eua.scenarios.dataset import gives
+from eua.scenarios.draw import largest_remainder
 from eua.words import count, money
 
+_PARTS = 50  # invented prices are whole fiftieths of the price that was set, so sums are exact
 
-def show(scenario: Scenario) -> None:
-    cheapest, fewest = Answer(scenario, "optimal", objective="cost"), Answer(scenario, "optimal")
-    source = next((note for note in scenario.instance.notes if note.startswith("Prices")), "")
-    headline = (
-        "Working out both plans"
-        if cheapest.empty or fewest.empty
-        else _headline(cheapest.result, fewest.result)
-    )
-    panels.title(headline, source or "Prices are those in your sites file.")
+
+def show(stated: Scenario) -> None:
+    refuse_without_prices(stated.instance, {"objective": "cost"})
+    scenario, aside = stated.setting_aside("month", "links")
+    aside = aside and f"{aside} That would decide both plans."
+    fewest = Answer(scenario.asking(replace(scenario.goal, objective="servers")), "optimal")
+    by_price = scenario.asking(replace(scenario.goal, objective="cost"))
+    own_prices, line = gives(data.current().sites, "price"), "Prices are those in your sites file."
+    if not own_prices:
+        line = (
+            "These prices are invented: they vary with size and by chance, and the plan with the "
+            f"fewest servers pays your {money(stated.setup.price)} an hour on average."
+        )
+        if fewest.running or fewest.empty:
+            header.show("First finding the plan at one price", line, stated.drawn, aside=aside)
+            fewest.controls("fewest")
+            return
+        by_price = _with_invented_prices(by_price, fewest.result)
+    cheapest = Answer(by_price, "optimal")
+    ready = not (cheapest.empty or fewest.empty)
+    headline = _headline(cheapest.result, fewest.result) if ready else "Working out both plans"
+    header.show(headline, line, stated.drawn, aside=aside)
     plans = (("Lowest price", "cheapest", cheapest), ("Fewest servers", "fewest", fewest))
     for column, (heading, place, answer) in zip(st.columns(2), plans, strict=True):
         with column:
-            text.heading(heading)
-            monthly = narrative.monthly_money(answer.result, 0)
-            panels.plan_beside(answer, place, ("Cost a month", monthly, ""), height=460)
-            inspector.show(answer.result, place)
+            with st.container(horizontal=True, vertical_alignment="center", key=f"pair-{place}"):
+                text.heading(heading)
+                panels.figures_of(answer)
+            panels.plan_beside(answer, place)
+            if own_prices or answer is cheapest:
+                inspector.show(answer.result, place)
+    if own_prices and stated.goal != by_price.goal:
+        panels.adopt(by_price.goal)
     panels.downloads(cheapest.result, scenario.listed_settings())
 
 
+def _with_invented_prices(scenario: Scenario, plan: Result) -> Scenario:
+    """Scaled so that the plan costs exactly what it does on every other page."""
+
+    def invent() -> Scenario:
+        setup, hired = scenario.setup, plan.is_hired
+        drawing = replace(setup, settings=replace(setup.settings, draw_prices=True))
+        drawn = np.asarray(scenario_for(drawing).instance.price)
+        parts = np.round(_PARTS * drawn / (drawn[hired].mean() if hired.any() else 1))
+        parts[hired] = largest_remainder(_PARTS * plan.hired, drawn[hired])
+        prices = np.round(parts * setup.price / _PARTS, 12)
+        notes = [note for note in scenario.instance.notes if not note.startswith("Prices")]
+        notes.append(f"Prices were drawn: about {money(setup.price)} an hour, more if larger.")
+        instance = with_prices(scenario.instance, prices, tuple(notes))
+        return replace(scenario, key=(scenario.key, plan), instance=instance)
+
+    return held("invented", (scenario.key, scenario.goal, plan), invent, most=1)
+
+
 def _headline(cheapest: Result, fewest: Result) -> str:
-    saved = narrative.monthly_cost(fewest, 0) - narrative.monthly_cost(cheapest, 0)
-    if cheapest.allocated != fewest.allocated:
+    saved = round(narrative.monthly_cost(fewest) - narrative.monthly_cost(cheapest), 2)
+    if cheapest.allocated != fewest.allocated and (cheapest.serve is None or cheapest.shortfall):
         return "So far the plans serve different numbers of users, so their costs do not compare"
     if saved <= 0:
         so_far = "" if cheapest.optimal else " so far"

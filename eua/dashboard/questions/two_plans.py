@@ -1,0 +1,163 @@
+"""How does this plan differ from that one?"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from eua.dashboard import state
+from eua.dashboard.parameters import SCENARIO, Values
+from eua.dashboard.parts import header, inspector, text
+from eua.dashboard.parts.map_view import show_map
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench import chips, pins
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.dashboard.workbench.setup import Setup
+from eua.model.result import Result
+from eua.reports import narrative
+from eua.reports.maps.scene import View
+from eua.words import count, money
+
+_LABELS = {
+    "servers": "Servers available (%)",
+    "capacity": "Capacity (%)",
+    "radius_min": "Smallest radius (m)",
+    "radius_max": "Largest radius (m)",
+    "spread": "Capacity spread",
+    "uneven": "Uneven resources",
+    "mixed": "Three workload tiers",
+    "price": "Price of a server-hour",
+}
+
+
+def show(current: Scenario) -> None:
+    session, pinned = st.session_state, pins.names()
+    if not pinned:
+        line = "Pin this plan under a name, change something, and come back to see the difference."
+        header.show("No plan is pinned yet", line, current.drawn, own_plan=True)
+        return
+    choices = [*pinned, pins.CURRENT]
+    first = session["first"] if session["first"] in choices else pinned[-1]
+    others = [name for name in choices if name != first]
+    second = session["second"] if session["second"] in others else others[-1]
+    values = [_values_of(name) for name in (first, second)]
+    scenarios = [scenario_for(Setup.of(each)) for each in values]
+    answers = [Answer(each, each.setup.solver) for each in scenarios]
+    before, after = (answer.result for answer in answers)
+    ready = not any(answer.empty for answer in answers)
+    gained, dropped = _only_in(after, before), _only_in(before, after)
+    view = View(colours_from=before)
+    if ready:
+        ringed = {after.instance.server_ids[server] for server in gained}
+        positions = before.instance.server_positions[dropped].tolist()
+        view = replace(view, ringed=ringed, ring_legend="Gained", dropped=positions)
+        change = narrative.difference(before, after)
+        headline = f"{second} against {_within_a_sentence(first)}: {change}"
+        line = f"{count(len(gained), 'server')} gained and {len(dropped):,} dropped. "
+        proven = before.optimal and after.optimal
+        line += "Both are proven optimal." if proven else "Not both are proven optimal."
+        header.show(headline, line, current.drawn, result=after, view=view)
+    else:
+        header.show("Waiting for both answers", "", current.drawn)
+
+    picture, side = st.columns([3, 2], gap="small")
+    with picture:
+        show_map(after, "map-plans", view)
+    with side, st.container(key="side"):
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
+            _choice("From", "first", first, choices)
+            _choice("To", "second", second, others)
+        for answer, place in zip(answers, ("first", "second"), strict=True):
+            answer.controls(place)
+        if ready:
+            text.table(["", first, second, "Difference"], _figures(before, after))
+        text.heading("What was changed")
+        text.muted(*_changed(values, scenarios) or ["Nothing: the two have the same settings."])
+        for name in (first, second):
+            if name in pinned:
+                _pin_buttons(name)
+        inspector.show(after)
+
+
+def _values_of(name: str) -> Values:
+    if name == pins.CURRENT:
+        return state.values()
+    values, problems = pins.values_of(name)
+    for problem in problems:
+        text.notice(f"{name}: {problem}")
+    return values
+
+
+def _within_a_sentence(name: str) -> str:
+    return name.lower() if name in (pins.CURRENT, pins.LAST) else name
+
+
+def _choice(label: str, setting: str, shown: str, names: list[str]) -> None:
+    def apply(name: str) -> None:
+        st.session_state[setting] = name
+
+    st.selectbox(label, **state.control(setting, shown, apply, names))
+
+
+def _only_in(plan: Result, other: Result) -> list[int]:
+    """Its hired servers that the other does not hire. A site that was moved is another server."""
+
+    def hired(result: Result) -> dict[tuple[Any, ...], int]:
+        ids, positions = result.instance.server_ids, result.instance.server_positions.tolist()
+        servers = np.flatnonzero(result.is_hired).tolist()
+        return {(ids[server], *positions[server]): server for server in servers}
+
+    theirs = hired(other)
+    return [server for key, server in hired(plan).items() if key not in theirs]
+
+
+def _figures(before: Result, after: Result) -> list[list[str]]:
+    def row(label: str, figure: Callable[[Result], Any], show: Callable[[Any], str]) -> list[str]:
+        old, new = figure(before), figure(after)
+        if old is None or new is None:
+            return [label, *("–" if each is None else show(each) for each in (old, new)), "–"]
+        sign = "" if show(abs(new - old)) == show(0) else "+" if new > old else "−"
+        return [label, show(old), show(new), sign + show(abs(new - old))]
+
+    def monthly(result: Result) -> float | None:
+        return None if result.cost is None else round(narrative.monthly_cost(result), 2)
+
+    whole = "{:,}".format
+    return [
+        row("Users served", lambda each: each.allocated, whole),
+        row("Unserved", lambda each: int(each.unserved.sum()), whole),
+        row("Servers hired", lambda each: each.hired, whole),
+        row("Cost a month", monthly, lambda amount: money(amount, after.instance.currency)),
+        row("Mean link", lambda each: each.mean_link, after.instance.gauge.show),
+    ]
+
+
+def _changed(values: list[Values], scenarios: list[Scenario]) -> list[str]:
+    old, new = values
+    lines = [
+        f"{_LABELS.get(name, name.capitalize())}: {_plain(old[name])} → {_plain(new[name])}"
+        for name in (*SCENARIO, "seed", "solver", "price")
+        if old[name] != new[name]
+    ]
+    had, has = ([chip.words for chip in chips.in_force(s.setup, s.drawn)] for s in scenarios)
+    lines += [f"Added: {words}" for words in has if words not in had]
+    lines += [f"Taken back: {words}" for words in had if words not in has]
+    if had == has:
+        named = {"site": "new sites", "crowd": "crowds", "resize": "sizes", "off": "servers off"}
+        lines += [f"The {what} differ" for name, what in named.items() if old[name] != new[name]]
+    return lines
+
+
+def _plain(value: object) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return f"{value:,.12g}" if isinstance(value, int | float) else str(value) or "the usual"
+
+
+def _pin_buttons(name: str) -> None:
+    shown = text.literal(_within_a_sentence(name))
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button(f"Go back to {shown}", f"open-{name}", on_click=pins.make_current, args=(name,))
+        st.button("Unpin it", f"unpin-{name}", on_click=pins.unpin, args=(name,))

@@ -1,0 +1,110 @@
+"""Each change and term in force, in a few words, with the way to take it back."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from eua.dashboard import data, state
+from eua.dashboard.workbench import edits
+from eua.dashboard.workbench.scenario import absent_ids, site_ids
+from eua.dashboard.workbench.setup import Setup
+from eua.model.asked.changes import Changes
+from eua.model.instance import Instance
+from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage
+from eua.words import count, money, some
+
+_MOST_APART = 3  # more of one kind share a chip
+_ID_LETTERS = 16
+
+
+class Chip(NamedTuple):
+    words: str
+    remove: Callable[[], None]
+
+
+def warnings(dataset: Dataset) -> list[str]:
+    """What is invented. Melbourne's radii and capacities are the paper's own recipe."""
+    if dataset.melbourne:
+        return ["Synthetic stand-in data"] if dataset.synthetic else []
+    if dataset.sites is None:
+        return ["The sites are invented"]
+    drawn = [] if dataset.users is not None else ["users"]
+    drawn += [] if gives_coverage(dataset) else ["radii"]
+    drawn += [] if gives_capacities(dataset) else ["capacities"]
+    return [f"The {some(drawn, 3)} are invented"] if drawn else []
+
+
+def in_force(setup: Setup, drawn: Instance | None) -> list[Chip]:
+    """`drawn` is None if the scenario could not be made."""
+    return [*of_the_world(setup.changes, drawn), *of_the_terms(setup, drawn)]
+
+
+def of_the_world(changes: Changes, drawn: Instance | None) -> list[Chip]:
+    chips = []
+    if changes.scale != 100:
+        chips.append(_resetting(f"Capacity at {changes.scale:g}%", "scale"))
+    if changes.growth:
+        more = "more" if changes.growth > 0 else "fewer"
+        chips.append(_resetting(f"{abs(changes.growth):g}% {more} users", "growth"))
+    for group in _groups(len(changes.crowds)):
+        people = sum(changes.crowds[index].people for index in group)
+        crowds = "A crowd" if len(group) == 1 else count(len(group), "crowd")
+        chips.append(Chip(f"{crowds} of {people:,}", partial(edits.remove_crowds, group)))
+    ids = site_ids(drawn, changes) if drawn else []
+    for group in _groups(len(changes.sites)):
+        words = "A new site" if len(changes.sites) == 1 else count(len(group), "new site")
+        if ids and len(group) == 1 < len(ids):
+            words = f"Site {ids[group[0]]}"
+        chips.append(Chip(words, partial(edits.remove_sites, group, ids)))
+    sizes = dict(changes.sizes)
+    for keys, who, remark in _servers(list(sizes), changes, drawn):
+        how = f"at {sizes[keys[0]]:g}%" if len(keys) == 1 else "resized"
+        chips.append(Chip(f"{who} {how}{remark}", partial(edits.resize, keys, 100)))
+    for keys, who, remark in _servers(changes.without, changes, drawn):
+        chips.append(Chip(f"{who} off{remark}", partial(edits.mark, "off", keys, False)))
+    return chips
+
+
+def of_the_terms(setup: Setup, drawn: Instance | None) -> list[Chip]:
+    changes, goal, dataset = setup.changes, setup.goal, data.current()
+    chips = [
+        Chip(f"{who} paid for{remark}", partial(edits.mark, "require", keys, False))
+        for keys, who, remark in _servers(changes.require, changes, drawn)
+    ]
+    unit = "m" if dataset.links is None else dataset.links.table_unit[0]
+    extra = count(goal.extra, "extra server")
+    for stated, words, name in (
+        (changes.max_link, f"No link over {changes.max_link or 0:g} {unit}", "max_link"),
+        (goal.serve, f"Serve {goal.whom()}", "serve"),
+        (goal.servers, f"At most {count(goal.servers, 'server')}", "budget_servers"),
+        (goal.month, f"At most {money(goal.month, dataset.currency)} a month", "budget_month"),
+        (goal.objective == "cost", "The lowest price", "goal"),
+        (goal.objective == "links", f"The shortest links, with {extra}", "goal"),
+        (goal.survive, "Survive a failure", "survive"),
+    ):
+        if stated:
+            chips.append(_resetting(words, name))
+    return chips
+
+
+def _resetting(words: str, name: str) -> Chip:
+    return Chip(words, lambda: state.reset(data.current(), name))
+
+
+def _groups(length: int) -> list[range]:
+    return [range(length)] if length > _MOST_APART else [range(i, i + 1) for i in range(length)]
+
+
+def _servers(
+    ids: Sequence[str], changes: Changes, drawn: Instance | None
+) -> list[tuple[list[str], str, str]]:
+    """Groups of these ids, each with its name and any remark."""
+    absent, groups = absent_ids(changes, drawn) if drawn and ids else set(), []
+    for here, remark in ((True, ""), (False, " (not in this scenario)")):
+        keys = [key for key in ids if (key not in absent) == here]
+        for group in _groups(len(keys)):
+            first = keys[group[0]]
+            short = first if len(first) <= _ID_LETTERS else f"{first[: _ID_LETTERS - 1]}…"
+            who = f"Server {short}" if len(group) == 1 else count(len(group), "server")
+            groups.append(([keys[index] for index in group], who, remark))
+    return groups

@@ -1,0 +1,138 @@
+"""Everything that decides a plan, as one value."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from eua.dashboard.parameters import Values, parse_workload
+from eua.model.asked.changes import Changes, parse_size
+from eua.scenarios.settings import Settings
+from eua.words import count, money, some
+
+OBJECTIVES = {
+    "servers": "the fewest servers",
+    "cost": "the lowest price",
+    "links": "the shortest links",
+}
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Each field's default states nothing."""
+
+    serve: str = ""
+    servers: int = 0
+    month: float = 0
+    objective: str = "servers"
+    extra: int = 0  # servers, for the shortest links
+    survive: bool = False
+
+    @classmethod
+    def of(cls, values: Values) -> "Goal":
+        extra = values["goal_extra"] if values["goal"] == "links" else 0
+        budgets = values["budget_servers"], values["budget_month"]
+        return cls(values["serve"], *budgets, values["goal"], extra, values["survive"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The inverse of `of`."""
+        budgets = {"budget_servers": self.servers, "budget_month": float(self.month)}
+        extra = {"goal_extra": self.extra} if self.objective == "links" else {}
+        return (
+            {"serve": self.serve, "goal": self.objective, "survive": self.survive} | budgets | extra
+        )
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """As `solve` takes it."""
+        stated: dict[str, Any] = {
+            "serve": self.serve,
+            "max_servers": self.servers,
+            "max_cost": self.month and f"{self.month:.12g}/month",
+            "objective": self.objective == "cost" and "cost",
+            "survive_failure": self.survive,
+        }
+        extra = {"extra_servers": self.extra} if self.objective == "links" else {}
+        return {name: value for name, value in stated.items() if value} | extra
+
+    def setting_aside(self, *parts: str) -> tuple["Goal", str]:
+        """The goal without these parts, and the names of those that it had."""
+        links = self.objective == "links"
+        known: dict[str, tuple[object, str, dict[str, Any]]] = {
+            "serve": (self.serve, "target", {"serve": ""}),
+            "servers": (self.servers, "budget in servers", {"servers": 0}),
+            "month": (self.month, "budget in money", {"month": 0}),
+            "cost": (self.objective == "cost", "lowest price", {"objective": "servers"}),
+            "links": (links, "shortest links", {"objective": "servers", "extra": 0}),
+            "survive": (self.survive, "surviving a failure", {"survive": False}),
+        }
+        goal, names = self, []
+        for stated, name, unstated in map(known.__getitem__, parts):
+            if stated:
+                goal = replace(goal, **unstated)
+                names.append(name if name.startswith("surviving") else f"the {name}")
+        return goal, some(names, len(known))
+
+    def whom(self) -> str:
+        if not self.serve or self.serve.endswith("%"):
+            return self.serve or "everyone"
+        return f"{float(self.serve):.0%}" if "." in self.serve else f"{self.serve} users"
+
+    def sentence(self, currency: str) -> str:
+        """For example, "serve everyone, on any budget, with the fewest servers"."""
+        budgets = [count(self.servers, "server")] if self.servers else []
+        budgets += [f"{money(self.month, currency)} a month"] if self.month else []
+        objective = OBJECTIVES["cost" if self.month else self.objective]
+        safe = ", and survive a failure" if self.survive else ""
+        return f"serve {self.whom()}, on {some(budgets, 2) or 'any budget'}, with {objective}{safe}"
+
+
+@dataclass(frozen=True)
+class Setup:
+    settings: Settings
+    changes: Changes
+    goal: Goal
+    price: float  # of a server-hour, where sites have none
+    solver: str
+
+    @classmethod
+    def of(cls, values: Values) -> "Setup":
+        changes = Changes(
+            scale=values["scale"],
+            growth=values["growth"],
+            crowds=tuple(values["crowd"]),
+            sites=tuple(values["site"]),
+            sizes=tuple(dict(map(parse_size, values["resize"])).items()),
+            without=tuple(values["off"]),
+            require=tuple(sorted(values["require"])),
+            max_link=values["max_link"] or None,
+        )
+        return cls(settings_in(values), changes, Goal.of(values), values["price"], values["solver"])
+
+    def unchanged(self) -> "Setup":
+        """The same terms, in the world as it was drawn."""
+        kept = Changes(require=self.changes.require, max_link=self.changes.max_link)
+        return replace(self, changes=kept)
+
+
+def settings_in(values: Values) -> Settings:
+    return Settings(
+        user_count=values["users"],
+        server_percent=values["servers"],
+        capacity_percent=values["capacity"],
+        seed=values["seed"],
+        radius_min_m=values["radius_min"],
+        radius_max_m=values["radius_max"],
+        capacity_spread=values["spread"],
+        uneven=values["uneven"],
+        mixed=values["mixed"],
+        workload=workload_in(values),
+        recipe=values["recipe"],
+    )
+
+
+def workload_in(values: Values) -> tuple[float, ...] | None:
+    """None for the usual one, and for text that is no workload."""
+    try:
+        return None if values["mixed"] else parse_workload(values["workload"])
+    except ValueError:
+        return None

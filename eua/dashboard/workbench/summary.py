@@ -1,0 +1,48 @@
+"""Explore's headline and the line beneath it."""
+
+from eua.dashboard.solving import Answer
+from eua.dashboard.workbench import chips
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.dashboard.workbench.setup import Goal
+from eua.model.answers.plan_words import target, the_rest
+from eua.model.result import Result
+from eua.reports import narrative
+from eua.reports.tables import hired_ids
+from eua.words import count
+
+
+def before_the_changes(scenario: Scenario, solver: str) -> Answer | None:
+    unchanged = scenario.setup.unchanged()
+    return None if unchanged == scenario.setup else Answer(scenario_for(unchanged), solver)
+
+
+def words(
+    scenario: Scenario, result: Result, before: Answer | None, rival: Answer | None
+) -> tuple[str, str]:
+    outcome = narrative.outcome(result)
+    line = [target(result) if result.shortfall else "", result.explanation, the_rest(result)]
+    if before is not None and not before.empty:
+        changes = chips.of_the_world(scenario.setup.changes, scenario.drawn)
+        what = changes[0].words if len(changes) == 1 else f"With {count(len(changes), 'change')}"
+        headline = f"{what}: {narrative.difference(before.result, result)}"
+        line = [f"{outcome}.", _new_sites(scenario, result), *line]
+        if result.optimal and not before.result.optimal:
+            line.append("The plan before is not proven, so the difference may be off.")
+    elif scenario.goal != Goal():
+        headline = narrative.priced_outcome(result)
+    elif rival is not None and not rival.empty:
+        headline = narrative.headline(result, rival.result)
+    else:
+        headline = outcome
+    return headline, " ".join(filter(None, line))
+
+
+def _new_sites(scenario: Scenario, result: Result) -> str:
+    if not (added := scenario.site_ids):
+        return ""
+    hired = len(set(added) & hired_ids(result))
+    if len(added) == 1:
+        return f"The new site is {'hired' if hired else 'not hired'}."
+    if hired == len(added):
+        return "All the new sites are hired."
+    return f"Of the {len(added):,} new sites, {hired:,} {'is' if hired == 1 else 'are'} hired."
