@@ -1,22 +1,23 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-LOWEST_TESTS := tests/cli tests/io tests/reports tests/dashboard tests/experiments/test_statistics.py
+LOWEST_TESTS := tests/solvers/compiled tests/cli tests/io tests/reports tests/dashboard tests/experiments/test_statistics.py
 IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-all test-lowest lint benchmark
+.PHONY: compile run test test-all test-lowest lint benchmark
 
-run: $(VENV)/.installed
+run: compile
 	@echo "Starting the dashboard. Ctrl-C stops it."
 	$(BIN)/eua dashboard $(ARGS)
 
-test: $(VENV)/.installed-test
+test: $(VENV)/.installed-test compile
 	$(BIN)/pytest $(IN_PARALLEL) -m "not slow" $(ARGS)
 
-test-all: $(VENV)/.installed-test
+test-all: $(VENV)/.installed-test compile
 	$(BIN)/pytest $(IN_PARALLEL) $(ARGS)
 
 test-lowest: $(VENV)-lowest/.installed
+	$(VENV)-lowest/bin/python -m eua.solvers.compiled
 	$(VENV)-lowest/bin/pytest $(IN_PARALLEL) -m "not slow" $(LOWEST_TESTS) $(ARGS)
 
 lint: $(VENV)/.installed-lint node_modules/.installed
@@ -26,7 +27,7 @@ lint: $(VENV)/.installed-lint node_modules/.installed
 	npx eslint --max-warnings 0
 
 # OR-Tools pins its own versions of shared libraries, so it gets an environment of its own.
-benchmark: $(VENV)/.installed $(VENV)-peer/.installed
+benchmark: compile $(VENV)-peer/.installed
 	$(BIN)/python -m benchmarks.cases --peer-python $(VENV)-peer/bin/python $(ARGS)
 
 $(VENV)/.installed: pyproject.toml requirements.txt
@@ -35,6 +36,10 @@ $(VENV)/.installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --editable .
 	touch $@
+
+# Does nothing unless the kernels or Numba have changed.
+compile: $(VENV)/.installed
+	$(BIN)/python -m eua.solvers.compiled
 
 $(VENV)/.installed-%: $(VENV)/.installed
 	$(BIN)/pip install --quiet --editable '.[$*]'

@@ -5,6 +5,7 @@ import sys
 
 import eua
 from benchmarks.common import print_table
+from eua.solvers.compiled import loading
 from eua.words import duration
 
 _SEEDS, _SECONDS = int(sys.argv[1]) if sys.argv[1:] else 50, 2
@@ -25,6 +26,7 @@ def row(recipe: str) -> list[str]:
 
 
 if __name__ == "__main__":
+    loading.load()
     print_table(
         ["recipe", "median time", f"proven in {_SECONDS} s"], map(row, ("stated", "sample"))
     )

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import nullcontext
 from unittest.mock import patch
 
 import eua
 from benchmarks.common import load, print_table
+from eua.solvers.compiled import loading
 from eua.solvers.packing import mixed_workloads as mixed
 from eua.solvers.packing.compact import Compact
 from eua.solvers.search import Search
@@ -49,14 +49,15 @@ TRIALS = {
         _TIGHT,
     ),
     "a tree, against masters alone": (patch("eua.solvers.flows.tree.suits", _nothing), _SAMPLE),
-    "swap search": (patch(f"{_UNIFORM}.swap_search", _nothing), _TIGHT),
+    "row weighting": (patch(f"{_UNIFORM}.swap_search", _nothing), _SAMPLE),
+    "windows": (
+        patch(f"{_UNIFORM}.windows.improve", _nothing),
+        ["../planning-cases/crowd-memphis"],
+    ),
     "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),
     "pooling": (patch.object(mixed, "_wide", lambda search: False), ["mixed-500x125-wide"]),
-    "ejection search": (_without_step("_eject_for_cost"), _MIXED),
-    "neighbourhood search": (_without_step("_neighbourhood_cost"), _MIXED),
-    "anchoring": (_without_step("_anchored_cost"), _MIXED),
-    "a bound alongside": (patch.object(mixed, "bounding_cost", nullcontext), _MIXED),
+    "ejection": (patch("eua.solvers.packing.ejection.Walk.advance", _nothing), _MIXED),
 }
 
 
@@ -87,4 +88,5 @@ def rows() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
+    loading.load()
     print_table(["technique", "on", "servers with it", "without it"], rows())

@@ -16,6 +16,7 @@ from tests.helpers import ROOT
 LAYERS = [
     *("version", "errors", "limits", "environment", "words", "arrays", "model"),
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
+    *("solvers.threads", "solvers.alongside", "solvers.compiled"),
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
     *("solvers", "scenarios", "planning"),

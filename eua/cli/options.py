@@ -111,8 +111,8 @@ def write_then_say(
             steps.callback(eua.write_result, result, path, settings=listed)
 
 
-def add_objective_option(parser: argparse.ArgumentParser, about: str) -> None:
-    parser.add_argument("--objective", choices=("servers", "cost"), help=about)
+def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str) -> None:
+    parser.add_argument("--objective", choices=("servers", "cost", *more), help=about)
 
 
 def add_serve_option(parser: argparse.ArgumentParser, when: str = "") -> None:
@@ -128,12 +128,13 @@ def given_objective(options: argparse.Namespace) -> str:
             "--max-cost seeks the lowest price, not the fewest servers; leave out --objective, "
             "or limit the servers with --max-servers"
         )
-    return "cost"
+    return options.objective or "cost"
 
 
 def scenario_settings(options: argparse.Namespace) -> Settings:
     """Prices are drawn if money is asked about and the sites have none."""
-    return Settings(**given_settings(options), draw_prices=given_objective(options) == "cost")
+    money = given_objective(options) == "cost" or getattr(options, "max_cost", None) is not None
+    return Settings(**given_settings(options), draw_prices=money)
 
 
 def add_step_option(parser: argparse.ArgumentParser) -> None:

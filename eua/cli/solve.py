@@ -19,7 +19,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--extra-servers", type=int, metavar="N",
         help="the shortest links on at most this many more than the fewest")  # fmt: skip
     add("--survive-failure", action="store_true", help="hire spares, so that any one may fail")
-    shared.add_objective_option(parser, "the second goal (servers)")
+    about = "the second goal (servers); those about links need a budget"
+    shared.add_objective_option(parser, about, "links", "longest-link")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     shared.add_out_option(parser)
     shared.add_instance_options(parser)
@@ -64,4 +65,6 @@ def _status(best: eua.Result) -> str:
     servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""
     if "mean_link" in gaps:
         servers += f", mean link {best.mean_link:,.1f} (at least {gaps['mean_link']:,.1f})"
+    if "longest_link" in gaps:
+        servers += f", longest link {best.longest_link:,.1f} (at least {gaps['longest_link']:,.1f})"
     return f"{users}, {servers}"

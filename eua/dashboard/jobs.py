@@ -14,6 +14,7 @@ import streamlit as st
 
 from eua.dashboard import turns
 from eua.errors import EuaError
+from eua.solvers.compiled import loading
 
 T = TypeVar("T")
 
@@ -161,6 +162,8 @@ def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> Non
         fraction, words = job.fraction, label
         if job.waiting:
             words = "Waiting for other searches on this server to end"
+        elif loading.compiling.is_set():
+            words = loading.NOTICE
         elif job.seconds:
             fraction = job.elapsed / job.seconds
             words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"

@@ -82,7 +82,7 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "serve": Parameter("", target_text, "a number of users, or a share as in 95%"),
         "budget_servers": _number(0, 0, 1_000_000),
         "budget_month": _number(0.0, 0.0, 1e12),
-        "goal": _choice("servers", "cost", "links"),
+        "goal": _choice("servers", "cost", "links", "longest-link"),
         "goal_extra": _number(2, 0, 1_000_000),
         "survive": _flag(),
         "pin": Parameter([], str, "plans"),

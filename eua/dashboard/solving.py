@@ -123,7 +123,7 @@ def others_beside(shown: Answer, scenario: Scenario, solvers: Iterable[str]) -> 
     """On a city they wait until its search ends, as all Python threads share one core."""
     if shown.running and scenario.instance.n_users > CITY_ROWS:
         return {}
-    for_optimal_alone = scenario.goal.survive or scenario.goal.objective == "links"
+    for_optimal_alone = scenario.goal.survive or scenario.goal.is_about_links
     return {} if for_optimal_alone else {name: Answer(scenario, name) for name in solvers}
 
 

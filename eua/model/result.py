@@ -8,13 +8,13 @@ import numpy as np
 from eua.arrays import Mask
 from eua.model.answers import plan_words
 from eua.model.answers.checked_plan import CheckedPlan
-from eua.model.asked.objective import LINKS
+from eua.model.asked.objective import LINKS, LONGEST
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 
 _ALWAYS_REPORTED = (
     *("allocated", "hired", "allocated_bound", "hired_bound", "optimal"),
-    *("mean_distance_m", "mean_distance_bound_m", "seconds"),
+    *("mean_distance_m", "mean_distance_bound_m", "seconds", "max_distance_m"),
 )
 
 
@@ -59,9 +59,12 @@ class Result(CheckedPlan):
         }
         names = [*_ALWAYS_REPORTED, *self.request.stated]
         for goal in self.request.goals:
-            if goal is not LINKS:  # whose keys go by the unit
+            if goal not in (LINKS, LONGEST):  # whose keys go by the unit
                 names += [goal.key, goal.bound_key]
         names += [self.instance.gauge.key("mean", part) for part in ("", "bound")]
+        names.append(self.instance.gauge.key("max"))
+        if LONGEST in self.request.goals:
+            names.append(self.instance.gauge.key("max", "bound"))
         if self.instance.required:
             figures["required"] = len(self.instance.required)
         if self.survive_failure:

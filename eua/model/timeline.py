@@ -33,5 +33,6 @@ class Timeline(CheckedPeriod):
         if self.failure:
             names.append("failure")
         figures = {name: getattr(self, name) for name in names}
-        figures[self.results[0].instance.gauge.key("mean")] = self.mean_link
+        gauge = self.results[0].instance.gauge
+        figures |= {gauge.key("mean"): self.mean_link, gauge.key("max"): self.longest_link}
         return figures if self.full_service is None else figures | self.full_service.figures()

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from eua.errors import InputError
 from eua.model import feasibility
 from eua.model.asked.request import checked_request
 from eua.model.instance import Instance
@@ -54,6 +55,8 @@ def budget_curve(
     """
     time = TimeShares(time_limit, stop)
     request = checked_request(instance, objective=objective, max_cost=max_cost)
+    if request.objective.is_about_links:
+        raise InputError("a budget curve is of users; for one of links, use the link curve")
     if request.objective.name == "cost":
         return money_curve(instance, request.terms.max_cost, time)
     full = time.solve(instance, 13 if instance.n_servers > 5 * _MANY_SERVERS else 4)

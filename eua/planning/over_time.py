@@ -48,6 +48,8 @@ def timeline(
     """
     engine.check_solver(solver)
     engine.check_time_limit(time_limit)
+    if objective in ("links", "longest-link"):
+        raise InputError("links are an objective for one moment only; choose servers or cost")
     if policy not in POLICIES:
         raise InputError(f"there is no policy {policy!r}; choose {' or '.join(POLICIES)}")
     if solver != "optimal" and isinstance(solver, str) and SOLVERS[solver].exact:

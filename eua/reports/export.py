@@ -4,8 +4,10 @@ import io
 import json
 import os
 import shlex
+import tempfile
 import zipfile
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +25,18 @@ from eua.model.previous import Allocation
 from eua.model.result import Result
 from eua.model.timeline import Timeline
 from eua.reports.over_time.export import timeline_writer
-from eua.reports.tables import allocation_rows, server_rows, user_places, user_rows
+from eua.reports.tables import (
+    allocation_rows,
+    link_lines,
+    server_rows,
+    server_table,
+    user_places,
+    user_rows,
+    user_table,
+)
 from eua.solvers import SOLVERS
+
+GEOPACKAGE_VERSION = 1
 
 
 def format_version(result: Result) -> int:
@@ -43,7 +55,8 @@ def write_result(
 ) -> None:
     """Write by extension: .csv, .geojson, .html (report), .png or .svg (map), or .zip (instance).
 
-    A timeline is written as .csv or .html. `settings` are listed in the report.
+    A .gpkg has the links as lines too. A timeline is written as .csv or .html. `settings` are
+    listed in the report.
     """
     if isinstance(result, Timeline):
         write_atomically(Path(path), timeline_writer(path)(result, settings or {}))
@@ -57,6 +70,8 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
             return lambda result, _: allocation_csv(result)
         case ".geojson":
             return lambda result, _: allocation_geojson(result)
+        case ".gpkg":
+            return lambda result, _: geopackage(result)
         case ".zip":
             return instance_zip
         case ".html":
@@ -68,7 +83,8 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
 
             return lambda result, _: picture(result, suffix[1:])
     raise InputError(
-        f"{os.fspath(path)}: unknown format; end it in .csv, .geojson, .html, .png, .svg or .zip"
+        f"{os.fspath(path)}: unknown format; end it in "
+        ".csv, .geojson, .gpkg, .html, .png, .svg or .zip"
     )
 
 
@@ -85,6 +101,32 @@ def allocation_geojson(result: Result) -> bytes:
         + _features("user", user_rows(result), user_places(result)),
     }
     return json.dumps(document, ensure_ascii=False, allow_nan=False).encode()
+
+
+def geopackage(result: Result) -> bytes:
+    layers = {
+        "links": link_lines(result),
+        "servers": server_table(result),
+        "allocation": user_table(result),
+    }
+    about = {"eua_format_version": str(GEOPACKAGE_VERSION), "eua": json.dumps(result.to_dict())}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plan.gpkg")
+        for name, frame in layers.items():
+            shape = "LineString" if name == "links" else "Point"  # said, as a layer may be empty
+            frame = frame.set_axis(_distinct_in_any_case(frame.columns), axis=1)
+            frame.to_file(path, layer=name, geometry_type=shape, dataset_metadata=about)
+        return path.read_bytes()
+
+
+def _distinct_in_any_case(names: Iterable[str]) -> list[str]:
+    """A GeoPackage takes CPU and cpu for one column."""
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name.lower()] += 1
+        distinct.append(name if seen[name.lower()] == 1 else f"{name}_{seen[name.lower()]}")
+    return distinct
 
 
 def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:

@@ -23,8 +23,13 @@ def outcome(result: Result) -> str:
     return f"{result.allocated:,} of {users:,} users on {servers}"
 
 
-def priced_outcome(result: Result) -> str:
+def outcome_for_goal(result: Result) -> str:
     """For example, "487 of 512 users on 32 servers: $11,680 a month"."""
+    show = result.instance.gauge.show
+    if result.objective == "longest-link" and result.longest_link is not None:
+        return f"{outcome(result)}: no link over {show(result.longest_link)}"
+    if result.objective == "links" and result.mean_link is not None:
+        return f"{outcome(result)}: a mean link of {show(result.mean_link)}"
     return outcome(result) + (f": {monthly_money(result)} a month" if result.cost else "")
 
 
@@ -72,6 +77,10 @@ def terms(request: Request, currency: str) -> list[str]:
         words.append(f"At most {money(monthly, currency)} a month")
     elif objective.name == "cost":
         words.append("The lowest price")
+    if objective.is_about_links:
+        words.append(
+            "The shortest links" if objective.name == "links" else "The shortest longest link"
+        )
     if given.survive_failure:
         words.append("Survive any one failure")
     if objective.previous is not None:

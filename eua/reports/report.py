@@ -98,6 +98,7 @@ def _figures(result: Result) -> list[tuple[str, str]]:
     ]
     if result.mean_link is not None:
         figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
+        figures.append(("Longest link", result.instance.gauge.show(result.longest_link or 0)))
     if result.cost is not None:
         figures.append(("Price an hour", money(result.cost, result.instance.currency)))
     assumed = f" at an assumed {money(narrative.USUAL_PRICE)} a server-hour"

@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints
@@ -33,6 +34,20 @@ def user_table(result: Result) -> gpd.GeoDataFrame:
 def server_table(result: Result) -> gpd.GeoDataFrame:
     """Each server's users, and its load against capacity for each resource."""
     return _with_points(server_rows(result), result.instance.server_positions)
+
+
+def link_lines(result: Result) -> gpd.GeoDataFrame:
+    """A line from each served user to its server, the short way round the globe."""
+    instance, (plan, _) = result.instance, parts(result)
+    served = plan.server != CLOUD
+    users, servers = (
+        instance.user_positions[plan.user[served]],
+        instance.server_positions[plan.server[served]],
+    )
+    servers[:, 0] += 360 * np.round((users[:, 0] - servers[:, 0]) / 360)
+    rows = allocation_rows(result).drop(columns="reason")[served].reset_index(drop=True)
+    lines = shapely.linestrings(np.stack([users, servers], axis=1))
+    return gpd.GeoDataFrame(rows, geometry=lines, crs=4326)
 
 
 def parts(result: Result) -> tuple[Plan, Floats]:

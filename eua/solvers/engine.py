@@ -14,6 +14,7 @@ from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
 from eua.model.answers.findings import FullService
+from eua.model.asked.objective import LINKS
 from eua.model.asked.request import Request, checked_request
 from eua.model.asked.terms import Terms
 from eua.model.instance import Instance, repeated_rows
@@ -29,6 +30,7 @@ from eua.solvers.translation import Translation
 CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
 DEFAULT_TIME_LIMIT = 60.0
 
+_LINKS_SHARE = 0.05  # of the time limit, which a search that is cut short leaves for its links
 _SHORTENING_SHARE = 0.03  # of the time limit; with the grace below, well inside its tolerance
 _SHORTENING_GRACE_SECONDS = 0.1
 _REPORTING_SHARE = 0.1
@@ -64,6 +66,8 @@ def solve(
     `max_servers` sets a budget, and so does `max_cost`: an amount an hour, or as in "8000/month".
     `objective="cost"`, which `max_cost` implies, minimises the total price instead of the number
     of servers. `previous` (user id to server id) puts moving the fewest users before either.
+    Within a budget, `objective="links"` seeks the shortest mean link, and "longest-link" the
+    shortest longest one.
     `extra_servers` allows that many more than the fewest, and makes the shortest links a goal.
     `survive_failure` hires enough that no single failure loses anyone whom other sites could serve.
     """
@@ -131,6 +135,9 @@ def _run(
     _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
     solve_problem, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
     started, clock = time.perf_counter(), Clock.after(own_time(request, time_limit), stop)
+    finish_by = clock.deadline
+    if exact and shorten and time_limit is not None and request.goals[-1] is not LINKS:
+        clock.deadline -= _LINKS_SHARE * time_limit
     translation = Translation(instance, request)
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
@@ -147,6 +154,7 @@ def _run(
         _report_progress(search, lambda: progress(snapshot()))
     ending |= why_it_ended(method.run, clock, lambda: exact and bool(search.allocated))
     if not ending.keys() & {"interrupted", "failure"}:
+        clock.deadline = finish_by
         try:
             method.finish(after_grace(clock, time_limit), shorten)
         except KeyboardInterrupt:

@@ -1,5 +1,6 @@
 """The ways to answer a request. The engine picks one, runs it, finishes it and reads its answer."""
 
+import math
 from typing import Any
 
 from eua.errors import InputError
@@ -7,14 +8,18 @@ from eua.model import feasibility
 from eua.model.answers.findings import UnavoidableLosses
 from eua.model.asked.request import Request
 from eua.model.result import Result, answer, spare_ids
-from eua.solvers import SOLVERS
+from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.goals import fill
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.finish import Finish
+from eua.solvers.links.longest import Bisection
+from eua.solvers.links.stage import ALL_THE_BUDGET
 from eua.solvers.search import Clock, Search, SolverFailure
-from eua.solvers.steps import Step
+from eua.solvers.steps import Step, within_share
 from eua.solvers.translation import Translation
+
+_USERS_SHARE = 0.5  # of the time left, where the longest link is a goal too
 
 
 class Method:
@@ -45,7 +50,8 @@ class Exact(Method):
         self, translation: Translation, search: Search, solver: Step, earlier: Result | None
     ) -> None:
         super().__init__(translation, search, solver, earlier)
-        extra = self.request.objective.extra_servers
+        objective = self.request.objective
+        extra = ALL_THE_BUDGET if objective.is_about_links else objective.extra_servers
         self.links = Finish(search, extra, earlier.plan if earlier else None)
 
     def run(self) -> None:
@@ -92,6 +98,63 @@ class ShortestLinks(Exact):
         return super().found() | {"fewest_servers": int(self.search.hired.sum())}
 
 
+class LinksWithinBudget(Exact):
+    """The most users, and then the shortest links that the budget allows."""
+
+    def run(self) -> None:
+        replanning = self.search.problem.previous is not None
+        self.links.pursue(self.solver if replanning else optimal.most_users)
+
+
+class LongestLink(Exact):
+    """The most users, then the shortest longest link, and then short links."""
+
+    def __init__(
+        self, translation: Translation, search: Search, solver: Step, earlier: Result | None
+    ) -> None:
+        super().__init__(translation, search, solver, earlier)
+        self._earlier = earlier
+        self._bisection: Bisection | None = None
+        self._finished = False
+
+    def run(self) -> None:
+        search, ended = self.search, False
+        while not ended:
+            ended = within_share(search, optimal.most_users, _USERS_SHARE)
+            search.clock.tick()
+            if self._current is None:
+                self._bisection = Bisection(search, self.solver)
+                self._go_on_from_earlier(self._bisection)
+            assert self._bisection is not None
+            self._bisection.pursue()
+
+    def finish(self, clock: Clock, shorten: bool) -> None:
+        if self._current is not None:
+            self.links = Finish(self._current.within_longest(clock), ALL_THE_BUDGET, None)
+        self._finished = True
+        super().finish(clock, shorten)
+
+    def found(self) -> dict[str, Any]:
+        found, current = super().found(), self._current
+        if current is None:
+            return found
+        plan = {} if self._finished else answer(self.instance, current.plan)
+        proven = current.least >= current.longest
+        return found | plan | {"longest_link_bound": math.inf if proven else current.least}
+
+    @property
+    def _current(self) -> Bisection | None:
+        """None unless it is for as many users as are now served."""
+        fresh = self._bisection is not None and self._bisection.served == self.search.allocated
+        return self._bisection if fresh else None
+
+    def _go_on_from_earlier(self, bisection: Bisection) -> None:
+        if (earlier := self._earlier) is not None and earlier.allocated == bisection.served:
+            bisection.offer(earlier.plan)
+            least = bisection.longest if earlier.optimal else earlier.longest_link_bound
+            bisection.least = max(bisection.least, least or 0)
+
+
 class Surviving(Method):
     """Hires enough that any one server may fail."""
 
@@ -127,6 +190,8 @@ def method_for(request: Request, solver: str) -> type[Method]:
         return Surviving
     if request.objective.extra_servers is not None:
         return ShortestLinks
+    if request.objective.is_about_links:
+        return LinksWithinBudget if request.objective.name == "links" else LongestLink
     if not SOLVERS[solver].exact:
         return Method
     return Exact if request.terms.serve is None else Targeted
@@ -139,6 +204,10 @@ def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
             "extra servers are hired to shorten links, which only the optimal solver does; "
             "choose it, and leave shortening on"
         )
+    if request.objective.is_about_links and solver != "optimal":
+        raise InputError("only the optimal solver takes links as its objective; choose it")
+    if request.objective.name == "links" and not shorten:
+        raise InputError("the objective is short links, so shortening cannot be off; leave it on")
     if request.objective.previous is not None and solver != "optimal":
         raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
     if request.terms.survive_failure and solver != "optimal":

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import le, sub
-from typing import Any
 
 import numpy as np
 
@@ -158,6 +157,11 @@ class Problem:
         return slots
 
     @cached_property
+    def roomy(self) -> bool:
+        """Whether every server could hold all whom it reaches, at once."""
+        return bool((self.slots == self.covered).all())
+
+    @cached_property
     def length_unit(self) -> float:
         """Links are compared to six digits of the longest."""
         longest = self.pairs.length.max(initial=0)
@@ -227,22 +231,18 @@ class Problem:
         """With only these servers in reach, and the same numbering."""
         return replace(self, pairs=self.pairs.where(usable[self.pairs.server]))
 
+    def within_cost(self, most: int) -> Problem:
+        """What has been worked out of the pairs carries over, as on a city that takes a while."""
+        other = replace(self, max_cost=most)
+        known = vars(self).keys() - vars(other).keys() - {"budgets"}
+        vars(other).update({name: vars(self)[name] for name in known})
+        return other
+
+    def without_budgets(self) -> Problem:
+        return replace(self, max_servers=None, max_cost=None)
+
     def without_target(self) -> Problem:
         return self if self.target is None else replace(self, target=None)
-
-    def with_terms_of(self, whole: Problem, hired: Mask | None = None, served: int = 0) -> Problem:
-        """This piece of a problem, with what is left of its terms after those settled elsewhere."""
-        hired = whole.required if hired is None else hired
-
-        def left(limit: int | None, used: Any) -> int | None:
-            return None if limit is None else max(limit - int(used), 0)
-
-        return replace(
-            self,
-            max_servers=left(whole.max_servers, np.count_nonzero(hired & ~whole.required)),
-            max_cost=left(whole.max_cost, whole.cost @ hired),
-            target=left(whole.target, served),
-        )
 
     def among(self, users: Ints, servers: Ints, placed: Plan | None = None) -> Problem:
         """The problem on some users and servers, with no terms and no previous plan.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import threading
 import time
@@ -118,6 +119,12 @@ class Search:
         self.plan, self.values, self.hired = plan, values, used | problem.required
         self.on_change()
         return True
+
+    def copy(self, clock: Clock) -> Search:
+        """With the same answer and bounds, and no link to this one."""
+        other = copy.copy(self)
+        other.clock, other.bounds, other.on_change = clock, dict(self.bounds), lambda: None
+        return other
 
     def adopt(self, other: Search) -> None:
         """Follow a search on a relaxed problem: take its answers and the bounds that hold here."""

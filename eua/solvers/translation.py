@@ -33,7 +33,7 @@ class Translation:
             problem = replace(
                 problem, max_servers=min(terms.max_servers, instance.n_servers) - self._required
             )
-        if objective.name == "cost" and instance.price is not None:
+        if self.request.counts_money and instance.price is not None:
             prices = np.where(instance.is_required, 0, instance.price)
             if terms.max_cost is None:
                 cost, self._price_unit = whole_prices(prices)
@@ -65,10 +65,12 @@ class Translation:
         return completed(self.problem.on(hired), plan)
 
     def link_bound(self, links: LinkStage | None) -> float | None:
-        if links is None or not links.served or not (links.bounded or links.proven):
+        if links is None or not links.served:
             return None
         if links.proven:
             return math.inf
+        if not links.search.bounds[measures.length]:
+            return None
         # Each link was rounded by up to half a unit.
         units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
         return units * self.problem.length_unit

@@ -18,7 +18,7 @@ from eua.cli import main
 pytestmark = pytest.mark.slow
 
 TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failure", "time")
-TOPICS += ("terms", "new-sites")
+TOPICS += ("terms", "new-sites", "search")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
 SLOW_MACHINE = 4  # no test measures time, so each limit is given several times over

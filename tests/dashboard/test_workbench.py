@@ -20,6 +20,8 @@ GOALS = [
     {"goal": "cost"},
     {"goal": "links", "goal_extra": "1"},
     {"survive": "1"},
+    {"goal": "links", "budget_month": "4000"},
+    {"goal": "longest-link", "budget_servers": "11"},
 ]
 
 
@@ -43,7 +45,7 @@ def test_every_page_answers_under_every_goal_and_shows_it(name, goal):
     app = page(name, users="40", servers="30", time_limit="1", **CHANGES, **goal)
     assert "eua-error" not in words(app) and "eua-title" in words(app)
     assert chips(app)[:3] == ["25% more users", "A crowd of 10", "A new site"]
-    assert len(chips(app)) == 4
+    assert len(chips(app)) == 3 + len(goal.keys() - {"goal_extra"})
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from hypothesis import given
 import eua
 from eua.solvers.flows import cuts, one_workload, tree
 from eua.solvers.goals import budget
-from eua.solvers.packing import compact, loads, mixed_workloads, neighbourhoods
+from eua.solvers.packing import compact, loads, mixed_workloads
 from eua.solvers.packing.compact import Compact
 from eua.solvers.packing.patterns import maximal_patterns
 from tests.helpers import (
@@ -84,12 +84,10 @@ def _resource_rows(patch):
 
 def _pooled_first(patch):
     _no_heuristics(patch)
-    patch.setattr("eua.solvers.packing.ejection.serve_more", _nothing)
-    patch.setattr("eua.solvers.packing.ejection.hire_fewer", _nothing)
+    patch.setattr("eua.solvers.packing.ejection.improve", _nothing)
     patch.setattr(compact, "FEW_SERVERS", 1)
     patch.setattr(mixed_workloads, "FEW_SERVERS", 0)
     patch.setattr(mixed_workloads, "_QUICK_PAIRS", 0)
-    patch.setattr(neighbourhoods, "SERVERS", 3)
     patch.setattr(budget, "_TRADES", 0)
 
 

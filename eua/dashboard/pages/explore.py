@@ -100,12 +100,11 @@ def _figures(result: Result) -> None:
 
 
 def _link_remark(result: Result) -> str:
-    mean, bound = result.mean_link, result.mean_link_bound
-    return (
-        "user to server"
-        if mean is None or bound is None
-        else nearness(mean, bound, result.instance.gauge.show)
-    )
+    mean, bound, show = result.mean_link, result.mean_link_bound, result.instance.gauge.show
+    if mean is None:
+        return "user to server"
+    longest = f"the longest is {show(result.longest_link or 0)}"
+    return longest if bound is None else f"{nearness(mean, bound, show)}; {longest}"
 
 
 def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:

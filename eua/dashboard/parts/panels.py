@@ -16,6 +16,7 @@ from eua.reports.export import writer_for
 _DOWNLOADS = (
     ("Allocation (CSV)", "allocation.csv", "text/csv"),
     ("Allocation (GeoJSON)", "allocation.geojson", "application/geo+json"),
+    ("Links for a GIS (GeoPackage)", "plan.gpkg", "application/geopackage+sqlite3"),
     ("Instance (ZIP)", "instance.zip", "application/zip"),
     ("Report (HTML)", "report.html", "text/html"),
 )

@@ -45,7 +45,7 @@ def show(stated: Scenario) -> None:
             key, lambda job: budget_curve(instance, time_limit=limit, stop=job.stop), seconds=limit
         )
     aside = aside and f"{aside} The slider is the budget."
-    header.of_answer(answer, narrative.priced_outcome(answer.result), scenario.drawn, aside)
+    header.of_answer(answer, narrative.outcome_for_goal(answer.result), scenario.drawn, aside)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:

@@ -21,7 +21,8 @@ _LINES = {"mean": "Mean", "p95": "95th percentile"}
 
 def show(stated: Scenario) -> None:
     scenario = stated.asking(Goal())
-    aside = stated.setting_aside("serve", "servers", "month", "cost", "survive")[1]
+    unlike = ["links"] if stated.goal.objective == "longest-link" else []
+    aside = stated.setting_aside("serve", "servers", "month", "cost", "survive", *unlike)[1]
     aside = aside and f"{aside} Extra servers count from the fewest that serve the most."
     session, fewest = st.session_state, Answer(scenario, "optimal")
     steps = extra_steps(fewest.result)

@@ -24,8 +24,12 @@ def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
     before, known = Answer(scenario, "optimal"), set(instance.server_ids)
     off = [key for key in session["without"] if key in known]
-    remaining, aside = scenario.without(off).setting_aside("survive")
-    aside = aside and "Set aside after the failure: surviving another."
+    not_for_replanning = [
+        "survive",
+        *(["links"] if scenario.goal.objective == "longest-link" else []),
+    ]
+    remaining, aside = scenario.without(off).setting_aside(*not_for_replanning)
+    aside = aside and f"{aside} That cannot go with moving the fewest."
     after = fresh = before
     if off and not before.running:
         after = Answer(remaining, "optimal", previous=before.result)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from eua.dashboard import data, state
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import absent_ids, site_ids
-from eua.dashboard.workbench.setup import Setup
+from eua.dashboard.workbench.setup import OBJECTIVES, Setup
 from eua.model.asked.changes import Changes
 from eua.model.instance import Instance
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage
@@ -72,14 +72,13 @@ def of_the_terms(setup: Setup, drawn: Instance | None) -> list[Chip]:
         for keys, who, remark in _servers(changes.require, changes, drawn)
     ]
     unit = "m" if dataset.links is None else dataset.links.table_unit[0]
-    extra = count(goal.extra, "extra server")
+    extra = f", with {count(goal.extra, 'extra server')}" if goal.counts_extra else ""
     for stated, words, name in (
         (changes.max_link, f"No link over {changes.max_link or 0:g} {unit}", "max_link"),
         (goal.serve, f"Serve {goal.whom()}", "serve"),
         (goal.servers, f"At most {count(goal.servers, 'server')}", "budget_servers"),
         (goal.month, f"At most {money(goal.month, dataset.currency)} a month", "budget_month"),
-        (goal.objective == "cost", "The lowest price", "goal"),
-        (goal.objective == "links", f"The shortest links, with {extra}", "goal"),
+        (goal.objective != "servers", OBJECTIVES[goal.objective].capitalize() + extra, "goal"),
         (goal.survive, "Survive a failure", "survive"),
     ):
         if stated:

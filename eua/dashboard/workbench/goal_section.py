@@ -15,7 +15,7 @@ _USUAL_TARGETS = ("99%", "95%", "90%", "80%")
 
 
 def show(dataset: Dataset) -> None:
-    session, known, goal = st.session_state, parameters(dataset), Goal.of(state.values())
+    known, goal = parameters(dataset), Goal.of(state.values())
     label = f"**Goal:** {text.literal(goal.sentence(dataset.currency))}"
     with st.expander(label, key="goal-section"):
         targets = list(dict.fromkeys([_EVERYONE, *_USUAL_TARGETS, goal.serve or _EVERYONE]))
@@ -29,10 +29,10 @@ def show(dataset: Dataset) -> None:
         _budget("Budget (servers)", "budget_servers", known["budget_servers"].high, 1)
         st.selectbox(
             "With", format_func=lambda name: OBJECTIVES[name].capitalize(),
-            help="A budget in money always seeks the lowest price.",
+            help="Links get as short as the budget allows. The longest link needs a budget.",
             **state.widget("goal", list(OBJECTIVES)),
         )  # fmt: skip
-        if session["goal"] == "links":
+        if goal.counts_extra:
             extra, about = known["goal_extra"], "How many more than the fewest may be hired."
             st.number_input(
                 "Extra servers", extra.low, extra.high, help=about, **state.widget("goal_extra")

@@ -12,6 +12,7 @@ OBJECTIVES = {
     "servers": "the fewest servers",
     "cost": "the lowest price",
     "links": "the shortest links",
+    "longest-link": "the shortest longest link",
 }
 
 
@@ -23,7 +24,7 @@ class Goal:
     servers: int = 0
     month: float = 0
     objective: str = "servers"
-    extra: int = 0  # servers, for the shortest links
+    extra: int = 0  # servers for the shortest links, unless there is a budget
     survive: bool = False
 
     @classmethod
@@ -31,6 +32,15 @@ class Goal:
         extra = values["goal_extra"] if values["goal"] == "links" else 0
         budgets = values["budget_servers"], values["budget_month"]
         return cls(values["serve"], *budgets, values["goal"], extra, values["survive"])
+
+    @property
+    def is_about_links(self) -> bool:
+        return self.objective in ("links", "longest-link")
+
+    @property
+    def counts_extra(self) -> bool:
+        """With no budget to spend, short links are sought on a few more than the fewest servers."""
+        return self.objective == "links" and not (self.servers or self.month)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -48,21 +58,21 @@ class Goal:
             "serve": self.serve,
             "max_servers": self.servers,
             "max_cost": self.month and f"{self.month:.12g}/month",
-            "objective": self.objective == "cost" and "cost",
+            "objective": self.objective != "servers" and not self.counts_extra and self.objective,
             "survive_failure": self.survive,
         }
-        extra = {"extra_servers": self.extra} if self.objective == "links" else {}
+        extra = {"extra_servers": self.extra} if self.counts_extra else {}
         return {name: value for name, value in stated.items() if value} | extra
 
     def setting_aside(self, *parts: str) -> tuple["Goal", str]:
         """The goal without these parts, and the names of those that it had."""
-        links = self.objective == "links"
+        links = OBJECTIVES[self.objective].removeprefix("the ")
         known: dict[str, tuple[object, str, dict[str, Any]]] = {
             "serve": (self.serve, "target", {"serve": ""}),
             "servers": (self.servers, "budget in servers", {"servers": 0}),
             "month": (self.month, "budget in money", {"month": 0}),
             "cost": (self.objective == "cost", "lowest price", {"objective": "servers"}),
-            "links": (links, "shortest links", {"objective": "servers", "extra": 0}),
+            "links": (self.is_about_links, links, {"objective": "servers", "extra": 0}),
             "survive": (self.survive, "surviving a failure", {"survive": False}),
         }
         goal, names = self, []
@@ -81,7 +91,7 @@ class Goal:
         """For example, "serve everyone, on any budget, with the fewest servers"."""
         budgets = [count(self.servers, "server")] if self.servers else []
         budgets += [f"{money(self.month, currency)} a month"] if self.month else []
-        objective = OBJECTIVES["cost" if self.month else self.objective]
+        objective = OBJECTIVES["cost" if self.month and not self.is_about_links else self.objective]
         safe = ", and survive a failure" if self.survive else ""
         return f"serve {self.whom()}, on {some(budgets, 2) or 'any budget'}, with {objective}{safe}"
 

@@ -29,7 +29,7 @@ def words(
         if result.optimal and not before.result.optimal:
             line.append("The plan before is not proven, so the difference may be off.")
     elif scenario.goal != Goal():
-        headline = narrative.priced_outcome(result)
+        headline = narrative.outcome_for_goal(result)
     elif rival is not None and not rival.empty:
         headline = narrative.headline(result, rival.result)
     else:

@@ -89,6 +89,11 @@ class CheckedPeriod:
         total = sum((each.mean_link or 0) * each.allocated for each in self.results)
         return total / self.allocated if self.allocated else None
 
+    @property
+    def longest_link(self) -> float | None:
+        links = (each.longest_link for each in self.results)
+        return max((each for each in links if each is not None), default=None)
+
     @cached_property
     def handovers(self) -> int | None:
         """Users served at two consecutive steps by different servers. Counts cannot be followed."""

@@ -49,6 +49,7 @@ class CheckedPlan:
     cost_bound: float | None = None
     moved_bound: int | None = None
     mean_link_bound: float | None = None
+    longest_link_bound: float | None = None
     fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
     avoidable_loss: int = 0  # at most, after any one failure; only with `survive_failure`
     worst_loss: int | None = None  # after any one failure, where each has been checked
@@ -91,9 +92,12 @@ class CheckedPlan:
             value.flags.writeable = False
             object.__setattr__(self, name, value)
         object.__setattr__(self, "plan", plan)
-        if self.mean_link_bound is not None and self.mean_link is not None:
-            # Solvers measure links only to six digits, so they give a proof as an infinite bound.
-            object.__setattr__(self, "mean_link_bound", min(self.mean_link_bound, self.mean_link))
+        for name in ("mean_link", "longest_link"):
+            # The check measures links afresh, so solvers give a proof as an infinite bound.
+            bound = getattr(self, f"{name}_bound")
+            if bound is not None:
+                length = getattr(self, name)
+                object.__setattr__(self, f"{name}_bound", length and min(bound, length))
         feasibility.check_budgets(instance, self.is_hired, self.allowed_servers, self.max_cost)
         never_begun = not plan.total and (self.timed_out or self.interrupted)
         if self.serve is not None and not never_begun:
@@ -165,6 +169,26 @@ class CheckedPlan:
     @property
     def mean_latency_bound_ms(self) -> float | None:
         return self.mean_link_bound if self.instance.gauge is LATENCY else None
+
+    @cached_property
+    def longest_link(self) -> float | None:
+        return float(self.lengths.max()) if self.allocated else None
+
+    @property
+    def max_distance_m(self) -> float | None:
+        return self.longest_link if self.instance.gauge is DISTANCE else None
+
+    @property
+    def max_distance_bound_m(self) -> float | None:
+        return self.longest_link_bound if self.instance.gauge is DISTANCE else None
+
+    @property
+    def max_latency_ms(self) -> float | None:
+        return self.longest_link if self.instance.gauge is LATENCY else None
+
+    @property
+    def max_latency_bound_ms(self) -> float | None:
+        return self.longest_link_bound if self.instance.gauge is LATENCY else None
 
     @cached_property
     def distance_m(self) -> Floats:

@@ -7,6 +7,7 @@ from eua.model.answers.checked_plan import CheckedPlan
 from eua.model.asked.objective import (
     FEWEST,
     LINKS,
+    LONGEST,
     MOVES,
     PRICE,
     SAFETY,
@@ -106,7 +107,23 @@ def _links_gap(result: CheckedPlan) -> str:
     return f"a mean link of {show(mean)}, {nearness(mean, bound, show)}"
 
 
+def _longest_gap(result: CheckedPlan) -> str:
+    longest, bound = result.longest_link, result.longest_link_bound
+    if longest is None or not bound:
+        return "a shorter longest link may be possible"
+    show = result.instance.gauge.show
+    return f"a longest link of {show(longest)}, {nearness(longest, bound, show)}"
+
+
+def _longest_reason(result: CheckedPlan) -> str:
+    longest = result.instance.gauge.show(result.longest_link or 0)
+    return f"every plan for as many users within the budget has a link of {longest} or more"
+
+
 def _links_reason(result: CheckedPlan) -> str:
+    if result.extra_servers is None:
+        rivals = "no plan for as many users within the budget"
+        return f"{rivals} has shorter links{with_what_stays(result)}"
     allowed = count(result.allowed_servers or 0, "server")
     return f"no plan on {allowed} has shorter links{with_what_stays(result)}"
 
@@ -153,4 +170,5 @@ WORDS: dict[Goal, GoalWords] = {
     PRICE: GoalWords(_price_gap, _price_reason),
     FEWEST: GoalWords(_fewest_gap, _fewest_reason),
     LINKS: GoalWords(_links_gap, _links_reason),
+    LONGEST: GoalWords(_longest_gap, _longest_reason),
 }

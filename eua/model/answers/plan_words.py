@@ -59,6 +59,10 @@ def link_quality(result: CheckedPlan) -> str:
         return ""
     servers = (result.extra_servers and result.allowed_servers) or result.hired
     same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
+    if result.request.objective.is_about_links:
+        same = "within the budget" + (
+            " and with no longer link" if result.longest_link_bound else ""
+        )
     if result.serve is not None:
         same += " for as many users"
     return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
@@ -151,5 +155,6 @@ def summary(result: CheckedPlan) -> str:
     if result.mean_link is not None:
         mean, quality = instance.gauge.show(result.mean_link), link_quality(result)
         lines.append(f"Mean link: {mean}, {quality}" if quality else f"Mean link: {mean}")
+        lines.append(f"Longest link: {instance.gauge.show(result.longest_link or 0)}")
     lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")
     return "\n".join(lines)

@@ -23,8 +23,9 @@ SERVERS = Goal("hired", "hired_bound")
 PRICE = Goal("cost", "cost_bound")
 FEWEST = Goal("fewest_servers", "hired_bound")
 LINKS = Goal("mean_link", "mean_link_bound")
+LONGEST = Goal("longest_link", "longest_link_bound")
 
-OBJECTIVES = {"servers": SERVERS, "cost": PRICE}
+OBJECTIVES = {"servers": SERVERS, "cost": PRICE, "links": LINKS, "longest-link": LONGEST}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,11 +39,16 @@ class Objective:
     @property
     def spending(self) -> Goal:
         """Servers or money."""
-        return OBJECTIVES[self.name]
+        return PRICE if self.name == "cost" else SERVERS
+
+    @property
+    def is_about_links(self) -> bool:
+        """If so, a budget limits the servers, and nothing is gained by leaving it unspent."""
+        return OBJECTIVES[self.name] in (LINKS, LONGEST)
 
     @property
     def goals(self) -> tuple[Goal, ...]:
-        goals = (self.spending,) if self.extra_servers is None else (FEWEST, LINKS)
+        goals = (OBJECTIVES[self.name],) if self.extra_servers is None else (FEWEST, LINKS)
         return goals if self.previous is None else (MOVES, *goals)
 
 

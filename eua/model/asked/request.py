@@ -8,7 +8,7 @@ from eua.model.asked.objective import OBJECTIVES, SAFETY, SHORTFALL, USERS, Goal
 from eua.model.asked.terms import Terms, hourly_budget, people_to_serve, whole_number
 from eua.model.feasibility import within_money
 from eua.model.instance import Instance
-from eua.words import money
+from eua.words import money, some
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,10 @@ class Request:
         users = USERS if self.terms.serve is None else SHORTFALL
         safety = (SAFETY,) if self.terms.survive_failure else ()
         return users, *safety, *self.objective.goals
+
+    @property
+    def counts_money(self) -> bool:
+        return self.objective.name == "cost" or self.terms.max_cost is not None
 
     @property
     def keywords(self) -> dict[str, Any]:
@@ -66,8 +70,12 @@ def checked_request(
         allocation = getattr(previous, "allocation", previous)
         previous = {user: server for user, server in allocation.items() if server}
     if objective not in OBJECTIVES:
-        raise InputError(f"there is no objective {objective!r}; choose servers or cost")
-    if terms.max_cost is not None:  # who counts money wants the lowest price
+        raise InputError(
+            f"there is no objective {objective!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
+        )
+    if (
+        terms.max_cost is not None and objective == "servers"
+    ):  # who counts money wants the lowest price
         objective = "cost"
     extra_servers = whole_number("extra servers", extra_servers)
     request = Request(
@@ -86,6 +94,9 @@ _CLASHES = [
     ("a service target", "extra servers", "leaves out users whom more servers would serve"),
     ("a budget in money", "extra servers", "does not seek the fewest servers"),
     ("the cost objective", "extra servers", "does not seek the fewest servers"),
+    ("an objective about links", "extra servers", "spends the whole budget"),
+    ("an objective about links", "a service target", "serves the most users first"),
+    ("the longest link", "re-planning", "is sought among all plans"),
 ]
 
 
@@ -97,6 +108,8 @@ def _refuse_clashes(request: Request) -> None:
         "a budget": terms.has_budget,
         "surviving a failure": terms.survive_failure,
         "the cost objective": objective.name == "cost",
+        "an objective about links": objective.is_about_links,
+        "the longest link": objective.name == "longest-link",
         "re-planning": objective.previous is not None,
         "extra servers": objective.extra_servers is not None,
     }
@@ -106,6 +119,11 @@ def _refuse_clashes(request: Request) -> None:
                 f"{first} {reason}, so it cannot be combined with {second}; "
                 "leave out one of the two"
             )
+    if objective.is_about_links and not terms.has_budget:
+        raise InputError(
+            "an objective about links needs a budget, or every site would be hired; "
+            "give max servers or max cost"
+        )
 
 
 def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) -> None:
@@ -115,7 +133,7 @@ def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) 
             f"{len(instance.required):,} servers are required, but max servers is "
             f"{terms.max_servers:,}; raise it, or require fewer"
         )
-    if request.objective.name == "cost" and instance.price is None:
+    if request.counts_money and instance.price is None:
         what = "the cost objective" if terms.max_cost is None else "a budget in money"
         raise InputError(
             f"{what} needs prices; give the sites a price column, "

@@ -3,26 +3,37 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from eua.arrays import Ints, Mask, members, positions_in
 from eua.model.plan import Plan
 from eua.solvers import optimal
+from eua.solvers.fleets.first_safe import Check, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.situations import Flowing, Packed, Situation
 from eua.solvers.flows.flow import Network, components
 from eua.solvers.links.assign import reassign
-from eua.solvers.links.stage import LinkStage
+from eua.solvers.links.stage import LinkStage, shortened_on
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import Step, within_share
 
 _PLAIN_SHARE = 0.25
 _FIRST_SHARE = 0.7
+_FLEETS_TRIED = 3
+_MANY_SERVERS = 300
 
-Check = Callable[[Plan, Mask], None]
-"""Raises unless the plan is feasible on just these servers."""
+
+class _Failure(NamedTuple):
+    """Of one hired server, within its part."""
+
+    server: int
+    served: int  # in its checked plan
+    most: int  # that all the other sites could serve, or else the target
 
 
 class Survival:
@@ -39,9 +50,8 @@ class Survival:
         self._n_parts = 1
         self._pools: list[FleetPool] = []
         self._plans: list[Plan] = []  # for each part
-        self._servers: list[Ints] = []  # of each part that has a pool
-        # For each part: every failure of a hired server, and the users in its checked plan.
-        self._failures: dict[int, list[tuple[Situation, int]]] = {}
+        self._servers: list[Ints] = []  # of each part
+        self._failures: dict[int, list[_Failure]] = {}  # for each part whose fleet is checked
 
     @property
     def plan(self) -> Plan:
@@ -58,31 +68,29 @@ class Survival:
     @property
     def avoidable_loss(self) -> int:
         """The most users that other sites might serve after one failure, and the fleet does not."""
-        doubts = [each.most - served for part in self._failures.values() for each, served in part]
+        doubts = [each.most - each.served for part in self._failures.values() for each in part]
         return max([0, *doubts])
 
     def worst_loss(self, plan: Plan) -> int | None:
         """Against this plan with all servers up. None until every part's fleet is checked."""
         if len(self._failures) < self._n_parts:
             return None
-        return max([0, *(usual - served for _, _, usual, served in self._against(plan))])
+        return max([0, *(usual - each.served for each, usual in self._against(plan))])
 
     def unavoidable_losses(self, plan: Plan) -> Ints:
         """For each server, as far as its failure has been checked."""
         losses = np.zeros(len(self.hired), dtype=np.int64)
-        for server, failure, usual, _ in self._against(plan):
-            if failure.most != failure.problem.target:  # else more might be saved, but need not be
-                losses[server] = max(usual - failure.most, 0)
+        for each, usual in self._against(plan):
+            if each.most != self._plain.problem.target:  # else more might be saved, but need not be
+                losses[each.server] = max(usual - each.most, 0)
         return losses
 
-    def _against(self, plan: Plan) -> Iterator[tuple[int, Situation, int, int]]:
-        """Each failure's server and situation, and the users in its part before and after."""
+    def _against(self, plan: Plan) -> Iterator[tuple[_Failure, int]]:
+        """Each failure, and the users in its part before it."""
         held = plan.per_server(len(self.hired))
         for part, failures in self._failures.items():
-            servers = self._servers[part]
-            usual = int(held[servers].sum())
-            for failure, served in failures:
-                yield int(servers[failure.down]), failure, usual, served
+            usual = int(held[self._servers[part]].sum())
+            yield from ((each, usual) for each in failures)
 
     def pursue(self, method: Step) -> None:
         plain, problem = self._plain, self._plain.problem
@@ -100,11 +108,14 @@ class Survival:
         linked = [part for part in parts if all(map(len, part))]
         linked.sort(key=lambda part: -np.count_nonzero(~self._essential[part[1]]))
         self._n_parts, pools = len(linked), self._pools
+        self._servers = [servers for _, servers in linked]
+        if problem.uniform and problem.target is None and problem.n_servers > _MANY_SERVERS:
+            self._begin_with_a_safe_fleet()
+            report()
         in_part = members(user_label[self.plan.user], count)
         self._plans = [self.plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
         for users, servers in linked:  # those with most to decide first
             plain.clock.tick()
-            self._servers.append(servers)
             pools.append(pool := self._pool(users, servers, report))
             self._unpooled_cost -= int(pool.cost @ pool.fleet.essential)
             # A hard part leaves time for the others.
@@ -120,8 +131,18 @@ class Survival:
                 pool.solve()
         plain.bound_users(self.plan.total)
 
+    def _begin_with_a_safe_fleet(self) -> None:
+        plain = self._plain
+        safe = first_safe_fleet(plain.problem, self._essential, self._check, plain.clock)
+        self.hired, self._plan = safe.hired, safe.plan
+        held = safe.plan.per_server(len(safe.hired))
+        for part, servers in enumerate(self._servers):
+            served = (held[servers].sum() - safe.lost[servers]).tolist()
+            failures = map(_Failure, servers.tolist(), served, served)
+            self._failures[part] = [each for each in failures if safe.hired[each.server]]
+
     def finish(self, clock: Clock, shorten: bool) -> None:
-        """Serve from the fewest of the fleet, so that the others stand by."""
+        """With all up, the whole fleet serves: that gives the shortest links."""
         halfway = time.perf_counter() + clock.remaining / 2
         if shorten:
             with suppress(OutOfTime):
@@ -132,17 +153,13 @@ class Survival:
         search = Search(self._plain.problem.without_target().on(self.hired), clock)
         search.offer(self.plan)
         with suppress(OutOfTime):
-            within_share(search, optimal.solve, 0.5)
-        self._plan = search.plan
-        if shorten:
-            stage = LinkStage(search, 0, clock)
-            stage.shorten()
-            self._plan = stage.search.plan
+            within_share(search, optimal.most_users, 0.5)
+        self._plan = shortened_on(search, self.hired) if shorten else search.plan
 
     def _pool(self, users: Ints, servers: Ints, report: Callable[[], object]) -> FleetPool:
         whole, outer = self._plain.problem, self._plain.clock
         problem, clock = (
-            whole.among(users, servers).with_terms_of(whole),
+            replace(whole.among(users, servers), target=whole.target),
             Clock(outer.deadline, outer.stop, outer.on_tick),
         )
         situations: list[Situation]
@@ -158,7 +175,8 @@ class Survival:
             first.best.offer(start := self._plain.plan.renumbered(*local))
             if self._plain.users_proven:
                 first.best.bound_users(start.total)
-        fleet = Fleet(problem, problem.slots > 0, clock)
+        fleet = Fleet(problem, self.hired[servers] & (problem.slots > 0), clock)
+        fleet.settled = len(self._pools) in self._failures
         fleet.essential = self._essential[servers]
         fleet.bound_cost(int(problem.cost @ fleet.essential))
         if whole.target is not None:
@@ -182,11 +200,10 @@ class Survival:
             usable = np.zeros(len(self.hired), dtype=bool)
             usable[servers] = chosen & situation.up
             self._check(lifted := plan.renumbered(users, servers), usable)
-            _ = situation.most  # while the clock runs, as reporting must be quick
             if situation.down is None:
                 usual = lifted
             else:
-                failures.append((situation, plan.total))
+                failures.append(_Failure(int(servers[situation.down]), plan.total, situation.most))
         self.hired = self.hired.copy()
         self.hired[servers], self._plans[part], self._failures[part] = chosen, usual, failures
         self._plan = None  # a city has hundreds of parts, so they are joined only when asked
@@ -207,9 +224,9 @@ def _choose_for_short_links(pool: FleetPool) -> None:
 
     slots = problem.slots[fleet.hired]
     room = min(all_up.most + slots.max(), slots.sum())
-    for chosen in LinkStage(present, fleet.cost - present.cost, fleet.clock).choices_with(room):
-        chosen |= fleet.required
-        if pool.cost @ chosen <= fleet.cost and pool.allows(chosen):
-            if length(chosen) < length(fleet.hired):
-                pool.take(chosen, settled=True)
-            return
+    choices = LinkStage(present, fleet.cost - present.cost, fleet.clock).choices_with(room)
+    fleets = (chosen | fleet.required for chosen in choices)
+    safe = (each for each in fleets if pool.cost @ each <= fleet.cost and pool.allows(each))
+    best = min([fleet.hired, *islice(safe, _FLEETS_TRIED)], key=length)
+    if best is not fleet.hired:
+        pool.take(best, settled=True)

@@ -7,19 +7,22 @@ from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
-from eua.solvers import optimal
+from eua.solvers import measures, optimal
 from eua.solvers.fleets.situations import Flowing, Packed, Situation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
 from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.packing import ejection, mixed_workloads
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
+from eua.solvers.search import Clock, Search
+from eua.solvers.steps import Step, run
 
-_SWAPS = 400
+_SWAPS = 6000
 _SEEDED = 40  # situations whose first rows are in the pool from the start
 _IN_FRACTIONS = 3
 _NODES = 20
 _MANY_SERVERS = 300
+_MOST_LAYERED_PAIRS = 10_000_000
 
 
 class Fleet:
@@ -192,34 +195,42 @@ class FleetPool(cuts.Pool):
             chosen = chosen | situation.extend(chosen, situation.start(), enough)
             situation.best.bound_users(source.allocated_bound)
         self.take(chosen, settled=False)
-        self._thin_out(situations.copy())
+        self._serve_more(situations, _search_for_users)
+        self._thin_out(situations)
         thin = fleet.hired
+        self._serve_more(situations, optimal.most_users)
+        self.take(fleet.hired, settled=True)
+        if (fleet.hired & ~thin).any():
+            self._thin_out(situations)
+
+    def _serve_more(self, situations: list[Packed], method: Step) -> None:
+        """Hires what it takes to serve as many as the method does on all the sites."""
+        fleet = self.fleet
         for situation in situations:
-            optimal.most_users(situation.best)
+            method(situation.best)
             if situation.best.allocated > situation.witness.total:
                 more = situation.extend(fleet.hired, situation.witness, situation.best.allocated)
                 self.take(fleet.hired | more, settled=False)
-        self.take(fleet.hired, settled=True)
-        if (fleet.hired & ~thin).any():
-            self._thin_out(situations.copy())
 
     def _thin_out(self, situations: list[Packed]) -> None:
-        """Drop servers, the least used first. A situation that objects is asked first next time."""
-        fleet = self.fleet
-        use = sum(each.witness.per_server(len(self.cost)) for each in situations)
-        for server in np.lexsort((np.asarray(use), -self.cost)):
-            if not fleet.hired[server] or fleet.required[server]:
-                continue
-            fewer, plans = fleet.hired & (np.arange(len(self.cost)) != server), {}
-            for situation in situations:
-                fleet.clock.tick()
-                enough = min(situation.witness.total, situation.problem.wanted)
-                plans[situation] = situation.attempt(fewer, situation.witness, enough).plan
-                if plans[situation].total < enough:
-                    situations.insert(0, situations.pop(len(plans) - 1))
-                    break
-            else:
-                for situation, plan in plans.items():
-                    situation.witness = plan
-                    situation.best.offer(plan)
-                self.take(fewer, settled=fleet.settled)
+        """One search packs every situation at once, on servers that they share."""
+        fleet, usable = self.fleet, np.ones_like(self.fleet.hired)
+        if sum(len(each.problem.pairs) for each in situations) > _MOST_LAYERED_PAIRS:
+            usable = fleet.hired
+            situations = [each for each in situations if each.down is None or usable[each.down]]
+        problems = [each.problem.on(usable & each.up) for each in situations]
+        if sum(len(each.pairs) for each in problems) > _MOST_LAYERED_PAIRS:
+            return
+        plans = [each.witness for each in situations]
+        for found in ejection.shared_fleets(problems, plans, fleet.hired, fleet.clock):
+            chosen = np.logical_or.reduce(list(map(Problem.hired_by, problems, found)))
+            for situation, plan in zip(situations, found, strict=True):
+                situation.witness = plan
+                situation.best.offer(plan)
+            self.take(chosen, settled=fleet.settled)
+            if fleet.cost <= fleet.cost_bound:
+                return
+
+
+def _search_for_users(search: Search) -> None:
+    run([search], mixed_workloads.SEARCH_FOR_USERS, measures.unserved)

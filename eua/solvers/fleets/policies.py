@@ -9,19 +9,21 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
-from eua.solvers import optimal
+from eua.solvers import measures, optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
 from eua.solvers.fleets.situations import Flowing, Packed, Situation
-from eua.solvers.flows import counting, one_workload
+from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.goals.fill import completed, fullest
+from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import within_share
 
 _PROOF_SHARE = 0.7  # of the time; the rest is for handovers
 _BUSIEST_SHARE = 0.2
+_MANY_SERVERS = 300
 _FLEET_ROUNDS, _STEP_ROUNDS = 12, 3
 
 
@@ -161,6 +163,11 @@ class Fixed(Policy):
 
 
 class Elastic(Policy):
+    def solve(self) -> None:
+        if self._problems[0].n_servers > _MANY_SERVERS:
+            self._thin_out_every_step()
+        super().solve()
+
     @property
     def hired(self) -> list[Mask]:
         return list(map(Problem.hired_by, self._problems, self.plans))
@@ -185,6 +192,21 @@ class Elastic(Policy):
                     self.plans[step], self._calmed = search.plan, False
                 self.on_change()
             shares *= 4
+
+    def _thin_out_every_step(self) -> None:
+        """On a city, a good plan for every step comes before the best for any."""
+        hired = self._problems[0].required
+        for step, search in enumerate(self.searches):
+            problem, clock = search.problem, self._clock
+            if problem.uniform and problem.target is None:
+                network = Network.merged(problem.pairs, problem.counts)
+                start = hired | problem.relied_on(1)
+                flow, hired = quick_fleet.hire_by_regions(problem, network, start, clock)
+                search.offer(quick_fleet.thinned(problem, flow, hired, clock).plan())
+            else:
+                ejection.improve(search, measures.cost, 10 * problem.n_users)
+            self.plans[step], hired = search.plan, search.hired
+            self.on_change()
 
     def _calm(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""

@@ -16,7 +16,7 @@ from scipy.sparse import csr_array
 
 from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.model.plan import Plan
-from eua.solvers import optimal
+from eua.solvers import measures, optimal
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.goals.fill import completed
@@ -25,12 +25,14 @@ from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, Search
 
-_EJECTIONS = 300
+_EJECTIONS = 5000
 
 
 def eject(search: Search) -> None:
     """A short search for room for more users of mixed workloads."""
-    ejection.serve_more(search, _EJECTIONS, 0)
+    ejection.improve(
+        search, measures.unserved, min(_EJECTIONS, ejection.patience_for(search.problem))
+    )
 
 
 class Situation(ABC):
@@ -208,6 +210,7 @@ class Packed(Situation):
         self._clock = clock
         self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
         self.witness = Plan.empty()  # serves enough on the servers that were last found to
+        self._by_slots: Flowing | None = None
 
     @cached_property
     def best(self) -> Search:
@@ -246,30 +249,22 @@ class Packed(Situation):
             eject(trial)
         return trial
 
-    @cached_property
-    def _by_slots(self) -> Flowing:
-        problem = self.best.problem
-        return Flowing(problem, Network.merged(problem.pairs, problem.counts))
-
     @property
-    def _relaxed(self) -> Flowing | None:
-        """Slots are upper limits, so their rows hold wherever they let no more users be served."""
-        return self._by_slots if self._by_slots.most == self.best.allocated else None
+    def _relaxed(self) -> Flowing:
+        """Slots are upper limits, so a fleet must have enough of them for as many users."""
+        if self._by_slots is None or self._by_slots.problem.target != self.best.allocated:
+            problem = replace(self.best.problem, target=self.best.allocated)
+            self._by_slots = Flowing(problem, Network.merged(problem.pairs, problem.counts))
+        return self._by_slots
 
     def seed_rows(self) -> list[cuts.Rows]:
-        """In any case, the fleet needs the slots for this many users."""
-        if self._relaxed is not None:
-            return self._relaxed.seed_rows()
-        served, slots = self.best.allocated, self.best.problem.slots
-        if not served:
-            return []
-        return [(csr_array(np.minimum(slots, served)[None, :]), np.array([served]))]
+        return self._relaxed.seed_rows()
 
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
-        return self._relaxed.broken_in_fractions(hired) if self._relaxed else None
+        return self._relaxed.broken_in_fractions(hired)
 
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
-        if self._relaxed and (rows := self._relaxed.broken_by(chosen, clock)):
+        if rows := self._relaxed.broken_by(chosen, clock):
             return rows
         enough = self.best.allocated
         trial = self.attempt(chosen, self.witness, enough)

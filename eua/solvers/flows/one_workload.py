@@ -1,15 +1,16 @@
 """The exact method when all users share one workload. See docs/methods.md."""
 
+from eua.solvers import measures
+from eua.solvers.alongside import race
 from eua.solvers.flows import counting, cuts, tree, windows
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.reduction import split
-from eua.solvers.flows.swaps import swap_search
+from eua.solvers.flows.swaps import Swaps, swap_search
 from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.search import Search, SolverFailure
 
-_SWAPS_PER_SERVER = 8
-_MOST_SWAPS = 1000
-_SWAPS_PER_ROUND = 300
+_SWAPS_PER_SERVER = 100
+_SWAPS_PER_ROUND = 5000
 _FIRST_NODES = 3000
 _MERGE_ABOVE_PAIRS = 100_000
 
@@ -71,7 +72,7 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
     for pool in pools:
         cuts.round_relaxation(pool)
     for pool in pools:
-        patience = min(_SWAPS_PER_SERVER * pool.part.problem.n_servers, _MOST_SWAPS)
+        patience = _SWAPS_PER_SERVER * len(pool.cost)
         swap_search(pool, pool.search.hired, patience)
     for pool in pools:
         if pool.part.problem.n_servers > 2 * windows.SERVERS and _far_from_proven(pool.part):
@@ -80,7 +81,24 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
                 if _far_from_proven(pool.part):
                     windows.improve(pool, masters)
     for pool in pools:
+        if pool.part.problem.roomy and not tree.suits(pool) and not pool.part.proven:
+            _prove_beside_swaps(pool)
         prove(pool)
+
+
+def _prove_beside_swaps(pool: cuts.CutPool) -> None:
+    """Only where capacity never binds: elsewhere both wait for flows, which share one core."""
+    rows = pool.matrix, pool.need
+
+    def pool_for(search: Search) -> cuts.CutPool:
+        own = cuts.CutPool(search)
+        own.add(*rows)
+        return own
+
+    def swaps_for(search: Search) -> Swaps:
+        return Swaps(pool_for(search), search.hired)
+
+    race(pool.part, measures.cost, lambda search: prove(pool_for(search)), swaps_for, patience=0)
 
 
 def _far_from_proven(search: Search) -> bool:

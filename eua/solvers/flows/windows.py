@@ -12,7 +12,7 @@ from eua.solvers.flows.swaps import swap_search
 from eua.solvers.search import Search
 
 SERVERS = 70
-_SWAPS = 300
+_SWAPS = 4000
 
 
 def improve(pool: cuts.CutPool, masters: int) -> None:

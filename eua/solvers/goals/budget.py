@@ -1,7 +1,5 @@
 """Within a budget in servers or money: the most users, then the least cost. See docs/methods.md."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from eua.arrays import Ints, Mask, sum_by
@@ -29,7 +27,7 @@ def solve(search: Search) -> None:
 
 def most_users(search: Search) -> None:
     counting.bound_users(search)
-    unlimited = Search(replace(search.problem, max_servers=None, max_cost=None), search.clock)
+    unlimited = Search(search.problem.without_budgets(), search.clock)
     search.adopt(unlimited)
     if search.problem.uniform:
         _one_workload(search, unlimited)

@@ -5,6 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from eua.arrays import Mask, sum_by
+from eua.solvers import measures
 from eua.solvers.flows import counting, one_workload, tree
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.swaps import swap_search
@@ -19,7 +20,7 @@ from eua.solvers.steps import Step
 
 _RELAXED_ROUNDS = 12
 _DIVES = 3
-_SWAPS = 1000
+_SWAPS = 15_000
 _TREE_NODES = 10_000
 _NODES = 30
 _MANY_SERVERS = 300
@@ -102,7 +103,7 @@ def _thin_out(search: Search) -> None:
         if problem.uniform and not trial.users_proven:
             one_workload.most_users(trial, one_workload.network_of(trial))
         elif not trial.users_proven:
-            ejection.serve_more(trial, 2 * problem.n_people, 0)
+            ejection.improve(trial, measures.unserved, ejection.patience_for(problem) // 32 + 1)
         if not search.offer(trial.plan):
             kept[dropped] = True
             failures += 1

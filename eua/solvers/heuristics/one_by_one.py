@@ -12,6 +12,7 @@ from eua.solvers.search import Search
 
 _USERS_PER_TICK = 2048
 _MOST_PLACED_SINGLY = 20_000  # beyond this many people, a row goes in a few batches
+_MOST_SINGLY_A_ROW = 500
 _BATCHES = 4
 
 Choice = Callable[[list[int], list[float], list[bool]], int]
@@ -31,7 +32,8 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     fits_anyone = (problem.capacity >= largest).all(axis=1).tolist()
     uniform = problem.uniform
     slots = problem.slots.tolist() if uniform else []
-    batches = problem.n_people if problem.n_people <= _MOST_PLACED_SINGLY else _BATCHES
+    singly = problem.n_people <= min(_MOST_PLACED_SINGLY, _MOST_SINGLY_A_ROW * problem.n_users)
+    batches = problem.n_people if singly else _BATCHES
     placed: list[int] = []
     try:
         for first in range(0, len(order), _USERS_PER_TICK):

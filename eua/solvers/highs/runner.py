@@ -13,8 +13,8 @@ import numpy as np
 
 from eua.arrays import Floats
 from eua.solvers.search import Clock, SolverFailure
+from eua.solvers.threads import start
 
-THREAD_NAME = "eua-highs"
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.1
 _Status = highspy.HighsModelStatus
@@ -87,24 +87,6 @@ def await_call(work: Callable[[], object], clock: Clock) -> None:
     while not wait([future], _POLL_SECONDS).done:
         clock.tick()
     _outcome(future)
-
-
-def start(work: Callable[[], object], *, optional: bool = False) -> Future[object]:
-    """In a plain thread, as executors refuse work once the main thread has returned."""
-    future: Future[object] = Future()
-
-    def perform() -> None:
-        try:
-            future.set_result(work())
-        except Exception as error:
-            future.set_exception(error)
-
-    try:
-        threading.Thread(target=perform, name=THREAD_NAME).start()
-    except RuntimeError:  # some versions of Python then refuse threads too
-        if not optional:
-            perform()
-    return future
 
 
 def _outcome(future: Future[object]) -> None:

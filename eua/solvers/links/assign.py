@@ -28,6 +28,8 @@ def reassign(
     The `chosen` servers must include those in use. For a quicker, rougher answer, `reach` gives
     the longest new link that each user is tried on.
     """
+    if problem.roomy and problem.previous is None and plan.total == problem.reachable:
+        return _to_the_nearest(problem, chosen)
     staying, hired = problem.staying(plan), np.flatnonzero(chosen)
     movable = plan - staying if staying.total else plan
     counts = problem.counts - staying.per_user(problem.n_users)
@@ -51,6 +53,12 @@ def reassign(
             piece = better.renumbered(users, hired)
         pieces.append(piece)
     return Plan.joined(pieces) + staying if staying.total else Plan.joined(pieces)
+
+
+def _to_the_nearest(problem: Problem, chosen: Mask) -> Plan:
+    pairs = problem.pairs.where(chosen[problem.pairs.server])
+    best = np.lexsort((pairs.length, pairs.user))[pairs.starts[:-1][pairs.per_user > 0]]
+    return Plan(pairs.user[best], pairs.server[best], problem.counts[pairs.user[best]])
 
 
 def _batches(problem: Problem, plan: Plan, chosen: Mask) -> list[tuple[Ints, Ints]]:

@@ -12,48 +12,64 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.model.pairs import Pairs
+from eua.solvers.problem import Problem
 from eua.solvers.search import Clock
 
 _FIRST_STEP = 1.5  # of a typical link
 _LAST_STEP = 0.05
 _MOMENTUM = 0.5
 _MOST_CUTS = 3
+_REMOTE = 5  # times the usual distance
+_UNITS = 256  # in the mean workload of one resource
+_BOLDER, _SHYER, _BOLDNESS = 1.2, 0.7, (0.3, 30)
 
 
 class Lagrangian:
     """`served` users go to servers that cost at most `budget`, among them all that are `forced`."""
 
     def __init__(
-        self,
-        pairs: Pairs,
-        lengths: Ints,
-        counts: Ints,
-        slots: Ints,
-        cost: Ints,
-        served: int,
-        forced: Mask,
+        self, problem: Problem, pairs: Pairs, ceiling: Floats, served: int, forced: Mask
     ) -> None:
-        self._pairs, self._lengths = pairs, lengths.astype(float)
-        self._slots, self._cost, self._served, self._forced = slots, cost, served, forced
-        self._counts = counts
-        self.room = served  # the slots that the chosen servers must have between them
-        self._reachable = np.flatnonzero(pairs.per_user)
-        self._span = 2 * float(lengths.max(initial=1))
+        """`pairs` have whole lengths, and include all that are below their user's `ceiling`."""
+        self._pairs, self._lengths = pairs, pairs.length.astype(float)
+        self._cost, self._served, self._forced = problem.cost, served, forced
+        self._counts = counts = problem.counts
+        self._size, self._slots = _sizes_and_room(problem)
+        self._reachable = np.flatnonzero(problem.pairs.per_user)
+        smallest = self._reachable[np.argsort(self._size[self._reachable], kind="stable")]
+        people = np.diff(np.minimum(np.cumsum(counts[smallest]), served), prepend=0)
+        self.room = people @ self._size[smallest]  # what the chosen servers must have between them
+        self._ceiling = ceiling
+        self._span = 2 * float(self._lengths.max(initial=1))
         self.multiplier = np.zeros(pairs.n_users)
+        self._boldness = np.ones(pairs.n_users)
         self._bracket: tuple[Floats, Floats] | None = None
         self.bound = 0
         self.share = np.zeros(pairs.n_servers)  # how often each server was chosen lately
 
     def start_at(self, rank: int) -> None:
         """Start each multiplier at the distance to the user's `rank`th nearest server."""
-        pairs, users = self._pairs, self._reachable
+        pairs, users = self._pairs, np.flatnonzero(self._pairs.per_user)
         ordered = np.sort(pairs.user * self._span + self._lengths) % self._span
         self.multiplier[users] = ordered[
             pairs.starts[users] + np.minimum(rank, pairs.per_user[users]) - 1
         ]
+        # A remote user gets a server of its own, and its multiplier would swamp all the others.
+        usual = np.median(self.multiplier[users])
+        nearest = ordered[pairs.starts[users]]
+        self.multiplier[users] = np.minimum(self.multiplier[users], nearest + _REMOTE * usual)
+        np.minimum(self.multiplier, self._ceiling, out=self.multiplier)
 
-    def ascend(self, budget: int, rounds: int, heat: float, clock: Clock) -> Iterator[Floats]:
-        """Subgradient steps of `heat` times the usual size. Yields each round's choice."""
+    def room_of(self, chosen: Mask) -> float:
+        return float(self._slots @ chosen)
+
+    def ascend(
+        self, budget: int, rounds: int, heat: float, clock: Clock, *, adaptive: bool = False
+    ) -> Iterator[Floats]:
+        """Subgradient steps of `heat` times the usual size. Yields each round's choice.
+
+        If `adaptive`, a multiplier that keeps going one way takes longer steps.
+        """
         typical = self.multiplier[self._reachable].mean()
         direction = np.zeros(len(self.multiplier))
         for step in np.geomspace(_FIRST_STEP, _LAST_STEP, rounds) * heat * typical:
@@ -69,10 +85,14 @@ class Lagrangian:
             self.share += (hired - self.share) * min(8 / rounds, 1)
             yield hired
             users, servers = self._pairs.user[taken], self._pairs.server[taken]
-            direction *= _MOMENTUM
-            direction -= np.bincount(users, hired[servers] * share, len(direction))
-            direction += wanted
-            self.multiplier += step * (1 - _MOMENTUM) * direction
+            lacking = wanted - np.bincount(users, hired[servers] * share, len(direction))
+            if adaptive:
+                trend = np.sign(lacking * direction)
+                self._boldness *= np.where(trend > 0, _BOLDER, np.where(trend < 0, _SHYER, 1))
+                np.clip(self._boldness, *_BOLDNESS, out=self._boldness)
+            direction = _MOMENTUM * direction + lacking
+            self.multiplier += step * (1 - _MOMENTUM) * direction * self._boldness
+            np.minimum(self.multiplier, self._ceiling, out=self.multiplier)
 
     def _lowest_users(self) -> Floats:
         """The share of each row that is among the `served` lowest multipliers."""
@@ -89,12 +109,13 @@ class Lagrangian:
         net = self._lengths - np.repeat(self.multiplier, pairs.per_user)
         gaining = np.flatnonzero(net < 0)
         net, server = net[gaining], pairs.server[gaining]
-        order = np.argsort(server * (1 - net.min(initial=0)) + net)
+        worth = net / self._size[pairs.user[gaining]]
+        order = np.argsort(server * (1 - worth.min(initial=0)) + worth)
         gaining, net, server = gaining[order], net[order], server[order]
-        counts = self._counts[pairs.user[gaining]]
-        before = np.append(0, np.cumsum(counts))
+        counts, size = self._counts[pairs.user[gaining]], self._size[pairs.user[gaining]]
+        before = np.append(0, np.cumsum(counts * size))
         room = self._slots + before[starts_of(server, pairs.n_servers)[:-1]]
-        taken = np.minimum(np.maximum(room[server] - before[:-1], 0), counts)
+        taken = np.clip((room[server] - before[:-1]) / size, 0, counts)
         return (
             gaining,
             taken / counts,
@@ -130,3 +151,14 @@ class Lagrangian:
         left = budget - np.cumsum(costs) + costs
         hired[order] = np.where(left >= costs, 1, np.maximum(left, 0) / (costs + 1e-30))
         return hired
+
+
+def _sizes_and_room(problem: Problem) -> tuple[Ints, Ints]:
+    """One whole measure of users and servers, within which every feasible plan stays."""
+    if problem.uniform:
+        return np.ones(problem.n_users, dtype=np.int64), problem.slots
+    # Sizes are rounded down, and each user is given one unit more, which the room allows for.
+    size = np.floor(problem.user_size * _UNITS * (1 - 1e-9)).astype(np.int64) + 1
+    reached = problem.pairs.totals(size * problem.counts)
+    room = np.minimum(np.ceil(problem.server_size * _UNITS * (1 + 1e-9)) + problem.slots, reached)
+    return size, room.astype(np.int64)

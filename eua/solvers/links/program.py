@@ -27,7 +27,8 @@ def prove(search: Search) -> None:
     program.add_rows(len(rows), (rows, sent, 1), (rows, hired[pairs.server], -most), at_most=0)
     room = np.arange(problem.n_servers), hired, -problem.slots
     program.add_rows(problem.n_servers, (pairs.server, sent, 1), room, at_most=0)
-    program.add_rows(1, (0, hired, problem.cost), at_most=problem.max_cost or 0)
+    for budget in problem.budgets:
+        program.add_limit(Limit(hired, budget.weights, budget.most))
     if not problem.uniform:
         for server, own in enumerate(members(pairs.server, problem.n_servers)):
             search.clock.tick()

@@ -5,8 +5,9 @@ import heapq
 import numpy as np
 
 from eua.arrays import Mask, members
+from eua.model.pairs import Pairs
 from eua.model.plan import Plan
-from eua.solvers.problem import Problem
+from eua.solvers.problem import Problem, affordable
 from eua.solvers.search import Clock
 
 
@@ -40,25 +41,39 @@ def relocate(problem: Problem, plan: Plan) -> Plan:
     return Plan(plan.user, target[plan.server], plan.count)
 
 
-def with_more_servers(problem: Problem, plan: Plan, more: int, clock: Clock) -> Mask:
-    """The servers in use, and one by one those that would save their neighbours most."""
+def with_more_servers(problem: Problem, plan: Plan, near: Pairs, clock: Clock) -> Mask:
+    """The servers in use, and one by one those that would save most length for their cost.
+
+    `near` has whole lengths. Once time is out, the rest are taken by what they last promised.
+    """
     chosen = problem.hired_by(plan)
     plan -= problem.staying(plan)
-    pairs = problem.pairs.among(plan.user, np.arange(problem.n_servers))  # a "user" for each part
-    lengths, present = problem.whole_lengths(pairs), problem.lengths_in(plan)
+    pairs = near.among(plan.user, np.arange(problem.n_servers))  # with a "user" for each part
+    present, price = problem.lengths_in(plan), problem.cost + 1e-9
+    saved = np.maximum(present[pairs.user] - pairs.length, 0) * plan.count[pairs.user]
+    promise = np.bincount(pairs.server, saved, problem.n_servers) / price
     own = members(pairs.server, problem.n_servers)
-    queue = [(-np.inf, server) for server in np.flatnonzero(~chosen).tolist()]
-    while queue and more and clock.remaining:
+    queue = sorted((-promise[server], server) for server in np.flatnonzero(~chosen).tolist())
+    left = np.array([budget.most - budget.weights @ chosen for budget in problem.budgets])
+    weights = np.array([budget.weights for budget in problem.budgets]).T
+    cheapest = weights[~chosen].min(axis=0, initial=2**62)
+    while queue and clock.remaining and (left >= cheapest).all():
         server = heapq.heappop(queue)[1]
+        if (weights[server] > left).any():
+            continue
         parts = pairs.user[own[server]]
-        saved = np.maximum(present[parts] - lengths[own[server]], 0)
+        saved = np.maximum(present[parts] - pairs.length[own[server]], 0)
         keenest = np.argsort(-saved, kind="stable")
         parts, saved = parts[keenest], saved[keenest]
         taken = np.diff(np.minimum(np.cumsum(plan.count[parts]), problem.slots[server]), prepend=0)
-        gain = int(saved @ taken)
+        gain = saved @ taken / price[server]
         if gain and queue and -gain > queue[0][0]:
             heapq.heappush(queue, (-gain, server))
         elif gain:
             present[parts] -= saved * (taken > 0)
-            chosen[server], more = True, more - 1
-    return chosen
+            chosen[server], left = True, left - weights[server]
+    if clock.remaining:
+        return chosen
+    # What they promise overlaps, so a sample in proportion to it spreads better than the best.
+    luck = np.random.default_rng(0).exponential(size=len(promise)) / (promise + 1e-30)
+    return affordable(np.argsort(luck)[: np.count_nonzero(promise)], problem.budgets, chosen)

@@ -1,41 +1,53 @@
 """Shorten a plan's links, with the cost that it has or with a few more servers."""
 
+import math
+from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from eua.arrays import Floats, Mask
+from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers import measures
+from eua.solvers.alongside import Shadow, race
+from eua.solvers.compiled.items import most_bundles
 from eua.solvers.flows.flow import Network
+from eua.solvers.goals.fill import completed
 from eua.solvers.highs.statement import NEAR
-from eua.solvers.links import program
+from eua.solvers.links import program, relink
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.multipliers import Lagrangian
 from eua.solvers.links.relocate import relocate, with_more_servers
-from eua.solvers.search import Clock, Search
+from eua.solvers.packing import ejection
+from eua.solvers.search import Clock, OutOfTime, Search
 
-_GOALS = measures.unserved, measures.moved, measures.length
+ALL_THE_BUDGET = 2**61  # as `extra`
+GOALS = measures.unserved, measures.moved, measures.length
 _QUICK_PAIRS = 60_000
 _LARGEST_PROGRAM_PAIRS = 300_000
 _ROUNDS = 60
 _CALM = 0.4  # multipliers need to move less where slots are plentiful
 _REACH = 1.1  # of a multiplier; a user is seldom served from further away
 _RELOCATIONS = 2
+_WIDE = 4  # hired servers in a typical user's range
+_FEW_ITEMS, _MANY_ITEMS = 30, 20_000
+_QUICK_CYCLES = 4
+_PATIENCE = 300  # steps for each item
+_SHARES_OF_SPARE_ROOM = 0.8, 1
 
 
 class LinkStage:
-    """`search` holds the shortest plan that is as good as `plan`, but for `extra` servers."""
+    """`search` holds the shortest plan that is as good as `plan`, but for an `extra` cost."""
 
     def __init__(self, plan: Search, extra: int, clock: Clock) -> None:
         limit = plan.cost + extra
-        if extra and plan.problem.max_servers is not None:
-            limit = min(limit, plan.problem.max_servers)
+        if extra and plan.problem.budgets:
+            limit = min(limit, plan.problem.budgets[0].most)
         self._limit, self._extra, self.served = limit, limit - plan.cost, plan.allocated
-        self.search = Search(replace(plan.problem, max_cost=limit), clock, goals=_GOALS)
+        self.search = Search(plan.problem.within_cost(limit), clock, goals=GOALS)
         self.search.offer(plan.plan)
-        self.bounded = False  # whether the bound on the length is worth stating
         self._settled = False  # whether reassigning on the same servers is not worth another try
         self._tried: set[bytes] = set()
 
@@ -49,34 +61,104 @@ class LinkStage:
         if self.proven:
             return
         quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.plan, search.hired)
-        if quick and self._lagrangian_chooses:
+        multipliers_suffice = quick and self._lagrangian_chooses and self._coverage_is_wide
+        if quick and self._lagrangian_chooses and not problem.crowds:
             self._ascend(_ROUNDS, _CALM if self._extra else 1, tries=2)
+        elif quick and self._coverage_is_wide and problem.previous is None:
+            with suppress(OutOfTime):
+                self._repack_on_better_servers()
         if search.plan is first[0] or self._may_be_shorter(first[1]):
             self._reassign(*first)
-        if self._extra and (more := self._limit - int(problem.cost @ search.hired)):
-            chosen = with_more_servers(problem, search.plan, more, search.clock)
+        if self._extra and self._limit > problem.cost @ search.hired:
+            chosen = with_more_servers(problem, search.plan, self._near, search.clock)
             self._reassign(search.plan, chosen)
         self._polish(_RELOCATIONS if quick else 0)
+        if not (multipliers_suffice and search.bounds[measures.length]):
+            with suppress(OutOfTime):
+                self._search_briefly()
 
-    def improve(self, effort: int = 1) -> None:
-        """More rounds of multipliers, which bound any plan, and more of their choices."""
-        if not self.proven:
-            self._ascend(
-                2 * _ROUNDS * effort, _CALM / 2 if self.bounded else _CALM, tries=6 * effort
-            )
+    def improve(self) -> None:
+        """More rounds of multipliers, and more of their choices."""
+        if not self.proven and self._lagrangian_chooses and self._coverage_is_wide:
+            self._ascend(2 * _ROUNDS, _CALM / 2, tries=6)
             self._polish(_RELOCATIONS)
 
     def prove(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
-        search, effort = self.search, 1
-        self.improve()
-        too_large = len(search.problem.pairs) > _LARGEST_PROGRAM_PAIRS
-        while not self.proven and too_large and np.isfinite(search.clock.deadline):
-            search.clock.tick()
-            self.improve(effort := effort + 1)
+        search, problem = self.search, self.search.problem
+        if len(problem.pairs) <= _QUICK_PAIRS and not problem.roomy:
+            self.improve()
+        if self.proven:
+            return
+        patience: float = _PATIENCE * min(most_bundles(problem), most_bundles(problem) ** 2 / 100)
+        if len(problem.pairs) > _LARGEST_PROGRAM_PAIRS and math.isfinite(search.clock.deadline):
+            patience = math.inf
+        cycles = partial(relink.Cycles, near=self._near)
+        bound = partial(self._bound, cycles=6 if math.isinf(patience) else 3)
+        race(search, measures.length, bound, cycles, patience, restart=False)
         if not self.proven:
-            self.bounded = True
-            program.prove(search)
+            race(search, measures.length, program.prove, cycles, 0)
+
+    @property
+    def _coverage_is_wide(self) -> bool:
+        """Multipliers then choose servers well, as most choices can serve everyone."""
+        problem = self.search.problem
+        hired = (self.search.hired.sum() + min(self._extra, 1)) / max(problem.n_servers, 1)
+        return bool(len(problem.pairs) * hired >= _WIDE * problem.n_users)
+
+    @cached_property
+    def _near(self) -> Pairs:
+        problem = self.search.problem
+        paid = problem.cost[problem.cost > 0]
+        hired = self.search.hired.sum() + self._extra / (paid.mean() if len(paid) else 1)
+        return relink.nearest(problem, int(min(hired, problem.max_servers or hired)))
+
+    def _search_briefly(self) -> None:
+        """The kernel on one core, and the multipliers' bound on the other."""
+        search, problem = self.search, self.search.problem
+        search.clock.tick()
+        movers = most_bundles(problem) - len(problem.staying(search.plan).user)
+        if self.proven or not _FEW_ITEMS <= movers <= _MANY_ITEMS:
+            return
+        bounding = Shadow(search, partial(self._bound, cycles=1))
+        try:
+            cycles = relink.Cycles(search, self._near)
+            for _ in range(_QUICK_CYCLES if movers <= _FEW_ITEMS * 100 else 1):
+                cycles.advance()
+            while not bounding.ended:
+                search.clock.tick()
+                bounding.wait()
+        finally:
+            bounding.stop()
+            search.bound(measures.length, bounding.search.bounds[measures.length])
+
+    def _bound(self, search: Search, cycles: int) -> None:
+        """With multipliers of its own, as it runs in another thread."""
+        lagrangian = self._new_lagrangian(search)
+        for cycle in range(cycles):
+            rounds, heat = _ROUNDS * 2 ** min(cycle, 3), 0.25**cycle
+            for _ in lagrangian.ascend(self._limit, rounds, heat, search.clock, adaptive=True):
+                search.bound(measures.length, lagrangian.bound)
+
+    def _repack_on_better_servers(self) -> None:
+        """Mixed workloads waste room, so the multipliers are asked for nearly as much as now."""
+        search, problem = self.search, self.search.problem
+        if problem.uniform or most_bundles(problem) < _FEW_ITEMS:
+            return
+        lagrangian = self._new_lagrangian(search)
+        needed, spare = lagrangian.room, lagrangian.room_of(search.hired) - lagrangian.room
+        for share in _SHARES_OF_SPARE_ROOM:
+            lagrangian.room = needed + share * spare
+            for _ in lagrangian.ascend(self._limit, _ROUNDS // 2, 0.5, search.clock, adaptive=True):
+                pass
+            chosen = self._favourites(lagrangian.share)
+            trial = Search(problem.on(chosen).without_budgets(), search.clock)
+            trial.offer(completed(trial.problem, search.plan.where(chosen[search.plan.server])))
+            trial.bound_users(self.served)
+            ejection.improve(trial, measures.unserved, ejection.patience_for(problem) // 20 + 1)
+            if trial.allocated == self.served:
+                self._reassign(trial.plan, chosen)
+                return
 
     def choices_with(self, room: int) -> list[Mask]:
         """Promising sets of servers with this many slots, the best first. It spoils the bound."""
@@ -105,7 +187,11 @@ class LinkStage:
 
     def _reassign(self, start: Plan, chosen: Mask, *, roughly: bool = False) -> None:
         search = self.search
-        reach = _REACH * self._lagrangian.multiplier if roughly and self.bounded else None
+        reach = (
+            _REACH * self._lagrangian.multiplier
+            if roughly and self.search.bounds[measures.length]
+            else None
+        )
         if search.offer(reassign(search.problem, start, chosen, search.clock, reach)):
             self._settled = reach is None
         elif start is search.plan and reach is None:
@@ -131,25 +217,23 @@ class LinkStage:
 
     @cached_property
     def _lagrangian(self) -> Lagrangian:
-        problem, pairs = self.search.problem, self.search.problem.pairs
-        keep, forced = np.ones(len(pairs), dtype=bool), np.zeros(problem.n_servers, dtype=bool)
+        return self._new_lagrangian(self.search)
+
+    def _new_lagrangian(self, search: Search) -> Lagrangian:
+        problem, forced = search.problem, np.zeros(search.problem.n_servers, dtype=bool)
+        pairs = replace(problem.pairs, length=problem.lengths)
+        ceiling = np.full(problem.n_users, np.inf)
+        if len(pairs) > _QUICK_PAIRS:  # a pair that is longer than its multiplier plays no part
+            cut, pairs = self._near.per_user < pairs.per_user, self._near
+            ceiling[cut] = pairs.length[pairs.starts[1:][cut] - 1]
         if problem.uniform and self.served < problem.reachable:
             flow = self._network.flow(problem.slots)
             if flow.served == self.served:  # crowded servers are then hired, and full of their own
                 crowded, forced = flow.crowded()
-                keep = crowded[pairs.user] | ~forced[pairs.server]
-        lagrangian = Lagrangian(
-            pairs.where(keep),
-            problem.lengths[keep],
-            problem.counts,
-            problem.slots,
-            problem.cost,
-            self.served,
-            forced,
-        )
-        lagrangian.start_at(
-            round(np.count_nonzero(problem.slots) / max(self.search.hired.sum(), 1) + 0.5)
-        )
+                pairs = pairs.where(crowded[pairs.user] | ~forced[pairs.server])
+        lagrangian = Lagrangian(problem, pairs, ceiling, self.served, forced)
+        hired = max(search.hired.sum(), 1)
+        lagrangian.start_at(round(np.count_nonzero(problem.slots) / hired + 0.5))
         return lagrangian
 
     def _ascend(self, rounds: int, heat: float, *, tries: int) -> None:
@@ -158,12 +242,9 @@ class LinkStage:
         choices = []
         for hired in lagrangian.ascend(self._limit, rounds, heat, search.clock):
             choices.append(hired >= 1)
-            self.bounded = True
             search.clock.on_tick()
         near = search.values[measures.length] <= lagrangian.bound * (1 + NEAR)
         search.bound(measures.length, search.values[measures.length] if near else lagrangian.bound)
-        if not self._lagrangian_chooses:
-            return
         for chosen in [self._favourites(lagrangian.share), *choices[: rounds // 2 : -1]]:
             if not tries or self.proven or not search.clock.remaining:
                 return
@@ -179,3 +260,17 @@ class LinkStage:
         chosen = np.zeros(len(share), dtype=bool)
         chosen[order[np.cumsum(self.search.problem.cost[order]) <= self._limit]] = True
         return chosen | self.search.problem.required
+
+
+def shortened_on(plan: Search, fleet: Mask) -> Plan:
+    """The search's plan with short links, on any of a fleet that is hired in any case."""
+    problem = plan.problem
+    search = Search(problem, plan.clock, goals=GOALS)
+    search.offer(plan.plan)
+    search.offer(reassign(problem, plan.plan, fleet, plan.clock))
+    if not problem.uniform and _FEW_ITEMS <= most_bundles(problem) <= _MANY_ITEMS:
+        cycles = relink.Cycles(search, relink.nearest(problem, int(fleet.sum())), fleet)
+        with suppress(OutOfTime):
+            for _ in range(_QUICK_CYCLES):
+                cycles.advance()
+    return search.plan

@@ -72,17 +72,9 @@ class Compact:
         )
         self._minimise(staying, -1, listener, lambda: search.moved - could_stay)
 
-    def least_cost(self, *, anchored: bool = False) -> None:
-        """When re-planning, needs the most users to be proven.
-
-        `anchored` lets only the neighbours of today's cloud users go to the cloud. That is far
-        easier and nearly always loses nothing, but it proves no bound.
-        """
-        search = self.search
-        listener = self._prepare_for_cost()
-        if anchored:
-            self._anchor()
-            listener = replace(listener, on_bound=lambda bound: None)
+    def least_cost(self) -> None:
+        """When re-planning, needs the most users to be proven."""
+        search, listener = self.search, self._prepare_for_cost()
         self._minimise(self._loads.hired, search.problem.cost, listener, lambda: search.cost)
 
     def dive(self) -> None:
@@ -134,15 +126,6 @@ class Compact:
             len(size), (edges.user, self._sent, 1), at_least=lowest, at_most=size
         )
         self._program.add_rows(1, (0, self._loads.held, 1), at_least=least)
-
-    def _anchor(self) -> None:
-        pairs, plan = self.search.problem.pairs, self.search.plan
-        loose = plan.per_user(pairs.n_users) < self.search.problem.counts
-        contested = pairs.where(loose[pairs.user]).per_server > 0
-        loose[plan.user[contested[plan.server]]] = True
-        kept = self._size.copy()
-        kept[self._network.group_of[loose]] = 0
-        self._program.add_rows(len(kept), (self._edges.user, self._sent, 1), at_least=kept)
 
     def _hold_users(self) -> tuple[Ints, int]:
         """Serve as many as now. Returns the flows that keep users in place, and how many could."""

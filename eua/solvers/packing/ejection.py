@@ -1,137 +1,115 @@
-"""Local search for mixed workloads: place a waiting user by pushing others out."""
+"""Local search for mixed workloads, by the ejection kernel."""
 
-import math
+from collections.abc import Iterator, Sequence
+from itertools import count
 
 import numpy as np
 
-from eua.arrays import CLOUD
-from eua.solvers.packing.people import on_people
-from eua.solvers.packing.placement import Packing
-from eua.solvers.search import Search
+from eua.arrays import CLOUD, Mask
+from eua.model.plan import Plan
+from eua.solvers import measures
+from eua.solvers.compiled import ejection
+from eua.solvers.compiled.items import Bundles, limits_of, most_bundles
+from eua.solvers.measures import Measure
+from eua.solvers.problem import Problem
+from eua.solvers.search import Clock, Search
 
-_STEPS_PER_TICK = 64
-_STEPS_PER_SWAP = 20
-_STEPS_PER_RESTART = 600
+_STEPS_A_ROUND = 8192  # between offers, which so come at the same steps in every run
 
 
-@on_people
-def serve_more(search: Search, patience: int, seed: int) -> None:
-    """Trade cloud users for served ones, one for one, until somebody else fits in."""
-    packing = Packing(search, seed)
-    if not search.problem.budgets:
-        packing.open = [True] * len(packing.open)
-    guards, demand, rng = packing.guards, packing.demand, packing.rng
-    size = search.problem.user_size.tolist()
-    waiting = np.flatnonzero(
-        (np.array(packing.server_of) == CLOUD) & (search.problem.pairs.per_user > 0)
+_STEPS_TO_RESTART = 200_000
+_MOST_PATIENT = 6  # times the patience for one problem
+
+
+def patience_for(problem: Problem) -> int:
+    """The steps with no success after which a quick search gives up."""
+    items = min(most_bundles(problem), 4 * problem.n_users)
+    return items * min(5 * items, 600, 2_000_000 // max(items, 1) + 20)
+
+
+def improve(search: Search, goal: Measure, patience: int) -> None:
+    """More users, or a lower cost, until this many steps bring nothing."""
+    if search.met(goal):
+        return
+    walk = Walk(search, goal, a_round=patience)
+    while walk.idle_steps < patience and not search.met(goal) and walk.advance():
+        pass
+
+
+class Walk:
+    """From a search's best plan towards more users, or else a lower cost."""
+
+    def __init__(
+        self, search: Search, goal: Measure, seed: int = 0, a_round: int = _STEPS_A_ROUND
+    ) -> None:
+        self._search, self._goal, self._seeds = search, goal, count(seed)
+        self._steps = max(min(a_round, _STEPS_A_ROUND), most_bundles(search.problem))
+        self.idle_steps = 0
+        self._state: ejection.State
+        self._offered: int
+        self._begin()
+
+    def advance(self) -> bool:
+        """Returns whether there is more to look for."""
+        now = self._state.now
+        # A tight packing, once it is lost, may never be found again.
+        if now.step - now.found_at > max(_STEPS_TO_RESTART, 100 * len(self._bundles.row)):
+            self._begin()
+        try:
+            taken = ejection.walk.run(self._state, self._steps, self._search.clock)
+        finally:
+            self.idle_steps += self._steps
+            if self._state.now.found > self._offered:
+                self._offered, self.idle_steps = self._state.now.found, 0
+                self._search.offer(self._bundles.plan(ejection.best_servers(self._state)))
+        return taken == self._steps
+
+    def _begin(self) -> None:
+        search, problem = self._search, self._search.problem
+        self._bundles = Bundles.of(problem, search.plan)
+        self._offered = 1  # the kernel's first success is the plan that it was given
+        aim = ejection.Aim(
+            *limits_of(problem),
+            least_lost=max(problem.reachable - problem.wanted, 0),
+            then_cost=self._goal is measures.cost,
+        )
+        is_open = search.hired | ((problem.cost == 0) & (problem.max_servers is None))
+        if self._goal is measures.unserved and not problem.budgets:
+            is_open = np.ones_like(is_open)
+        self._state = _start([problem], [self._bundles], is_open, aim, next(self._seeds))
+
+
+def shared_fleets(
+    problems: Sequence[Problem], plans: Sequence[Plan], fleet: Mask, clock: Clock
+) -> Iterator[list[Plan]]:
+    """Ever cheaper plans, one for each problem, that serve as many as these on the same servers."""
+    bundles = list(map(Bundles.of, problems, plans))
+    aim = ejection.Aim(*limits_of(problems[0]))
+    state = _start(problems, bundles, fleet | (problems[0].cost == 0), aim, 0)
+    ends = np.cumsum([len(each.row) for each in bundles])
+    patience = max(map(patience_for, problems)) * min(len(problems), _MOST_PATIENT)
+    steps, now, seen, going = min(patience, _STEPS_A_ROUND * len(problems)) + 1, state.now, 0, True
+    while going and now.step - now.found_at < patience:
+        going = ejection.walk.run(state, steps, clock) == steps
+        if now.found > seen:
+            seen, servers = now.found, np.split(ejection.best_servers(state), ends[:-1])
+            yield list(map(Bundles.plan, bundles, servers))
+
+
+def _start(
+    problems: Sequence[Problem], bundles: list[Bundles], is_open: Mask, aim: ejection.Aim, seed: int
+) -> ejection.State:
+    """Each problem is to serve as many as its bundles do, or else its target."""
+    layers, may_lose = [], []
+    for problem, own in zip(problems, bundles, strict=True):
+        layers.append(own.load(problem, problem.pairs))
+        served = int(own.people[own.server != CLOUD].sum())
+        may_lose.append(problem.reachable - min(served, problem.wanted))
+    resources = max(each.demand.shape[1] for each in layers)  # a layer leaves out unneeded ones
+    layers = [each.widened(resources) for each in layers]
+    busiest = max(problems, key=lambda each: each.reachable)
+    reached = busiest.covered * busiest.user_size.mean()
+    counted, size = ~busiest.required * 1, np.minimum(busiest.server_size, reached)
+    return ejection.start(
+        layers, may_lose, ejection.Fleet(is_open, busiest.cost, counted, size), aim, seed
     )
-    cloud: list[int] = waiting.tolist()
-    missing = search.problem.wanted - search.allocated
-    step = last_success = 0
-    try:
-        while step - last_success < patience and cloud and missing:
-            step += 1
-            if not step % _STEPS_PER_TICK:
-                search.clock.tick()
-            index = rng.randrange(len(cloud))
-            user, leaving, most = cloud[index], CLOUD, 0.0
-            for server in packing.open_servers(user):
-                room = packing.room[server] - demand[user]
-                if room & guards == guards:
-                    packing.place(user, server)
-                    cloud[index] = cloud[-1]
-                    cloud.pop()
-                    leaving, last_success = CLOUD, step
-                    missing -= 1
-                    break
-                for other in packing.some_users(server):
-                    if (room + demand[other]) & guards == guards:
-                        merit = (size[other] + 1e-9) * rng.random()
-                        if merit > most:
-                            leaving, most = other, merit
-            if leaving != CLOUD:
-                server = packing.server_of[leaving]
-                packing.remove(leaving)
-                packing.place(user, server)
-                cloud[index] = leaving
-    finally:
-        search.offer(packing.plan())
-
-
-@on_people
-def hire_fewer(search: Search, patience: int, seed: int) -> None:
-    """Close a server and find room for its users; a user gains weight each time it must wait."""
-    packing = Packing(search, seed)
-    problem, rng = search.problem, packing.rng
-    cost = problem.cost.tolist()
-    weight: list[float] = (problem.user_size + 1e-3).tolist()
-    gain = weight.copy()
-    changed_at = [-math.inf] * problem.n_servers
-    waiting: list[int] = []
-    step = last_success = 0
-    spent = search.cost
-    restart_after = max(_STEPS_PER_RESTART, problem.n_users // 4)
-
-    def close_lightest() -> bool:
-        nonlocal spent
-
-        def burden(server: int) -> tuple[bool, float]:
-            recent = step - changed_at[server] < 3 * _STEPS_PER_SWAP
-            return recent, sum(map(weight.__getitem__, packing.users_on[server])) / cost[server]
-
-        paid = [server for server, is_open in enumerate(packing.open) if is_open and cost[server]]
-        if not paid:
-            return False
-        server = min(paid, key=burden)
-        packing.open[server], changed_at[server] = False, step
-        spent -= cost[server]
-        for user in packing.users_on[server].copy():
-            packing.remove(user)
-            waiting.append(user)
-        return True
-
-    def open_for(user: int) -> None:
-        nonlocal spent
-        closed = [
-            each for each in problem.pairs.servers_of(user).tolist() if not packing.open[each]
-        ]
-        if closed:
-            server = max(
-                closed,
-                key=lambda s: (
-                    step - changed_at[s] > _STEPS_PER_SWAP,
-                    problem.server_size[s] * rng.random() / (cost[s] + 1e-9),
-                ),
-            )
-            packing.open[server], changed_at[server] = True, step
-            spent += cost[server]
-            packing.place(user, server)
-            waiting.remove(user)
-
-    while step - last_success < patience and search.cost > search.cost_bound:
-        step += 1
-        if not step % _STEPS_PER_TICK:
-            search.clock.tick()
-        if not (step - last_success) % restart_after:
-            # A tight packing, once disturbed, may never be found again. The weights remember it.
-            packing, spent = Packing(search, seed + step), search.cost
-            waiting.clear()
-        if not waiting:
-            if search.offer(packing.plan()):
-                last_success = step
-            if not close_lightest():
-                return
-            continue
-        user = waiting[rng.randrange(len(waiting))]
-        weight[user] += gain[user] * rng.random()
-        server, leaving = packing.cheapest_move(user, weight)
-        if server != CLOUD:
-            for other in leaving:
-                packing.remove(other)
-            packing.place(user, server)
-            waiting.remove(user)
-            waiting.extend(leaving)
-        if waiting and not (step - last_success) % _STEPS_PER_SWAP:
-            open_for(max(waiting, key=weight.__getitem__))
-            while spent >= search.cost and close_lightest():
-                pass

@@ -5,17 +5,16 @@ Each step is bounded by work, never by time, so a run that finishes is repeatabl
 
 import math
 from functools import partial
-from itertools import count
 
 from eua.solvers import measures
+from eua.solvers.alongside import race
 from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
 from eua.solvers.flows.reduction import split
 from eua.solvers.heuristics import greedy, mcf
-from eua.solvers.packing import classic, ejection, neighbourhoods
-from eua.solvers.packing.alongside import bounding_cost
+from eua.solvers.measures import Measure
+from eua.solvers.packing import ejection
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
-from eua.solvers.packing.people import can_move_people
 from eua.solvers.search import Search
 from eua.solvers.steps import Step, run
 
@@ -23,7 +22,7 @@ LARGEST_PROGRAM_PAIRS = 1_000_000
 _QUICK_PAIRS = 6000
 _MANY_USERS = 2000
 _QUICK_NODES = 200
-_ANCHORED_NODES = 2000
+_LONGER = 4  # times the patience, once a proof runs beside the search
 
 
 def solve(search: Search) -> None:
@@ -43,8 +42,6 @@ def most_users(search: Search) -> list[Search]:
     parts = split(search)
     for part in parts:
         counting.bound_cost(part)
-        if not part.proven:
-            classic.pack(part)
     run(parts, USER_STEPS, measures.unserved)
     return parts
 
@@ -58,21 +55,6 @@ def _fits_a_program(search: Search) -> bool:
     return len(search.problem.pairs) <= LARGEST_PROGRAM_PAIRS
 
 
-def _too_large_to_prove(search: Search) -> bool:
-    """Local search then makes better use of a limited time than a program would."""
-    too_large = not _fits_a_program(search) and can_move_people(search.problem)
-    return too_large and math.isfinite(search.clock.deadline)
-
-
-def _patience_for_users(search: Search) -> int:
-    return 2 * search.problem.n_people
-
-
-def _patience_for_cost(search: Search) -> int:
-    # With wide coverage the pooled program does better, so the search only gives it a start.
-    return (20 if _wide(search) else 160) * min(search.problem.n_servers, 500)
-
-
 def _quick(search: Search) -> bool:
     return len(search.problem.pairs) <= _QUICK_PAIRS
 
@@ -84,7 +66,7 @@ def _bound_users(search: Search) -> None:
 
 
 def _eject_for_users(search: Search) -> None:
-    ejection.serve_more(search, _patience_for_users(search), 0)
+    ejection.improve(search, measures.unserved, ejection.patience_for(search.problem) // 8 + 1)
 
 
 def _eject_early_for_cost(search: Search) -> None:
@@ -103,24 +85,11 @@ def _quick_users(search: Search) -> None:
         Compact(search, nodes=_QUICK_NODES).most_users()
 
 
-def _neighbourhood_users(search: Search) -> None:
-    neighbourhoods.improve(search, Compact.most_users, lambda: search.users_proven)
-
-
-def _prove_users(search: Search) -> None:
-    seeds = count(1)
-    while _too_large_to_prove(search) and not search.users_proven:
-        seed = next(seeds)
-        ejection.serve_more(search, _patience_for_users(search), seed)
-        ejection.hire_fewer(search, _patience_for_cost(search), seed)
-        search.clock.tick()
-    if not search.users_proven:
-        Compact(search).most_users()
-
-
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
-    ejection.hire_fewer(search, _patience_for_cost(search), 0)
+    # With wide coverage the pooled program does better, so the search only gives it a start.
+    patience = ejection.patience_for(search.problem) // (16 if _wide(search) else 1)
+    ejection.improve(search, measures.cost, patience + 1)
 
 
 def _dive(search: Search) -> None:
@@ -133,34 +102,25 @@ def _pooled_cost(search: Search) -> None:
         Compact(search, pooled=True, nodes=_QUICK_NODES).least_cost()
 
 
-def _neighbourhood_cost(search: Search) -> None:
-    goal = partial(Compact.least_cost, anchored=True)
-    neighbourhoods.improve(search, goal, lambda: search.cost <= search.cost_bound)
-
-
-def _anchored_cost(search: Search) -> None:
-    if _quick(search) and search.allocated < search.problem.reachable:
-        with bounding_cost(search):  # an anchored program proves nothing itself
-            Compact(search, nodes=_ANCHORED_NODES).least_cost(anchored=True)
+def _prove_users(search: Search) -> None:
+    _prove(search, measures.unserved, lambda own: Compact(own).most_users())
 
 
 def _prove_cost(search: Search) -> None:
-    seeds = count(1)
-    while _too_large_to_prove(search) and not search.met(measures.cost):
-        ejection.hire_fewer(search, _patience_for_cost(search), next(seeds))
-        search.clock.tick()
-    if not search.met(measures.cost):
-        Compact(search).least_cost()
+    _prove(search, measures.cost, lambda own: Compact(own).least_cost())
 
 
-USER_PROGRAMS: list[Step] = [_pooled_users, _quick_users, _neighbourhood_users, _prove_users]
-USER_STEPS: list[Step] = [_bound_users, _eject_for_users, _eject_early_for_cost, *USER_PROGRAMS]
-QUICK_USER_STEPS: list[Step] = [_bound_users, _eject_for_users, _pooled_users, _quick_users]
-COST_STEPS: list[Step] = [
-    _eject_for_cost,
-    _dive,
-    _pooled_cost,
-    _neighbourhood_cost,
-    _anchored_cost,
-    _prove_cost,
-]
+def _prove(search: Search, goal: Measure, program: Step) -> None:
+    if not _fits_a_program(search) and math.isfinite(search.clock.deadline):
+        ejection.improve(search, goal, patience=2**62)  # a better use of the time
+    if not search.met(goal):
+        patience = _LONGER * ejection.patience_for(search.problem)
+        walk = partial(ejection.Walk, goal=goal, seed=1000, a_round=patience)
+        race(search, goal, program, walk, patience)
+
+
+USER_PROGRAMS: list[Step] = [_pooled_users, _prove_users]
+SEARCH_FOR_USERS: list[Step] = [_bound_users, _eject_for_users]
+USER_STEPS: list[Step] = [*SEARCH_FOR_USERS, _eject_early_for_cost, *USER_PROGRAMS]
+QUICK_USER_STEPS: list[Step] = [*SEARCH_FOR_USERS, _pooled_users, _quick_users]
+COST_STEPS: list[Step] = [_eject_for_cost, _dive, _pooled_cost, _prove_cost]

@@ -1,0 +1,104 @@
+"""A plan as items for a kernel to move, so that work follows the rows and not the people."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from eua.arrays import CLOUD, Floats, Ints, sum_by
+from eua.model.pairs import Pairs
+from eua.model.plan import Plan
+from eua.solvers.problem import Problem
+
+_SINGLY_UP_TO = 2000  # people; more go in about this many bundles, or else a bundle for each part
+_PIECES_OF_A_ROW = 40
+_FAR_TOO_MUCH = 2e18
+_NO_LIMIT = 2**62
+
+
+class Load(NamedTuple):
+    """Items on servers, feasibly."""
+
+    pairs: Pairs  # in which a "user" is an item
+    demand: Ints
+    people: Ints
+    size: Floats
+    server_of: Ints  # -1 for the cloud
+    capacity: Ints
+
+    @classmethod
+    def example(cls) -> "Load":
+        one = np.ones(1, dtype=np.int64)
+        pairs = Pairs(one - 1, one - 1, np.ones(1), 1, 1)
+        return cls(pairs, one[None, :], one, np.ones(1), one - 1, one[None, :])
+
+    def widened(self, resources: int) -> "Load":
+        more = (0, 0), (0, resources - self.demand.shape[1])
+        return self._replace(demand=np.pad(self.demand, more), capacity=np.pad(self.capacity, more))
+
+    def room(self, may_lose: int) -> Ints:
+        """What is left of each server, and in a last row the people that the cloud can yet take."""
+        placed, room = self.server_of != CLOUD, np.pad(self.capacity, ((0, 1), (0, 0)))
+        room -= sum_by(self.server_of[placed], self.demand[placed], len(room))
+        room[-1, 0] = may_lose - self.people[~placed].sum()
+        return np.ascontiguousarray(room)
+
+
+class Bundles(NamedTuple):
+    """Each is `people` of one row, on one server. Rows that nobody reaches have none."""
+
+    row: Ints
+    people: Ints
+    server: Ints
+
+    @classmethod
+    def of(cls, problem: Problem, plan: Plan, settled: Plan | None = None) -> "Bundles":
+        """Of the people in the plan and in the cloud, but not those who are `settled` elsewhere."""
+        left = (problem.counts - plan.per_user(problem.n_users)) * (problem.pairs.per_user > 0)
+        left -= 0 if settled is None else settled.per_user(problem.n_users)
+        lost = np.flatnonzero(left)
+        row, people = np.append(plan.user, lost), np.append(plan.count, left[lost])
+        server = np.append(plan.server, np.full(len(lost), CLOUD))
+        if not problem.crowds or problem.uniform:  # flows then split rows far better
+            return cls(row, people, server)
+        largest = np.maximum(
+            -(-problem.reachable // _SINGLY_UP_TO), problem.counts[row] // _PIECES_OF_A_ROW
+        )
+        pieces = -(-people // largest)
+        part = np.repeat(np.arange(len(row)), pieces)
+        rank = np.arange(len(part)) - (np.cumsum(pieces) - pieces)[part]
+        return cls(row[part], (people[part] + rank) // pieces[part], server[part])
+
+    def load(self, problem: Problem, pairs: Pairs, settled: Plan | None = None) -> Load:
+        """On these of the problem's pairs, in the room that those who are `settled` leave."""
+        each, people = _padded(problem.demand)[self.row], self.people[:, None]
+        fits_in_64_bits = each * people.astype(float) < _FAR_TOO_MUCH
+        return Load(
+            pairs.among(self.row, np.arange(pairs.n_servers)),
+            np.where(fits_in_64_bits, each * people, int(_FAR_TOO_MUCH)),
+            self.people,
+            problem.user_size[self.row] * self.people,
+            self.server,
+            _padded(problem.capacity if settled is None else problem.room_left(settled)),
+        )
+
+    def plan(self, server: Ints) -> Plan:
+        """With each bundle on this server."""
+        plan = Plan(self.row, server, self.people).where(server != CLOUD)
+        return Plan.gathered(plan.user, plan.server, plan.count)
+
+
+def most_bundles(problem: Problem) -> int:
+    """Roughly."""
+    pieces = min(problem.n_people, _SINGLY_UP_TO, _PIECES_OF_A_ROW * problem.n_users)
+    return problem.n_users if problem.uniform else max(problem.n_users, pieces)
+
+
+def limits_of(problem: Problem) -> tuple[int, int]:
+    """On the cost, and on the number of servers."""
+    cost, servers = problem.max_cost, problem.max_servers
+    return _NO_LIMIT if cost is None else cost, _NO_LIMIT if servers is None else servers
+
+
+def _padded(amounts: Ints) -> Ints:
+    """With one resource at least, as the cloud's room needs a column."""
+    return amounts if amounts.shape[1] else np.zeros((len(amounts), 1), dtype=np.int64)

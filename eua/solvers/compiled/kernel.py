@@ -1,0 +1,82 @@
+"""What makes a function a kernel, and the way to run one against the clock."""
+
+import time
+from collections.abc import Callable
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from eua.arrays import Ints
+from eua.solvers.compiled import loading
+from eua.solvers.search import Clock
+
+State = TypeVar("State")
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SLICE_SECONDS = 0.01
+_FIRST_SLICE = 8
+_MODULUS = 2**31 - 1  # of the Park-Miller generator, whose products fit in 64 bits
+
+
+class Kernel(Generic[State]):
+    """`function(state, steps)` returns the steps that it took: fewer only if it has ended."""
+
+    def __init__(self, function: Callable[[State, int], int]) -> None:
+        self.function = function
+        self.compiled: Callable[[State, int], int] | None = None
+
+    def run(self, state: State, steps: int, clock: Clock) -> int:
+        """Compiled code cannot be interrupted, so it runs in slices, which change no outcome."""
+        done, size = 0, _FIRST_SLICE
+        while done < steps:
+            clock.tick()
+            size, compiled, started = min(size, steps - done), self.compiled, time.perf_counter()
+            taken = (compiled or self.function)(state, size)
+            seconds = time.perf_counter() - started
+            if compiled is None:
+                loading.after_interpreting(seconds, clock)
+            done += taken
+            if taken < size:
+                break
+            size = max(int(size * min(_SLICE_SECONDS / (seconds + 1e-6), 16)), 1)
+        return done
+
+
+def helper(function: Function) -> Function:
+    """Marks a function that kernels call."""
+    loading.HELPERS.append(function)
+    return function
+
+
+def scalars(**values: int | float) -> Any:
+    """Named numbers that a kernel can change. `random` is the state of its generator."""
+    values = {"random": 1, **values}
+    fields = [
+        (name, float if isinstance(each, float) else np.int64) for name, each in values.items()
+    ]
+    return np.rec.array([tuple(values.values())], dtype=fields)[0]
+
+
+def seeded(seed: int) -> int:
+    return int(np.random.default_rng(seed).integers(1, _MODULUS))
+
+
+def whole(values: Any) -> Ints:
+    """A fresh array of the one type that kernels are compiled for."""
+    return np.array(values, dtype=np.int64, order="C")
+
+
+def zeros(length: int) -> Ints:
+    return np.zeros(length, dtype=np.int64)
+
+
+@helper
+def chance(now: Any) -> float:
+    """A random number between 0 and 1."""
+    now.random = now.random * 48271 % _MODULUS
+    return now.random / _MODULUS
+
+
+@helper
+def below(now: Any, limit: int) -> int:
+    return int(chance(now) * limit)

@@ -1,0 +1,60 @@
+"""A maximum flow on few servers, with no proof, for cities whose proofs take a while."""
+
+import numpy as np
+
+from eua.arrays import Mask, sum_by
+from eua.model.plan import Plan
+from eua.solvers.compiled import rerouting
+from eua.solvers.flows import cuts
+from eua.solvers.flows.flow import Flow, Network
+from eua.solvers.problem import Problem
+from eua.solvers.search import Clock
+
+_FAILED_DROPS = 40  # those that are used more are still less likely to go
+
+
+def hire_by_regions(
+    problem: Problem, network: Network, start: Mask, clock: Clock
+) -> tuple[Flow, Mask]:
+    """On these servers, and the best one for each region while it is short."""
+    chosen, pairs = start | problem.required, network.pairs
+    while True:
+        clock.tick()
+        flow = network.flow(problem.slots * chosen)
+        region = cuts.short_regions(flow)
+        useful = (region >= 0)[pairs.user] & (~chosen & (problem.slots > 0))[pairs.server]
+        if not len(helpers := pairs.where(useful)):
+            return flow, chosen
+        reach = np.minimum(helpers.totals(network.size), problem.slots) / (problem.cost + 1e-9)
+        order = np.lexsort((-reach[helpers.server], region[helpers.user]))
+        best = order[np.unique(region[helpers.user[order]], return_index=True)[1]]
+        chosen = chosen.copy()
+        chosen[helpers.server[best]] = True
+
+
+def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
+    """Without each server, the least used first, whose users the others can take."""
+    pairs, state = flow.network.pairs, rerouting_from(problem, flow, hired)
+    sent, room = state.edges.sent, state.servers.room
+    room[~hired] = 0
+    needed = flow.crowded()[1] | problem.relied_on(1)
+    spare = np.flatnonzero(hired & (problem.cost > 0) & ~needed)
+    failures = 0
+    for server in spare[np.argsort((problem.slots - room)[spare] / problem.cost[spare])].tolist():
+        before = sent.copy(), room.copy()
+        rerouting.fail(state, server)
+        rerouting.walk.run(state, rerouting.TO_THE_END, clock)
+        if state.groups.waiting.any():
+            sent[:], room[:] = before
+            failures += 1
+        if failures == _FAILED_DROPS:
+            break
+    used = sent > 0
+    return Flow(flow.network, pairs, pairs.user[used], pairs.server[used], sent[used])
+
+
+def rerouting_from(problem: Problem, flow: Flow, hired: Mask) -> rerouting.State:
+    pairs = flow.network.pairs
+    sent = Plan(flow.group, flow.server, flow.amount).at(pairs.user, pairs.server)
+    room = problem.slots - sum_by(flow.server, flow.amount, problem.n_servers)
+    return rerouting.start(pairs, sent, room, hired, problem.cost)

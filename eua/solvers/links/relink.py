@@ -1,0 +1,95 @@
+"""Shorten a plan's links by the ruin and recreate kernel."""
+
+import numpy as np
+
+from eua.arrays import Mask
+from eua.model.pairs import Pairs
+from eua.model.plan import Plan
+from eua.solvers.compiled import relinking
+from eua.solvers.compiled.items import Bundles, limits_of, most_bundles
+from eua.solvers.links.assign import reassign
+from eua.solvers.problem import Problem
+from eua.solvers.search import Search
+
+_CHOICES = 8  # of hired servers that a user's nearest sites should include
+_FIRST_STEPS, _DOUBLINGS, _MOST_STEPS = 4, 7, 60_000  # for each item, and in all
+_USUAL_WORTH = 30
+_FIRST_HEATS, _LAST_HEAT = (0.2, 0.8), 0.02
+
+
+def nearest(problem: Problem, hired: int) -> Pairs:
+    """The pairs worth trying when so many servers are hired, nearest first, in whole lengths."""
+    pairs, most = problem.pairs, _CHOICES * -(-problem.n_servers // max(hired, 1)) + 16
+    # One sort of plain numbers, each a user, a length and the pair's place among the user's.
+    widest, longest = int(pairs.per_user.max(initial=1)), int(problem.lengths.max(initial=0)) + 1
+    firsts = pairs.starts[pairs.user]
+    place = np.arange(len(pairs)) - firsts
+    keys = np.sort((pairs.user.astype(np.int64) * longest + problem.lengths) * widest + place)
+    kept = (firsts + keys % widest)[place < most]
+    return Pairs(
+        pairs.user[kept], pairs.server[kept], problem.lengths[kept], pairs.n_users, pairs.n_servers
+    )
+
+
+def anneal(search: Search, near: Pairs, steps: int, seed: int, fleet: Mask | None = None) -> None:
+    """From the search's best plan. With a `fleet`, those servers stay and no other is hired."""
+    problem, staying = search.problem, search.problem.staying(search.plan)
+    bundles = Bundles.of(problem, search.plan - staying if staying.total else search.plan, staying)
+    if not len(bundles.row):
+        return
+    budget = relinking.Budget(
+        search.hired if fleet is None else fleet,
+        ~problem.hired_by(staying) & (fleet is None),
+        problem.cost,
+        (~problem.required).astype(np.int64),
+        *limits_of(problem),
+        roomy=problem.roomy,
+    )
+    load = bundles.load(problem, near, staying)
+    load = load._replace(pairs=_with_those_in_use(problem, bundles, load.pairs))
+    state = relinking.start(load, budget, seed)
+    before = state.now.shortest
+    relinking.set_heat(state, _FIRST_HEATS[seed % 2], _LAST_HEAT, steps)
+    try:
+        relinking.walk.run(state, steps, search.clock)
+    finally:
+        if state.now.shortest < before:
+            search.offer(bundles.plan(relinking.best_servers(state)) + staying)
+
+
+class Cycles:
+    """Anneals again and again, for longer each time, and reassigns exactly in between."""
+
+    def __init__(self, search: Search, near: Pairs, fleet: Mask | None = None) -> None:
+        self._search, self._near, self._fleet = search, near, fleet
+        self._items, self._cycle, self.idle_steps = most_bundles(search.problem), 0, 0
+
+    def advance(self) -> bool:
+        search, before = self._search, self._search.plan
+        steps = min(_FIRST_STEPS * self._items * 2 ** min(self._cycle, _DOUBLINGS), _MOST_STEPS)
+        # A step frees a server's items, so it takes longer where each holds many.
+        worth = self._items / max(search.hired.sum(), 1) if self._cycle < _DOUBLINGS else 0
+        steps = steps if worth <= _USUAL_WORTH else max(int(steps * _USUAL_WORTH / worth), 200)
+        anneal(search, self._near, steps, self._cycle, self._fleet)
+        self._cycle += 1
+        if search.plan is before:
+            self.idle_steps += steps
+        else:
+            hired = search.hired if self._fleet is None else self._fleet
+            search.offer(reassign(search.problem, search.plan, hired, search.clock))
+            self.idle_steps = 0
+        return True
+
+
+def _with_those_in_use(problem: Problem, bundles: Bundles, near: Pairs) -> Pairs:
+    """A link that is not among the nearest goes last."""
+    listed = np.zeros(near.n_users, dtype=bool)
+    listed[near.user[near.server == bundles.server[near.user]]] = True
+    if not len(far := np.flatnonzero(~listed & (bundles.server >= 0))):
+        return near
+    lengths = problem.lengths_in(Plan(bundles.row[far], bundles.server[far], far))
+    added = zip(
+        (near.user, near.server, near.length), (far, bundles.server[far], lengths), strict=True
+    )
+    user, server, length = (np.insert(old, near.starts[far + 1], new) for old, new in added)
+    return Pairs(user, server, length, near.n_users, near.n_servers)
