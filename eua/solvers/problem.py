@@ -10,11 +10,13 @@ from operator import le, sub
 
 import numpy as np
 
-from eua.arrays import Floats, Ints, Mask, starts_of, sum_by
+from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.model.amounts import room_left
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
-from eua.model.plan import Plan, pair_keys
+from eua.model.plan import Plan
+
+_PAIRS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -183,14 +185,15 @@ class Problem:
 
     def places_of(self, plan: Plan) -> Ints:
         """Each part's position among the pairs."""
-        keys, order = self._sorted_keys
-        return order[np.searchsorted(keys, pair_keys(plan.user, plan.server))]
-
-    @cached_property
-    def _sorted_keys(self) -> tuple[Ints, Ints]:
-        keys = pair_keys(self.pairs.user, self.pairs.server)
-        order = np.argsort(keys, kind="stable")
-        return keys[order], order.astype(np.int32)
+        # A search among each user's own few pairs needs no index, which on a city would be large.
+        pairs, places = self.pairs, np.zeros(len(plan.user), dtype=np.int64)
+        at_once = max(_PAIRS_AT_ONCE // int(pairs.per_user.max(initial=1)), 1)
+        for first in range(0, len(places), at_once):
+            some = slice(first, first + at_once)
+            own = pairs.per_user[plan.user[some]]
+            tried = spans(pairs.starts[plan.user[some]], own)
+            places[some] = tried[pairs.server[tried] == np.repeat(plan.server[some], own)]
+        return places
 
     def hired_by(self, plan: Plan) -> Mask:
         """The servers that it uses, and those that are hired in any case."""

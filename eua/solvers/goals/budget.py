@@ -20,22 +20,23 @@ _NODES = 30
 
 
 def solve(search: Search) -> None:
-    most_users(search)
+    most_users(search, for_solve=True)
     counting.bound_cost(search)
     mixed_workloads.least_cost([search])
 
 
-def most_users(search: Search) -> None:
+def most_users(search: Search, *, for_solve: bool = False) -> None:
+    """With `for_solve`, it goes on to the cost wherever the budget turns out not to bind."""
     counting.bound_users(search)
     unlimited = Search(search.problem.without_budgets(), search.clock)
     search.adopt(unlimited)
     if search.problem.uniform:
-        _one_workload(search, unlimited)
+        _one_workload(search, unlimited, for_solve)
     else:
         _mixed_workloads(search, unlimited)
 
 
-def _one_workload(search: Search, unlimited: Search) -> None:
+def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
     problem, budgets = search.problem, search.problem.budgets
     best_value = counting.least_cost(problem.slots, budgets[0].weights, search.allocated_bound)[1]
     largest = affordable(best_value, budgets, problem.required)
@@ -48,6 +49,8 @@ def _one_workload(search: Search, unlimited: Search) -> None:
     chosen = _first_answer(search, network, problem.slots)
     _trade_servers(search, network, chosen)
     one_workload.most_users(unlimited, network)
+    if search.users_proven and not for_solve:
+        return
     mcf.solve(search)
     greedy.solve(search)
     _relax(search, network)

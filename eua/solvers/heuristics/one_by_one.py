@@ -10,7 +10,7 @@ from eua.arrays import Ints
 from eua.model.plan import Plan
 from eua.solvers.search import Search
 
-_USERS_PER_TICK = 2048
+_USERS_PER_TICK, _PAIRS_PER_TICK = 2048, 200_000
 _MOST_PLACED_SINGLY = 20_000  # beyond this many people, a row goes in a few batches
 _MOST_SINGLY_A_ROW = 500
 _BATCHES = 4
@@ -35,9 +35,10 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     singly = problem.n_people <= min(_MOST_PLACED_SINGLY, _MOST_SINGLY_A_ROW * problem.n_users)
     batches = problem.n_people if singly else _BATCHES
     placed: list[int] = []
+    per_tick = min(_USERS_PER_TICK, _PAIRS_PER_TICK * len(order) // (len(problem.pairs) + 1) + 1)
     try:
-        for first in range(0, len(order), _USERS_PER_TICK):
-            users = order[first : first + _USERS_PER_TICK]
+        for first in range(0, len(order), per_tick):
+            users = order[first : first + per_tick]
             columns = users, problem.user_size[users], problem.demand[users], problem.counts[users]
             for user, size, demand, waiting in zip(
                 *(each.tolist() for each in columns), strict=True
@@ -80,7 +81,7 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                         money_left -= price[server]
             if search.plan.total and search.users_proven and problem.cost @ hired >= search.cost:
                 break  # run for `optimal`, and can no longer beat its answer
-            if first + _USERS_PER_TICK < len(order):
+            if first + per_tick < len(order):
                 search.clock.tick()
     finally:
         parts = np.array(placed, dtype=np.int64).reshape(-1, 3).T

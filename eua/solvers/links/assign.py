@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from eua.arrays import CLOUD, Floats, Ints, Mask, members, positions_in, spans
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
-from eua.solvers.flows.flow import neighbourly_order
+from eua.solvers.flows.flow import Network, neighbourly_order
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Objective
 from eua.solvers.links.swaps import swap_links
@@ -18,6 +18,7 @@ from eua.solvers.search import Clock, OutOfTime
 
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
 _PAIRS_A_PROGRAM = 8000
+_PAIRS_AT_ONCE = 1_000_000
 
 
 def reassign(
@@ -62,13 +63,15 @@ def _to_the_nearest(problem: Problem, chosen: Mask) -> Plan:
 
 
 def _batches(problem: Problem, plan: Plan, chosen: Mask) -> list[tuple[Ints, Ints]]:
-    """Rows of one workload, and their parts. Many rows with counts go a neighbourhood at a time."""
+    """Rows of one workload, and their parts. Very many go a neighbourhood at a time."""
     workloads, label = problem.kinds
-    if problem.crowds:
+    if problem.crowds or len(problem.pairs) > _PAIRS_AT_ONCE:
         pairs = problem.pairs.where(chosen[problem.pairs.server])
-        order = neighbourly_order(pairs)
-        batch = np.zeros_like(label)
-        batch[order] = np.cumsum(pairs.per_user[order]) // _PAIRS_A_PROGRAM
+        network = Network.merged(pairs, problem.counts)
+        rank = np.argsort(neighbourly_order(network.pairs))
+        order = np.argsort(rank[network.group_of], kind="stable")
+        batch, most = np.zeros_like(label), _PAIRS_A_PROGRAM if problem.crowds else _PAIRS_AT_ONCE
+        batch[order] = np.cumsum(pairs.per_user[order]) // most
         label = np.unique(batch * len(workloads) + label, return_inverse=True)[1]
     count = int(label.max(initial=-1)) + 1
     return list(zip(members(label, count), members(label[plan.user], count), strict=True))

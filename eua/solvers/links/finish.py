@@ -32,6 +32,8 @@ class Finish:
             self._made_for = self._plan.values
             if self._start is not None:
                 stage.search.offer(self._start)
+            if self._extra is not None:
+                stage.search.on_change = self._plan.on_change
             stage.shorten()
         return stage
 
@@ -42,7 +44,6 @@ class Finish:
             ended = within_share(plan, method, _PLAN_SHARE)
             clock.tick()
             stage = self.shorten(clock)
-            stage.search.on_change = plan.on_change
             plan.on_change()
             stage.prove()
             if ended:

@@ -19,6 +19,7 @@ _FIRST_STEP = 1.5  # of a typical link
 _LAST_STEP = 0.05
 _MOMENTUM = 0.5
 _MOST_CUTS = 3
+_MOST_TAKERS = 8  # more would throw a multiplier far below any link
 _REMOTE = 5  # times the usual distance
 _UNITS = 256  # in the mean workload of one resource
 _BOLDER, _SHYER, _BOLDNESS = 1.2, 0.7, (0.3, 30)
@@ -39,7 +40,7 @@ class Lagrangian:
         smallest = self._reachable[np.argsort(self._size[self._reachable], kind="stable")]
         people = np.diff(np.minimum(np.cumsum(counts[smallest]), served), prepend=0)
         self.room = people @ self._size[smallest]  # what the chosen servers must have between them
-        self._ceiling = ceiling
+        self._ceiling, self._roomy = ceiling, problem.roomy
         self._span = 2 * float(self._lengths.max(initial=1))
         self.multiplier = np.zeros(pairs.n_users)
         self._boldness = np.ones(pairs.n_users)
@@ -87,6 +88,7 @@ class Lagrangian:
             users, servers = self._pairs.user[taken], self._pairs.server[taken]
             lacking = wanted - np.bincount(users, hired[servers] * share, len(direction))
             if adaptive:
+                lacking = np.maximum(lacking, -_MOST_TAKERS)
                 trend = np.sign(lacking * direction)
                 self._boldness *= np.where(trend > 0, _BOLDER, np.where(trend < 0, _SHYER, 1))
                 np.clip(self._boldness, *_BOLDNESS, out=self._boldness)
@@ -108,19 +110,18 @@ class Lagrangian:
         pairs = self._pairs
         net = self._lengths - np.repeat(self.multiplier, pairs.per_user)
         gaining = np.flatnonzero(net < 0)
-        net, server = net[gaining], pairs.server[gaining]
-        worth = net / self._size[pairs.user[gaining]]
-        order = np.argsort(server * (1 - worth.min(initial=0)) + worth)
-        gaining, net, server = gaining[order], net[order], server[order]
-        counts, size = self._counts[pairs.user[gaining]], self._size[pairs.user[gaining]]
-        before = np.append(0, np.cumsum(counts * size))
-        room = self._slots + before[starts_of(server, pairs.n_servers)[:-1]]
-        taken = np.clip((room[server] - before[:-1]) / size, 0, counts)
-        return (
-            gaining,
-            taken / counts,
-            np.bincount(server, net * taken, pairs.n_servers).astype(float),
-        )
+        net, server, user = net[gaining], pairs.server[gaining], pairs.user[gaining]
+        taken = counts = self._counts[user]
+        if not self._roomy:
+            size = self._size[user]
+            worth = net / size
+            order = np.argsort(server * (1 - worth.min(initial=0)) + worth)
+            before = np.empty_like(size)
+            filled = np.append(0, np.cumsum((counts * size)[order]))
+            before[order] = filled[:-1]
+            room = self._slots + filled[starts_of(server, pairs.n_servers)[:-1]]
+            taken = np.minimum(np.maximum(room[server] - before, 0) / size, counts)
+        return gaining, taken / counts, np.bincount(server, net * taken, pairs.n_servers) * 1.0
 
     def _hire(self, worth: Floats, budget: int) -> tuple[Floats, float]:
         """The best fractional choice with enough slots, by a multiplier on slots, and its value."""

@@ -10,22 +10,26 @@ from eua.model.plan import Plan
 from eua.solvers.problem import Problem, affordable
 from eua.solvers.search import Clock
 
+_MOST_PAIRS = 1_500_000
+
 
 def relocate(problem: Problem, plan: Plan) -> Plan:
     """Hand all of a server's users to an idle one that is nearer to them, and no dearer."""
     n_servers = problem.n_servers
-    pairs = problem.pairs.among(plan.user, np.arange(n_servers))  # with a "user" for each part
-    held, owner = np.bincount(plan.server, minlength=n_servers), plan.server[pairs.user]
-    lengths = problem.whole_lengths(pairs) * plan.count[pairs.user]
-    now, options = pairs.server == owner, held[pairs.server] == 0
-    total = np.bincount(owner[now], lengths[now], n_servers)
+    held = np.bincount(plan.server, minlength=n_servers)
+    total = np.bincount(plan.server, problem.lengths_in(plan) * plan.count, n_servers)
+    to_idle = problem.pairs.where((held == 0)[problem.pairs.server])
+    if len(to_idle) > _MOST_PAIRS:
+        return plan
+    pairs = to_idle.among(plan.user, np.arange(n_servers))  # with a "user" for each part
     routes, route, reached = np.unique(
-        owner[options].astype(np.int64) * n_servers + pairs.server[options],
+        plan.server[pairs.user].astype(np.int64) * n_servers + pairs.server,
         return_inverse=True,
         return_counts=True,
     )
     old, new = np.divmod(routes, n_servers)
-    gain = total[old] - np.bincount(route, lengths[options], len(routes))
+    lengths = problem.whole_lengths(pairs) * plan.count[pairs.user]
+    gain = total[old] - np.bincount(route, lengths, len(routes))
     load = problem.capacity - problem.room_left(plan)
     able = (reached == held[old]) & (gain > 0) & (problem.cost[new] <= problem.cost[old])
     able &= (load[old] <= problem.capacity[new]).all(axis=1)
