@@ -121,7 +121,8 @@ class Lagrangian:
             before[order] = filled[:-1]
             room = self._slots + filled[starts_of(server, pairs.n_servers)[:-1]]
             taken = np.minimum(np.maximum(room[server] - before, 0) / size, counts)
-        return gaining, taken / counts, np.bincount(server, net * taken, pairs.n_servers) * 1.0
+        totals = np.bincount(server, net * taken, pairs.n_servers)
+        return gaining, taken / counts, totals.astype(float)
 
     def _hire(self, worth: Floats, budget: int) -> tuple[Floats, float]:
         """The best fractional choice with enough slots, by a multiplier on slots, and its value."""
