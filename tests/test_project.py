@@ -20,7 +20,7 @@ LAYERS = [
     *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
     "solvers.links",
     *("solvers", "scenarios", "planning"),
-    *("io.headings", "io.formats", "io.columns", "io.values", "io"),
+    *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.

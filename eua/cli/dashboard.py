@@ -37,6 +37,7 @@ def _run(options: argparse.Namespace) -> None:
             eua.build_period(dataset).instances[0] if dataset.steps else eua.build_scenario(dataset)
         )
         shared.print_notes((*dataset.account, *instance.notes), to_stdout=True)
+        shared.print_warnings(dataset.warnings)
         os.environ[DASHBOARD_FILES] = json.dumps(files)
     if os.name == "nt":  # Windows cannot replace a process
         sys.exit(subprocess.call(command))

@@ -44,6 +44,7 @@ def _run(options: argparse.Namespace) -> None:
     solvers = [shared.load_solver(name) for name in names]
     dataset = shared.load_dataset(options)
     shared.print_notes(dataset.notes, to_stdout=True)
+    shared.print_warnings(dataset.warnings)
     total = options.runs * sum(len(sweep.values) for sweep in sweeps)
     with tqdm(total=total, unit=" instances", disable=None, leave=False) as bar, ending_tidily():
         try:

@@ -7,6 +7,7 @@ import importlib
 import importlib.util
 import json
 import sys
+from collections.abc import Iterable
 from contextlib import ExitStack, suppress
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -38,7 +39,9 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
         add(flag, type=pair, action="append", default=[], metavar="FIELD=COLUMN",
             help="pick a column by heading or number, as in latitude=Y or radius=reach:km; "
                  "FIELD= ignores one (repeatable)")  # fmt: skip
-    add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355")
+    add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355, or metres")
+    add("--assume", action="append", default=[], metavar="WORD",
+        help="settle what a warning or an error leaves open, as it says (repeatable)")  # fmt: skip
     add("--encoding", metavar="NAME", help="for text that is not Unicode, as in cp1251")
 
 
@@ -77,6 +80,7 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
         "link_columns": dict(options.link_column),
         "step": getattr(options, "step", None),
         "crs": options.crs,
+        "assume": options.assume,
         "encoding": options.encoding,
     }
     if options.servers is not None or options.users is not None:
@@ -106,6 +110,8 @@ def write_then_say(
 ) -> None:
     listed = asdict(settings) | {"time_limit": options.time_limit}
     with ExitStack() as steps:  # run last to first, each even if another has failed
+        if options.json:  # the summary has them otherwise
+            steps.callback(print_warnings, result.to_dict()["warnings"])
         steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
         for path in reversed(options.out):
             steps.callback(eua.write_result, result, path, settings=listed)
@@ -151,7 +157,7 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_out_option(parser: argparse.ArgumentParser) -> None:
-    about = ".csv or .geojson (allocation), .html (report), .png or .svg (map), .zip (instance)"
+    about = ".csv, .geojson or .gpkg (allocation), .html (report), .png, .svg, .zip (instance)"
     parser.add_argument("--out", action="append", default=[], metavar="FILE", help=about)
 
 
@@ -176,6 +182,11 @@ def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
 def print_notes(notes: tuple[str, ...], *, to_stdout: bool) -> None:
     for note in notes:
         say(f"Note: {note}", aside=not to_stdout)
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", aside=True)
 
 
 def load_solver(name: str) -> str | CustomSolver:

@@ -75,6 +75,7 @@ def _run(question: Question, options: argparse.Namespace) -> None:
             raise InputError(f"{options.out}: unknown format; end it in .csv")
         shared.refuse_overwriting_input(options, options.out)
     instance = shared.load_instance(options, shared.scenario_settings(options))
+    shared.print_warnings(instance.warnings)
     with stdout_to_stderr():
         table = question(instance, options)
     try:

@@ -2,13 +2,21 @@
 
 import io
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
-from eua.io.formats.source import File
-from eua.io.formats.table import LINKS, SITES, USERS, Role
+from eua.io.combine import combine
+from eua.io.formats import read_table
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
+from eua.io.points import read_points
+from eua.io.read import resource_names
+from eua.io.tables import assumptions
+from eua.io.tables.source import File
+from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
+from eua.io.times.users import read_users
+from eua.scenarios.dataset import Dataset
+from eua.scenarios.doubts import Remedy
 
 _KEYWORDS = {
     SITES: ("servers", "server_columns"),
@@ -25,6 +33,7 @@ class Given:
     crs: str | None = None
     encoding: str | None = None
     step: str | None = None
+    assume: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -37,6 +46,27 @@ class Given:
         file.name = self.path
         return file
 
+    def table(self, role: Role) -> Table:
+        named = {
+            name: pick
+            for name, pick in self.picks.items()
+            if name != "unit" and not pick.startswith("#")
+        }
+        table = read_table(self.open(), role, named, self.encoding)
+        return replace(table, assumed=assumptions.Assumptions.of(self.assume))
+
+    def following(self, remedy: Remedy, role: Role) -> "Given":
+        if remedy.flag == assumptions.FLAG:
+            return replace(self, assume=(*self.assume, remedy.value))
+        if remedy.flag == "--crs":
+            return replace(self, crs=remedy.value)
+        if remedy.flag == "--step" and role is USERS:
+            return replace(self, step=remedy.value)
+        if remedy.flag == role.flag:
+            name, _, pick = remedy.value.partition("=")
+            return replace(self, picks={**self.picks, name: pick})
+        return self
+
 
 @dataclass(frozen=True)
 class GivenFiles:
@@ -48,12 +78,30 @@ class GivenFiles:
         """The bytes that are held."""
         return sum(len(each.data or b"") for each in self.by_role.values())
 
+    def following(self, remedy: Remedy) -> "GivenFiles":
+        files = {role: given.following(remedy, role) for role, given in self.by_role.items()}
+        return replace(self, by_role=files)
+
+    def read(self) -> Dataset:
+        names = resource_names(self.resources)
+        sites = users = steps = links = None
+        if given := self.by_role.get(SITES):
+            sites = read_points(given.table(SITES), SITES, names, given.picks, given.crs)
+        if given := self.by_role.get(USERS):
+            table = given.table(USERS)
+            users, steps = read_users(table, names, given.picks, given.crs, step=given.step)
+        if given := self.by_role.get(LINKS):
+            links = given.table(LINKS)
+        picks = given.picks if given else {}
+        return combine(sites, users, names if self.resources else (), links, picks, steps)
+
 
 def of_keywords(keywords: Mapping[str, Any]) -> GivenFiles:
     """From those of `read_dataset`."""
     how = {name: keywords.get(name) for name in ("crs", "encoding", "step")}
+    assume = tuple(keywords.get("assume") or ())
     files = {
-        role: Given(keywords[file], picks=keywords.get(picks, {}), **how)
+        role: Given(keywords[file], picks=keywords.get(picks, {}), assume=assume, **how)
         for role, (file, picks) in _KEYWORDS.items()
         if keywords.get(file)
     }
@@ -68,7 +116,7 @@ def of_keywords(keywords: Mapping[str, Any]) -> GivenFiles:
 def of_instance_zip(file: File) -> GivenFiles:
     stored = open_instance_zip(file)
     files = {
-        role: Given(member.name, member.getvalue())
+        role: Given(member.name, member.getvalue(), assume=assumptions.OWN_FILES)
         for role, (stem, _) in _KEYWORDS.items()
         if (member := stored.files.get(f"{stem}.csv")) is not None
     }

@@ -3,7 +3,7 @@
 import re
 import shlex
 
-from eua.io.formats.table import LINKS, SITES, USERS
+from eua.io.tables.table import LINKS, SITES, USERS
 
 _NOUNS = {role.flag: role.noun for role in (SITES, USERS, LINKS)}
 _PICK = re.compile(
@@ -20,9 +20,14 @@ _OTHERS = {
 }
 
 
+_READING_OPTION = re.compile(r"--(assume|step|crs) ([\w:=.-]*\w)")
+_CONTROLS = {"assume": "Assume", "step": "Time step", "crs": "Coordinate system"}
+
+
 def without_flags(message: str) -> str:
     for flag, words in _OTHERS.items():
         message = message.replace(flag, words)
+    message = _READING_OPTION.sub(_as_an_option, message)
     return _PICK.sub(_as_a_pick, message)
 
 
@@ -38,3 +43,7 @@ def _as_a_pick(found: re.Match[str]) -> str:
     choice = f"column {column}" if column.isdecimal() else choice
     with_unit = {"": "", "UNIT": ", with its unit"}.get(unit, f", with the unit {unit}")
     return f"{place}, set {field} to {choice}{with_unit}"
+
+
+def _as_an_option(found: re.Match[str]) -> str:
+    return f"under Reading options, set {_CONTROLS[found[1]]} to {found[2]}"

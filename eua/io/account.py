@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from eua.io.columns import spoken, way_out
-from eua.io.formats.table import Role
 from eua.io.headings import matching
 from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
+from eua.io.tables.table import Role
 from eua.words import count, some
 
 
@@ -38,7 +38,9 @@ def what_was_read(reading: Reading) -> list[str]:
     if "time" in reading.columns:
         size = f"{count(len(reading.frame), 'row')} of users"
     line = f"{table.name}: {size}. Read {', '.join(read)}."
-    if unused := [repr(table.header[at][:30]) for at in _unused(reading) if table.header[at]]:
+    if unused := [
+        repr(table.header[at][:30]) for at in unused_columns(reading) if table.header[at]
+    ]:
         line += f" Not used: {some(unused, 8)}."
     return [line, *table.notes, *_at_the_origin(reading)]
 
@@ -48,7 +50,7 @@ def might_hold(
 ) -> str:
     """Names the unused numeric columns that might hold something that has to be drawn."""
     table, role = reading.table, reading.role
-    numeric = [at for at in _unused(reading) if _numeric(reading, at)]
+    numeric = [at for at in unused_columns(reading) if is_numeric(reading, at)]
     likely = {
         at: field
         for at in numeric
@@ -71,14 +73,14 @@ def _could_be_anything(heading: str, role: Role) -> bool:
     return bool(words) and SELDOM_AMOUNTS.isdisjoint(words) and not any(named)
 
 
-def _unused(reading: Reading) -> list[int]:
+def unused_columns(reading: Reading) -> list[int]:
     used = {column.at for column in reading.columns.values()}
     used |= {at for places in reading.positions.also.values() for at in places}
     return [at for at in range(len(reading.table.header)) if at not in used]
 
 
-def _numeric(reading: Reading, at: int) -> bool:
-    cells = reading.table.cells[at].head(200).str.strip()
+def is_numeric(reading: Reading, at: int) -> bool:
+    cells = reading.table.cells.sample(at)
     cells = cells[cells != ""]
     return len(cells) > 0 and cells.str.fullmatch(r"[$€£]?\s*\d[\d.,]*\s*\D{0,8}").mean() > 0.8
 

@@ -1,24 +1,22 @@
 """Decide which column of a table holds which field."""
 
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-import pandas as pd
-
 from eua.errors import InputError
-from eua.io.formats.table import SITES, Role, Table
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
 from eua.io.headings.sixtieths import named_parts
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
+from eua.io.tables.table import SITES, Role, Table
 from eua.scenarios.dataset import column_of, resource_in
+from eua.scenarios.doubts import Remedy
 
 COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
 _ALIASES = {"radius": "radius_m", "capacity": PLAIN_RESOURCE, "demand": PLAIN_RESOURCE}
-_SAMPLE_ROWS = 200
 _WKT = r"\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
 
 
@@ -43,6 +41,16 @@ def spoken(field: str, role: Role) -> str:
 def way_out(field: str, role: Role, column: str = "") -> str:
     pick = f"{spoken(field, role)}={column}"
     return f"{role.flag} {shlex.quote(pick)}"
+
+
+def picking(field: str, role: Role, column: str, meaning: str) -> Remedy:
+    return Remedy(meaning, role.flag, f"{spoken(field, role)}={column}")
+
+
+def pick_for(table: Table, at: int) -> str:
+    """What picks this column: its heading, unless that would be taken for another."""
+    heading = table.header[at]
+    return heading if heading and table.header.index(heading) == at else f"#{at + 1}"
 
 
 def match_columns(
@@ -115,13 +123,13 @@ def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Colum
 
 def _holding_shapes(table: Table) -> Column | None:
     """WKT is plain to see, whatever its heading."""
-    first = table.cells.head(1)
-    found = [at for at in range(len(table.header)) if first[at].str.match(_WKT, case=False).any()]
+    firsts = (table.cells.sample(at, 1) for at in range(len(table.header)))
+    found = [at for at, first in enumerate(firsts) if first.str.match(_WKT, case=False).any()]
     return Column(found[0], Meaning()) if len(found) == 1 else None
 
 
 def has_digits(table: Table, at: int) -> bool:
-    return bool(table.cells[at].head(_SAMPLE_ROWS).str.contains(r"\d").any())
+    return bool(table.cells.sample(at).str.contains(r"\d").any())
 
 
 def found_column(
@@ -153,35 +161,47 @@ def found_column(
 
 
 def _pair_up(table: Table, matched: dict[str, Column], picks: Mapping[str, str]) -> bool:
-    pair = matching.coordinate_pair(table.header)
+    pair = matching.coordinate_pair(table.header) or matching.named_twice(table.header)
     if pair is None or {*COORDINATES} & {*matched, *picks}:
         return False
     for field, at in zip(COORDINATES, pair, strict=True):
         meaning = matching.picked_meaning(table.header[at], field, "sites")
         first = matching.heading_words(table.header[at])[0]
-        meaning.unknown = [word for word in meaning.unknown if word != first]
+        meaning.unknown = [
+            word for word in meaning.unknown if word != first and word.text not in "xy"
+        ]
         matched[field] = Column(at, meaning)
     return True
 
 
-def other_id(
-    table: Table,
-    role: Role,
-    taken: set[int],
-    fits: Callable[[pd.Series], bool] = lambda ids: ids.is_unique,
-) -> Column | None:
+def other_id(table: Table, role: Role, taken: set[int]) -> Column | None:
     """The first `*_id` column that tells the rows apart, unless it refers to the other file."""
-    foreign = OWNERS["users" if role is SITES else "sites"]
-    places = sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id")
-    for at in places:
-        if at in taken:
-            continue
-        words = [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
-        if words and "id" in (words[0], words[-1]) and foreign.isdisjoint(words):
+    for at in id_columns(table, role, taken):
+        if table.cells.sample(at).is_unique:  # most are ruled out without reading them whole
             cells = table.cells[at].str.strip()
-            if fits(cells) and (cells != "").all():
+            if cells.is_unique and (cells != "").all():
                 return Column(at, Meaning())
     return None
+
+
+def id_columns(table: Table, role: Role, taken: set[int]) -> list[int]:
+    """Those whose headings begin or end with "id"."""
+    foreign, found = OWNERS["users" if role is SITES else "sites"], []
+    for at in sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id"):
+        words = words_in(table, at)
+        if (
+            at not in taken
+            and words
+            and "id" in (words[0], words[-1])
+            and foreign.isdisjoint(words)
+        ):
+            found.append(at)
+    return found
+
+
+def words_in(table: Table, at: int) -> list[str]:
+    """Of a heading, but for remarks in brackets."""
+    return [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
 
 
 def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:

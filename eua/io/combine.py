@@ -5,21 +5,26 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+import geopandas as gpd
 import numpy as np
 
 from eua.errors import InputError
+from eua.io import plausibility
 from eua.io.account import might_hold, what_was_read
 from eua.io.columns import way_out
-from eua.io.formats.table import SITES, USERS, Table
 from eua.io.headings.units import CORE
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
 from eua.io.links import read_links
 from eua.io.points import Reading
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.table import SITES, USERS, Table
 from eua.model.coverage import nearest_metres
 from eua.scenarios.dataset import Dataset, Steps, resource_in
+from eua.scenarios.doubts import Doubt
 from eua.words import distance
 
 _FAR_M = 200_000
+_WIDEST_PLANE_DEGREES = 4  # 440 km, where a distance is off by a quarter of a percent
 
 
 def combine(
@@ -31,8 +36,12 @@ def combine(
     steps: Steps | None = None,
 ) -> Dataset:
     """`named` are resources that must be there."""
+    sites, users = (each and replace(each, table=each.table.copy()) for each in (sites, users))
     if not named:
         sites, users = _without_stray_plain(sites, users), _without_stray_plain(users, sites)
+    sites, users = _on_one_plane(sites, users)
+    if sites is not None and links is None:
+        sites = plausibility.with_masts(sites)
     given = [reading for reading in (sites, users) if reading is not None]
     if not given:
         raise InputError("no file was given; give a sites file, a users file or both")
@@ -47,15 +56,17 @@ def combine(
                 f"{given[0].table.name}: no column for the resource {wanted!r}; add one"
             )
     linked = None
+    doubts: list[Doubt] = []
     if links is not None:
         if not (sites and users):
             raise InputError(
                 f"{links.name}: links need both a sites file and a users file; give both"
             )
-        linked, said = read_links(links, sites, users, link_picks or {})
+        linked, said, doubts = read_links(links, sites, users, link_picks or {})
         notes += said
     if sites and users:
         if links is None:
+            plausibility.doubt_degrees(sites, users)
             _refuse_far_apart(sites, users)
         if offered and needed:
             for name in needed:
@@ -65,7 +76,7 @@ def combine(
                 notes.append(f"No user needs {', '.join(unused)}, so it limits nothing.")
     if sites and links is None and "radius_m" not in sites.columns:
         notes += filter(None, [might_hold(sites, ["radius_m"], "radius")])
-    notes += filter(None, _doubts(sites, users, offered, needed))
+    notes += filter(None, _hints(sites, users, offered, needed))
     paths = [each.table.name for each in given] + ([links.name] if links else [])
 
     def brief(note: str) -> str:
@@ -82,6 +93,10 @@ def combine(
         resources=tuple(map(resource_in, needed or offered)),
         notes=tuple(map(brief, notes)),
         account=tuple(brief(each[0]) for each in accounts),
+        doubts=tuple(
+            replace(doubt, finding=brief(doubt.finding))
+            for doubt in (*(each for one in given for each in one.table.doubts), *doubts)
+        ),
         links=linked,
         steps=steps,
         currency=priced.currency if priced else "",
@@ -89,29 +104,53 @@ def combine(
     )
 
 
-def _doubts(
+def _hints(
     sites: Reading | None, users: Reading | None, offered: list[str], needed: list[str]
 ) -> list[str]:
-    doubts = []
+    hints = []
     if sites and not offered:
-        doubts.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
+        hints.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
     if users and not needed:
-        doubts.append(might_hold(users, offered or KNOWN_RESOURCES, "workload"))
+        hints.append(might_hold(users, offered or KNOWN_RESOURCES, "workload"))
     for reading, given in ((sites, offered), (users, needed)):
         if reading and given:  # a resource that is passed over would make any plan look better
             absent = [name for name in NAMED_RESOURCES if name not in given]
-            doubts += [might_hold(reading, [name], name, any_number=False) for name in absent]
+            hints += [might_hold(reading, [name], name, any_number=False) for name in absent]
     if sites and "price" not in sites.columns:
-        doubts.append(might_hold(sites, ["price"], "price", any_number=False))
+        hints.append(might_hold(sites, ["price"], "price", any_number=False))
     if sites and "bandwidth" in offered and not needed and not sites.columns["bandwidth"].picked:
         unit = sites.amounts["bandwidth"].unit
         if (unit is None and len(offered) == 1) or (unit and unit.family == "hz"):
-            doubts.append(
+            hints.append(
                 f"{sites.table.name}: {sites.heading('bandwidth')!r} was taken as each site's "
                 f"capacity. If it is the radio channel's width, ignore it: "
                 f"{way_out('bandwidth', SITES)}"
             )
-    return doubts
+    return hints
+
+
+def _on_one_plane(
+    sites: Reading | None, users: Reading | None
+) -> tuple[Reading | None, Reading | None]:
+    """Plain metres are true to scale only near the equator, so both files move there together."""
+    planar = [each for each in (sites, users) if each and each.positions.planar]
+    if not planar:
+        return sites, users
+    middle = np.median(planar[0].positions.points, axis=0).round()
+
+    def moved(reading: Reading | None) -> Reading | None:
+        if reading is None or not reading.positions.planar:
+            return reading
+        points = reading.positions.points - middle
+        if np.abs(points).max() > _WIDEST_PLANE_DEGREES:
+            raise InputError(
+                f"{reading.table.name}: its points are too far apart for plain metres; "
+                "give their CRS (such as --crs EPSG:28355)"
+            )
+        frame = reading.frame.set_geometry(gpd.points_from_xy(*points.T), crs=4326)
+        return replace(reading, frame=frame, positions=replace(reading.positions, points=points))
+
+    return moved(sites), moved(users)
 
 
 def _without_stray_plain(reading: Reading | None, other: Reading | None) -> Reading | None:
@@ -187,7 +226,10 @@ def _refuse_far_apart(sites: Reading, users: Reading) -> None:
     remedy = "check that both files are of the same place, and the signs of their coordinates"
     swapped = user_at[np.abs(user_at[:, 0]) <= 90, ::-1]
     if len(swapped) and nearest_metres(swapped, site_at).min() <= far:
-        remedy = "latitude and longitude look swapped in one of the files; swap them"
+        remedy = "latitude and longitude look swapped in one of the files; swap them, or say "
+        remedy += f"which: {assuming('swapped-users')} or {assuming('swapped-sites')}"
+    elif sites.table.doubts:
+        remedy += f". {sites.table.doubts[-1]}".removesuffix(".")
     raise users.table.error(
         int(np.argmin(gaps)),
         users.columns["latitude"].at if "latitude" in users.columns else None,

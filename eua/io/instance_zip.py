@@ -10,7 +10,7 @@ from itertools import pairwise
 from pathlib import PurePath
 
 from eua.errors import InputError
-from eua.io.formats.source import File, Source
+from eua.io.tables.source import File, Source
 
 FORMAT_VERSION = 2
 HEADING = "EUA instance, format version"

@@ -1,4 +1,4 @@
-"""Turn a table of text into a checked GeoDataFrame of sites or users."""
+"""Turn a table into a checked GeoDataFrame of sites or users."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,34 +8,16 @@ import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Floats, Ints, Mask, first_true
+from eua.arrays import Floats, Ints, first_true
 from eua.errors import InputError
-from eua.io.columns import COORDINATES, Column, match_columns, way_out
-from eua.io.formats.table import SITES, Role, Table
+from eua.io.columns import COORDINATES, PLACES, Column, match_columns, way_out
 from eua.io.headings.meaning import kind_of
 from eua.io.spreadsheet_text import restore
+from eua.io.tables.table import SITES, Role, Table
+from eua.io.values import rows
 from eua.io.values.amounts import Amounts, read_amounts
 from eua.io.values.positions import Positions, read_positions
 from eua.words import count
-
-_YES = [
-    "1",
-    "true",
-    "t",
-    "yes",
-    "y",
-    "x",
-    "✓",
-    "✔",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "wahr",
-    "vrai",
-    "required",
-]
-_NO = ["", "0", "false", "f", "no", "n", "-", "nein", "non", "falsch", "faux", "optional"]
 
 
 @dataclass(frozen=True)
@@ -57,14 +39,24 @@ def read_points(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str], crs: str | None
 ) -> Reading:
     table = table.copy()  # reading adds notes, and a preview reads one table many times
-    columns = match_columns(table, role, resources, picks)
+    own_keep = "keep" in resources
+    keep = {} if own_keep or "keep" not in picks else {"keep": picks["keep"]}
+    columns = match_columns(
+        table, role, resources, {k: v for k, v in picks.items() if k not in keep}
+    )
+    unused = sorted({*range(len(table.header))} - {each.at for each in columns.values()})
+    if flagged := rows.kept_by_flag(table, role, keep, unused):
+        table.keep_rows(flagged[1])
+        left_out = count((~flagged[1]).sum(), "row")
+        table.notes.append(f"{table.name}: {table.header[flagged[0]]!r} leaves out {left_out}.")
+    rows.drop_unplaced(table, [columns[field] for field in PLACES if field in columns])
+    if "count" in columns:
+        _zero_where_no_data(table, columns["count"].at)
     if not len(table.cells):
         raise InputError(f"{table.name}: there are no {role.noun} in it; add at least one row")
     positions = read_positions(table, role, columns, crs)
     # Coordinates nearly always have decimals, so they show which mark the file uses.
-    sample = [
-        table.cells[columns[field].at].head(1000) for field in COORDINATES if field in columns
-    ]
+    sample = [table.cells.sample(columns[each].at, 1000) for each in COORDINATES if each in columns]
     marks = (
         mark
         for mark in ",."
@@ -89,33 +81,37 @@ def read_points(
     }
     data |= {field: each.values for field, each in amounts.items()}
     if "count" in amounts:
-        data["count"] = _whole_people(table, amounts["count"].values)
+        data["count"] = _checked_people(table, amounts["count"].values)
     if "required" in columns:
-        data["required"] = _flags(table, role, columns["required"].at)
+        data["required"] = rows.flags(table, role, "required", columns["required"].at)
     frame = gpd.GeoDataFrame(data, geometry=gpd.points_from_xy(*positions.points.T), crs=4326)
     return Reading(table, role, columns, positions, amounts, frame)
 
 
-def _whole_people(table: Table, counts: Floats) -> Ints:
-    whole = np.floor(counts + 0.5)
-    if whole.max() > limits.MAX_PEOPLE:
+def _zero_where_no_data(table: Table, at: int) -> None:
+    if (marked := rows.no_data(table, at, "there may be far too many users")).any():
+        table.cells = table.cells.replacing(at, table.cells[at].mask(marked, "0"))
+        table.notes.append(f"{table.name}: no data, so nobody, in {count(marked.sum(), 'row')}.")
+
+
+def _checked_people(table: Table, counts: Floats) -> Ints:
+    if counts.max() > limits.MAX_PEOPLE:
         raise InputError(
             f"{table.name}: over the limit of {limits.MAX_PEOPLE:,} people; keep fewer"
         )
-    if rounded := np.count_nonzero(whole != counts):
+    if rounded := np.count_nonzero(counts % 1):
         table.notes.append(
             f"{table.name}: {count(rounded, 'count')} had a fraction, and "
-            f"{'was' if rounded == 1 else 'were'} rounded to whole people."
+            f"{'was' if rounded == 1 else 'were'} rounded to whole people with the total kept."
         )
-    return whole.astype(np.int64)
+    return whole_people(counts)
 
 
-def _flags(table: Table, role: Role, column: int) -> Mask:
-    cells = table.cells[column].str.strip().str.lower().str.removesuffix(".0")
-    if (row := first_true(~cells.isin(_YES + _NO))) is not None:
-        problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
-        raise table.error(row, column, f"{problem} ({way_out('required', role)})")
-    return cells.isin(_YES).to_numpy()
+def whole_people(counts: Floats) -> Ints:
+    """Each fraction is carried on to the next row, which on a grid is a neighbour."""
+    whole = np.floor(counts)
+    carried = np.floor(np.cumsum(counts - whole) + 0.5 + 1e-9)
+    return (whole + np.diff(carried, prepend=0)).astype(np.int64)
 
 
 def texts(table: Table, column: int) -> pd.Series:

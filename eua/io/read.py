@@ -10,14 +10,15 @@ from eua.errors import InputError
 from eua.io.columns import Column, fields_of
 from eua.io.combine import combine
 from eua.io.formats import read_table
-from eua.io.formats.source import File
-from eua.io.formats.table import LINKS, SITES, USERS, Table
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.vocabulary import KNOWN_RESOURCES
 from eua.io.headings.words import simplify
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
-from eua.io.over_time import read_users
 from eua.io.points import read_points, texts, unique_ids
+from eua.io.tables.assumptions import OWN_FILES, Assumptions
+from eua.io.tables.source import File
+from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
+from eua.io.times.users import read_users
 from eua.io.values.amounts import read_amounts
 from eua.scenarios.dataset import Dataset, column_of
 
@@ -37,6 +38,7 @@ def read_dataset(
     encoding: str | None = None,
     over_time: bool = False,
     step: str | None = None,
+    assume: Sequence[str] | None = None,
 ) -> Dataset:
     """Read sites, users or both, from paths, named binary files or GeoDataFrames.
 
@@ -46,7 +48,8 @@ def read_dataset(
     `links` is a table of the pairs that may be connected, in place of radii.
     `resources` replaces the known names. The column mappings take a field, such as "latitude", to
     a heading or a number, with `:UNIT` if need be. `crs` and `encoding` apply to files that declare
-    none. The dataset's `notes` say what was read.
+    none. The dataset's `notes` say what was read, and its `warnings` what may have been misread.
+    `assume` lists the words that a warning or an error offers, such as "one-mast".
     """
     given = [each for each in (servers, users) if each is not None]
     if given and all(map(is_instance_zip, given)) and (len(given) == 1 or servers == users):
@@ -59,19 +62,25 @@ def read_dataset(
             server_columns=server_columns,
             user_columns=user_columns,
             link_columns=link_columns,
+            assume=[*(assume or ()), *OWN_FILES],
         )
         return replace(
             dataset, name=stored.name, notes=(*dataset.notes, *filter(None, [stored.note]))
         )
     names = resource_names(resources)
     sites = people = steps = None
+    assumed = Assumptions.of(assume)
+
+    def table_of(file: File | gpd.GeoDataFrame, role: Role, picks: Mapping[str, str]) -> Table:
+        return replace(read_table(file, role, picks, encoding), assumed=assumed)
+
     if servers is not None:
         picks = server_columns or {}
-        sites = read_points(read_table(servers, SITES, picks, encoding), SITES, names, picks, crs)
+        sites = read_points(table_of(servers, SITES, picks), SITES, names, picks, crs)
     if users is not None:
         picks = user_columns or {}
         people, steps = read_users(
-            read_table(users, USERS, picks, encoding), names, picks, crs, over_time, step
+            table_of(users, USERS, picks), names, picks, crs, over_time, step
         )
     elif step is not None:
         raise InputError("a step was given, but no users file with times; give one")
@@ -79,7 +88,7 @@ def read_dataset(
     if picks and links is None:
         raise InputError("columns of links were picked, but there are no links; give their file")
     headings = {field: pick for field, pick in picks.items() if field != "unit"}
-    table = None if links is None else read_table(links, LINKS, headings, encoding)
+    table = None if links is None else table_of(links, LINKS, headings)
     return combine(sites, people, names if resources else (), table, picks, steps)
 
 
@@ -96,7 +105,7 @@ def read_allocation(file: File) -> dict[str, Any]:
             "use a file written by `eua solve --out`"
         )
     if "kind" in simple:  # a GeoJSON export lists the servers too
-        table.cells = table.cells[table.cells[simple.index("kind")] != "server"]
+        table.keep_rows((table.cells[simple.index("kind")] != "server").to_numpy())
     if "count" in simple:
         return _shares(table, *map(simple.index, ("userid", "serverid", "count")))
     users, servers = (

@@ -76,7 +76,8 @@ class Result(CheckedPlan):
             figures |= finding.figures()
         if self.failure:
             names.append("failure")
-        return figures | {name: getattr(self, name) for name in names}
+        figures |= {name: getattr(self, name) for name in names}
+        return figures | {"warnings": list(self.instance.warnings)}
 
 
 def answer(instance: Instance, plan: Plan) -> dict[str, Any]:

@@ -33,6 +33,7 @@ class Timeline(CheckedPeriod):
         if self.failure:
             names.append("failure")
         figures = {name: getattr(self, name) for name in names}
-        gauge = self.results[0].instance.gauge
+        gauge = self.first.gauge
         figures |= {gauge.key("mean"): self.mean_link, gauge.key("max"): self.longest_link}
+        figures["warnings"] = list(self.first.warnings)
         return figures if self.full_service is None else figures | self.full_service.figures()

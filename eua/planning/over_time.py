@@ -14,9 +14,11 @@ from eua.model.answers.findings import FullService
 from eua.model.asked.request import Request, checked_request
 from eua.model.asked.terms import people_to_serve
 from eua.model.instance import Instance
+from eua.model.over_time.slices import TOO_MANY_STEPS, Slices
 from eua.model.plan import Plan
 from eua.model.result import Result, answer, spare_ids
 from eua.model.timeline import Timeline
+from eua.planning.stacked_period import stacked_timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.fleets.policies import POLICIES
@@ -54,6 +56,11 @@ def timeline(
         raise InputError(f"there is no policy {policy!r}; choose {' or '.join(POLICIES)}")
     if solver != "optimal" and isinstance(solver, str) and SOLVERS[solver].exact:
         raise InputError(f"{solver} plans for one moment only; choose optimal, or a heuristic")
+    if isinstance(slices := period.instances, Slices) and isinstance(solver, str):
+        if serve is not None:
+            raise InputError(f"a service target cannot be planned {TOO_MANY_STEPS}")
+        clock = Clock.after(time_limit, stop)
+        return stacked_timeline(period, slices, solver, policy, objective, seed, clock)
     requests = [_request(each, objective, serve) for each in period.instances]
     refuse_if_unable(solver, requests[0], shorten=True)
     started = time.perf_counter()

@@ -150,6 +150,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
     about += [f"Changed, as the files show: {each}" for each in instance.changes]
+    about += [f"Warning: {each}" for each in instance.warnings]
     if result.spare:
         about.append(f"Spare servers: {', '.join(result.spare)}")
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()

@@ -109,7 +109,8 @@ def credit(instance: Instance) -> str:
         if any(note.startswith(start) for note in instance.notes)
     ]
     invented = f" Drawn at random: {', '.join(drawn)}." if drawn else ""
-    return f"Data: {instance.dataset}{source}.{invented}"
+    doubted = " Warning: its files may have been misread." if instance.warnings else ""
+    return f"Data: {instance.dataset}{source}.{invented}{doubted}"
 
 
 def comparison(first: Result, second: Result) -> str:

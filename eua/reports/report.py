@@ -62,6 +62,7 @@ def page(
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
     conditions = _list("Terms", terms)
     conditions += _list("Changes", instance.changes)
+    doubts = "".join(f'<p class="warning">Warning: {escape(w)}</p>' for w in instance.warnings)
     still = ""
     if printed_map:
         source = f"data:image/png;base64,{b64encode(printed_map).decode()}"
@@ -77,6 +78,7 @@ def page(
 · {escape(label_of(result.solver))}</p>
 <h1>{escape(title)}</h1>
 <p>{escape(line)}</p>
+{doubts}
 <dl>{shown}</dl>
 {still}
 <iframe title="Map of the allocation" srcdoc="{escape(map_page)}"></iframe>

@@ -11,6 +11,7 @@ import shapely
 
 from eua.arrays import Floats, Ints
 from eua.model.links import Links
+from eua.scenarios.doubts import Doubt
 
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
@@ -105,6 +106,12 @@ class Dataset:
     links: Links | None = None
     steps: Steps | None = None  # over time, where users have a `step`, and come back under one id
     price_hint: str = ""  # said if prices are drawn although a column might hold them
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Each doubt about how the files were read, with the option that settles it."""
+        return tuple(map(str, self.doubts))
 
     @cached_property
     def _site_points(self) -> Points | None:

@@ -96,6 +96,7 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
         resources=resources,
         dataset=dataset.name,
         currency=dataset.currency,
+        warnings=dataset.warnings,
         notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
     )
     return with_coverage(instance, coverage), sample

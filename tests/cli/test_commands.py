@@ -17,7 +17,7 @@ FILES = [
     str(ROOT / "data/examples/users.csv"),
 ]
 KEYS = "solver dataset users servers allocated hired allocated_bound hired_bound optimal"
-KEYS += " mean_distance_m mean_distance_bound_m seconds max_distance_m"
+KEYS += " mean_distance_m mean_distance_bound_m seconds max_distance_m warnings"
 
 
 @pytest.fixture

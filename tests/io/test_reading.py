@@ -182,7 +182,7 @@ def test_opencellid_needs_no_header():
         (CLEAN.replace("2.5", "NaN"), "row 2, column 'cpu': 'NaN' is not a number"),
         (CLEAN.replace("08,", "007,"), "row 3, column 'id': duplicate id '007', also in row 2"),
         (CLEAN.replace("08,", ","), "row 3, column 'id': the id is missing"),
-        (CLEAN + "Total,,,,,6.5,24\n", "row 4, column 'longitude': the value is missing"),
+        (CLEAN + "Total,,,,,6.5,24\n", "row 4, column 'latitude': the value is missing"),
         (CLEAN.replace("2.5", "2,5"), "row 2: more cells than the header"),
         (CLEAN.replace("Zürich", '"Zürich'), "row 3: a quotation mark is never closed"),
         (SEMICOLONS.replace("1500", "1.500"), "row 2, column 'radius_m'.*decimal or thousands"),

@@ -6,7 +6,7 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.parameters import VARIED, parameters
 from eua.dashboard.parts import sidebar, sweep_chart, text
-from eua.dashboard.workbench import chips
+from eua.dashboard.workbench import chips, other_data
 from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
@@ -28,6 +28,7 @@ def show() -> None:
         "Every solver gets the same random instances. Bands are 95% confidence intervals. "
         "MCF is the quick rule of taking the most capacity first.",
     )
+    other_data.show_doubts()
     with st.container(horizontal=True, gap="xsmall"):
         for words in chips.warnings(dataset):
             text.warning(words)

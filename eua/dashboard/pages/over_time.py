@@ -116,7 +116,7 @@ def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> jobs.Job[Tim
         lambda job: timeline(
             period, policy=policy, time_limit=limit, stop=job.stop, **goal.keywords
         ),
-        weight=sum(len(each.coverage) for each in period.instances),
+        weight=period.pair_count,
         seconds=limit,
     )
 
@@ -129,7 +129,7 @@ def _player(plan: Timeline) -> str:
 
 
 def _figures(policy: str, plan: Timeline) -> None:
-    least, gauge = min(each.hired for each in plan.results), plan.results[0].instance.gauge
+    least, gauge = plan.least_hired, plan.first.gauge
     rows = {
         "Servers": f"{least:,} to {plan.peak_hired:,}" if least < plan.peak_hired else f"{least:,}",
         "Cost": "–" if plan.cost is None else words.in_money(plan, plan.cost),

@@ -7,29 +7,28 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, given_files, jobs, state
+from eua.dashboard import data, given_files
 from eua.dashboard.given_files import Given, GivenFiles
-from eua.dashboard.parameters import parameters
 from eua.dashboard.parts import text
-from eua.dashboard.workbench import chips, history, scenario
+from eua.dashboard.workbench import chips, scenario
+from eua.dashboard.workbench.other_data import switch_to, try_out
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.io.account import what_was_read
 from eua.io.columns import PLACES, fields_of, spoken
 from eua.io.combine import combine
-from eua.io.formats import EXTENSIONS, FORMATS, read_table
-from eua.io.formats.table import LINKS, SITES, USERS, Role, Table
+from eua.io.formats import EXTENSIONS, FORMATS
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.instance_zip import is_instance_zip
 from eua.io.links import FIELDS as LINK_FIELDS
-from eua.io.over_time import read_users
 from eua.io.points import Reading, read_points
 from eua.io.read import read_dataset, resource_names
+from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
+from eua.io.times.columns import FIELDS as TIME_FIELDS
+from eua.io.times.users import read_users
 from eua.scenarios.dataset import Dataset, Steps
-from eua.scenarios.draw import build_scenario
-from eua.scenarios.period import build_period
 
 _PREVIEW_ROWS = 4
 _ABOUT = {
@@ -95,7 +94,7 @@ def _current_data() -> None:
             text.notice(f"Now showing your data: {dataset.name}.")
             st.button(
                 f"Back to {'Melbourne' if data.home().melbourne else 'the prepared data'}",
-                on_click=_switch_to,
+                on_click=switch_to,
                 args=(None,),
             )
 
@@ -103,7 +102,7 @@ def _current_data() -> None:
 def _reading_options() -> tuple[tuple[str, ...], Given]:
     """The resources that are named, and how to read any new file."""
     with st.expander("Reading options"):
-        first, second, third, fourth = st.columns(4)
+        first, second, third, fourth, fifth = st.columns(5)
         about = "Separated by commas. Only these columns count as capacities and workloads."
         named = first.text_input(
             "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
@@ -114,8 +113,14 @@ def _reading_options() -> tuple[tuple[str, ...], Given]:
         encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
         about = "Follow the users' time column in steps this long, keeping each one's last row."
         step = fourth.text_input("Time step", placeholder="5min", help=about).strip()
-    resources = tuple(name.strip() for name in named.split(",") if name.strip())
-    return resources, Given("", crs=crs or None, encoding=encoding or None, step=step or None)
+        about = "The words that a message offers, separated by commas."
+        assume = _listed(fifth.text_input("Assume", placeholder="one-mast", help=about))
+    how = Given("", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume)
+    return _listed(named), how
+
+
+def _listed(words: str) -> tuple[str, ...]:
+    return tuple(word.strip() for word in words.split(",") if word.strip())
 
 
 def _uploader(role: Role) -> UploadedFile | None:
@@ -151,7 +156,7 @@ class _Reader:
     def read_new(self, role: Role, file: UploadedFile, how: Given) -> None:
         given = replace(how, path=file.name, data=file.getvalue())
         try:
-            table = _table(role, given, (file.file_id, given.encoding))
+            table = _table(role, given, (file.file_id, given.encoding, given.assume))
             picks = _picker(table, role, self._names, file.file_id)
             self._read(role, table, replace(given, picks=picks))
         except InputError as error:
@@ -191,13 +196,7 @@ class _Reader:
 
 def _table(role: Role, given: Given, key: Hashable) -> Table:
     """Parsed once, however often the columns are picked."""
-    headings = {field: pick for field, pick in given.picks.items() if field != "unit"}
-    named = {field: pick for field, pick in headings.items() if not pick.startswith("#")}
-
-    def read() -> Table:
-        return read_table(given.open(), role, named, given.encoding)
-
-    return scenario.held(f"table-{role.noun}", key, read, most=1)
+    return scenario.held(f"table-{role.noun}", key, lambda: given.table(role), most=1)
 
 
 def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) -> dict[str, str]:
@@ -206,7 +205,7 @@ def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) 
         if role is not LINKS:
             fields = fields_of(role, resources)
             fields = [each for each in fields if table.points is None or each not in PLACES]
-            fields += ["time"] if role is USERS else []
+            fields += [*TIME_FIELDS, "keep"] if role is USERS else ["keep"]
             return _pick_columns(table, role, fields, file_id)
         picks = _pick_columns(table, role, LINK_FIELDS[:-1], file_id)
         about = "If the file does not say."
@@ -256,18 +255,11 @@ def _offer(dataset: Dataset, files: GivenFiles, said: Sequence[str] = ()) -> Non
             text.warning(words)
         if st.session_state["pin"] or chips.in_force(scenario.current_setup(), None):
             text.warning("Your changes, goal and pins are for the present data, and will go.")
+    for doubt in dataset.doubts:
+        text.notice(f"Warning: {doubt.finding} You can settle this beside the answer.")
     text.notes(*(note for note in dataset.notes if note not in said))
     if accepted:
         with st.spinner("Finding who covers whom"):
-            # A refusal here leaves the current scenario as it was.
-            (build_period if dataset.steps else build_scenario)(dataset)
-        _switch_to(dataset, files)
+            try_out(dataset)
+        switch_to(dataset, files)
         st.switch_page(st.session_state["pages"]["explore"])
-
-
-def _switch_to(dataset: Dataset | None, files: GivenFiles | None = None) -> None:
-    data.switch_to(dataset, files)
-    scenario.forget_all()
-    jobs.forget_all()
-    history.forget()
-    state.reset(data.current(), *parameters(data.current()))

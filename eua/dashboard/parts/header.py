@@ -9,7 +9,7 @@ from eua.dashboard import data, state
 from eua.dashboard.parameters import CHANGES, GOAL
 from eua.dashboard.parts import text
 from eua.dashboard.solving import Answer
-from eua.dashboard.workbench import chips, history, pins
+from eua.dashboard.workbench import chips, history, other_data, pins
 from eua.dashboard.workbench.scenario import current_setup
 from eua.model.instance import Instance
 from eua.model.result import Result
@@ -34,6 +34,7 @@ def show(
     visitor's plan itself, which can then be pinned.
     """
     text.title(headline, line)
+    other_data.show_doubts()
     in_force = chips.in_force(current_setup(), drawn)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         for words in chips.warnings(data.current()):

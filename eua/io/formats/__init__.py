@@ -1,4 +1,4 @@
-"""Turn a file's bytes into a table of text. The rest of `io` gives its columns meaning."""
+"""Turn a file's bytes into a table. The rest of `io` gives its columns meaning."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -8,8 +8,8 @@ import geopandas as gpd
 
 from eua.errors import InputError
 from eua.io.formats.shapes import from_frame
-from eua.io.formats.source import File, Source
-from eua.io.formats.table import Role, Table, Wanted
+from eua.io.tables.source import File, Source
+from eua.io.tables.table import Role, Table, Wanted
 
 # Each module has `read(source, wanted)`, and is imported only when it is needed.
 _READERS = {
@@ -18,11 +18,12 @@ _READERS = {
     **dict.fromkeys(("geojson", "json", "jsonl", "ndjson"), "json_records"),
     **dict.fromkeys(("kml", "kmz"), "kml"),
     **dict.fromkeys(("parquet", "geoparquet"), "parquet"),
+    "gpx": "gpx",
     "gpkg": "geopackage",
     "zip": "shapefile",
 }
 EXTENSIONS = (*filter(None, _READERS), "gz")
-FORMATS = "CSV, Excel, ods, GeoJSON, JSON, KML, GeoPackage, Parquet or a zipped shapefile"
+FORMATS = "CSV, Excel, ods, GeoJSON, JSON, KML, GPX, GeoPackage, Parquet or a zipped shapefile"
 
 
 def read_table(

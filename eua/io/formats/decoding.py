@@ -7,7 +7,7 @@ import unicodedata
 from charset_normalizer import from_bytes
 
 from eua.errors import InputError
-from eua.io.formats.source import Source
+from eua.io.tables.source import Source
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

@@ -10,8 +10,9 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.io.formats.decoding import as_utf8
-from eua.io.formats.source import Source
-from eua.io.formats.table import (
+from eua.io.headings.matching import looks_numeric, names_position
+from eua.io.tables.source import Source
+from eua.io.tables.table import (
     HEADER_SEARCH_ROWS,
     Role,
     Table,
@@ -19,7 +20,6 @@ from eua.io.formats.table import (
     from_grid,
     without_blank_rows,
 )
-from eua.io.headings.matching import looks_numeric, names_position
 
 _SAMPLE_BYTES = 256 * 1024
 _CELLS_PER_CHUNK = 500_000
@@ -170,7 +170,7 @@ _EXTRA_CELLS = "more cells than the header has; put quotes round any text that h
 def _refuse_cells_past_the_header(table: Table) -> None:
     """They mean that the row's other cells have slid out of their columns."""
     named = max((position + 1 for position, name in enumerate(table.header) if name), default=0)
-    for position in range(named, table.cells.shape[1]):
+    for position in range(named, table.cells.width):
         extra = table.cells.index[table.cells[position].str.strip() != ""]
         if len(extra):
             raise InputError(f"{table.name}, row {extra[0]}: {_EXTRA_CELLS}")

@@ -11,8 +11,8 @@ import shapely
 from eua import limits
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
-from eua.io.formats.source import Source, too_large
-from eua.io.formats.table import Table, Wanted
+from eua.io.tables.source import Source, too_large
+from eua.io.tables.table import Table, Wanted
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _LAYERS = """SELECT table_name, column_name, organization, organization_coordsys_id, definition

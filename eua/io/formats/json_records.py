@@ -13,8 +13,8 @@ from eua.errors import InputError
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.decoding import as_utf8
 from eua.io.formats.shapes import from_features
-from eua.io.formats.source import Source
-from eua.io.formats.table import Role, Table, Wanted, from_records
+from eua.io.tables.source import Source
+from eua.io.tables.table import Role, Table, Wanted, from_records
 
 
 def read(source: Source, wanted: Wanted) -> Table:

@@ -1,6 +1,7 @@
-"""KML and KMZ placemarks. Links, entities and styles are never followed."""
+"""KML and KMZ placemarks. Entities, styles and links out of the file are never followed."""
 
 import io
+import posixpath
 import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
@@ -15,35 +16,33 @@ from eua import limits
 from eua.errors import InputError
 from eua.io.formats.decoding import as_utf8
 from eua.io.formats.shapes import from_features
-from eua.io.formats.source import Source
-from eua.io.formats.table import SITES, USERS, Table, Wanted
+from eua.io.tables.source import Source
+from eua.io.tables.table import SITES, USERS, Role, Table, Wanted
+
+_LAYER = "\0"
+
+
+Placemark = tuple[tuple[str, ...], dict[str, str], shapely.Geometry]
+"""The names of its layer and folders from the outside in, its fields and its shape."""
 
 
 def read(source: Source, wanted: Wanted) -> Table:
+    notes: list[str] = []
+    placemarks: list[Placemark] = []
+    links: list[str] = []
     with source.reading_as("KML file"):
-        data = source.data
-        if source.format == "kmz":
-            archive = source.archive()
-            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
-            data = archive.read("doc.kml" if "doc.kml" in names else names[0])
-        notes: list[str] = []
-        declared = re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", data)
-        encoding = declared[1].decode() if declared else wanted.encoding
-        data = as_utf8(replace(source, data=data), None if encoding == "UTF-8" else encoding, notes)
-        data = re.sub(rb"\A\s*<\?xml[^>]*>", b"", data)
-        if data.count(b"<") > limits.MAX_CELLS // 2:
-            raise InputError(
-                f"{source.name}: too much nested data; keep only points and their columns"
-            )
-        placemarks, links = _placemarks(source.name, data)
-        if links and not placemarks:
-            raise InputError(
-                f"{source.name}: it only links to other files, which are never opened; "
-                "save the placemarks themselves"
-            )
-        if links:
+        parts = _parts(source)
+        for data in parts.values():
+            text = _as_utf8(replace(source, data=data), wanted, notes)
+            _collect(source.name, text, placemarks, links)
+        if any(posixpath.normpath(each) not in parts for each in links):
+            if not placemarks:
+                raise InputError(
+                    f"{source.name}: it only links to other files, which are never opened; "
+                    "save the placemarks themselves"
+                )
             notes.append(f"{source.name}: its network links were not followed.")
-        placemarks = _own_folder(source.name, placemarks, wanted, notes)
+        placemarks = _own_layer(source.name, placemarks, wanted, notes)
         records = [record for _, record, _ in placemarks]
         wanted.role.check_size(
             source.name, len(records), len({key for each in records for key in each})
@@ -54,37 +53,91 @@ def read(source: Source, wanted: Wanted) -> Table:
     return table
 
 
-Placemark = tuple[str, dict[str, str], shapely.Geometry]
-"""Its folder's name, its fields and its shape."""
+def _parts(source: Source) -> dict[str, bytes]:
+    """Of a KMZ: its main file, and those within it that that one names."""
+    if source.format != "kmz":
+        return {"": source.data}
+    archive = source.archive()
+    names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+    main = archive.read(first := "doc.kml" if "doc.kml" in names else names[0])
+    linked = [name for name in names if name != first and name.encode() in main]
+    return {first: main} | {name: archive.read(name) for name in linked}
 
 
-def _placemarks(name: str, data: bytes) -> tuple[list[Placemark], int]:
-    found: list[Placemark] = []
-    open_folders: list[Element] = []
-    links = 0
-    for event, element in iterparse(io.BytesIO(data.lstrip()), ("start", "end")):
+def _as_utf8(source: Source, wanted: Wanted, notes: list[str]) -> bytes:
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", source.data)
+    encoding = declared[1].decode() if declared else wanted.encoding
+    data = as_utf8(source, None if encoding == "UTF-8" else encoding, notes)
+    if data.count(b"<") > limits.MAX_CELLS // 2:
+        raise InputError(f"{source.name}: too much nested data; keep only points and their columns")
+    return re.sub(rb"\A\s*<\?xml[^>]*>", b"", data).lstrip()
+
+
+def _collect(name: str, data: bytes, found: list[Placemark], links: list[str]) -> None:
+    around: list[Element] = []
+    for event, element in iterparse(io.BytesIO(data), ("start", "end")):
         tag = element.tag.rpartition("}")[2]
-        if tag == "Folder":
-            open_folders = [*open_folders, element] if event == "start" else open_folders[:-1]
+        if tag in ("Folder", "Document"):
+            around = [*around, element] if event == "start" else around[:-1]
+        elif event == "end" and tag == "NetworkLink":
+            links.append(element.findtext(".//{*}href", "").strip())
         elif event == "end" and tag == "Placemark":
-            folder = open_folders[-1].findtext("{*}name", "") if open_folders else ""
-            found.append((folder, _fields(element), _shape(element)))
+            path = tuple(map(_name_of, around))
+            fields = _fields(element)
+            if fixes := _track(element):
+                traveller = (
+                    fields.pop("feature id", "") or fields.get("name") or f"track {len(found)}"
+                )
+                found += [(path, {"id": traveller, **fields, "time": t}, at) for t, at in fixes]
+            else:
+                found.append((path, fields, _shape(element)))
             USERS.check_size(name, len(found), 1)
             element.clear()
-        links += event == "end" and tag == "NetworkLink"
-    return found, links
 
 
-def _own_folder(
+def _name_of(container: Element) -> str:
+    """GDAL writes a Document for each layer, which is marked here to tell it from a folder."""
+    name = container.findtext("{*}name", "") or container.get("id", "")
+    return _LAYER + name if container.tag.endswith("Document") else name
+
+
+def _own_layer(
     name: str, found: list[Placemark], wanted: Wanted, notes: list[str]
 ) -> list[Placemark]:
-    """All of them, unless there is one folder for sites and another for users."""
-    folders = {folder for folder, _, _ in found}
-    named = {role: {each for each in folders if role.is_named_in(each)} for role in (SITES, USERS)}
-    if not all(named.values()) or named[SITES] & named[USERS]:
+    """All of them, unless some are named for the other role or are another layer."""
+    paths = list(dict.fromkeys(path for path, _, _ in found))
+    shared = len(posixpath.commonprefix(paths)) if paths else 0
+
+    def role_of(path: tuple[str, ...]) -> Role | None:
+        for part in path[shared:]:  # a subfolder belongs to its folder
+            if len(roles := [role for role in (SITES, USERS) if role.is_named_in(part)]) == 1:
+                return roles[0]
+        return None
+
+    roles = {path: role_of(path) for path in paths}
+    tops = {path: path[shared] if len(path) > shared else "" for path in paths}
+    layers = list(dict.fromkeys(top for top in tops.values() if top.startswith(_LAYER)))
+    if {SITES, USERS} <= {*roles.values()} or (len(layers) > 1 and wanted.role in roles.values()):
+        own = {path for path in paths if roles[path] is wanted.role}
+    elif len(layers) > 1:
+        chosen = wanted.role.choose(name, [each.removeprefix(_LAYER) for each in layers], "layer")
+        own = {path for path in paths if tops[path] == _LAYER + chosen}
+    else:
         return found
-    notes.append(f"{name}: only {', '.join(map(repr, sorted(named[wanted.role])))} was read.")
-    return [each for each in found if each[0] in named[wanted.role]]
+    read = sorted({repr(tops[path].removeprefix(_LAYER)) for path in own})
+    notes.append(f"{name}: only {', '.join(read)} was read.")
+    return [each for each in found if each[0] in own]
+
+
+def _track(placemark: Element) -> list[tuple[str, shapely.Point]]:
+    fixes = []
+    for track in placemark.iterfind(".//{*}Track"):
+        times, places = track.iterfind("{*}when"), track.iterfind("{*}coord")
+        for time, place in zip(times, places, strict=True):
+            fixes.append(
+                (time.text or "", shapely.Point(*map(float, (place.text or "").split()[:2])))
+            )
+    return fixes
 
 
 def _fields(placemark: Element) -> dict[str, str]:
@@ -97,6 +150,9 @@ def _fields(placemark: Element) -> dict[str, str]:
     }
     own = {tag: placemark.findtext(f"{{*}}{tag}") for tag in ("name", "description")}
     own["feature id"] = placemark.get("id")
+    own["time"] = placemark.findtext("{*}TimeStamp/{*}when")
+    own["start time"] = placemark.findtext("{*}TimeSpan/{*}begin")
+    own["end time"] = placemark.findtext("{*}TimeSpan/{*}end")
     taken = {key.lower() for key in fields}
     return fields | {key: value for key, value in own.items() if value and key not in taken}
 

@@ -1,20 +1,21 @@
-"""Parquet and GeoParquet."""
+"""Parquet and GeoParquet. Columns stay in Arrow's types until they are used."""
 
 import io
 import json
 
-import numpy as np
+import geopandas as gpd
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
-import shapely
 
 from eua import limits
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
-from eua.io.formats.source import Source, too_large
-from eua.io.formats.table import Table, Wanted, from_records
+from eua.io.tables.source import Source, too_large
+from eua.io.tables.table import Table, Wanted, from_records
+
+_ROWS_OF_DELTAS = 500  # each may repeat all of the one before, so they are unpacked a few at a time
 
 
 def read(source: Source, wanted: Wanted) -> Table:
@@ -22,19 +23,20 @@ def read(source: Source, wanted: Wanted) -> Table:
         data = _within_limits(source, wanted)
         about = json.loads((data.schema.metadata or {}).get(b"geo", b"{}"))
         geometry = about.get("primary_column")
-        columns = {name: _values(data[name]) for name in data.column_names if name != geometry}
-        records = pd.DataFrame(columns, dtype=object)
+        columns = {
+            name: pd.arrays.ArrowExtensionArray(data[name])
+            for name in data.column_names
+            if name != geometry
+        }
+        records = pd.DataFrame(columns, copy=False)
         if geometry is None:
             return from_records(source.name, records, "record")
-        shapes, crs = data[geometry], about["columns"][geometry].get("crs", "OGC:CRS84")
-        if pa.types.is_struct(shapes.type):
-            shapes = shapely.points(*(axis.to_numpy() for axis in shapes.flatten()[:3]))
-        else:
-            shapes = shapely.from_wkb(np.array(shapes.to_pylist(), dtype=object))
-        text = json.dumps(crs) if isinstance(crs, dict) else crs
-        return from_features(
-            source.name, records, shapes, parse_crs(source.name, text) if text else None
-        )
+        # Checked first, as a CRS may name other files.
+        declared = about["columns"][geometry].get("crs", "OGC:CRS84")
+        text = json.dumps(declared) if isinstance(declared, dict) else declared
+        crs = parse_crs(source.name, text) if text else None
+        shapes = gpd.read_parquet(io.BytesIO(source.data), columns=[geometry]).geometry
+        return from_features(source.name, records, shapes.to_numpy(), crs)
 
 
 def _within_limits(source: Source, wanted: Wanted) -> pa.Table:
@@ -46,29 +48,20 @@ def _within_limits(source: Source, wanted: Wanted) -> pa.Table:
     size = sum(chunk.total_uncompressed_size for chunk in chunks)
     if size > limits.MAX_BYTES or sum(chunk.num_values for chunk in chunks) > limits.MAX_CELLS:
         raise too_large(source.name)
-    texts = [chunk.path_in_schema for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
-    file = pq.ParquetFile(io.BytesIO(source.data), read_dictionary=sorted(set(texts)))
+    texts = [chunk for chunk in chunks if chunk.physical_type == "BYTE_ARRAY"]
+    deltas = {each.path_in_schema for each in texts if "DELTA" in " ".join(each.encodings)}
+    in_dictionaries = {each.path_in_schema for each in texts} - deltas
+    file = pq.ParquetFile(io.BytesIO(source.data), read_dictionary=sorted(in_dictionaries))
     # A list or map can hold no single value for a row, and its size cannot be told in advance.
-    flat = [
-        field.name
-        for field in file.schema_arrow
-        if not pa.types.is_nested(field.type) or _is_point(field.type)
-    ]
-    data = file.read(flat, use_threads=False)
+    flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
     size = 0
+    for batch in file.iter_batches(_ROWS_OF_DELTAS, columns=sorted(deltas)) if deltas else ():
+        if (size := size + batch.nbytes) > limits.MAX_BYTES:
+            raise too_large(source.name)
+    data = file.read(flat, use_threads=False)
     for chunk in (chunk for column in data.columns for chunk in column.chunks):
         if pa.types.is_dictionary(chunk.type) and len(chunk.dictionary):
             size += pc.sum(pc.binary_length(chunk.dictionary).take(chunk.indices)).as_py() or 0
     if size > limits.MAX_BYTES:
         raise too_large(source.name)
-    return data
-
-
-def _is_point(kind: pa.DataType) -> bool:
-    return pa.types.is_struct(kind) and all(pa.types.is_floating(field.type) for field in kind)
-
-
-def _values(column: pa.ChunkedArray) -> list[object]:
-    if pa.types.is_float32(column.type):  # by its own shortest digits, so that 0.1 stays 0.1
-        column = column.cast(pa.string())
-    return [each.hex() if isinstance(each, bytes) else each for each in column.to_pylist()]
+    return data.unify_dictionaries()

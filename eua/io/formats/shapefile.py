@@ -17,8 +17,9 @@ from eua.errors import InputError
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.decoding import as_utf8, known_encoding
 from eua.io.formats.shapes import from_frame
-from eua.io.formats.source import Source
-from eua.io.formats.table import Role, Table, Wanted
+from eua.io.tables.cells import Cells
+from eua.io.tables.source import Source
+from eua.io.tables.table import Role, Table, Wanted
 
 _MAGIC = b"\0\0\x27\x0a"
 _LANGUAGE_BYTE = 29
@@ -78,10 +79,8 @@ def _declared(cpg: bytes) -> str | None:
 
 
 def _decode(table: Table, encoding: str | None) -> None:
-    texts = {
-        *table.header,
-        *(text for column in table.cells for text in table.cells[column].unique()),
-    }
+    cells = table.cells.all_as_text()
+    texts = {*table.header, *(text for column in cells for text in cells[column].unique())}
     raw = sorted(text for text in texts if not text.isascii())
     if not raw:
         return
@@ -93,4 +92,4 @@ def _decode(table: Table, encoding: str | None) -> None:
         zip(raw, as_utf8(source, encoding, table.notes).decode().split("\x1f"), strict=True)
     )
     table.header = [right.get(name, name) for name in table.header]
-    table.cells = table.cells.map(lambda text: right.get(text, text)).astype(str)
+    table.cells = Cells(cells.map(lambda text: right.get(text, text)).astype(str))

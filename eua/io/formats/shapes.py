@@ -8,7 +8,7 @@ from pyproj import CRS
 
 from eua.arrays import Floats, first_true
 from eua.io.formats.crs import to_wgs84
-from eua.io.formats.table import Table, from_records
+from eua.io.tables.table import Table, from_records
 from eua.words import count
 
 
@@ -18,9 +18,9 @@ def from_frame(name: str, frame: gpd.GeoDataFrame, crs: CRS | None) -> Table:
 
 
 def from_features(name: str, records: pd.DataFrame, shapes: np.ndarray, crs: CRS | None) -> Table:
-    table = from_records(
-        name, records.reset_index(drop=True).reindex(range(len(shapes))), "feature"
-    )
+    if len(records) != len(shapes):  # as it has no columns
+        records = records.reset_index(drop=True).reindex(range(len(shapes)))
+    table = from_records(name, records, "feature")
     if len(shapes) and (not shapely.is_missing(shapes).all() or not table.header):
         table.points = set_points(table, shapes, crs)
     return table

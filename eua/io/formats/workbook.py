@@ -1,6 +1,7 @@
-"""Workbooks: xlsx by openpyxl, which streams and knows number formats; xls and ods by calamine."""
+"""Workbooks: xlsx by openpyxl, xls by xlrd, and ods. A cell is read as shown, with its unit."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,22 +11,22 @@ from typing import Any
 
 import openpyxl
 import pandas as pd
-from defusedxml.ElementTree import iterparse
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+import xlrd
 
-from eua.io.formats.source import Source
-from eua.io.formats.table import (
+from eua.io.formats import ods
+from eua.io.headings.units import UNIT_WORDS
+from eua.io.tables.cells import as_text
+from eua.io.tables.source import Source
+from eua.io.tables.table import (
     HEADER_SEARCH_ROWS,
-    USERS,
     Table,
     Wanted,
-    as_text,
     from_grid,
     named_header,
     picked_header,
 )
 
-_ODS = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 Rows = Iterator[tuple[int, list[str]]]
 
 
@@ -100,14 +101,14 @@ def _sheets(source: Source) -> dict[str, _Sheet]:
             }
         if any(name.startswith("xl/") for name in archive.namelist()):
             raise ValueError("two kinds of workbook in one")
-        _check_ods_extent(source.name, archive.read("content.xml"))
-    book = CalamineWorkbook.from_filelike(io.BytesIO(source.data))
+        found = ods.sheets(source.name, archive.read("content.xml"))
+        return {name: _Sheet(shown, rows.__iter__) for name, (shown, rows) in found.items()}
+    book = xlrd.open_workbook(
+        file_contents=source.data, formatting_info=True, logfile=io.StringIO()
+    )
     return {
-        each.name: _Sheet(
-            each.visible == SheetVisibleEnum.Visible, partial(_calamine_cells, book, each.name)
-        )
-        for each in book.sheets_metadata
-        if each.typ == SheetTypeEnum.WorkSheet
+        sheet.name: _Sheet(not sheet.visibility, partial(_xls_cells, book, sheet))
+        for sheet in book.sheets()
     }
 
 
@@ -131,32 +132,37 @@ def _xlsx_cells(saved: Any, typed: Any) -> Iterator[list[str]]:
 
 
 def _text(cell: Any) -> str:
-    text = as_text(cell.value)
-    if cell.data_type == "n" and text.isdigit() and set(cell.number_format) == {"0"}:
-        return text.zfill(len(cell.number_format))  # an id shown with leading zeros
-    if cell.data_type == "n" and text and "%" in cell.number_format:
-        return f"{100 * cell.value:g}%"
+    numeric = cell.data_type == "n" and cell.value is not None
+    return _as_shown(cell.value, cell.number_format) if numeric else as_text(cell.value)
+
+
+def _xls_cells(book: Any, sheet: Any) -> Iterator[list[str]]:
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_NUMBER:
+            style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+            return _as_shown(cell.value, style.format_str if style else "")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return str(moment.time() if cell.value < 1 else moment)
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return str(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
+        return as_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
+
+    return (list(map(text, row)) for row in sheet.get_rows())
+
+
+def _as_shown(value: float, number_format: str) -> str:
+    """In full, with whatever its format adds to its meaning."""
+    text = as_text(value)
+    if number_format in ("", "General"):
+        return text
+    if text.isdigit() and set(number_format) == {"0"}:
+        return text.zfill(len(number_format))  # an id shown with leading zeros
+    positive = number_format.partition(";")[0]
+    pattern, words = _LITERAL.sub("", positive), "".join(map("".join, _LITERAL.findall(positive)))
+    if "%" in pattern:
+        return f"{100 * value:g}%"
+    if (words := words.strip()) == "%" or words.lower().partition("/")[0] in UNIT_WORDS:
+        thousands = re.search(r"[0#](,*)[^0#]*$", pattern)  # a comma at the end scales it
+        return f"{as_text(value / 1000 ** len(thousands[1]) if thousands else value)} {words}"
     return text
-
-
-def _calamine_cells(book: CalamineWorkbook, title: str) -> Iterator[list[str]]:
-    for row in book.get_sheet_by_name(title).to_python(skip_empty_area=False):
-        yield list(map(as_text, row))
-
-
-def _check_ods_extent(name: str, content: bytes) -> None:
-    """A few bytes can repeat a cell a billion times, and calamine would lay them all out."""
-    cells = row = column = last_row = last_column = 0
-    filled = False
-    for _, element in iterparse(io.BytesIO(content)):
-        if element.tag in (f"{_ODS}table-cell", f"{_ODS}covered-table-cell"):
-            column += int(element.get(f"{_ODS}number-columns-repeated", 1))
-            if len(element) or any("value" in key for key in element.attrib):
-                filled, last_column = True, max(last_column, column)
-        elif element.tag == f"{_ODS}table-row":
-            row += int(element.get(f"{_ODS}number-rows-repeated", 1))
-            last_row, column, filled = row if filled else last_row, 0, False
-            USERS.check_size(name, last_row + cells // max(last_column, 1), last_column)
-            element.clear()
-        elif element.tag == f"{_ODS}table":
-            cells, row, last_row, last_column = cells + last_row * last_column, 0, 0, 0

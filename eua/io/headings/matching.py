@@ -116,10 +116,24 @@ def coordinate_pair(header: list[str]) -> tuple[int, int] | None:
     )
 
 
+def named_twice(header: list[str]) -> tuple[int, int] | None:
+    """As in `lat_y` and `long_x`. Beside `lat_x`, the letters tell two places apart instead."""
+    simple = list(map(simplify, header))
+
+    def find(pattern: str) -> list[int]:
+        return [at for at, heading in enumerate(simple) if re.fullmatch(pattern, heading)]
+
+    latitude, longitude = "lat(itude)?", "(lon|lng|long|longitude)"
+    norths, easts = find(f"{latitude}y|y{latitude}"), find(f"{longitude}x|x{longitude}")
+    if len(norths) != 1 or len(easts) != 1 or find(f"{latitude}x|{longitude}y"):
+        return None
+    return norths[0], easts[0]
+
+
 def names_position(row: Iterable[str]) -> bool:
     header = [cell if len(cell) < 100 and not looks_numeric(cell) else "" for cell in row]
     latitude, longitude = (best_matches(header, name, "sites") for name in SIDES)
-    if (latitude and longitude) or coordinate_pair(header):
+    if (latitude and longitude) or coordinate_pair(header) or named_twice(header):
         return True
     lone = best_matches(header, "position", "sites")
     return any(each.tier < 2 and sum(map(bool, header)) > (each.tier > 0) for each in lone.values())

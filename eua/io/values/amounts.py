@@ -8,9 +8,10 @@ import numpy as np
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
-from eua.io.formats.table import Role, Table
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit, one_currency
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.table import Role, Table
 from eua.io.values import numbers
 from eua.io.values.numbers import Unreadable
 
@@ -36,7 +37,10 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
     _refuse_unread_words(table, role, field, column)
     values, cells, codes = _cells(table, role, field, column, mark)
     if (row := first_true(values < 0)) is not None:
-        raise table.error(row, column.at, f"{values[row]:g} is negative; give zero or more")
+        problem = f"{values[row]:g} is negative; give zero or more"
+        if field in ("count", "distance", "latency"):
+            problem += f", or say that it marks no data: {assuming(f'no-data={values[row]:.17g}')}"
+        raise table.error(row, column.at, problem)
 
     def refuse(code: int, problem: str) -> InputError:
         return table.error(int(np.argmax(codes == code)), column.at, problem)
@@ -117,6 +121,10 @@ def _cells(
     table: Table, role: Role, field: str, column: Column, mark: str
 ) -> tuple[Floats, list[Meaning], np.ndarray]:
     """Each row's number, the different things said beside numbers, and which each row says."""
+    if table.cells.numbers(column.at) is not None and (
+        (typed := numbers.plain(table, column.at)) is not None
+    ):
+        return typed, [Meaning()], np.zeros(len(typed), dtype=np.intp)
     own_mark = numbers.decimal_mark(table.cells[column.at])
     if own_mark:
         doubtful = "," if own_mark == "." and mark == "," else ""

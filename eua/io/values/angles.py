@@ -7,12 +7,12 @@ import numpy as np
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import Column, has_digits
-from eua.io.formats.table import Table
 from eua.io.headings import matching
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.sixtieths import MINUTES, SECONDS, beside_axis, named_parts
 from eua.io.headings.vocabulary import DEGREES
 from eua.io.headings.words import simplify
+from eua.io.tables.table import Table
 from eua.io.values import numbers
 from eua.io.values.numbers import Unreadable
 
@@ -138,7 +138,9 @@ def _sign_of_o(
 
 def _parts(table: Table, axis: str, column: Column) -> list[int]:
     """The degrees, and after whole ones the minutes and seconds: by name, or bare and next."""
-    parts, header, cells = [column.at], table.header, table.cells[column.at]
+    typed = table.cells.numbers(column.at) is not None
+    cells = table.cells.sample(column.at, 9) if typed else table.cells[column.at]
+    parts, header = [column.at], table.header
     if any(each.str.contains(_MORE_THAN_DEGREES).any() for each in (cells.head(9), cells)):
         return parts
     if (named := named_parts(header, axis))[:1] == parts:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, Ints
-from eua.io.formats.table import Table
+from eua.io.tables.table import Table
 
 T = TypeVar("T")
 
@@ -38,7 +38,8 @@ def decimal_mark(cells: pd.Series) -> str:
 def plain(table: Table, column: int) -> Floats | None:
     """The column, if every cell is a number as a program writes it."""
     try:
-        values: Floats = table.cells[column].astype("float64[pyarrow]").to_numpy(dtype=float)
+        if (values := table.cells.numbers(column)) is None:
+            values = table.cells[column].astype("float64[pyarrow]").to_numpy(dtype=float)
     except (ValueError, TypeError):  # Arrow's own errors are among these
         return None
     return values if (np.abs(values) < LARGEST).all() else None

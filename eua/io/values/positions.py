@@ -13,14 +13,18 @@ from eua.errors import InputError
 from eua.io.columns import COORDINATES, PLACES, Column, way_out
 from eua.io.formats.crs import parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
-from eua.io.formats.table import Role, Table
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.words import simplify
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.table import Role, Table
 from eua.io.values import angles, numbers
 from eua.io.values.numbers import Unreadable
 
 _SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
 _NEEDS_CRS = "for projected coordinates, give their CRS (such as --crs EPSG:28355)"
+_NEEDS_CRS += ", or for plain metres say so (--crs metres)"
+_METRES_A_DEGREE = 111_319.49, 110_574.28  # east and north, at the equator
+_NAMED_PAIR = re.compile(r"\W*(lat|lon|lng)[a-z]*\W*?[:=][\s'\"]*([-+.\de]+)" * 2 + r"\W*", re.I)
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,7 @@ class Positions:
     points: Floats
     stated: str  # how they were read, where that is not plain
     also: dict[str, list[int]]  # further columns that went into a field
+    planar: bool = False  # plain metres, laid on the globe at 0, 0
 
 
 def read_positions(
@@ -56,6 +61,10 @@ def read_positions(
     else:
         points, also = angles.read_pair(table, x, y)
     places = x.at if x else None, y.at if y else None
+    if f"swapped-{role.noun}" in table.assumed:
+        points, stated = points[:, 1::-1], "swapped"
+    if not table.declares_crs and (crs or "").lower() in ("metres", "meters"):
+        return Positions(points[:, :2] / _METRES_A_DEGREE, "in plain metres", also, planar=True)
     if not table.declares_crs:
         points, system = _in_degrees(table, points, used, crs, places)
         stated = ", ".join(filter(None, (stated, system)))
@@ -82,7 +91,7 @@ def _in_degrees(
             if unit is not None and not np.isclose(unit.size, own, rtol=1e-5):  # feet of any kind
                 points = points * np.where(np.array(places) == column.at, unit.size / own, 1)
         return to_wgs84(table.name, points, system), f"in {system.name}"
-    if far.mean() > 0.5:
+    if far.mean() >= 0.5 and far.any():
         row = int(np.argmax(far))
         axis = int(np.argmax(np.abs(points[row]) > 360))
         problem = f"{points[row, axis]:.10g} is not in degrees; {_NEEDS_CRS}"
@@ -92,6 +101,9 @@ def _in_degrees(
 
 def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
     cells = table.cells[at]
+    if _NAMED_PAIR.fullmatch(cells.iloc[0]):
+        pairs, codes = numbers.each_distinct(table, at, _named_pair)
+        return np.array(pairs)[codes], ""
     if _SHAPE.match(next((cell for cell in cells if cell.strip()), "")):
         return _from_shapes(table, at), ""
     heading = simplify(table.header[at])
@@ -117,6 +129,15 @@ def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
         )
     stated = f"{'latitude' if latitude_first else 'longitude'} first"
     return np.column_stack([found["longitude"], found["latitude"]]), stated
+
+
+def _named_pair(text: str) -> tuple[float, float]:
+    """From the likes of {'lon': 16.3, 'lat': 48.2}."""
+    found = _NAMED_PAIR.fullmatch(text)
+    if not found or (found[1].lower() == "lat") == (found[3].lower() == "lat"):
+        raise Unreadable("is not a latitude and a longitude; write it like the first row")
+    first, second = numbers.number(found[2], "."), numbers.number(found[4], ".")
+    return (second, first) if found[1].lower() == "lat" else (first, second)
 
 
 def _angle_in(half: int, axis: str, text: str) -> tuple[float, str]:
@@ -158,10 +179,10 @@ def _from_shapes(table: Table, at: int) -> Floats:
 def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
     longitude, latitude = points.T
     if (row := first_true(~(np.abs(latitude) <= 90))) is not None:
-        remedy = "correct it, or check the CRS"
-        if abs(longitude[row]) <= 90 and abs(latitude[row]) <= 180:
-            remedy = "latitude and longitude look swapped; swap them"
-            remedy += "" if x is None else f", or pick the columns ({role.flag})"
+        remedy = f"correct it; {_NEEDS_CRS}"
+        if (np.abs(longitude) <= 90).all() and (np.abs(latitude) <= 180).all():
+            remedy = "latitude and longitude look swapped; swap them, or say so: "
+            remedy += str(assuming(f"swapped-{role.noun}"))
         raise table.error(row, y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
     if (row := first_true(~((longitude >= -180) & (longitude <= 360)))) is not None:
         raise table.error(row, x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it")

@@ -1,13 +1,28 @@
 """A checked allocation at every step, and its figures: all of a `Timeline` but the words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from eua.arrays import Floats, Ints
 from eua.model.answers.findings import FullService
+from eua.model.instance import Instance
 from eua.model.result import Result
+
+
+class Still(NamedTuple):
+    """What a map shows of one step. All but `hired` have an entry for each row of users."""
+
+    user_ids: Sequence[str]
+    positions: Floats
+    people: Ints
+    assignment: Ints
+    unserved: Ints
+    hired: Ints  # the servers' numbers
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -23,12 +38,17 @@ class CheckedPeriod:
     full_service: FullService | None = None  # beside a service target
 
     @property
+    def first(self) -> Instance:
+        """The first step's, for what all steps share."""
+        return self.results[0].instance
+
+    @property
     def solver(self) -> str:
         return self.results[0].solver
 
     @property
     def dataset(self) -> str:
-        return self.results[0].instance.dataset
+        return self.first.dataset
 
     @property
     def steps(self) -> int:
@@ -36,7 +56,7 @@ class CheckedPeriod:
 
     @property
     def servers(self) -> int:
-        return self.results[0].instance.n_servers
+        return self.first.n_servers
 
     @property
     def users(self) -> int:
@@ -65,6 +85,10 @@ class CheckedPeriod:
     @property
     def peak_hired(self) -> int:
         return max(each.hired for each in self.results)
+
+    @property
+    def least_hired(self) -> int:
+        return min(each.hired for each in self.results)
 
     @property
     def server_steps(self) -> int:
@@ -97,7 +121,7 @@ class CheckedPeriod:
     @cached_property
     def handovers(self) -> int | None:
         """Users served at two consecutive steps by different servers. Counts cannot be followed."""
-        if self.results[0].instance.counts is not None:
+        if self.first.counts is not None:
             return None
         return sum(
             before.allocation.get(user, server) != server
@@ -109,6 +133,17 @@ class CheckedPeriod:
     def optimal(self) -> bool:
         """About users and servers. Handovers are few, but not proven fewest."""
         return all(each.optimal for each in self.results)
+
+    @property
+    def serves_the_most(self) -> bool:
+        """Or else the target, and that is proven."""
+        return all(each.standings[0].met for each in self.results)
+
+    def stills(self) -> Iterator[Still]:
+        for each in self.results:
+            step = each.instance
+            users = step.user_ids, step.user_positions, step.people
+            yield Still(*users, each.assignment, each.unserved, np.flatnonzero(each.is_hired))
 
     def _total(self, name: str) -> Any:
         figures = [getattr(each, name) for each in self.results]

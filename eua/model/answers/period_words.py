@@ -19,7 +19,7 @@ def outcome(timeline: CheckedPeriod) -> str:
 
 
 def in_money(timeline: CheckedPeriod, amount: float) -> str:
-    return money(amount, timeline.results[0].instance.currency)
+    return money(amount, timeline.first.currency)
 
 
 def explanation(timeline: CheckedPeriod) -> str:
@@ -31,7 +31,7 @@ def explanation(timeline: CheckedPeriod) -> str:
         followed = timeline.handovers is not None
         return "Proven optimal, apart from handovers." if followed else "Proven optimal."
     gaps = []
-    if not all(each.standings[0].met for each in timeline.results):
+    if not timeline.serves_the_most:
         gaps.append(
             f"{count(timeline.allocated, 'user-step')}; "
             f"up to {timeline.allocated_bound:,} might fit"
@@ -83,12 +83,13 @@ def summary(timeline: CheckedPeriod) -> str:
         f"over {count(timeline.steps, 'step')} ({SERVER_STEP})",
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
+        *(f"Warning: {each}" for each in timeline.first.warnings),
         *filter(None, [target(timeline), the_rest(timeline)]),
     ]
-    if changes := timeline.results[0].instance.changes:
+    if changes := timeline.first.changes:
         lines.append(f"Changes: {'; '.join(changes)}")
     if timeline.mean_link is not None:
-        lines.append(f"Mean link: {timeline.results[0].instance.gauge.show(timeline.mean_link)}")
+        lines.append(f"Mean link: {timeline.first.gauge.show(timeline.mean_link)}")
     if timeline.handovers is not None:
         lines.append(f"Handovers: {timeline.handovers:,}")
     if timeline.cost is not None:

@@ -41,6 +41,7 @@ class World:
     required: Sequence[str] = ()
     links: Links | None = None
     changes: tuple[str, ...] = ()  # what its methods have changed, in words
+    warnings: tuple[str, ...] = ()  # doubts about how its files were read
 
     def __post_init__(self) -> None:
         if not self.resources or len(set(self.resources)) < len(self.resources):

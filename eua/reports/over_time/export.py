@@ -4,13 +4,15 @@ import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
 from eua.model.answers import period_words as words
+from eua.model.over_time.stacked_timeline import StackedTimeline
 from eua.model.timeline import Timeline
-from eua.reports.tables import allocation_rows
+from eua.reports.tables import allocation_rows, parts
 
 
 def timeline_writer(
@@ -25,10 +27,23 @@ def timeline_writer(
 
 
 def _plan_csv(timeline: Timeline, _: Mapping[str, object]) -> bytes:
+    if isinstance(timeline, StackedTimeline):
+        return to_csv(_stacked_rows(timeline))
     steps = [allocation_rows(each) for each in timeline.results]
     return to_csv(
         pd.concat(steps, keys=timeline.times, names=["time"]).reset_index(0).reset_index(drop=True)
     )
+
+
+def _stacked_rows(timeline: StackedTimeline) -> pd.DataFrame:
+    """The stack's own rows, under the ids that people know."""
+    slices, stacked = timeline.results.slices, timeline.results.stacked
+    rows, (plan, _) = allocation_rows(stacked), parts(stacked)
+    sites = np.array(timeline.first.server_ids, dtype=object)[slices.stack.site]
+    rows["user_id"], rows["server_id"] = slices.ids[plan.user], np.append(sites, "")[plan.server]
+    step = slices.step[plan.user]
+    rows.insert(0, "time", np.array(timeline.times, dtype=object)[step])
+    return rows.iloc[np.argsort(step, kind="stable")].reset_index(drop=True)
 
 
 def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
@@ -41,7 +56,7 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
         ("Server-steps (one server for one step)", f"{timeline.server_steps:,}"),
     ]
     if timeline.mean_link is not None:
-        figures.append(("Mean link", timeline.results[0].instance.gauge.show(timeline.mean_link)))
+        figures.append(("Mean link", timeline.first.gauge.show(timeline.mean_link)))
     if timeline.handovers is not None:
         figures.append(("Handovers", f"{timeline.handovers:,}"))
     if timeline.cost is not None:
@@ -55,7 +70,8 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
 
 
 def _targets(timeline: Timeline) -> str | None:
-    if not (each := [step.serve for step in timeline.results if step.serve is not None]):
+    if timeline.serve is None:
         return None
+    each = [step.serve or 0 for step in timeline.results]
     span = f"{min(each):,}" if min(each) == max(each) else f"{min(each):,} to {max(each):,}"
     return f"{span} users a step"

@@ -1,6 +1,7 @@
 """A page in which a timeline plays, with no further help from Python."""
 
 from datetime import datetime
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -25,28 +26,28 @@ def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
 
 
 def _film(timeline: Timeline) -> dict[str, Any]:
-    results, sites = timeline.results, timeline.results[0].instance
-    sizes = [each.instance.n_users for each in results]
+    stills, sites = list(timeline.stills()), timeline.first
+    sizes = [len(each.people) for each in stills]
     person, ids = pd.factorize(
-        np.array([key for each in results for key in each.instance.user_ids], dtype=object)
+        np.array([key for each in stills for key in each.user_ids], dtype=object)
     )
     share = min(_MOST_ROWS / max(sum(sizes), 1), _MOST_AT_ONCE / max(*sizes, 1), 1)
     shown = (np.random.default_rng(0).random(len(ids)) < share)[person]
-    positions = np.vstack([each.instance.user_positions for each in results])[shown]
+    positions = np.vstack([each.positions for each in stills])[shown]
     frame = Frame.around(sites.server_positions, positions)
     # A server has one colour throughout, and only ever-hired ones need to differ.
-    ever = np.flatnonzero(np.logical_or.reduce([each.is_hired for each in results]))
+    ever = reduce(np.union1d, (each.hired for each in stills))
     colours = dict(
         zip(ever.tolist(), neighbourly_colours(sites.server_positions[ever]), strict=True)
     )
-    counts = np.concatenate([each.instance.people for each in results])[shown]
-    hired = np.array([each.is_hired[ever] for each in results])
-    drawn = np.bincount(np.repeat(np.arange(len(results)), sizes)[shown], minlength=len(results))
+    counts = np.concatenate([each.people for each in stills])[shown]
+    hired = np.array([np.isin(ever, each.hired) for each in stills])
+    drawn = np.bincount(np.repeat(np.arange(len(stills)), sizes)[shown], minlength=len(stills))
     return {
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
         "times": _labels(timeline.times),
-        "demand": [each.instance.n_people for each in results],
-        "served": [each.allocated for each in results],
+        "demand": [int(each.people.sum()) for each in stills],
+        "served": [int((each.people - each.unserved).sum()) for each in stills],
         "servers": [
             {"at": at, "colour": PALETTE[colours[index]] if index in colours else None}
             for index, at in enumerate(frame.lat_lng(sites.server_positions))
@@ -56,11 +57,11 @@ def _film(timeline: Timeline) -> dict[str, Any]:
         "starts": np.append(0, np.cumsum(drawn)).tolist(),
         "at": packed(np.rint(frame.unwrapped(positions) * 1e6), "<i4"),
         "person": packed(person[shown], "<i4"),
-        "server": packed(np.concatenate([each.assignment for each in results])[shown], "<i4"),
+        "server": packed(np.concatenate([each.assignment for each in stills])[shown], "<i4"),
         "count": None if sites.counts is None else packed(counts, "<i4"),
         "unserved": None
         if sites.counts is None
-        else packed(np.concatenate([each.unserved for each in results])[shown], "<i4"),
+        else packed(np.concatenate([each.unserved for each in stills])[shown], "<i4"),
         "notice": f"About {share:.0%} of users are drawn. The figures cover everyone."
         if share < 1
         else "",
@@ -69,6 +70,8 @@ def _film(timeline: Timeline) -> dict[str, Any]:
 
 def _labels(times: tuple[str, ...]) -> list[str]:
     """As short as still tells the steps apart."""
+    if times[0][0].isalpha():  # on named or numbered days
+        return [each.removesuffix(":00") for each in times]
     if ":" not in times[0]:
         return [f"Step {each}" for each in times]
     moments = [

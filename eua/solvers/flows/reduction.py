@@ -31,13 +31,23 @@ def split(search: Search, users: Mask | None = None, servers: Mask | None = None
     own_plans: list[Plan] = []
     lifted: list[Plan] = []
 
+    added: dict[int, tuple[int, int, int]] = {}
+    totals = [0, 0, 0]  # kept running, as there may be many thousands of parts
+
+    def add_bounds(index: int) -> None:
+        part, before = parts[index], added.get(index, (0, 0, 0))
+        added[index] = part.allocated_bound, part.moved_bound, part.cost_bound
+        for at in range(len(totals)):
+            totals[at] += added[index][at] - before[at]
+
     def pass_up(index: int, part_users: Ints, part_servers: Ints) -> None:
         if (plan := parts[index].plan) is not own_plans[index]:
             own_plans[index], lifted[index] = plan, plan.renumbered(part_users, part_servers)
             search.offer(Plan.joined([outside, *lifted]))
-        search.bound_users(outside.total + sum(each.allocated_bound for each in parts))
-        search.bound_moves(sum(each.moved_bound for each in parts))
-        search.bound_cost(settled_cost + sum(each.cost_bound for each in parts))
+        add_bounds(index)
+        search.bound_users(outside.total + totals[0])
+        search.bound_moves(totals[1])
+        search.bound_cost(settled_cost + totals[2])
 
     linked = np.unique(server_label[pairs.per_server > 0])
     users_in, servers_in = members(user_label, count), members(server_label, count)
@@ -56,6 +66,7 @@ def split(search: Search, users: Mask | None = None, servers: Mask | None = None
         part.offer(plans(label).renumbered(*local))
         part.on_change = partial(pass_up, len(parts), part_users, part_servers)
         parts.append(part)
+        add_bounds(len(parts) - 1)
         own_plans.append(part.plan)
         lifted.append(plans(label))
     search.bound_cost(settled_cost, "" if parts or problem.required.any() else _ALL_FULL)

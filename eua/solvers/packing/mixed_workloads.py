@@ -41,6 +41,7 @@ def most_users(search: Search) -> list[Search]:
     counting.bound_cost(search)
     parts = split(search)
     for part in parts:
+        search.clock.tick()
         counting.bound_cost(part)
     run(parts, USER_STEPS, measures.unserved)
     return parts

@@ -1,16 +1,18 @@
-"""What every format is read into: cells as text, with the row numbers that a person would see."""
+"""What every format is read into: cells, with the row numbers that a person would see."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Floats
+from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 from eua.io.headings.matching import looks_numeric, names_position
 from eua.io.headings.words import simplify
+from eua.io.tables.assumptions import Assumptions
+from eua.io.tables.cells import Cells, as_text
+from eua.scenarios.doubts import Doubt, Remedy
 
 HEADER_SEARCH_ROWS = 50
 _OPENCELLID = (
@@ -71,16 +73,25 @@ class Wanted:
 class Table:
     name: str
     header: list[str]
-    cells: pd.DataFrame  # columns by position; the index is the row number in the file
+    cells: Cells
     has_header: bool = True
     points: Floats | None = None  # from a spatial format, already in WGS 84 if it declared a CRS
     declares_crs: bool = False
     row_word: str = "row"
     notes: list[str] = field(default_factory=list)
     semicolons: bool = False  # a sign of decimal commas
+    doubts: list[Doubt] = field(default_factory=list)
+    assumed: Assumptions = field(default_factory=Assumptions)
 
     def copy(self) -> "Table":
-        return replace(self, notes=self.notes.copy())
+        return replace(self, notes=self.notes.copy(), doubts=self.doubts.copy())
+
+    def keep_rows(self, kept: Mask | Ints) -> None:
+        self.cells = self.cells.rows(kept)
+        self.points = None if self.points is None else self.points[kept]
+
+    def doubt(self, finding: str, *remedies: Remedy) -> None:
+        self.doubts.append(Doubt(f"{self.name}: {finding}", remedies))
 
     def error(self, row: int, column: int | None, problem: str) -> InputError:
         """`row` and `column` are positions in `cells`."""
@@ -131,14 +142,15 @@ def from_grid(name: str, grid: pd.DataFrame, picks: Mapping[str, str], notes: li
     width, first = grid.shape[1], [cell for cell in top[0] if cell.strip()]
     if top[0][0].strip().upper() in _RADIOS and len(first) >= 13 and width >= 14:
         notes.append(f"{name} has no header, and was read as an OpenCelliD export.")
-        return Table(name, _OPENCELLID.split(","), grid.iloc[:, :14], notes=notes)
+        return Table(name, _OPENCELLID.split(","), Cells(grid.iloc[:, :14]), notes=notes)
     at = find_header(top, picks)
     if at is None:
         numbered = [f"column {position + 1}" for position in range(width)]
-        return Table(name, numbered, grid, has_header=False, notes=notes)
+        return Table(name, numbered, Cells(grid), has_header=False, notes=notes)
     if at:
         notes.append(f"{name}: the header is row {grid.index[at]}; what is above it was skipped.")
-    return Table(name, [cell.strip() for cell in top[at]], grid.iloc[at + 1 :], notes=notes)
+    header = [cell.strip() for cell in top[at]]
+    return Table(name, header, Cells(grid.iloc[at + 1 :]), notes=notes)
 
 
 def without_blank_rows(grid: pd.DataFrame) -> pd.DataFrame:
@@ -150,15 +162,5 @@ def without_blank_rows(grid: pd.DataFrame) -> pd.DataFrame:
 
 def from_records(name: str, records: pd.DataFrame, row_word: str) -> Table:
     """From a format whose cells have types."""
-    columns = [list(map(as_text, column)) for _, column in records.items()]
-    cells = pd.DataFrame(dict(enumerate(columns)), index=range(1, len(records) + 1), dtype=str)
-    return Table(name, list(map(as_text, records.columns)), cells, row_word=row_word)
-
-
-def as_text(value: object) -> str:
-    """A typed cell as it would be written: 7.0 is the id 7."""
-    if value is None or value is pd.NA or (not isinstance(value, np.ndarray) and value != value):
-        return ""
-    if isinstance(value, float):
-        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(float(value))
-    return str(value).encode(errors="replace").decode()
+    typed = records.set_axis(range(records.shape[1]), axis=1).set_axis(range(1, len(records) + 1))
+    return Table(name, list(map(as_text, records.columns)), Cells(typed), row_word=row_word)

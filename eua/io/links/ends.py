@@ -1,0 +1,80 @@
+"""The two ends of each link, by their ids."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from eua.arrays import Ints, Mask, first_true
+from eua.errors import InputError
+from eua.io.columns import Column
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.table import Table
+from eua.words import count
+
+ENDS = ("user_id", "server_id")
+NO_LINK = ["", "inf", "infinity", "∞", "-", "na", "n/a", "nan", "null", "none", "false", "no"]
+NO_LINK += [
+    "no route",
+    "no_route",
+    "noroute",
+    "unreachable",
+    "timeout",
+    "zero_results",
+    "not_found",
+]
+
+Ids = tuple[pd.Index, pd.Index]
+"""Of the users, and of the sites."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Links, with a row of `table` for each."""
+
+    user: Ints
+    server: Ints
+    table: Table
+    field: str | None  # "distance" or "latency", if there are values
+    column: Column | None
+    said: str  # how it was read
+
+    def only(self, kept: Mask, why: str) -> "Listed":
+        if kept.all():
+            return self
+        self.table.keep_rows(kept)
+        said = f"{self.said} {why}, so no link: {count(np.count_nonzero(~kept), 'row')}."
+        return replace(self, user=self.user[kept], server=self.server[kept], said=said)
+
+
+def share(names: pd.Series, known: pd.Index) -> float:
+    return float(names.head(1000).isin(known).mean()) if len(names) else 0
+
+
+def indices(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int | None) -> Ints:
+    """-1 for those that are skipped. `at` is the names' column, or None for the header."""
+    found: Ints = known.get_indexer(names)
+    if (row := first_true(found < 0)) is None:
+        return found
+    name = names.iloc[row]
+    alike = known[
+        known.str.removesuffix(".0").str.lstrip("0") == name.removesuffix(".0").lstrip("0")
+    ]
+    if "skip-unknown" in table.assumed and not len(alike) and (found >= 0).any():
+        skipped = count(names[found < 0].nunique(), f"unknown {noun}")
+        table.notes.append(f"{table.name}: the links of {skipped} were skipped.")
+        return found
+    problem = f"no {noun} has the id {name[:40]!r}; "
+    if len(alike):
+        problem += (
+            f"{alike[0]!r} differs only by leading zeros or a decimal point, which spreadsheets "
+            "change, so store ids as text in both files"
+        )
+    else:
+        problem += f"correct it, or add the {noun} (ids there are like {known[0]!r})"
+        problem += f", or skip such links: {assuming('skip-unknown')}" if (found >= 0).any() else ""
+    raise (
+        InputError(f"{table.name}, header: {problem}")
+        if at is None
+        else table.error(row, at, problem)
+    )

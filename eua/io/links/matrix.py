@@ -1,0 +1,154 @@
+"""Links as a matrix, either way round."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from eua.arrays import Ints, Mask
+from eua.errors import InputError
+from eua.io.columns import Column, listed, way_out
+from eua.io.headings import matching
+from eua.io.headings.meaning import Meaning
+from eua.io.headings.words import words_of
+from eua.io.links.ends import NO_LINK, Ids, Listed, indices, share
+from eua.io.links.lengths import GAUGES, by_unit, given_unit
+from eua.io.spreadsheet_text import restore
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.cells import Cells
+from eua.io.tables.table import LINKS, Table
+
+_MARKS = ["0", "1", "0.0", "1.0", "x", "true", "yes", "y", "n"]
+_OWNERS = {
+    "sites": {"server", "site", "facility", "station"},
+    "users": {"user", "client", "customer", "demand"},
+}
+
+
+class _Flat(Table):
+    """A matrix's cells as one column, whose errors still name the column that each came from."""
+
+    headings: np.ndarray
+
+    def error(self, row: int, column: int | None, problem: str) -> InputError:
+        return Table.error(Table(self.name, [self.headings[row]], self.cells), row, 0, problem)
+
+    def keep_rows(self, kept: Mask | Ints) -> None:
+        super().keep_rows(kept)
+        self.headings = self.headings[kept]
+
+
+def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> Listed:
+    grid, sizes = table.cells.all_as_text(), (len(ids[0]), len(ids[1]))
+    if not table.has_header and grid.shape in (sizes, sizes[::-1]) and not _is_edged(grid, ids):
+        corner, across, down = "", pd.Series(table.header, dtype=str), None
+    else:
+        if not table.has_header and len(grid):  # numbers as ids do not look like a header
+            table.header, grid = grid.iloc[0].str.strip().tolist(), grid.iloc[1:]
+            table.cells = table.cells.rows(slice(1, None))
+        across = restore(pd.Series(table.header[1:], dtype=str))
+        down = restore(grid[0].str.strip()).reset_index(drop=True)
+        grid, across = grid.iloc[:, 1:].loc[:, (across != "").to_numpy()], across[across != ""]
+        corner = table.header[0]
+    by_site = _has_a_row_for_each_site(table, grid, corner, across, down, ids)
+    nouns, known = (("site", "user"), ids[::-1]) if by_site else (("user", "site"), ids)
+    rows, columns = np.arange(grid.shape[0]), np.arange(grid.shape[1])
+    said = f"Read as a matrix with a row for each {nouns[0]}"
+    said += ", in the order of the files." if down is None else "."
+    if down is not None:
+        rows = indices(table, down, known[0], nouns[0], 0)
+        columns = indices(table, across, known[1], nouns[1], None)
+        for edge in (down, across):
+            if edge.duplicated().any():
+                repeated = edge[edge.duplicated()].iloc[0]
+                raise InputError(
+                    f"{table.name}: {repeated!r} is on its edge twice; keep one of them"
+                )
+    cells = pd.Series(grid.to_numpy(dtype=object).ravel(), dtype=str).str.strip()
+    lowered = cells.str.lower()
+    linked = ~lowered.isin(NO_LINK).to_numpy() & np.outer(rows >= 0, columns >= 0).ravel()
+    holds = _what_it_holds(corner, picks.get("unit", ""), cells[linked])
+    if holds is None and lowered[linked].isin(_MARKS).all():
+        linked &= ~lowered.isin(["0", "0.0", "n"]).to_numpy()
+        field, value, said = None, None, f"{said} A link is marked 1, and 0 is none."
+    else:
+        field, meaning = holds or ("distance", Meaning())
+        value = Column(0, meaning)
+    row, column = np.divmod(np.flatnonzero(linked), grid.shape[1])
+    values = pd.DataFrame({0: cells[linked].to_numpy()}, index=grid.index[row], dtype=str)
+    flat = _Flat(
+        table.name, ["values"], Cells(values), notes=table.notes, doubts=table.doubts,
+        semicolons=table.semicolons, assumed=table.assumed,
+    )  # fmt: skip
+    flat.headings = across.to_numpy()[column]
+    user, server = (columns[column], rows[row]) if by_site else (rows[row], columns[column])
+    return Listed(user, server, flat, field, value, said)
+
+
+def _is_edged(grid: pd.DataFrame, ids: Ids) -> bool:
+    """Whether a grid that is the size of a bare matrix has ids along its edges all the same."""
+    corner = grid.iloc[0, 0].strip().lower()
+    if corner[:1].isalpha() and corner not in {*NO_LINK, *_MARKS}:
+        return True
+    across, down = grid.iloc[0, 1:].str.strip(), grid.iloc[1:, 0].str.strip()
+    return not corner and any(
+        share(across, first) == share(down, second) == 1 for first, second in (ids, ids[::-1])
+    )
+
+
+def _has_a_row_for_each_site(
+    table: Table,
+    grid: pd.DataFrame,
+    corner: str,
+    across: pd.Series,
+    down: pd.Series | None,
+    ids: Ids,
+) -> bool:
+    """By its ids, its shape or its corner. If none of them tells, that is a doubt."""
+    if down is not None:
+        if not max(share(across.str.lstrip("0"), each.str.lstrip("0")) for each in ids):
+            raise InputError(
+                f"{table.name}: no user_id and server_id columns among {listed(table)}, and no ids "
+                f"either; rename them, or pick them ({way_out('user_id', LINKS, 'COLUMN')}). "
+                f"A matrix with no ids needs {len(ids[0]):,} rows and {len(ids[1]):,} columns"
+            )
+        by_user, by_site = (
+            share(across, each) + share(down, other) for each, other in (ids[::-1], ids)
+        )
+        if by_user != by_site:
+            return by_site > by_user
+    sizes = len(ids[0]), len(ids[1])
+    if sizes[0] != sizes[1] and grid.shape in (sizes, sizes[::-1]):
+        return grid.shape != sizes
+    for said in ["rows=sites", "rows=users"]:
+        if said in table.assumed:
+            return said == "rows=sites"
+    for word in matching.heading_words(corner):  # as in `server_id`, or `site \ user`
+        for noun, names in _OWNERS.items():
+            if word.text.removesuffix("s") in names:
+                return noun == "sites"
+    cells = grid.to_numpy(dtype=object)
+    if cells.shape != cells.T.shape or (cells != cells.T).any():
+        table.doubt(
+            "nothing says which way round the matrix is, and it has been read "
+            "with a row for each user.",
+            assuming("rows=sites", "read a row for each site"),
+            assuming("rows=users", "keep it"),
+        )
+    return False
+
+
+def _what_it_holds(corner: str, unit: str, cells: pd.Series) -> tuple[str, Meaning] | None:
+    """By the unit that was given, its top left cell, or a unit in its first value."""
+    if unit:
+        return given_unit(unit)
+    for field in GAUGES:
+        if (found := matching.match(corner, field, "links")) is not None:
+            return field, replace(
+                found.meaning, unknown=[w for w in found.meaning.unknown if w.aside]
+            )
+    if named := by_unit(matching.heading_words(corner)[-1:]):
+        return named
+    in_cell = by_unit(words_of(cells.iloc[0].lstrip("0123456789.,+- "))) if len(cells) else None
+    return (in_cell[0], Meaning()) if in_cell else None

@@ -1,0 +1,82 @@
+"""A table's cells, in the types that its file gave them. Only used columns become text."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from eua.arrays import Floats, Ints, Mask
+
+_SAMPLE_ROWS = 200
+
+
+class Cells:
+    """Columns go by position. The index is the row number in the file."""
+
+    def __init__(self, typed: pd.DataFrame) -> None:
+        self._typed = typed
+        self._texts: dict[int, pd.Series] = {}
+
+    def __len__(self) -> int:
+        return len(self._typed)
+
+    def __getitem__(self, at: int) -> pd.Series:
+        if at not in self._texts:
+            self._texts[at] = _as_texts(self._typed[at])
+        return self._texts[at]
+
+    @property
+    def index(self) -> pd.Index:
+        return self._typed.index
+
+    @property
+    def width(self) -> int:
+        return int(self._typed.shape[1])
+
+    def sample(self, at: int, rows: int = _SAMPLE_ROWS) -> pd.Series:
+        """The first few, which is enough to tell what a column is about."""
+        return _as_texts(self._typed[at].head(rows)).str.strip()
+
+    def numbers(self, at: int) -> Floats | None:
+        """The column, if its type is a number's and no cell is empty."""
+        column = self._typed[at]
+        exact = pd.api.types.is_integer_dtype(column) or (
+            pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 8
+        )
+        return column.to_numpy(dtype=float) if exact and not column.hasnans else None
+
+    def rows(self, kept: Mask | Ints | slice) -> "Cells":
+        return Cells(self._typed.iloc[kept])
+
+    def replacing(self, at: int, texts: pd.Series) -> "Cells":
+        typed = self._typed.copy(deep=False)
+        typed[at] = texts
+        return Cells(typed)
+
+    def all_as_text(self) -> pd.DataFrame:
+        return pd.DataFrame({at: self[at] for at in range(self.width)}, index=self.index)
+
+
+def _as_texts(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.StringDtype):
+        return column.fillna("") if column.hasnans else column
+    if column.dtype == object:
+        return pd.Series(list(map(as_text, column)), index=column.index, dtype=str)
+    if pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 4:
+        # By its own shortest digits, so that 0.1 stays 0.1.
+        column = pd.Series(
+            pa.array(column).cast(pa.string()).to_numpy(zero_copy_only=False), index=column.index
+        )
+    codes, distinct = pd.factorize(column)
+    texts = np.array([*map(as_text, distinct.tolist()), ""], dtype=object)
+    return pd.Series(texts[codes], index=column.index, dtype=str)
+
+
+def as_text(value: object) -> str:
+    """A typed cell as it would be written: 7.0 is the id 7."""
+    if value is None or value is pd.NA or (not isinstance(value, np.ndarray) and value != value):
+        return ""
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(float(value))
+    if isinstance(value, bytes):
+        return value.hex()
+    return str(value).encode(errors="replace").decode()

@@ -1,0 +1,1 @@
+"""A users file over time: its times, its steps, and who is who."""

@@ -1,0 +1,178 @@
+"""Which columns say when a row is, and who."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eua.arrays import Floats, first_true
+from eua.errors import InputError
+from eua.io.columns import found_column, id_columns, listed, picked_column, way_out, words_in
+from eua.io.headings.words import simplify
+from eua.io.tables.table import USERS, Table
+from eua.io.times.moments import Moments, read_moments
+from eua.io.times.spelling import DAY, ORDERS
+from eua.io.values import numbers
+
+FIELDS = ("time", "day", "end", "duration")
+_DAY = re.compile(r"date|day|weekday|dow|dayofweek|day(no|number|name|index)")
+_END = re.compile(
+    r"(session)?(end(ed)?|stop|finish|until|logout|disconnect)(time(stamp)?|date(time)?|at|ts)?(utc)?|time(end|to|out)"
+)
+_START = re.compile(
+    r"(session)?(start(ed)?|begin|from|login|connect)(time(stamp)?|date(time)?|at|ts)?(utc)?|time(from|in)"
+)
+_DURATION = re.compile(r"(session|dwell|stay)?(duration|dwell(time)?)(in)?(?P<unit>[a-z]*)")
+_SECONDS = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1),
+    **dict.fromkeys(("m", "min", "mins", "minutes"), 60),
+    **dict.fromkeys(("h", "hr", "hrs", "hours"), 3600),
+    "ms": 0.001,
+}
+_TRAVELLERS = {
+    *"vehicle bus taxi cab car van truck bike scooter driver device person user agent".split(),
+    *"trip track mmsi imei imsi plate callsign mac name".split(),
+}
+_A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}"
+
+
+class When(NamedTuple):
+    time: int
+    order: str
+    day: int | None
+    end: int | None
+    duration: int | None
+    unit: str  # of the duration, if it was given
+
+    @property
+    def columns(self) -> dict[str, int]:
+        found = {name: getattr(self, name) for name in FIELDS}
+        return {name: at for name, at in found.items() if at is not None}
+
+
+def when_columns(table: Table, picks: Mapping[str, str], asked: bool) -> When | None:
+    time, order = _time_column(table, picks, asked)
+    if time is None:
+        return None
+
+    def find(field: str, pattern: re.Pattern[str], pick: str | None) -> int | None:
+        if pick is not None:
+            return picked_column(table, USERS, "name", pick).at if pick else None
+        headings = enumerate(map(simplify, table.header))
+        return next((at for at, each in headings if at != time and pattern.fullmatch(each)), None)
+
+    end = find("end", _END, picks.get("end"))
+    if (
+        end is not None
+        and "end" not in picks
+        and not table.cells.sample(end).str.contains(r"\d").all()
+    ):
+        end = None
+    if end is not None and "end" not in picks and simplify(table.header[end]) == "stop":
+        end = end if simplify(table.header[time]) == "start" else None  # or it is a bus stop
+    pick, _, unit = (picks.get("duration") or "").rpartition(":")
+    pick, unit = (pick, unit) if unit.lower() in _SECONDS else (picks.get("duration"), "")  # type: ignore[assignment]
+    duration = None if end is not None else find("duration", _DURATION, pick)
+    return When(time, order, find("day", _DAY, picks.get("day")), end, duration, unit.lower())
+
+
+def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[int | None, str]:
+    name, _, order = picks.get("time", "").rpartition(":")
+    pick, order = (name, order.lower()) if order.lower() in ORDERS else (picks.get("time"), "")
+    if pick:
+        return picked_column(table, USERS, "time", pick).at, order
+    found = None
+    try:
+        column = None if pick == "" else found_column(table, USERS, "time", table.header, False)
+        found = column.at if column else None
+    except InputError:
+        if (found := _hour_beside_a_date(table)) is None and asked:
+            raise
+    if found is None and pick is None:
+        found = _by_other_signs(table, asked)
+    if found is None and asked:
+        raise InputError(
+            f"{table.name}: no time column among {listed(table)}; "
+            f"rename one, or pick one ({way_out('time', USERS, 'COLUMN')})"
+        )
+    return found, order
+
+
+def _hour_beside_a_date(table: Table) -> int | None:
+    simple = list(map(simplify, table.header))
+    return simple.index("hour") if {"hour", "date"} <= set(simple) else None
+
+
+def _by_other_signs(table: Table, asked: bool) -> int | None:
+    """A start beside an end, or else the only column of dates."""
+    simple = list(map(simplify, table.header))
+    starts = [at for at, heading in enumerate(simple) if _START.fullmatch(heading)]
+    if len(starts) == 1 and any(_END.fullmatch(h) or _DURATION.fullmatch(h) for h in simple):
+        return starts[0]
+    if not asked or not len(table.cells):
+        return None
+    dates = [at for at in range(len(simple)) if table.cells.sample(at).str.match(_A_DATE).all()]
+    return dates[0] if len(dates) == 1 else None
+
+
+def read_ends(table: Table, when: When, moments: Moments) -> Floats | None:
+    """When each row ends, in the units of its start."""
+    if when.duration is not None:
+        return moments.exact + _durations(table, when.duration, when.unit, moments)
+    if when.end is None:
+        return None
+    day = when.day
+    ends = read_moments(table.copy(), when.end, when.order, day)
+    if ends.kind != moments.kind or (ends.offset is None) != (moments.offset is None):
+        problem = "the ends are not written like the starts; write both alike, or ignore them"
+        raise table.error(0, when.end, f"{problem} ({way_out('end', USERS)})")
+    overnight = moments.kind != "number" and not table.cells.sample(when.end).str.len().gt(11).any()
+    exact = ends.exact + DAY * ((ends.exact < moments.exact) & overnight)
+    if (row := first_true(exact < moments.exact)) is not None:
+        problem = (
+            f"it ends before it starts; correct it, or ignore the ends ({way_out('end', USERS)})"
+        )
+        raise table.error(row, when.end, problem)
+    return exact
+
+
+def _durations(table: Table, at: int, unit: str, moments: Moments) -> Floats:
+    if (values := numbers.plain(table, at)) is None:
+        cells = table.cells[at].str.strip().str.replace(r"^(\d+:\d\d)$", r"\1:00", regex=True)
+        values, unit = pd.to_timedelta(cells, errors="coerce").dt.total_seconds().to_numpy(), "s"
+    if (row := first_true(~(values >= 0))) is not None:
+        problem = (
+            f"it is no length of time; correct it, or ignore it ({way_out('duration', USERS)})"
+        )
+        raise table.error(row, at, problem)
+    named = _DURATION.fullmatch(simplify(table.header[at]))
+    unit = unit or (named["unit"] if named else "")
+    if moments.kind == "number":
+        return values
+    if unit not in _SECONDS:
+        raise table.error(
+            0, at,
+            f"its unit is not stated; say which ({way_out('duration', USERS, f'{at + 1}:s')}, "
+            f":min or :h), or ignore it ({way_out('duration', USERS)})",
+        )  # fmt: skip
+    return values * _SECONDS[unit]
+
+
+def recurring_ids(table: Table, time: pd.Series, taken: set[int], *, binned: bool) -> list[int]:
+    """Columns that could be travellers: their values come back, but never twice at one time."""
+    named = [
+        at
+        for at in range(len(table.header))
+        if at not in taken and _TRAVELLERS.intersection(words := words_in(table, at))
+        and set(words) <= _TRAVELLERS | {"no", "number", "num", "code", "ref"}
+    ]  # fmt: skip
+    found, moment = [], pd.factorize(time)[0]
+    for at in dict.fromkeys([*id_columns(table, USERS, taken), *named]):
+        ids = table.cells[at].str.strip()
+        who = pd.factorize(ids)[0].astype(np.int64)
+        twice = pd.Series(who * (moment.max() + 1) + moment).duplicated()
+        if who.max() + 1 < len(ids) and (ids != "").all() and (binned or not twice.any()):
+            found.append((twice.any(), at))
+    return [at for _, at in sorted(found, key=lambda each: each[0])]

@@ -1,0 +1,104 @@
+"""Does any id recur? Do the steps hold a fair share of the users?"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from eua.io.columns import pick_for, picking
+from eua.io.points import Reading
+from eua.io.tables.assumptions import assuming
+from eua.io.tables.table import USERS
+from eua.io.times.columns import When, recurring_ids
+from eua.io.times.moments import Moments
+from eua.io.times.steps import Stepped, step_of_at_least
+from eua.words import count
+
+_FAIR_SHARE = 0.6  # of the users who are about at a step's time
+
+
+def about_one_moment(reading: Reading, when: When, picks: Mapping[str, str]) -> None:
+    table = reading.table
+    if "one-moment" in table.assumed:
+        return
+    heading, time = repr(table.header[when.time]), table.cells[when.time]
+    if "id" in picks or not _doubt_the_ids(reading, time, {*when.columns.values()}):
+        table.notes.append(
+            f"{table.name}: all rows are taken as one moment. To follow {heading}, "
+            "use `eua timeline`."
+        )
+
+
+def about_steps(
+    reading: Reading,
+    moments: Moments,
+    stepped: Stepped,
+    who: pd.Series | None,
+    picks: Mapping[str, str],
+    step: str | None,
+    *,
+    lasting: bool,
+) -> None:
+    time = pd.Series(moments.exact)
+    if who is not None and not who.is_unique:
+        if not lasting and step is None:
+            _doubt_the_steps(reading, moments, stepped, pd.factorize(who)[0])
+    elif "id" not in picks:
+        doubted = _doubt_the_ids(reading, time, set())
+        if not doubted and who is None and not lasting:
+            _doubt_strangers(reading, moments, stepped)
+
+
+def _doubt_the_ids(reading: Reading, time: pd.Series, taken: set[int]) -> bool:
+    """Where every row is a user of its own, although another column's values come back."""
+    table, own = reading.table, reading.columns.get("id")
+    used = taken | {each.at for field, each in reading.columns.items() if field != "name"}
+    if time.nunique() < 2 or not (found := recurring_ids(table, time, used, binned=False)):
+        return False
+    heading, travellers = repr(table.header[found[0]]), table.cells[found[0]].nunique()
+    rows = count(len(table.cells), "id" if own else "row")
+    table.doubt(
+        f"{rows}, and none recurs; {heading} has {travellers:,}. "
+        "Each row counts as a user of its own.",
+        picking("id", USERS, pick_for(table, found[0]), f"follow {heading}"),
+        picking("id", USERS, pick_for(table, own.at) if own else "", "keep each row a user"),
+    )
+    return True
+
+
+def _doubt_strangers(reading: Reading, moments: Moments, stepped: Stepped) -> None:
+    """With no ids, readings of the same people cannot be told from different people."""
+    table, times = reading.table, len(np.unique(moments.exact))
+    alone = times == len(moments.exact) > 2 and "count" not in reading.columns
+    if not alone and times == len(np.unique(stepped.step)):
+        return
+    effect = (
+        "readings in one step are added up"
+        if times > len(np.unique(stepped.step))
+        else "nobody is followed"
+    )
+    one = [assuming("one-traveller", "take all the rows for one traveller")] if alone else []
+    table.doubt(
+        f"it has no ids, so its {count(len(moments.exact), 'row')} are all different people, "
+        f"and {effect}.",
+        *one,
+        picking("id", USERS, "", "keep them different"),
+    )
+
+
+def _doubt_the_steps(
+    reading: Reading, moments: Moments, stepped: Stepped, person: np.ndarray
+) -> None:
+    """Pings a few seconds apart each make a step, in which hardly anyone is served."""
+    rows = pd.DataFrame({"person": person, "step": stepped.step, "time": moments.exact})
+    rows = rows.sort_values(["person", "step"])
+    gaps = rows.groupby("person")[["step", "time"]].diff().dropna()
+    if gaps["step"].median() * _FAIR_SHARE <= 1 or len(rows) / rows[
+        "step"
+    ].nunique() > _FAIR_SHARE * (person.max() + 1):
+        return
+    reading.table.doubt(
+        f"its {count(person.max() + 1, 'user')} are not in step: a step holds "
+        f"{len(rows) / rows['step'].nunique():.3g} of them, so far too few servers are hired.",
+        step_of_at_least(float(gaps["time"].median()), moments),
+    )

@@ -1,0 +1,106 @@
+"""Rows that should not count: those with no place, those marked no, and those with no data."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from eua.arrays import Floats, Mask, first_true
+from eua.io.columns import Column, pick_for, picked_column, picking, way_out, words_in
+from eua.io.tables.assumptions import AS_WRITTEN, assuming
+from eua.io.tables.table import LINKS, Role, Table
+from eua.words import count
+
+YES = "1 true t yes y x ✓ ✔ ja oui si sí wahr vrai required existing".split()
+NO = ["", *"0 false f no n - nein non falsch faux optional candidate".split()]
+_VETOES = {
+    *"active enabled valid covered covers coverage reachable online usable available ok".split(),
+    *"connected linked link visible los feasible allowed eligible operational include".split(),
+}
+_NO_DATA = {-9999, -99999, -999999, -32767, -32768, -2147483647, -2147483648}
+_LARGEST_OF_A_TYPE = {2**31 - 1, 2**32 - 1, float(2**63), float(2**64)}
+_STANDS_OUT = 50  # times the next largest value
+
+
+def flags(table: Table, role: Role, field: str, at: int) -> Mask:
+    cells = _lowered(table.cells[at])
+    if (row := first_true(~cells.isin(YES + NO))) is not None:
+        problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
+        raise table.error(row, at, f"{problem} ({way_out(field, role)})")
+    return cells.isin(YES).to_numpy()
+
+
+def kept_by_flag(
+    table: Table, role: Role, picks: Mapping[str, str], unused: Iterable[int]
+) -> tuple[int, Mask] | None:
+    """The column that says which rows count, and those rows. A table of links needs no telling."""
+    if picks.get("keep"):
+        at = picked_column(table, role, "required", picks["keep"]).at
+        return at, flags(table, role, "keep", at)
+    for at in () if "keep" in picks else unused:
+        words = set(words_in(table, at)) - {"is", "has", "in"}
+        if not (
+            words and words <= _VETOES and _lowered(table.cells.sample(at)).isin(YES + NO).all()
+        ):
+            continue
+        cells = _lowered(table.cells[at])
+        if cells.isin(YES + NO).all() and not (kept := cells.isin(YES).to_numpy()).all():
+            if role is LINKS:
+                return at, kept
+            table.doubt(
+                f"{table.header[at]!r} says no in {count((~kept).sum(), 'row')}, "
+                "which still count.",
+                picking("keep", role, pick_for(table, at), "leave them out"),
+                picking("keep", role, "", "keep them"),
+            )
+    return None
+
+
+def drop_unplaced(table: Table, places: list[Column]) -> None:
+    """If that was asked for. Otherwise the error says how to ask."""
+    if not places or all(table.cells.numbers(each.at) is not None for each in places):
+        return
+    blank = np.logical_and.reduce([is_blank(table, each.at) for each in places])
+    if blank.any() and not blank.all():
+        if "skip-unplaced" not in table.assumed:
+            problem = "the value is missing; fill it in, or leave out the rows with no position: "
+            raise table.error(
+                int(blank.argmax()), places[0].at, f"{problem}{assuming('skip-unplaced')}"
+            )
+        table.keep_rows(~blank)
+        table.notes.append(
+            f"{table.name}: {count(blank.sum(), 'row')} with no position went unread."
+        )
+
+
+def is_blank(table: Table, at: int) -> Mask:
+    return table.cells[at].str.strip().str.lower().isin(["", "nan", "na", "null"]).to_numpy()
+
+
+def no_data(table: Table, at: int, effect: str) -> Mask:
+    """The rows whose number marks that there is none. `effect` follows "so" in a doubt."""
+    values: Floats | None = table.cells.numbers(at)
+    if values is None:
+        values = pd.to_numeric(table.cells[at].str.strip(), errors="coerce").to_numpy(dtype=float)
+    if "as-written" in table.assumed:
+        return np.isin(values, [*table.assumed.no_data])
+    marks = [*_NO_DATA, *_LARGEST_OF_A_TYPE, *table.assumed.no_data]
+    marked = np.isin(values, marks) | (np.abs(values) > 1e30)
+    rest = values[~marked & np.isfinite(values)]
+    top = rest.max(initial=0)
+    second = rest[rest < top].max(initial=0)
+    round_figure = (
+        set(f"{top:.0f}") == {"9"} or f"{top:.0f}".rstrip("0") == "1" or top in (255, 65535)
+    )
+    if second and top >= max(_STANDS_OUT * second, 255) and round_figure:
+        table.doubt(
+            f"{top:,.0f}, in {count((rest == top).sum(), 'cell')}, is far above every other value "
+            f"and may mark that there is no data, so {effect}.",
+            assuming(f"no-data={top:.17g}", "take it for no data"),
+            AS_WRITTEN,
+        )
+    return marked
+
+
+def _lowered(cells: pd.Series) -> pd.Series:
+    return cells.str.strip().str.lower().str.removesuffix(".0")

@@ -1,0 +1,1 @@
+"""Periods of so many steps and sites that each step is made only when it is asked for."""
