@@ -60,7 +60,9 @@ def drop_unplaced(table: Table, places: list[Column]) -> None:
     """If that was asked for. Otherwise the error says how to ask."""
     if not places or all(table.cells.numbers(each.at) is not None for each in places):
         return
-    blank = np.logical_and.reduce([is_blank(table, each.at) for each in places])
+    blank = is_blank(table, places[0].at)
+    for each in places[1:] if blank.any() else ():
+        blank = blank & is_blank(table, each.at)
     if blank.any() and not blank.all():
         if "skip-unplaced" not in table.assumed:
             problem = "the value is missing; fill it in, or leave out the rows with no position: "
