@@ -11,6 +11,8 @@ def comparison(fixed: Timeline, elastic: Timeline) -> str:
         return f"{outcome(fixed)}; hiring by the {step_name(fixed)} serves other numbers of users"
     whole, paid = (period_cost(each, 1) for each in (fixed, elastic))
     saving = f"{1 - paid / whole:.0%}" if paid < 0.995 * whole else "nothing"
+    if 0 < paid <= 0.005 * whole:
+        saving = "over 99%"
     return f"{outcome(fixed)}; hiring by the {step_name(fixed)} saves {saving}"
 
 

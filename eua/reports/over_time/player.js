@@ -131,7 +131,7 @@ function euaPlay(map, film) {
       readout.replaceChildren();
       add("b", "", readout).textContent = film.times[step];
       const cloud = film.demand[step] - film.served[step];
-      for (const [number, words, colour] of [[film.demand[step], "users", USERS], [fleet[step], "servers", SERVERS], [cloud, "in the cloud", EUA_CLOUD]]) {
+      for (const [number, words, colour] of [[film.demand[step], film.demand[step] === 1 ? "user" : "users", USERS], [fleet[step], fleet[step] === 1 ? "server" : "servers", SERVERS], [cloud, "in the cloud", EUA_CLOUD]]) {
         if (!number && colour === EUA_CLOUD) continue;
         const line = add("span", "", readout);
         line.style.setProperty("--key", colour);
