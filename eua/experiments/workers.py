@@ -23,6 +23,7 @@ from eua.experiments.plan import Plan, Rows, Task
 HOW_TO_RESUME = "finished instances are saved, so repeat the command to resume"
 _CONNECT_SECONDS = 10
 _NO_WORKER_SECONDS = 15
+_SILENT_SECONDS = 30  # a suspended scheduler keeps its connections open, and answers nothing
 _POLL_SECONDS = 0.5
 _QUEUED_A_JOB = 2  # as many as the pool hands out at once
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
@@ -95,7 +96,8 @@ def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Finished:
         for _ in futures:
             with _unless_lost(scheduler):
                 future = _next_finished(client, finished, scheduler)
-                outcome = future.exception() if future.status == "error" else future.result()
+                fetch = future.exception if future.status == "error" else future.result
+                outcome = fetch(timeout=_SILENT_SECONDS)
             if isinstance(outcome, KilledWorker):
                 raise EuaError(f"an instance keeps killing its worker; {HOW_TO_RESUME}")
             if isinstance(outcome, BaseException):
@@ -121,7 +123,7 @@ def _next_finished(client: Any, finished: queue.SimpleQueue[Any], scheduler: str
             return finished.get(timeout=_POLL_SECONDS)
         if client.status != "running":
             raise CancelledError
-        if client.nthreads():
+        if client.nthreads(callback_timeout=_SILENT_SECONDS):
             staffed_at = time.monotonic()
     raise EuaError(
         f"the Dask scheduler at {scheduler} has had no workers for {_NO_WORKER_SECONDS} s; "

@@ -112,3 +112,20 @@ def test_a_coarse_cpu_clock_is_not_used(monkeypatch):
     assert stopwatch.cpu_clock() is time.process_time
     monkeypatch.setattr(time, "process_time", lambda: int(time.perf_counter() * 64) / 64)
     assert stopwatch.cpu_clock() is time.perf_counter
+
+
+def test_a_silent_scheduler(scheduler, tmp_path, monkeypatch, capfd):
+    monkeypatch.setattr(workers, "_SILENT_SECONDS", 1)
+    (process, address), waiting = scheduler, workers._next_finished
+
+    def after_suspending_it(*arguments):
+        process.send_signal(signal.SIGSTOP)
+        return waiting(*arguments)
+
+    monkeypatch.setattr(workers, "_next_finished", after_suspending_it)
+    try:
+        assert main([*SWEEP, "--runs", "2", "--scheduler", address, "--out", str(tmp_path)]) == 2
+    finally:
+        process.send_signal(signal.SIGCONT)
+    (line,) = capfd.readouterr().err.splitlines()
+    assert "was lost" in line and "repeat the command to resume" in line
