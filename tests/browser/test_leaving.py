@@ -20,7 +20,7 @@ def test_a_solve_stops_when_its_visitor_leaves(visit, leave):
     with serve() as (address, server):
         visitor = visit(f"{address}/{HARD}")
         visitor.sees("Optimal is searching")
-        assert busy(server)
+        assert any(busy(server) for _ in range(15))  # other tests may hold every core
         if leave == "close":
             visitor.page.goto("about:blank")
         else:  # to a page that solves nothing hard, so that only the old solve could be running

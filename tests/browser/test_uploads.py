@@ -12,6 +12,7 @@ def upload(visitor, index, name, data):
     visitor.sees("Reading options")
     visitor.settle()
     file = {"name": name, "mimeType": "text/csv", "buffer": data}
+    visitor.page.locator("input[type=file]").nth(2).wait_for(state="attached")  # in any order
     visitor.page.locator("input[type=file]").nth(index).set_input_files(file)
 
 

@@ -70,8 +70,10 @@ class LinkStage:
         if search.plan is first[0] or self._may_be_shorter(first[1]):
             self._reassign(*first)
         if self._extra and self._limit > problem.cost @ search.hired:
-            chosen = with_more_servers(problem, search.plan, self._near, search.clock)
-            self._reassign(search.plan, chosen)
+            # An unspent budget is a poor answer, so this little work is done even if time is out.
+            clock = Clock(math.inf, search.clock.stop) if quick else search.clock
+            chosen = with_more_servers(problem, search.plan, self._near, clock)
+            self._settled |= search.offer(reassign(problem, search.plan, chosen, clock))
         self._polish(_RELOCATIONS if quick else 0)
         if not (multipliers_suffice and search.bounds[measures.length]):
             with suppress(OutOfTime):
