@@ -43,7 +43,7 @@ class Frame:
     def fanned_out(self, positions: Floats) -> Floats:
         """For drawing only: those who share a point are set round it, so that each shows."""
         _, place, sharing = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
-        order, rank = np.argsort(place, kind="stable"), np.zeros(len(positions))
+        order, rank = np.argsort(place.ravel(), kind="stable"), np.zeros(len(positions))
         rank[order] = np.arange(len(order)) - np.repeat(np.cumsum(sharing) - sharing, sharing)
         narrowing = np.cos(np.radians(positions[:, 1]))
         span = np.maximum((self.east - self.west) * narrowing, self.north - self.south)
