@@ -75,9 +75,9 @@ def doubt_split(users: Reading) -> None:
 def with_masts(sites: Reading) -> Reading:
     """Rows at one position are merged if that is asked for, and doubted if they look like one."""
     table = sites.table
-    first, mast = np.unique(sites.positions.points, axis=0, return_index=True, return_inverse=True)[
-        1:
-    ]
+    points = sites.positions.points
+    _, first, mast = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    mast = mast.ravel()  # NumPy 2.0 gives it a second axis
     if len(first) == len(mast) or "separate-sites" in table.assumed:
         return sites
     rows, masts = count(len(mast), "row"), count(len(first), "position")
