@@ -1,1 +1,0 @@
-"""Serving many visitors: who may enter, what they share, and what is ready when they come."""
