@@ -1,14 +1,13 @@
 """`eua dashboard`."""
 
 import argparse
+import ipaddress
 import json
 import os
-import subprocess
-import sys
 
 import eua
 from eua.cli import options as shared
-from eua.environment import DASHBOARD_FILES, bundled
+from eua.environment import DASHBOARD_FILES, PASSWORD
 from eua.errors import InputError
 
 
@@ -23,13 +22,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    # Streamlit finds the theme and privacy settings in the .streamlit folder beside the app.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(bundled("app.py"))]
-    command += ["--server.address", options.host]
-    if options.port is not None:
-        if not 0 < options.port < 2**16:
-            raise InputError(f"the port is {options.port}; give one from 1 to 65535")
-        command += ["--server.port", str(options.port)]
+    if options.port is not None and not 0 < options.port < 2**16:
+        raise InputError(f"the port is {options.port}; give one from 1 to 65535")
     os.environ.pop(DASHBOARD_FILES, None)
     if files := shared.given_files(options):
         dataset = shared.load_dataset(options)  # so that a bad file is an error here, not on a page
@@ -39,6 +33,20 @@ def _run(options: argparse.Namespace) -> None:
         shared.print_notes((*dataset.account, *instance.notes), to_stdout=True)
         shared.print_warnings(dataset.warnings)
         os.environ[DASHBOARD_FILES] = json.dumps(files)
-    if os.name == "nt":  # Windows cannot replace a process
-        sys.exit(subprocess.call(command))
-    os.execv(sys.executable, command)
+        del instance  # or it would be held for as long as the server runs
+    else:
+        dataset = eua.load_melbourne()
+    if not _is_loopback(options.host) and not os.environ.get(PASSWORD):
+        exposed = "your sites and users" if files else "the dashboard"
+        remedy = f"To ask for a password, set {PASSWORD}."
+        shared.print_warnings([f"anyone who can reach this machine can see {exposed}. {remedy}"])
+    from eua.dashboard.room.launch import serve  # Streamlit is slow to import
+
+    serve(dataset, options.host, options.port)
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.startswith("unix://")

@@ -17,12 +17,13 @@ from eua.dashboard.pages import (
     what_if,
 )
 from eua.dashboard.parts import text
+from eua.dashboard.room import gate
 from eua.errors import EuaError
 
 
 @cache
 def _exempt_libraries_from_collection() -> None:
-    """Streamlit collects garbage after every run; scanning every imported module takes 0.1 s."""
+    """Or each full collection of garbage scans every imported module, which takes 0.1 s."""
     gc.freeze()
 
 
@@ -39,7 +40,12 @@ def main() -> None:
         "data": st.Page(upload.show, title="Your data", url_path="data"),
         "about": st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
     }
-    page = st.navigation(list(pages.values()), position="top")
+    # Even the gate stands on the link's own page, so that signing in leads to its plan.
+    admitted = gate.is_open()
+    page = st.navigation(list(pages.values()), position="top" if admitted else "hidden")
+    if not admitted:
+        gate.ask()
+        return
     notices = st.container()
     try:
         dataset = data.current()
@@ -55,4 +61,5 @@ def main() -> None:
     else:
         state.write_url(data.current())
     data.remember_upload()
+    gate.remember()
     jobs.end_run()

@@ -7,15 +7,25 @@ import streamlit as st
 
 from eua.dashboard import given_files, uploads
 from eua.dashboard.given_files import GivenFiles
+from eua.dashboard.room import cookies
 from eua.environment import DASHBOARD_FILES
 from eua.io.melbourne import load_melbourne
 from eua.io.read import read_dataset
 from eua.reports.maps.frame import Frame
 from eua.scenarios.dataset import Dataset, points_of
 
+_handed_over: list[Dataset] = []
+
+
+def hand_over(dataset: Dataset) -> None:
+    """From the command line, which has read it already."""
+    _handed_over.append(dataset)
+
 
 @st.cache_resource(show_spinner="Loading the data")
 def _load(keywords: str) -> Dataset:
+    if _handed_over:
+        return _handed_over.pop()
     return read_dataset(**json.loads(keywords)) if keywords else load_melbourne()
 
 
@@ -27,9 +37,9 @@ def home() -> Dataset:
 def uploaded() -> Dataset | None:
     session = st.session_state
     if "uploaded" not in session:  # a new tab, or a reload
-        secret = st.context.cookies.get(uploads.COOKIE)
-        wanted = isinstance(secret, str) and st.query_params.get("data", "upload") == "upload"
-        session["uploaded"] = uploads.fetch(str(secret)) if wanted else None
+        secret = cookies.read(uploads.COOKIE)
+        wanted = secret and st.query_params.get("data", "upload") == "upload"
+        session["uploaded"] = uploads.fetch(secret) if wanted else None
         session["secret"] = secret if session["uploaded"] else ""
     return session["uploaded"]
 
@@ -60,10 +70,7 @@ def switch_to(dataset: Dataset | None, given: GivenFiles | None = None) -> None:
 def remember_upload() -> None:
     """Each run renews the upload's lifetime. The cookie lasts until the browser is closed."""
     if (secret := st.session_state.get("secret")) and uploads.fetch(secret):
-        cookie = f"{uploads.COOKIE}={secret}; Path=/; SameSite=Strict"
-        secure = "(location.protocol == 'https:' ? '; Secure' : '')"
-        script = f"<script>document.cookie = '{cookie}' + {secure}</script>"
-        st.html(script, unsafe_allow_javascript=True)
+        cookies.write(uploads.COOKIE, secret)
 
 
 def frame() -> Frame:

@@ -1,18 +1,20 @@
 """Work done in the background, so that a hard instance never freezes the page.
 
-Each session keeps its own few latest jobs. One is cancelled when the page stops asking for it, or
-when its visitor leaves.
+Visitors who ask the same of the same data watch one job, and each keeps its own few latest. A job
+is cancelled when its last watcher stops it, no longer asks for it, or leaves.
 """
 
 import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from copy import copy
 from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from eua.dashboard import turns
+from eua.dashboard import data, turns
+from eua.dashboard.room import shared
 from eua.errors import EuaError
 from eua.solvers.compiled import loading
 
@@ -44,8 +46,32 @@ class Job(Generic[T]):
         self.stop, self.finished = threading.Event(), threading.Event()
         self._error: Exception | None = None
         self._asked = self._started = time.perf_counter()
+        self._watchers: set[object] = set()
+        self._lock = threading.Lock()
         threading.Thread(target=self._run, args=(work, glimpse), daemon=True).start()
-        turns.when_visitor_leaves(self.stop.set, unless=self.finished)
+
+    def join(self, watcher: object) -> bool:
+        """Returns False if it was stopped or has failed, as that is no answer for a newcomer."""
+        with self._lock:
+            if fit := not self.stop.is_set() and self._error is None:
+                self._watchers.add(watcher)
+            return fit
+
+    def leave(self, watcher: object) -> bool:
+        """Returns whether others still wait for it. If none do, it ends."""
+        with self._lock:
+            self._watchers.discard(watcher)
+            if self.running and not self._watchers:
+                self.stop.set()
+            return self.running and bool(self._watchers)
+
+    def as_it_stands(self) -> "Job[T]":
+        """A copy that has ended, for one who stops watching while the work goes on."""
+        ended = copy(self)
+        ended.stop, ended.finished, ended._watchers = threading.Event(), threading.Event(), set()
+        ended.stop.set()
+        ended.finished.set()
+        return ended
 
     @property
     def running(self) -> bool:
@@ -95,6 +121,7 @@ class Job(Generic[T]):
 class _Board:
     def __init__(self) -> None:
         self.jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()
+        self.watcher = object()  # stands for this visitor in a job, which may outlive the board
         self.begun_at = 0.0
         self.wanted: set[Hashable] = set()
         self.shown: dict[Job[Any], tuple[bool, object]] = {}
@@ -107,14 +134,36 @@ def request(
     glimpse: Callable[[Job[T]], bool] | None = None,
     weight: int = 0,
     seconds: float | None = None,
+    alone: bool = False,
 ) -> Job[T]:
-    """The job for this key, started now unless it already exists."""
+    """The job for this key, started now unless this visitor or another has it already."""
     board = _board()
     if key not in board.jobs:
-        board.jobs[key] = Job(work, glimpse, weight, seconds)
+        watcher = board.watcher
+
+        def start() -> Job[T]:
+            job = Job(work, glimpse, weight, seconds)
+            job.join(watcher)
+            return job
+
+        if alone or data.uploaded():
+            job = start()
+        else:
+            job = shared.once((key, seconds), start, _weight, lambda found: found.join(watcher))
+        board.jobs[key] = job
+        turns.when_visitor_leaves(lambda: job.leave(watcher), unless=job.finished)
     board.jobs.move_to_end(key)
     board.wanted.add(key)
     return board.jobs[key]
+
+
+def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
+    """Start a job that visitors will ask for."""
+    shared.once((key, seconds), lambda: Job(work, None, weight, seconds), _weight)
+
+
+def _weight(job: Job[Any]) -> int:
+    return job.weight
 
 
 def find(key: Hashable) -> Job[Any] | None:
@@ -123,7 +172,15 @@ def find(key: Hashable) -> Job[Any] | None:
 
 def forget(key: Hashable) -> None:
     if job := _board().jobs.pop(key, None):
-        job.stop.set()
+        job.leave(_board().watcher)
+
+
+def stop(job: Job[Any]) -> None:
+    """For this visitor alone."""
+    board = _board()
+    if job.leave(board.watcher):
+        for key in [key for key, each in board.jobs.items() if each is job]:
+            board.jobs[key] = job.as_it_stands()
 
 
 def forget_all() -> None:
@@ -169,8 +226,8 @@ def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> Non
             words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
         with st.container(horizontal=True, vertical_alignment="center"):
             st.progress(min(fraction, 1.0), words)
-            if stoppable:
-                st.button("Stop", key=f"stop-{key}", on_click=job.stop.set)
+            if stoppable and st.button("Stop", key=f"stop-{key}", on_click=stop, args=(job,)):
+                st.rerun()  # if others watch on, this job will bring no news of its end
 
     progress()
 

@@ -1,6 +1,6 @@
 """A scenario's answers, from background solves."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from functools import partial
 from typing import Any
 
@@ -42,7 +42,7 @@ class Answer:
             self._limit = None  # half a heuristic's answer would be an unfair comparison
         elif SOLVERS[solver].slow:
             self._limit = max(self._limit, _SLOW_SOLVER_SECONDS)
-        self._key = scenario.key, solver, self._limit, frozenset(options.items())
+        self._key = _key(scenario, solver, self._limit, options)
         not_asked = (SOLVERS[solver].slow or known is not None) and jobs.find(self._key) is None
         self._job = None if not_asked else self._start(self._limit, None)
         found = self._found() or known
@@ -87,24 +87,7 @@ class Answer:
         self._start(seconds, None if self.empty else self.result)
 
     def _start(self, seconds: float | None, earlier: Result | None) -> jobs.Job[Result]:
-        instance, seed = self._scenario.instance, self._scenario.setup.settings.seed
-        solver, options = self.solver, self._options
-
-        def search(job: jobs.Job[Result], limit: float | None) -> Result:
-            keep = partial(setattr, job, "latest")
-            if (best := job.latest or earlier) is not None:
-                keep(best)
-                result = resume(best, time_limit=limit, progress=keep, stop=job.stop)
-                return min(result, best, key=rank)
-            return solve(
-                instance,
-                solver,
-                time_limit=limit,
-                seed=seed,
-                progress=keep,
-                stop=job.stop,
-                **options,
-            )
+        search = partial(_search, self._scenario, self.solver, self._options, earlier)
 
         def glimpse(job: jobs.Job[Result]) -> bool:
             job.latest = search(job, seconds and min(seconds, _GLIMPSE_SECONDS))
@@ -114,9 +97,45 @@ class Answer:
             self._key,
             lambda job: search(job, seconds),
             glimpse=glimpse,
-            weight=len(instance.coverage),
+            weight=len(self._scenario.instance.coverage),
             seconds=seconds,
+            alone=seconds == _LONGEST_SECONDS,  # which may be asked for again and again
         )
+
+
+def prepare(scenario: Scenario, seconds: float) -> None:
+    """Start on the answer that the first page will ask for."""
+    options = scenario.goal.keywords
+    jobs.prepare(
+        _key(scenario, "optimal", seconds, options),
+        lambda job: _search(scenario, "optimal", options, None, job, seconds),
+        len(scenario.instance.coverage),
+        seconds,
+    )
+
+
+def _key(scenario: Scenario, solver: str, limit: float | None, options: dict[str, Any]) -> Hashable:
+    return scenario.key, solver, limit, frozenset(options.items())
+
+
+def _search(
+    scenario: Scenario,
+    solver: str,
+    options: dict[str, Any],
+    earlier: Result | None,
+    job: jobs.Job[Result],
+    limit: float | None,
+) -> Result:
+    keep = partial(setattr, job, "latest")
+    if (best := job.latest or earlier) is not None:
+        keep(best)
+        result = resume(best, time_limit=limit, progress=keep, stop=job.stop)
+        return min(result, best, key=rank)
+    seed = scenario.setup.settings.seed
+    return solve(
+        scenario.instance, solver, time_limit=limit, seed=seed, progress=keep, stop=job.stop,
+        **options,
+    )  # fmt: skip
 
 
 def others_beside(shown: Answer, scenario: Scenario, solvers: Iterable[str]) -> dict[str, Answer]:

@@ -29,10 +29,10 @@ def turn(lane: threading.Semaphore, stop: threading.Event | None) -> Iterator[bo
             lane.release()
 
 
-def when_visitor_leaves(act: Callable[[], None], unless: threading.Event) -> None:
+def when_visitor_leaves(act: Callable[[], object], unless: threading.Event) -> None:
     """Calls `act` once this visitor's tab has been closed or reloaded."""
     context = get_script_run_ctx()
-    if context is None or not runtime.exists():
+    if context is None or not runtime.exists() or unless.is_set():
         return
     server, session = runtime.get_instance(), context.session_id
 

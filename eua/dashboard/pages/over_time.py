@@ -9,7 +9,7 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.parts import header, panels, sidebar, text
 from eua.dashboard.solving import refuse_without_prices
-from eua.dashboard.workbench.scenario import applicable, current_setup, held, priced
+from eua.dashboard.workbench.scenario import applicable, current_setup, held_in_common, priced
 from eua.dashboard.workbench.setup import Goal
 from eua.errors import EuaError
 from eua.model.answers import period_words as words
@@ -106,7 +106,7 @@ def _period() -> tuple[Hashable, Instance, Period]:
         return period.instances[0], changed
 
     key = dataset.checksum, dataset.steps, setup.settings, setup.changes, setup.price
-    return key, *held("period", key, build, most=1)
+    return key, *held_in_common("period", key, build, lambda both: both[1].pair_count, most=1)
 
 
 def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> jobs.Job[Timeline]:

@@ -1,11 +1,11 @@
 """A result's map in the page."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit_folium import st_folium
 
 from eua.dashboard import data, state
 from eua.dashboard.parameters import COVERAGE
@@ -16,6 +16,7 @@ from eua.reports.maps.draw import base_map, result_layer
 from eua.reports.maps.scene import Handle, View
 
 OnClick = Callable[[str | None, str], None]
+_SENDING = threading.Lock()  # a city's map is copied several times on its way, so one at a time
 _HEIGHT = 420  # until the map has fitted itself to the window
 
 
@@ -54,7 +55,7 @@ def show_map(
                 _act(event, on_click, editing)
 
     # An identical base map each run keeps the pan and zoom; only the layer is replaced.
-    st_folium(
+    _st_folium(
         base_map(link="dashboard", fit=True),
         feature_group_to_add=result_layer(result, view),
         key=key,
@@ -97,7 +98,7 @@ def _handles(scenario: Scenario) -> list[Handle]:
 
 def show_picture(result: Result, key: str, view: View, height: int) -> None:
     """A map that stands alone."""
-    st_folium(
+    _st_folium(
         base_map(tiles=False),
         feature_group_to_add=result_layer(result, view),
         key=key,
@@ -106,3 +107,11 @@ def show_picture(result: Result, key: str, view: View, height: int) -> None:
         returned_objects=[],
         render=False,
     )
+
+
+def _st_folium(picture: object, **options: Any) -> None:
+    # It registers its files with the server on import, so that must wait for the first page.
+    from streamlit_folium import st_folium
+
+    with _SENDING:
+        st_folium(picture, **options)

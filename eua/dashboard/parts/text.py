@@ -1,5 +1,6 @@
 """Text on the page. It never passes through Markdown, so people's names and ids stay as typed."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from html import escape
 from typing import NamedTuple
@@ -9,6 +10,9 @@ import streamlit as st
 from eua.dashboard.page_words import without_flags
 
 _NEUTRAL = "#8794A3"
+# No escape keeps `->` from becoming an arrow or `:name:` an icon, but an invisible joiner does.
+_DRESSED_UP = re.compile(r"(?<=[-<>~])(?=\\[-=>])|(?<=:)(?=\S+\\[:\[])")
+_JOINER = "\u2060"
 
 
 class Meter(NamedTuple):
@@ -83,8 +87,9 @@ def meters(rows: Iterable[Meter]) -> None:
 
 
 def literal(words: str) -> str:
-    """For a widget's label, which Streamlit reads as Markdown."""
-    return "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in words)
+    """For a widget's label, which Streamlit reads as Markdown, and then dresses up."""
+    plain = "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in words)
+    return _DRESSED_UP.sub(_JOINER, plain)
 
 
 def link(words: str, key: str, act: Callable[..., None], *arguments: object) -> None:

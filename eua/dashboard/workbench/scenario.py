@@ -9,6 +9,7 @@ import streamlit as st
 
 from eua.arrays import Floats
 from eua.dashboard import data, state
+from eua.dashboard.room import shared
 from eua.dashboard.workbench.setup import Goal, Setup
 from eua.model.asked.changes import Changes
 from eua.model.instance import Instance, with_coverage
@@ -64,9 +65,19 @@ def current_setup() -> Setup:
 
 
 def scenario_for(setup: Setup) -> Scenario:
-    dataset = data.current()
+    return _scenario(data.current(), setup, held_in_common)
+
+
+def for_everyone(dataset: Dataset, setup: Setup) -> Scenario:
+    """With no visitor yet."""
+    return _scenario(dataset, setup, _shared)
+
+
+def _scenario(dataset: Dataset, setup: Setup, keep: Callable[..., Any]) -> Scenario:
     drawn_key = dataset.checksum, dataset.steps, setup.settings, setup.price
-    drawn = held("drawn", drawn_key, lambda: priced(_draw(dataset, setup.settings), setup.price))
+    drawn = keep(
+        "drawn", drawn_key, lambda: priced(_draw(dataset, setup.settings), setup.price), _pairs
+    )
     changes = applicable(setup.changes, drawn)
 
     def change() -> tuple[Instance, Instance]:
@@ -74,7 +85,28 @@ def scenario_for(setup: Setup) -> Scenario:
         return all_on.without(changes.without), all_on
 
     key = drawn_key, changes
-    return Scenario(key, setup, drawn, *held("changed", key, change))
+    return Scenario(key, setup, drawn, *keep("changed", key, change, lambda both: _pairs(both[1])))
+
+
+def _pairs(instance: Instance) -> int:
+    return len(instance.coverage) + instance.n_users
+
+
+def _shared(stage: str, key: Hashable, make: Callable[[], T], weigh: Callable[[T], int]) -> T:
+    return shared.once((stage, key), make, weigh)
+
+
+def held_in_common(
+    stage: str,
+    key: Hashable,
+    make: Callable[[], T],
+    weigh: Callable[[T], int],
+    most: int = _MOST_HELD,
+) -> T:
+    """As `held`, but made once for all visitors, unless the data is this one's upload."""
+    if data.uploaded():
+        return held(stage, key, make, most)
+    return held(stage, key, lambda: _shared(stage, key, make, weigh), most)
 
 
 def held(stage: str, key: Hashable, make: Callable[[], T], most: int = _MOST_HELD) -> T:

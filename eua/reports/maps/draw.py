@@ -2,8 +2,10 @@
 
 import base64
 import json
+import threading
 from functools import cache
 from importlib.resources import files
+from weakref import WeakKeyDictionary
 
 import folium
 from branca.element import Element, MacroElement
@@ -20,6 +22,9 @@ _ATTRIBUTION = (
 )
 # Markup, both template languages and the renaming of variables by streamlit-folium act on these.
 _ACTIVE = "<>&{}$_"
+
+_last_drawn: WeakKeyDictionary[Result, tuple[View, str]] = WeakKeyDictionary()
+_describing = threading.Lock()
 
 
 def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
@@ -59,14 +64,34 @@ def base_map(*, tiles: bool = True, link: str = "", fit: bool = False) -> folium
     base.default_css = [asset(*each) for each in styles]
     source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
     grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    Call("euaSetUp", {"streets": grid, "link": link, "fit": fit, "tiles": source}).add_to(base)
+    Call(
+        "euaSetUp", as_literal({"streets": grid, "link": link, "fit": fit, "tiles": source})
+    ).add_to(base)
     return base
 
 
 def result_layer(result: Result, view: View) -> folium.FeatureGroup:
     group = folium.FeatureGroup(control=False)
-    Call("euaDraw", scene(result, view)).add_to(group)
+    Call("euaDraw", _scene_literal(result, view)).add_to(group)
     return group
+
+
+def _scene_literal(result: Result, view: View) -> str:
+    """Many visitors may be looking at one result, and a city takes a while to describe."""
+    if view.colours_from is not None:  # kept here, it could keep the result itself alive
+        return as_literal(scene(result, view))
+    with _describing:
+        if result not in _last_drawn or _last_drawn[result][0] != view:
+            _last_drawn[result] = view, as_literal(scene(result, view))
+        return _last_drawn[result][1]
+
+
+def as_literal(data: object) -> str:
+    """A JavaScript string that holds the data as JSON."""
+    literal = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
+    for character in _ACTIVE:
+        literal = literal.replace(character, f"\\u{ord(character):04x}")
+    return literal
 
 
 class Call(MacroElement):
@@ -78,13 +103,10 @@ class Call(MacroElement):
         "{% endmacro %}"
     )
 
-    def __init__(self, function: str, data: object) -> None:
+    def __init__(self, function: str, literal: str) -> None:
         super().__init__()  # type: ignore[no-untyped-call]
         self.function = function
-        text = json.dumps(data, separators=(",", ":"), allow_nan=False)
-        self.literal = json.dumps(text)
-        for character in _ACTIVE:
-            self.literal = self.literal.replace(character, f"\\u{ord(character):04x}")
+        self.literal = literal
 
     def render(self, **_: object) -> None:  # type: ignore[override]
         """Branca would compile the finished script as a template, which is slow for a city."""

@@ -10,7 +10,7 @@ import pandas as pd
 from eua.model.timeline import Timeline
 from eua.reports.maps.city import packed
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
-from eua.reports.maps.draw import Call, asset, base_map
+from eua.reports.maps.draw import Call, as_literal, asset, base_map
 from eua.reports.maps.frame import Frame
 
 _MOST_ROWS = 300_000
@@ -21,7 +21,7 @@ def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
     base = base_map(tiles=tiles, fit=fit)
     base.default_js.append(asset(__package__, "player.js"))
     base.default_css.append(asset(__package__, "player.css"))
-    Call("euaPlay", _film(timeline)).add_to(base)
+    Call("euaPlay", as_literal(_film(timeline))).add_to(base)
     return base.get_root().render()
 
 

@@ -1,0 +1,25 @@
+"""Start the server with its data already read, and its opening plan under way."""
+
+from streamlit.web import cli
+
+from eua.dashboard import address, data, solving
+from eua.dashboard.workbench import scenario
+from eua.dashboard.workbench.setup import Setup
+from eua.environment import bundled
+from eua.scenarios.dataset import Dataset
+
+
+def serve(dataset: Dataset, host: str, port: int | None) -> None:
+    prepare(dataset)
+    # Streamlit finds the theme and privacy settings in the .streamlit folder beside the app.
+    arguments = ["run", str(bundled("app.py")), "--server.address", host]
+    if port is not None:
+        arguments += ["--server.port", str(port)]
+    cli.main(arguments, prog_name="streamlit")
+
+
+def prepare(dataset: Dataset) -> None:
+    data.hand_over(dataset)
+    values, _ = address.read({}, dataset)
+    opening = scenario.for_everyone(dataset, Setup.of(values))
+    solving.prepare(opening, values["time_limit"])

@@ -1,0 +1,41 @@
+"""Signing in, and names that a label must not dress up."""
+
+import pytest
+
+from tests.browser.driver import Visitor, serve
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_shared_link_leads_to_its_plan_after_signing_in_and_a_reload_keeps_it(browser):
+    with serve(EUA_PASSWORD="open sesame") as (address, _):
+        visitor = Visitor(browser, f"{address}/compare?users=64")
+        visitor.page.get_by_role("textbox", name="Password").fill("open sesame")
+        visitor.press("Sign in")
+        visitor.map()
+        headline = visitor.headline
+        assert "/compare?" in visitor.page.url and "users=64" in visitor.page.url
+        assert "sesame" not in f"{visitor.page.url}{visitor.context.cookies()}"
+        visitor.page.reload()
+        visitor.map()
+        assert visitor.headline == headline
+        stranger = Visitor(browser, visitor.page.url)
+        stranger.sees("those who were invited")
+        for each in (visitor, stranger):
+            each.context.close()
+
+
+def test_the_finder_shows_names_as_they_were_typed(browser, tmp_path):
+    names = ["A -> B -- c", ":streamlit: :smile:", "x <- y >= :red[z] ~= <->", ":material/home:"]
+    rows = [f"1,{1 + at / 1000},mast {name}" for at, name in enumerate(["first", *names])]
+    (sites := tmp_path / "sites.csv").write_text("\n".join(["lat,lon,name", *rows]))
+    with serve(("eua", "dashboard", "--servers", str(sites), "--port")) as (address, _):
+        visitor = Visitor(browser, address)
+        visitor.map()
+        visitor.page.get_by_placeholder("Find by id or name").fill("mast")
+        visitor.page.keyboard.press("Enter")
+        found = visitor.page.locator("[class*=st-key-link-found]")
+        found.nth(3).wait_for()
+        shown = " ".join(found.all_inner_texts()).replace("\u2060", "")
+        assert [name for name in names if name not in shown] == []
+        visitor.context.close()
