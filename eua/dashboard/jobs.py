@@ -124,7 +124,8 @@ class _Board:
         self.watcher = object()  # stands for this visitor in a job, which may outlive the board
         self.begun_at = 0.0
         self.wanted: set[Hashable] = set()
-        self.shown: dict[Job[Any], tuple[bool, object]] = {}
+        self.shown: dict[Job[Any], tuple[bool, object]] = {}  # whether it ran, and its latest
+        self.watched: set[Job[Any]] = set()
 
 
 def request(
@@ -134,9 +135,12 @@ def request(
     glimpse: Callable[[Job[T]], bool] | None = None,
     weight: int = 0,
     seconds: float | None = None,
-    alone: bool = False,
+    continuing: Hashable = None,
 ) -> Job[T]:
-    """The job for this key, started now unless this visitor or another has it already."""
+    """The job for this key, started now unless this visitor or another has it already.
+
+    One that is `continuing` from an answer is shared only by those who have that answer.
+    """
     board = _board()
     if key not in board.jobs:
         watcher = board.watcher
@@ -146,10 +150,11 @@ def request(
             job.join(watcher)
             return job
 
-        if alone or data.uploaded():
+        if data.uploaded():
             job = start()
         else:
-            job = shared.once((key, seconds), start, _weight, lambda found: found.join(watcher))
+            question = key, seconds, continuing
+            job = shared.once(question, start, _weight, lambda found: found.join(watcher))
         board.jobs[key] = job
         turns.when_visitor_leaves(lambda: job.leave(watcher), unless=job.finished)
     board.jobs.move_to_end(key)
@@ -159,7 +164,7 @@ def request(
 
 def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
     """Start a job that visitors will ask for."""
-    shared.once((key, seconds), lambda: Job(work, None, weight, seconds), _weight)
+    shared.once((key, seconds, None), lambda: Job(work, None, weight, seconds), _weight)
 
 
 def _weight(job: Job[Any]) -> int:
@@ -190,7 +195,8 @@ def forget_all() -> None:
 
 def begin_run() -> None:
     board = _board()
-    board.wanted, board.shown, board.begun_at = set(), {}, time.perf_counter()
+    board.wanted, board.watched, board.shown = set(), set(), {}
+    board.begun_at = time.perf_counter()
 
 
 def end_run() -> None:
@@ -199,6 +205,28 @@ def end_run() -> None:
         weight = sum(job.weight for job in board.jobs.values())
         if board.jobs[key].running or len(board.jobs) > _MOST_JOBS or weight > _MOST_WEIGHT:
             forget(key)
+    _await_the_unwatched()
+
+
+def _await_the_unwatched() -> None:
+    """A page that shows no progress for some job must still be drawn again when it ends."""
+    board = _board()
+    running = {job for job, (was_running, _) in board.shown.items() if was_running}
+    if not (awaited := running - board.watched):
+        return
+    drawn_at = time.perf_counter()
+
+    @st.fragment(run_every=_POLL_SECONDS)
+    def poll() -> None:
+        if _is_a_poll(drawn_at) and not all(job.running for job in awaited):
+            st.rerun()
+
+    poll()
+
+
+def _is_a_poll(drawn_at: float) -> bool:
+    """A fragment also runs as part of its page, which must first be drawn to its end."""
+    return time.perf_counter() - drawn_at > _POLL_SECONDS / 2
 
 
 def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> None:
@@ -206,15 +234,15 @@ def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> Non
     running, shown = _board().shown.get(job, (job.running, job.latest))
     if not running:
         return
+    _board().watched.add(job)
     drawn_at = time.perf_counter()
 
     @st.fragment(run_every=_POLL_SECONDS)
     def progress() -> None:
-        # Not at once: this also runs as part of the page, which must first be drawn to its end.
         waited = time.perf_counter() - drawn_at
         # A page that is slow to draw must leave the search most of the time.
         news = job.latest is not shown and waited > _REST * (drawn_at - _board().begun_at)
-        if waited > _POLL_SECONDS / 2 and (news or not job.running):
+        if _is_a_poll(drawn_at) and (news or not job.running):
             st.rerun()
         fraction, words = job.fraction, label
         if job.waiting:

@@ -99,7 +99,7 @@ class Answer:
             glimpse=glimpse,
             weight=len(self._scenario.instance.coverage),
             seconds=seconds,
-            alone=seconds == _LONGEST_SECONDS,  # which may be asked for again and again
+            continuing=earlier,
         )
 
 

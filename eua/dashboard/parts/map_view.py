@@ -1,6 +1,7 @@
 """A result's map in the page."""
 
 import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -17,6 +18,7 @@ from eua.reports.maps.scene import Handle, View
 
 OnClick = Callable[[str | None, str], None]
 _SENDING = threading.Lock()  # a city's map is copied several times on its way, so one at a time
+_EVENTS_REMEMBERED = 200  # far more than a page's maps can send again
 _HEIGHT = 420  # until the map has fitted itself to the window
 
 
@@ -49,9 +51,10 @@ def show_map(
     def heard() -> None:
         """The map sends its last few events each time, in case a message was overtaken."""
         events = ((session.get(key) or {}).get("last_active_drawing") or {}).get("events", [])
-        seen, session[f"seen-{key}"] = session.get(f"seen-{key}", []), events
+        seen = session.setdefault("map-events", deque(maxlen=_EVENTS_REMEMBERED))
         for event in events:
             if event not in seen:
+                seen.append(event)
                 _act(event, on_click, editing)
 
     # An identical base map each run keeps the pan and zoom; only the layer is replaced.
