@@ -21,6 +21,7 @@ _POLL_SECONDS = 0.5
 def visit(address: str, query: str) -> float:
     """The seconds until the page is whole, and no search is running on it."""
     started, polled, fragments = time.perf_counter(), [], []
+    held: set[str] = set()  # a browser says which large messages it has, and is not sent them again
     url = f"{address.replace('http', 'ws')}/_stcore/stream"
     with connect(url, subprotocols=["streamlit"], max_size=None, proxy=None) as socket:
 
@@ -28,6 +29,7 @@ def visit(address: str, query: str) -> float:
             asked = BackMsg()
             asked.rerun_script.query_string = query
             asked.rerun_script.fragment_id = fragment
+            asked.rerun_script.cached_message_hashes.extend(held)
             socket.send(asked.SerializeToString())
 
         run("")
@@ -35,6 +37,8 @@ def visit(address: str, query: str) -> float:
             left = started + _MOST_SECONDS - time.perf_counter()
             said = ForwardMsg.FromString(socket.recv(timeout=max(left, 0)))
             kind = said.WhichOneof("type")
+            if said.metadata.cacheable:
+                held.add(said.hash)
             if kind == "auto_rerun":
                 fragments.append(said.auto_rerun.fragment_id)
             elif kind == "delta" and said.delta.new_element.HasField("exception"):

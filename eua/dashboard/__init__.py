@@ -1,7 +1,5 @@
 """The Streamlit dashboard. No other part of the package imports Streamlit."""
 
-import gc
-from functools import cache
 from importlib.resources import files
 
 import streamlit as st
@@ -17,18 +15,13 @@ from eua.dashboard.pages import (
     what_if,
 )
 from eua.dashboard.parts import text
-from eua.dashboard.room import gate
+from eua.dashboard.room import gate, memory
 from eua.errors import EuaError
 
 
-@cache
-def _exempt_libraries_from_collection() -> None:
-    """Or each full collection of garbage scans every imported module, which takes 0.1 s."""
-    gc.freeze()
-
-
 def main() -> None:
-    _exempt_libraries_from_collection()
+    memory.limit_heaps()
+    memory.exempt_libraries_from_collection()
     st.set_page_config("Edge user allocation", "📡", layout="wide")
     st.html(f"<style>{files(__package__).joinpath('style.css').read_text()}</style>")
     pages = st.session_state["pages"] = {

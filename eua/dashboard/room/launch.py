@@ -3,6 +3,7 @@
 from streamlit.web import cli
 
 from eua.dashboard import address, data, solving
+from eua.dashboard.room import memory
 from eua.dashboard.workbench import scenario
 from eua.dashboard.workbench.setup import Setup
 from eua.environment import bundled
@@ -10,6 +11,7 @@ from eua.scenarios.dataset import Dataset
 
 
 def serve(dataset: Dataset, host: str, port: int | None) -> None:
+    memory.limit_heaps()
     prepare(dataset)
     # Streamlit finds the theme and privacy settings in the .streamlit folder beside the app.
     arguments = ["run", str(bundled("app.py")), "--server.address", host]

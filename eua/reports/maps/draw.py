@@ -3,7 +3,7 @@
 import base64
 import json
 import threading
-from functools import cache
+from functools import cache, partial
 from importlib.resources import files
 from weakref import WeakKeyDictionary
 
@@ -109,9 +109,9 @@ class Call(MacroElement):
         self.literal = literal
 
     def render(self, **_: object) -> None:  # type: ignore[override]
-        """Branca would compile the finished script as a template, which is slow for a city."""
-        element = Element("{{ this.script }}")
-        element.script = self._template.module.script(self, {})  # type: ignore[attr-defined]
+        """Branca would compile a copy of the finished script as a template: slow, for a city."""
+        element = Element("{{ this.script() }}")
+        element.script = partial(self._template.module.script, self, {})  # type: ignore[attr-defined]
         self.get_root().script.add_child(element, name=self.get_name())  # type: ignore[attr-defined]
 
 
