@@ -1,13 +1,12 @@
 """`eua dashboard`."""
 
 import argparse
-import ipaddress
 import json
 import os
 
 import eua
 from eua.cli import options as shared
-from eua.environment import DASHBOARD_FILES, PASSWORD
+from eua.environment import DASHBOARD_FILES
 from eua.errors import InputError
 
 
@@ -36,17 +35,6 @@ def _run(options: argparse.Namespace) -> None:
         del instance  # or it would be held for as long as the server runs
     else:
         dataset = eua.load_melbourne()
-    if not _is_loopback(options.host) and not os.environ.get(PASSWORD):
-        exposed = "your sites and users" if files else "the dashboard"
-        remedy = f"To ask for a password, set {PASSWORD}."
-        shared.print_warnings([f"anyone who can reach this machine can see {exposed}. {remedy}"])
     from eua.dashboard.room.launch import serve  # Streamlit is slow to import
 
     serve(dataset, options.host, options.port)
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost" or host.startswith("unix://")

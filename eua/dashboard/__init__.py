@@ -33,6 +33,7 @@ def main() -> None:
         "data": st.Page(upload.show, title="Your data", url_path="data"),
         "about": st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
     }
+    gate.warn_if_exposed(st.get_option("server.address"))
     # Even the gate stands on the link's own page, so that signing in leads to its plan.
     admitted = gate.is_open()
     page = st.navigation(list(pages.values()), position="top" if admitted else "hidden")

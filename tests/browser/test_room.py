@@ -1,10 +1,33 @@
-"""Signing in, and names that a label must not dress up."""
+"""Signing in, searches that end late, and names that a label must not dress up."""
 
 import pytest
 
 from tests.browser.driver import Visitor, serve
 
 pytestmark = pytest.mark.slow
+
+FRESH_PLANS_COME_LATE = """
+import time
+from eua.cli import main
+from eua.dashboard import solving
+
+def late(instance, solver, solve=solving.solve, **options):
+    time.sleep(0 if "previous" in options else 3)
+    return solve(instance, solver, **options)
+
+solving.solve = late
+main()
+"""
+
+
+def test_a_search_with_no_progress_bar_is_shown_when_it_ends(visit, tmp_path):
+    (tmp_path / "late.py").write_text(FRESH_PLANS_COME_LATE)
+    with serve(("late", "dashboard", "--port"), cwd=tmp_path) as (address, _):
+        visitor = visit(f"{address}/what-if?question=outage")
+        picture = visitor.map()
+        picture.click(next(each for each in picture.scene()["servers"] if each["colour"])["at"])
+        visitor.sees("Re-plan, or start afresh?")
+        visitor.page.goto("about:blank")
 
 
 def test_a_shared_link_leads_to_its_plan_after_signing_in_and_a_reload_keeps_it(browser):

@@ -2,6 +2,7 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 from cachetools import LRUCache, TTLCache
@@ -70,6 +71,31 @@ def test_one_visitors_stop_is_their_own_and_the_last_ends_the_search(monkeypatch
     labelled(third.button, "Stop").click().run()
 
 
+def test_solving_further_starts_from_the_visitors_own_answer(monkeypatch):
+    solve, resumed = solving.solve, []
+
+    def unproven(instance, solver, progress, stop, **options):
+        return solve(instance, "greedy")
+
+    def resume(best, **options):
+        resumed.append(best)
+        return replace(best)
+
+    monkeypatch.setattr(solving, "solve", unproven)
+    monkeypatch.setattr(solving, "resume", resume)
+    apps = [settled(opened(users="300")) for _ in range(2)]
+    for app in apps:
+        settled(labelled(app.button, "Keep solving").click().run())
+    assert len(resumed) == 1
+    # Once the first answer has been let go of, the next visitor gets one of their own.
+    for key in [key for key, (job, _) in shared._kept.items() if getattr(job, "seconds", 0) == 10]:
+        del shared._kept[key]
+    third = settled(opened(users="300"))
+    own = search_of(third).latest
+    settled(labelled(third.button, "Keep solving").click().run())
+    assert resumed[-1] is own
+
+
 def test_the_opening_plan_is_ready_for_the_first_visitor(solves, monkeypatch):
     monkeypatch.setattr(data, "_handed_over", [])
     launch.prepare(eua.load_melbourne())
@@ -125,6 +151,8 @@ def test_repeated_failures_are_slowed(password, monkeypatch):
     assert "Try again in 4 s" in gate.refusal_of("guess", "one address")
     now[0] = 6
     assert gate.refusal_of(password, "one address") == ""
+    gate.refusal_of("a neighbour's slip", "one address")
+    assert gate.refusal_of(password, "one address") == ""
 
 
 @pytest.mark.parametrize(
@@ -139,7 +167,16 @@ def test_repeated_failures_are_slowed(password, monkeypatch):
 def test_listening_beyond_loopback_is_warned_of(host, secret, warned, monkeypatch, capfd):
     served = []
     monkeypatch.setenv(PASSWORD, secret)
-    monkeypatch.setattr(launch, "serve", lambda *arguments: served.append(arguments[1]))
+    monkeypatch.setattr(launch, "prepare", lambda dataset: None)
+    monkeypatch.setattr(launch.cli, "main", lambda arguments, **_: served.extend(arguments))
+    gate.warn_if_exposed.cache_clear()
     assert not main(["dashboard", "--host", host])
-    assert served == [host]
+    assert host in served
     assert (PASSWORD in capfd.readouterr().err) == warned
+
+
+def test_a_plain_streamlit_run_warns_too_but_only_once(capfd, monkeypatch):
+    gate.warn_if_exposed.cache_clear()
+    monkeypatch.setattr("streamlit.get_option", {"server.address": "0.0.0.0"}.get)
+    settled(opened(users="64")).run()
+    assert capfd.readouterr().err.count(PASSWORD) == 1

@@ -2,10 +2,13 @@
 
 import hashlib
 import hmac
+import ipaddress
 import math
 import os
 import secrets
+import sys
 import threading
+from functools import cache
 from time import monotonic
 
 import streamlit as st
@@ -24,6 +27,24 @@ _passes: TTLCache[str, bool] = TTLCache(10_000, _PASS_SECONDS)
 # By address, as a new session costs a guesser nothing: the failures, and when to try again.
 _failures: TTLCache[str, tuple[int, float]] = TTLCache(10_000, 15 * 60)
 _lock = threading.Lock()
+
+
+@cache
+def warn_if_exposed(host: str | None) -> None:
+    """Once, where the server was started. With no host, Streamlit listens everywhere."""
+    if not _is_loopback(host or "") and not os.environ.get(PASSWORD):
+        print(
+            "Warning: anyone who can reach this machine can see the dashboard, with its sites "
+            f"and users. To ask for a password, set {PASSWORD}.",
+            file=sys.stderr,
+        )
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.startswith("unix://")
 
 
 def is_open() -> bool:
@@ -72,6 +93,7 @@ def refusal_of(given: str, address: str) -> str:
         if (wait := not_before - monotonic()) > 0:
             return f"Too many wrong passwords. Try again in {math.ceil(wait)} s."
         if hmac.compare_digest(_digest(given), _digest(os.environ[PASSWORD])):
+            _failures.pop(address, None)  # or the slips of a room at one address would add up
             return ""
         beyond = min(failures + 1 - _FREE_TRIES, 10)
         wait = min(2**beyond, _LONGEST_WAIT_SECONDS) if beyond > 0 else 0

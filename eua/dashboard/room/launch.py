@@ -3,7 +3,7 @@
 from streamlit.web import cli
 
 from eua.dashboard import address, data, solving
-from eua.dashboard.room import memory
+from eua.dashboard.room import gate, memory
 from eua.dashboard.workbench import scenario
 from eua.dashboard.workbench.setup import Setup
 from eua.environment import bundled
@@ -11,6 +11,7 @@ from eua.scenarios.dataset import Dataset
 
 
 def serve(dataset: Dataset, host: str, port: int | None) -> None:
+    gate.warn_if_exposed(host)
     memory.limit_heaps()
     prepare(dataset)
     # Streamlit finds the theme and privacy settings in the .streamlit folder beside the app.
