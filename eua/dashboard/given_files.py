@@ -6,15 +6,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
-from eua.io.combine import combine
 from eua.io.formats import read_table
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
-from eua.io.points import read_points
-from eua.io.read import resource_names
+from eua.io.reader import Reader
 from eua.io.tables import assumptions
 from eua.io.tables.source import File
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
-from eua.io.times.users import read_users
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.doubts import Remedy
 
@@ -83,17 +80,10 @@ class GivenFiles:
         return replace(self, by_role=files)
 
     def read(self) -> Dataset:
-        names = resource_names(self.resources)
-        sites = users = steps = links = None
-        if given := self.by_role.get(SITES):
-            sites = read_points(given.table(SITES), SITES, names, given.picks, given.crs)
-        if given := self.by_role.get(USERS):
-            table = given.table(USERS)
-            users, steps = read_users(table, names, given.picks, given.crs, step=given.step)
-        if given := self.by_role.get(LINKS):
-            links = given.table(LINKS)
-        picks = given.picks if given else {}
-        return combine(sites, users, names if self.resources else (), links, picks, steps)
+        reader = Reader(self.resources)
+        for role, given in self.by_role.items():
+            reader.read(role, given.table(role), given.picks, given.crs, given.step)
+        return reader.dataset()
 
 
 def of_keywords(keywords: Mapping[str, Any]) -> GivenFiles:

@@ -7,20 +7,18 @@ from typing import Any
 import geopandas as gpd
 
 from eua.errors import InputError
-from eua.io.columns import Column, fields_of
-from eua.io.combine import combine
+from eua.io.columns import Column
 from eua.io.formats import read_table
 from eua.io.headings.meaning import Meaning
-from eua.io.headings.vocabulary import KNOWN_RESOURCES
 from eua.io.headings.words import simplify
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
-from eua.io.points import read_points, texts, unique_ids
+from eua.io.points import texts, unique_ids
+from eua.io.reader import Reader
 from eua.io.tables.assumptions import OWN_FILES, Assumptions
 from eua.io.tables.source import File
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
-from eua.io.times.users import read_users
 from eua.io.values.amounts import read_amounts
-from eua.scenarios.dataset import Dataset, column_of
+from eua.scenarios.dataset import Dataset
 
 _ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
 
@@ -67,29 +65,26 @@ def read_dataset(
         return replace(
             dataset, name=stored.name, notes=(*dataset.notes, *filter(None, [stored.note]))
         )
-    names = resource_names(resources)
-    sites = people = steps = None
-    assumed = Assumptions.of(assume)
+    reader, assumed = Reader(resources), Assumptions.of(assume)
 
     def table_of(file: File | gpd.GeoDataFrame, role: Role, picks: Mapping[str, str]) -> Table:
         return replace(read_table(file, role, picks, encoding), assumed=assumed)
 
     if servers is not None:
         picks = server_columns or {}
-        sites = read_points(table_of(servers, SITES, picks), SITES, names, picks, crs)
+        reader.read(SITES, table_of(servers, SITES, picks), picks, crs)
     if users is not None:
         picks = user_columns or {}
-        people, steps = read_users(
-            table_of(users, USERS, picks), names, picks, crs, over_time, step
-        )
+        reader.read(USERS, table_of(users, USERS, picks), picks, crs, step, over_time)
     elif step is not None:
         raise InputError("a step was given, but no users file with times; give one")
     picks = link_columns or {}
-    if picks and links is None:
+    if links is not None:
+        headings = {field: pick for field, pick in picks.items() if field != "unit"}
+        reader.read(LINKS, table_of(links, LINKS, headings), picks)
+    elif picks:
         raise InputError("columns of links were picked, but there are no links; give their file")
-    headings = {field: pick for field, pick in picks.items() if field != "unit"}
-    table = None if links is None else table_of(links, LINKS, headings)
-    return combine(sites, people, names if resources else (), table, picks, steps)
+    return reader.dataset()
 
 
 def read_allocation(file: File) -> dict[str, Any]:
@@ -133,14 +128,3 @@ def _shares(table: Table, user: int, server: int, count: int) -> dict[str, dict[
             if where and people:
                 shares.setdefault(who, {})[where] = int(people)
     return shares
-
-
-def resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:
-    """As their columns are called."""
-    if not resources:
-        return KNOWN_RESOURCES
-    names = tuple(dict.fromkeys([resources] if isinstance(resources, str) else resources))
-    for name in names:
-        if column_of(name) in {*fields_of(SITES, ()), "geometry"} or not simplify(name):
-            raise InputError(f"{name!r} cannot be a resource; name a column of amounts")
-    return tuple(map(column_of, names))

@@ -133,10 +133,7 @@ def keep_servers(instance: Instance, kept: Ints, **more: Any) -> Instance:
     coverage = instance.coverage.among(np.arange(instance.n_users), kept)
     smaller = replace(
         instance,
-        server_positions=instance.server_positions[kept],
-        radius_m=instance.radius_m[kept],
-        capacity=instance.capacity[kept],
-        price=None if instance.price is None else instance.price[kept],
+        **server_arrays(instance, kept),
         server_ids=[instance.server_ids[index] for index in kept],
         server_names=[instance.server_names[index] for index in kept],
         required=[instance.server_ids[index] for index in kept[instance.is_required[kept]]],
@@ -144,6 +141,16 @@ def keep_servers(instance: Instance, kept: Ints, **more: Any) -> Instance:
         **more,
     )
     return with_coverage(smaller, coverage)
+
+
+def server_arrays(instance: Instance, servers: Ints) -> dict[str, Any]:
+    """The fields that hold numbers for each server, for these ones."""
+    return {
+        "server_positions": instance.server_positions[servers],
+        "radius_m": instance.radius_m[servers],
+        "capacity": instance.capacity[servers],
+        "price": None if instance.price is None else instance.price[servers],
+    }
 
 
 def repeated_rows(instance: Instance) -> Instance:

@@ -60,7 +60,7 @@ def timeline(
         if serve is not None:
             raise InputError(f"a service target cannot be planned {TOO_MANY_STEPS}")
         clock = Clock.after(time_limit, stop)
-        return stacked_timeline(period, slices, solver, policy, objective, seed, clock)
+        return stacked_timeline(period, slices, solver, policy, objective, seed, clock, progress)
     requests = [_request(each, objective, serve) for each in period.instances]
     refuse_if_unable(solver, requests[0], shorten=True)
     started = time.perf_counter()

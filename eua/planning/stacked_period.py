@@ -1,6 +1,7 @@
 """A period of many steps and sites, with few users at each step, solved as one instance."""
 
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -33,11 +34,21 @@ def stacked_timeline(
     objective: str,
     seed: int,
     clock: Clock,
+    progress: Callable[[int, int], None] | None,
 ) -> StackedTimeline:
     started, whole = time.perf_counter(), slices.whole
     seeks_fleet = policy == "fixed" and solver == "optimal"
+
+    def report(best: Result, least: float | None = None) -> None:
+        if progress is not None:
+            fleet = _sites_of(slices, best) if policy == "fixed" else None
+            least = _elastic_bound(slices, best) if least is None else least
+            bound = round(least or 0) if objective == "servers" else 0
+            progress(int(StepResults(slices, best, fleet, least).hired.sum()), bound)
+
     stacked = engine.solve(
         slices.stack.instance, solver, objective=objective, seed=seed, stop=clock.stop,
+        progress=None if progress is None else report,
         shorten=not seeks_fleet,  # the nearest sites are many more than the first that fit
         time_limit=_share(clock, _FIRST_SHARE if seeks_fleet else _ELASTIC_SHARE),
     )  # fmt: skip
@@ -46,6 +57,7 @@ def stacked_timeline(
         stacked, least, ending = _on_a_fixed_fleet(slices, stacked, clock)
     else:
         least = _elastic_bound(slices, stacked)
+    report(stacked, least)
     persons = np.zeros(whole.n_users, dtype=np.int64)
     persons[np.concatenate(slices.rows)] = np.concatenate(period.persons)
     fleet = _sites_of(slices, stacked) if policy == "fixed" else None
@@ -128,9 +140,7 @@ def _calmed(slices: Slices, stacked: Result, persons: Ints, usable: Mask, clock:
     """Step by step, whoever can stay at the last step's site does."""
     stack, _, site = slices.stack
     pairs, demand, room = stack.coverage, stack.amounts.demand, stacked.room.copy()
-    order = np.lexsort((slices.step, persons))
-    follows = (np.diff(persons[order]) == 0) & (np.diff(slices.step[order]) == 1)
-    rows, earlier = order[1:][follows], order[:-1][follows]
+    rows, earlier = slices.consecutive(persons)
     by_step = np.argsort(slices.step[rows], kind="stable")
     copy = stacked.assignment.copy()
     for row, before in zip(rows[by_step].tolist(), earlier[by_step].tolist(), strict=True):

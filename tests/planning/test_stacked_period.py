@@ -104,3 +104,12 @@ def test_many_steps_on_many_sites_are_stacked():
     assert isinstance(plan, StackedTimeline)
     assert plan.steps == 1000
     assert plan.results[-1].instance.n_servers == 3000
+
+
+@pytest.mark.parametrize("policy", ["fixed", "elastic"])
+def test_progress_ends_at_the_plans_own_figures(policy, monkeypatch):
+    _, period = both_ways(dataset(1), monkeypatch)
+    heard = []
+    plan = eua.timeline(period, policy=policy, progress=lambda *figures: heard.append(figures))
+    assert plan.optimal and len(heard) > 1
+    assert heard[-1] == (plan.server_steps, plan.server_steps)

@@ -16,19 +16,18 @@ from eua.environment import bundled
 from eua.errors import InputError
 from eua.io.account import what_was_read
 from eua.io.columns import PLACES, fields_of, spoken
-from eua.io.combine import combine
 from eua.io.formats import EXTENSIONS, FORMATS
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.instance_zip import is_instance_zip
 from eua.io.links import FIELDS as LINK_FIELDS
-from eua.io.points import Reading, read_points
-from eua.io.read import read_dataset, resource_names
+from eua.io.points import Reading
+from eua.io.read import read_dataset
+from eua.io.reader import Reader
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.io.times.columns import FIELDS as TIME_FIELDS
-from eua.io.times.users import read_users
-from eua.scenarios.dataset import Dataset, Steps
+from eua.scenarios.dataset import Dataset
 
 _PREVIEW_ROWS = 4
 _ABOUT = {
@@ -62,15 +61,15 @@ def show() -> None:
             with outcome:
                 _offer(read_dataset(zipped), given_files.of_instance_zip(zipped))
         elif new or (chosen and len(chosen) < len(loaded.by_role)):
-            reader = _Reader(resources)
+            previews = _Previews(resources)
             for role, column in columns.items():
                 with column:
                     if role in new:
-                        reader.read_new(role, new[role], how)
+                        previews.read_new(role, new[role], how)
                     elif role in chosen:
-                        reader.read_kept(role, chosen[role])
+                        previews.read_kept(role, chosen[role])
             with outcome:
-                reader.offer()
+                previews.offer()
     except InputError as error:
         with outcome:
             text.error(error)
@@ -142,27 +141,24 @@ def _still_wanted(role: Role, given: Given) -> bool:
     return st.toggle(f"Keep {text.literal(given.name)}", True, key=f"keep-{role.noun}")
 
 
-class _Reader:
+class _Previews:
     """Reads each file in its own column, so that one's error does not hide another's preview."""
 
     def __init__(self, resources: tuple[str, ...]) -> None:
-        self._named, self._names = resources, resource_names(resources)
+        self._named, self._reader = resources, Reader(resources)
         self._files: dict[Role, Given] = {}
-        self._readings: dict[Role, Reading] = {}
-        self._links: Table | None = None
-        self._steps: Steps | None = None
         self._errors: list[InputError] = []
 
     def read_new(self, role: Role, file: UploadedFile, how: Given) -> None:
         given = replace(how, path=file.name, data=file.getvalue())
         try:
             table = _table(role, given, (file.file_id, given.encoding, given.assume))
-            picks = _picker(table, role, self._names, file.file_id)
+            picks = _picker(table, role, self._reader.names, file.file_id)
             self._read(role, table, replace(given, picks=picks))
         except InputError as error:
             self._errors.append(error)
-        if role in self._readings:
-            _preview(self._readings[role])
+        if role in self._reader.readings:
+            _preview(self._reader.readings[role])
 
     def read_kept(self, role: Role, given: Given) -> None:
         try:
@@ -175,23 +171,12 @@ class _Reader:
             text.error(error)
         if self._errors:
             return
-        sites, users = (self._readings.get(role) for role in (SITES, USERS))
-        picks = self._files[LINKS].picks if LINKS in self._files else {}
-        named = self._names if self._named else ()
-        dataset = combine(sites, users, named, self._links, picks, self._steps)
-        shown = [note for each in self._readings.values() for note in what_was_read(each)]
-        _offer(dataset, GivenFiles(self._files, self._named), shown)
+        shown = [note for each in self._reader.readings.values() for note in what_was_read(each)]
+        _offer(self._reader.dataset(), GivenFiles(self._files, self._named), shown)
 
     def _read(self, role: Role, table: Table, given: Given) -> None:
         self._files[role] = given
-        if role is LINKS:
-            self._links = table
-        elif role is USERS:
-            self._readings[role], self._steps = read_users(
-                table, self._names, given.picks, given.crs, step=given.step
-            )
-        else:
-            self._readings[role] = read_points(table, role, self._names, given.picks, given.crs)
+        self._reader.read(role, table, given.picks, given.crs, given.step)
 
 
 def _table(role: Role, given: Given, key: Hashable) -> Table:

@@ -100,19 +100,20 @@ def _fewest_reason(result: CheckedPlan) -> str:
 
 
 def _links_gap(result: CheckedPlan) -> str:
-    mean, bound = result.mean_link, result.mean_link_bound
-    if mean is None or not bound:
-        return "shorter links may be possible"
-    show = result.instance.gauge.show
-    return f"a mean link of {show(mean)}, {nearness(mean, bound, show)}"
+    gap = _link_gap("mean", result.mean_link, result.mean_link_bound, result)
+    return gap or "shorter links may be possible"
 
 
 def _longest_gap(result: CheckedPlan) -> str:
-    longest, bound = result.longest_link, result.longest_link_bound
-    if longest is None or not bound:
-        return "a shorter longest link may be possible"
+    gap = _link_gap("longest", result.longest_link, result.longest_link_bound, result)
+    return gap or "a shorter longest link may be possible"
+
+
+def _link_gap(kind: str, length: float | None, bound: float | None, result: CheckedPlan) -> str:
+    if length is None or not bound:
+        return ""
     show = result.instance.gauge.show
-    return f"a longest link of {show(longest)}, {nearness(longest, bound, show)}"
+    return f"a {kind} link of {show(length)}, {nearness(length, bound, show)}"
 
 
 def _longest_reason(result: CheckedPlan) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from eua.arrays import Ints, sum_by
 from eua.errors import InputError
-from eua.model.instance import Instance, keep_users
+from eua.model.instance import Instance, keep_users, server_arrays
 from eua.model.links import Links
 from eua.model.pairs import Pairs
 
@@ -51,23 +51,23 @@ class Slices(Sequence[Instance]):
             raise InputError(f"users cannot be added or taken away {TOO_MANY_STEPS}")
         return replace(self, whole=whole)
 
-    def keys(self, rows: Ints, sites: Ints) -> Ints:
-        """A number for each row's step together with a site."""
-        return self.step[rows].astype(np.int64) * self.whole.n_servers + sites
+    def consecutive(self, persons: Ints) -> tuple[Ints, Ints]:
+        """The rows of people who were there a step before, and their rows at that step."""
+        order = np.lexsort((self.step, persons))
+        follows = (np.diff(persons[order]) == 0) & (np.diff(self.step[order]) == 1)
+        return order[1:][follows], order[:-1][follows]
 
     @cached_property
     def stack(self) -> Stack:
         whole, pairs = self.whole, self.whole.coverage
-        keys, copy = np.unique(self.keys(pairs.user, pairs.server), return_inverse=True)
+        step_and_site = self.step[pairs.user].astype(np.int64) * whole.n_servers + pairs.server
+        keys, copy = np.unique(step_and_site, return_inverse=True)
         step, site = np.divmod(keys, whole.n_servers)
         ids = np.char.add("s", np.arange(len(keys)).astype(str))
         own = Pairs(pairs.user, copy.astype(np.int32), pairs.length, whole.n_users, len(keys))
         instance = replace(
             whole,
-            server_positions=whole.server_positions[site],
-            radius_m=whole.radius_m[site],
-            capacity=whole.capacity[site],
-            price=None if whole.price is None else whole.price[site],
+            **server_arrays(whole, site),
             server_ids=ids.tolist(),
             server_names=(),
             required=ids[whole.is_required[site]].tolist(),

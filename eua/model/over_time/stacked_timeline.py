@@ -121,11 +121,14 @@ class StackedTimeline(Timeline):
     def handovers(self) -> int | None:
         if self.first.counts is not None:
             return None
-        slices, plan = self.results.slices, self.results.stacked.plan
-        person, step = self.persons[plan.user], slices.step[plan.user]
-        order = np.lexsort((step, person))
-        follows = (np.diff(person[order]) == 0) & (np.diff(step[order]) == 1)
-        return int((follows & (np.diff(slices.stack.site[plan.server][order]) != 0)).sum())
+        site = self._sites
+        now, before = (site[rows] for rows in self.results.slices.consecutive(self.persons))
+        return int(((now != before) & (now != CLOUD) & (before != CLOUD)).sum())
+
+    @property
+    def _sites(self) -> Ints:
+        """Where each row is served."""
+        return np.append(self.results.slices.stack.site, CLOUD)[self.results.stacked.assignment]
 
     @property
     def optimal(self) -> bool:
@@ -138,7 +141,7 @@ class StackedTimeline(Timeline):
     def stills(self) -> Iterator[Still]:
         slices, stacked, fleet = self.results.slices, self.results.stacked, self.results.fleet
         whole, (_, step, site) = self.first, slices.stack
-        assignment = np.append(site, CLOUD)[stacked.assignment]
+        assignment = self._sites
         always = np.flatnonzero(whole.is_required if fleet is None else fleet)
         used = np.flatnonzero(stacked.is_hired)
         for rows, own in zip(slices.rows, members(step[used], len(slices)), strict=True):
