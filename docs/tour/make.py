@@ -1,4 +1,4 @@
-"""Invent the town of the tour, and draw its pictures: `python docs/tour/make.py`."""
+"""Invent the town of the tour, and draw its pictures: `python -m docs.tour.make`."""
 
 import re
 import shlex
@@ -13,6 +13,8 @@ from PIL import Image
 
 from eua.arrays import Floats
 from eua.cli import main
+from tests.browser.driver import chromium
+from tests.browser.test_tour import PAGE, compare_on_the_dashboard
 
 HERE = Path(__file__).parent.resolve()
 TOWN = HERE.parents[1] / "data/town"
@@ -48,16 +50,19 @@ def invent() -> None:
 
 def draw() -> None:
     """By the tour's own commands."""
-    commands = re.findall(r"^eua (.*)", (HERE.parent / "tour.md").read_text(), re.M)
+    commands = re.findall(r"^eua (.*)", PAGE, re.M)
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         copytree(TOWN, ".", dirs_exist_ok=True)
         for command in commands:
-            if not command.startswith("dashboard"):
+            if command.startswith("dashboard"):
+                with chromium() as browser:
+                    Path("compare.png").write_bytes(compare_on_the_dashboard(browser, command)[1])
+            else:
                 main(shlex.split(command))
         for path in Path().glob("*.png"):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((PICTURE_WIDTH, PICTURE_WIDTH), Image.Resampling.LANCZOS)
-            picture.quantize(256, Image.Quantize.FASTOCTREE).save(HERE / path.name, optimize=True)
+            picture.save(HERE / path.name, optimize=True)
 
 
 if __name__ == "__main__":

@@ -102,8 +102,15 @@ class Visitor:
         self.page.get_by_role("button", name=re.compile(rf"{re.escape(label)}$")).click()
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=re.compile(rf"\b{label}\b")).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        box = self.page.get_by_role("combobox", name=re.compile(rf"\b{label}\b"))
+        wanted = self.page.get_by_role("option", name=option, exact=True)
+        box.click()
+        with suppress(Exception):
+            wanted.wait_for(timeout=3000)
+            self.page.wait_for_timeout(100)
+        if not wanted.is_visible():  # a scroll closes the list, as when its section is opening
+            box.click()
+        wanted.click()
 
     def map(self, index=0, selector=MAP_FRAME):
         self.page.locator(selector).nth(index).wait_for()
