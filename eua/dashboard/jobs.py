@@ -23,6 +23,7 @@ T = TypeVar("T")
 _MOST_JOBS = 24
 _MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds them
 _PATIENCE_SECONDS = 0.3
+_HEAD_START_SECONDS = 1  # or the server's own start would be counted in a quick solve's time
 _POLL_SECONDS = 0.5
 _REST = 3
 
@@ -45,15 +46,16 @@ class Job(Generic[T]):
         self.fraction, self.waiting = 0.0, False
         self.stop, self.finished = threading.Event(), threading.Event()
         self._error: Exception | None = None
+        self._ran_uncompiled = False
         self._asked = self._started = time.perf_counter()
         self._watchers: set[object] = set()
         self._lock = threading.Lock()
         threading.Thread(target=self._run, args=(work, glimpse), daemon=True).start()
 
     def join(self, watcher: object) -> bool:
-        """Returns False if it was stopped or has failed, as that is no answer for a newcomer."""
+        """Returns False if it was stopped, failed or ran slowly: a newcomer can do better."""
         with self._lock:
-            if fit := not self.stop.is_set() and self._error is None:
+            if fit := not (self.stop.is_set() or self._error or self._ran_uncompiled):
                 self._watchers.add(watcher)
             return fit
 
@@ -96,6 +98,7 @@ class Job(Generic[T]):
     def _run(
         self, work: Callable[["Job[T]"], T], glimpse: Callable[["Job[T]"], bool] | None
     ) -> None:
+        began_uncompiled = loading.compiling.is_set()
         try:
             with turns.turn(turns.LONG, None) as taken:
                 if taken:
@@ -115,6 +118,7 @@ class Job(Generic[T]):
         except Exception as error:
             self._error = error
         finally:
+            self._ran_uncompiled = began_uncompiled or loading.compiling.is_set()
             self.finished.set()
 
 
@@ -164,7 +168,8 @@ def request(
 
 def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
     """Start a job that visitors will ask for."""
-    shared.once((key, seconds, None), lambda: Job(work, None, weight, seconds), _weight)
+    job = shared.once((key, seconds, None), lambda: Job(work, None, weight, seconds), _weight)
+    job.wait(_HEAD_START_SECONDS)
 
 
 def _weight(job: Job[Any]) -> int:

@@ -12,6 +12,7 @@ from eua.cli import main
 from eua.dashboard import data, solving
 from eua.dashboard.room import gate, launch, shared
 from eua.environment import PASSWORD
+from eua.solvers.compiled import loading
 from tests.dashboard.apps import labelled, opened, page, settled, words
 from tests.helpers import ROOT
 
@@ -69,6 +70,15 @@ def test_one_visitors_stop_is_their_own_and_the_last_ends_the_search(monkeypatch
     third = opened(users="64")
     assert search_of(third) is not search  # a stopped answer is not passed on
     labelled(third.button, "Stop").click().run()
+
+
+def test_an_answer_found_while_compiling_is_not_passed_on(solves, monkeypatch):
+    monkeypatch.setattr(loading, "compiling", compiling := threading.Event())
+    compiling.set()
+    page("explore", users="64")
+    compiling.clear()
+    page("explore", users="64"), page("explore", users="64")
+    assert solves.count("optimal") == 2
 
 
 def test_solving_further_starts_from_the_visitors_own_answer(monkeypatch):

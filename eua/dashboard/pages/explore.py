@@ -51,7 +51,8 @@ def _page(scenario: Scenario) -> None:
                 headline, line, scenario.drawn, result=result, own_plan=not words, view=marks
             )
     with side, st.container(key="side"):
-        chosen.controls()
+        if proposal is None or chosen.running:  # "Keep solving" would seem to be the proposal's
+            chosen.controls()
         if proposal is not None:
             remedy.controls(proposal, scenario)
             inspector.show(result)

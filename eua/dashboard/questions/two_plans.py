@@ -56,8 +56,7 @@ def show(current: Scenario) -> None:
         change = narrative.difference(before, after)
         headline = f"{second} against {_within_a_sentence(first)}: {change}"
         line = f"{count(len(gained), 'server')} gained and {len(dropped):,} dropped. "
-        proven = before.optimal and after.optimal
-        line += "Both are proven optimal." if proven else "Not both are proven optimal."
+        line += _proven({first: before, second: after})
         header.show(headline, line, current.drawn, result=after, view=view)
     else:
         header.show("Waiting for both answers", "", current.drawn)
@@ -88,6 +87,15 @@ def _values_of(name: str) -> Values:
     for problem in problems:
         text.notice(f"{name}: {problem}")
     return values
+
+
+def _proven(plans: dict[str, Result]) -> str:
+    proven = [name for name, plan in plans.items() if plan.optimal]
+    if len(proven) == len(plans):
+        return "Both are proven optimal."
+    if not proven:
+        return "Neither is proven optimal."
+    return f"Only {_within_a_sentence(proven[0])} is proven optimal."
 
 
 def _within_a_sentence(name: str) -> str:

@@ -35,6 +35,14 @@ def enlargements(found: NewSites) -> str:
     return f"{number:,} of them only {verb} a server that is full."
 
 
+def stacking(found: NewSites) -> str:
+    """Sites at one position look like one on a map."""
+    positions = len({(site.latitude, site.longitude) for site in found.sites})
+    if positions == len(found.sites):
+        return ""
+    return f"They stand at {count(positions, 'position')}, as one site would not hold enough."
+
+
 def lines(result: CheckedPlan, found: NewSites) -> list[str]:
     ids = result.instance.server_ids[result.instance.n_servers - len(found.sites) :]
     listed = [" ".join(filter(None, [f"{gain(result, found)}.", enlargements(found)]))]
