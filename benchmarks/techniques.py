@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from unittest.mock import patch
 
+import numpy as np
+
 import eua
 from benchmarks.common import load, print_table
 from eua.solvers.compiled import loading
@@ -33,6 +35,7 @@ def _one_compact_program(search: Search, *_: object) -> list[Search]:
 _TIGHT = [f"{family}@{seed}" for family in ("tight", "tight-scarce") for seed in (1, 2, 3, 4)]
 _SAMPLE = [f"sample@{seed}" for seed in range(12)]
 _MIXED = ["mixed-500x125", "mixed@1", "mixed@4", "mixed@5"]
+_EVENLY_SPREAD = "an evenly spread city"
 _UNIFORM = "eua.solvers.flows.one_workload"
 
 TRIALS = {
@@ -52,7 +55,7 @@ TRIALS = {
     "row weighting": (patch(f"{_UNIFORM}.swap_search", _nothing), _SAMPLE),
     "windows": (
         patch(f"{_UNIFORM}.windows.improve", _nothing),
-        ["../planning-cases/crowd-memphis"],
+        [_EVENLY_SPREAD],
     ),
     "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),
@@ -61,13 +64,27 @@ TRIALS = {
 }
 
 
+def _instance(case: str) -> eua.Instance:
+    if case != _EVENLY_SPREAD:
+        return load(case)
+    rng, servers, users, degrees = np.random.default_rng(1), 600, 3000, 0.05
+    return eua.Instance(
+        server_positions=rng.uniform(0, degrees, (servers, 2)),
+        radius_m=rng.uniform(240, 360, servers),
+        capacity=rng.integers(7, 22, (servers, 1)),
+        user_positions=rng.uniform(0, degrees, (users, 2)),
+        workload=np.ones((users, 1)),
+        resources=("cpu",),
+    )
+
+
 def outcome(cases: list[str]) -> str:
     """Totals over the cases."""
     early, results = 0, []
     for case in cases:
         steps: list[eua.Result] = []
         results.append(
-            eua.solve(load(case), time_limit=_SECONDS, shorten=False, progress=steps.append)
+            eua.solve(_instance(case), time_limit=_SECONDS, shorten=False, progress=steps.append)
         )
         early += [each for each in steps if each.seconds <= 2][-1].hired
     hired, bound = sum(each.hired for each in results), sum(each.hired_bound for each in results)

@@ -126,6 +126,19 @@ def test_accepted_sites_serve_as_many_as_were_promised(more):
     assert promised[0] in words(press(app, "Accept them")) and app.session_state["site"]
 
 
+def test_proposed_sites_that_share_a_position_are_said_to():
+    sites = io.BytesIO(b"lat,lon,radius,cpu\n1,1,90,2")
+    crowd = io.BytesIO(b"lat,lon,cpu\n" + b"1.01,1,1\n" * 6)
+    shown = words(press(page("explore", eua.read_dataset(sites, crowd)), "What would serve them?"))
+    assert "3 new sites serve 6 more users" in shown and "They stand at 1 position" in shown
+
+
+def test_a_comparison_names_the_plan_that_is_proven():
+    pin = urlencode({"name": "Quick", "users": "300", "solver": "greedy"})
+    app = page("compare", compare="plans", pin=pin, users="300")
+    assert "Only this plan is proven optimal" in words(app)
+
+
 def test_a_table_of_links_gets_no_proposals():
     app = page("explore", examples("crowds.csv", links=EXAMPLES / "links.csv"), growth="900")
     assert "a table of links" in press(app, "What would serve them?").session_state["refusal"]
