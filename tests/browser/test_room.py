@@ -1,8 +1,11 @@
-"""Signing in, searches that end late, and names that a label must not dress up."""
+"""Signing in, searches that are shared or end late, and names that a label must not dress up."""
+
+import re
 
 import pytest
 
 from tests.browser.driver import Visitor, serve
+from tests.browser.test_leaving import HARD
 
 pytestmark = pytest.mark.slow
 
@@ -28,6 +31,20 @@ def test_a_search_with_no_progress_bar_is_shown_when_it_ends(visit, tmp_path):
         picture.click(next(each for each in picture.scene()["servers"] if each["colour"])["at"])
         visitor.sees("Re-plan, or start afresh?")
         visitor.page.goto("about:blank")
+
+
+def test_one_visitor_stops_and_the_other_searches_on(visit):
+    with serve() as (address, _):
+        first, second = visitors = [visit(f"{address}/{HARD}") for _ in range(2)]
+        for visitor in visitors:
+            visitor.sees("Optimal is searching")
+        first.page.locator("[class*=st-key-stop-main]").get_by_role("button").click()
+        first.sees("Keep solving")
+        progress = second.page.get_by_text("Optimal is searching")
+        seconds = int(re.search(r"(\d+) s of", progress.inner_text())[1])
+        second.sees(re.compile(rf"searching: (?!({seconds}|{seconds + 1}) )\d+ s of"))
+        for visitor in visitors:
+            visitor.page.goto("about:blank")
 
 
 def test_a_shared_link_leads_to_its_plan_after_signing_in_and_a_reload_keeps_it(browser):
