@@ -10,6 +10,7 @@ import streamlit as st
 from eua.arrays import CLOUD
 from eua.dashboard import jobs
 from eua.dashboard.parts import text
+from eua.dashboard.room.job import Job
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
 from eua.model.instance import Instance
@@ -57,7 +58,7 @@ class Answer:
         # Once a plan is proven its links take a moment more, which beats drawing it twice.
         if self._job.latest is not None and self._job.latest.optimal:
             self._job.wait(_FINISHING_SECONDS)
-        return self._job.value()
+        return jobs.value(self._job)
 
     def controls(self, place: str = "main") -> None:
         """Whichever applies: a way to start, progress, or a way to keep solving."""
@@ -86,10 +87,10 @@ class Answer:
         jobs.forget(self._key)
         self._start(seconds, None if self.empty else self.result)
 
-    def _start(self, seconds: float | None, earlier: Result | None) -> jobs.Job[Result]:
+    def _start(self, seconds: float | None, earlier: Result | None) -> Job[Result]:
         search = partial(_search, self._scenario, self.solver, self._options, earlier)
 
-        def glimpse(job: jobs.Job[Result]) -> bool:
+        def glimpse(job: Job[Result]) -> bool:
             job.latest = search(job, seconds and min(seconds, _GLIMPSE_SECONDS))
             return not job.latest.timed_out
 
@@ -123,7 +124,7 @@ def _search(
     solver: str,
     options: dict[str, Any],
     earlier: Result | None,
-    job: jobs.Job[Result],
+    job: Job[Result],
     limit: float | None,
 ) -> Result:
     keep = partial(setattr, job, "latest")

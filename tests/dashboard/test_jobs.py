@@ -1,6 +1,7 @@
 import threading
 
-from eua.dashboard import jobs, turns
+from eua.dashboard.room import turns
+from eua.dashboard.room.job import Job
 
 
 def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):
@@ -11,10 +12,10 @@ def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):
         begun.release()
         return job.stop.wait()
 
-    first = [jobs.Job(long_work, None, 0, None) for _ in range(2)]
+    first = [Job(long_work, None, 0, None) for _ in range(2)]
     assert begun.acquire(timeout=30) and begun.acquire(timeout=30)
-    queued, cancelled = (jobs.Job(long_work, lambda job: False, 0, None) for _ in range(2))
-    quick = jobs.Job(long_work, lambda job: True, 0, None)
+    queued, cancelled = (Job(long_work, lambda job: False, 0, None) for _ in range(2))
+    quick = Job(long_work, lambda job: True, 0, None)
     cancelled.stop.set()
     assert quick.finished.wait(30) and cancelled.finished.wait(30)
     assert not begun.acquire(timeout=0.3)

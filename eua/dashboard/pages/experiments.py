@@ -6,6 +6,7 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.parameters import VARIED, parameters
 from eua.dashboard.parts import sidebar, sweep_chart, text
+from eua.dashboard.room.job import Job
 from eua.dashboard.workbench import chips, other_data
 from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError
@@ -67,7 +68,7 @@ def show() -> None:
     count_of_runs = session["runs"] if asked or earlier else min(_QUICK_RUNS, session["runs"])
     plan = Plan(dataset, (sweep,), FAST_SOLVERS, count_of_runs, session["time_limit"])
     job = jobs.request(key(count_of_runs), lambda job: _perform(plan, job))
-    table = job.value(patience=1.5)
+    table = jobs.value(job, patience=1.5)
     with st.container():
         jobs.watch(job, f"Solving {count(len(plan.tasks()), 'instance')}", "sweep")
     if table is not None:
@@ -93,7 +94,7 @@ def _custom_sweep() -> Sweep:
     return Sweep(session["vary"], values, base)
 
 
-def _perform(plan: Plan, job: jobs.Job[pd.DataFrame | None]) -> pd.DataFrame | None:
+def _perform(plan: Plan, job: Job[pd.DataFrame | None]) -> pd.DataFrame | None:
     """A run at a time across all points, so that the whole picture appears early."""
     tasks, done = sorted(plan.tasks(), key=lambda task: task.run), {}
     points, shown_at = len(plan.sweeps[0].values), -1.0

@@ -8,6 +8,7 @@ import streamlit as st
 
 from eua.dashboard import data, jobs, state
 from eua.dashboard.parts import header, panels, sidebar, text
+from eua.dashboard.room.job import Job
 from eua.dashboard.solving import refuse_without_prices
 from eua.dashboard.workbench.scenario import applicable, current_setup, held_in_common, priced
 from eua.dashboard.workbench.setup import Goal
@@ -47,14 +48,14 @@ def _page() -> None:
     shown = session["policy"]
     other = next(name for name in _POLICIES if name != shown)
     running = _job(key, period, shown, goal)
-    found = {shown: running.value(_PATIENCE_SECONDS)}
+    found = {shown: jobs.value(running, _PATIENCE_SECONDS)}
     top = st.container(gap="xsmall")
     picture, side = st.columns([3, 1], gap="small")
     if (plan := found[shown]) is not None:
         picture.iframe(_player(plan), height=420)
     if not running.running:  # only now, so that the one in view comes sooner
         running = _job(key, period, other, goal)
-        found[other] = running.value(0)
+        found[other] = jobs.value(running, 0)
     ready = {name: each for name in _POLICIES if (each := found.get(name))}
     with top:
         aside = aside and f"Set aside here: {aside}. Only one moment can be planned for that."
@@ -109,7 +110,7 @@ def _period() -> tuple[Hashable, Instance, Period]:
     return key, *held_in_common("period", key, build, lambda both: both[1].pair_count, most=1)
 
 
-def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> jobs.Job[Timeline]:
+def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> Job[Timeline]:
     limit = st.session_state["time_limit"]
     return jobs.request(
         ("timeline", key, policy, goal, limit),

@@ -60,7 +60,7 @@ def show(stated: Scenario) -> None:
         )
         if stated.goal != replace(scenario.goal, servers=budget):
             panels.adopt(replace(scenario.goal, servers=budget))
-        curve = job.value() if job else None
+        curve = jobs.value(job) if job else None
         heuristics = [
             each.result for name, each in unlimited.items() if name != "optimal" and not each.empty
         ]

@@ -37,7 +37,7 @@ def show(stated: Scenario) -> None:
             weight=len(scenario.instance.coverage),
             seconds=limit,
         )
-        table = job.value(patience=0.6)
+        table = jobs.value(job, patience=0.6)
     worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MARKED).tolist()
     ranks = {key: str(rank + 1) for rank, key in enumerate(worst)}
     view = View(ringed=set(worst), labels=ranks, ring_legend="Worst to lose")

@@ -6,6 +6,7 @@ import streamlit as st
 from eua.dashboard import jobs, state
 from eua.dashboard.parts import charts, header, inspector, panels, text
 from eua.dashboard.parts.map_view import show_map
+from eua.dashboard.room.job import Job
 from eua.dashboard.solving import Answer
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import Goal
@@ -33,7 +34,7 @@ def show(stated: Scenario) -> None:
         if fewest.running or not fewest.result.allocated
         else _curve(fewest.result, steps, extra)
     )
-    plans = (job.value(patience=0.8) if job else None) or {}
+    plans = (jobs.value(job, patience=0.8) if job else None) or {}
     answer = fewest
     if extra in plans:
         answer = Answer(scenario, "optimal", plans[extra], extra_servers=extra)
@@ -78,10 +79,10 @@ def show(stated: Scenario) -> None:
     panels.downloads(answer.result, scenario.listed_settings())
 
 
-def _curve(fewest: Result, steps: list[int], first: int) -> jobs.Job[dict[int, Result]]:
+def _curve(fewest: Result, steps: list[int], first: int) -> Job[dict[int, Result]]:
     limit = st.session_state["time_limit"]
 
-    def work(job: jobs.Job[dict[int, Result]]) -> dict[int, Result]:
+    def work(job: Job[dict[int, Result]]) -> dict[int, Result]:
         for plan in link_plans(fewest, steps, TimeShares(limit, job.stop), first):
             job.latest = (job.latest or {}) | {plan.extra_servers or 0: plan}
         return job.latest or {}

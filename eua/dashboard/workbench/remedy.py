@@ -6,6 +6,7 @@ import streamlit as st
 
 from eua.dashboard import jobs, state
 from eua.dashboard.parts import text
+from eua.dashboard.room.job import Job
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import Goal
@@ -24,7 +25,7 @@ MOST_SITES = 200  # as accepted sites have to fit in a link
 
 @dataclass(frozen=True)
 class Proposal:
-    job: jobs.Job[Result]
+    job: Job[Result]
     result: Result | None  # None while the search runs
 
     @property
@@ -66,7 +67,7 @@ def asked_for(scenario: Scenario, unserved: int) -> Proposal | None:
         weight=len(scenario.instance.coverage),
         seconds=limit,
     )  # fmt: skip
-    return Proposal(job, job.value())
+    return Proposal(job, jobs.value(job))
 
 
 def view(plan: Result, found: NewSites, now: Result) -> View:
