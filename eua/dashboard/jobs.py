@@ -72,8 +72,8 @@ def request(
 def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
     """Its outcome if that comes soon after its start, else the latest so far."""
     job.wait(patience)
+    running, latest = job.running, job.latest  # in this order, so that no end goes unnoticed
     job.raise_if_failed()
-    running, latest = job.running, job.latest
     _board().shown[job] = running, latest
     return latest
 
