@@ -130,7 +130,7 @@ def test_proposed_sites_that_share_a_position_are_said_to():
     sites = io.BytesIO(b"lat,lon,radius,cpu\n1,1,90,2")
     crowd = io.BytesIO(b"lat,lon,cpu\n" + b"1.01,1,1\n" * 6)
     shown = words(press(page("explore", eua.read_dataset(sites, crowd)), "What would serve them?"))
-    assert "3 new sites serve 6 more users" in shown and "They stand at 1 position" in shown
+    assert "3 new sites serve 6 more users" in shown and "sites share 1 position" in shown
 
 
 def test_a_comparison_names_the_plan_that_is_proven():

@@ -40,7 +40,7 @@ def stacking(found: NewSites) -> str:
     positions = len({(site.latitude, site.longitude) for site in found.sites})
     if positions == len(found.sites):
         return ""
-    return f"They stand at {count(positions, 'position')}, as one site would not hold enough."
+    return f"The new sites share {count(positions, 'position')}."
 
 
 def lines(result: CheckedPlan, found: NewSites) -> list[str]:
