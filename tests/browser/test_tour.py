@@ -6,6 +6,7 @@ import shutil
 
 import pytest
 
+from eua import read_dataset
 from eua.cli import main
 from tests.browser.driver import Visitor, serve
 from tests.helpers import ROOT
@@ -49,4 +50,5 @@ def test_the_tour(browser, tmp_path, monkeypatch, capfd):
         else:
             assert not main(shlex.split(command))
             assert set(quoted.splitlines()) <= set(capfd.readouterr().out.splitlines()), command
+    assert len(read_dataset("mended.zip").sites) == 48
     assert "1,116 of 1,170" in (tmp_path / "town/report.html").read_text()

@@ -181,7 +181,7 @@ def test_listening_beyond_loopback_is_warned_of(host, secret, warned, monkeypatc
     monkeypatch.setattr(launch.cli, "main", lambda arguments, **_: served.extend(arguments))
     gate.warn_if_exposed.cache_clear()
     assert not main(["dashboard", "--host", host])
-    assert host in served
+    assert served[-2:] == ["--server.address", host]
     assert (PASSWORD in capfd.readouterr().err) == warned
 
 
