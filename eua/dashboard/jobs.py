@@ -7,7 +7,7 @@ is cancelled when its last watcher stops it, no longer asks for it, or leaves.
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
@@ -23,6 +23,14 @@ _MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds
 _HEAD_START_SECONDS = 1  # or the server's own start would be counted in a quick solve's time
 _POLL_SECONDS = 0.5
 _REST = 3
+
+
+class _Question(NamedTuple):
+    """What visitors must have in common to share a job."""
+
+    key: Hashable
+    seconds: float | None
+    continuing: Hashable = None
 
 
 class _Board:
@@ -60,7 +68,7 @@ def request(
         if data.uploaded():
             job = start()
         else:
-            question = key, seconds, continuing
+            question = _Question(key, seconds, continuing)
             job = shared.once(question, start, _weight, lambda found: found.join(watcher))
         board.jobs[key] = job
         turns.when_visitor_leaves(lambda: job.leave(watcher), unless=job.finished)
@@ -80,7 +88,7 @@ def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
 
 def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
     """Start a job that visitors will ask for."""
-    job = shared.once((key, seconds, None), lambda: Job(work, None, weight, seconds), _weight)
+    job = shared.once(_Question(key, seconds), lambda: Job(work, None, weight, seconds), _weight)
     job.wait(_HEAD_START_SECONDS)
 
 

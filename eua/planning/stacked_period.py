@@ -39,16 +39,20 @@ def stacked_timeline(
     started, whole = time.perf_counter(), slices.whole
     seeks_fleet = policy == "fixed" and solver == "optimal"
 
-    def report(best: Result, least: float | None = None) -> None:
+    def fleet_of(found: Result) -> Mask | None:
+        return _sites_of(slices, found) if policy == "fixed" else None
+
+    def report(best: Result, least: float | None) -> None:
         if progress is not None:
-            fleet = _sites_of(slices, best) if policy == "fixed" else None
-            least = _elastic_bound(slices, best) if least is None else least
-            bound = round(least or 0) if objective == "servers" else 0
-            progress(int(StepResults(slices, best, fleet, least).hired.sum()), bound)
+            server_steps = StepResults(slices, best, fleet_of(best), least).hired.sum()
+            progress(int(server_steps), round(least or 0) if objective == "servers" else 0)
+
+    def report_early(best: Result) -> None:
+        report(best, _elastic_bound(slices, best))
 
     stacked = engine.solve(
         slices.stack.instance, solver, objective=objective, seed=seed, stop=clock.stop,
-        progress=None if progress is None else report,
+        progress=None if progress is None else report_early,
         shorten=not seeks_fleet,  # the nearest sites are many more than the first that fit
         time_limit=_share(clock, _FIRST_SHARE if seeks_fleet else _ELASTIC_SHARE),
     )  # fmt: skip
@@ -60,7 +64,7 @@ def stacked_timeline(
     report(stacked, least)
     persons = np.zeros(whole.n_users, dtype=np.int64)
     persons[np.concatenate(slices.rows)] = np.concatenate(period.persons)
-    fleet = _sites_of(slices, stacked) if policy == "fixed" else None
+    fleet = fleet_of(stacked)
     if solver == "optimal" and whole.counts is None:
         usable = stacked.is_hired if fleet is None else fleet[slices.stack.site]
         stacked = _calmed(slices, stacked, persons, usable, clock)
