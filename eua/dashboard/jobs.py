@@ -10,8 +10,9 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from eua.dashboard import data
+from eua.dashboard import data, polling
 from eua.dashboard.room import shared, turns
 from eua.dashboard.room.job import PATIENCE_SECONDS, Job
 from eua.solvers.compiled import loading
@@ -21,7 +22,6 @@ T = TypeVar("T")
 _MOST_JOBS = 24
 _MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds them
 _HEAD_START_SECONDS = 1  # or the server's own start would be counted in a quick solve's time
-_POLL_SECONDS = 0.5
 _REST = 3
 
 
@@ -33,6 +33,12 @@ class _Question(NamedTuple):
     continuing: Hashable = None
 
 
+class _Bar(NamedTuple):
+    job: Job[Any]
+    label: str
+    place: DeltaGenerator
+
+
 class _Board:
     def __init__(self) -> None:
         self.jobs: OrderedDict[Hashable, Job[Any]] = OrderedDict()
@@ -40,7 +46,7 @@ class _Board:
         self.begun_at = 0.0
         self.wanted: set[Hashable] = set()
         self.shown: dict[Job[Any], tuple[bool, object]] = {}  # whether it ran, and its latest
-        self.watched: set[Job[Any]] = set()
+        self.bars: list[_Bar] = []
 
 
 def request(
@@ -82,7 +88,7 @@ def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
     job.wait(patience)
     running, latest = job.running, job.latest  # in this order, so that no end goes unnoticed
     job.raise_if_failed()
-    _board().shown[job] = running, latest
+    _board().shown.setdefault(job, (running, latest))  # a page is as old as its first look
     return latest
 
 
@@ -120,7 +126,7 @@ def forget_all() -> None:
 
 def begin_run() -> None:
     board = _board()
-    board.wanted, board.watched, board.shown = set(), set(), {}
+    board.wanted, board.bars, board.shown = set(), [], {}
     board.begun_at = time.perf_counter()
 
 
@@ -130,59 +136,53 @@ def end_run() -> None:
         weight = sum(job.weight for job in board.jobs.values())
         if board.jobs[key].running or len(board.jobs) > _MOST_JOBS or weight > _MOST_WEIGHT:
             forget(key)
-    _await_the_unwatched()
+    _await_news(board)
 
 
-def _await_the_unwatched() -> None:
-    """A page that shows no progress for some job must still be drawn again when it ends."""
-    board = _board()
-    running = {job for job, (was_running, _) in board.shown.items() if was_running}
-    if not (awaited := running - board.watched):
-        return
-    drawn_at = time.perf_counter()
+def _await_news(board: _Board) -> None:
+    """Run the page again when a job that it shows ends, or one with a bar has a better answer."""
+    awaited = {job: latest for job, (running, latest) in board.shown.items() if running}
+    bars, drawn_at = board.bars, time.perf_counter()
+    # A page that is slow to draw must leave the search most of the time.
+    rested_at = drawn_at + _REST * (drawn_at - board.begun_at)
 
-    @st.fragment(run_every=_POLL_SECONDS)
-    def poll() -> None:
-        if _is_a_poll(drawn_at) and not all(job.running for job in awaited):
-            st.rerun()
+    def refresh() -> None:
+        for bar in bars:
+            bar.place.progress(*_progress(bar.job, bar.label))
 
-    poll()
+    def outdated() -> bool:
+        news = any(bar.job.latest is not awaited[bar.job] for bar in bars)
+        ended = not all(job.running for job in awaited)
+        return ended or (news and time.perf_counter() > rested_at)
 
-
-def _is_a_poll(drawn_at: float) -> bool:
-    """A fragment also runs as part of its page, which must first be drawn to its end."""
-    return time.perf_counter() - drawn_at > _POLL_SECONDS / 2
+    if awaited:
+        polling.start(refresh, outdated)
 
 
 def watch(job: Job[Any], label: str, key: str, *, stoppable: bool = True) -> None:
-    """Show progress while the job runs, and rerun the page whenever it has something new."""
-    running, shown = _board().shown.get(job, (job.running, job.latest))
+    """Show progress while the job runs."""
+    board = _board()
+    running, _ = board.shown.setdefault(job, (job.running, job.latest))
     if not running:
         return
-    _board().watched.add(job)
-    drawn_at = time.perf_counter()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # A poll's output may be dropped, and in a shared container the button would slip under it.
+        with st.container():
+            board.bars.append(_Bar(job, label, st.progress(*_progress(job, label))))
+        if stoppable:
+            st.button("Stop", key=f"stop-{key}", on_click=stop, args=(job,))
 
-    @st.fragment(run_every=_POLL_SECONDS)
-    def progress() -> None:
-        waited = time.perf_counter() - drawn_at
-        # A page that is slow to draw must leave the search most of the time.
-        news = job.latest is not shown and waited > _REST * (drawn_at - _board().begun_at)
-        if _is_a_poll(drawn_at) and (news or not job.running):
-            st.rerun()
-        fraction, words = job.fraction, label
-        if job.waiting:
-            words = "Waiting for other searches on this server to end"
-        elif loading.compiling.is_set():
-            words = loading.NOTICE
-        elif job.seconds:
-            fraction = job.elapsed / job.seconds
-            words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.progress(min(fraction, 1.0), words)
-            if stoppable and st.button("Stop", key=f"stop-{key}", on_click=stop, args=(job,)):
-                st.rerun()  # if others watch on, this job will bring no news of its end
 
-    progress()
+def _progress(job: Job[Any], label: str) -> tuple[float, str]:
+    fraction, words = job.fraction, label
+    if job.waiting:
+        words = "Waiting for other searches on this server to end"
+    elif loading.compiling.is_set():
+        words = loading.NOTICE
+    elif job.seconds:
+        fraction = job.elapsed / job.seconds
+        words = f"{label}: {job.elapsed:.0f} s of at most {job.seconds:g}"
+    return min(fraction, 1.0), words
 
 
 def _board() -> _Board:

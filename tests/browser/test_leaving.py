@@ -1,33 +1,19 @@
-import time
-
-import psutil
 import pytest
 
 import eua
-from tests.browser.driver import serve
+from tests.browser.directed import ENDLESS, appears, serve_directed
 
 pytestmark = pytest.mark.slow
 
-HARD = "?mixed=1&radius_min=150&radius_max=250&capacity=250&time_limit=600"
-
-
-def busy(server):
-    return psutil.Process(server.pid).cpu_percent(interval=1) > 15
-
 
 @pytest.mark.parametrize("leave", ["close", "reload"])
-def test_a_solve_stops_when_its_visitor_leaves(visit, leave):
-    with serve() as (address, server):
-        visitor = visit(f"{address}/{HARD}")
+def test_a_solve_stops_when_its_visitor_leaves(visit, tmp_path, leave):
+    with serve_directed(tmp_path) as address:
+        visitor = visit(f"{address}/{ENDLESS}")
         visitor.sees("Optimal is searching")
-        assert any(busy(server) for _ in range(15))  # other tests may hold every core
-        if leave == "close":
-            visitor.page.goto("about:blank")
-        else:  # to a page that solves nothing hard, so that only the old solve could be running
-            visitor.page.goto(f"{address}/data")
-        left = time.monotonic()
-        while busy(server):
-            assert time.monotonic() - left < 15
+        assert not (tmp_path / "stopped").exists()
+        visitor.page.goto("about:blank" if leave == "close" else f"{address}/data")
+        assert appears(tmp_path / "stopped")
         visitor.page.goto("about:blank")
 
 

@@ -4,8 +4,9 @@ import re
 
 import pytest
 
+import eua
+from tests.browser.directed import ENDLESS, appears, serve_directed
 from tests.browser.driver import Visitor, serve
-from tests.browser.test_leaving import HARD
 
 pytestmark = pytest.mark.slow
 
@@ -33,18 +34,43 @@ def test_a_search_with_no_progress_bar_is_shown_when_it_ends(visit, tmp_path):
         visitor.page.goto("about:blank")
 
 
-def test_one_visitor_stops_and_the_other_searches_on(visit):
-    with serve() as (address, _):
-        first, second = visitors = [visit(f"{address}/{HARD}") for _ in range(2)]
+def sees_the_seconds_pass(visitor):
+    progress = visitor.page.get_by_text("Optimal is searching").inner_text()
+    seconds = int(re.search(r"(\d+) s of", progress)[1])
+    visitor.sees(re.compile(rf"searching: (?!({seconds}|{seconds + 1}) )\d+ s of"))
+
+
+def test_one_visitor_stops_and_the_other_searches_on(visit, tmp_path):
+    with serve_directed(tmp_path) as address:
+        first, second = visitors = [visit(f"{address}/{ENDLESS}") for _ in range(2)]
         for visitor in visitors:
             visitor.sees("Optimal is searching")
         first.page.locator("[class*=st-key-stop-main]").get_by_role("button").click()
         first.sees("Keep solving")
-        progress = second.page.get_by_text("Optimal is searching")
-        seconds = int(re.search(r"(\d+) s of", progress.inner_text())[1])
-        second.sees(re.compile(rf"searching: (?!({seconds}|{seconds + 1}) )\d+ s of"))
+        sees_the_seconds_pass(second)
+        assert not (tmp_path / "stopped").exists()
+        second.page.locator("[class*=st-key-stop-main]").get_by_role("button").click()
+        assert appears(tmp_path / "stopped")
         for visitor in visitors:
             visitor.page.goto("about:blank")
+
+
+def test_a_late_poll_loses_no_news(visit, tmp_path):
+    instance = eua.build_scenario(eua.load_melbourne(), eua.Settings(user_count=64))
+    poor, better = (eua.solve(instance, solver).hired for solver in ("greedy", "mcf"))
+    assert poor > better
+    with serve_directed(tmp_path) as address:
+        visitor = visit(f"{address}/{ENDLESS}")
+        visitor.sees(f"users on {poor} servers")
+        sees_the_seconds_pass(visitor)
+        (tmp_path / "late-polls").touch()
+        (tmp_path / "improve").touch()
+        visitor.sees(f"users on {better} servers")
+        sees_the_seconds_pass(visitor)
+        (tmp_path / "finish").touch()
+        visitor.sees(re.compile("^Proven optimal"))
+        visitor.settle()
+        visitor.page.goto("about:blank")
 
 
 def test_a_shared_link_leads_to_its_plan_after_signing_in_and_a_reload_keeps_it(browser):
