@@ -243,3 +243,11 @@ def test_every_page_fits_a_phone_in_the_dark(visit, path):
     assert main.evaluate("main => main.scrollWidth <= main.clientWidth")
     if path not in ("over-time", "experiments", "data"):
         assert visitor.map().run("map.eua.dark")
+
+
+def test_a_map_that_opens_in_a_tiny_window_recovers_when_that_grows(visit, default, tmp_path):
+    eua.draw_map(default).save(tmp_path / "map.html")
+    page = visit((tmp_path / "map.html").as_uri(), size=(600, 40)).page
+    page.wait_for_function("window.map_under_test()")
+    page.set_viewport_size({"width": 1366, "height": 650})
+    page.wait_for_function("window.map_under_test().getZoom() > 14")

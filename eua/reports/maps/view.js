@@ -154,12 +154,18 @@ function euaSetUp(map, { streets, link, fit, tiles }) {
       map.eua.moved = true;
       quietly(() => map.setView(centre, zoom, { animate: false }));
     };
+    // Margins that leave no room would give a zoom of NaN, from which Leaflet never recovers.
+    const fitTo = (places, side, above, below, more) => {
+      const { x, y } = map.getSize();
+      const margin = (upright) => [Math.min(side, x / 3), Math.min(upright, y / 3)];
+      const margins = { paddingTopLeft: margin(above), paddingBottomRight: margin(below) };
+      map.fitBounds(places, { ...margins, animate: false, ...more });
+    };
     const showAll = () => {
       if (!map.eua.bounds || !container.clientWidth) return;
       const above = map.eua.strip?.hidden === false ? 52 : 18;
       const below = 22 + map.eua.legend.offsetHeight;
-      const options = { paddingTopLeft: [18, above], paddingBottomRight: [18, below], animate: false };
-      quietly(() => map.fitBounds(JSON.parse(map.eua.bounds), options));
+      quietly(() => fitTo(JSON.parse(map.eua.bounds), 18, above, below));
     };
 
     map.eua.show = (corners) => {
@@ -173,7 +179,7 @@ function euaSetUp(map, { streets, link, fit, tiles }) {
       const memory = shared?.page ?? map.eua;
       if (memory.euaWentTo === token) return;
       memory.euaWentTo = token;
-      map.fitBounds(places, { padding: [60, 60], maxZoom: 17, animate: false });
+      fitTo(places, 60, 60, 60, { maxZoom: 17 });
     };
     map.on("move", () => {
       if (quiet || !map.eua.bounds) return;
