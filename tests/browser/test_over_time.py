@@ -29,6 +29,15 @@ def test_the_day_plays_in_the_page(visit):
     visitor.page.wait_for_url("**policy=elastic**")
 
 
+def test_the_notes_stand_below_the_player_in_a_tall_window(visit):
+    visitor = visit("over-time?users=96", size=(1366, 1000))
+    visitor.sees("hiring by the quarter hour saves")
+    visitor.settle()
+    player = visitor.map(selector=PLAYER).element.bounding_box()
+    notes = visitor.page.get_by_text("Radii were drawn").bounding_box()
+    assert player["height"] > 700 and notes["y"] >= player["y"] + player["height"]
+
+
 def test_the_report_plays_offline_and_respects_reduced_motion(visit, tmp_path):
     assert main(["timeline", "--user-count", "96", "--out", str(tmp_path / "day.html")]) == 0
     visitor = visit((tmp_path / "day.html").as_uri())

@@ -52,7 +52,7 @@ def _page() -> None:
     top = st.container(gap="xsmall")
     picture, side = st.columns([3, 1], gap="small")
     if (plan := found[shown]) is not None:
-        picture.iframe(_player(plan), height=420)
+        picture.container(key="player").iframe(_player(plan), height=420)
     if not running.running:  # only now, so that the one in view comes sooner
         running = _job(key, period, other, goal)
         found[other] = jobs.value(running, 0)
