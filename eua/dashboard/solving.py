@@ -60,8 +60,11 @@ class Answer:
             self._job.wait(_FINISHING_SECONDS)
         return jobs.value(self._job)
 
-    def controls(self, place: str = "main") -> None:
-        """Whichever applies: a way to start, progress, or a way to keep solving."""
+    def controls(self, place: str = "main", label: str = "") -> None:
+        """Whichever applies: a way to start, progress, or a way to keep solving.
+
+        Give a `label` for its progress where that stands beside another answer's.
+        """
         job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
         if job is None and self.empty:
             st.button(
@@ -74,7 +77,8 @@ class Answer:
             )
             return
         if job is not None:
-            jobs.watch(job, f"{label_of(self.solver)} is searching", key, stoppable=exact)
+            label = label or f"{label_of(self.solver)} is searching"
+            jobs.watch(job, label, key, stoppable=exact)
         if not self.running and exact and not self.result.optimal:
             seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS) if job else self._limit
             with st.container(horizontal=True, vertical_alignment="center"):

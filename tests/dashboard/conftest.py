@@ -1,5 +1,8 @@
+import threading
+
 import pytest
 
+from eua.dashboard import solving
 from eua.dashboard.room import shared
 
 
@@ -7,3 +10,19 @@ from eua.dashboard.room import shared
 def empty_room():
     """Or one test would be given another's answers."""
     shared.forget_all()
+
+
+@pytest.fixture
+def endless_searches(monkeypatch):
+    """Optimal has an answer at once, and goes on until it is stopped or the test is over."""
+    solve, over = solving.solve, threading.Event()
+
+    def until_stopped(instance, solver, progress, stop, **options):
+        progress(found := solve(instance, "greedy"))
+        while solver == "optimal" and not over.is_set() and not stop.wait(0.05):
+            pass
+        return found
+
+    monkeypatch.setattr(solving, "solve", until_stopped)
+    yield
+    over.set()

@@ -3,12 +3,13 @@
 import io
 
 import pytest
+from streamlit.testing.v1 import AppTest
 
 import eua
 from eua.dashboard import jobs
 from eua.dashboard.pages.how_it_works import tiny_instance
 from eua.dashboard.parts.sidebar import PRESETS
-from tests.dashboard.apps import PAGES, labelled, opened, page, words
+from tests.dashboard.apps import PAGES, labelled, one_page, opened, page, words
 from tests.helpers import ROOT
 
 
@@ -121,3 +122,10 @@ def test_radii_follow_the_recipe_unless_they_are_given():
 
 def test_the_first_releases_idle_parameter_shows_all_coverage():
     assert opened(idle="1", users="8").session_state["coverage"] == "all"
+
+
+def test_searches_side_by_side_say_which_is_which(endless_searches):
+    app = AppTest.from_function(one_page, args=("what_if",), default_timeout=120)
+    app.query_params.update(question="budget", users="64")
+    labels = [bar.proto.text.partition(":")[0] for bar in app.run().get("progress")]
+    assert labels[-2:] == ["Optimal is searching", "Planning with no budget"]

@@ -50,15 +50,7 @@ def test_nothing_from_an_upload_is_shared(solves):
     assert not shared._kept
 
 
-def test_one_visitors_stop_is_their_own_and_the_last_ends_the_search(monkeypatch):
-    solve = solving.solve
-
-    def until_stopped(instance, solver, progress, stop, **options):
-        progress(found := solve(instance, "greedy"))
-        stop.wait(60 if solver == "optimal" else 0)
-        return found
-
-    monkeypatch.setattr(solving, "solve", until_stopped)
+def test_one_visitors_stop_is_their_own_and_the_last_ends_the_search(endless_searches):
     first, second = opened(users="64"), opened(users="64")
     search = search_of(first)
     assert search is search_of(second)

@@ -66,7 +66,7 @@ def _page(scenario: Scenario) -> None:
         if answer is not chosen:
             answer.controls()
     if before is not None and before.running:
-        before.controls("before")
+        before.controls("before", "Planning without your changes")
 
 
 def _beside_the_map(scenario: Scenario, result: Result, everyone: list[Result]) -> None:

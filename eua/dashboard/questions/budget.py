@@ -71,9 +71,9 @@ def show(stated: Scenario) -> None:
             jobs.watch(job, "Working out the curve", "curve")
         answer.controls("budget")
         if unlimited["optimal"].running:
-            unlimited["optimal"].controls("unlimited")
+            unlimited["optimal"].controls("unlimited", "Planning with no budget")
         elif plan.running:
-            plan.controls("plan")
+            plan.controls("plan", "Planning for your goal")
         inspector.show(answer.result)
     panels.downloads(answer.result, scenario.listed_settings())
 

@@ -82,7 +82,7 @@ def show(scenario: Scenario) -> None:
         after.controls("outage")
         if after is not before and not (after.empty or fresh.empty):
             _beside_a_fresh_plan(before.result, after.result, fresh.result)
-            fresh.controls("fresh")
+            fresh.controls("fresh", "Starting afresh")
     panels.downloads(after.result, scenario.listed_settings() | {"without": off})
 
 

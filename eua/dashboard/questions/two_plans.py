@@ -68,8 +68,8 @@ def show(current: Scenario) -> None:
         with st.container(horizontal=True, wrap=False, gap="xsmall"):
             _choice("From", "first", first, choices)
             _choice("To", "second", second, others)
-        for answer, place in zip(answers, ("first", "second"), strict=True):
-            answer.controls(place)
+        for answer, place, name in zip(answers, ("first", "second"), (first, second), strict=True):
+            answer.controls(place, text.literal(f"Solving {_within_a_sentence(name)}"))
         if ready:
             text.table(["", first, second, "Difference"], _figures(before, after))
         text.heading("What was changed")
