@@ -18,7 +18,10 @@ def row(case: dict[str, str]) -> list[str]:
     command = [sys.executable, "-m", "eua", *shlex.split(case["command"]), "--json"]
     command += ["--servers", "servers.csv", "--users", "users.csv"]
     folder = cases_folder().parent / case["case"]
-    figures = json.loads(subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL))
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(f"{folder.name}: eua {case['command']} failed.\n{done.stderr}")
+    figures = json.loads(done.stdout)
     wanted = re.findall(r"(\w+)([<>]?=)(\S+)", case["expect"])
     missed = [
         f"{key}{sign}{value}"
