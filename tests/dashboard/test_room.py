@@ -1,5 +1,7 @@
 """Many visitors: one question is solved once, and only the invited get in."""
 
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -104,6 +106,16 @@ def test_the_opening_plan_is_ready_for_the_first_visitor(solves, monkeypatch):
     (prepared,) = [job for job, _ in shared._kept.values() if hasattr(job, "latest")]
     assert search_of(settled(opened())) is prepared
     assert solves.count("optimal") == 1
+
+
+def test_the_slow_libraries_are_loaded_before_the_first_visitor():
+    script = (
+        "import sys, eua; from eua.dashboard.room import launch;"
+        "launch.prepare(eua.load_melbourne()); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert {"folium.plugins", "streamlit.emojis", "streamlit.material_icon_names"} <= set(loaded)
+    assert "streamlit_folium" not in loaded  # it can only register its files during a page
 
 
 def test_what_is_shared_is_made_once_and_bounded(monkeypatch):

@@ -3,6 +3,7 @@
 import base64
 import json
 import threading
+from collections.abc import Callable
 from functools import cache, partial
 from importlib.resources import files
 from weakref import WeakKeyDictionary
@@ -94,6 +95,14 @@ def as_literal(data: object) -> str:
     return literal
 
 
+class _Script(Element):
+    _template = Template("{{ this.write() }}")
+
+    def __init__(self, write: Callable[[], str]) -> None:
+        super().__init__()
+        self.write = write
+
+
 class Call(MacroElement):
     """Calls one of our scripts' functions with the parent layer and some data."""
 
@@ -110,8 +119,7 @@ class Call(MacroElement):
 
     def render(self, **_: object) -> None:  # type: ignore[override]
         """Branca would compile a copy of the finished script as a template: slow, for a city."""
-        element = Element("{{ this.script() }}")
-        element.script = partial(self._template.module.script, self, {})  # type: ignore[attr-defined]
+        element = _Script(partial(self._template.module.script, self, {}))
         self.get_root().script.add_child(element, name=self.get_name())  # type: ignore[attr-defined]
 
 
