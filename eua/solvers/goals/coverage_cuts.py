@@ -70,7 +70,7 @@ class Relaxation:
         self._unit = float(size.mean()) if len(size) else 1.0
         self._heaviest = float(weights.max(initial=1))
         served = np.append(np.zeros(servers), size / self._unit)
-        self._program = Growing(served, np.ones(len(served)))
+        self._program = Growing(served)
         for budget in (Budget(weights, 0), *others):
             scale = budget.weights.max(initial=1)
             row = np.append(budget.weights / scale, np.zeros(len(size)))
@@ -92,8 +92,7 @@ class Relaxation:
 
     def solve(self, budget: int, clock: Clock) -> tuple[Floats, bool]:
         """How much of each server to hire, and whether that showed rows to be missing."""
-        self._program.set_first_limit(budget / self._heaviest)
-        values = self._program.solve(clock)
+        values = self._program.solve(budget / self._heaviest, clock)
         start, slope = self._program.line()
         unit = self._unit * (1 + 1e-12)  # for the rounding of the products that follow
         self._lines.append((start * unit + 1e-6, slope * unit / self._heaviest))
@@ -102,20 +101,16 @@ class Relaxation:
     def dive(self, hired: Floats, budget: int, clock: Clock) -> Iterator[Mask]:
         """Hire the largest fractions for good and solve again, until none is left."""
         fixed, budgets = self._required.copy(), self._budgets(budget)
-        self._program.set_first_limit(budget / self._heaviest)
-        try:
-            while True:
-                order = np.argsort(-hired, kind="stable")
-                fixed = affordable(order[hired[order] >= 1 - 1e-6], budgets, fixed)
-                within = affordable(order[hired[order] > 1e-6], budgets, fixed)
-                if not len(unsure := order[(within & ~fixed)[order]]):
-                    return
-                fixed[unsure[: len(unsure) // _DIVE_STEPS + 1]] = True
-                self._program.set_least(np.flatnonzero(fixed), 1)
-                hired, _ = self._separate(self._program.solve(clock))
-                yield self.rounded(hired, budget)
-        finally:
-            self._program.set_least(np.flatnonzero(fixed), 0)
+        while True:
+            order = np.argsort(-hired, kind="stable")
+            fixed = affordable(order[hired[order] >= 1 - 1e-6], budgets, fixed)
+            within = affordable(order[hired[order] > 1e-6], budgets, fixed)
+            if not len(unsure := order[(within & ~fixed)[order]]):
+                return
+            fixed[unsure[: len(unsure) // _DIVE_STEPS + 1]] = True
+            values = self._program.solve(budget / self._heaviest, clock, np.flatnonzero(fixed))
+            hired, _ = self._separate(values)
+            yield self.rounded(hired, budget)
 
     def _budgets(self, budget: int) -> list[Budget]:
         return [Budget(self._weights, budget), *self._others]

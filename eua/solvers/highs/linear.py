@@ -10,47 +10,60 @@ from eua.solvers.highs.safety import Model
 from eua.solvers.search import Clock, SolverFailure
 
 
-def add_rows(highs: highspy.Highs, matrix: csr_array, least: float, most: float) -> None:
+def add_rows(highs: highspy.Highs, matrix: csr_array, least: float, most: float | Floats) -> None:
     rows = matrix.shape[0]
-    limits = np.full(rows, float(least)), np.full(rows, float(most))
+    limits = np.full(rows, least, dtype=float), np.full(rows, most, dtype=float)
     highs.addRows(rows, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
 
 class Growing:
-    """Maximise `weights @ x` for `0 <= x <= upper`, under rows `matrix @ x <= most`."""
+    """Maximise `weights @ x` for `0 <= x <= 1`, under rows `matrix @ x <= most`.
 
-    def __init__(self, weights: Floats, upper: Floats) -> None:
-        self._weights, self._upper = weights, upper
+    Only `solve` touches HiGHS. A run that is abandoned goes on for a while, and would crash the
+    process if its model changed, so it keeps that model and the next solve makes another.
+    """
+
+    def __init__(self, weights: Floats) -> None:
+        self._weights, self._upper = weights, np.ones(len(weights))
         self._blocks: list[csr_array] = []
         self._most: Floats = np.zeros(0)
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.addVars(len(upper), np.zeros(len(upper)), upper)
-        self._highs.changeColsCost(len(upper), np.arange(len(upper), dtype=np.int32), -weights)
+        self._multipliers: Floats = np.zeros(0)
+        self._idle: tuple[highspy.Highs, Floats] | None = None  # with its variables' lower limits
 
     def add_rows(self, matrix: csr_array, most: float) -> None:
-        add_rows(self._highs, matrix, -np.inf, most)
         self._blocks.append(matrix)
         self._most = np.append(self._most, np.full(matrix.shape[0], most))
 
-    def set_first_limit(self, most: float) -> None:
-        self._highs.changeRowBounds(0, -np.inf, most)
-
-    def set_least(self, variables: Ints, least: float) -> None:
-        """Of variables whose upper limit is 1."""
-        ones = np.ones(len(variables))
-        self._highs.changeColsBounds(len(variables), variables.astype(np.int32), least * ones, ones)
-
-    def solve(self, clock: Clock) -> Floats:
-        if (solved := runner.run_linear(self._highs, clock)) is None:
+    def solve(self, first_limit: float, clock: Clock, at_one: Ints | None = None) -> Floats:
+        """With this limit on the first row, and the variables `at_one` fixed there."""
+        highs, lower_before = self._idle or self._without_rows()
+        self._idle = None
+        self._blocks = [vstack(self._blocks, format="csr")]
+        known = highs.getNumRow()
+        add_rows(highs, self._blocks[0][known:], -np.inf, self._most[known:])
+        highs.changeRowBounds(0, -np.inf, first_limit)
+        lower = np.zeros_like(self._upper)
+        if at_one is not None:
+            lower[at_one] = 1
+        changed = np.flatnonzero(lower != lower_before).astype(np.int32)
+        highs.changeColsBounds(len(changed), changed, lower[changed], self._upper[changed])
+        if (solved := runner.run_linear(highs, clock)) is None:
             clock.tick()
             raise SolverFailure("HiGHS failed on a linear program that has a solution")
+        self._multipliers = np.minimum(highs.getSolution().row_dual, 0)
+        self._idle = highs, lower
         return solved[1]
 
     def line(self) -> tuple[float, float]:
         """From the last solve: no optimum is above `start + slope * the first row's limit`."""
-        multipliers = np.minimum(self._highs.getSolution().row_dual, 0)
-        self._blocks = [vstack(self._blocks, format="csr")]
-        most, lower = np.append(0, self._most[1:]), np.zeros_like(self._upper)
+        most = np.append(0, self._most[1 : len(self._multipliers)])
+        lower = np.zeros_like(self._upper)
         model = Model(self._blocks[0], most - np.inf, most, lower, self._upper, lower > 0)
-        return -model.least(-self._weights, multipliers), -multipliers[0]
+        return -model.least(-self._weights, self._multipliers), -self._multipliers[0]
+
+    def _without_rows(self) -> tuple[highspy.Highs, Floats]:
+        highs, lower = highspy.Highs(), np.zeros_like(self._upper)
+        highs.setOptionValue("output_flag", False)
+        highs.addVars(len(lower), lower, self._upper)
+        highs.changeColsCost(len(lower), np.arange(len(lower), dtype=np.int32), -self._weights)
+        return highs, lower

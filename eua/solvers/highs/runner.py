@@ -69,7 +69,10 @@ def run(
 
 
 def run_linear(highs: highspy.Highs, clock: Clock) -> tuple[float, Floats] | None:
-    """The optimal value and solution of a linear program, if it has any."""
+    """The optimal value and solution of a linear program, if it has any.
+
+    If this raises, the run may still be going on, and `highs` must not be used again.
+    """
     _configure(highs, clock)
     try:
         await_call(highs.run, clock)
