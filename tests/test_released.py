@@ -4,6 +4,7 @@ import hashlib
 import inspect
 import json
 import re
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -60,6 +61,27 @@ SECOND_SIGNATURES = {
     "timeline": "period solver='optimal' * policy='fixed' objective='servers' time_limit=60.0"
     " seed=0 progress=None stop=None",
 }
+THIRD_SIGNATURES = {
+    "Dataset": "* name sites users doubts=()",
+    "Instance": "* server_positions radius_m capacity user_positions workload resources"
+    " changes=() warnings=()",
+    "Result": "* instance solver assignment serve=None max_cost=None longest_link_bound=None"
+    " findings=()",
+    "Timeline": "* times hours results policy seconds full_service=None",
+    "budget_curve": "instance * objective='servers' max_cost=None",
+    "expand": "instance new_sites=None * site_radius=None site_capacity=None site_price=None"
+    " time_limit=60.0 stop=None",
+    "read_dataset": "servers=None users=None * assume=None",
+    "solve": "instance solver='optimal' * serve=None max_cost=None",
+    "timeline": "period solver='optimal' * serve=None",
+    "Instance.grown": "self percent",
+    "Instance.requiring": "self server_ids",
+    "Instance.resized": "self percent server_ids=None",
+    "Instance.with_crowd": "self latitude longitude people",
+    "Instance.with_site": "self latitude longitude * radius_m=None capacity=None price=None",
+    "Instance.within": "self max_link",
+    "Instance.without": "self server_ids",
+}
 SCENARIO_FLAGS = (
     "servers users resources server-column user-column crs encoding user-count server-percent"
     " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
@@ -82,6 +104,17 @@ SECOND_FLAGS = {
     "timeline": f"{INSTANCE_FLAGS} policy solver objective step",
     "experiment": "links link-column recipe",
 }
+CHANGE_FLAGS = "assume growth add-site add-crowd resize site-radius site-capacity site-price"
+THIRD_FLAGS = {
+    "dashboard": "assume",
+    "solve": f"{CHANGE_FLAGS} serve max-cost",
+    "expand": f"{INSTANCE_FLAGS} {CHANGE_FLAGS} new-sites",
+    "curve": f"{CHANGE_FLAGS} objective max-cost",
+    "link-curve": CHANGE_FLAGS,
+    "fragility": CHANGE_FLAGS,
+    "timeline": f"{CHANGE_FLAGS} serve",
+    "experiment": "assume",
+}
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
@@ -90,6 +123,9 @@ URL_DEFAULTS = {
     **{"runs": 3, "vary": "radius", "values": ""},
     **{"recipe": "stated", "coverage": "hired", "extra_servers": 2, "require": []},
     **{"max_link": 0, "safe": False, "policy": "fixed"},
+    **{"scale": 100, "growth": 0, "crowd": [], "site": [], "resize": [], "off": [], "serve": ""},
+    **{"budget_servers": 0, "budget_month": 0, "goal": "servers", "goal_extra": 2},
+    **{"survive": False, "pin": [], "compare": "solvers", "first": "", "second": ""},
 }
 URL_CHOICES = {
     "solver": "optimal mcf greedy random ilp",
@@ -97,6 +133,8 @@ URL_CHOICES = {
     "recipe": "stated sample",
     "coverage": "hired none all",
     "policy": "fixed elastic",
+    "goal": "servers cost links longest-link",
+    "compare": "solvers plans",
     "set": "1 2 3 custom",
     "vary": "radius user_count server_percent capacity_percent capacity_spread uneven mixed recipe",
 }
@@ -104,15 +142,18 @@ SMALL = line([(0, 100, 2), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2])
 
 
 def test_public_names():
-    assert {*SIGNATURES, *SECOND_SIGNATURES, *ERRORS.split()} <= set(eua.__all__)
+    assert {*SIGNATURES, *SECOND_SIGNATURES, "expand", *ERRORS.split()} <= set(eua.__all__)
     assert issubclass(eua.InputError, ValueError)
     assert issubclass(eua.InputError, eua.EuaError)
     assert issubclass(eua.InfeasibleError, eua.EuaError)
 
 
-@pytest.mark.parametrize(("name", "released"), [*SIGNATURES.items(), *SECOND_SIGNATURES.items()])
+@pytest.mark.parametrize(
+    ("name", "released"),
+    [*SIGNATURES.items(), *SECOND_SIGNATURES.items(), *THIRD_SIGNATURES.items()],
+)
 def test_arguments_keep_their_names_places_and_defaults(name, released):
-    now = inspect.signature(getattr(eua, name)).parameters
+    now = inspect.signature(attrgetter(name)(eua)).parameters
     placed, _, named = (part.split() for part in released.partition("*"))
     then = dict(entry.partition("=")[::2] for entry in placed + named)
     by_place = [key for key, each in now.items() if each.kind is each.POSITIONAL_OR_KEYWORD]
@@ -129,7 +170,14 @@ def test_attributes(stand_in):
         (stand_in, "sites users name resources notes synthetic checksum"),
         (SMALL, "n_users n_servers coverage without"),
         (SMALL.coverage, "user server metres servers_of metres_of"),
-        (stand_in, "currency"),
+        (stand_in, "currency warnings"),
+        (SMALL, "changes warnings"),
+        (SMALL.coverage, "length lengths_of"),
+        (
+            result,
+            "serve shortfall shortfall_bound max_cost max_distance_m max_distance_bound_m"
+            " max_latency_ms max_latency_bound_ms",
+        ),
         (SMALL, "n_people counts required links currency requiring within"),
         (
             result,
@@ -150,7 +198,9 @@ def test_attributes(stand_in):
     assert (eua.Settings().radius_min_m, eua.Settings().radius_max_m) == (450, 750)
 
 
-@pytest.mark.parametrize(("command", "flags"), [*FLAGS.items(), *SECOND_FLAGS.items()])
+@pytest.mark.parametrize(
+    ("command", "flags"), [*FLAGS.items(), *SECOND_FLAGS.items(), *THIRD_FLAGS.items()]
+)
 def test_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
         main([command, "--help"])
@@ -169,6 +219,11 @@ def test_flags(command, flags, capsys):
         ({"extra_servers": 0}, {"extra_servers": 0, "fewest_servers": 1, "hired_bound": 1}),
         ({"survive_failure": True}, {"survive_failure": True, "hired": 2, "spare": 1}),
         ({"survive_failure": True}, {"hired": 2, "worst_loss": 1, "avoidable_loss": 0}),
+        ({}, {"max_distance_m": 0, "warnings": []}),
+        ({"serve": 2}, {"serve": 2, "shortfall": 0, "shortfall_bound": 0}),
+        ({"max_cost": "24/day"}, {"max_cost": 1, "objective": "cost", "cost": 1}),
+        ({"objective": "links", "max_servers": 1}, {"objective": "links", "hired_bound": None}),
+        ({"objective": "longest-link", "max_servers": 1}, {"max_distance_bound_m": 0}),
     ],
 )
 def test_json_keys(options, more):
@@ -176,6 +231,46 @@ def test_json_keys(options, more):
     usual = {"solver": "optimal", "dataset": "custom", "users": 2, "servers": 2, "allocated": 2}
     usual |= {"hired": 1, "allocated_bound": 2, "optimal": True, "mean_distance_m": 0}
     assert (usual | more).items() <= figures.items() and figures["seconds"] > 0
+
+
+def test_figures_beside_the_answer_are_keys_and_attributes():
+    target = eua.solve(line([(0, 100, 1), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2]), serve=1)
+    released = {"allocated": 2, "hired": 2, "cost": 3, "optimal": True}
+    assert released.items() <= target.full_service.items()
+    assert target.to_dict()["full_service"] == target.full_service
+
+    enlarged = eua.expand(line([(0, 100, 1)], [(0, 1)] * 2).grown(50), 1)
+    figures = json.loads(json.dumps(enlarged.to_dict()))
+    assert (figures["allocated_before"], figures["new_sites"]) == (1, 1)
+    assert figures["changes"][0] == "50% more users"
+    assert {"latitude", "longitude", "radius_m", "capacity", "price", "enlarges"} <= set(
+        figures["sites"][0]
+    )
+    for key in ("allocated_before", "new_sites", "positions_tried", "sites"):
+        assert getattr(enlarged, key) == enlarged.to_dict()[key]
+
+
+def test_a_timeline_with_a_target_keeps_its_figures():
+    files = (ROOT / "data/examples" / name for name in ("servers.csv", "day.csv"))
+    period = eua.build_period(eua.read_dataset(*files))
+    plan = eua.timeline(period, policy="elastic", serve=1)
+    figures = plan.to_dict()
+    for key in ("serve", "shortfall", "shortfall_bound"):
+        assert figures[key] == getattr(plan, key)
+    assert {"mean_distance_m", "max_distance_m", "warnings"} <= set(figures)
+    for key in ("allocated", "hired", "cost", "optimal"):
+        assert figures["full_service"][key] == getattr(plan.full_service, key)
+
+    fields = {name: getattr(plan, name) for name in ("times", "hours", "policy", "seconds")}
+    again = eua.Timeline(results=list(plan.results), **fields)
+    for key in ("allocated", "server_steps", "handovers", "optimal", "serve", "users"):
+        assert getattr(again, key) == getattr(plan, key)
+
+
+def test_a_stored_geopackage_opens():
+    folder = ROOT / "tests/stored"
+    expected = eua.read_allocation(folder / "geopackage-v1/allocation.csv")
+    assert eua.read_allocation(folder / "geopackage-v1/plan.gpkg") == expected != {}
 
 
 def test_table_columns():
@@ -197,6 +292,10 @@ def test_table_columns():
             " optimal",
         ),
         (eua.budget_curve(SMALL), "max_servers allocated allocated_bound hired optimal"),
+        (
+            eua.budget_curve(SMALL, objective="cost"),
+            "max_cost allocated allocated_bound hired cost optimal",
+        ),
         (
             eua.fragility(result),
             "server_id name users lost lost_bound lost_with_hiring lost_with_hiring_bound proven",
