@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
-    from eua.model.result import Result
-    from eua.model.timeline import Timeline
+    from eua.model.results.result import Result
+    from eua.model.results.timeline import Timeline
     from eua.planning.curve import budget_curve
     from eua.planning.expand import expand
     from eua.planning.link_curve import link_curve
@@ -66,7 +66,7 @@ __all__ = [
 _HOMES = {
     "Dataset": "scenarios.dataset",
     "Instance": "model.instance",
-    "Result": "model.result",
+    "Result": "model.results.result",
     "Settings": "scenarios.settings",
     "Sweep": "experiments.sweep",
     "budget_curve": "planning.curve",
@@ -81,7 +81,7 @@ _HOMES = {
     "run_experiment": "experiments.run",
     "server_table": "reports.tables",
     "solve": "solvers.engine",
-    "Timeline": "model.timeline",
+    "Timeline": "model.results.timeline",
     "build_period": "scenarios.period",
     "synthetic_day": "scenarios.day",
     "timeline": "planning.over_time",

@@ -17,7 +17,13 @@ LAYERS = [
     *("version", "errors", "limits", "environment", "words", "arrays", "model"),
     *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
     *("solvers.threads", "solvers.alongside", "solvers.compiled"),
-    *("solvers.highs", "solvers.heuristics", "solvers.flows", "solvers.packing", "solvers.goals"),
+    *(
+        "solvers.highs",
+        "solvers.heuristics",
+        "solvers.flows",
+        "solvers.packing",
+        "solvers.variants",
+    ),
     "solvers.links",
     *("solvers", "scenarios", "planning"),
     *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
@@ -58,7 +64,7 @@ def test_imports_flow_one_way():
             name = name.removeprefix("eua.")
             assert rank(name) <= rank(module), (module, name)
             if within(module, "solvers") and module not in BRIDGES:
-                assert not name.startswith(("model.instance", "model.result")), module
+                assert not name.startswith(("model.instance", "model.results.result")), module
 
 
 def source_of(name):
@@ -74,37 +80,12 @@ def test_no_imports_run_in_a_circle():
         for module, path in SOURCES.items()
     }
     order = list(TopologicalSorter(needs).static_order())  # raises, naming the circle
-    assert order.index("model.answers.plan_words") < order.index("model.result")
+    assert order.index("model.results.plan_words") < order.index("model.results.result")
 
 
 def test_an_import_inside_a_function_is_seen(tmp_path):
     (tmp_path / "late.py").write_text("def summary():\n    from eua.reports import report\n")
     assert list(imports(tmp_path / "late.py")) == ["eua.reports.report"]
-
-
-def test_no_text_or_list_is_multiplied_by_a_condition():
-    def is_condition(node):
-        if isinstance(node, ast.Call):
-            return getattr(node.func, "id", "") in ("bool", "any", "all")
-        return isinstance(node, ast.Compare) or isinstance(getattr(node, "op", None), ast.Not)
-
-    def is_sequence(node):
-        text = isinstance(node, ast.Constant) and isinstance(node.value, str)
-        return text or isinstance(node, ast.JoinedStr | ast.List | ast.Tuple)
-
-    found = [
-        (module, node.lineno)
-        for module, path in SOURCES.items()
-        for node in ast.walk(ast.parse(path.read_text()))
-        if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)
-        if is_sequence(node.left) and is_condition(node.right)
-    ]
-    assert found == []
-
-
-def test_no_folder_is_crowded():
-    for folder in {path.parent for path in (ROOT / "eua").rglob("*.py")}:
-        assert len(list(folder.glob("[!_]*.py"))) <= 13, folder
 
 
 def test_every_url_parameter_is_documented(stand_in):

@@ -9,10 +9,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from eua.errors import InputError
-from eua.model.world.places import Crowd, Site
+from eua.model.instance.places import Crowd, Site
 
 if TYPE_CHECKING:
-    from eua.model.asked.changes import Changes
+    from eua.model.request.changes import Changes
 
 _SIGNED = ("--add-site", "--add-crowd", "--growth")
 
@@ -37,7 +37,10 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
 
 
 def given_changes(options: argparse.Namespace) -> Changes:
-    from eua.model.asked.changes import Changes, parse_size  # NumPy is slow, and --help needs none
+    from eua.model.request.changes import (  # NumPy is slow, and --help needs none
+        Changes,
+        parse_size,
+    )
 
     usual = {
         "radius_m": options.site_radius,

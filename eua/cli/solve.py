@@ -57,7 +57,7 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _status(best: eua.Result) -> str:
-    from eua.model.answers.plan_words import telling_gaps
+    from eua.model.results.plan_words import telling_gaps
 
     gaps = {each.goal.key: each.bound for each in telling_gaps(best) if each.bound}
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"

@@ -5,6 +5,7 @@ from importlib.resources import files
 import streamlit as st
 
 from eua.dashboard import data, jobs, state
+from eua.dashboard.hosting import gate, memory
 from eua.dashboard.pages import (
     compare,
     experiments,
@@ -14,8 +15,7 @@ from eua.dashboard.pages import (
     upload,
     what_if,
 )
-from eua.dashboard.parts import text
-from eua.dashboard.room import gate, memory
+from eua.dashboard.widgets import text
 from eua.errors import EuaError
 
 

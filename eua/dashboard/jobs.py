@@ -13,8 +13,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from eua.dashboard import data, polling
-from eua.dashboard.room import shared, turns
-from eua.dashboard.room.job import PATIENCE_SECONDS, Job
+from eua.dashboard.hosting import shared, turns
+from eua.dashboard.hosting.job import PATIENCE_SECONDS, Job
 from eua.solvers.compiled import loading
 
 T = TypeVar("T")

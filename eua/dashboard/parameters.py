@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eua.model.asked.changes import parse_size
-from eua.model.asked.terms import people_to_serve
-from eua.model.world.places import Crowd, Site
+from eua.model.instance.places import Crowd, Site
+from eua.model.request.changes import parse_size
+from eua.model.request.terms import people_to_serve
 from eua.scenarios.dataset import Dataset, default_user_count, people_in
 from eua.scenarios.settings import RADII, Settings
 from eua.solvers import SOLVERS

@@ -9,12 +9,12 @@ import streamlit as st
 
 from eua.arrays import CLOUD
 from eua.dashboard import jobs
-from eua.dashboard.parts import text
-from eua.dashboard.room.job import Job
+from eua.dashboard.hosting.job import Job
+from eua.dashboard.widgets import text
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
 from eua.model.instance import Instance
-from eua.model.result import Result, rank
+from eua.model.results.result import Result, rank
 from eua.solvers import SOLVERS, label_of
 from eua.solvers.engine import resume, solve
 

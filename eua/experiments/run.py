@@ -9,7 +9,7 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.experiments import figures, statistics
-from eua.experiments.plan import Plan
+from eua.experiments.design import Design
 from eua.experiments.store import open_journal
 from eua.experiments.sweep import Sweep
 from eua.experiments.workers import perform_all
@@ -45,16 +45,16 @@ def run_experiment(
     if jobs < 1:
         raise InputError(f"jobs is {jobs}; give 1 or more")
     each_sweep = (sweeps,) if isinstance(sweeps, Sweep) else tuple(sweeps)
-    plan, folder = Plan(dataset, each_sweep, tuple(solvers), runs, time_limit), Path(out)
-    tasks = plan.tasks()
-    with open_journal(folder, plan) as journal:
+    design, folder = Design(dataset, each_sweep, tuple(solvers), runs, time_limit), Path(out)
+    tasks = design.tasks()
+    with open_journal(folder, design) as journal:
         waiting = [task for task in tasks if task not in journal.done]
-        with closing(perform_all(plan, waiting, jobs, scheduler)) as finished:
+        with closing(perform_all(design, waiting, jobs, scheduler)) as finished:
             for task, rows in finished:
                 journal.record(task, rows)
                 if progress is not None:
                     progress(len(journal.done), len(tasks))
-        table = plan.table(journal.done)
+        table = design.table(journal.done)
         for name, data in output_files(table, dataset.name).items():
             write_atomically(folder / name, data)
     return run_rows(table)

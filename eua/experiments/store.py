@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from eua.errors import InputError
-from eua.experiments.plan import Plan, Rows, Task
+from eua.experiments.design import Design, Rows, Task
 from eua.io.atomic import write_atomically
 from eua.version import __version__
 
@@ -19,14 +19,14 @@ MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
 _OUTPUTS = (JOURNAL, "runs.csv", "summary.csv", "tests.csv", "set-*.png", "set-*.svg", "set-*.pdf")
 
 
-def manifest(plan: Plan) -> bytes:
+def manifest(design: Design) -> bytes:
     about = {
-        "format_version": FORMAT_VERSION if plan.uses_recipes else 1,
+        "format_version": FORMAT_VERSION if design.uses_recipes else 1,
         "package_version": __version__,
-        "dataset": plan.dataset.name,
-        "seed": int(plan.sweeps[0].base.seed),
+        "dataset": design.dataset.name,
+        "seed": int(design.sweeps[0].base.seed),
     }
-    return json.dumps(about | plan.identity(), indent=2).encode() + b"\n"
+    return json.dumps(about | design.identity(), indent=2).encode() + b"\n"
 
 
 class Journal:
@@ -55,9 +55,9 @@ class Journal:
 
 
 @contextmanager
-def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
-    """Claim a folder for a plan, unless it holds another sweep or one is running in it."""
-    _refuse_other_sweeps(folder, plan)
+def open_journal(folder: Path, design: Design) -> Iterator[Journal]:
+    """Claim a folder for a design, unless it holds another sweep or one is running in it."""
+    _refuse_other_sweeps(folder, design)
     lock = FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,15 +69,15 @@ def open_journal(folder: Path, plan: Plan) -> Iterator[Journal]:
             f"{folder}: cannot be written ({error.strerror}); choose another"
         ) from None
     try:
-        _refuse_other_sweeps(folder, plan)  # one may have begun and ended before we had the lock
+        _refuse_other_sweeps(folder, design)  # one may have begun and ended before we had the lock
         if not (folder / MANIFEST).exists():
-            write_atomically(folder / MANIFEST, manifest(plan))
+            write_atomically(folder / MANIFEST, manifest(design))
         yield Journal(folder / JOURNAL)
     finally:
         lock.release()
 
 
-def _refuse_other_sweeps(folder: Path, plan: Plan) -> None:
+def _refuse_other_sweeps(folder: Path, design: Design) -> None:
     remedy = "choose another folder"
     if not (folder / MANIFEST).exists():
         if found := [path for pattern in _OUTPUTS for path in folder.glob(pattern)]:
@@ -90,7 +90,7 @@ def _refuse_other_sweeps(folder: Path, plan: Plan) -> None:
         raise InputError(f"{folder}: its {MANIFEST} is not a sweep's; {remedy}") from None
     if newer:
         raise InputError(f"{folder}: written by a newer release of eua; upgrade, or {remedy}")
-    if differing := [key for key, value in plan.identity().items() if stored.get(key) != value]:
+    if differing := [key for key, value in design.identity().items() if stored.get(key) != value]:
         raise InputError(
             f"{folder}: it holds a different sweep (other {' and '.join(differing)}); "
             f"repeat the first command to resume it, or {remedy}"

@@ -18,7 +18,7 @@ import cloudpickle
 from joblib.externals.loky import ProcessPoolExecutor
 
 from eua.errors import EuaError, InputError
-from eua.experiments.plan import Plan, Rows, Task
+from eua.experiments.design import Design, Rows, Task
 
 HOW_TO_RESUME = "finished instances are saved, so repeat the command to resume"
 _CONNECT_SECONDS = 10
@@ -31,16 +31,16 @@ _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", 
 Finished = Generator[tuple[Task, Rows], None, None]
 
 
-def perform_all(plan: Plan, tasks: list[Task], jobs: int, scheduler: str | None) -> Finished:
+def perform_all(design: Design, tasks: list[Task], jobs: int, scheduler: str | None) -> Finished:
     """Closing the generator ends every process that it started."""
     if not tasks:
         return
     if scheduler is not None:
-        yield from _on_cluster(cloudpickle.dumps(plan), tasks, scheduler)
+        yield from _on_cluster(cloudpickle.dumps(design), tasks, scheduler)
     elif jobs == 1:
-        yield from ((task, plan.perform(task)) for task in tasks)
+        yield from ((task, design.perform(task)) for task in tasks)
     else:
-        yield from _in_processes(cloudpickle.dumps(plan), tasks, jobs)
+        yield from _in_processes(cloudpickle.dumps(design), tasks, jobs)
 
 
 def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
@@ -88,7 +88,7 @@ def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Finished:
 
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         with _unless_lost(scheduler):
-            # As a task rather than scattered data, the plan is made again if its worker dies.
+            # As a task rather than scattered data, the design is made again if its worker dies.
             shared = client.submit(bytes, payload)
             futures = client.map(_perform, list(map(list, tasks)), payload=shared, pure=False)
             for future in futures:
@@ -164,5 +164,5 @@ def _perform(task: list[int], payload: bytes) -> tuple[Task, Rows]:
 
 
 @lru_cache(maxsize=1)
-def _unpack(payload: bytes) -> Plan:
+def _unpack(payload: bytes) -> Design:
     return cloudpickle.loads(payload)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from eua.errors import InputError
 from eua.io.headings import matching
+from eua.io.headings.dms import named_parts
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
-from eua.io.headings.sixtieths import named_parts
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
 from eua.io.tables.table import SITES, Role, Table

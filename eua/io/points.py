@@ -15,7 +15,7 @@ from eua.io.headings.meaning import kind_of
 from eua.io.spreadsheet_text import restore
 from eua.io.tables.table import SITES, Role, Table
 from eua.io.values import rows
-from eua.io.values.amounts import Amounts, read_amounts
+from eua.io.values.amounts import ColumnAmounts, read_amounts
 from eua.io.values.positions import Positions, read_positions
 from eua.words import count
 
@@ -28,7 +28,7 @@ class Reading:
     role: Role
     columns: dict[str, Column]
     positions: Positions
-    amounts: dict[str, Amounts]
+    amounts: dict[str, ColumnAmounts]
     frame: gpd.GeoDataFrame
 
     def heading(self, field: str) -> str:

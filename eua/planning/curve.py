@@ -11,16 +11,16 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.model import feasibility
-from eua.model.asked.request import checked_request
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.request import checked_request
+from eua.model.results.result import Result
 from eua.planning.money_curve import money_curve
 from eua.planning.shares import TimeShares, coarse_to_fine
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
 from eua.solvers.flows.flow import Flow, Network
-from eua.solvers.goals.coverage_cuts import Relaxation, best_first
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime
+from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
 MOST_POINTS = 150
 _MANY_SERVERS = 60  # from here on, one relaxation for all budgets beats solving each

@@ -9,21 +9,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
-from eua.model.answers.findings import NewSites
-from eua.model.asked.terms import whole_number
-from eua.model.instance import Instance, keep_servers, keep_users, with_sites
+from eua.model.instance import Instance, edits, keep_servers, keep_users, with_sites
+from eua.model.instance.places import Site
 from eua.model.links import Links
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
-from eua.model.result import Result, answer
-from eua.model.world import edits
-from eua.model.world.places import Site
+from eua.model.request.terms import whole_number
+from eua.model.results.findings import NewSites
+from eua.model.results.result import Result, answer
 from eua.planning import candidates
 from eua.solvers import engine, optimal
-from eua.solvers.goals.fill import completed
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import within_share
+from eua.solvers.variants.fill import completed
 
 _BEFORE_SHARE = 0.2  # of the time
 _CHOOSING_SHARE = 0.75  # of the time then left; the rest is for hiring among all the sites

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from eua.model.asked.request import checked_request
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.request import checked_request
+from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers.engine import DEFAULT_TIME_LIMIT, with_extra_servers
 

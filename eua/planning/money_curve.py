@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.planning.shares import TimeShares, coarse_to_fine
 
 _STEPS = 24

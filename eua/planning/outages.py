@@ -9,7 +9,7 @@ import pandas as pd
 
 from eua.arrays import CLOUD, Mask, members, positions_in
 from eua.model import feasibility
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers import optimal
 from eua.solvers.engine import DEFAULT_TIME_LIMIT

@@ -10,14 +10,14 @@ import numpy as np
 
 from eua.arrays import Mask
 from eua.errors import InputError
-from eua.model.answers.findings import FullService
-from eua.model.asked.request import Request, checked_request
-from eua.model.asked.terms import people_to_serve
 from eua.model.instance import Instance
 from eua.model.over_time.slices import TOO_MANY_STEPS, Slices
 from eua.model.plan import Plan
-from eua.model.result import Result, answer, spare_ids
-from eua.model.timeline import Timeline
+from eua.model.request import Request, checked_request
+from eua.model.request.terms import people_to_serve
+from eua.model.results.findings import FullService
+from eua.model.results.result import Result, answer, spare_ids
+from eua.model.results.timeline import Timeline
 from eua.planning.stacked_period import stacked_timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.solvers.engine import check_time_limit, solve, unless_failed
 from eua.solvers.search import Clock
 

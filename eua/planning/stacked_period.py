@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Ints, Mask
-from eua.model.asked.request import checked_request
 from eua.model.over_time.slices import Slices
 from eua.model.over_time.stacked_timeline import StackedTimeline, StepResults
 from eua.model.plan import Plan
-from eua.model.result import Result, answer
+from eua.model.request import checked_request
+from eua.model.results.result import Result, answer
 from eua.scenarios.period import Period
 from eua.solvers import engine
 from eua.solvers.fleets.fleet import Fleet, FleetPool

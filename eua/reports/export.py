@@ -22,8 +22,8 @@ from eua.io.instance_zip import FORMAT_VERSION, HEADING
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
-from eua.model.result import Result
-from eua.model.timeline import Timeline
+from eua.model.results.result import Result
+from eua.model.results.timeline import Timeline
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.tables import (
     allocation_rows,

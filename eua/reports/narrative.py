@@ -1,9 +1,9 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
-from eua.model.answers.plan_words import paid_for
-from eua.model.asked.request import Request
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.request import Request
+from eua.model.results.plan_words import paid_for
+from eua.model.results.result import Result
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 

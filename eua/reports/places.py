@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from eua.arrays import Floats
 from eua.model.coverage import earth_centred
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports.tables import cloud_reasons
 
 _POCKETS_ACROSS = 100  # a pocket's radius is this share of the whole area, or a server's range

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
-from eua.model.answers import site_words
-from eua.model.answers.findings import NewSites
-from eua.model.answers.plan_words import target, the_rest, unprotected
-from eua.model.result import Result
+from eua.model.results import site_words
+from eua.model.results.findings import NewSites
+from eua.model.results.plan_words import target, the_rest, unprotected
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
 from eua.reports.maps.picture import picture

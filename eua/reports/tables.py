@@ -9,11 +9,11 @@ import shapely
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints
+from eua.model.instance.fields import marked
 from eua.model.links import DISTANCE
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan
-from eua.model.result import Result
-from eua.model.world.fields import marked
+from eua.model.results.result import Result
 from eua.solvers.problem import fitting_prefix
 
 OUT_OF_RANGE = "out of range"

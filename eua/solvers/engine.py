@@ -13,14 +13,14 @@ from numpy.typing import ArrayLike
 from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
-from eua.model.answers.findings import FullService
-from eua.model.asked.objective import LINKS
-from eua.model.asked.request import Request, checked_request
-from eua.model.asked.terms import Terms
 from eua.model.instance import Instance, repeated_rows
 from eua.model.plan import Plan
 from eua.model.previous import Allocation
-from eua.model.result import Result, answer
+from eua.model.request import Request, checked_request
+from eua.model.request.objective import LINKS
+from eua.model.request.terms import Terms
+from eua.model.results.findings import FullService
+from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
 from eua.solvers.links.finish import Finish
 from eua.solvers.methods import method_for, refuse_if_unable

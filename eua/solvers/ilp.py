@@ -21,7 +21,7 @@ from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
 from eua.solvers.highs.from_pulp import Loaded
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
@@ -34,7 +34,7 @@ def solve(search: Search) -> None:
     if not search.users_proven:
         stage = _Stage(search, program, x, y)
         stage.minimise(
-            Objective(stage.x, -1),
+            LinearObjective(stage.x, -1),
             lambda: -search.allocated,
             lambda bound: search.bound_users(-bound),
             measures.unserved,
@@ -42,7 +42,7 @@ def solve(search: Search) -> None:
     if not search.proven:
         program += pulp.lpSum(x.values()) >= search.allocated
         stage = _Stage(search, program, x, y)
-        price = Objective(stage.y, search.problem.cost[list(y)])
+        price = LinearObjective(stage.y, search.problem.cost[list(y)])
         stage.minimise(price, lambda: search.cost, search.bound_cost, measures.cost)
 
 
@@ -99,7 +99,7 @@ class _Stage:
 
     def minimise(
         self,
-        objective: Objective,
+        objective: LinearObjective,
         best: Callable[[], int],
         on_bound: Callable[[int], None],
         goal: measures.Measure,

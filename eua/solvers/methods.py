@@ -5,12 +5,11 @@ from typing import Any
 
 from eua.errors import InputError
 from eua.model import feasibility
-from eua.model.answers.findings import UnavoidableLosses
-from eua.model.asked.request import Request
-from eua.model.result import Result, answer, spare_ids
+from eua.model.request import Request
+from eua.model.results.findings import UnavoidableLosses
+from eua.model.results.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
-from eua.solvers.goals import fill
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.finish import Finish
 from eua.solvers.links.longest import Bisection
@@ -18,6 +17,7 @@ from eua.solvers.links.stage import ALL_THE_BUDGET
 from eua.solvers.search import Clock, Search, SolverFailure
 from eua.solvers.steps import Step, within_share
 from eua.solvers.translation import Translation
+from eua.solvers.variants import fill
 
 _USERS_SHARE = 0.5  # of the time left, where the longest link is a goal too
 

@@ -1,9 +1,9 @@
 """The default solver: picks the exact method that suits the problem."""
 
 from eua.solvers.flows import counting, one_workload
-from eua.solvers.goals import budget, replan, target
 from eua.solvers.packing import mixed_workloads
 from eua.solvers.search import OutOfTime, Search
+from eua.solvers.variants import budget, replan, target
 
 
 def solve(search: Search) -> None:

@@ -7,19 +7,19 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Floats, Mask
-from eua.model.asked import objective as goals
-from eua.model.asked.objective import Goal
-from eua.model.asked.request import Request
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
-from eua.model.result import Result
+from eua.model.request import Request
+from eua.model.request import objective as goals
+from eua.model.request.objective import Goal
+from eua.model.results.result import Result
 from eua.solvers import measures
-from eua.solvers.goals.fill import completed
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.units import whole_prices
+from eua.solvers.variants.fill import completed
 
 
 class Translation:

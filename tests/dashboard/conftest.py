@@ -3,7 +3,7 @@ import threading
 import pytest
 
 from eua.dashboard import solving
-from eua.dashboard.room import shared
+from eua.dashboard.hosting import shared
 
 
 @pytest.fixture(autouse=True)

@@ -1,7 +1,7 @@
 import threading
 
-from eua.dashboard.room import turns
-from eua.dashboard.room.job import Job
+from eua.dashboard.hosting import turns
+from eua.dashboard.hosting.job import Job
 
 
 def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):

@@ -8,7 +8,7 @@ from streamlit.testing.v1 import AppTest
 import eua
 from eua.dashboard import jobs
 from eua.dashboard.pages.how_it_works import tiny_instance
-from eua.dashboard.parts.sidebar import PRESETS
+from eua.dashboard.widgets.sidebar import PRESETS
 from tests.dashboard.apps import PAGES, labelled, one_page, opened, page, words
 from tests.helpers import ROOT
 

@@ -10,7 +10,7 @@ from filelock import FileLock
 
 import eua
 from eua.cli import main
-from eua.experiments.plan import Plan
+from eua.experiments.design import Design
 from tests.helpers import ROOT
 
 SWEEP = eua.Sweep("user_count", [16, 64])
@@ -94,9 +94,9 @@ def test_a_cluster_survives_losing_a_worker(run):
 
 
 def test_an_interrupted_sweep_resumes_with_nothing_lost_or_repeated(run, tmp_path, monkeypatch):
-    whole, performed, perform = run("whole"), [], Plan.perform
+    whole, performed, perform = run("whole"), [], Design.perform
     monkeypatch.setattr(
-        Plan, "perform", lambda plan, task: performed.append(task) or perform(plan, task)
+        Design, "perform", lambda design, task: performed.append(task) or perform(design, task)
     )
 
     def interrupt(done, total):
@@ -129,7 +129,7 @@ def test_a_folder_with_something_else_in_it_is_refused(run, tmp_path):
 def test_a_stored_folder_still_opens(version, recipe, tmp_path, monkeypatch, stand_in):
     shutil.copytree(ROOT / f"tests/stored/v{version}/experiment", tmp_path, dirs_exist_ok=True)
     stored = (tmp_path / "runs.csv").read_text()
-    monkeypatch.delattr(Plan, "perform")
+    monkeypatch.delattr(Design, "perform")
     sweep = eua.Sweep("user_count", [16], eua.Settings(recipe=recipe))
     eua.run_experiment(stand_in, sweep, tmp_path, runs=2)
     assert (tmp_path / "runs.csv").read_text() == stored

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import eua
 from eua.cli import main
-from eua.model.world.places import Crowd, Site
+from eua.model.instance.places import Crowd, Site
 from tests.helpers import ROOT, line, random_instance, tiny_instances
 
 EXAMPLES = ROOT / "data/examples"

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import eua
 from eua.planning import curve
 from eua.reports import places
-from eua.solvers.goals import budget
+from eua.solvers.variants import budget
 from tests.helpers import assert_exact, brute_force, line, random_instance, tiny_instances
 
 

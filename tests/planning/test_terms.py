@@ -13,11 +13,11 @@ from hypothesis import strategies as st
 
 import eua
 from eua.cli import main
-from eua.model.asked.terms import hourly_budget, people_to_serve
 from eua.model.instance import repeated_rows
 from eua.model.links import Links
+from eua.model.request.terms import hourly_budget, people_to_serve
 from eua.solvers import engine
-from eua.solvers.goals import budget, target
+from eua.solvers.variants import budget, target
 from tests.helpers import (
     ROOT,
     awkward_instances,

@@ -7,10 +7,10 @@ from hypothesis import given
 
 import eua
 from eua.solvers.flows import cuts, one_workload, tree
-from eua.solvers.goals import budget
 from eua.solvers.packing import compact, loads, mixed_workloads
 from eua.solvers.packing.compact import Compact
 from eua.solvers.packing.patterns import maximal_patterns
+from eua.solvers.variants import budget
 from tests.helpers import (
     GEOD,
     assert_exact,

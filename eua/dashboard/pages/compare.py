@@ -3,9 +3,9 @@
 import streamlit as st
 
 from eua.dashboard import state
-from eua.dashboard.parts import charts, header, inspector, panels, sidebar
 from eua.dashboard.questions import two_plans
 from eua.dashboard.solving import Answer
+from eua.dashboard.widgets import charts, header, inspector, panels, sidebar
 from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
 from eua.solvers import SOLVERS

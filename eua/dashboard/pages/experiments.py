@@ -4,14 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import data, jobs, state
+from eua.dashboard.hosting.job import Job
 from eua.dashboard.parameters import VARIED, parameters
-from eua.dashboard.parts import sidebar, sweep_chart, text
-from eua.dashboard.room.job import Job
+from eua.dashboard.widgets import sidebar, sweep_chart, text
 from eua.dashboard.workbench import chips, other_data
 from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
-from eua.experiments.plan import Plan
+from eua.experiments.design import Design
 from eua.experiments.sweep import LABELS, Sweep, parse_values
 from eua.reports.export import zipped
 from eua.solvers import FAST_SOLVERS, label_of
@@ -66,13 +66,15 @@ def show() -> None:
     if asked and earlier and earlier.stop.is_set():
         jobs.forget(key(session["runs"]))
     count_of_runs = session["runs"] if asked or earlier else min(_QUICK_RUNS, session["runs"])
-    plan = Plan(dataset, (sweep,), FAST_SOLVERS, count_of_runs, session["time_limit"])
-    job = jobs.request(key(count_of_runs), lambda job: _perform(plan, job))
+    design = Design(dataset, (sweep,), FAST_SOLVERS, count_of_runs, session["time_limit"])
+    job = jobs.request(key(count_of_runs), lambda job: _perform(design, job))
     table = jobs.value(job, patience=1.5)
     with st.container():
-        jobs.watch(job, f"Solving {count(len(plan.tasks()), 'instance')}", "sweep")
+        jobs.watch(job, f"Solving {count(len(design.tasks()), 'instance')}", "sweep")
     if table is not None:
-        _results(table, sweep, plan, complete=len(table) == len(plan.tasks()) * len(FAST_SOLVERS))
+        _results(
+            table, sweep, design, complete=len(table) == len(design.tasks()) * len(FAST_SOLVERS)
+        )
 
 
 def _custom_sweep() -> Sweep:
@@ -94,24 +96,24 @@ def _custom_sweep() -> Sweep:
     return Sweep(session["vary"], values, base)
 
 
-def _perform(plan: Plan, job: Job[pd.DataFrame | None]) -> pd.DataFrame | None:
+def _perform(design: Design, job: Job[pd.DataFrame | None]) -> pd.DataFrame | None:
     """A run at a time across all points, so that the whole picture appears early."""
-    tasks, done = sorted(plan.tasks(), key=lambda task: task.run), {}
-    points, shown_at = len(plan.sweeps[0].values), -1.0
+    tasks, done = sorted(design.tasks(), key=lambda task: task.run), {}
+    points, shown_at = len(design.sweeps[0].values), -1.0
     for task in tasks:
         try:
-            done[task] = plan.perform(task, job.stop)
+            done[task] = design.perform(task, job.stop)
         except KeyboardInterrupt:
             break
         job.fraction = len(done) / len(tasks)
         if not len(done) % points and job.elapsed - shown_at > 1:
-            job.latest, shown_at = plan.table(done), job.elapsed
-    return plan.table(done) if done else None
+            job.latest, shown_at = design.table(done), job.elapsed
+    return design.table(done) if done else None
 
 
-def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -> None:
+def _results(table: pd.DataFrame, sweep: Sweep, design: Design, *, complete: bool) -> None:
     summary = statistics.summarise(table)
-    stated = published.stated_values(sweep.name if plan.dataset.melbourne else "")
+    stated = published.stated_values(sweep.name if design.dataset.melbourne else "")
     for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
         with column:
             sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)
@@ -123,7 +125,7 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
         )
     text.muted(
         f"{count(int(summary['runs'].min()), 'run')} a point, seed {sweep.base.seed}, "
-        f"on {plan.dataset.name} data by the {sweep.base.recipe} recipe. {crosses}"
+        f"on {design.dataset.name} data by the {sweep.base.recipe} recipe. {crosses}"
         "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
     if not complete:
@@ -144,7 +146,7 @@ def _results(table: pd.DataFrame, sweep: Sweep, plan: Plan, *, complete: bool) -
             st.dataframe(_readable(rows, sweep), hide_index=True, height=318, placeholder="–")
     st.download_button(
         "Runs, statistics and figures (ZIP)",
-        lambda: _archive(table, plan),
+        lambda: _archive(table, design),
         f"experiment-{sweep.name}.zip",
         "application/zip",
         on_click="ignore",
@@ -178,8 +180,8 @@ def _readable(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
     return rows.round(4).rename(columns=names | {"value": LABELS[sweep.setting]})
 
 
-def _archive(table: pd.DataFrame, plan: Plan) -> bytes:
+def _archive(table: pd.DataFrame, design: Design) -> bytes:
     from eua.experiments.run import output_files  # Matplotlib is slow to import
 
-    files = output_files(table, plan.dataset.name) | {store.MANIFEST: store.manifest(plan)}
+    files = output_files(table, design.dataset.name) | {store.MANIFEST: store.manifest(design)}
     return zipped(files)

@@ -3,12 +3,12 @@
 import streamlit as st
 
 from eua.dashboard import data
-from eua.dashboard.parts import details, finder, header, inspector, panels, sidebar, text
-from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer, others_beside
+from eua.dashboard.widgets import details, finder, header, inspector, panels, sidebar, text
+from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import remedy, summary
 from eua.dashboard.workbench.scenario import Scenario
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports.maps.scene import View
 from eua.reports.tables import cloud_totals
 from eua.scenarios.dataset import gives

@@ -3,8 +3,8 @@
 import numpy as np
 import streamlit as st
 
-from eua.dashboard.parts import text
-from eua.dashboard.parts.map_view import show_picture
+from eua.dashboard.widgets import text
+from eua.dashboard.widgets.map_view import show_picture
 from eua.model.instance import Instance
 from eua.reports import narrative
 from eua.reports.maps.frame import Frame

@@ -7,15 +7,15 @@ from functools import partial
 import streamlit as st
 
 from eua.dashboard import data, jobs, state
-from eua.dashboard.parts import header, panels, sidebar, text
-from eua.dashboard.room.job import Job
+from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import refuse_without_prices
+from eua.dashboard.widgets import header, panels, sidebar, text
 from eua.dashboard.workbench.scenario import applicable, current_setup, held_in_common, priced
-from eua.dashboard.workbench.setup import Goal
+from eua.dashboard.workbench.setup import GoalSettings
 from eua.errors import EuaError
-from eua.model.answers import period_words as words
 from eua.model.instance import Instance
-from eua.model.timeline import Timeline
+from eua.model.results import period_words as words
+from eua.model.results.timeline import Timeline
 from eua.planning.over_time import timeline
 from eua.reports.over_time.comparison import comparison, proofs, trade_off
 from eua.reports.over_time.export import timeline_writer
@@ -110,7 +110,7 @@ def _period() -> tuple[Hashable, Instance, Period]:
     return key, *held_in_common("period", key, build, lambda both: both[1].pair_count, most=1)
 
 
-def _job(key: Hashable, period: Period, policy: str, goal: Goal) -> Job[Timeline]:
+def _job(key: Hashable, period: Period, policy: str, goal: GoalSettings) -> Job[Timeline]:
     limit = st.session_state["time_limit"]
     return jobs.request(
         ("timeline", key, policy, goal, limit),

@@ -9,7 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from eua import limits
 from eua.dashboard import data, given_files
 from eua.dashboard.given_files import Given, GivenFiles
-from eua.dashboard.parts import text
+from eua.dashboard.widgets import text
 from eua.dashboard.workbench import chips, scenario
 from eua.dashboard.workbench.other_data import switch_to, try_out
 from eua.environment import bundled

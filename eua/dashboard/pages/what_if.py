@@ -3,8 +3,8 @@
 import streamlit as st
 
 from eua.dashboard import state
-from eua.dashboard.parts import sidebar, text
 from eua.dashboard.questions import budget, fragility, links, outage, prices
+from eua.dashboard.widgets import sidebar, text
 
 _QUESTIONS = {
     "budget": ("A budget", budget.show),

@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import charts, header, inspector, panels, text
-from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import CITY_ROWS, Answer, others_beside
+from eua.dashboard.widgets import charts, header, inspector, panels, text
+from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
-from eua.dashboard.workbench.setup import Goal
-from eua.model.result import Result
+from eua.dashboard.workbench.setup import GoalSettings
+from eua.model.results.result import Result
 from eua.planning.curve import MOST_POINTS, budget_curve, with_plans
 from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
@@ -30,7 +30,7 @@ def show(stated: Scenario) -> None:
     unlimited |= others_beside(unlimited["optimal"], scenario, FAST_SOLVERS[1:])
     least = max(len(instance.required), 1)
     most = max(unlimited["optimal"].result.hired, least + 1)
-    start = (2 * most + 2) // 3 if stated.goal == Goal() else plan.result.hired
+    start = (2 * most + 2) // 3 if stated.goal == GoalSettings() else plan.result.hired
     budget = max(min(session["max_servers"] or start, most), least)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]

@@ -6,12 +6,12 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import header, panels, text
-from eua.dashboard.parts.map_view import select, show_map
 from eua.dashboard.solving import Answer
+from eua.dashboard.widgets import header, panels, text
+from eua.dashboard.widgets.map_view import select, show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.io.spreadsheet_text import to_csv
-from eua.model.answers.plan_words import unprotected
+from eua.model.results.plan_words import unprotected
 from eua.planning.outages import fragility
 from eua.reports import narrative
 from eua.reports.maps.scene import View

@@ -4,15 +4,15 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import charts, header, inspector, panels, text
-from eua.dashboard.parts.map_view import show_map
-from eua.dashboard.room.job import Job
+from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import Answer
+from eua.dashboard.widgets import charts, header, inspector, panels, text
+from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
-from eua.dashboard.workbench.setup import Goal
-from eua.model.answers.plan_words import link_quality
+from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.links import Gauge
-from eua.model.result import Result
+from eua.model.results.plan_words import link_quality
+from eua.model.results.result import Result
 from eua.planning.link_curve import extra_steps, link_plans, link_table
 from eua.planning.shares import TimeShares
 from eua.reports import narrative
@@ -21,7 +21,7 @@ _LINES = {"mean": "Mean", "p95": "95th percentile"}
 
 
 def show(stated: Scenario) -> None:
-    scenario = stated.asking(Goal())
+    scenario = stated.asking(GoalSettings())
     unlike = ["links"] if stated.goal.objective == "longest-link" else []
     aside = stated.setting_aside("serve", "servers", "month", "cost", "survive", *unlike)[1]
     aside = aside and f"{aside} Extra servers count from the fewest that serve the most."
@@ -65,7 +65,7 @@ def show(stated: Scenario) -> None:
             )
         else:
             text.muted("There is no server left to hire.")
-        if extra in plans and stated.goal != (goal := Goal(objective="links", extra=extra)):
+        if extra in plans and stated.goal != (goal := GoalSettings(objective="links", extra=extra)):
             panels.adopt(goal)
         if len(plans) > 1:
             table = link_table(plans[step] for step in sorted(plans))

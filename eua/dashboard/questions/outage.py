@@ -4,13 +4,13 @@ import streamlit as st
 
 from eua.arrays import CLOUD
 from eua.dashboard import state
-from eua.dashboard.parts import header, panels, text
-from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer
+from eua.dashboard.widgets import header, panels, text
+from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
-from eua.model.answers.checked_plan import moved_from
-from eua.model.result import Result
+from eua.model.results.checked_plan import moved_from
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import hired_ids, moved_parts

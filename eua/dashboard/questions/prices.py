@@ -6,10 +6,10 @@ import numpy as np
 import streamlit as st
 
 from eua.dashboard import data
-from eua.dashboard.parts import header, inspector, panels, text
 from eua.dashboard.solving import Answer, refuse_without_prices
+from eua.dashboard.widgets import header, inspector, panels, text
 from eua.dashboard.workbench.scenario import Scenario, held, scenario_for, with_prices
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.scenarios.dataset import gives
 from eua.scenarios.draw import largest_remainder

@@ -9,13 +9,13 @@ import streamlit as st
 
 from eua.dashboard import state
 from eua.dashboard.parameters import SCENARIO, Values
-from eua.dashboard.parts import header, inspector, text
-from eua.dashboard.parts.map_view import show_map
 from eua.dashboard.solving import Answer
+from eua.dashboard.widgets import header, inspector, text
+from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import chips, pins
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.dashboard.workbench.setup import Setup
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.words import count, money

@@ -8,8 +8,8 @@ from eua.dashboard import data, state
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import absent_ids, site_ids
 from eua.dashboard.workbench.setup import OBJECTIVES, Setup
-from eua.model.asked.changes import Changes
 from eua.model.instance import Instance
+from eua.model.request.changes import Changes
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage
 from eua.words import count, money, some
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from eua import limits
 from eua.dashboard import state
-from eua.dashboard.parts import text
+from eua.dashboard.widgets import text
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 

@@ -8,9 +8,9 @@ import streamlit as st
 
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
-from eua.model.asked.changes import parse_size
-from eua.model.world.edits import refuse_with_links
-from eua.model.world.places import Crowd, Site
+from eua.model.instance.edits import refuse_with_links
+from eua.model.instance.places import Crowd, Site
+from eua.model.request.changes import parse_size
 
 _CROWD_SHARE = 0.15  # of the users: enough to show, at any size of city
 _DECIMALS = 6

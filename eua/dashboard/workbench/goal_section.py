@@ -4,8 +4,8 @@ import streamlit as st
 
 from eua.dashboard import state
 from eua.dashboard.parameters import parameters, target_text
-from eua.dashboard.parts import text
-from eua.dashboard.workbench.setup import OBJECTIVES, Goal
+from eua.dashboard.widgets import text
+from eua.dashboard.workbench.setup import OBJECTIVES, GoalSettings
 from eua.errors import InputError
 from eua.scenarios.dataset import Dataset, gives
 from eua.words import HOURS_PER_MONTH
@@ -15,7 +15,7 @@ _USUAL_TARGETS = ("99%", "95%", "90%", "80%")
 
 
 def show(dataset: Dataset) -> None:
-    known, goal = parameters(dataset), Goal.of(state.values())
+    known, goal = parameters(dataset), GoalSettings.of(state.values())
     label = f"**Goal:** {text.literal(goal.sentence(dataset.currency))}"
     with st.expander(label, key="goal-section"):
         targets = list(dict.fromkeys([_EVERYONE, *_USUAL_TARGETS, goal.serve or _EVERYONE]))

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import streamlit as st
 
 from eua.dashboard import jobs, state
-from eua.dashboard.parts import text
-from eua.dashboard.room.job import Job
+from eua.dashboard.hosting.job import Job
+from eua.dashboard.widgets import text
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
-from eua.dashboard.workbench.setup import Goal
+from eua.dashboard.workbench.setup import GoalSettings
 from eua.errors import InputError
-from eua.model.answers import site_words
-from eua.model.answers.findings import NewSites
-from eua.model.result import Result
-from eua.model.world.edits import filled_in, refuse_with_links
-from eua.model.world.places import Site
+from eua.model.instance.edits import filled_in, refuse_with_links
+from eua.model.instance.places import Site
+from eua.model.results import site_words
+from eua.model.results.findings import NewSites
+from eua.model.results.result import Result
 from eua.planning.expand import expand
 from eua.reports import narrative
 from eua.reports.maps.scene import View
@@ -100,6 +100,6 @@ def controls(proposal: Proposal, scenario: Scenario) -> None:
     text.muted(
         "Each has the median radius, capacity and price.",
         ""
-        if (scenario.goal, scenario.setup.solver) == (Goal(), "optimal")
+        if (scenario.goal, scenario.setup.solver) == (GoalSettings(), "optimal")
         else "This is for the best plan with no goal stated. Yours holds again once you accept.",
     )

@@ -9,11 +9,11 @@ import streamlit as st
 
 from eua.arrays import Floats
 from eua.dashboard import data, state
-from eua.dashboard.room import shared
-from eua.dashboard.workbench.setup import Goal, Setup
-from eua.model.asked.changes import Changes
+from eua.dashboard.hosting import shared
+from eua.dashboard.workbench.setup import GoalSettings, Setup
 from eua.model.instance import Instance, with_coverage
-from eua.model.world.newcomers import fresh_ids
+from eua.model.instance.newcomers import fresh_ids
+from eua.model.request.changes import Changes
 from eua.scenarios.dataset import Dataset
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.period import build_period
@@ -34,7 +34,7 @@ class Scenario:
     all_on: Instance  # before any server was switched off
 
     @property
-    def goal(self) -> Goal:
+    def goal(self) -> GoalSettings:
         return self.setup.goal
 
     @property
@@ -42,7 +42,7 @@ class Scenario:
         """Those of the added sites."""
         return site_ids(self.drawn, self.setup.changes)
 
-    def asking(self, goal: Goal) -> "Scenario":
+    def asking(self, goal: GoalSettings) -> "Scenario":
         return replace(self, setup=replace(self.setup, goal=goal))
 
     def setting_aside(self, *parts: str) -> tuple["Scenario", str]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from eua.dashboard.parameters import Values, parse_workload
-from eua.model.asked.changes import Changes, parse_size
+from eua.model.request.changes import Changes, parse_size
 from eua.scenarios.settings import Settings
 from eua.words import count, money, some
 
@@ -17,7 +17,7 @@ OBJECTIVES = {
 
 
 @dataclass(frozen=True)
-class Goal:
+class GoalSettings:
     """Each field's default states nothing."""
 
     serve: str = ""
@@ -28,7 +28,7 @@ class Goal:
     survive: bool = False
 
     @classmethod
-    def of(cls, values: Values) -> "Goal":
+    def of(cls, values: Values) -> "GoalSettings":
         extra = values["goal_extra"] if values["goal"] == "links" else 0
         budgets = values["budget_servers"], values["budget_month"]
         return cls(values["serve"], *budgets, values["goal"], extra, values["survive"])
@@ -64,7 +64,7 @@ class Goal:
         extra = {"extra_servers": self.extra} if self.counts_extra else {}
         return {name: value for name, value in stated.items() if value} | extra
 
-    def setting_aside(self, *parts: str) -> tuple["Goal", str]:
+    def setting_aside(self, *parts: str) -> tuple["GoalSettings", str]:
         """The goal without these parts, and the names of those that it had."""
         links = OBJECTIVES[self.objective].removeprefix("the ")
         known: dict[str, tuple[object, str, dict[str, Any]]] = {
@@ -100,7 +100,7 @@ class Goal:
 class Setup:
     settings: Settings
     changes: Changes
-    goal: Goal
+    goal: GoalSettings
     price: float  # of a server-hour, where sites have none
     solver: str
 
@@ -116,7 +116,9 @@ class Setup:
             require=tuple(sorted(values["require"])),
             max_link=values["max_link"] or None,
         )
-        return cls(settings_in(values), changes, Goal.of(values), values["price"], values["solver"])
+        return cls(
+            settings_in(values), changes, GoalSettings.of(values), values["price"], values["solver"]
+        )
 
     def unchanged(self) -> "Setup":
         """The same terms, in the world as it was drawn."""

@@ -3,9 +3,9 @@
 from eua.dashboard.solving import Answer
 from eua.dashboard.workbench import chips
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
-from eua.dashboard.workbench.setup import Goal
-from eua.model.answers.plan_words import target, the_rest
-from eua.model.result import Result
+from eua.dashboard.workbench.setup import GoalSettings
+from eua.model.results.plan_words import target, the_rest
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.tables import hired_ids
 from eua.words import count
@@ -28,7 +28,7 @@ def words(
         line = [f"{outcome}.", _new_sites(scenario, result), *line]
         if result.optimal and not before.result.optimal:
             line.append("The plan before is not proven, so the difference may be off.")
-    elif scenario.goal != Goal():
+    elif scenario.goal != GoalSettings():
         headline = narrative.outcome_for_goal(result)
     elif rival is not None and not rival.empty:
         headline = narrative.headline(result, rival.result)

@@ -22,7 +22,7 @@ _PERIODS = {1: "an hour", 24: "a day", 168: "a week", 730: "a month", 8760: "a y
 
 
 @dataclass(frozen=True)
-class Amounts:
+class ColumnAmounts:
     """Radii are in metres, and prices for an hour. A resource is in its `unit`, if it has one."""
 
     values: Floats
@@ -31,7 +31,7 @@ class Amounts:
     currency: str = ""
 
 
-def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str) -> Amounts:
+def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str) -> ColumnAmounts:
     """`mark` is the decimal mark of the file's coordinates, if they show one."""
     kind, heading = kind_of(field), column.meaning
     _refuse_unread_words(table, role, field, column)
@@ -59,7 +59,9 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         stated = period if len(set(periods)) == 1 else "for various periods"
         if currency:
             stated = f"in {currency} {stated}"
-        return Amounts(_scaled(values, scales, codes) / periods[codes], stated, currency=currency)
+        return ColumnAmounts(
+            _scaled(values, scales, codes) / periods[codes], stated, currency=currency
+        )
 
     bare = heading.unit or _USUAL.get(field) or (CORE if _has_cores(cells) else None)
     unit = bare or next((cell.unit for cell in cells if cell.unit), None)
@@ -77,7 +79,7 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         unit = Unit(
             f"{unit and unit.family} {heading.unread.lower()}", unit.size if unit else 1, name
         )
-    return Amounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
+    return ColumnAmounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
 
 
 def _has_cores(cells: list[Meaning]) -> bool:

@@ -8,8 +8,8 @@ from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import Column, has_digits
 from eua.io.headings import matching
+from eua.io.headings.dms import MINUTES, SECONDS, beside_axis, named_parts
 from eua.io.headings.meaning import SIDES
-from eua.io.headings.sixtieths import MINUTES, SECONDS, beside_axis, named_parts
 from eua.io.headings.vocabulary import DEGREES
 from eua.io.headings.words import simplify
 from eua.io.tables.table import Table

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import CLOUD, Ints, Mask, members
-from eua.model.answers.checked_period import Still
 from eua.model.instance import Instance
 from eua.model.over_time.slices import Slices
 from eua.model.plan import Plan
-from eua.model.result import Result, answer, spare_ids
-from eua.model.timeline import Timeline
+from eua.model.results.checked_period import Still
+from eua.model.results.result import Result, answer, spare_ids
+from eua.model.results.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import CLOUD, Floats, Ints
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports.maps.frame import Frame
 from eua.reports.tables import cloud_reasons, parts
 

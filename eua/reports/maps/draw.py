@@ -13,7 +13,7 @@ from branca.element import Element, MacroElement
 from folium.template import Template
 
 from eua.environment import offline
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports.maps.scene import View, scene
 from eua.scenarios.streets import streets
 

@@ -15,9 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from eua.arrays import Floats
-from eua.model.result import Result
-from eua.model.world.edits import NEW_SITE
-from eua.model.world.fields import marked
+from eua.model.instance.edits import NEW_SITE
+from eua.model.instance.fields import marked
+from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
 from eua.reports.maps.frame import Frame

@@ -8,7 +8,7 @@ import numpy as np
 
 from eua.arrays import CLOUD, Ints, members, positions_in, renumber, starts_of
 from eua.model.instance import Instance
-from eua.model.result import Result
+from eua.model.results.result import Result
 from eua.reports.maps.city import city
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
 from eua.reports.maps.frame import Frame

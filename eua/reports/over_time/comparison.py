@@ -1,7 +1,7 @@
 """A fixed fleet beside hiring at each step, in words."""
 
-from eua.model.answers.period_words import in_money, outcome, step_name
-from eua.model.timeline import Timeline
+from eua.model.results.period_words import in_money, outcome, step_name
+from eua.model.results.timeline import Timeline
 from eua.words import count
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
-from eua.model.answers import period_words as words
 from eua.model.over_time.stacked_timeline import StackedTimeline
-from eua.model.timeline import Timeline
+from eua.model.results import period_words as words
+from eua.model.results.timeline import Timeline
 from eua.reports.tables import allocation_rows, parts
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from eua.model.timeline import Timeline
+from eua.model.results.timeline import Timeline
 from eua.reports.maps.city import packed
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
 from eua.reports.maps.draw import Call, as_literal, asset, base_map

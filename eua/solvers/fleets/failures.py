@@ -15,7 +15,7 @@ from eua.model.plan import Plan
 from eua.solvers import optimal
 from eua.solvers.fleets.first_safe import Check, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
-from eua.solvers.fleets.situations import Flowing, Packed, Situation
+from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows.flow import Network, components
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.stage import LinkStage, shortened_on
@@ -164,10 +164,10 @@ class Survival:
         )
         situations: list[Situation]
         if problem.uniform:
-            all_up = Flowing(problem, Network.merged(problem.pairs, problem.counts))
+            all_up = UniformSituation(problem, Network.merged(problem.pairs, problem.counts))
             situations = [all_up, *all_up.failures(clock)]
         else:
-            packed = [Packed(problem, clock, down) for down in (None, *range(len(servers)))]
+            packed = [MixedSituation(problem, clock, down) for down in (None, *range(len(servers)))]
             situations, first = [*packed], packed[0]
             for each in packed:
                 each.start = lambda: first.best.plan
@@ -212,7 +212,10 @@ class Survival:
 def _choose_for_short_links(pool: FleetPool) -> None:
     """Of equally cheap fleets, try those that suit the users and could lose their largest."""
     fleet, all_up = pool.fleet, pool.situations[0]
-    if not (fleet.settled and isinstance(all_up, Flowing) and all_up.most) or fleet.hired.all():
+    if (
+        not (fleet.settled and isinstance(all_up, UniformSituation) and all_up.most)
+        or fleet.hired.all()
+    ):
         return
     problem = all_up.problem.without_target()
     present = Search(problem, fleet.clock)

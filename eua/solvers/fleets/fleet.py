@@ -8,10 +8,10 @@ from scipy.sparse import csr_array, vstack
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
-from eua.solvers.fleets.situations import Flowing, Packed, Situation, one_each
+from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.packing import ejection, mixed_workloads
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, Search
@@ -69,7 +69,7 @@ class FleetPool(cuts.Pool):
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
         fleet = self.fleet
-        packed = [each for each in self.situations if isinstance(each, Packed)]
+        packed = [each for each in self.situations if isinstance(each, MixedSituation)]
         if packed and not fleet.settled:
             self._start_mixed(packed)
         elif not fleet.settled and fleet.cost <= fleet.cost_bound:
@@ -150,7 +150,7 @@ class FleetPool(cuts.Pool):
             found: list[Floats] = []
             options = cuts.MASTER_OPTIONS | {"mip_max_nodes": _NODES}
             objective, below = (
-                Objective(hired, weights * ~fleet.required),
+                LinearObjective(hired, weights * ~fleet.required),
                 int(weights @ (fleet.hired & ~fleet.required)),
             )
             program.minimise(objective, fleet.clock, Listener(found.append), below=below, **options)
@@ -174,7 +174,9 @@ class FleetPool(cuts.Pool):
     def _two_for_each(self) -> None:
         """A group that must be served whichever server fails needs two. That bounds far better."""
         failures = [
-            each for each in self.situations if isinstance(each, Flowing) and each.down is not None
+            each
+            for each in self.situations
+            if isinstance(each, UniformSituation) and each.down is not None
         ]
         if failures:
             always = np.logical_and.reduce([each.must_serve for each in failures])
@@ -184,7 +186,7 @@ class FleetPool(cuts.Pool):
             rows = np.ones(len(own), dtype=np.int64), own.server, own.starts
             self.add(csr_array(rows, (len(groups), pairs.n_servers)), np.full(len(groups), 2))
 
-    def _start_mixed(self, situations: list[Packed]) -> None:
+    def _start_mixed(self, situations: list[MixedSituation]) -> None:
         """Grow a fleet by quick plans, thin it out, and only then prove each situation's target."""
         fleet, first = self.fleet, situations[0]
         chosen = fleet.required | first.best.hired
@@ -203,7 +205,7 @@ class FleetPool(cuts.Pool):
         if (fleet.hired & ~thin).any():
             self._thin_out(situations)
 
-    def _serve_more(self, situations: list[Packed], method: Step) -> None:
+    def _serve_more(self, situations: list[MixedSituation], method: Step) -> None:
         """Hires what it takes to serve as many as the method does on all the sites."""
         fleet = self.fleet
         for situation in situations:
@@ -212,7 +214,7 @@ class FleetPool(cuts.Pool):
                 more = situation.extend(fleet.hired, situation.witness, situation.best.allocated)
                 self.take(fleet.hired | more, settled=False)
 
-    def _thin_out(self, situations: list[Packed]) -> None:
+    def _thin_out(self, situations: list[MixedSituation]) -> None:
         """One search packs every situation at once, on servers that they share."""
         fleet, usable = self.fleet, np.ones_like(self.fleet.hired)
         if sum(len(each.problem.pairs) for each in situations) > _MOST_LAYERED_PAIRS:

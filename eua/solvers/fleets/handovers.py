@@ -9,10 +9,10 @@ import numpy as np
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan, look_up, pair_keys
 from eua.solvers.fleets.situations import eject
-from eua.solvers.goals.fill import completed
 from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.variants.fill import completed
 
 _LONGEST_STAY = 24  # steps; looking further ahead changes little
 _FOR_MOVING = 3 * _LONGEST_STAY

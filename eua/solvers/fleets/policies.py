@@ -12,14 +12,14 @@ from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
-from eua.solvers.fleets.situations import Flowing, Packed, Situation
+from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
-from eua.solvers.goals.fill import completed, fullest
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
 from eua.solvers.steps import within_share
+from eua.solvers.variants.fill import completed, fullest
 
 _PROOF_SHARE = 0.7  # of the time; the rest is for handovers
 _BUSIEST_SHARE = 0.2
@@ -40,7 +40,7 @@ class Policy(ABC):
                 search.bound_users(search.allocated)
             counting.bound_cost(search)
         self.plans = [search.plan for search in self.searches]
-        self._calmed = False  # whether handovers were cut since the plans last changed
+        self._handovers_reduced = False  # whether handovers were cut since the plans last changed
         self.on_change: Callable[[], object] = lambda: None
 
     @property
@@ -60,15 +60,15 @@ class Policy(ABC):
         share = 1 if self._problems[0].crowds else _PROOF_SHARE  # counts have no handovers
         while not within_share(self.searches[0], lambda _: self._prove(), share):
             self._clock.tick()
-            self._calm()
-        self._calm()
+            self._reduce_handovers()
+        self._reduce_handovers()
 
     @abstractmethod
     def _prove(self) -> None:
         """The most users at every step, on the cheapest servers."""
 
     @abstractmethod
-    def _calm(self) -> None:
+    def _reduce_handovers(self) -> None:
         """Cut the handovers, leaving users and cost as they are."""
 
     def _steady(self, plans: list[Plan], hired: list[Mask]) -> list[Plan]:
@@ -82,8 +82,8 @@ class Policy(ABC):
     def _situation(self, search: Search, *, flowing: bool) -> Situation:
         problem = search.problem
         if flowing:
-            return Flowing(problem, Network.unmerged(problem.pairs, problem.counts))
-        situation = Packed(problem, self._clock)
+            return UniformSituation(problem, Network.unmerged(problem.pairs, problem.counts))
+        situation = MixedSituation(problem, self._clock)
         situation.best, situation.witness = search, search.plan
         return situation
 
@@ -100,7 +100,7 @@ class Fixed(Policy):
         self._busiest = busiest = int(np.argmax([each.n_people for each in problems]))
         outwards = [*range(busiest, len(problems)), *reversed(range(busiest))]
         for step, situation in enumerate(self._steps):
-            if isinstance(situation, Packed):
+            if isinstance(situation, MixedSituation):
                 situation.start = partial(self._start, step)
         self._pool = FleetPool(self._fleet, [self._steps[step] for step in outwards], self._adopt)
 
@@ -114,7 +114,7 @@ class Fixed(Policy):
 
     def _adopt(self, chosen: Mask, plans: Iterator[tuple[Situation, Plan]]) -> None:
         found = dict(plans)
-        self.plans, self._calmed = [found[each] for each in self._steps], False
+        self.plans, self._handovers_reduced = [found[each] for each in self._steps], False
 
     def _start(self, step: int) -> Plan:
         """The busiest step's own plan, and for any other that of its neighbour on that side."""
@@ -135,10 +135,10 @@ class Fixed(Policy):
                 self._pool.repair(busiest.hired)
         self._pool.solve()
 
-    def _calm(self) -> None:
+    def _reduce_handovers(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
         trace = self.trace
-        if self._calmed:
+        if self._handovers_reduced:
             return
         self.plans = self._steady(self.plans, self.hired)
         followed = not any(each.crowds for each in self._problems)
@@ -148,7 +148,7 @@ class Fixed(Policy):
             with suppress(OutOfTime):
                 if not self._try(turnover * slots):
                     self._try(turnover)
-        self._calmed = True
+        self._handovers_reduced = True
         self.on_change()
 
     def _try(self, weights: Floats) -> bool:
@@ -189,7 +189,7 @@ class Elastic(Policy):
                     search.offer(completed(search.problem, carried))
                 within_share(search, _solve_step, shares / (len(waiting) - done + shares - 1))
                 if search.plan is not before:
-                    self.plans[step], self._calmed = search.plan, False
+                    self.plans[step], self._handovers_reduced = search.plan, False
                 self.on_change()
             shares *= 4
 
@@ -208,13 +208,13 @@ class Elastic(Policy):
             self.plans[step], hired = search.plan, search.hired
             self.on_change()
 
-    def _calm(self) -> None:
+    def _reduce_handovers(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
-        if self._calmed:
+        if self._handovers_reduced:
             return
         hired = self.hired
         within_share(self.searches[0], lambda _: self._prefer_hired(hired), 0.6)
-        self.plans, self._calmed = self._steady(self.plans, hired), True
+        self.plans, self._handovers_reduced = self._steady(self.plans, hired), True
         self.on_change()
 
     def _prefer_hired(self, hired: list[Mask]) -> None:
@@ -224,7 +224,7 @@ class Elastic(Policy):
             if not (now & ~before).any():
                 continue
             situation = self._situation(self.searches[step], flowing=problem.uniform)
-            if isinstance(situation, Packed):
+            if isinstance(situation, MixedSituation):
                 enough = min(self.plans[step].total, problem.wanted)
                 plan = situation.attempt(before, self.plans[step], enough).plan
                 used = problem.hired_by(plan)

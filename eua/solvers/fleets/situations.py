@@ -19,11 +19,11 @@ from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
-from eua.solvers.goals.fill import completed
 from eua.solvers.heuristics import greedy
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, Search
+from eua.solvers.variants.fill import completed
 
 _EJECTIONS = 5000
 
@@ -78,7 +78,7 @@ class _Usual:
     least_served: float = math.inf  # after any failure so far
 
 
-class Flowing(Situation):
+class UniformSituation(Situation):
     """One workload. The crowded servers must be hired, and the others must serve everyone else.
 
     Where a target leaves a choice of users, no server is forced, and so many may go unserved.
@@ -87,7 +87,7 @@ class Flowing(Situation):
     def __init__(self, problem: Problem, network: Network, down: int | None = None) -> None:
         super().__init__(problem, down)
         self.network = network
-        self._like: Flowing | None = None
+        self._like: UniformSituation | None = None
         self._usual: _Usual | None = None
 
     @cached_property
@@ -142,10 +142,12 @@ class Flowing(Situation):
             own[-1][0].eliminate_zeros()
         return own
 
-    def failures(self, clock: Clock) -> list["Flowing"]:
+    def failures(self, clock: Clock) -> list["UniformSituation"]:
         """One situation for each server down. Those that need lose nobody share this reduction."""
         problem = self.problem
-        situations = [Flowing(problem, self.network, down) for down in range(problem.n_servers)]
+        situations = [
+            UniformSituation(problem, self.network, down) for down in range(problem.n_servers)
+        ]
         harmless = self._reduced.harmless
         for down in np.flatnonzero(harmless):
             situations[down]._like = self
@@ -202,7 +204,7 @@ def one_each(servers: Mask) -> cuts.Rows:
     return csr_array(rows, (len(ones), len(servers))), ones
 
 
-class Packed(Situation):
+class MixedSituation(Situation):
     """Mixed workloads. Enough is as many as in the best plan known for all the sites."""
 
     def __init__(self, problem: Problem, clock: Clock, down: int | None = None) -> None:
@@ -210,7 +212,7 @@ class Packed(Situation):
         self._clock = clock
         self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
         self.witness = Plan.empty()  # serves enough on the servers that were last found to
-        self._by_slots: Flowing | None = None
+        self._by_slots: UniformSituation | None = None
 
     @cached_property
     def best(self) -> Search:
@@ -250,11 +252,13 @@ class Packed(Situation):
         return trial
 
     @property
-    def _relaxed(self) -> Flowing:
+    def _relaxed(self) -> UniformSituation:
         """Slots are upper limits, so a fleet must have enough of them for as many users."""
         if self._by_slots is None or self._by_slots.problem.target != self.best.allocated:
             problem = replace(self.best.problem, target=self.best.allocated)
-            self._by_slots = Flowing(problem, Network.merged(problem.pairs, problem.counts))
+            self._by_slots = UniformSituation(
+                problem, Network.merged(problem.pairs, problem.counts)
+            )
         return self._by_slots
 
     def seed_rows(self) -> list[cuts.Rows]:

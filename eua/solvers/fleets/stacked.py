@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
-from eua.solvers.fleets.situations import Flowing, Situation
+from eua.solvers.fleets.situations import Situation, UniformSituation
 from eua.solvers.flows import cuts
 from eua.solvers.flows.flow import Network
 from eua.solvers.problem import Problem
@@ -17,7 +17,7 @@ class Stacked(Situation):
 
     def __init__(self, sites: Problem, copies: Problem, site: Ints) -> None:
         super().__init__(sites, None)
-        self._steps = Flowing(copies, Network.merged(copies.pairs, copies.counts))
+        self._steps = UniformSituation(copies, Network.merged(copies.pairs, copies.counts))
         self._site = site
         ones = np.ones(len(site), dtype=np.int64), site, np.arange(len(site) + 1)
         self._copy_of = csr_array(ones, (len(site), sites.n_servers))

@@ -15,7 +15,7 @@ from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.solvers.flows.flow import Flow, Network, components
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.safety import rounded_up
-from eua.solvers.highs.statement import Listener, Objective
+from eua.solvers.highs.statement import LinearObjective, Listener
 from eua.solvers.search import Clock, Search
 
 _SHORT_ROW = 6
@@ -195,7 +195,7 @@ def relax(pool: Pool) -> Floats | None:
     search, hired = pool.search, None
     for _ in range(_RELAXED_ROUNDS):
         program, variables = pool.master()
-        solved = program.relax(Objective(variables, pool.cost), search.clock)
+        solved = program.relax(LinearObjective(variables, pool.cost), search.clock)
         if solved is None:
             break
         search.bound_cost(solved[0])
@@ -228,7 +228,7 @@ def solve_master(pool: Pool, **options: float) -> Mask:
         test, search.bound_cost, lambda: search.proven or int(cost @ choices[-1]) <= known
     )
     program.minimise(
-        Objective(hired, cost),
+        LinearObjective(hired, cost),
         search.clock,
         listener,
         below=search.cost,

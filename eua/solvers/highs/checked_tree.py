@@ -15,7 +15,7 @@ import numpy as np
 from eua.arrays import Floats
 from eua.solvers.highs import runner
 from eua.solvers.highs.safety import Model
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import Clock, SolverFailure
 
 _FIRST_NODES = 60
@@ -26,7 +26,7 @@ _WHOLE = 1e-5  # nearer than this, a solution is worth offering
 
 def minimise(
     load: Callable[[], highspy.Highs],
-    objective: Objective,
+    objective: LinearObjective,
     limits: Sequence[Limit],
     clock: Clock,
     listener: Listener,
@@ -46,7 +46,7 @@ def minimise(
     tree.grow(min(allowed, _MOST_NODES))
 
 
-def checked_bound(highs: highspy.Highs, model: Model, objective: Objective) -> int:
+def checked_bound(highs: highspy.Highs, model: Model, objective: LinearObjective) -> int:
     """On the objective, from the linear program that has just been solved."""
     cost = np.zeros(len(model.upper))
     cost[objective.variables] = objective.weights
@@ -77,7 +77,7 @@ class _Tree:
     def __init__(
         self,
         highs: highspy.Highs,
-        objective: Objective,
+        objective: LinearObjective,
         limits: Sequence[Limit],
         clock: Clock,
         listener: Listener,

@@ -13,7 +13,7 @@ import highspy
 from eua.arrays import Floats
 from eua.solvers.highs import checked_tree, runner
 from eua.solvers.highs.safety import Model
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import Clock, SolverFailure
 
 _UNSOUND = "HiGHS failed: its answer breaks a constraint that it was given"
@@ -21,7 +21,7 @@ _UNSOUND = "HiGHS failed: its answer breaks a constraint that it was given"
 
 def minimise(
     load: Callable[[], highspy.Highs],
-    objective: Objective,
+    objective: LinearObjective,
     limits: Sequence[Limit],
     clock: Clock,
     listener: Listener,
@@ -72,7 +72,7 @@ class _Attempt:
     """Watches HiGHS's solutions. `below` falls to the true value of the best that is sound."""
 
     def __init__(
-        self, objective: Objective, limits: list[Limit], listener: Listener, below: int
+        self, objective: LinearObjective, limits: list[Limit], listener: Listener, below: int
     ) -> None:
         self._objective, self._listener = objective, listener
         self.limits, self.below = limits, below

@@ -9,7 +9,7 @@ from eua.arrays import Floats, Ints
 from eua.solvers.highs import exact, runner
 from eua.solvers.highs.checked_tree import checked_bound
 from eua.solvers.highs.safety import ROUGH_STEPS, Model
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import Clock
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
@@ -64,7 +64,7 @@ class Program:
 
     def minimise(
         self,
-        objective: Objective,
+        objective: LinearObjective,
         clock: Clock,
         listener: Listener,
         *,
@@ -81,7 +81,7 @@ class Program:
 
         exact.minimise(load, objective, self._limits, clock, listener, below)
 
-    def dive(self, objective: Objective, clock: Clock, on: Listener, *, below: int) -> None:
+    def dive(self, objective: LinearObjective, clock: Clock, on: Listener, *, below: int) -> None:
         """Bound by the linear relaxation, then round it a variable at a time, staying `below`."""
         model, solver = self._relaxed(objective)
         solved = runner.run_linear(solver, clock)
@@ -110,14 +110,14 @@ class Program:
                 solver.changeColBounds(pick, lower[pick], upper[pick])
                 solved = runner.run_linear(solver, clock)
 
-    def relax(self, objective: Objective, clock: Clock) -> tuple[int, Floats] | None:
+    def relax(self, objective: LinearObjective, clock: Clock) -> tuple[int, Floats] | None:
         """A bound on the whole program, and the optimal solution with fractions allowed."""
         model, solver = self._relaxed(objective)
         if (solved := runner.run_linear(solver, clock)) is None:
             return None
         return checked_bound(solver, model, objective), solved[1]
 
-    def _relaxed(self, objective: Objective) -> tuple[Model, highspy.Highs]:
+    def _relaxed(self, objective: LinearObjective) -> tuple[Model, highspy.Highs]:
         model = self._model(np.zeros_like(self._integer))
         objective.set_on(solver := model.loaded())
         return model, solver

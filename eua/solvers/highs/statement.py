@@ -63,7 +63,7 @@ class Limit:
             carried = carry
 
 
-class Objective:
+class LinearObjective:
     """Prices of whole variables, or minus a count of users, whose flows may come in fractions."""
 
     def __init__(self, variables: Ints, weights: Ints | int) -> None:
@@ -101,7 +101,7 @@ class Objective:
         return _DOUBT * (abs(value) + self._largest) * self.long
 
 
-class NearObjective(Objective):
+class NearObjective(LinearObjective):
     """A total that need only be proven to a millionth, and whose variables may be fractions."""
 
     def value(self, values: Floats) -> int:

@@ -11,7 +11,7 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import Network, neighbourly_order
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.statement import Objective
+from eua.solvers.highs.statement import LinearObjective
 from eua.solvers.links.swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
 from eua.solvers.search import Clock, OutOfTime
@@ -105,7 +105,7 @@ def transport(
     program.add_rows(pairs.n_servers, (pairs.server, sent, 1), at_most=slots)
     if not everyone:
         program.add_rows(1, (0, sent, 1), at_least=served)
-    if not (solved := program.relax(Objective(sent, weights), clock)):
+    if not (solved := program.relax(LinearObjective(sent, weights), clock)):
         return None
     plan = Plan(pairs.user, pairs.server, np.rint(solved[1]).astype(np.int64))
     return plan.where(plan.count > 0)

@@ -14,7 +14,6 @@ from eua.solvers import measures
 from eua.solvers.alongside import Shadow, race
 from eua.solvers.compiled.items import most_bundles
 from eua.solvers.flows.flow import Network
-from eua.solvers.goals.fill import completed
 from eua.solvers.highs.statement import NEAR
 from eua.solvers.links import program, relink
 from eua.solvers.links.assign import reassign
@@ -22,6 +21,7 @@ from eua.solvers.links.multipliers import Lagrangian
 from eua.solvers.links.relocate import relocate, with_more_servers
 from eua.solvers.packing import ejection
 from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.variants.fill import completed
 
 ALL_THE_BUDGET = 2**61  # as `extra`
 GOALS = measures.unserved, measures.moved, measures.length

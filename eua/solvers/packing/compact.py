@@ -13,7 +13,7 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.highs.program import Program
-from eua.solvers.highs.statement import Limit, Listener, Objective
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -82,7 +82,7 @@ class Compact:
         search, listener = self.search, self._prepare_for_cost()
         cost = search.problem.cost
         self._program.dive(
-            Objective(self._loads.hired, cost), search.clock, listener, below=search.cost
+            LinearObjective(self._loads.hired, cost), search.clock, listener, below=search.cost
         )
 
     def _prepare_for_cost(self) -> Listener:
@@ -100,7 +100,7 @@ class Compact:
         for rounds_left in reversed(range(self._rounds)):
             self._last_flow = None
             self._program.minimise(
-                Objective(variables, weights), clock, on, below=best(), mip_max_nodes=nodes
+                LinearObjective(variables, weights), clock, on, below=best(), mip_max_nodes=nodes
             )
             if on.satisfied() or self._last_flow is None or not rounds_left:
                 return

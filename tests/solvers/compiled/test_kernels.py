@@ -12,12 +12,12 @@ from eua.solvers import measures
 from eua.solvers.compiled import covering, ejection, loading, relinking, rerouting
 from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Network
-from eua.solvers.goals.fill import completed
 from eua.solvers.links import relink
 from eua.solvers.links.stage import GOALS
 from eua.solvers.packing import ejection as packing
 from eua.solvers.problem import Problem
 from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.variants.fill import completed
 from tests.helpers import awkward_instances, brute_force, random_instance, tiny_instances
 
 MODULES = covering, ejection, relinking, rerouting

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import eua
-from eua.solvers.fleets.situations import Flowing
+from eua.solvers.fleets.situations import UniformSituation
 from tests.helpers import feasible_assignments, line, random_instance, tiny_instances
 
 
@@ -67,9 +67,9 @@ def test_spares_and_users_who_cannot_be_protected_are_named():
 
 
 def test_each_failure_is_checked_before_it_is_claimed(monkeypatch):
-    plan_on = Flowing.plan_on
+    plan_on = UniformSituation.plan_on
     monkeypatch.setattr(
-        Flowing,
+        UniformSituation,
         "plan_on",
         lambda self, chosen: replace(plan := plan_on(self, chosen), server=0 * plan.server),
     )
@@ -97,9 +97,11 @@ def test_failures_that_share_their_rows_agree_with_those_that_do_not(seed, monke
     shared = eua.solve(instance, survive_failure=True, time_limit=None)
 
     def apart(whole, clock):
-        return [Flowing(whole.problem, whole.network, down) for down in range(len(whole.up))]
+        return [
+            UniformSituation(whole.problem, whole.network, down) for down in range(len(whole.up))
+        ]
 
-    monkeypatch.setattr(Flowing, "failures", apart)
+    monkeypatch.setattr(UniformSituation, "failures", apart)
     alone = eua.solve(instance, survive_failure=True, time_limit=None)
     assert shared.optimal and alone.optimal and shared.hired == alone.hired
 

@@ -1,0 +1,97 @@
+"""What lies below the map: the solvers compared, charts, sortable tables and downloads."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from eua.dashboard.widgets import charts, panels, text
+from eua.dashboard.widgets.map_view import select
+from eua.dashboard.workbench.scenario import Scenario
+from eua.model.results.result import Result
+from eua.reports.tables import server_rows, user_rows
+from eua.solvers import SOLVERS
+from eua.words import duration
+
+_MOST_ROWS = 200_000
+_HEADINGS = {
+    "server_id": "Server",
+    "user_id": "User",
+    "distance_m": "Distance (m)",
+    "latency_ms": "Latency (ms)",
+    "radius_m": "Radius (m)",
+    "reason": "Why in the cloud",
+    "binding_resource": "Fullest resource",
+}
+
+
+def solver_table(results: Sequence[Result]) -> None:
+    rows = pd.DataFrame(
+        {
+            "Solver": SOLVERS[result.solver].in_full,
+            "Users allocated": result.allocated,
+            "Users (%)": round(result.allocated_percent, 1),
+            "Servers hired": result.hired,
+            "Servers (%)": round(result.hired_percent, 1),
+            f"Mean link ({result.instance.gauge.unit})": result.mean_link
+            and round(result.mean_link, 0 if result.mean_link >= 100 else 1),
+            "Time": duration(result.seconds),
+            "Proven optimal": "Yes" if result.optimal else "No",
+        }
+        for result in results
+    )
+    st.dataframe(rows, hide_index=True, placeholder="–", alt="The solvers compared")
+
+
+def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None:
+    """Only the open tab is built, so the others cost a slider's move nothing."""
+    names = ["Solvers", "Charts", "Servers", "Users", "Share and download"]
+    solvers, plots, servers, users, share = st.tabs(names, key="details", on_change="rerun")
+    if solvers.open:
+        with solvers:
+            solver_table(everyone)
+    if plots.open and everyone:
+        with plots:
+            charts.comparison(everyone)
+    if servers.open:
+        with servers:
+            _table(
+                server_rows(result).sort_values("users", ascending=False, kind="stable"), "server"
+            )
+    if users.open:
+        with users:
+            _table(user_rows(result), "user")
+    if share.open:
+        with share:
+            text.muted("The page's address holds every setting: copy it to share this picture.")
+            panels.downloads(result, scenario.listed_settings())
+            text.notes(*result.instance.notes)
+
+
+def _table(rows: pd.DataFrame, kind: str) -> None:
+    if len(rows) > _MOST_ROWS:
+        text.muted(f"The first {_MOST_ROWS:,} of {len(rows):,} rows. The downloads have them all.")
+        rows = rows.head(_MOST_ROWS)
+    if not rows["name"].any():
+        rows = rows.drop(columns="name")
+    config = {
+        name: st.column_config.Column(_HEADINGS.get(name, name.replace("_", " ").capitalize()))
+        for name in rows
+    }
+    config["utilisation"] = st.column_config.ProgressColumn("Used", format="percent", max_value=1)
+
+    def picked() -> None:
+        for row in st.session_state[f"table-{kind}"].selection.rows:
+            select(kind, rows[f"{kind}_id"].iloc[row])
+
+    text.muted("Sort by any column. Select a row to inspect it beside the map.")
+    st.dataframe(
+        rows,
+        hide_index=True,
+        column_config=config,
+        placeholder="",
+        key=f"table-{kind}",
+        on_select=picked,
+        selection_mode="single-row",
+        alt=f"One row a {kind}",
+    )

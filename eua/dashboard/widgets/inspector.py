@@ -1,0 +1,125 @@
+"""The panel that describes the selected server or user."""
+
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from eua.arrays import Mask
+from eua.dashboard import state
+from eua.dashboard.widgets import text
+from eua.dashboard.widgets.map_view import select
+from eua.dashboard.workbench import editor, edits
+from eua.dashboard.workbench.scenario import Scenario
+from eua.model.results.result import Result
+from eua.reports.tables import alternatives, cloud_reasons, utilisation
+from eua.solvers import colours_of
+from eua.words import count, distance, money
+
+_MOST_PARTS = 8
+
+
+def show(result: Result, place: str = "main", editing: Scenario | None = None) -> bool:
+    """Returns whether anything here is selected. With `editing`, it can be changed too."""
+    kind, key = state.selection() or ("", "")
+    instance = result.instance
+    if kind == "server" and key in instance.server_ids:
+        server = instance.server_ids.index(key)
+        _server(result, server)
+        if editing is not None:
+            editor.server(editing, key)
+        _paid_for_toggle(key, key in instance.required, place)
+        _use_of_resources(result, server)
+    elif kind == "server" and editing is not None and key in editing.all_on.server_ids:
+        text.heading(f"Server {key}")
+        text.plain("Switched off.")
+        editor.server(editing, key)
+    elif kind == "user" and key in instance.user_ids:
+        _user(result, instance.user_ids.index(key))
+    elif not (kind == "crowd" and editing is not None and editor.crowd(editing, key)):
+        return False
+    st.button("Clear selection", key=f"clear-{place}", on_click=select, args=(None, ""))
+    return True
+
+
+def _paid_for_toggle(key: str, required: bool, place: str) -> None:
+    st.toggle(
+        "Already paid for",
+        disabled=required and key not in st.session_state["require"],
+        help="It then counts as hired, even with no users. A `required` column does the same.",
+        **state.control(f"paid-{place}", required, partial(edits.mark, "require", [key])),
+    )
+
+
+def _server(result: Result, server: int) -> None:
+    instance, users = result.instance, int(result.users_per_server[server])
+    text.heading(f"Server {instance.server_ids[server]}")
+    in_range = count(int(instance.coverage.totals(instance.people)[server]), "user")
+    radius = "" if instance.links else f"{distance(instance.radius_m[server])}, covering "
+    price = (
+        ""
+        if instance.price is None
+        else f"{money(instance.price[server], instance.currency)} an hour."
+    )
+    text.muted(
+        instance.server_names[server],
+        f"Reaches {radius}{in_range}. {price}",
+    )
+    text.plain(
+        f"Serves {count(users, 'user')}. {_room_left(result, server)}"
+        if users
+        else "Hired, with no users."
+        if result.is_hired[server]
+        else "Not hired."
+    )
+
+
+def _fullest(result: Result, server: int) -> Mask:
+    share = utilisation(result)[server]
+    return np.isclose(share, share.max()) & (result.users_per_server[server] > 0)
+
+
+def _use_of_resources(result: Result, server: int) -> None:
+    instance, share = result.instance, utilisation(result)[server]
+    fullest = _fullest(result, server)
+    colour = colours_of([result.solver])[result.solver]
+    amounts = zip(instance.resources, result.load[server], instance.capacity[server], strict=True)
+    rows = [
+        text.Meter(name, f"{load:,.10g} of {capacity:,.10g}", share[k])
+        for k, (name, load, capacity) in enumerate(amounts)
+    ]
+    text.meters(row._replace(colour=colour) if fullest[k] else row for k, row in enumerate(rows))
+
+
+def _room_left(result: Result, server: int) -> str:
+    instance = result.instance
+    smallest = instance.amounts.demand[result.plan.user[result.plan.server == server]].min(axis=0)
+    exhausted = smallest > result.room[server]
+    marked = exhausted if exhausted.any() else _fullest(result, server)
+    names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
+    if len(names) == len(marked) > 1:
+        return "It is full in every resource." if exhausted.any() else "It has room to spare."
+    listed = " and ".join(names)
+    if exhausted.any():
+        return f"It is full: it has too little {listed} left for another."
+    return f"It has room to spare; {listed} would run out first."
+
+
+def _user(result: Result, user: int) -> None:
+    instance = result.instance
+    text.heading(f"User {instance.user_ids[user]}")
+    needs = zip(instance.resources, instance.workload[user], strict=True)
+    text.muted(instance.user_names[user], f"Needs {', '.join(f'{n} {a:g}' for n, a in needs)}.")
+    own, counted = np.flatnonzero(result.plan.user == user), instance.counts is not None
+    for part in own[:_MOST_PARTS]:
+        who = f"{count(result.plan.count[part], 'user')} served" if counted else "Served"
+        server, away = result.plan.server[part], instance.gauge.show(result.lengths[part])
+        text.plain(f"{who} by server {instance.server_ids[server]}, {away} away.")
+    if waiting := result.unserved[user]:
+        who = f"{count(waiting, 'user')} left" if counted else "Left"
+        text.plain(f"{who} to the cloud: {cloud_reasons(result)[user]}.")
+    others = alternatives(result, user).query("state != 'serves this user'")
+    if len(others):
+        text.muted(f"{count(len(others), 'alternative')} in range:")
+        others.columns = ["Server", f"Link ({instance.gauge.unit})", "State"]
+        st.dataframe(others, hide_index=True, height=min(35 * len(others) + 38, 283))

@@ -1,0 +1,120 @@
+"""A result's map in the page."""
+
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from eua.dashboard import data, state
+from eua.dashboard.parameters import COVERAGE
+from eua.dashboard.workbench import edits
+from eua.dashboard.workbench.scenario import Scenario
+from eua.model.results.result import Result
+from eua.reports.maps.draw import base_map, result_layer
+from eua.reports.maps.scene import Handle, View
+
+OnClick = Callable[[str | None, str], None]
+_SENDING = threading.Lock()  # a city's map is copied several times on its way, so one at a time
+_EVENTS_REMEMBERED = 200  # far more than a page's maps can send again
+_HEIGHT = 420  # until the map has fitted itself to the window
+
+
+def select(kind: str | None, key: str) -> None:
+    st.session_state["selected"] = f"{kind}:{key}" if kind else ""
+
+
+def show_map(
+    result: Result,
+    key: str,
+    view: View | None = None,
+    *,
+    on_click: OnClick = select,
+    editing: Scenario | None = None,
+) -> None:
+    """A map of the current data, which follows the page's selection and view.
+
+    With a scenario for `editing`, it has the tools that change it.
+    """
+    session = st.session_state
+    view = replace(
+        view or View(), frame=data.frame(), coverage=session["coverage"], go_to=session.get("go_to")
+    )
+    if view.highlight_clicks:
+        view = replace(view, selected=state.selection())
+    if editing is not None:
+        tools = "site", "crowd", "off"
+        view = replace(view, tools=tools, handles=_handles(editing), full=editing.all_on)
+
+    def heard() -> None:
+        """The map sends its last few events each time, in case a message was overtaken."""
+        events = ((session.get(key) or {}).get("last_active_drawing") or {}).get("events", [])
+        seen = session.setdefault("map-events", deque(maxlen=_EVENTS_REMEMBERED))
+        for event in events:
+            if event not in seen:
+                seen.append(event)
+                _act(event, on_click, editing)
+
+    # An identical base map each run keeps the pan and zoom; only the layer is replaced.
+    _st_folium(
+        base_map(link="dashboard", fit=True),
+        feature_group_to_add=result_layer(result, view),
+        key=key,
+        height=_HEIGHT,
+        use_container_width=True,
+        returned_objects=["last_active_drawing"],
+        on_change=heard,
+        render=False,
+    )
+
+
+def _act(event: dict[str, Any], on_click: OnClick, editing: Scenario | None) -> None:
+    kind, key = event["kind"], event["id"]
+    verb, _, thing = (kind or "").partition(" ")
+    if kind in (None, "server", "user", "crowd"):
+        on_click(kind, key)
+    elif kind == "coverage" and key in COVERAGE:
+        st.session_state["coverage"] = key
+    elif editing is None:
+        return
+    elif verb == "add":
+        edits.add(editing, thing, event["lat"], event["lng"])
+    elif verb == "move":
+        edits.move(editing, thing, key, event["lat"], event["lng"])
+    elif verb == "switch":
+        edits.switch(key)
+
+
+def _handles(scenario: Scenario) -> list[Handle]:
+    changes = scenario.setup.changes
+    sites = [
+        Handle("server", key, site.latitude, site.longitude, f"New site {key}")
+        for key, site in zip(scenario.site_ids, changes.sites, strict=True)
+    ]
+    return sites + [
+        Handle("crowd", str(number), each.latitude, each.longitude, f"A crowd of {each.people:,}")
+        for number, each in enumerate(changes.crowds, 1)
+    ]
+
+
+def show_picture(result: Result, key: str, view: View, height: int) -> None:
+    """A map that stands alone."""
+    _st_folium(
+        base_map(tiles=False),
+        feature_group_to_add=result_layer(result, view),
+        key=key,
+        height=height,
+        use_container_width=True,
+        returned_objects=[],
+        render=False,
+    )
+
+
+def _st_folium(picture: object, **options: Any) -> None:
+    # It registers its files with the server on import, so that must wait for the first page.
+    from streamlit_folium import st_folium
+
+    with _SENDING:
+        st_folium(picture, **options)

@@ -1,0 +1,247 @@
+"""The scenario's controls."""
+
+import math
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from eua.dashboard import data, state
+from eua.dashboard.parameters import CHANGES, SCENARIO, parameters
+from eua.dashboard.widgets import header, text
+from eua.dashboard.workbench import goal_section
+from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_for
+from eua.dashboard.workbench.setup import workload_in
+from eua.errors import EuaError
+from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
+from eua.solvers import SOLVERS
+
+PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
+    "The paper's default": ("With room to spare, most servers need not be hired.", {}),
+    "The author's samples": (
+        "Shorter ranges, as in the first author's sample instances, give the paper's figures.",
+        {"recipe": "sample"},
+    ),
+    "Scarce servers": ("With too few servers, some users must go to the cloud.", {"servers": 25}),
+    "Small cells": (
+        "With short ranges, geometry matters and quick rules lose users.",
+        {"radius_min": 100, "radius_max": 150, "capacity": 150},
+    ),
+    "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
+}
+_RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
+_OWN = "Your own settings"
+_USUAL_WORKLOAD = {"stated": "1, 1, 0.5, 4", "sample": "1, 1, 1, 4"}
+
+
+def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> None:
+    """Draw a page of the current scenario first, so that its map does not wait for the controls."""
+    _open()
+    scenario = None
+    try:
+        scenario = scenario_for(current_setup())
+        page(scenario)
+    except EuaError as error:
+        refuse(error, scenario)
+    _controls(solver)
+
+
+def refuse(error: EuaError, scenario: Scenario | None = None) -> None:
+    """With the chips, as taking one back is the usual remedy."""
+    header.show("This plan cannot be made", "", scenario.drawn if scenario else None)
+    reason = str(error)
+    text.notice(f"{reason[:1].upper()}{reason[1:]}.", error=True)
+
+
+def draw(*, plan: bool = True) -> None:
+    """Without `plan`, the page has no use for a goal or for growth."""
+    _open()
+    _controls(solver=False, plan=plan)
+
+
+def _open() -> None:
+    """Takes the sidebar's room at once, so that the page does not shift when the controls come."""
+    st.sidebar.html('<div class="eua-brand">Edge user allocation</div>')
+
+
+def _controls(solver: bool, plan: bool = True) -> None:
+    dataset = data.current()
+    with st.sidebar:
+        if dataset.melbourne:
+            _presets(dataset)
+        _main_sliders(dataset)
+        if plan:
+            goal_section.show(dataset)
+            _growth(dataset)
+        if solver:
+            solver_choice("Solver", **state.widget("solver", list(SOLVERS)))
+        _sample(dataset)
+        with st.expander("Advanced"):
+            _advanced(dataset)
+        _data_label(dataset)
+
+
+def solver_choice(label: str, **more: Any) -> None:
+    about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
+    st.selectbox(label, format_func=lambda name: SOLVERS[name].in_full, help=about, **more)
+
+
+def recipe_choice(**more: Any) -> None:
+    st.selectbox(
+        "Recipe",
+        format_func=_RECIPES.__getitem__,
+        help="How radii and capacities are drawn. The paper's text gives radii of 450–750 m. Its "
+        "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
+        **state.control("recipe", st.session_state["recipe"], state.choose_recipe, list(_RECIPES)),
+        **more,
+    )
+
+
+def _presets(dataset: Dataset) -> None:
+    session, known = st.session_state, parameters(dataset, st.session_state["recipe"])
+    changed = {name: session[name] for name in SCENARIO if session[name] != known[name].default}
+    shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
+
+    def apply(name: str) -> None:
+        if name in PRESETS:
+            state.reset(dataset, *SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
+
+    about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
+    st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
+
+
+def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
+    parameter = parameters(dataset)[name]
+    if parameter.low < parameter.high:
+        st.slider(label, parameter.low, parameter.high, **more, **state.widget(name))
+
+
+def _main_sliders(dataset: Dataset) -> None:
+    sized = gives_capacities(dataset)
+    _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
+    if not sized:
+        text.muted("Servers are sized to suit. For more users on the same servers, use Growth.")
+    _slider(
+        dataset,
+        "Servers available",
+        "servers",
+        step=5,
+        format="%d%%",
+        help="The share of sites that have a server to hire. Fewer sites means less capacity.",
+    )
+    _slider(
+        dataset,
+        "Capacity",
+        "scale" if sized else "capacity",
+        step=10,
+        format="%d%%",
+        help="Each site's capacity, as a share of what your file gives."
+        if sized
+        else "The capacity of all sites together, as a share of what all users need.",
+    )
+    if dataset.links is not None:
+        _longest_link(dataset)
+
+
+def _growth(dataset: Dataset) -> None:
+    growth = parameters(dataset)["growth"]
+    with st.expander("Growth", key="growth-section"):
+        st.number_input(
+            "More users on the same servers (%)", growth.low, growth.high, step=10.0, format="%g",
+            help="They are like the users that there are. Below 0, there are fewer.",
+            **state.widget("growth"),
+        )  # fmt: skip
+
+
+def _sample(dataset: Dataset) -> None:
+    seed = parameters(dataset)["seed"]
+    about = "The same seed always gives the same users, radii and capacities."
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.number_input("Sample (seed)", seed.low, seed.high, help=about, **state.widget("seed"))
+        st.button("New sample", on_click=_new_sample)
+
+
+def _longest_link(dataset: Dataset) -> None:
+    """At its far end the slider drops nothing, which a link says as 0."""
+    session, links = st.session_state, dataset.links
+    unit, longest = "m", float(session["radius_max"])
+    if links is not None:
+        unit, longest = links.table_unit[0], links.pairs.length.max(initial=0) / links.table_unit[1]
+    elif dataset.sites is not None and "radius_m" in dataset.sites:
+        longest = dataset.sites["radius_m"].max()
+    step = 10.0 ** math.floor(math.log10(max(longest, 1e-6) / 30))
+    top = round(max(math.ceil(longest / step), 2) * step, 9)
+    st.slider(
+        "Serve everyone within",
+        min(step, session["max_link"] or step),
+        top,
+        step=step,
+        format=f"%g {unit}",
+        help="Longer links are not used.",
+        **state.control(
+            "longest",
+            min(session["max_link"] or top, top),
+            lambda value: session.update(max_link=round(value, 9) if value < top else 0.0),
+        ),
+    )
+
+
+def _new_sample() -> None:
+    session = st.session_state
+    session.update(seed=(session["seed"] + 1 + secrets.randbelow(9999)) % 10_000, selected="")
+
+
+def _advanced(dataset: Dataset) -> None:
+    session, radius = st.session_state, parameters(dataset)["radius_min"]
+    sized, loaded = gives_capacities(dataset), gives_workloads(dataset)
+    recipe_choice(disabled=sized and gives_coverage(dataset))
+    st.slider(
+        "Coverage radius",
+        radius.low,
+        radius.high,
+        step=5,
+        format="%d m",
+        disabled=gives_coverage(dataset),
+        help="Each site's radius is drawn from this range, unless your data decides coverage.",
+        **state.control(
+            "radius",
+            (session["radius_min"], session["radius_max"]),
+            lambda ends: session.update(radius_min=ends[0], radius_max=ends[1]),
+        ),
+    )
+    if dataset.links is None:
+        _longest_link(dataset)
+    about = "How much servers differ in size: 0 makes them all alike."
+    _slider(dataset, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
+    about = "Size each resource separately, so a server may have spare CPU but no memory."
+    st.toggle("Uneven resources", disabled=sized, help=about, **state.widget("uneven"))
+    about = "Light, medium and heavy users, instead of one workload for all."
+    st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
+    st.text_input(
+        "Workload of each user",
+        placeholder="" if dataset.resources else _USUAL_WORKLOAD[session["recipe"]],
+        disabled=loaded or session["mixed"],
+        help="One amount a resource. By default: "
+        "CPU, memory, video memory (storage in the samples) and bandwidth.",
+        **state.widget("workload"),
+    )
+    if session["workload"].strip() and not session["mixed"] and not workload_in(state.values()):
+        text.notice("Give amounts separated by commas, as in 1, 1, 0.5, 4. The default is in use.")
+    limit = parameters(dataset)["time_limit"]
+    about = "After this long, the best answer so far is shown with its gap."
+    st.number_input(
+        "Time limit (s)", limit.low, limit.high, help=about, **state.widget("time_limit")
+    )
+
+
+def _data_label(dataset: Dataset) -> None:
+    if dataset.synthetic:
+        text.notes(*dataset.notes)
+    elif dataset.melbourne:
+        text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
+    else:
+        text.muted(
+            f"Data: {dataset.name}.",
+            "Uploaded data does not travel with a link." if data.uploaded() else "",
+        )

@@ -1,0 +1,65 @@
+"""One metric of a sweep: means, confidence bands and the paper's stated values."""
+
+import pandas as pd
+
+from eua.dashboard.widgets import charts
+from eua.experiments import statistics
+from eua.experiments.sweep import LABELS, Sweep, is_doubling
+from eua.solvers import FAST_SOLVERS, label_of
+
+
+def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str) -> None:
+    title, timed = statistics.METRICS[metric], metric == "cpu_seconds"
+    ours = summary[["solver", "value"]].assign(
+        **{part: summary[f"{metric}_{part}"] for part in ("mean", "low", "high")},
+        source="ours",
+        hollow=summary["serves_fewer_users"] & (metric == "hired_percent"),
+    )
+    floor, ceiling = (ours["mean"].min() / 2 + 1e-6, None) if timed else (0, 100)
+    ours[["mean", "low", "high"]] = ours[["mean", "low", "high"]].clip(floor, ceiling)
+    rows = ours.sort_values("solver", key=lambda name: name == "optimal", kind="stable")  # on top
+    if len(stated):
+        rows = pd.concat(
+            [rows, stated[["solver", "value", "mean"]].assign(source="paper", hollow=False)]
+        )
+    values = summary["value"].unique().tolist()
+    x: charts.Spec = {
+        "field": "value",
+        "title": LABELS[sweep.setting],
+        "type": "ordinal",
+        "sort": None,
+        "axis": {"labelAngle": 0},
+    }
+    if not any(isinstance(value, str) for value in values):
+        scale = {
+            "type": "log" if is_doubling(values) else "linear",
+            "nice": False,
+            "zero": False,
+            "padding": 12,
+        }
+        x |= {"type": "quantitative", "scale": scale, "axis": {"values": values, "grid": False}}
+    y = charts.amount("mean", "", scale={"type": "log"} if timed else {"domain": [0, 100]})
+    if timed:
+        y["axis"] = {"values": [10.0**power for power in range(-5, 4)], "format": "~g"}
+    looks = charts.by_solver(FAST_SOLVERS)
+    tooltip = [{"field": "solver"}, {"field": "source"}, {"field": "value"}]
+    tooltip += [{"field": part, "format": ".4~g"} for part in ("mean", "low", "high")]
+
+    def layer(where: str, mark: charts.Spec, **encoding: object) -> charts.Spec:
+        return {"transform": [{"filter": where}], "mark": mark, "encoding": {"y": y, **encoding}}
+
+    own, point = "datum.source == 'ours'", {"type": "point", "size": 55, "opacity": 1}
+    marked = {"shape": looks["shape"], "tooltip": tooltip}
+    layers = [
+        layer(own, {"type": "area", "opacity": 0.18}, y=y | {"field": "low"}, y2={"field": "high"}),
+        layer(own, {"type": "line", "strokeWidth": 2}),
+        layer(f"{own} && !datum.hollow", point | {"filled": True}, **marked),
+        layer(f"{own} && datum.hollow", point | {"filled": False}, **marked),
+        layer(
+            f"!({own})",
+            point | {"shape": "M-1,-1L1,1M1,-1L-1,1", "size": 150, "strokeWidth": 2.5},
+            tooltip=tooltip[:4],
+        ),
+    ]
+    spec = {"encoding": {"x": x, "color": looks["color"]}, "layer": layers}
+    charts.draw(title, rows.assign(solver=rows["solver"].map(label_of)), spec, 360)

@@ -1,0 +1,149 @@
+"""What is asked of a solve: its terms and its objective."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from eua.errors import InputError
+from eua.model.feasibility import within_money
+from eua.model.instance import Instance
+from eua.model.request.objective import OBJECTIVES, SAFETY, SHORTFALL, USERS, Goal, Objective
+from eua.model.request.terms import Terms, hourly_budget, people_to_serve, whole_number
+from eua.words import money, some
+
+
+@dataclass(frozen=True)
+class Request:
+    terms: Terms = field(default_factory=Terms)
+    objective: Objective = field(default_factory=Objective)
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        """In strict order of priority. Keeping the terms comes before the objective."""
+        users = USERS if self.terms.serve is None else SHORTFALL
+        safety = (SAFETY,) if self.terms.survive_failure else ()
+        return users, *safety, *self.objective.goals
+
+    @property
+    def counts_money(self) -> bool:
+        return self.objective.name == "cost" or self.terms.max_cost is not None
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """As `solve` and `Result` take it."""
+        return {
+            "objective": self.objective.name,
+            "previous": self.objective.previous,
+            "extra_servers": self.objective.extra_servers,
+            **vars(self.terms),
+        }
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The single values among the keywords that differ from their defaults."""
+        usual = Request().keywords
+        return {
+            name: value
+            for name, value in self.keywords.items()
+            if name != "previous" and value != usual[name]
+        }
+
+
+def checked_request(
+    instance: Instance,
+    *,
+    objective: str = "servers",
+    previous: Any = None,
+    extra_servers: int | None = None,
+    serve: object = None,
+    max_servers: int | None = None,
+    max_cost: object = None,
+    survive_failure: bool = False,
+) -> Request:
+    """From the keywords of `solve`. Raises `InputError` unless the instance can be asked this."""
+    terms = Terms(
+        serve=people_to_serve(serve, instance.n_people),
+        max_servers=whole_number("max servers", max_servers),
+        max_cost=hourly_budget(max_cost, instance.currency),
+        survive_failure=bool(survive_failure),
+    )
+    if previous is not None:
+        allocation = getattr(previous, "allocation", previous)
+        previous = {user: server for user, server in allocation.items() if server}
+    if objective not in OBJECTIVES:
+        raise InputError(
+            f"there is no objective {objective!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
+        )
+    if (
+        terms.max_cost is not None and objective == "servers"
+    ):  # who counts money wants the lowest price
+        objective = "cost"
+    extra_servers = whole_number("extra servers", extra_servers)
+    request = Request(
+        terms, Objective(name=objective, previous=previous, extra_servers=extra_servers)
+    )
+    _refuse_clashes(request)
+    _refuse_what_the_instance_cannot_meet(request, instance)
+    return request
+
+
+# Each pair cannot be asked together, for the reason given. All others can.
+_CLASHES = [
+    ("surviving a failure", "a budget", "decides the servers"),
+    ("surviving a failure", "re-planning", "decides the servers"),
+    ("surviving a failure", "extra servers", "decides the servers"),
+    ("a service target", "extra servers", "leaves out users whom more servers would serve"),
+    ("a budget in money", "extra servers", "does not seek the fewest servers"),
+    ("the cost objective", "extra servers", "does not seek the fewest servers"),
+    ("an objective about links", "extra servers", "spends the whole budget"),
+    ("an objective about links", "a service target", "serves the most users first"),
+    ("the longest link", "re-planning", "is sought among all plans"),
+]
+
+
+def _refuse_clashes(request: Request) -> None:
+    terms, objective = request.terms, request.objective
+    asked = {
+        "a service target": terms.serve is not None,
+        "a budget in money": terms.max_cost is not None,
+        "a budget": terms.has_budget,
+        "surviving a failure": terms.survive_failure,
+        "the cost objective": objective.name == "cost",
+        "an objective about links": objective.is_about_links,
+        "the longest link": objective.name == "longest-link",
+        "re-planning": objective.previous is not None,
+        "extra servers": objective.extra_servers is not None,
+    }
+    for first, second, reason in _CLASHES:
+        if asked[first] and asked[second]:
+            raise InputError(
+                f"{first} {reason}, so it cannot be combined with {second}; "
+                "leave out one of the two"
+            )
+    if objective.is_about_links and not terms.has_budget:
+        raise InputError(
+            "an objective about links needs a budget, or every site would be hired; "
+            "give max servers or max cost"
+        )
+
+
+def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) -> None:
+    terms = request.terms
+    if terms.max_servers is not None and terms.max_servers < len(instance.required):
+        raise InputError(
+            f"{len(instance.required):,} servers are required, but max servers is "
+            f"{terms.max_servers:,}; raise it, or require fewer"
+        )
+    if request.counts_money and instance.price is None:
+        what = "the cost objective" if terms.max_cost is None else "a budget in money"
+        raise InputError(
+            f"{what} needs prices; give the sites a price column, "
+            "or build the scenario with Settings(draw_prices=True)"
+        )
+    if terms.max_cost is not None and not within_money(
+        instance, instance.is_required, terms.max_cost
+    ):
+        paid = money(instance.price_of(instance.is_required) or 0, instance.currency)
+        raise InputError(
+            f"the required servers cost {paid} an hour, but max cost is "
+            f"{money(terms.max_cost, instance.currency)}; raise it, or require fewer"
+        )

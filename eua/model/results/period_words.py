@@ -1,0 +1,102 @@
+"""What a timeline achieves, in words."""
+
+from eua.model.results.checked_period import CheckedPeriod
+from eua.words import count, money, some
+
+SERVER_STEP = "a server-step is one server hired for one step"
+_UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
+
+
+def outcome(timeline: CheckedPeriod) -> str:
+    servers = count(timeline.peak_hired, "server")
+    if timeline.policy == "fixed":
+        first = timeline.results[0]
+        if timeline.optimal and first.objective == "cost":
+            return f"The cheapest fixed fleet has {servers}"
+        fewest = timeline.optimal and not first.instance.required
+        return f"A fixed fleet {'needs' if fewest else 'has'} {servers}"
+    return f"Hiring by the {step_name(timeline)} takes up to {servers}"
+
+
+def in_money(timeline: CheckedPeriod, amount: float) -> str:
+    return money(amount, timeline.first.currency)
+
+
+def explanation(timeline: CheckedPeriod) -> str:
+    if timeline.allocated_bound is None and (timeline.timed_out or timeline.interrupted):
+        return "A heuristic, stopped before it had come to every step: the rest are in the cloud."
+    if timeline.allocated_bound is None:
+        return "A heuristic, run at each step: quick, but with no proof that nothing is better."
+    if timeline.optimal:
+        followed = timeline.handovers is not None
+        return "Proven optimal, apart from handovers." if followed else "Proven optimal."
+    gaps = []
+    if not timeline.serves_the_most:
+        gaps.append(
+            f"{count(timeline.allocated, 'user-step')}; "
+            f"up to {timeline.allocated_bound:,} might fit"
+        )
+    if (least := timeline.server_steps_bound) and least < timeline.server_steps:
+        steps, noun = (
+            (timeline.steps, "server") if timeline.policy == "fixed" else (1, "server-step")
+        )
+        gloss = "" if timeline.policy == "fixed" else f" ({SERVER_STEP})"
+        hired = count(timeline.server_steps // steps, noun)
+        gaps.append(f"{hired}{gloss}; at least {least // steps:,} needed")
+    if timeline.cost and timeline.cost_bound and timeline.cost_bound < timeline.cost:
+        cost, bound = (in_money(timeline, each) for each in (timeline.cost, timeline.cost_bound))
+        gaps.append(f"{cost}; at least {bound} is needed")
+    known = "; ".join(gaps) or "the search stopped before it had a bound on the servers"
+    cause = f" The search ended early: {timeline.failure}." if timeline.failure else ""
+    return f"Not proven optimal: {known}.{cause}"
+
+
+def target(timeline: CheckedPeriod) -> str:
+    """Whether the service target is met, or "" if there is none."""
+    if timeline.serve is None:
+        return ""
+    if not (short := sum(each.shortfall > 0 for each in timeline.results)):
+        return "The target is met at every step."
+    certain = timeline.shortfall == timeline.shortfall_bound
+    return (
+        f"The target {'cannot be reached' if certain else 'is missed'} at {count(short, 'step')}: "
+        f"this plan is {count(timeline.shortfall, 'user-step')} short."
+    )
+
+
+def the_rest(timeline: CheckedPeriod) -> str:
+    if (full := timeline.full_service) is None:
+        return ""
+    more = []
+    if full.hired > timeline.server_steps:
+        more.append(count(full.hired - timeline.server_steps, "more server-step"))
+    if full.cost is not None and timeline.cost is not None and full.cost > timeline.cost:
+        more.append(f"another {in_money(timeline, round(full.cost - timeline.cost, 9))}")
+    takes = "would take" if full.optimal else "can be done with"
+    users = count(full.allocated - timeline.allocated, "more user-step")
+    return f"Serving {users} {takes} {some(more, 2) or 'nothing more'}."
+
+
+def summary(timeline: CheckedPeriod) -> str:
+    lines = [
+        f"{outcome(timeline)}: {count(timeline.server_steps, 'server-step')} "
+        f"over {count(timeline.steps, 'step')} ({SERVER_STEP})",
+        f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
+        explanation(timeline),
+        *(f"Warning: {each}" for each in timeline.first.warnings),
+        *filter(None, [target(timeline), the_rest(timeline)]),
+    ]
+    if changes := timeline.first.changes:
+        lines.append(f"Changes: {'; '.join(changes)}")
+    if timeline.mean_link is not None:
+        lines.append(f"Mean link: {timeline.first.gauge.show(timeline.mean_link)}")
+    if timeline.handovers is not None:
+        lines.append(f"Handovers: {timeline.handovers:,}")
+    if timeline.cost is not None:
+        lines.append(f"Total price: {in_money(timeline, timeline.cost)} for the period")
+    lines.append(f"Solver: {timeline.solver}, {timeline.seconds:.3f} s. Data: {timeline.dataset}")
+    return "\n".join(lines)
+
+
+def step_name(timeline: CheckedPeriod) -> str:
+    return _UNITS.get(timeline.hours or 0, "step")

@@ -1,0 +1,161 @@
+"""What a result proves, and its summary, in words."""
+
+from eua.model.results import site_words
+from eua.model.results.checked_plan import CheckedPlan
+from eua.model.results.findings import FullService, NewSites
+from eua.model.results.goal_words import WORDS, with_what_stays
+from eua.model.request.objective import Standing
+from eua.words import HOURS_PER_MONTH, count, money, nearness, some
+
+_CLOSE = 0.85
+
+
+def explanation(result: CheckedPlan) -> str:
+    words = _about_the_goals(result)
+    if (found := result.finding(NewSites)) is None or not found.positions_tried:
+        return words
+    return f"{site_words.claim(found)} With those sites, it is {words[0].lower()}{words[1:]}"
+
+
+def _about_the_goals(result: CheckedPlan) -> str:
+    if result.allocated_bound is None and (result.interrupted or result.timed_out):
+        return "A heuristic, stopped before it had come to every user."
+    if result.allocated_bound is None:
+        return "A heuristic: quick, but with no proof that nothing is better."
+    if not all(each.met for each in result.standings):
+        gaps = [WORDS[each.goal].gap(result) for each in telling_gaps(result)]
+        known = "; ".join(filter(None, gaps))
+        known = known or "the search stopped before it had a bound on the servers"
+        cause = f" The search ended early: {result.failure}." if result.failure else ""
+        return f"Not proven optimal: {known}.{cause}"
+    if result.max_servers == 0:
+        reasons = ["the budget allows no server"]
+    elif result.serve == 0 and not result.allocated:
+        reasons = ["the target needs no server"]
+    elif not result.allocated and result.max_cost is not None:
+        reasons = ["no server within the budget has both the range and the room for any user"]
+    elif not result.allocated:
+        reasons = ["no server that can be hired has both the range and the room for any user"]
+    else:
+        reasons = [WORDS[goal].reason(result) for goal in result.request.goals]
+    return f"Proven optimal: {', and '.join(filter(None, reasons))}."
+
+
+def telling_gaps(result: CheckedPlan) -> list[Standing]:
+    """While the users are unproven, a later goal's bound says something only if it is close."""
+    users, *later = result.standings
+    if users.met:
+        return [each for each in later if not each.met]
+    if result.request.terms.has_budget:
+        return [users]
+    close = [each for each in later if each.value and _CLOSE <= (each.bound or 0) / each.value < 1]
+    return [users, *close]
+
+
+def link_quality(result: CheckedPlan) -> str:
+    """How near the links are to the best, or "" if that is not known."""
+    mean, bound = result.mean_link, result.mean_link_bound
+    if mean is None or bound is None:
+        return ""
+    servers = (result.extra_servers and result.allowed_servers) or result.hired
+    same = "at this price" if result.objective == "cost" else f"on {count(servers, 'server')}"
+    if result.request.objective.is_about_links:
+        same = "within the budget" + (
+            " and with no longer link" if result.longest_link_bound else ""
+        )
+    if result.serve is not None:
+        same += " for as many users"
+    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
+
+
+def target(result: CheckedPlan) -> str:
+    """Whether the service target is met, or "" if there is none."""
+    if result.serve is None:
+        return ""
+    wanted = f"The target of {count(result.serve, 'user')}"
+    if not result.shortfall:
+        return f"{wanted} is met."
+    if not result.shortfall_bound:
+        return f"{wanted} is missed by {result.shortfall:,}, though another plan may reach it."
+    within = " within the budget" if result.request.terms.has_budget else ""
+    return f"{wanted} cannot be reached{within}: this plan is {result.shortfall:,} short."
+
+
+def the_rest(result: CheckedPlan) -> str:
+    """What serving the users beyond the target would take, or "" if no more can be served."""
+    if (full := result.finding(FullService)) is None:
+        return ""
+    more = []
+    if full.hired > result.hired:
+        more.append(count(full.hired - result.hired, "more server"))
+    if full.cost is not None and result.cost is not None and full.cost > result.cost:
+        extra = by_hour_and_month(full.cost - result.cost, result.instance.currency)
+        more.append(f"another {extra}")
+    takes = "would take" if full.optimal else "can be done with"
+    users = count(full.allocated - result.allocated, "more user")
+    return f"Serving {users}, {full.allocated:,} in all, {takes} {some(more, 2) or 'nothing more'}."
+
+
+def by_hour_and_month(hourly: float, currency: str) -> str:
+    monthly = round(hourly * HOURS_PER_MONTH, 2)
+    return f"{money(round(hourly, 9), currency)} an hour ({money(monthly, currency)} a month)"
+
+
+def paid_for(result: CheckedPlan) -> str:
+    """For example, "2 already paid for, and 3 more"."""
+    required = len(result.instance.required)
+    more = result.hired - required
+    return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
+
+
+def unprotected(result: CheckedPlan) -> str:
+    if not (people := int(result.unprotected.sum())):
+        return ""
+    rows = result.unprotected.nonzero()[0]
+    ids = [result.instance.user_ids[row] for row in rows.tolist()]
+    why = "for whom no other site in range has room"
+    if (result.instance.coverage.per_user[rows] == 1).all():
+        why = "whom only one site reaches"
+    return f"No choice can protect {count(people, 'user')}, {why}: {some(ids, 8)}."
+
+
+def _spares(result: CheckedPlan) -> str:
+    if result.spare:
+        return some(result.spare, 12)
+    if (result.users_per_server[result.is_hired] == 0).any():
+        return "none beyond those already paid for"
+    return "none, as all have users" if result.hired else "none"
+
+
+def summary(result: CheckedPlan) -> str:
+    instance = result.instance
+    lines = [
+        f"{result.allocated:,} of {count(instance.n_people, 'user')} "
+        f"({result.allocated_percent:.1f}%) on {result.hired:,} of "
+        f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
+        explanation(result),
+    ]
+    lines += (f"Warning: {each}" for each in instance.warnings)
+    if (found := result.finding(NewSites)) is not None:
+        lines += site_words.lines(result, found)
+    if instance.changes:
+        lines.append(f"Changes: {'; '.join(instance.changes)}")
+    lines += filter(None, [target(result), the_rest(result)])
+    if result.survive_failure:
+        lines += [f"Spare servers: {_spares(result)}"]
+        lines += filter(None, [unprotected(result)])
+    if instance.required:
+        lines.append(f"Servers: {paid_for(result)}")
+    if result.previous is not None:
+        lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
+    if result.cost is not None:
+        price = f"Total price: {money(result.cost, instance.currency)} an hour"
+        if result.max_cost is not None:
+            price += f", of a budget of {by_hour_and_month(result.max_cost, instance.currency)}"
+        lines.append(price)
+    if result.mean_link is not None:
+        mean, quality = instance.gauge.show(result.mean_link), link_quality(result)
+        lines.append(f"Mean link: {mean}, {quality}" if quality else f"Mean link: {mean}")
+        lines.append(f"Longest link: {instance.gauge.show(result.longest_link or 0)}")
+    lines.append(f"Solver: {result.solver}, {result.seconds:.3f} s. Data: {instance.dataset}")
+    return "\n".join(lines)

@@ -1,0 +1,54 @@
+"""New sites, in words. Only some positions were tried, so they are best only among those."""
+
+from eua.model.results.checked_plan import CheckedPlan
+from eua.model.results.findings import NewSites
+from eua.words import count, distance
+
+_MOST_LISTED = 12
+
+
+def gain(result: CheckedPlan, found: NewSites) -> str:
+    """For example, "3 new sites serve 17 more users"."""
+    if not found.sites:
+        everyone = result.allocated == result.instance.n_people
+        return "No new site is needed" if everyone else "No new site was found that helps"
+    verb = "serves" if len(found.sites) == 1 else "serve"
+    more = count(result.allocated - found.allocated_before, "more user")
+    return f"{count(len(found.sites), 'new site')} {verb} {more}"
+
+
+def claim(found: NewSites) -> str:
+    tried = f"the {count(found.positions_tried, 'position')} tried"
+    if not found.positions_tried:
+        return ""
+    if found.settled:
+        return f"The best choice among {tried}."
+    return f"A good choice among {tried}, but not proven the best of them."
+
+
+def enlargements(found: NewSites) -> str:
+    if not (number := sum(map(bool, found.enlarged))):
+        return ""
+    if len(found.sites) == 1:
+        return f"It only enlarges the full server {found.enlarged[0]}."
+    verb = "enlarges" if number == 1 else "enlarge"
+    return f"{number:,} of them only {verb} a server that is full."
+
+
+def stacking(found: NewSites) -> str:
+    """Sites at one position look like one on a map."""
+    positions = len({(site.latitude, site.longitude) for site in found.sites})
+    if positions == len(found.sites):
+        return ""
+    return f"The new sites share {count(positions, 'position')}."
+
+
+def lines(result: CheckedPlan, found: NewSites) -> list[str]:
+    ids = result.instance.server_ids[result.instance.n_servers - len(found.sites) :]
+    listed = [" ".join(filter(None, [f"{gain(result, found)}.", enlargements(found)]))]
+    for key, site, full in list(zip(ids, found.sites, found.enlarged, strict=True))[:_MOST_LISTED]:
+        where = f"{site.latitude:.6f},{site.longitude:.6f}, reaching {distance(site.radius_m or 0)}"
+        listed.append(f"  {key} at {where}" + (f": only enlarges {full}" if full else ""))
+    if len(ids) > _MOST_LISTED:
+        listed.append(f"  and {len(ids) - _MOST_LISTED:,} more, which --json and --out give")
+    return listed

@@ -1,1 +1,0 @@
-"""What an `Instance` is made of: its checked fields, and the edits that change them."""
