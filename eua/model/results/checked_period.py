@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eua.arrays import Floats, Ints
-from eua.model.results.findings import FullService
 from eua.model.instance import Instance
+from eua.model.results.findings import FullService
 from eua.model.results.result import Result
 
 

@@ -10,16 +10,16 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model import feasibility
-from eua.model.results.findings import Finding, UnavoidableLosses
-from eua.model.results.unprotected import unprotected
-from eua.model.request.objective import Objective, Standing
-from eua.model.request import Request
-from eua.model.request.terms import Terms
 from eua.model.instance import Instance
+from eua.model.instance.fields import marked
 from eua.model.links import DISTANCE, LATENCY
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
-from eua.model.instance.fields import marked
+from eua.model.request import Request
+from eua.model.request.objective import Objective, Standing
+from eua.model.request.terms import Terms
+from eua.model.results.findings import Finding, UnavoidableLosses
+from eua.model.results.unprotected import unprotected
 
 Found = TypeVar("Found", bound=Finding)
 

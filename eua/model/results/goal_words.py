@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from eua.model.results.checked_plan import CheckedPlan
 from eua.model.request.objective import (
     FEWEST,
     LINKS,
@@ -16,6 +15,7 @@ from eua.model.request.objective import (
     USERS,
     Goal,
 )
+from eua.model.results.checked_plan import CheckedPlan
 from eua.words import count, money, nearness
 
 

@@ -1,10 +1,10 @@
 """What a result proves, and its summary, in words."""
 
+from eua.model.request.objective import Standing
 from eua.model.results import site_words
 from eua.model.results.checked_plan import CheckedPlan
 from eua.model.results.findings import FullService, NewSites
 from eua.model.results.goal_words import WORDS, with_what_stays
-from eua.model.request.objective import Standing
 from eua.words import HOURS_PER_MONTH, count, money, nearness, some
 
 _CLOSE = 0.85

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from eua.arrays import Mask
-from eua.model.results import plan_words
-from eua.model.results.checked_plan import CheckedPlan
-from eua.model.request.objective import LINKS, LONGEST
 from eua.model.instance import Instance
 from eua.model.plan import Plan
+from eua.model.request.objective import LINKS, LONGEST
+from eua.model.results import plan_words
+from eua.model.results.checked_plan import CheckedPlan
 
 _ALWAYS_REPORTED = (
     *("allocated", "hired", "allocated_bound", "hired_bound", "optimal"),
