@@ -1,5 +1,6 @@
 """Array types and small helpers shared by the model and the solvers."""
 
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -60,3 +61,10 @@ def first_true(mask: ArrayLike) -> int | None:
     """The position of the first true value, if there is one."""
     values = np.asarray(mask, dtype=bool)
     return int(values.argmax()) if values.any() else None
+
+
+def marked(ids: Sequence[str], wanted: Iterable[str]) -> Mask:
+    """Return True for each of the ids that is wanted."""
+    if not (chosen := set(wanted)):
+        return np.zeros(len(ids), dtype=bool)
+    return np.array([each in chosen for each in ids], dtype=bool)

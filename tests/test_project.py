@@ -15,7 +15,8 @@ from tests.helpers import ROOT
 # A module may import only from its own layer and earlier ones. The longest matching name counts.
 LAYERS = [
     *("version", "errors", "limits", "environment", "words", "arrays", "model"),
-    *("solvers.units", "solvers.problem", "solvers.measures", "solvers.search", "solvers.steps"),
+    *("solvers.signals", "solvers.clock", "solvers.units", "solvers.problem", "solvers.measures"),
+    *("solvers.search", "solvers.steps"),
     *("solvers.threads", "solvers.alongside", "solvers.compiled"),
     *(
         "solvers.highs",
@@ -30,20 +31,23 @@ LAYERS = [
     *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
-BRIDGES = ("solvers.engine", "solvers.methods", "solvers.translation", "solvers.problem")
+BRIDGES = ("solvers.engine", "solvers.strategies", "solvers.translation", "solvers.problem")
 SOURCES = {
     ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts): path
     for path in (ROOT / "eua").rglob("*.py")
 }
 
 
-def imports(path):
-    """Wherever they stand: inside functions, and under `TYPE_CHECKING`, too."""
-    for node in ast.walk(ast.parse(path.read_text())):
+def imports(path, for_annotations=True):
+    """Wherever they stand: inside functions too, and under `TYPE_CHECKING` unless told not to."""
+    nodes = [ast.parse(path.read_text())]
+    for node in nodes:
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif for_annotations or getattr(getattr(node, "test", None), "id", "") != "TYPE_CHECKING":
+            nodes += ast.iter_child_nodes(node)
 
 
 def within(name, package):
@@ -76,7 +80,11 @@ def source_of(name):
 
 def test_no_imports_run_in_a_circle():
     needs = {
-        module: {source_of(name[4:]) for name in imports(path) if name.startswith("eua.")}
+        module: {
+            source_of(name.removeprefix("eua."))
+            for name in imports(path, for_annotations=False)
+            if name.startswith("eua.")
+        }
         for module, path in SOURCES.items()
     }
     order = list(TopologicalSorter(needs).static_order())  # raises, naming the circle

@@ -67,6 +67,21 @@ class Pairs:
             self.user[kept], self.server[kept], self.length[kept], self.n_users, self.n_servers
         )
 
+    def with_more_users(self, theirs: Pairs) -> Pairs:
+        """Return these pairs and those of new users, who are numbered after the others."""
+        shape = self.n_users + theirs.n_users, self.n_servers
+        return self._joined(theirs.user + self.n_users, theirs.server, theirs.length, shape)
+
+    def with_more_servers(self, theirs: Pairs) -> Pairs:
+        """Return these pairs and those of new servers, which are numbered after the others."""
+        shape = self.n_users, self.n_servers + theirs.n_servers
+        return self._joined(theirs.user, theirs.server + self.n_servers, theirs.length, shape)
+
+    def _joined(self, user: Ints, server: Ints, length: Floats, shape: tuple[int, int]) -> Pairs:
+        user, server = np.append(self.user, user), np.append(self.server, server)
+        order = np.argsort(user, kind="stable")
+        return Pairs(user[order], server[order], np.append(self.length, length)[order], *shape)
+
     def among(self, users: Ints, servers: Ints) -> Pairs:
         """The pairs between these users and servers, renumbered in the order given."""
         new_server = np.full(self.n_servers, -1, dtype=np.int32)

@@ -16,10 +16,10 @@ from eua.model.request import checked_request
 from eua.model.results.result import Result
 from eua.planning.money_curve import money_curve
 from eua.planning.shares import TimeShares, coarse_to_fine
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
 MOST_POINTS = 150
@@ -67,7 +67,7 @@ def budget_curve(
     with time.until_ctrl_c():
         if full.hired > _MANY_SERVERS and (problem := Problem.of(instance)).uniform:
             with suppress(OutOfTime):
-                _Sweep(instance, problem, found).run(budgets, time.clock())
+                _Sweep(instance, problem, found).run(budgets, time.clock)
         waiting = [each for each in budgets if each not in found or not found[each].optimal]
         for done, budget in enumerate(waiting):
             if time.spent and len(found) > 1:

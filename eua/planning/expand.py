@@ -3,13 +3,19 @@
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
-from eua.model.instance import Instance, edits, keep_servers, keep_users, with_sites
+from eua.model.instance import (
+    Instance,
+    filled_in,
+    keep_servers,
+    keep_users,
+    refuse_with_links,
+    with_sites,
+)
 from eua.model.instance.places import Site
 from eua.model.links import Links
 from eua.model.pairs import Pairs
@@ -19,9 +25,9 @@ from eua.model.results.findings import NewSites
 from eua.model.results.result import Result, answer
 from eua.planning import candidates
 from eua.solvers import engine, optimal
+from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
-from eua.solvers.steps import within_share
+from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
 _BEFORE_SHARE = 0.2  # of the time
@@ -53,16 +59,17 @@ def expand(
     solve of the enlarged instance, in which the new sites come last. Its JSON has them too.
     """
     engine.check_time_limit(time_limit)
-    edits.refuse_with_links(instance, "site")
+    refuse_with_links(instance, "site")
     most = whole_number("new sites", new_sites)
     capacity = None if site_capacity is None else tuple(site_capacity)
-    model = edits.filled_in(instance, Site(0, 0, site_radius, capacity, site_price))
+    model = filled_in(instance, Site(0, 0, site_radius, capacity, site_price))
     started, clock = time.perf_counter(), Clock.after(time_limit, stop)
     before = Search(Problem.of(instance), clock)
     choice = None
     try:
         before.offer(completed(before.problem, Plan.empty()))
-        within_share(before, optimal.most_users, _BEFORE_SHARE)
+        with clock.share(_BEFORE_SHARE):
+            optimal.most_users(before)
         choice = _choose(instance, before, model, most)
     except KeyboardInterrupt:
         clock.stop.set()
@@ -72,7 +79,7 @@ def expand(
     start = Result(instance=enlarged, solver="optimal", **answer(enlarged, choice.plan))
     result = engine.resume(start, time_limit=max(clock.remaining, 1e-3), stop=clock.stop)
     found = NewSites(
-        allocated_before=before.allocated,
+        allocated_before=before.served,
         sites=tuple(sites),
         enlarged=tuple(_enlarged(result, instance.n_servers)),
         positions_tried=choice.tried,
@@ -84,7 +91,7 @@ def expand(
 def _choose(instance: Instance, before: Search, model: Site, most: int | None) -> _Choice | None:
     """Today's sites are free, so this is the plain problem, or one with a budget."""
     problem, clock = before.problem, before.clock
-    if before.allocated == instance.n_people or most == 0:
+    if before.served == instance.n_people or most == 0:
         return None
     short, full = candidates.crowded(problem.pairs, problem.counts, before.plan)
     users, servers = np.flatnonzero(short), np.flatnonzero(full)
@@ -97,11 +104,11 @@ def _choose(instance: Instance, before: Search, model: Site, most: int | None) -
     search = Search(replace(trial, max_servers=most), clock)
     local = (np.where(mask, np.cumsum(mask) - 1, -1) for mask in (short, full))
     search.offer(before.plan.renumbered(*local))
-    with suppress(OutOfTime):
-        try:
-            within_share(search, optimal.solve, _CHOOSING_SHARE)
-        except KeyboardInterrupt:
-            clock.stop.set()
+    try:
+        with clock.share(_CHOOSING_SHARE):
+            optimal.solve(search)
+    except KeyboardInterrupt:
+        clock.stop.set()
     built = search.hired[len(servers) :]
     numbers = np.append(servers, np.where(built, instance.n_servers + np.cumsum(built) - 1, -1))
     plan = before.plan.where(~short[before.plan.user]) + search.plan.renumbered(users, numbers)

@@ -12,10 +12,11 @@ from eua.model import feasibility
 from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers import optimal
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
 from eua.solvers.flows.flow import components
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 
 
 def fragility(
@@ -91,4 +92,4 @@ class _Outages:
         with suppress(OutOfTime):
             optimal.most_users(search)
         feasibility.check(instance, search.plan.renumbered(users, servers))
-        return max(before - search.plan.total, 0), before - search.allocated_bound
+        return max(before - search.plan.total, 0), before - search.most_served

@@ -21,9 +21,9 @@ from eua.model.results.timeline import Timeline
 from eua.planning.stacked_period import stacked_timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.policies import POLICIES
-from eua.solvers.methods import refuse_if_unable
-from eua.solvers.search import Clock, OutOfTime
+from eua.solvers.strategies import refuse_if_unable
 from eua.solvers.translation import Translation
 
 Progress = Callable[[int, int], None]
@@ -119,7 +119,7 @@ def _optimal(
             least = paid + sum(policy.cost_bounds) if counted else 0
             progress(sum(int(each.sum()) for each in policy.hired), least)
 
-        policy.on_change = report
+        policy.changed.subscribe(report)
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
     results = []
     for step, plan, hired, most, least in zip(

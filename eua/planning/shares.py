@@ -2,39 +2,37 @@
 
 import math
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from eua.model.instance import Instance
 from eua.model.results.result import Result
+from eua.solvers.clock import Clock
 from eua.solvers.engine import check_time_limit, solve, unless_failed
-from eua.solvers.search import Clock
 
 Budget = TypeVar("Budget", int, float)
 
-_LEAST_SECONDS = 0.02
+_LEAST_SECONDS = 0.02  # enough for a first answer, so that a late solve is not an empty one
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
 
 
 class TimeShares:
+    """Runs solves one after another on one clock, and gives each a share of what is left."""
+
     def __init__(self, time_limit: float | None, stop: threading.Event | None) -> None:
         check_time_limit(time_limit)
-        self._deadline = time.perf_counter() + (time_limit or math.inf)
-        self.stop = stop or threading.Event()
+        self.clock = Clock.after(time_limit, stop)
+        self.stop = self.clock.stop
 
     @property
     def spent(self) -> bool:
-        return self.stop.is_set() or time.perf_counter() > self._deadline
+        return not self.clock.remaining
 
     def share(self, solves_left: int) -> float:
-        remaining = self._deadline - time.perf_counter()
-        return max(remaining * _SHARES_EACH / (solves_left + _SHARES_EACH - 1), _LEAST_SECONDS)
-
-    def clock(self) -> Clock:
-        """For all the time that is left."""
-        return Clock(self._deadline, self.stop)
+        """Return the seconds for the next of this many solves."""
+        fraction = _SHARES_EACH / (solves_left + _SHARES_EACH - 1)
+        return max(self.clock.remaining * fraction, _LEAST_SECONDS)
 
     def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:
         limit = self.share(solves_left)

@@ -15,10 +15,10 @@ from eua.model.request import checked_request
 from eua.model.results.result import Result, answer
 from eua.scenarios.period import Period
 from eua.solvers import engine
+from eua.solvers.clock import Clock
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.stacked import Stacked
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
 from eua.solvers.translation import Translation
 
 # Each is a share of the time that is left.

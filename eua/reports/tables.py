@@ -8,8 +8,7 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Floats, Ints
-from eua.model.instance.fields import marked
+from eua.arrays import CLOUD, Floats, Ints, marked
 from eua.model.links import DISTANCE
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan

@@ -17,6 +17,8 @@ class Solver:
     exact: bool = False
     slow: bool = False
     stands_for: str = ""  # if the label is an abbreviation
+    # The `Request.features` that it takes into account, or None for all. Any other is refused.
+    honours: frozenset[str] | None = frozenset({"serve", "max_servers", "max_cost", "cost"})
 
     @property
     def in_full(self) -> str:
@@ -34,7 +36,9 @@ class Solver:
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("optimal", "Optimal", "#0072B2", "the best plan, with a proof", exact=True),
+        Solver(
+            "optimal", "Optimal", "#0072B2", "the best plan, with a proof", exact=True, honours=None
+        ),
         Solver(
             "heuristics.mcf",
             "MCF",
@@ -70,6 +74,6 @@ def label_of(name: str) -> str:
 
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:
-    """A built-in solver's own colour, and the rest of the palette for the others."""
+    """Return each built-in solver's own colour, and the rest of the palette for the others."""
     spare = cycle(["#D55E00", "#777777", "#882255", "#999933"])
     return {name: SOLVERS[name].colour if name in SOLVERS else next(spare) for name in names}

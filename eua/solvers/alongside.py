@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import Protocol
 
 from eua.solvers import threads
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.measures import Measure
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
 _POLL_SECONDS = 0.01

@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -22,20 +23,23 @@ from eua.model.request.terms import Terms
 from eua.model.results.findings import FullService
 from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.links.finish import Finish
-from eua.solvers.methods import method_for, refuse_if_unable
-from eua.solvers.search import Clock, OutOfTime, Search, SolverFailure
+from eua.solvers.search import Search, SolverFailure
+from eua.solvers.strategies import Strategy, refuse_if_unable, strategy_for
 from eua.solvers.translation import Translation
 
 CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
 DEFAULT_TIME_LIMIT = 60.0
 
-_LINKS_SHARE = 0.05  # of the time limit, which a search that is cut short leaves for its links
-_SHORTENING_SHARE = 0.03  # of the time limit; with the grace below, well inside its tolerance
-_SHORTENING_GRACE_SECONDS = 0.1
-_REPORTING_SHARE = 0.1
-_REST_SHARE = 0.1
-_REST_SECONDS = 1.0
+# Shares of the time limit.
+_LINKS_SHARE = 0.05  # which a search that is cut short leaves for shortening its links
+_GRACE_SHARE = 0.03  # by which finishing an answer off may overrun, too little to be noticed
+_REST_SHARE = 0.1  # which a service target leaves for finding what the other users would cost
+_REPORTING_SHARE = 0.1  # which checking the answers for `progress` may take
+
+_LEAST_GRACE_SECONDS = 0.1  # enough to shorten the links of a dashboard's scenario
+_REST_SECONDS = 1.0  # the other users get this long, even if the target took no time
 
 
 def solve(
@@ -134,29 +138,29 @@ def _run(
 ) -> Result:
     _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
     solve_problem, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
-    started, clock = time.perf_counter(), Clock.after(own_time(request, time_limit), stop)
-    finish_by = clock.deadline
-    if exact and shorten and time_limit is not None and request.goals[-1] is not LINKS:
-        clock.deadline -= _LINKS_SHARE * time_limit
+    started, seconds = time.perf_counter(), own_time(request, time_limit)
+    grace = max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * (time_limit or 0))
+    clock = Clock.after(None if seconds is None else seconds + grace, stop)
+    for_finishing = grace
+    if exact and shorten and request.goals[-1] is not LINKS:
+        for_finishing += _LINKS_SHARE * (time_limit or 0)
     translation = Translation(instance, request)
     search = Search(translation.problem, clock, seed)
     if earlier is not None:
         translation.restore(search, earlier)
-    method = method_for(request, solver)(translation, search, solve_problem, earlier)
+    strategy = strategy_for(request, solver)(translation, search, solve_problem, earlier)
     ending: dict[str, Any] = {}
 
     def snapshot() -> Result:
-        found = method.found() | ending | request.keywords
+        found = strategy.found() | ending | request.keywords
         seconds = time.perf_counter() - started + (earlier.seconds if earlier else 0)
         return Result(instance=instance, solver=solver, seconds=seconds, **found)
 
-    if progress is not None:
-        _report_progress(search, lambda: progress(snapshot()))
-    ending |= why_it_ended(method.run, clock, lambda: exact and bool(search.allocated))
+    with clock.reserving(for_finishing), _reporting(strategy, snapshot, progress):
+        ending |= why_it_ended(strategy.run, clock, lambda: exact and search.served > 0)
     if not ending.keys() & {"interrupted", "failure"}:
-        clock.deadline = finish_by
         try:
-            method.finish(after_grace(clock, time_limit), shorten)
+            strategy.finish(shorten)
         except KeyboardInterrupt:
             ending["interrupted"] = True
     result = snapshot()
@@ -193,12 +197,6 @@ def _with_full_service(result: Result, seconds: float, seed: int, stop: threadin
     if full.allocated > result.allocated:
         findings += (FullService(full.allocated, full.hired, full.cost, full.optimal),)
     return replace(result, findings=findings, seconds=result.seconds + full.seconds)
-
-
-def after_grace(clock: Clock, time_limit: float | None) -> Clock:
-    """A little past the limit, for finishing an answer off."""
-    grace = max(_SHORTENING_GRACE_SECONDS, _SHORTENING_SHARE * (time_limit or 0))
-    return Clock(clock.deadline + grace, clock.stop)
 
 
 def why_it_ended(
@@ -261,21 +259,26 @@ def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: 
         raise InfeasibleError(f"solver {name!r} gave an infeasible allocation: {error}") from None
 
 
-def _report_progress(search: Search, report: Callable[[], None]) -> None:
-    """Report changes, but hold them back while checking them would slow a large solve."""
+@contextmanager
+def _reporting(
+    strategy: Strategy, snapshot: Callable[[], Result], progress: Callable[[Result], None] | None
+) -> Iterator[None]:
+    """Report changes during a block, but hold them back while checking them would slow it."""
     pending, not_before = False, 0.0
 
-    def flush() -> None:
+    def report_if_due() -> None:
         nonlocal pending, not_before
-        now = time.perf_counter()
-        if pending and now >= not_before and search.allocated and search.clock.remaining:
+        if progress is None or not pending or not strategy.search.served:
+            return
+        if (now := time.perf_counter()) >= not_before and strategy.clock.remaining:
             pending = False
-            report()
+            progress(snapshot())
             not_before = now + (time.perf_counter() - now) / _REPORTING_SHARE
 
-    def on_change() -> None:
+    def note_change() -> None:
         nonlocal pending
         pending = True
-        flush()
+        report_if_due()
 
-    search.on_change, search.clock.on_tick = on_change, flush
+    with strategy.changed.subscribed(note_change), strategy.clock.ticked.subscribed(report_if_due):
+        yield

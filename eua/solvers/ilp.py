@@ -35,12 +35,12 @@ def solve(search: Search) -> None:
         stage = _Stage(search, program, x, y)
         stage.minimise(
             LinearObjective(stage.x, -1),
-            lambda: -search.allocated,
+            lambda: -search.served,
             lambda bound: search.bound_users(-bound),
             measures.unserved,
         )
     if not search.proven:
-        program += pulp.lpSum(x.values()) >= search.allocated
+        program += pulp.lpSum(x.values()) >= search.served
         stage = _Stage(search, program, x, y)
         price = LinearObjective(stage.y, search.problem.cost[list(y)])
         stage.minimise(price, lambda: search.cost, search.bound_cost, measures.cost)

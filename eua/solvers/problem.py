@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from operator import le, sub
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
 from eua.model.amounts import room_left
+from eua.model.columns import column, rows_of
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
@@ -44,16 +45,22 @@ def affordable(order: Ints, budgets: Sequence[Budget], hired: Mask) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Serve the most users up to `target`, then move the fewest, then pay the least `cost`."""
+    """Serve the most users up to `target`, then move the fewest, then pay the least `cost`.
+
+    A field with a default is a feature, which only a method that honours it is given.
+    """
 
     pairs: Pairs  # covering pairs in which the user fits on the empty server
-    demand: Ints  # users x resources
-    capacity: Ints  # servers x resources
-    user_size: Floats  # resources summed, each as a multiple of the mean workload
-    server_size: Floats
-    cost: Ints  # of hiring: one each when the goal is the fewest servers, and nothing if required
-    counts: Ints  # the people in each row of users
-    required: Mask  # hired in any case, and left out of the two limits below
+    demand: Ints = field(metadata=column("users"))  # of each resource
+    capacity: Ints = field(metadata=column("servers"))
+    # Sizes are the resources summed, each as a multiple of the mean workload.
+    user_size: Floats = field(metadata=column("users"))
+    server_size: Floats = field(metadata=column("servers"))
+    # The cost of hiring is one each when the goal is the fewest servers, and nothing if required.
+    cost: Ints = field(metadata=column("servers"))
+    counts: Ints = field(metadata=column("users"))  # the people in each row
+    # Required servers are hired in any case, and are left out of the two budgets.
+    required: Mask = field(metadata=column("servers"))
     max_servers: int | None = None
     max_cost: int | None = None
     target: int | None = None  # the people who are enough
@@ -75,6 +82,13 @@ class Problem:
         pairs = _fitting(instance.coverage, demand, room, counts)
         cost = (~instance.is_required).astype(np.int64)
         return cls(pairs, demand, room, *sizes, cost, counts, instance.is_required)
+
+    @property
+    def features(self) -> frozenset[str]:
+        """The names of the optional fields that are set, and "mixed_workloads" if they differ."""
+        optional = (each for each in fields(self) if each.default is not MISSING)
+        features = {each.name for each in optional if getattr(self, each.name) is not each.default}
+        return frozenset(features if self.uniform else {*features, "mixed_workloads"})
 
     @cached_property
     def n_people(self) -> int:
@@ -199,6 +213,10 @@ class Problem:
         """The servers that it uses, and those that are hired in any case."""
         return self.required | (plan.per_server(self.n_servers) > 0)
 
+    def allows(self, hired: Mask) -> bool:
+        """Return whether a plan on these servers keeps the terms."""
+        return all(budget.allows(hired) for budget in self.budgets)
+
     def room_left(self, plan: Plan) -> Ints:
         return room_left(self.capacity, self.demand, plan)
 
@@ -248,23 +266,17 @@ class Problem:
         return self if self.target is None else replace(self, target=None)
 
     def among(self, users: Ints, servers: Ints, placed: Plan | None = None) -> Problem:
-        """The problem on some users and servers, with no terms and no previous plan.
+        """Return the problem on some users and servers: every column, but no terms or plan.
 
         Those who are `placed` already are taken out, along with the room that they use.
         """
-        pairs, demand, counts = (
-            self.pairs.among(users, servers),
-            self.demand[users],
-            self.counts[users],
-        )
-        room = (self.capacity if placed is None else self.room_left(placed))[servers]
+        pairs = self.pairs.among(users, servers)
+        columns = rows_of(self, "users", users) | rows_of(self, "servers", servers)
         if placed is not None:
-            counts = counts - placed.per_user(self.n_users)[users]
-            pairs = _fitting(pairs, demand, room, counts)
-        sizes = self.user_size[users], self.server_size[servers]
-        return Problem(
-            pairs, demand, room, *sizes, self.cost[servers], counts, self.required[servers]
-        )
+            room = columns["capacity"] = self.room_left(placed)[servers]
+            counts = columns["counts"] = (self.counts - placed.per_user(self.n_users))[users]
+            pairs = _fitting(pairs, columns["demand"], room, counts)
+        return type(self)(pairs, **columns)
 
 
 def fitting_prefix(group: Ints, size: Ints, count: Ints, room: Ints) -> Ints:

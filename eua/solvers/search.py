@@ -1,13 +1,8 @@
-"""The state of an anytime solve: the clock, the best answer so far and the proven bounds."""
+"""The state of an anytime solve: the best answer so far, and the proven bounds."""
 
 from __future__ import annotations
 
 import copy
-import math
-import threading
-import time
-from collections.abc import Callable
-from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,44 +10,23 @@ from eua.arrays import Ints
 from eua.errors import EuaError
 from eua.model.plan import Plan
 from eua.solvers import measures
+from eua.solvers.clock import Clock
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
-
-
-class OutOfTime(Exception):
-    """Unwinds a solver. Nothing is lost, as its `Search` holds the best answer."""
+from eua.solvers.signals import Signal
 
 
 class SolverFailure(EuaError):
     """A method broke down, through no fault of the input."""
 
 
-@dataclass
-class Clock:
-    deadline: float = math.inf
-    stop: threading.Event = field(default_factory=threading.Event)
-    on_tick: Callable[[], None] = lambda: None
-
-    @classmethod
-    def after(cls, seconds: float | None, stop: threading.Event | None = None) -> Clock:
-        deadline = math.inf if seconds is None else time.perf_counter() + seconds
-        return cls(deadline, stop or threading.Event())
-
-    @property
-    def remaining(self) -> float:
-        return 0.0 if self.stop.is_set() else max(self.deadline - time.perf_counter(), 0.0)
-
-    def tick(self) -> None:
-        """Called often by solvers: lets progress be reported, and ends the solve on time."""
-        self.on_tick()
-        if not self.remaining:
-            raise OutOfTime
-
-
 class Search:
     """Solvers offer answers and tighten bounds here; neither ever gets worse.
 
-    `goals` are in order of priority. Each bound is on the value that the optimal allocation has.
+    `goals` are in order of priority. Each of `bounds` is on the value that the optimal plan has.
+    People are counted apart from the goals, in `served`, `least_served` and `most_served`, as a
+    goal may weigh them or come before them. None of the three counts anyone beyond a target.
+    `changed` notifies its subscribers of each better answer or bound.
     """
 
     def __init__(
@@ -62,24 +36,24 @@ class Search:
         seed: int = 0,
         goals: tuple[Measure, ...] = measures.USUAL,
     ) -> None:
-        self.problem = problem
-        self.clock = clock
-        self.seed = seed
+        self.problem, self.clock, self.seed, self.goals = problem, clock, seed, goals
         self.plan, self.hired = Plan.empty(), problem.required
-        self.bounds = dict.fromkeys(goals, 0)
-        self.bounds[measures.unserved] = max(problem.wanted - problem.reachable, 0)
         self.values = self._measure(self.plan, np.zeros(problem.n_servers, dtype=np.int64))
+        self.bounds = dict.fromkeys(goals, 0)
+        self.most_served = problem.wanted  # by any plan
         self.proof = ""  # why the cost bound holds, where a short argument exists
-        self.on_change: Callable[[], object] = lambda: None
+        self.changed = Signal()
+        self.bound_users(problem.reachable)
 
     @property
-    def allocated(self) -> int:
-        """Like its bound, it counts nobody beyond a target."""
-        return self.problem.wanted - self.values[measures.unserved]
+    def served(self) -> int:
+        """The people whom the best plan so far serves."""
+        return min(self.plan.total, self.problem.wanted)
 
     @property
-    def allocated_bound(self) -> int:
-        return self.problem.wanted - self.bounds[measures.unserved]
+    def least_served(self) -> int:
+        """The fewest people that the optimal plan can serve. Bounds on later goals rest on this."""
+        return self.served if self._people_come_first else 0
 
     @property
     def moved(self) -> int:
@@ -98,53 +72,65 @@ class Search:
         return self.bounds[measures.cost]
 
     def met(self, goal: Measure) -> bool:
+        """Return whether the best plan so far meets the bound on this goal."""
         return self.values[goal] <= self.bounds[goal]
 
     @property
     def users_proven(self) -> bool:
-        return self.met(measures.unserved)
+        """True if no plan serves more people."""
+        return self.served >= self.most_served
 
     @property
     def proven(self) -> bool:
-        return all(map(self.met, self.values))
+        """True if every goal meets its bound."""
+        return all(map(self.met, self.goals))
+
+    @property
+    def finished(self) -> bool:
+        """True if the search is proven, or whoever started it has found out enough."""
+        return self.proven or self.clock.has_enough
 
     def offer(self, plan: Plan) -> bool:
-        """Keep a feasible plan if it is within the budget and beats the best so far."""
+        """Keep a feasible plan if it keeps the terms and beats the best so far. Say if it did."""
         problem, load = self.problem, plan.per_server(self.problem.n_servers)
         values, used = self._measure(plan, load), load > 0
-        if list(values.values()) >= list(self.values.values()):
-            return False
-        if not all(budget.allows(used) for budget in problem.budgets):
+        if list(values.values()) >= list(self.values.values()) or not problem.allows(used):
             return False
         self.plan, self.values, self.hired = plan, values, used | problem.required
-        self.on_change()
+        self.changed.notify()
         return True
 
     def copy(self, clock: Clock) -> Search:
-        """With the same answer and bounds, and no link to this one."""
+        """Return a search with the same answer and bounds, and no subscribers."""
         other = copy.copy(self)
-        other.clock, other.bounds, other.on_change = clock, dict(self.bounds), lambda: None
+        other.clock, other.bounds, other.changed = clock, dict(self.bounds), Signal()
         return other
 
-    def adopt(self, other: Search) -> None:
-        """Follow a search on a relaxed problem: take its answers and the bounds that hold here."""
+    def follow(self, relaxed: Search) -> None:
+        """From now on, take the answers of a search on a relaxed problem, and its valid bounds."""
 
         def pass_up() -> None:
-            self.offer(other.plan)
-            self.bound_users(other.allocated_bound)
-            if self.allocated >= other.allocated_bound:
-                self.bound_cost(other.cost_bound, other.proof)
+            self.offer(relaxed.plan)
+            self.bound_users(relaxed.most_served)
+            if self.least_served >= relaxed.most_served:
+                self.bound_cost(relaxed.cost_bound, relaxed.proof)
 
-        other.on_change = pass_up
+        relaxed.changed.subscribe(pass_up)
         pass_up()
 
     def bound(self, goal: Measure, least: int) -> None:
+        """Record that the optimal plan has at least this much of a goal."""
         if least > self.bounds[goal]:
             self.bounds[goal] = least
-            self.on_change()
+            if goal is measures.unserved and self._people_come_first:
+                self.most_served = self.problem.wanted - least
+            self.changed.notify()
 
     def bound_users(self, most: int) -> None:
-        self.bound(measures.unserved, self.problem.wanted - most)
+        """Record that no plan serves more people than this."""
+        self.most_served = min(self.most_served, most)
+        if measures.unserved in self.goals:
+            self.bound(measures.unserved, self.problem.wanted - most)
 
     def bound_moves(self, fewest: int) -> None:
         self.bound(measures.moved, fewest)
@@ -154,5 +140,9 @@ class Search:
             self.proof = proof
             self.bound(measures.cost, least)
 
+    @property
+    def _people_come_first(self) -> bool:
+        return self.goals[0] is measures.unserved
+
     def _measure(self, plan: Plan, load: Ints) -> dict[Measure, int]:
-        return {goal: goal(self.problem, plan, load) for goal in self.bounds}
+        return {goal: goal(self.problem, plan, load) for goal in self.goals}

@@ -51,7 +51,7 @@ class Translation:
         """What a search has proven, as keywords for a `Result`."""
         measured = [goal for goal in self.request.goals if goal in self._scales()]
         bounds = {goal.bound_key: self._bound(goal, search) for goal in measured}
-        return bounds | {"allocated_bound": self.most_users(search.allocated_bound)}
+        return bounds | {"allocated_bound": self.most_users(search.most_served)}
 
     def most_users(self, bound: int) -> int:
         """A bound that has come up to the target says nothing of the users beyond it."""

@@ -9,8 +9,8 @@ import pytest
 from scipy.sparse import csr_array
 
 import eua
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.highs.linear import Growing
-from eua.solvers.search import Clock, OutOfTime
 from tests.helpers import random_instance
 
 _MOST_RUNS = 20

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import eua
+from eua.solvers import optimal
 from eua.solvers.flows import cuts, one_workload, tree
 from eua.solvers.packing import compact, loads, mixed_workloads
-from eua.solvers.packing.compact import Compact
 from eua.solvers.packing.patterns import maximal_patterns
 from eua.solvers.variants import budget
 from tests.helpers import (
@@ -69,12 +69,7 @@ def _short_turns(patch):
 
 
 def _compact_alone(patch):
-    def solve(search):
-        if not search.proven:
-            Compact(search).most_users()
-            Compact(search).least_cost()
-
-    patch.setattr("eua.solvers.optimal.solve", solve)
+    patch.setattr("eua.solvers.optimal.METHODS", optimal.METHODS[-1:])
 
 
 def _resource_rows(patch):

@@ -9,8 +9,7 @@ from eua.dashboard.widgets import header, panels, text
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
-from eua.model.results.checked_plan import moved_from
-from eua.model.results.result import Result
+from eua.model.results.result import Result, moved_from
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import hired_ids, moved_parts

@@ -8,7 +8,7 @@ import streamlit as st
 
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
-from eua.model.instance.edits import refuse_with_links
+from eua.model.instance import refuse_with_links
 from eua.model.instance.places import Crowd, Site
 from eua.model.request.changes import parse_size
 

@@ -11,7 +11,7 @@ from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.errors import InputError
-from eua.model.instance.edits import filled_in, refuse_with_links
+from eua.model.instance import filled_in, refuse_with_links
 from eua.model.instance.places import Site
 from eua.model.results import site_words
 from eua.model.results.findings import NewSites

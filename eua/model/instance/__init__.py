@@ -2,71 +2,245 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from eua.arrays import Ints
+from eua import limits
+from eua.arrays import Floats, Ints, Mask, marked
 from eua.errors import InputError
-from eua.model.instance import edits
-from eua.model.instance.fields import World, marked
+from eua.model.amounts import Amounts
+from eua.model.columns import Side, column, columns_of, rows_of, with_rows
+from eua.model.coverage import find_coverage
+from eua.model.instance import checks, newcomers
 from eua.model.instance.places import Crowd, Site
+from eua.model.links import DISTANCE, Gauge, Links
 from eua.model.pairs import Pairs
 from eua.words import count, some
 
-_NAMED = 6  # ids in the words for a change
+NEW_SITE = "New site"  # the name of a server that was added
+_NAMED = 6  # ids in the words for a change, which must fit on a line
+_MOST_ROWS_IN_A_CROWD = 20_000  # a larger crowd is a row with a count, which solves far sooner
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Instance(World):
+class Instance:
     """Servers and users, one row each. Lists are accepted, and become read-only arrays.
 
-    Positions are (longitude, latitude) in WGS 84. `capacity` and `workload` have one column for
-    each resource. `price` is per server-hour. `notes` says what was drawn rather than given.
-
-    With `counts`, a row of users is that many people. `required` lists the ids of servers that are
-    hired in any case. `links`, which a dataset may bring, decides coverage in place of the radii.
-
     Each method returns a changed instance, leaves all else as it was, and adds a line to `changes`.
+
+    Attributes:
+        server_positions: A (longitude, latitude) in WGS 84 for each server.
+        radius_m: How far each server reaches, in metres.
+        capacity: For each server, how much it has of each resource.
+        user_positions: A (longitude, latitude) for each row of users.
+        workload: For each row of users, how much one of its people needs of each resource.
+        resources: The names of the columns of `capacity` and `workload`.
+        price: Each server's price for an hour, if servers have prices.
+        server_ids: A different id for each server. By default they are s1, s2 and so on.
+        user_ids: A different id for each row of users. By default they are u1, u2 and so on.
+        server_names: A name to show for each server.
+        user_names: A name to show for each row of users.
+        dataset: The name of the data that the instance was built from.
+        notes: What was generated rather than given, in words.
+        currency: The sign or code of the prices' currency. By default it is dollars.
+        counts: How many people each row of users stands for. By default it is one.
+        required: The ids of the servers that are hired in any case.
+        links: A dataset's table of links, which then decides coverage in place of the radii.
+        changes: What the methods below have changed, in words.
+        warnings: Doubts about how the files were read, in words.
+
+    Raises:
+        InputError: If an argument has the wrong shape, or a value that cannot be used.
     """
+
+    # Each column is declared here and nowhere else, with the check that its values must pass.
+    server_positions: Floats = field(metadata=column("servers", check=checks.positions))
+    radius_m: Floats = field(metadata=column("servers", check=checks.amount))
+    capacity: Floats = field(metadata=column("servers", check=checks.amount_of_each_resource))
+    user_positions: Floats = field(metadata=column("users", check=checks.positions))
+    workload: Floats = field(metadata=column("users", check=checks.amount_of_each_resource))
+    resources: tuple[str, ...]
+    price: Floats | None = field(default=None, metadata=column("servers", check=checks.amount))
+    server_ids: Sequence[str] = field(default=(), metadata=column("servers", check=checks.ids))
+    user_ids: Sequence[str] = field(default=(), metadata=column("users", check=checks.ids))
+    server_names: Sequence[str] = field(default=(), metadata=column("servers", check=checks.names))
+    user_names: Sequence[str] = field(default=(), metadata=column("users", check=checks.names))
+    dataset: str = "custom"
+    notes: tuple[str, ...] = ()
+    currency: str = ""
+    counts: Ints | None = field(default=None, metadata=column("users", check=checks.counts))
+    required: Sequence[str] = ()
+    links: Links | None = None
+    changes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.resources or len(set(self.resources)) < len(self.resources):
+            raise InputError("resources must name at least one resource, and each only once")
+        rows = {"servers": self.n_servers, "users": self.n_users}
+        for each in fields(self):
+            values = getattr(self, each.name)
+            is_left_out = values is None and each.default is None
+            if each.metadata and not is_left_out:
+                shape = checks.Shape(rows[each.metadata["side"]], len(self.resources))
+                checked = each.metadata["check"](each.name, values, shape)
+                object.__setattr__(self, each.name, checked)
+        object.__setattr__(self, "resources", tuple(self.resources))
+        object.__setattr__(self, "required", tuple(dict.fromkeys(self._known(self.required))))
+        pairs = self.links.pairs if self.links else None
+        if pairs is not None and (pairs.n_users, pairs.n_servers) != (self.n_users, self.n_servers):
+            raise InputError("the links are for other users or servers; build the scenario again")
 
     def __repr__(self) -> str:
         return f"<Instance of {self.dataset}: {self.n_people} users, {self.n_servers} servers>"
 
+    @property
+    def n_servers(self) -> int:
+        """The number of servers, hired or not."""
+        return len(self.server_positions)
+
+    @property
+    def n_users(self) -> int:
+        """The number of rows of users, each of which may be many people."""
+        return len(self.user_positions)
+
+    @cached_property
+    def people(self) -> Ints:
+        """The number of people in each row of users."""
+        return np.ones(self.n_users, dtype=np.int64) if self.counts is None else self.counts
+
+    @cached_property
+    def n_people(self) -> int:
+        """The number of people in all the rows together."""
+        return int(self.people.sum())
+
+    @cached_property
+    def is_required(self) -> Mask:
+        """True for each server that is hired in any case."""
+        return marked(self.server_ids, self.required)
+
+    @property
+    def gauge(self) -> Gauge:
+        """What the links are measured by: distance or latency."""
+        return DISTANCE if self.links is None else self.links.gauge
+
+    @cached_property
+    def coverage(self) -> Pairs:
+        """Every (user, server) pair in range, with the length of its link."""
+        if self.links is not None:
+            return self.links.pairs
+        return find_coverage(self.user_positions, self.server_positions, self.radius_m)
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        """The workloads and capacities in the whole units that decide what fits."""
+        return Amounts.of(self.workload, self.capacity, self.people)
+
+    def price_of(self, hired: Mask) -> float | None:
+        """Add up the prices of some servers.
+
+        Args:
+            hired: True for each server that counts.
+
+        Returns:
+            Their total price for an hour, or None if servers have no prices.
+        """
+        return None if self.price is None else float(f"{self.price[hired].sum():.12g}")
+
     def without(self, server_ids: Iterable[str]) -> Instance:
-        """The same instance with these servers switched off."""
+        """Switch servers off.
+
+        Args:
+            server_ids: The ids of those servers.
+
+        Returns:
+            The instance without them.
+
+        Raises:
+            InputError: If no server has one of the ids.
+        """
         if not (gone := self._known(server_ids)):
             return self
-        kept = np.flatnonzero(~marked(self.server_ids, gone))
-        return keep_servers(self, kept, changes=self._and(f"Switched off: {some(gone, _NAMED)}"))
+        kept = keep_servers(self, np.flatnonzero(~marked(self.server_ids, gone)))
+        return kept._changed(f"Switched off: {some(gone, _NAMED)}", kept.coverage)
 
     def requiring(self, server_ids: Iterable[str]) -> Instance:
-        """The same instance with these servers already paid for."""
+        """Mark servers as already paid for, so that they count as hired even when empty.
+
+        Args:
+            server_ids: The ids of those servers.
+
+        Returns:
+            The instance in which they are required too.
+
+        Raises:
+            InputError: If no server has one of the ids.
+        """
         if not (more := self._known(server_ids)):
             return self
-        edit = {"required": (*self.required, *more)}, self.coverage
-        return _edited(self, edit, f"Already paid for: {some(more, _NAMED)}")
+        words = f"Already paid for: {some(more, _NAMED)}"
+        return self._changed(words, self.coverage, required=(*self.required, *more))
 
     def within(self, max_link: float | None) -> Instance:
-        """The same instance without longer links: in metres, or in its link table's own unit."""
+        """Rule out long links.
+
+        Args:
+            max_link: The longest link that is allowed, in metres or in the link table's own unit.
+                None changes nothing.
+
+        Returns:
+            The instance without longer links.
+
+        Raises:
+            InputError: If the length is negative.
+        """
         if max_link is None:
             return self
         if not max_link >= 0:
             raise InputError(f"the longest link is {max_link:g}; give zero or more")
         unit = "m" if self.links is None else self.links.table_unit[0]
-        changes = self._and(f"No link over {max_link:g} {unit}")
+        changes = *self.changes, f"No link over {max_link:g} {unit}"
         if self.links is not None:
             return replace(self, links=self.links.within(max_link), changes=changes)
         return replace(self, radius_m=np.minimum(self.radius_m, max_link), changes=changes)
 
     def grown(self, percent: float) -> Instance:
-        """With this many percent more users like those there are, or fewer, on the same servers."""
+        """Add users like those there are, or take some away, on the same servers.
+
+        A new user is the twin of one who is there: in the same place, with the same needs.
+
+        Args:
+            percent: How many more users there are, in percent. A negative number means fewer.
+
+        Returns:
+            The instance with that many users.
+
+        Raises:
+            InputError: If the percentage is below -100, or takes the instance over a size limit.
+        """
         if not percent:
             return self
+        if not -100 <= percent < math.inf:
+            raise InputError(f"growth is {percent:g}%; give -100 or more")
         words = f"{abs(percent):g}% {'more' if percent > 0 else 'fewer'} users"
-        return _edited(self, edits.growth(self, percent), words)
+        total = math.floor(self.n_people * (100 + percent) / 100 + 0.5)
+        over = f"{percent:g}% growth is over the limit of"
+        if total > (most := limits.MAX_USERS if self.counts is None else limits.MAX_PEOPLE):
+            raise InputError(f"{over} {most:,} users; give less")
+        if self.counts is not None:
+            counts = newcomers.shared_out(total, self.counts)
+            return self._changed(words, self.coverage, counts=counts)
+        copies = newcomers.copies_of(self.user_ids, total)
+        if self.coverage.per_user @ copies > limits.MAX_PAIRS:
+            raise InputError(f"{over} {limits.MAX_PAIRS:,} covering pairs; give less")
+        rows, ids = newcomers.twins(self.user_ids, copies)
+        coverage = self.coverage.among(rows, np.arange(self.n_servers))
+        return self._changed(words, coverage, **rows_of(self, "users", rows, user_ids=ids))
 
     def with_site(
         self,
@@ -77,90 +251,191 @@ class Instance(World):
         capacity: Sequence[float] | None = None,
         price: float | None = None,
     ) -> Instance:
-        """With one more server, last among them. What is not given is the median of the others."""
+        """Add a server. Whatever is not given is the median of the others.
+
+        Args:
+            latitude: Where it stands, in degrees north.
+            longitude: Where it stands, in degrees east.
+            radius_m: How far it reaches, in metres.
+            capacity: How much it has of each resource.
+            price: Its price for an hour.
+
+        Returns:
+            The instance with the new server last, under the id new1, new2 or so on.
+
+        Raises:
+            InputError: If a value cannot be used, or a table of links decides coverage.
+        """
         amounts = None if capacity is None else tuple(capacity)
         return with_sites(self, [Site(latitude, longitude, radius_m, amounts, price)])
 
     def with_crowd(self, latitude: float, longitude: float, people: int) -> Instance:
-        """With more users at this point, whose workloads are like those of the others."""
+        """Add users at one point. They are like the other users, in the same proportions.
+
+        Args:
+            latitude: Where they stand, in degrees north.
+            longitude: Where they stand, in degrees east.
+            people: How many they are.
+
+        Returns:
+            The instance with the new users last.
+
+        Raises:
+            InputError: If a value cannot be used, there are no users to take after, or a table
+                of links decides coverage.
+        """
         crowd = Crowd(latitude, longitude, people)
+        refuse_with_links(self, "crowd")
+        if not self.n_people:
+            raise InputError(
+                "there are no users whose workloads a crowd could have; give some first"
+            )
+        traits = _traits(self, "users").values()
+        models, counts = newcomers.typical_rows(traits, self.people, crowd.people)
+        has_counts = self.counts is not None or crowd.people > _MOST_ROWS_IN_A_CROWD
+        if not has_counts:
+            models = np.repeat(models, counts)
+        positions = np.tile((longitude, latitude), (len(models), 1)).astype(float)
+        new = rows_of(
+            self,
+            "users",
+            models,
+            user_positions=positions,
+            user_ids=newcomers.fresh_ids(self.user_ids, ["crowd"] * len(models)),
+            user_names=["In a crowd"] * len(models),
+            counts=counts,
+        )
+        columns = with_rows(self, "users", new)
+        if has_counts:
+            columns["counts"] = np.append(self.people, counts)
+        found = find_coverage(positions, self.server_positions, self.radius_m)
         words = f"A crowd of {crowd.people:,} at {latitude:.5f}, {longitude:.5f}"
-        return _edited(self, edits.new_crowd(self, crowd), words)
+        return self._changed(words, self.coverage.with_more_users(found), **columns)
 
     def resized(self, percent: float, server_ids: Iterable[str] | None = None) -> Instance:
-        """With these servers, or all, at this percentage of their capacity."""
+        """Make servers larger or smaller.
+
+        Args:
+            percent: Their new capacity, in percent of what they have now.
+            server_ids: The ids of those servers. By default, all are resized.
+
+        Returns:
+            The instance with the new capacities.
+
+        Raises:
+            InputError: If the percentage is negative, or no server has one of the ids.
+        """
         ids = self.server_ids if server_ids is None else self._known(server_ids)
         if percent == 100 or not ids:
             return self
-        edit = edits.resizing(self, percent, np.flatnonzero(marked(self.server_ids, ids)))
+        if not 0 <= percent < math.inf:
+            raise InputError(f"a server's size is {percent:g}%; give zero or more")
+        capacity, chosen = self.capacity.copy(), marked(self.server_ids, ids)
+        scaled = capacity[chosen] * percent / 100
+        # Rounding to 15 digits turns 110% of 10 back into 11.
+        capacity[chosen] = np.reshape([float(f"{each:.15g}") for each in scaled.flat], scaled.shape)
         which = "every server" if server_ids is None else some(ids, _NAMED)
-        return _edited(self, edit, f"Capacity at {percent:g}%: {which}")
+        return self._changed(f"Capacity at {percent:g}%: {which}", self.coverage, capacity=capacity)
 
-    def _and(self, change: str) -> tuple[str, ...]:
-        return *self.changes, change
+    def _changed(self, words: str, coverage: Pairs, **changed: Any) -> Instance:
+        return _replaced(self, coverage, **changed, changes=(*self.changes, words))
+
+    def _known(self, server_ids: Iterable[str]) -> list[str]:
+        """Return the ids as a list, if servers have them all."""
+        ids = [server_ids] if isinstance(server_ids, str) else list(server_ids)
+        if ids and (unknown := sorted(set(ids) - set(self.server_ids))):
+            example = f", such as {self.server_ids[0]!r}" if self.n_servers else ""
+            raise InputError(
+                f"no server has the id {unknown[0]!r}; use an id in the scenario{example}"
+            )
+        return ids
 
 
 def with_sites(instance: Instance, sites: Sequence[Site]) -> Instance:
-    """All at once, so that each is sized by the same medians."""
+    """Return the instance with these new servers, which are all sized by the same medians."""
     if not sites:
         return instance
+    refuse_with_links(instance, "site")
+    sites = [filled_in(instance, each) for each in sites]
+    usual = {name: newcomers.median(each) for name, each in _traits(instance, "servers").items()}
+    new: dict[str, Any] = {name: [value] * len(sites) for name, value in usual.items()}
+    new |= {
+        "server_positions": np.array([(each.longitude, each.latitude) for each in sites]),
+        "radius_m": np.array([each.radius_m for each in sites]),
+        "capacity": [each.capacity for each in sites],
+        "price": [each.price for each in sites],
+        "server_ids": newcomers.fresh_ids(instance.server_ids, ["new"] * len(sites)),
+        "server_names": [NEW_SITE] * len(sites),
+    }
+    found = find_coverage(instance.user_positions, new["server_positions"], new["radius_m"])
     places = [f"({each.latitude:.5f}, {each.longitude:.5f})" for each in sites]
     words = f"{count(len(sites), 'new site')} at {some(places, _NAMED)}"
-    return _edited(instance, edits.new_sites(instance, sites), words)
+    coverage = instance.coverage.with_more_servers(found)
+    return instance._changed(words, coverage, **with_rows(instance, "servers", new))
 
 
-def _edited(instance: Instance, edit: edits.Edit, words: str) -> Instance:
-    fields, coverage = edit
-    return with_coverage(replace(instance, **fields, changes=instance._and(words)), coverage)
+def filled_in(instance: Instance, site: Site) -> Site:
+    """Return the site with the medians of the servers for whatever it leaves out."""
+    if not instance.n_servers and (site.radius_m is None or site.capacity is None):
+        raise InputError("there are no servers to size a new site by; give its radius and capacity")
+    if site.capacity is not None and len(site.capacity) != len(instance.resources):
+        raise InputError(
+            f"a new site needs a capacity for each of {', '.join(instance.resources)}, "
+            f"and has {len(site.capacity)}"
+        )
+    if site.price is not None and instance.price is None:
+        raise InputError("a new site has a price, but the others have none; leave it out")
+    traits = _traits(instance, "servers")
+    missing = [name for name in traits if getattr(site, name, ...) is None]
+    return replace(site, **{name: newcomers.median(traits[name]) for name in missing})
 
 
-def keep_users(instance: Instance, rows: Ints, **changes: Any) -> Instance:
-    """The instance with these rows of users, numbered afresh unless `changes` gives their ids."""
+def refuse_with_links(instance: Instance, what: str) -> None:
+    """Raise `InputError` if a table of links decides coverage, as a new place would have none."""
+    if instance.links is not None:
+        raise InputError(
+            f"a table of links decides who reaches whom, and says nothing of a new {what}; "
+            "add it and its links to the files"
+        )
+
+
+def keep_users(instance: Instance, rows: Ints, **given: Any) -> Instance:
+    """Return the instance with these rows of users. As they may repeat, they get new ids."""
     coverage = instance.coverage.among(rows, np.arange(instance.n_servers))
-    usual: dict[str, Any] = {
-        "user_positions": instance.user_positions[rows],
-        "workload": instance.workload[rows],
-        "user_ids": (),
-        "user_names": (),
-        "counts": None if instance.counts is None else instance.counts[rows],
-        "links": instance.links and replace(instance.links, pairs=coverage),
-    }
-    return with_coverage(replace(instance, **usual | changes), coverage)
+    given = {"user_ids": (), "user_names": ()} | given
+    return _replaced(instance, coverage, **rows_of(instance, "users", rows, **given))
 
 
-def keep_servers(instance: Instance, kept: Ints, **more: Any) -> Instance:
-    """The instance with only these servers, which must be in increasing order."""
+def keep_servers(instance: Instance, kept: Ints) -> Instance:
+    """Return the instance with only these servers, which must be in increasing order."""
     coverage = instance.coverage.among(np.arange(instance.n_users), kept)
-    smaller = replace(
-        instance,
-        **server_arrays(instance, kept),
-        server_ids=[instance.server_ids[index] for index in kept],
-        server_names=[instance.server_names[index] for index in kept],
-        required=[instance.server_ids[index] for index in kept[instance.is_required[kept]]],
-        links=instance.links and replace(instance.links, pairs=coverage),
-        **more,
-    )
-    return with_coverage(smaller, coverage)
-
-
-def server_arrays(instance: Instance, servers: Ints) -> dict[str, Any]:
-    """The fields that hold numbers for each server, for these ones."""
-    return {
-        "server_positions": instance.server_positions[servers],
-        "radius_m": instance.radius_m[servers],
-        "capacity": instance.capacity[servers],
-        "price": None if instance.price is None else instance.price[servers],
-    }
+    required = [instance.server_ids[index] for index in kept[instance.is_required[kept]]]
+    return _replaced(instance, coverage, **rows_of(instance, "servers", kept), required=required)
 
 
 def repeated_rows(instance: Instance) -> Instance:
-    """The instance with one row a person."""
-    return keep_users(
-        instance, np.repeat(np.arange(instance.n_users), instance.people), counts=None
-    )
+    """Return the instance with one row for each person."""
+    rows = np.repeat(np.arange(instance.n_users), instance.people)
+    return keep_users(instance, rows, counts=None)
 
 
 def with_coverage(instance: Instance, coverage: Pairs) -> Instance:
-    """Hand an instance the coverage that was already found for it."""
+    """Hand an instance the coverage that was already found for it, and return it."""
     vars(instance)["coverage"] = coverage
     return instance
+
+
+def _replaced(instance: Instance, coverage: Pairs, **changed: Any) -> Instance:
+    """Return the instance with other fields, whose coverage is known without a search."""
+    changed.setdefault("links", instance.links and replace(instance.links, pairs=coverage))
+    return with_coverage(replace(instance, **changed), coverage)
+
+
+def _traits(instance: Instance, side: Side) -> dict[str, Any]:
+    """Return the columns of numbers that say what a row is like, not where it is or how many."""
+    return {
+        name: values
+        for name, values in columns_of(instance, side).items()
+        if isinstance(values, np.ndarray)
+        and name not in ("server_positions", "user_positions", "counts")
+    }

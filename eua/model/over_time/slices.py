@@ -9,7 +9,8 @@ import numpy as np
 
 from eua.arrays import Ints, sum_by
 from eua.errors import InputError
-from eua.model.instance import Instance, keep_users, server_arrays
+from eua.model.columns import rows_of
+from eua.model.instance import Instance, keep_users
 from eua.model.links import Links
 from eua.model.pairs import Pairs
 
@@ -67,9 +68,7 @@ class Slices(Sequence[Instance]):
         own = Pairs(pairs.user, copy.astype(np.int32), pairs.length, whole.n_users, len(keys))
         instance = replace(
             whole,
-            **server_arrays(whole, site),
-            server_ids=ids.tolist(),
-            server_names=(),
+            **rows_of(whole, "servers", site, server_ids=ids.tolist(), server_names=()),
             required=ids[whole.is_required[site]].tolist(),
             links=Links(own, whole.gauge),
         )

@@ -38,6 +38,12 @@ class Request:
         }
 
     @property
+    def features(self) -> frozenset[str]:
+        """All that is asked beyond the plain problem: keywords of `solve`, and the objective."""
+        features = {*self.stated, self.objective.name} - {"objective", "servers"}
+        return frozenset(features if self.objective.previous is None else {*features, "previous"})
+
+    @property
     def stated(self) -> dict[str, Any]:
         """The single values among the keywords that differ from their defaults."""
         usual = Request().keywords

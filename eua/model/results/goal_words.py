@@ -1,7 +1,9 @@
 """For each goal, words for how far a plan is from its bound, and for why it has met it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from eua.model.request.objective import (
     FEWEST,
@@ -15,24 +17,26 @@ from eua.model.request.objective import (
     USERS,
     Goal,
 )
-from eua.model.results.checked_plan import CheckedPlan
 from eua.words import count, money, nearness
+
+if TYPE_CHECKING:
+    from eua.model.results.result import Result
 
 
 class GoalWords(NamedTuple):
-    gap: Callable[[CheckedPlan], str]  # the value beside its bound, or "" if that says nothing
-    reason: Callable[[CheckedPlan], str]  # why no plan does better, or "" if that is plain
+    gap: Callable[[Result], str]  # the value beside its bound, or "" if that says nothing
+    reason: Callable[[Result], str]  # why no plan does better, or "" if that is plain
 
 
-def _within_budget(result: CheckedPlan) -> str:
+def _within_budget(result: Result) -> str:
     return " within the budget" if result.request.terms.has_budget else ""
 
 
-def _with_those_paid_for(result: CheckedPlan) -> str:
+def _with_those_paid_for(result: Result) -> str:
     return " with those already paid for" if result.instance.required else ""
 
 
-def with_what_stays(result: CheckedPlan) -> str:
+def with_what_stays(result: Result) -> str:
     words = _with_those_paid_for(result)
     if result.survive_failure:
         words += " to survive a failure"
@@ -41,24 +45,24 @@ def with_what_stays(result: CheckedPlan) -> str:
     return words
 
 
-def _for_the_target(result: CheckedPlan) -> str:
+def _for_the_target(result: Result) -> str:
     if result.serve is None or result.shortfall:
         return ""
     return f" for {count(result.serve, 'user')}"
 
 
-def _on_these_terms(result: CheckedPlan) -> str:
+def _on_these_terms(result: Result) -> str:
     """A goal is proven only among the plans that do as well on the goals before it."""
     return _for_the_target(result) + _within_budget(result) + with_what_stays(result)
 
 
-def _users_reason(result: CheckedPlan) -> str:
+def _users_reason(result: Result) -> str:
     if result.allocated == result.instance.n_people:
         return ""
     return f"no plan{_within_budget(result)} serves more than {count(result.allocated, 'user')}"
 
 
-def _servers_gap(result: CheckedPlan) -> str:
+def _servers_gap(result: Result) -> str:
     if not (bound := result.hired_bound):
         return ""
     terms = _for_the_target(result) + with_what_stays(result)
@@ -66,7 +70,7 @@ def _servers_gap(result: CheckedPlan) -> str:
     return f"{count(result.hired, 'server')}; at least {needed}"
 
 
-def _servers_reason(result: CheckedPlan) -> str:
+def _servers_reason(result: Result) -> str:
     if result.hired == len(result.instance.required):
         return "the servers already paid for are enough"
     if result.hired == 1:
@@ -78,7 +82,7 @@ def _servers_reason(result: CheckedPlan) -> str:
     return result.proof or f"an exact search rules out every choice of {fewer}{terms}"
 
 
-def _price_gap(result: CheckedPlan) -> str:
+def _price_gap(result: Result) -> str:
     if not (result.cost and result.cost_bound):
         return ""
     currency = result.instance.currency
@@ -86,7 +90,7 @@ def _price_gap(result: CheckedPlan) -> str:
     return f"{money(result.cost, currency)} an hour; at least {needed}"
 
 
-def _fewest_gap(result: CheckedPlan) -> str:
+def _fewest_gap(result: Result) -> str:
     if not (bound := result.hired_bound):
         return ""
     return (
@@ -94,34 +98,34 @@ def _fewest_gap(result: CheckedPlan) -> str:
     )
 
 
-def _fewest_reason(result: CheckedPlan) -> str:
+def _fewest_reason(result: Result) -> str:
     fewest = count(result.fewest_servers or 0, "server")
     return f"it takes at least {fewest}{with_what_stays(result)}"
 
 
-def _links_gap(result: CheckedPlan) -> str:
+def _links_gap(result: Result) -> str:
     gap = _link_gap("mean", result.mean_link, result.mean_link_bound, result)
     return gap or "shorter links may be possible"
 
 
-def _longest_gap(result: CheckedPlan) -> str:
+def _longest_gap(result: Result) -> str:
     gap = _link_gap("longest", result.longest_link, result.longest_link_bound, result)
     return gap or "a shorter longest link may be possible"
 
 
-def _link_gap(kind: str, length: float | None, bound: float | None, result: CheckedPlan) -> str:
+def _link_gap(kind: str, length: float | None, bound: float | None, result: Result) -> str:
     if length is None or not bound:
         return ""
     show = result.instance.gauge.show
     return f"a {kind} link of {show(length)}, {nearness(length, bound, show)}"
 
 
-def _longest_reason(result: CheckedPlan) -> str:
+def _longest_reason(result: Result) -> str:
     longest = result.instance.gauge.show(result.longest_link or 0)
     return f"every plan for as many users within the budget has a link of {longest} or more"
 
 
-def _links_reason(result: CheckedPlan) -> str:
+def _links_reason(result: Result) -> str:
     if result.extra_servers is None:
         rivals = "no plan for as many users within the budget"
         return f"{rivals} has shorter links{with_what_stays(result)}"
@@ -129,31 +133,31 @@ def _links_reason(result: CheckedPlan) -> str:
     return f"no plan on {allowed} has shorter links{with_what_stays(result)}"
 
 
-def _users_gap(result: CheckedPlan) -> str:
+def _users_gap(result: Result) -> str:
     return f"{count(result.allocated, 'user')}; up to {result.allocated_bound:,} might fit"
 
 
-def _shortfall_reason(result: CheckedPlan) -> str:
+def _shortfall_reason(result: Result) -> str:
     return _users_reason(result) if result.shortfall else ""
 
 
-def _moves_gap(result: CheckedPlan) -> str:
+def _moves_gap(result: Result) -> str:
     return f"{result.moved:,} moved; at least {result.moved_bound or 0:,} must move"
 
 
-def _moves_reason(result: CheckedPlan) -> str:
+def _moves_reason(result: Result) -> str:
     return f"at least {result.moved:,} must move{_within_budget(result)}" if result.moved else ""
 
 
-def _price_reason(result: CheckedPlan) -> str:
+def _price_reason(result: Result) -> str:
     return f"an exact search rules out every cheaper choice of servers{_on_these_terms(result)}"
 
 
-def _safety_gap(result: CheckedPlan) -> str:
+def _safety_gap(result: Result) -> str:
     return f"after a failure, other sites might serve {result.avoidable_loss:,} more"
 
 
-def _safety_reason(result: CheckedPlan) -> str:
+def _safety_reason(result: Result) -> str:
     enough = "as many as all other sites could"
     if result.serve is not None and not result.shortfall:
         loss = result.worst_loss

@@ -1,23 +1,29 @@
 """What a result proves, and its summary, in words."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from eua.model.request.objective import Standing
 from eua.model.results import site_words
-from eua.model.results.checked_plan import CheckedPlan
 from eua.model.results.findings import FullService, NewSites
 from eua.model.results.goal_words import WORDS, with_what_stays
 from eua.words import HOURS_PER_MONTH, count, money, nearness, some
 
+if TYPE_CHECKING:
+    from eua.model.results.result import Result
+
 _CLOSE = 0.85
 
 
-def explanation(result: CheckedPlan) -> str:
+def explanation(result: Result) -> str:
     words = _about_the_goals(result)
     if (found := result.finding(NewSites)) is None or not found.positions_tried:
         return words
     return f"{site_words.claim(found)} With those sites, it is {words[0].lower()}{words[1:]}"
 
 
-def _about_the_goals(result: CheckedPlan) -> str:
+def _about_the_goals(result: Result) -> str:
     if result.allocated_bound is None and (result.interrupted or result.timed_out):
         return "A heuristic, stopped before it had come to every user."
     if result.allocated_bound is None:
@@ -41,7 +47,7 @@ def _about_the_goals(result: CheckedPlan) -> str:
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
 
 
-def telling_gaps(result: CheckedPlan) -> list[Standing]:
+def telling_gaps(result: Result) -> list[Standing]:
     """While the users are unproven, a later goal's bound says something only if it is close."""
     users, *later = result.standings
     if users.met:
@@ -52,7 +58,7 @@ def telling_gaps(result: CheckedPlan) -> list[Standing]:
     return [users, *close]
 
 
-def link_quality(result: CheckedPlan) -> str:
+def link_quality(result: Result) -> str:
     """How near the links are to the best, or "" if that is not known."""
     mean, bound = result.mean_link, result.mean_link_bound
     if mean is None or bound is None:
@@ -68,7 +74,7 @@ def link_quality(result: CheckedPlan) -> str:
     return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
 
 
-def target(result: CheckedPlan) -> str:
+def target(result: Result) -> str:
     """Whether the service target is met, or "" if there is none."""
     if result.serve is None:
         return ""
@@ -81,7 +87,7 @@ def target(result: CheckedPlan) -> str:
     return f"{wanted} cannot be reached{within}: this plan is {result.shortfall:,} short."
 
 
-def the_rest(result: CheckedPlan) -> str:
+def the_rest(result: Result) -> str:
     """What serving the users beyond the target would take, or "" if no more can be served."""
     if (full := result.finding(FullService)) is None:
         return ""
@@ -101,14 +107,14 @@ def by_hour_and_month(hourly: float, currency: str) -> str:
     return f"{money(round(hourly, 9), currency)} an hour ({money(monthly, currency)} a month)"
 
 
-def paid_for(result: CheckedPlan) -> str:
+def paid_for(result: Result) -> str:
     """For example, "2 already paid for, and 3 more"."""
     required = len(result.instance.required)
     more = result.hired - required
     return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
 
 
-def unprotected(result: CheckedPlan) -> str:
+def unprotected(result: Result) -> str:
     if not (people := int(result.unprotected.sum())):
         return ""
     rows = result.unprotected.nonzero()[0]
@@ -119,7 +125,7 @@ def unprotected(result: CheckedPlan) -> str:
     return f"No choice can protect {count(people, 'user')}, {why}: {some(ids, 8)}."
 
 
-def _spares(result: CheckedPlan) -> str:
+def _spares(result: Result) -> str:
     if result.spare:
         return some(result.spare, 12)
     if (result.users_per_server[result.is_hired] == 0).any():
@@ -127,7 +133,7 @@ def _spares(result: CheckedPlan) -> str:
     return "none, as all have users" if result.hired else "none"
 
 
-def summary(result: CheckedPlan) -> str:
+def summary(result: Result) -> str:
     instance = result.instance
     lines = [
         f"{result.allocated:,} of {count(instance.n_people, 'user')} "

@@ -1,16 +1,27 @@
-"""A checked allocation, with what is proven about it."""
+"""A checked allocation, with its figures and what is proven about them."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from eua.arrays import Mask
+from eua.arrays import Floats, Ints, Mask, marked
+from eua.model import feasibility
 from eua.model.instance import Instance
+from eua.model.links import DISTANCE, LATENCY
 from eua.model.plan import Plan
-from eua.model.request.objective import LINKS, LONGEST
+from eua.model.previous import Allocation, earlier_plan
+from eua.model.request import Request
+from eua.model.request.objective import LINKS, LONGEST, Objective, Standing
+from eua.model.request.terms import Terms
 from eua.model.results import plan_words
-from eua.model.results.checked_plan import CheckedPlan
+from eua.model.results.findings import Finding, UnavoidableLosses
+from eua.model.results.unprotected import unprotected
+
+Found = TypeVar("Found", bound=Finding)
 
 _ALWAYS_REPORTED = (
     *("allocated", "hired", "allocated_bound", "hired_bound", "optimal"),
@@ -19,26 +30,268 @@ _ALWAYS_REPORTED = (
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Result(CheckedPlan):
-    """A request and its answer. `assignment` holds each user's server index, or -1 for the cloud.
+class Result:
+    """The fields are flat, as they are the public keywords of `Result`."""
 
-    Where a row is split, it holds the server that takes most, and `allocation` has all the parts.
+    instance: Instance
+    solver: str
+    assignment: Ints
+    parts: Plan | None = None  # in place of `assignment`, where rows have counts
+    spare: tuple[str, ...] = ()  # the ids of servers that are hired although they have no users
 
-    Construction raises `InfeasibleError` unless coverage, capacity and the terms all hold. The
-    bounds are on the optimal allocation's figures, and are None where nothing is proven.
-    """
+    # The request, as the keywords of `solve`.
+    objective: str = "servers"
+    previous: Allocation | None = None
+    extra_servers: int | None = None
+    serve: int | None = None
+    max_servers: int | None = None
+    max_cost: float | None = None
+    survive_failure: bool = False
+
+    # What is proven, and the values of the goals that the plan alone does not show.
+    allocated_bound: int | None = None
+    hired_bound: int | None = None
+    cost_bound: float | None = None
+    moved_bound: int | None = None
+    mean_link_bound: float | None = None
+    longest_link_bound: float | None = None
+    fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
+    avoidable_loss: int = 0  # at most, after any one failure; only with `survive_failure`
+    worst_loss: int | None = None  # after any one failure, where each has been checked
+    avoidable_loss_bound: ClassVar[int] = 0
+    proof: str = ""
+    findings: tuple[Finding, ...] = ()  # the method's own figures
+
+    # How the search ended.
+    seconds: float = 0.0
+    interrupted: bool = False
+    timed_out: bool = False
+    failure: str = ""  # the error that ended the search early, if one did
+
+    plan: Plan = field(init=False)
+    lengths: Floats = field(init=False)  # of the links in `plan`
+    load: Floats = field(init=False)
+    room: Ints = field(init=False)  # in the units of `Instance.amounts`
+    users_per_server: Ints = field(init=False)
+    is_hired: Mask = field(init=False)
+
+    def __post_init__(self) -> None:
+        instance = self.instance
+        assignment = feasibility.checked_assignment(instance, self.assignment)
+        plan = self.parts or Plan.of(assignment)
+        if instance.counts is not None:
+            counts = plan.count if self.parts else instance.counts[plan.user]
+            plan = Plan.gathered(plan.user, plan.server, counts)
+        lengths, room = feasibility.check(instance, plan)
+        needs = instance.workload[plan.user].T * plan.count
+        load = [np.bincount(plan.server, each, instance.n_servers) for each in needs]
+        held = plan.per_server(instance.n_servers)
+        for name, value in {
+            "assignment": assignment,
+            "lengths": lengths,
+            "room": room,
+            "load": np.column_stack(load).astype(float),
+            "users_per_server": held,
+            "is_hired": (held > 0) | instance.is_required | marked(instance.server_ids, self.spare),
+        }.items():
+            value.flags.writeable = False
+            object.__setattr__(self, name, value)
+        object.__setattr__(self, "plan", plan)
+        for name in ("mean_link", "longest_link"):
+            # The check measures links afresh, so solvers give a proof as an infinite bound.
+            bound = getattr(self, f"{name}_bound")
+            if bound is not None:
+                length = getattr(self, name)
+                object.__setattr__(self, f"{name}_bound", length and min(bound, length))
+        feasibility.check_budgets(instance, self.is_hired, self.allowed_servers, self.max_cost)
+        never_begun = not plan.total and (self.timed_out or self.interrupted)
+        if self.serve is not None and not never_begun:
+            feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
 
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"
 
-    if not TYPE_CHECKING:  # which would then take any misspelt name for a figure
+    @cached_property
+    def request(self) -> Request:
+        return Request(
+            Terms(**{each.name: getattr(self, each.name) for each in fields(Terms)}),
+            Objective(
+                name=self.objective, previous=self.previous, extra_servers=self.extra_servers
+            ),
+        )
 
-        def __getattr__(self, name: str) -> Any:
-            """A method's own figures are attributes too."""
-            for finding in vars(self).get("findings", ()):
-                if name in (figures := finding.figures()):
-                    return figures[name]
-            return object.__getattribute__(self, name)
+    def finding(self, kind: type[Found]) -> Found | None:
+        return next((each for each in self.findings if isinstance(each, kind)), None)
+
+    @property
+    def allowed_servers(self) -> int | None:
+        limits = [self.max_servers]
+        if self.extra_servers is not None and self.fewest_servers is not None:
+            limits.append(self.fewest_servers + self.extra_servers)
+        return min((each for each in limits if each is not None), default=None)
+
+    @property
+    def allocated(self) -> int:
+        return int(self.users_per_server.sum())
+
+    @property
+    def hired(self) -> int:
+        return int(self.is_hired.sum())
+
+    @property
+    def shortfall(self) -> int:
+        """How many fewer are served than the service target asks."""
+        return max((self.serve or 0) - self.allocated, 0)
+
+    @property
+    def shortfall_bound(self) -> int | None:
+        if self.allocated_bound is None:
+            return None
+        return max((self.serve or 0) - self.allocated_bound, 0)
+
+    @property
+    def allocated_percent(self) -> float:
+        return 100 * self.allocated / max(self.instance.n_people, 1)
+
+    @property
+    def hired_percent(self) -> float:
+        return 100 * self.hired / max(self.instance.n_servers, 1)
+
+    @cached_property
+    def mean_link(self) -> float | None:
+        """In the unit of the instance's gauge: metres, or milliseconds."""
+        return float(self.lengths @ self.plan.count / self.allocated) if self.allocated else None
+
+    @property
+    def mean_distance_m(self) -> float | None:
+        return self.mean_link if self.instance.gauge is DISTANCE else None
+
+    @property
+    def mean_distance_bound_m(self) -> float | None:
+        return self.mean_link_bound if self.instance.gauge is DISTANCE else None
+
+    @property
+    def mean_latency_ms(self) -> float | None:
+        return self.mean_link if self.instance.gauge is LATENCY else None
+
+    @property
+    def mean_latency_bound_ms(self) -> float | None:
+        return self.mean_link_bound if self.instance.gauge is LATENCY else None
+
+    @cached_property
+    def longest_link(self) -> float | None:
+        return float(self.lengths.max()) if self.allocated else None
+
+    @property
+    def max_distance_m(self) -> float | None:
+        return self.longest_link if self.instance.gauge is DISTANCE else None
+
+    @property
+    def max_distance_bound_m(self) -> float | None:
+        return self.longest_link_bound if self.instance.gauge is DISTANCE else None
+
+    @property
+    def max_latency_ms(self) -> float | None:
+        return self.longest_link if self.instance.gauge is LATENCY else None
+
+    @property
+    def max_latency_bound_ms(self) -> float | None:
+        return self.longest_link_bound if self.instance.gauge is LATENCY else None
+
+    @cached_property
+    def distance_m(self) -> Floats:
+        """Each row's mean distance to its servers. NaN for the cloud, and for latencies."""
+        plan, rows = self.plan, self.instance.n_users
+        served = plan.per_user(rows)
+        measured = (served > 0) & (self.instance.gauge is DISTANCE)
+        total = np.bincount(plan.user, self.lengths * plan.count, rows)
+        metres = np.divide(total, served, out=np.full(rows, np.nan), where=measured)
+        metres.flags.writeable = False
+        return metres
+
+    @cached_property
+    def unprotected(self) -> Ints:
+        """How many of each row are served, and have no other site with the range and the room."""
+        found = self.finding(UnavoidableLosses)
+        losses = np.zeros_like(self.users_per_server) if found is None else found.per_server
+        return unprotected(self.instance, self.plan, self.room, losses)
+
+    @cached_property
+    def unserved(self) -> Ints:
+        """How many of each row are left to the cloud."""
+        return self.instance.people - self.plan.per_user(self.instance.n_users)
+
+    @property
+    def cost(self) -> float | None:
+        """The hired servers' total price an hour, if servers have prices."""
+        return self.instance.price_of(self.is_hired)
+
+    @cached_property
+    def allocation(self) -> dict[str, Any]:
+        """The server id of each allocated user's id. With counts: how many are on each server."""
+        users, servers, plan = self.instance.user_ids, self.instance.server_ids, self.plan
+        links = zip(plan.user.tolist(), plan.server.tolist(), plan.count.tolist(), strict=True)
+        if self.instance.counts is None:
+            return {users[user]: servers[server] for user, server, _ in links}
+        shares: dict[str, dict[str, int]] = {}
+        for user, server, count in links:
+            shares.setdefault(users[user], {})[servers[server]] = count
+        return shares
+
+    @cached_property
+    def moved_users(self) -> Ints:
+        """How many of each row had a server before, and are now anywhere else, even the cloud."""
+        return moved_from(self, self.previous or {})
+
+    @property
+    def moved(self) -> int:
+        return int(self.moved_users.sum())
+
+    @cached_property
+    def standings(self) -> tuple[Standing, ...]:
+        """Each goal with its value and bound, in order of priority."""
+        return tuple(
+            Standing(goal, getattr(self, goal.key), getattr(self, goal.bound_key))
+            for goal in self.request.goals
+        )
+
+    @property
+    def optimal(self) -> bool:
+        """True only when every goal meets its bound."""
+        settled = all(each.settled for each in self.findings)
+        return settled and all(each.met for each in self.standings)
+
+    @property
+    def full_service(self) -> dict[str, Any]:
+        """Beside a service target, the figures of a plan that serves as many users as it can."""
+        return dict(self._found("full_service"))
+
+    @property
+    def allocated_before(self) -> int:
+        """From `expand`: the people who are served without the new sites."""
+        return int(self._found("allocated_before"))
+
+    @property
+    def new_sites(self) -> int:
+        """From `expand`: how many sites were added. They are the last servers of `instance`."""
+        return int(self._found("new_sites"))
+
+    @property
+    def positions_tried(self) -> int:
+        """From `expand`: how many positions the new sites were chosen among."""
+        return int(self._found("positions_tried"))
+
+    @property
+    def sites(self) -> list[dict[str, Any]]:
+        """From `expand`: the position, radius, capacity and price of each new site."""
+        return list(self._found("sites"))
+
+    def _found(self, name: str) -> Any:
+        """Return a figure of the findings. Without it there is no such attribute, for `hasattr`."""
+        for finding in self.findings:
+            if name in (figures := finding.figures()):
+                return figures[name]
+        raise AttributeError(f"this result has no {name!r}, as its request did not call for it")
 
     @property
     def explanation(self) -> str:
@@ -78,6 +331,14 @@ class Result(CheckedPlan):
             names.append("failure")
         figures |= {name: getattr(self, name) for name in names}
         return figures | {"warnings": list(self.instance.warnings)}
+
+
+def moved_from(result: Result, previous: Allocation) -> Ints:
+    rows = result.instance.n_users
+    if not previous:
+        return np.zeros(rows, dtype=np.int64)
+    earlier, had = earlier_plan(result.instance, previous)
+    return had - (result.plan & earlier).per_user(rows)
 
 
 def answer(instance: Instance, plan: Plan) -> dict[str, Any]:

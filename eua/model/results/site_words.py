@@ -1,13 +1,19 @@
 """New sites, in words. Only some positions were tried, so they are best only among those."""
 
-from eua.model.results.checked_plan import CheckedPlan
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from eua.model.results.findings import NewSites
 from eua.words import count, distance
+
+if TYPE_CHECKING:
+    from eua.model.results.result import Result
 
 _MOST_LISTED = 12
 
 
-def gain(result: CheckedPlan, found: NewSites) -> str:
+def gain(result: Result, found: NewSites) -> str:
     """For example, "3 new sites serve 17 more users"."""
     if not found.sites:
         everyone = result.allocated == result.instance.n_people
@@ -43,7 +49,7 @@ def stacking(found: NewSites) -> str:
     return f"The new sites share {count(positions, 'position')}."
 
 
-def lines(result: CheckedPlan, found: NewSites) -> list[str]:
+def lines(result: Result, found: NewSites) -> list[str]:
     ids = result.instance.server_ids[result.instance.n_servers - len(found.sites) :]
     listed = [" ".join(filter(None, [f"{gain(result, found)}.", enlargements(found)]))]
     for key, site, full in list(zip(ids, found.sites, found.enlarged, strict=True))[:_MOST_LISTED]:

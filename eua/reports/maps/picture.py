@@ -14,9 +14,8 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from eua.arrays import Floats
-from eua.model.instance.edits import NEW_SITE
-from eua.model.instance.fields import marked
+from eua.arrays import Floats, marked
+from eua.model.instance import NEW_SITE
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE

@@ -7,8 +7,8 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from eua.arrays import Ints
+from eua.solvers.clock import Clock
 from eua.solvers.compiled import loading
-from eua.solvers.search import Clock
 
 State = TypeVar("State")
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -19,7 +19,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from eua.solvers.search import Clock
+from eua.solvers.clock import Clock
 
 HELPERS: list[Callable[..., Any]] = []
 NOTICE = (

@@ -1,8 +1,6 @@
 """Servers that serve as many as all the remaining sites could, whichever one of them fails."""
 
-import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -19,12 +17,14 @@ from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSitu
 from eua.solvers.flows.flow import Network, components
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.stage import LinkStage, shortened_on
-from eua.solvers.search import Clock, OutOfTime, Search
-from eua.solvers.steps import Step, within_share
+from eua.solvers.search import Search
+from eua.solvers.signals import Signal
+from eua.solvers.steps import Step
 
-_PLAIN_SHARE = 0.25
-_FIRST_SHARE = 0.7
-_FLEETS_TRIED = 3
+_PLAIN_SHARE = 0.25  # of the time, for the plan with no failures, which is only a start
+_FIRST_SHARE = 0.7  # of the time left, for one part, so that a hard one leaves time for the others
+_FINISHING_SHARE = 0.5  # of the time left, for each finishing touch, as another follows it
+_FLEETS_TRIED = 3  # for shorter links; each needs a flow for every failure
 _MANY_SERVERS = 300
 
 
@@ -40,7 +40,7 @@ class Survival:
     """`plain` is the search for the same problem with no failures, which gives the first bounds."""
 
     def __init__(self, plain: Search, check: Check) -> None:
-        self._plain, self._check = plain, check
+        self._plain, self._check, self.changed = plain, check, Signal()
         problem = plain.problem
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
@@ -95,12 +95,12 @@ class Survival:
     def pursue(self, method: Step) -> None:
         plain, problem = self._plain, self._plain.problem
         optimal_users = optimal.most_users if problem.uniform and problem.target is None else method
-        plain.on_change, report = lambda: None, plain.on_change
         try:
-            within_share(plain, optimal_users, _PLAIN_SHARE)
+            with plain.clock.share(_PLAIN_SHARE):
+                optimal_users(plain)
         finally:
-            self._plan, plain.on_change = plain.plan, report
-        report()
+            self._plan = plain.plan
+        self.changed.notify()
         count, user_label, server_label = components(problem.pairs)
         if problem.target is not None:  # users in one part can then make up for those in another
             count, user_label, server_label = 1, 0 * user_label, 0 * server_label
@@ -111,22 +111,19 @@ class Survival:
         self._servers = [servers for _, servers in linked]
         if problem.uniform and problem.target is None and problem.n_servers > _MANY_SERVERS:
             self._begin_with_a_safe_fleet()
-            report()
+            self.changed.notify()
         in_part = members(user_label[self.plan.user], count)
         self._plans = [self.plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
         for users, servers in linked:  # those with most to decide first
             plain.clock.tick()
-            pools.append(pool := self._pool(users, servers, report))
+            pools.append(pool := self._pool(users, servers))
             self._unpooled_cost -= int(pool.cost @ pool.fleet.essential)
-            # A hard part leaves time for the others.
             share = 1 if len(pools) == len(linked) else _FIRST_SHARE
-            pool.fleet.clock.deadline = time.perf_counter() + share * plain.clock.remaining
-            with suppress(OutOfTime):
+            with plain.clock.share(share):
                 if problem.target is not None and problem.uniform:
                     pool.repair(plain.hired)
                 pool.solve()
         for pool in pools:
-            pool.fleet.clock.deadline = plain.clock.deadline
             if not pool.fleet.proven:
                 pool.solve()
         plain.bound_users(self.plan.total)
@@ -141,27 +138,23 @@ class Survival:
             failures = map(_Failure, servers.tolist(), served, served)
             self._failures[part] = [each for each in failures if safe.hired[each.server]]
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
+    def finish(self, shorten: bool) -> None:
         """With all up, the whole fleet serves: that gives the shortest links."""
-        halfway = time.perf_counter() + clock.remaining / 2
+        clock = self._plain.clock
         if shorten:
-            with suppress(OutOfTime):
+            with clock.share(_FINISHING_SHARE):
                 for pool in self._pools:
-                    pool.fleet.clock.deadline = halfway
-                    pool.fleet.clock.tick()
+                    clock.tick()
                     _choose_for_short_links(pool)
         search = Search(self._plain.problem.without_target().on(self.hired), clock)
         search.offer(self.plan)
-        with suppress(OutOfTime):
-            within_share(search, optimal.most_users, 0.5)
+        with clock.share(_FINISHING_SHARE):
+            optimal.most_users(search)
         self._plan = shortened_on(search, self.hired) if shorten else search.plan
 
-    def _pool(self, users: Ints, servers: Ints, report: Callable[[], object]) -> FleetPool:
-        whole, outer = self._plain.problem, self._plain.clock
-        problem, clock = (
-            replace(whole.among(users, servers), target=whole.target),
-            Clock(outer.deadline, outer.stop, outer.on_tick),
-        )
+    def _pool(self, users: Ints, servers: Ints) -> FleetPool:
+        whole, clock = self._plain.problem, self._plain.clock
+        problem = replace(whole.among(users, servers), target=whole.target)
         situations: list[Situation]
         if problem.uniform:
             all_up = UniformSituation(problem, Network.merged(problem.pairs, problem.counts))
@@ -181,8 +174,8 @@ class Survival:
         fleet.bound_cost(int(problem.cost @ fleet.essential))
         if whole.target is not None:
             fleet.bound_cost(self._plain.cost_bound)
-        fleet.on_change = report
-        adopt = partial(self._adopt, len(self._pools), users, servers, clock)
+        fleet.changed.subscribe(self.changed.notify)
+        adopt = partial(self._adopt, len(self._pools), users, servers)
         return FleetPool(fleet, situations, adopt)
 
     def _adopt(
@@ -190,13 +183,12 @@ class Survival:
         part: int,
         users: Ints,
         servers: Ints,
-        clock: Clock,
         chosen: Mask,
         plans: Iterator[tuple[Situation, Plan]],
     ) -> None:
         failures, usual = [], Plan.empty()
         for situation, plan in plans:
-            clock.tick()
+            self._plain.clock.tick()
             usable = np.zeros(len(self.hired), dtype=bool)
             usable[servers] = chosen & situation.up
             self._check(lifted := plan.renumbered(users, servers), usable)

@@ -7,11 +7,11 @@ import numpy as np
 
 from eua.arrays import Ints, Mask, spans
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock
 from eua.solvers.compiled import rerouting
 from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
 
 Check = Callable[[Plan, Mask], None]
 """Raises unless the plan is feasible on just these servers."""

@@ -8,13 +8,15 @@ from scipy.sparse import csr_array, vstack
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
+from eua.solvers.clock import Clock
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.packing import ejection, mixed_workloads
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, Search
+from eua.solvers.search import Search
+from eua.solvers.signals import Signal
 from eua.solvers.steps import Step, run
 
 _SWAPS = 6000
@@ -34,7 +36,7 @@ class Fleet:
         self.essential = np.zeros_like(useful)  # known to be in every fleet that serves enough
         self.cost_bound = 0
         self.settled = False  # whether `hired` was tested, and every situation's target is proven
-        self.on_change: Callable[[], object] = lambda: None
+        self.changed = Signal()
 
     @property
     def cost(self) -> int:
@@ -47,7 +49,7 @@ class Fleet:
     def bound_cost(self, least: int) -> None:
         if least > self.cost_bound:
             self.cost_bound = least
-            self.on_change()
+            self.changed.notify()
 
 
 Adopt = Callable[[Mask, Iterator[tuple[Situation, Plan]]], None]
@@ -133,7 +135,7 @@ class FleetPool(cuts.Pool):
             ((each, each.plan_on(chosen)) for each in self._relevant(chosen, self.situations)),
         )
         self.fleet.hired, self.fleet.settled = chosen.copy(), settled
-        self.fleet.on_change()
+        self.fleet.changed.notify()
 
     def separate(self, hired: Floats) -> None:
         for situation in self._queue[:_IN_FRACTIONS]:
@@ -193,9 +195,9 @@ class FleetPool(cuts.Pool):
         for situation in situations:
             fleet.clock.tick()
             source = (situation if situation.down is None else first).best
-            enough = source.allocated or source.allocated_bound
+            enough = source.served or source.most_served
             chosen = chosen | situation.extend(chosen, situation.start(), enough)
-            situation.best.bound_users(source.allocated_bound)
+            situation.best.bound_users(source.most_served)
         self.take(chosen, settled=False)
         self._serve_more(situations, _search_for_users)
         self._thin_out(situations)
@@ -210,8 +212,8 @@ class FleetPool(cuts.Pool):
         fleet = self.fleet
         for situation in situations:
             method(situation.best)
-            if situation.best.allocated > situation.witness.total:
-                more = situation.extend(fleet.hired, situation.witness, situation.best.allocated)
+            if situation.best.served > situation.witness.total:
+                more = situation.extend(fleet.hired, situation.witness, situation.best.served)
                 self.take(fleet.hired | more, settled=False)
 
     def _thin_out(self, situations: list[MixedSituation]) -> None:

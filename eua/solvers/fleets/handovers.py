@@ -8,10 +8,11 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan, look_up, pair_keys
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.situations import eject
 from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
 _LONGEST_STAY = 24  # steps; looking further ahead changes little
@@ -82,9 +83,9 @@ class Trace:
         # Usually everyone who can stay may, and only the others need a place.
         search = Search(problem, clock)
         search.offer(completed(search.problem, problem.trimmed(staying)))
-        if search.allocated < enough.total and not problem.uniform:
+        if search.served < enough.total and not problem.uniform:
             with suppress(OutOfTime):
                 eject(search)
-        if search.allocated >= enough.total:
+        if search.served >= enough.total:
             return reassign(replace(problem, previous=staying), search.plan, hired, clock)
         return reassign(problem, enough, hired, clock)

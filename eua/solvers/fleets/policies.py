@@ -1,7 +1,7 @@
 """Hiring over time: one fixed fleet, or the fewest servers at each step."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -10,6 +10,7 @@ import numpy as np
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
@@ -17,8 +18,8 @@ from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
-from eua.solvers.steps import within_share
+from eua.solvers.search import Search
+from eua.solvers.signals import Signal
 from eua.solvers.variants.fill import completed, fullest
 
 _PROOF_SHARE = 0.7  # of the time; the rest is for handovers
@@ -37,11 +38,11 @@ class Policy(ABC):
         for search in self.searches:  # whatever the time, every step has an answer
             search.offer(completed(search.problem, Plan.empty()))
             if search.problem.uniform:
-                search.bound_users(search.allocated)
+                search.bound_users(search.served)
             counting.bound_cost(search)
         self.plans = [search.plan for search in self.searches]
         self._handovers_reduced = False  # whether handovers were cut since the plans last changed
-        self.on_change: Callable[[], object] = lambda: None
+        self.changed = Signal()
 
     @property
     @abstractmethod
@@ -53,12 +54,16 @@ class Policy(ABC):
 
     @property
     def most_users(self) -> list[int]:
-        return [search.allocated_bound for search in self.searches]
+        return [search.most_served for search in self.searches]
 
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
         share = 1 if self._problems[0].crowds else _PROOF_SHARE  # counts have no handovers
-        while not within_share(self.searches[0], lambda _: self._prove(), share):
+        while True:
+            with self._clock.share(share) as proving:
+                self._prove()
+            if proving.completed:
+                break
             self._clock.tick()
             self._reduce_handovers()
         self._reduce_handovers()
@@ -93,7 +98,7 @@ class Fixed(Policy):
         super().__init__(problems, persons, clock)
         used = np.logical_or.reduce([search.hired for search in self.searches])
         self._fleet = Fleet(problems[0], used, clock)
-        self._fleet.on_change = lambda: self.on_change()
+        self._fleet.changed.subscribe(self.changed.notify)
         self._uniform = all(each.uniform for each in problems)  # a pool takes one kind of situation
         self._fleet.bound_cost(max(search.cost_bound for search in self.searches))
         self._steps = [self._situation(each, flowing=self._uniform) for each in self.searches]
@@ -129,7 +134,8 @@ class Fixed(Policy):
         busiest = self.searches[self._busiest]
         if not self._uniform or busiest.problem.target is not None:
             # The busiest step alone gives a bound, and a good fleet to grow.
-            within_share(busiest, optimal.solve, _BUSIEST_SHARE)
+            with self._clock.share(_BUSIEST_SHARE):
+                optimal.solve(busiest)
             self._fleet.bound_cost(busiest.cost_bound)
             if self._uniform:
                 self._pool.repair(busiest.hired)
@@ -149,7 +155,7 @@ class Fixed(Policy):
                 if not self._try(turnover * slots):
                     self._try(turnover)
         self._handovers_reduced = True
-        self.on_change()
+        self.changed.notify()
 
     def _try(self, weights: Floats) -> bool:
         whole = np.rint(1000 * weights / max(weights.max(), 1e-9)).astype(np.int64)
@@ -187,10 +193,11 @@ class Elastic(Policy):
                 if step and not search.problem.crowds:
                     carried = self.trace.carried(self.plans[step - 1], step - 1, step)
                     search.offer(completed(search.problem, carried))
-                within_share(search, _solve_step, shares / (len(waiting) - done + shares - 1))
+                with self._clock.share(shares / (len(waiting) - done + shares - 1)):
+                    _solve_step(search)
                 if search.plan is not before:
                     self.plans[step], self._handovers_reduced = search.plan, False
-                self.on_change()
+                self.changed.notify()
             shares *= 4
 
     def _thin_out_every_step(self) -> None:
@@ -206,16 +213,17 @@ class Elastic(Policy):
             else:
                 ejection.improve(search, measures.cost, 10 * problem.n_users)
             self.plans[step], hired = search.plan, search.hired
-            self.on_change()
+            self.changed.notify()
 
     def _reduce_handovers(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
         if self._handovers_reduced:
             return
         hired = self.hired
-        within_share(self.searches[0], lambda _: self._prefer_hired(hired), 0.6)
+        with self._clock.share(0.6):
+            self._prefer_hired(hired)
         self.plans, self._handovers_reduced = self._steady(self.plans, hired), True
-        self.on_change()
+        self.changed.notify()
 
     def _prefer_hired(self, hired: list[Mask]) -> None:
         for step in range(1, len(hired)):

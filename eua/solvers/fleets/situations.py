@@ -17,12 +17,13 @@ from scipy.sparse import csr_array
 from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
+from eua.solvers.clock import Clock
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.heuristics import greedy
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, Search
+from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
 _EJECTIONS = 5000
@@ -220,23 +221,23 @@ class MixedSituation(Situation):
 
     @property
     def most(self) -> int:
-        return self.best.allocated_bound
+        return self.best.most_served
 
     def extend(self, fleet: Mask, start: Plan, enough: int) -> Mask:
         """Find a good plan quickly, on the fleet if that is `enough`. Returns the servers in it."""
         trial = self.attempt(fleet, start, enough)
-        if trial.allocated < enough:
+        if trial.served < enough:
             problem, start = self.problem.on(self.up), trial.plan
             trial = Search(
                 replace(problem, cost=problem.cost * ~fleet, required=fleet), self._clock
             )
             trial.offer(completed(trial.problem, start))
             for method in (eject, greedy.solve, eject):
-                if trial.allocated < enough and self._clock.remaining:
+                if trial.served < enough and self._clock.remaining:
                     method(trial)
         self.best.offer(trial.plan)
         # `best` may serve as many on fewer servers, but those need not be the fleet's.
-        self.witness = trial.plan if trial.allocated >= self.best.allocated else self.best.plan
+        self.witness = trial.plan if trial.served >= self.best.served else self.best.plan
         return self.witness.per_server(len(fleet)) > 0
 
     def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
@@ -247,15 +248,15 @@ class MixedSituation(Situation):
             trial.offer(kept)
             return trial
         trial.offer(completed(trial.problem, kept))
-        if trial.allocated < enough <= trial.allocated_bound and self._clock.remaining:
+        if trial.served < enough <= trial.most_served and self._clock.remaining:
             eject(trial)
         return trial
 
     @property
     def _relaxed(self) -> UniformSituation:
         """Slots are upper limits, so a fleet must have enough of them for as many users."""
-        if self._by_slots is None or self._by_slots.problem.target != self.best.allocated:
-            problem = replace(self.best.problem, target=self.best.allocated)
+        if self._by_slots is None or self._by_slots.problem.target != self.best.served:
+            problem = replace(self.best.problem, target=self.best.served)
             self._by_slots = UniformSituation(
                 problem, Network.merged(problem.pairs, problem.counts)
             )
@@ -270,13 +271,13 @@ class MixedSituation(Situation):
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
         if rows := self._relaxed.broken_by(chosen, clock):
             return rows
-        enough = self.best.allocated
+        enough = self.best.served
         trial = self.attempt(chosen, self.witness, enough)
         trial.bound_users(enough)
         counting.bound_users(trial)
-        if trial.allocated < enough <= trial.allocated_bound:
+        if trial.served < enough <= trial.most_served:
             optimal.most_users(trial)
-        if trial.allocated >= enough:
+        if trial.served >= enough:
             self.witness = trial.plan
             return None
         others = ~chosen & (self.best.problem.slots > 0)

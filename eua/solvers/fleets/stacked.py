@@ -5,11 +5,11 @@ from scipy.sparse import csr_array
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock
 from eua.solvers.fleets.situations import Situation, UniformSituation
 from eua.solvers.flows import cuts
 from eua.solvers.flows.flow import Network
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
 
 
 class Stacked(Situation):

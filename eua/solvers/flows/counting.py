@@ -31,7 +31,7 @@ def least_cost(amounts: Ints, cost: Ints, needed: int) -> tuple[int, Ints]:
 
 def bound_cost(search: Search) -> None:
     """The servers that serve this many users need the slots, and each resource, to hold them."""
-    problem, served = search.problem, search.allocated
+    problem, served = search.problem, search.least_served
     bound, chosen = least_cost(problem.slots, problem.cost, served)
     search.bound_cost(bound, _in_words(problem, chosen))
     if not problem.uniform:

@@ -12,11 +12,12 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
+from eua.solvers.clock import Clock
 from eua.solvers.flows.flow import Flow, Network, components
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.safety import rounded_up
 from eua.solvers.highs.statement import LinearObjective, Listener
-from eua.solvers.search import Clock, Search
+from eua.solvers.search import Search
 
 _SHORT_ROW = 6
 _LARGEST_NEED = 10_000

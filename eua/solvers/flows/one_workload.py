@@ -20,9 +20,9 @@ def network_of(search: Search) -> Network:
     return (Network.merged if len(pairs) > _MERGE_ABOVE_PAIRS else Network.unmerged)(pairs, counts)
 
 
-def most_users(search: Search, network: Network) -> Flow:
-    """Stage 1 is a maximum flow."""
-    flow = network.flow(search.problem.slots)
+def most_users(search: Search, network: Network | None = None) -> Flow:
+    """Prove how many users can be served, and return the maximum flow that shows it."""
+    flow = (network or network_of(search)).flow(search.problem.slots)
     search.offer(flow.plan())
     search.bound_users(flow.served)
     return flow
@@ -44,15 +44,15 @@ def solve(search: Search, *, heuristics: bool = True) -> None:
         mcf.solve(search)
     network = network_of(search)
     counting.bound_users(search)
-    try_largest_servers(search, network, search.allocated_bound)
+    try_largest_servers(search, network, search.most_served)
     counting.bound_cost(search)
-    if search.proven:
+    if search.finished:
         return
     if heuristics and not large:
         mcf.solve(search)
     flow = most_users(search, network)
     counting.bound_cost(search)
-    if search.proven:
+    if search.finished:
         return
     if heuristics:
         greedy.solve(search)
@@ -67,7 +67,7 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
         part.clock.tick()
         counting.bound_cost(part)
         if not part.proven:
-            try_largest_servers(part, network_of(part), part.allocated)
+            try_largest_servers(part, network_of(part), part.served)
     pools = [cuts.CutPool(part) for part in parts if not part.proven]
     for pool in pools:
         cuts.round_relaxation(pool)

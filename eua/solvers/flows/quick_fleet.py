@@ -4,11 +4,11 @@ import numpy as np
 
 from eua.arrays import Mask, sum_by
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock
 from eua.solvers.compiled import rerouting
 from eua.solvers.flows import cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
 
 _FAILED_DROPS = 40  # those that are used more are still less likely to go
 

@@ -36,7 +36,7 @@ def split(search: Search, users: Mask | None = None, servers: Mask | None = None
 
     def add_bounds(index: int) -> None:
         part, before = parts[index], added.get(index, (0, 0, 0))
-        added[index] = part.allocated_bound, part.moved_bound, part.cost_bound
+        added[index] = part.most_served, part.moved_bound, part.cost_bound
         for at in range(len(totals)):
             totals[at] += added[index][at] - before[at]
 
@@ -64,7 +64,7 @@ def split(search: Search, users: Mask | None = None, servers: Mask | None = None
             piece = replace(piece, previous=earlier(label).renumbered(*local))
         part = Search(piece, search.clock)
         part.offer(plans(label).renumbered(*local))
-        part.on_change = partial(pass_up, len(parts), part_users, part_servers)
+        part.changed.subscribe(partial(pass_up, len(parts), part_users, part_servers))
         parts.append(part)
         add_bounds(len(parts) - 1)
         own_plans.append(part.plan)

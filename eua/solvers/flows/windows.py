@@ -50,7 +50,7 @@ def _resolve(search: Search, window: Mask, masters: int) -> bool:
     if part.proven:
         return False
     before, pool = search.cost, cuts.CutPool(part)
-    part.on_change = lambda: search.offer(elsewhere + part.plan.renumbered(users, servers))
+    part.changed.subscribe(lambda: search.offer(elsewhere + part.plan.renumbered(users, servers)))
     cuts.round_relaxation(pool)
     swap_search(pool, part.hired, _SWAPS)
     for _ in range(masters):

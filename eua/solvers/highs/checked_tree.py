@@ -13,10 +13,11 @@ import highspy
 import numpy as np
 
 from eua.arrays import Floats
+from eua.solvers.clock import Clock
 from eua.solvers.highs import runner
 from eua.solvers.highs.safety import Model
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
-from eua.solvers.search import Clock, SolverFailure
+from eua.solvers.search import SolverFailure
 
 _FIRST_NODES = 60
 _NODES_FOR_ANSWERS = 500

@@ -11,10 +11,11 @@ from collections.abc import Callable, Sequence
 import highspy
 
 from eua.arrays import Floats
+from eua.solvers.clock import Clock
 from eua.solvers.highs import checked_tree, runner
 from eua.solvers.highs.safety import Model
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
-from eua.solvers.search import Clock, SolverFailure
+from eua.solvers.search import SolverFailure
 
 _UNSOUND = "HiGHS failed: its answer breaks a constraint that it was given"
 

@@ -9,8 +9,8 @@ import numpy as np
 import pulp
 
 from eua.arrays import Ints
+from eua.solvers.clock import Clock
 from eua.solvers.highs import runner
-from eua.solvers.search import Clock
 
 
 class Loaded:

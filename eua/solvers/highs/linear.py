@@ -5,9 +5,10 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints
+from eua.solvers.clock import Clock
 from eua.solvers.highs import runner
 from eua.solvers.highs.safety import Model
-from eua.solvers.search import Clock, SolverFailure
+from eua.solvers.search import SolverFailure
 
 
 def add_rows(highs: highspy.Highs, matrix: csr_array, least: float, most: float | Floats) -> None:

@@ -6,11 +6,11 @@ from numpy.typing import ArrayLike
 from scipy.sparse import coo_array
 
 from eua.arrays import Floats, Ints
+from eua.solvers.clock import Clock
 from eua.solvers.highs import exact, runner
 from eua.solvers.highs.checked_tree import checked_bound
 from eua.solvers.highs.safety import ROUGH_STEPS, Model
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
-from eua.solvers.search import Clock
 
 Term = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Row numbers within a block, variables and coefficients, broadcast against each other."""

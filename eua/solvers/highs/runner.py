@@ -12,7 +12,8 @@ import highspy
 import numpy as np
 
 from eua.arrays import Floats
-from eua.solvers.search import Clock, SolverFailure
+from eua.solvers.clock import Clock
+from eua.solvers.search import SolverFailure
 from eua.solvers.threads import start
 
 _POLL_SECONDS = 0.02

@@ -9,12 +9,12 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from eua.arrays import CLOUD, Floats, Ints, Mask, members, positions_in, spans
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.flows.flow import Network, neighbourly_order
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import LinearObjective
 from eua.solvers.links.swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
-from eua.solvers.search import Clock, OutOfTime
 
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
 _PAIRS_A_PROGRAM = 8000

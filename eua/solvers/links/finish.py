@@ -2,9 +2,10 @@
 
 from eua.model.plan import Plan
 from eua.solvers import measures
+from eua.solvers.clock import Clock
 from eua.solvers.links.stage import LinkStage
-from eua.solvers.search import Clock, Search
-from eua.solvers.steps import Step, within_share
+from eua.solvers.search import Search
+from eua.solvers.steps import Step
 
 _PLAN_SHARE = 0.7  # of the time left, where links are a goal too
 
@@ -33,7 +34,7 @@ class Finish:
             if self._start is not None:
                 stage.search.offer(self._start)
             if self._extra is not None:
-                stage.search.on_change = self._plan.on_change
+                stage.search.changed.subscribe(self._plan.changed.notify)
             stage.shorten()
         return stage
 
@@ -41,10 +42,11 @@ class Finish:
         """Prove the plan and then its links. A hard plan leaves the links part of the time."""
         plan, clock = self._plan, self._plan.clock
         while True:
-            ended = within_share(plan, method, _PLAN_SHARE)
+            with clock.share(_PLAN_SHARE) as share:
+                method(plan)
             clock.tick()
             stage = self.shorten(clock)
-            plan.on_change()
+            plan.changed.notify()
             stage.prove()
-            if ended:
+            if share.completed:
                 return

@@ -1,27 +1,23 @@
 """The shortest longest link within a budget, by bisection on a question of coverage."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, Search
-from eua.solvers.steps import Step, within_share
+from eua.solvers.search import Search
+from eua.solvers.steps import Step
 
 _FIRST_SHARE = 0.1  # of the time left, for each question; it doubles with each pass
-
-
-class _Answered(Exception):
-    """Unwinds a search once it has shown whether the budget suffices."""
 
 
 class Bisection:
     """`plan` serves as many users as `start` does, and no such plan has all links below `least`."""
 
     def __init__(self, start: Search, solver: Step) -> None:
-        self._start, self._solver, self.served = start, solver, start.allocated
+        self._start, self._solver, self.served = start, solver, start.served
         self._problem = problem = start.problem
         self.plan, self.least = start.plan, 0.0
         if self.served:
@@ -38,7 +34,7 @@ class Bisection:
     def offer(self, plan: Plan) -> None:
         if plan.total >= self.served and self._longest_in(plan) < self.longest:
             self.plan = plan
-            self._start.on_change()
+            self._start.changed.notify()
 
     def within_longest(self, clock: Clock) -> Search:
         """The plan, in the problem that has no longer link."""
@@ -60,7 +56,7 @@ class Bisection:
                     low = middle + 1
                 if ruled_out:
                     self.least = float(levels[low])
-                    self._start.on_change()
+                    self._start.changed.notify()
             share = min(2 * share, 1)
 
     def _ask(self, limit: float, share: float) -> bool:
@@ -74,18 +70,15 @@ class Bisection:
         trial = Search(replace(problem, target=target, **unlimited), self._start.clock)  # type: ignore[arg-type]
 
         def ruled_out() -> bool:
-            return trial.allocated_bound < served or trial.cost_bound > budget.most
+            return trial.most_served < served or trial.cost_bound > budget.most
 
-        def judge() -> None:
-            if trial.allocated >= served and budget.allows(trial.hired):
-                self.offer(trial.plan)
-                raise _Answered
-            if ruled_out():
-                raise _Answered
+        def found() -> bool:
+            return trial.served >= served and budget.allows(trial.hired)
 
-        trial.on_change = judge
-        with suppress(_Answered):
-            within_share(trial, self._solver, share)
+        with trial.clock.until(lambda: found() or ruled_out()), trial.clock.share(share):
+            self._solver(trial)
+        if found():
+            self.offer(trial.plan)
         return ruled_out()
 
     def _within(self, limit: float) -> Problem:

@@ -12,8 +12,8 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.model.pairs import Pairs
+from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock
 
 _FIRST_STEP = 1.5  # of a typical link
 _LAST_STEP = 0.05

@@ -18,11 +18,11 @@ def prove(search: Search) -> None:
     # With one workload, flows come out whole by themselves.
     whole = not problem.uniform or problem.previous is not None
     sent = program.add_variables(most := problem.counts[pairs.user], integer=whole)
-    everyone = search.allocated == problem.reachable
+    everyone = search.served == problem.reachable
     least = problem.counts * (pairs.per_user > 0) if everyone else 0
     program.add_rows(problem.n_users, (pairs.user, sent, 1), at_least=least, at_most=problem.counts)
     if not everyone:
-        program.add_rows(1, (0, sent, 1), at_least=search.allocated)
+        program.add_rows(1, (0, sent, 1), at_least=search.served)
     rows = np.arange(len(pairs))
     program.add_rows(len(rows), (rows, sent, 1), (rows, hired[pairs.server], -most), at_most=0)
     room = np.arange(problem.n_servers), hired, -problem.slots
@@ -47,7 +47,7 @@ def prove(search: Search) -> None:
         plan = Plan(pairs.user, pairs.server, np.rint(values[sent]).astype(np.int64))
         if not whole:
             open_pairs = pairs.where(chosen[pairs.server])
-            limits = problem.counts, problem.slots, search.allocated
+            limits = problem.counts, problem.slots, search.served
             plan = (
                 transport(open_pairs, problem.whole_lengths(open_pairs), *limits, search.clock)
                 or plan

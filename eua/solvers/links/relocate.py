@@ -7,8 +7,8 @@ import numpy as np
 from eua.arrays import Mask, members
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem, affordable
-from eua.solvers.search import Clock
 
 _MOST_PAIRS = 1_500_000
 

@@ -12,6 +12,7 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.alongside import Shadow, race
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.compiled.items import most_bundles
 from eua.solvers.flows.flow import Network
 from eua.solvers.highs.statement import NEAR
@@ -20,7 +21,7 @@ from eua.solvers.links.assign import reassign
 from eua.solvers.links.multipliers import Lagrangian
 from eua.solvers.links.relocate import relocate, with_more_servers
 from eua.solvers.packing import ejection
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
 ALL_THE_BUDGET = 2**61  # as `extra`
@@ -45,7 +46,7 @@ class LinkStage:
         limit = plan.cost + extra
         if extra and plan.problem.budgets:
             limit = min(limit, plan.problem.budgets[0].most)
-        self._limit, self._extra, self.served = limit, limit - plan.cost, plan.allocated
+        self._limit, self._extra, self.served = limit, limit - plan.cost, plan.served
         self.search = Search(plan.problem.within_cost(limit), clock, goals=GOALS)
         self.search.offer(plan.plan)
         self._settled = False  # whether reassigning on the same servers is not worth another try
@@ -158,7 +159,7 @@ class LinkStage:
             trial.offer(completed(trial.problem, search.plan.where(chosen[search.plan.server])))
             trial.bound_users(self.served)
             ejection.improve(trial, measures.unserved, ejection.patience_for(problem) // 20 + 1)
-            if trial.allocated == self.served:
+            if trial.served == self.served:
                 self._reassign(trial.plan, chosen)
                 return
 
@@ -244,7 +245,7 @@ class LinkStage:
         choices = []
         for hired in lagrangian.ascend(self._limit, rounds, heat, search.clock):
             choices.append(hired >= 1)
-            search.clock.on_tick()
+            search.clock.ticked.notify()
         near = search.values[measures.length] <= lagrangian.bound * (1 + NEAR)
         search.bound(measures.length, search.values[measures.length] if near else lagrangian.bound)
         for chosen in [self._favourites(lagrangian.share), *choices[: rounds // 2 : -1]]:

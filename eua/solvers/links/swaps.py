@@ -4,7 +4,7 @@ import numpy as np
 
 from eua.arrays import CLOUD, Ints, spans, starts_of
 from eua.model.pairs import Pairs
-from eua.solvers.search import Clock
+from eua.solvers.clock import Clock
 
 _SWAP_ROUNDS = 12
 _PASSES = 8

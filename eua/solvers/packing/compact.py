@@ -11,6 +11,7 @@ import numpy as np
 from eua.arrays import Floats, Ints, sum_by
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers import measures
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
@@ -18,9 +19,27 @@ from eua.solvers.packing.loads import Bins, Loads
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 
-FEW_SERVERS = 10
-_POOLED_ROUNDS = 6
+HONOURS = frozenset({"mixed_workloads", "max_servers", "max_cost", "target", "previous"})
+"""The features of a problem that the rows below state."""
+
+FEW_SERVERS = 10  # in a user's range; with more, which of them are hired seldom matters to it
+_POOLED_ROUNDS = 6  # of cutting off an answer that no flow can follow, before the full program
 _NO_NODE_LIMIT = np.iinfo(np.int32).max
+
+
+def solve(search: Search) -> None:
+    """Prove each goal in turn by the program alone, which is right for anything but slow."""
+    most_users(search)
+    if search.users_proven and not search.met(measures.moved):
+        Compact(search).fewest_moves()
+    if search.users_proven and not search.met(measures.cost):
+        Compact(search).least_cost()
+
+
+def most_users(search: Search) -> None:
+    """Prove how many users can be served, by the program alone."""
+    if not search.users_proven:
+        Compact(search).most_users()
 
 
 class Compact:
@@ -54,11 +73,11 @@ class Compact:
     def most_users(self) -> None:
         search = self.search
         self._hire_all_or_link()
-        self._serve(search.allocated)
+        self._serve(search.served)
         listener = Listener(
             self._offer, lambda bound: search.bound_users(-bound), lambda: search.users_proven
         )
-        self._minimise(self._loads.held, -1, listener, lambda: -search.allocated)
+        self._minimise(self._loads.held, -1, listener, lambda: -search.served)
 
     def fewest_moves(self) -> None:
         """Needs the most users to be proven."""
@@ -129,7 +148,7 @@ class Compact:
 
     def _hold_users(self) -> tuple[Ints, int]:
         """Serve as many as now. Returns the flows that keep users in place, and how many could."""
-        self._serve(self.search.allocated)
+        self._serve(self.search.least_served)
         previous = self.search.problem.previous
         if previous is None:
             return self._sent[:0], 0

@@ -8,11 +8,12 @@ import numpy as np
 from eua.arrays import CLOUD, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures
+from eua.solvers.clock import Clock
 from eua.solvers.compiled import ejection
 from eua.solvers.compiled.items import Bundles, limits_of, most_bundles
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, Search
+from eua.solvers.search import Search
 
 _STEPS_A_ROUND = 8192  # between offers, which so come at the same steps in every run
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, members, starts_of
 from eua.model.pairs import Pairs
+from eua.solvers.clock import Clock
 from eua.solvers.flows.flow import set_keys
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Limit
 from eua.solvers.packing.patterns import maximal_patterns
 from eua.solvers.problem import Problem, copies_that_fit
-from eua.solvers.search import Clock
 
 _PARTIAL_PATTERNS_PER_SERVER = 4000
 _MOST_PARTIAL_PATTERNS = 300_000

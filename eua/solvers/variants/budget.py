@@ -29,7 +29,7 @@ def most_users(search: Search, *, for_solve: bool = False) -> None:
     """With `for_solve`, it goes on to the cost wherever the budget turns out not to bind."""
     counting.bound_users(search)
     unlimited = Search(search.problem.without_budgets(), search.clock)
-    search.adopt(unlimited)
+    search.follow(unlimited)
     if search.problem.uniform:
         _one_workload(search, unlimited, for_solve)
     else:
@@ -38,7 +38,7 @@ def most_users(search: Search, *, for_solve: bool = False) -> None:
 
 def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
     problem, budgets = search.problem, search.problem.budgets
-    best_value = counting.least_cost(problem.slots, budgets[0].weights, search.allocated_bound)[1]
+    best_value = counting.least_cost(problem.slots, budgets[0].weights, search.most_served)[1]
     largest = affordable(best_value, budgets, problem.required)
     if problem.n_servers <= _MANY_SERVERS:
         _trade_servers(search, one_workload.network_of(search), largest)
@@ -54,10 +54,10 @@ def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
     mcf.solve(search)
     greedy.solve(search)
     _relax(search, network)
-    if search.allocated_bound >= unlimited.allocated:
+    if search.most_served >= unlimited.served:
         one_workload.solve(unlimited)
     steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
-    if search.allocated_bound < unlimited.allocated and problem.by_count:
+    if search.most_served < unlimited.served and problem.by_count:
         # Flow is submodular: while anyone more could be served, some single server would add one.
         spent = min(budget.most for budget in budgets)
         search.bound_cost(spent, "fewer servers would serve fewer users")
@@ -72,10 +72,10 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
     if problem.n_servers > _MANY_SERVERS:
         _relax(search, network)
     # A budget that may not bind is best met by solving without it, as that problem splits up.
-    if search.allocated_bound >= unlimited.allocated_bound // 2:
+    if search.most_served >= unlimited.most_served // 2:
         parts = mixed_workloads.most_users(unlimited)
         mixed_workloads.least_cost(parts, steps=1)
-        if search.allocated >= unlimited.allocated:
+        if search.served >= unlimited.served:
             mixed_workloads.least_cost(parts)
     steps.run([search], mixed_workloads.USER_STEPS, measures.unserved)
 
@@ -108,7 +108,7 @@ def _relax(search: Search, network: Network) -> None:
 
     def offer(chosen: Mask) -> None:
         flow = relaxation.flow(chosen)
-        if flow.served > search.allocated:
+        if flow.served > search.served:
             search.offer(problem.trimmed(flow.plan()))
 
     offer(search.hired)

@@ -13,13 +13,13 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, hstack, vstack
 
 from eua.arrays import Floats, Ints, Mask, members
+from eua.solvers.clock import Clock
 from eua.solvers.flows.cuts import hall_rows
 from eua.solvers.flows.flow import Flow, Network, components
 from eua.solvers.highs.linear import Growing
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Limit, Listener, NearObjective
 from eua.solvers.problem import Budget, affordable
-from eua.solvers.search import Clock
 
 _DIVE_STEPS = 8
 

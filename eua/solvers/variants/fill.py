@@ -8,11 +8,12 @@ import numpy as np
 from eua.arrays import Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, steps
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.flows import one_workload
 from eua.solvers.heuristics import mcf
 from eua.solvers.packing import mixed_workloads
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 
 
 def completed(problem: Problem, start: Plan) -> Plan:
@@ -24,7 +25,7 @@ def completed(problem: Problem, start: Plan) -> Plan:
         return start
     rest = Search(piece, Clock())
     if problem.uniform:
-        one_workload.most_users(rest, one_workload.network_of(rest))
+        one_workload.most_users(rest)
     else:
         mcf.solve(rest)
     return start + rest.plan.renumbered(users, servers)
@@ -40,5 +41,5 @@ def fullest(problem: Problem, start: Plan, hired: Mask, clock: Clock) -> Plan:
         with suppress(OutOfTime):
             steps.run([search], mixed_workloads.QUICK_USER_STEPS, measures.unserved)
     elif not search.users_proven:
-        one_workload.most_users(search, one_workload.network_of(search))
+        one_workload.most_users(search)
     return staying + completed(search.problem, search.plan)

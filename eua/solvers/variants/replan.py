@@ -13,16 +13,17 @@ from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
 
-def solve(search: Search, previous: Plan, most_users: Step, solve_afresh: Step) -> None:
-    """The two methods solve a problem that has no previous plan: stage 1 alone, and both stages."""
+def solve(search: Search, most_users: Step, solve_afresh: Step) -> None:
+    """Prove every goal, with the help of two methods for problems that have no previous plan."""
     problem = search.problem
-    staying = problem.trimmed(previous)
+    assert problem.previous is not None
+    staying = problem.trimmed(problem.previous)
     search.offer(staying)
     rest = _the_rest(search, staying)
     if not problem.budgets:
         most_users(rest)
     afresh = Search(replace(problem, previous=None), search.clock)
-    search.adopt(afresh)
+    search.follow(afresh)
     if not search.users_proven:
         most_users(afresh)
     counting.bound_cost(search)
@@ -30,11 +31,11 @@ def solve(search: Search, previous: Plan, most_users: Step, solve_afresh: Step) 
         solve_afresh(rest)
         return
     # A budget, or a target that can be reached, is shared by all the parts.
-    shared = problem.budgets or search.allocated == problem.target
+    shared = problem.budgets or search.served == problem.target
     parts = [search] if shared else split(search)
     for part in parts:
         if search.users_proven:
-            part.bound_users(part.allocated)
+            part.bound_users(part.served)
         counting.bound_cost(part)
     steps.run(parts, [_fewest_moves], measures.moved)
     steps.run(parts, [_least_cost], measures.cost)
@@ -72,5 +73,5 @@ def _the_rest(search: Search, staying: Plan) -> Search:
         if _everyone_stays(search, staying):
             search.bound_cost(int(problem.cost[in_use].sum()) + rest.cost_bound)
 
-    rest.on_change = pass_up
+    rest.changed.subscribe(pass_up)
     return rest

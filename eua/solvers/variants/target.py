@@ -1,7 +1,5 @@
 """At least `target` users at the least cost, or else as many as can be. See docs/methods.md."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from eua.arrays import Mask, sum_by
@@ -27,14 +25,10 @@ _MANY_SERVERS = 300
 _FAILED_DROPS = 4
 
 
-class _Reached(Exception):
-    """Unwinds a search for the most users, once it has found enough."""
-
-
 def solve(search: Search, solve_without_target: Step) -> None:
     reach(search, solve_without_target)
     counting.bound_cost(search)
-    if search.proven or search.allocated < search.problem.wanted:
+    if search.proven or search.served < search.problem.wanted:
         return
     _thin_out(search)
     if search.problem.uniform or search.problem.n_servers > _MANY_SERVERS:
@@ -53,7 +47,7 @@ def reach(search: Search, without_target: Step) -> None:
     counting.bound_users(search)
     if problem.uniform:
         network = one_workload.network_of(search)
-        one_workload.try_largest_servers(search, network, search.allocated_bound)
+        one_workload.try_largest_servers(search, network, search.most_served)
         counting.bound_cost(search)
         if search.proven:
             return
@@ -63,18 +57,14 @@ def reach(search: Search, without_target: Step) -> None:
     plain.bound_users(most)
     if most > problem.wanted:
         _first_answers(search, network)
-    search.adopt(plain)
-    pass_up = plain.on_change
+    search.follow(plain)
 
-    def stop_once_reached() -> None:
-        pass_up()
-        if search.allocated == problem.wanted < plain.allocated_bound:
-            raise _Reached
+    def reached() -> bool:
+        return search.served == problem.wanted < plain.most_served
 
-    plain.on_change = stop_once_reached
-    with suppress(_Reached):
-        stop_once_reached()
-        without_target(plain)
+    if not reached():
+        with search.clock.until(reached):
+            without_target(plain)
 
 
 def _first_answers(search: Search, network: Network) -> None:
@@ -101,7 +91,7 @@ def _thin_out(search: Search) -> None:
         trial = Search(problem.on(fewer), search.clock)
         trial.offer(fill.completed(trial.problem, search.plan.where(fewer[search.plan.server])))
         if problem.uniform and not trial.users_proven:
-            one_workload.most_users(trial, one_workload.network_of(trial))
+            one_workload.most_users(trial)
         elif not trial.users_proven:
             ejection.improve(trial, measures.unserved, ejection.patience_for(problem) // 32 + 1)
         if not search.offer(trial.plan):

@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from eua.model import feasibility
 from eua.model.plan import Plan
 from eua.solvers import measures
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.compiled import covering, ejection, loading, relinking, rerouting
 from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Network
@@ -16,7 +17,7 @@ from eua.solvers.links import relink
 from eua.solvers.links.stage import GOALS
 from eua.solvers.packing import ejection as packing
 from eua.solvers.problem import Problem
-from eua.solvers.search import Clock, OutOfTime, Search
+from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 from tests.helpers import awkward_instances, brute_force, random_instance, tiny_instances
 
@@ -88,7 +89,7 @@ def test_ejection_alone_reaches_the_optimum_of_a_tiny_instance(instance):
     for goal in (measures.unserved, measures.cost):
         packing.improve(search, goal, 20_000)
     feasibility.check(instance, search.plan)
-    assert (search.allocated, 0, search.cost) == brute_force(instance)
+    assert (search.served, 0, search.cost) == brute_force(instance)
 
 
 @given(SEEDS, st.booleans())
@@ -97,12 +98,12 @@ def test_ejection_keeps_to_capacity_a_budget_and_a_target(seed, counted):
     instance = with_counts(instance, seed) if counted else instance
     budgeted, targeted = started(instance, max_servers=5), started(instance, target=12)
     packing.improve(budgeted, measures.unserved, 3000)
-    before = targeted.allocated, targeted.cost
+    before = targeted.served, targeted.cost
     packing.improve(targeted, measures.cost, 3000)
     for search in (budgeted, targeted):
         feasibility.check(instance, search.plan)
     assert 0 < budgeted.hired.sum() <= 5
-    assert targeted.allocated >= before[0] and targeted.cost <= before[1]
+    assert targeted.served >= before[0] and targeted.cost <= before[1]
 
 
 @given(SEEDS)
@@ -173,6 +174,6 @@ def test_plain_python_gives_the_same_outcomes_as_compiled_code(monkeypatch):
 
 def test_a_kernel_ends_as_soon_as_it_is_stopped():
     clock, ticks = Clock(), iter(range(3))
-    clock.on_tick = lambda: next(ticks, None) is None and clock.stop.set()
+    clock.ticked.subscribe(lambda: next(ticks, None) is None and clock.stop.set())
     with pytest.raises(OutOfTime):
         covering.walk.run(cover(0, -1)[0], 2**62, clock)

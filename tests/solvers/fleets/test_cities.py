@@ -10,9 +10,9 @@ from eua.model.links import Links
 from eua.model.pairs import Pairs
 from eua.scenarios.dataset import Steps
 from eua.scenarios.period import Period
+from eua.solvers.clock import OutOfTime
 from eua.solvers.fleets import failures, policies
 from eua.solvers.fleets.fleet import FleetPool
-from eua.solvers.search import OutOfTime
 from tests.helpers import random_instance
 
 

@@ -78,7 +78,7 @@ def test_the_mean_follows_the_crowd_and_the_longest_the_outlier():
 
 @pytest.mark.parametrize("objective", ["links", "longest-link"])
 def test_an_answer_that_is_cut_short_spends_its_budget_and_can_be_resumed(objective, monkeypatch):
-    monkeypatch.setattr("eua.solvers.engine._SHORTENING_GRACE_SECONDS", 0)  # as on a busy machine
+    monkeypatch.setattr("eua.solvers.engine._LEAST_GRACE_SECONDS", 0)  # as on a busy machine
     instance = random_instance(0, 300, 120, radius=(2000, 2001), room=3000)
     early = eua.solve(instance, objective=objective, max_servers=10, time_limit=1e-4)
     assert early.allocated == 300 and early.hired >= 8

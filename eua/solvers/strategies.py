@@ -1,4 +1,7 @@
-"""The ways to answer a request. The engine picks one, runs it, finishes it and reads its answer."""
+"""How each kind of request puts a solver to work.
+
+The engine picks a strategy, runs it, finishes it and reads its answer.
+"""
 
 import math
 from typing import Any
@@ -6,6 +9,7 @@ from typing import Any
 from eua.errors import InputError
 from eua.model import feasibility
 from eua.model.request import Request
+from eua.model.request.objective import LINKS
 from eua.model.results.findings import UnavoidableLosses
 from eua.model.results.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS, optimal
@@ -14,15 +18,15 @@ from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.finish import Finish
 from eua.solvers.links.longest import Bisection
 from eua.solvers.links.stage import ALL_THE_BUDGET
-from eua.solvers.search import Clock, Search, SolverFailure
-from eua.solvers.steps import Step, within_share
+from eua.solvers.search import Search, SolverFailure
+from eua.solvers.steps import Step
 from eua.solvers.translation import Translation
 from eua.solvers.variants import fill
 
 _USERS_SHARE = 0.5  # of the time left, where the longest link is a goal too
 
 
-class Method:
+class Strategy:
     """A solver alone, which is all that a heuristic needs. `earlier` is an answer to go on from."""
 
     def __init__(
@@ -30,12 +34,14 @@ class Method:
     ) -> None:
         self.translation, self.search, self.solver = translation, search, solver
         self.instance, self.request = translation.instance, translation.request
+        self.clock = search.clock
+        self.changed = search.changed  # notifies when `found` has something new
 
     def run(self) -> None:
         """Ends by raising `OutOfTime` unless it has done all that it can."""
         self.solver(self.search)
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
+    def finish(self, shorten: bool) -> None:
         """Quick touches to the answer, which leave its goals as they are."""
 
     def found(self) -> dict[str, Any]:
@@ -43,7 +49,7 @@ class Method:
         return answer(self.instance, self.translation.filled(self.search.plan))
 
 
-class Exact(Method):
+class Exact(Strategy):
     """Proves the goals, and then chooses short links among the equally good plans."""
 
     def __init__(
@@ -60,9 +66,9 @@ class Exact(Method):
         if not self.search.proven and self.instance.n_people <= LARGEST_COEFFICIENT:
             raise SolverFailure("the method ran out of steps before it had a proof")
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
+    def finish(self, shorten: bool) -> None:
         if shorten:
-            self.links.shorten(clock)
+            self.links.shorten(self.clock)
 
     def found(self) -> dict[str, Any]:
         return {
@@ -76,16 +82,17 @@ class Exact(Method):
 class Targeted(Exact):
     """Once the servers for a target are chosen, they take as many more users as they can."""
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
+    def finish(self, shorten: bool) -> None:
         problem, served = self.search.problem.without_target(), -1
         while True:  # servers that are chosen for shorter links may have room for more again
-            plan = fill.fullest(problem, self.links.plan, problem.hired_by(self.links.plan), clock)
+            hired = problem.hired_by(self.links.plan)
+            plan = fill.fullest(problem, self.links.plan, hired, self.clock)
             if plan.total <= served:
                 return
-            full, served = Search(problem, clock), plan.total
+            full, served = Search(problem, self.clock), plan.total
             full.offer(plan)
             self.links = Finish(full, None, None)
-            super().finish(clock, shorten)
+            super().finish(shorten)
 
 
 class ShortestLinks(Exact):
@@ -120,7 +127,9 @@ class LongestLink(Exact):
     def run(self) -> None:
         search, ended = self.search, False
         while not ended:
-            ended = within_share(search, optimal.most_users, _USERS_SHARE)
+            with self.clock.share(_USERS_SHARE) as share:
+                optimal.most_users(search)
+            ended = share.completed
             search.clock.tick()
             if self._current is None:
                 self._bisection = Bisection(search, self.solver)
@@ -128,11 +137,11 @@ class LongestLink(Exact):
             assert self._bisection is not None
             self._bisection.pursue()
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
+    def finish(self, shorten: bool) -> None:
         if self._current is not None:
-            self.links = Finish(self._current.within_longest(clock), ALL_THE_BUDGET, None)
+            self.links = Finish(self._current.within_longest(self.clock), ALL_THE_BUDGET, None)
         self._finished = True
-        super().finish(clock, shorten)
+        super().finish(shorten)
 
     def found(self) -> dict[str, Any]:
         found, current = super().found(), self._current
@@ -145,7 +154,7 @@ class LongestLink(Exact):
     @property
     def _current(self) -> Bisection | None:
         """None unless it is for as many users as are now served."""
-        fresh = self._bisection is not None and self._bisection.served == self.search.allocated
+        fresh = self._bisection is not None and self._bisection.served == self.search.served
         return self._bisection if fresh else None
 
     def _go_on_from_earlier(self, bisection: Bisection) -> None:
@@ -155,7 +164,7 @@ class LongestLink(Exact):
             bisection.least = max(bisection.least, least or 0)
 
 
-class Surviving(Method):
+class Surviving(Strategy):
     """Hires enough that any one server may fail."""
 
     def __init__(
@@ -163,12 +172,13 @@ class Surviving(Method):
     ) -> None:
         super().__init__(translation, search, solver, earlier)
         self._survival = Survival(search, feasibility.Checker(self.instance))
+        self.changed = self._survival.changed
 
     def run(self) -> None:
         self._survival.pursue(self.solver)
 
-    def finish(self, clock: Clock, shorten: bool) -> None:
-        self._survival.finish(clock, shorten)
+    def finish(self, shorten: bool) -> None:
+        self._survival.finish(shorten)
 
     def found(self) -> dict[str, Any]:
         survival = self._survival
@@ -185,7 +195,7 @@ class Surviving(Method):
         }
 
 
-def method_for(request: Request, solver: str) -> type[Method]:
+def strategy_for(request: Request, solver: str) -> type[Strategy]:
     if request.terms.survive_failure:
         return Surviving
     if request.objective.extra_servers is not None:
@@ -193,24 +203,31 @@ def method_for(request: Request, solver: str) -> type[Method]:
     if request.objective.is_about_links:
         return LinksWithinBudget if request.objective.name == "links" else LongestLink
     if not SOLVERS[solver].exact:
-        return Method
+        return Strategy
     return Exact if request.terms.serve is None else Targeted
 
 
+# What only the optimal solver does, for each feature of a request that the others may not honour.
+_ONLY_OPTIMAL = {
+    "extra_servers": "hires extra servers to shorten links",
+    "links": "takes links as its objective",
+    "longest-link": "takes links as its objective",
+    "previous": "re-plans from a previous allocation",
+    "survive_failure": "plans to survive a failure",
+}
+# A solver of the user's own is told nothing, so it honours only what the check can hold it to.
+_CUSTOM_HONOURS = frozenset({"max_servers", "max_cost", "cost"})
+
+
 def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
-    """Some requests are answered by the optimal solver alone."""
-    if request.objective.extra_servers is not None and (solver != "optimal" or not shorten):
-        raise InputError(
-            "extra servers are hired to shorten links, which only the optimal solver does; "
-            "choose it, and leave shortening on"
-        )
-    if request.objective.is_about_links and solver != "optimal":
-        raise InputError("only the optimal solver takes links as its objective; choose it")
-    if request.objective.name == "links" and not shorten:
-        raise InputError("the objective is short links, so shortening cannot be off; leave it on")
-    if request.objective.previous is not None and solver != "optimal":
-        raise InputError("only the optimal solver re-plans from a previous allocation; choose it")
-    if request.terms.survive_failure and solver != "optimal":
-        raise InputError("only the optimal solver plans to survive a failure; choose it")
-    if request.terms.serve is not None and not isinstance(solver, str):
-        raise InputError("a solver of your own is not told a service target; choose a built-in one")
+    """Raise `InputError` if the request has a feature that the solver does not honour."""
+    honours = SOLVERS[solver].honours if isinstance(solver, str) else _CUSTOM_HONOURS
+    for feature in sorted(request.features - honours) if honours is not None else ():
+        if feature == "serve":
+            raise InputError(
+                "a solver of your own is not told a service target; choose a built-in one"
+            )
+        does = _ONLY_OPTIMAL.get(feature, f"honours {feature}")
+        raise InputError(f"only the optimal solver {does}; choose it")
+    if not shorten and request.goals[-1] is LINKS:
+        raise InputError("short links are a goal of this request; leave shortening on")

@@ -1,0 +1,78 @@
+"""The checks on an instance's columns. Each returns a read-only copy, or says what is wrong."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from eua import limits
+from eua.arrays import Floats, Ints
+from eua.errors import InputError
+
+
+class Shape(NamedTuple):
+    rows: int
+    resources: int
+
+
+def positions(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    array = _array(name, values, (shape.rows, 2))
+    if (np.abs(array) > (180, 90)).any():
+        raise InputError(f"{name} is off the globe; give (longitude, latitude) rows in degrees")
+    return array
+
+
+def amount(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    return _not_negative(name, _array(name, values, (shape.rows,)))
+
+
+def amount_of_each_resource(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    return _not_negative(name, _array(name, values, (shape.rows, shape.resources)))
+
+
+def counts(name: str, values: ArrayLike, shape: Shape) -> Ints:
+    people = amount(name, values, shape)
+    if (people % 1).any() or people.sum() > limits.MAX_PEOPLE:
+        raise InputError(f"{name} must be whole numbers, and at most {limits.MAX_PEOPLE:,} in all")
+    whole = people.astype(np.int64)
+    whole.flags.writeable = False
+    return whole
+
+
+def names(name: str, values: Sequence[str], shape: Shape) -> tuple[str, ...]:
+    """Return a text for each row, which is empty if none are given."""
+    if len(values) not in (0, shape.rows):
+        raise InputError(f"{name} must have {shape.rows} entries, not {len(values)}")
+    return tuple(map(str, values)) or ("",) * shape.rows
+
+
+def ids(name: str, values: Sequence[str], shape: Shape) -> tuple[str, ...]:
+    """Return a different id for each row. If none are given, the rows are numbered."""
+    if not len(values):
+        return tuple(f"{name[0]}{row + 1}" for row in range(shape.rows))
+    texts = names(name, values, shape)
+    if len(set(texts)) < shape.rows or "" in texts:
+        raise InputError(f"{name} has an empty or repeated id; give each row its own")
+    return texts
+
+
+def _not_negative(name: str, array: Floats) -> Floats:
+    if (array < 0).any():
+        raise InputError(f"{name} has a negative value; give zero or more")
+    return array
+
+
+def _array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers with shape {shape}") from None
+    if not array.size and not shape[0]:
+        array = array.reshape(shape)
+    if array.shape != shape:
+        raise InputError(f"{name} must have shape {shape}, not {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} has a missing or infinite value; give finite numbers")
+    array.flags.writeable = False
+    return array
