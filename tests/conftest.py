@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 import eua
 from eua.io.melbourne import load_stand_in
+from tests.ticking import ticking_clock  # noqa: F401 (a fixture for every test)
 
 settings.register_profile(
     "seeded",
