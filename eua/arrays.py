@@ -41,10 +41,6 @@ def members(labels: Ints, count: int) -> list[Ints]:
     return np.split(order, starts_of(labels, count)[1:-1]) if count else []
 
 
-def users_per_server(assignment: Ints, n_servers: int) -> Ints:
-    return np.bincount(assignment[assignment != CLOUD], minlength=n_servers)
-
-
 def renumber(assignment: Ints, new_index: Ints) -> Ints:
     """Map server indices through `new_index`, leaving the cloud as it is."""
     return np.append(new_index, CLOUD)[assignment]

@@ -123,7 +123,7 @@ class Checker:
     def __call__(self, plan: Plan, usable: Mask | None = None) -> None:
         instance, keys, known = self._instance, pair_keys(plan.user, plan.server), self._in_range
         if usable is not None and not usable[plan.server].all():
-            raise InfeasibleError("a plan uses a server that is down, or is not hired")
+            raise InfeasibleError("a plan uses a server that is not hired")
         check_counts(instance, plan)
         checked_room(instance, plan)
         at = np.searchsorted(known, keys)

@@ -47,7 +47,21 @@ class Plan:
         return Plan.gathered(both.user, both.server, both.count)
 
     def __sub__(self, other: Plan) -> Plan:
-        return self + Plan(other.user, other.server, -other.count)
+        return self + -other
+
+    def __neg__(self) -> Plan:
+        return Plan(self.user, self.server, -self.count)
+
+    def moves_to(self, other: Plan) -> Plan:
+        """Return what turns this plan into the other, with negative counts for those who leave."""
+        arriving = other.count - self.at(other.user, other.server)
+        leaving = self.count - other.at(self.user, self.server)
+        return Plan.joined(
+            [
+                Plan(other.user, other.server, arriving).where(arriving > 0),
+                Plan(self.user, self.server, -leaving).where(leaving > 0),
+            ]
+        )
 
     def __and__(self, other: Plan) -> Plan:
         """Those who are in the same place in both."""

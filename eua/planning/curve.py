@@ -64,7 +64,7 @@ def budget_curve(
     even = np.linspace(len(instance.required), full.hired, steps + 1)
     budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
     found = {full.hired: _point(full)}
-    with time.until_ctrl_c():
+    with time.clock.until_ctrl_c():
         if full.hired > _MANY_SERVERS and (problem := Problem.of(instance)).uniform:
             with suppress(OutOfTime):
                 _Sweep(instance, problem, found).run(budgets, time.clock)

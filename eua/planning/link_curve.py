@@ -49,7 +49,7 @@ def link_plans(
     A plan for `first` comes early as well, for whoever is waiting to see it.
     """
     plan = fewest
-    with time.until_ctrl_c():
+    with time.clock.until_ctrl_c():
         for done, extra in enumerate(extras):
             if time.spent and done:
                 return

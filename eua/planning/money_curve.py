@@ -17,7 +17,7 @@ def money_curve(instance: Instance, most: float | None, time: TimeShares) -> pd.
     between = {float(f"{each:.3g}") for each in np.linspace(least, most or 0, _STEPS + 1)[1:-1]}
     budgets = sorted(each for each in {least, *between} if least <= each < (most or 0))
     found = {most or 0: top}
-    with time.until_ctrl_c():
+    with time.clock.until_ctrl_c():
         for done, budget in enumerate(coarse_to_fine(budgets)):
             if time.spent and done:
                 break

@@ -48,7 +48,7 @@ def fragility(
     losses = {name: np.column_stack([table["users"], np.zeros_like(failing)]) for name in regimes}
     busiest_first = np.argsort(-result.users_per_server[failing], kind="stable")
     trials = list(product(busiest_first, regimes))
-    with time.until_ctrl_c():
+    with time.clock.until_ctrl_c():
         for done, (row, name) in enumerate(trials):
             if time.spent:
                 break

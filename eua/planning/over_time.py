@@ -80,7 +80,7 @@ def timeline(
         seconds=0,
         **ending,
     )
-    seconds = engine.time_for_the_rest(requests[0], time_limit, started)
+    seconds = engine.time_for_the_rest(requests[0], time_limit, clock)
     if seconds and plan.allocated < plan.users and not plan.interrupted:
         full = timeline(
             period, solver, policy=policy, objective=objective, time_limit=seconds, seed=seed,

@@ -2,18 +2,15 @@
 
 import math
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from eua.model.instance import Instance
 from eua.model.results.result import Result
-from eua.solvers.clock import Clock
+from eua.solvers.clock import LEAST_SECONDS, Clock
 from eua.solvers.engine import check_time_limit, solve, unless_failed
 
 Budget = TypeVar("Budget", int, float)
 
-_LEAST_SECONDS = 0.02  # enough for a first answer, so that a late solve is not an empty one
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
 
 
@@ -32,7 +29,7 @@ class TimeShares:
     def share(self, solves_left: int) -> float:
         """Return the seconds for the next of this many solves."""
         fraction = _SHARES_EACH / (solves_left + _SHARES_EACH - 1)
-        return max(self.clock.remaining * fraction, _LEAST_SECONDS)
+        return max(self.clock.remaining * fraction, LEAST_SECONDS)
 
     def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:
         limit = self.share(solves_left)
@@ -40,14 +37,6 @@ class TimeShares:
         if result.interrupted:  # Ctrl-C in one solve ends them all
             self.stop.set()
         return unless_failed(result)
-
-    @contextmanager
-    def until_ctrl_c(self) -> Iterator[None]:
-        """Ctrl-C ends the block, and what was found so far is kept."""
-        try:
-            yield
-        except KeyboardInterrupt:
-            self.stop.set()
 
 
 def coarse_to_fine(budgets: list[Budget]) -> list[Budget]:

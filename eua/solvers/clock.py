@@ -14,6 +14,9 @@ from eua.solvers.signals import Signal
 now = time.perf_counter
 """The one source of time for deadlines. Tests replace it with a count of its readings."""
 
+LEAST_SECONDS = 0.02  # enough for a first answer, so that a solve begun late is not an empty one
+_SIDE_FIGURE_SECONDS = 1.0  # a figure beside the answer gets this long, even if that took no time
+
 
 class OutOfTime(Exception):
     """Unwinds a solver. Nothing is lost, as its `Search` holds the best answer."""
@@ -41,6 +44,7 @@ class Clock:
     def __init__(self, deadline: float = math.inf, stop: threading.Event | None = None) -> None:
         self.stop = stop or threading.Event()
         self.ticked = Signal()
+        self._started = now()
         self._shares = [Share(deadline)]
         self._stopping_tests: list[Callable[[], bool]] = []
 
@@ -58,6 +62,16 @@ class Clock:
     def remaining(self) -> float:
         """The seconds until the deadline, which are none once `stop` is set."""
         return 0.0 if self.stop.is_set() else max(self.deadline - now(), 0.0)
+
+    @property
+    def patience(self) -> float:
+        """The seconds that a figure beside the answer is worth, so a quick answer stays quick."""
+        return max(self.elapsed, _SIDE_FIGURE_SECONDS)
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds since the clock was made."""
+        return now() - self._started
 
     @property
     def has_enough(self) -> bool:
@@ -80,6 +94,10 @@ class Clock:
         """Give a block all the time left but for these seconds, as `share` does."""
         return self._ending_at(self.deadline - seconds)
 
+    def for_a_side_figure(self) -> AbstractContextManager[Share]:
+        """Give a block the clock's `patience`, as `share` does. With no deadline, it has no end."""
+        return self._ending_at(math.inf if math.isinf(self.deadline) else now() + self.patience)
+
     @contextmanager
     def until(self, enough: Callable[[], bool]) -> Iterator[None]:
         """Leave a block at the first tick at which the stopping test `enough` is true."""
@@ -91,6 +109,14 @@ class Clock:
                 raise
         finally:
             self._stopping_tests.pop()
+
+    @contextmanager
+    def until_ctrl_c(self) -> Iterator[None]:
+        """Let Ctrl-C leave a block and stop the clock, so that what was found so far is kept."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.stop.set()
 
     @contextmanager
     def _ending_at(self, deadline: float) -> Iterator[Share]:

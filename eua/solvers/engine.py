@@ -39,7 +39,6 @@ _REST_SHARE = 0.1  # which a service target leaves for finding what the other us
 _REPORTING_SHARE = 0.1  # which checking the answers for `progress` may take
 
 _LEAST_GRACE_SECONDS = 0.1  # enough to shorten the links of a dashboard's scenario
-_REST_SECONDS = 1.0  # the other users get this long, even if the target took no time
 
 
 def solve(
@@ -164,7 +163,7 @@ def _run(
         except KeyboardInterrupt:
             ending["interrupted"] = True
     result = snapshot()
-    if (seconds := time_for_the_rest(request, time_limit, started)) and not result.interrupted:
+    if (seconds := time_for_the_rest(request, time_limit, clock)) and not result.interrupted:
         result = _with_full_service(result, seconds, seed, clock.stop)
     if progress is not None:
         progress(result)
@@ -178,12 +177,12 @@ def own_time(request: Request, time_limit: float | None) -> float | None:
     return time_limit * (1 - _REST_SHARE)
 
 
-def time_for_the_rest(request: Request, time_limit: float | None, started: float) -> float:
-    """About as long as the target took, so that a quick answer stays quick."""
+def time_for_the_rest(request: Request, time_limit: float | None, clock: Clock) -> float:
+    """Return the seconds for finding what the users beyond a target would cost, if there is one."""
     if request.terms.serve is None:
         return 0
-    spent, limit = time.perf_counter() - started, time_limit or math.inf
-    return min(max(spent, _REST_SECONDS), max(limit - spent, limit * _REST_SHARE / 2))
+    limit = time_limit or math.inf
+    return min(clock.patience, max(limit - clock.elapsed, limit * _REST_SHARE / 2))
 
 
 def _with_full_service(result: Result, seconds: float, seed: int, stop: threading.Event) -> Result:

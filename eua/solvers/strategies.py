@@ -7,10 +7,8 @@ import math
 from typing import Any
 
 from eua.errors import InputError
-from eua.model import feasibility
 from eua.model.request import Request
 from eua.model.request.objective import LINKS
-from eua.model.results.findings import UnavoidableLosses
 from eua.model.results.result import Result, answer, spare_ids
 from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
@@ -171,7 +169,7 @@ class Surviving(Strategy):
         self, translation: Translation, search: Search, solver: Step, earlier: Result | None
     ) -> None:
         super().__init__(translation, search, solver, earlier)
-        self._survival = Survival(search, feasibility.Checker(self.instance))
+        self._survival = Survival(search)
         self.changed = self._survival.changed
 
     def run(self) -> None:
@@ -189,9 +187,7 @@ class Surviving(Strategy):
             **self.translation.bounds(self.search),
             self.request.objective.spending.bound_key: least,
             "spare": spare_ids(self.instance, survival.hired, plan),
-            "avoidable_loss": survival.avoidable_loss,
-            "worst_loss": survival.worst_loss(plan),
-            "findings": (UnavoidableLosses(survival.unavoidable_losses(plan)),),
+            "findings": (survival.failure_plans(plan),),
         }
 
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from hypothesis import given
@@ -59,3 +60,25 @@ def test_the_command_writes_the_plan_and_the_enlarged_instance(tmp_path, capsys)
     enlarged = eua.build_scenario(eua.read_dataset(tmp_path / "more.zip"))
     assert enlarged.server_ids[-1] == f"new{figures['new_sites']}"
     assert eua.solve(enlarged).allocated == figures["allocated"]
+
+
+def test_a_gain_is_a_range_until_the_plan_without_new_sites_is_proven(stand_in, ticking_clock):
+    scarce = eua.build_scenario(stand_in, eua.Settings(mixed=True, capacity_percent=100))
+    result = eua.expand(scarce.with_crowd(-37.9, 145, 9), 1, time_limit=0.5)
+    assert result.allocated_before < result.allocated_before_bound and not result.optimal
+    most = result.allocated - result.allocated_before
+    assert re.search(rf"1 new site serves (at most|\d+ to) {most} more users", result.summary())
+    assert "The gain is not proven" in result.explanation
+
+
+def test_the_plan_without_new_sites_gets_the_time_that_is_left(monkeypatch):
+    monkeypatch.setattr("eua.planning.expand._BEFORE_SHARE", 0)
+    instance = random_instance(1, 40, 5, kinds=3, radius=(200, 300), room=1)
+    result = eua.expand(instance, 1)
+    assert result.allocated_before == result.allocated_before_bound == eua.solve(instance).allocated
+
+
+def test_a_vast_crowd_gets_a_limited_number_of_sites_and_is_told_so():
+    result = eua.expand(line([(0, 100, 5)], [(0, 1)], counts=[1_000_000]), time_limit=None)
+    assert (result.new_sites, result.allocated, result.optimal) == (1000, 5005, False)
+    assert "No more than 1,000 sites were tried at one position" in result.explanation

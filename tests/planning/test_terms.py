@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import shlex
 import zipfile
 from dataclasses import replace
@@ -244,8 +245,8 @@ def test_monthly_prices_fill_a_monthly_budget_exactly():
 
 def test_the_words_give_the_target_the_shortfall_and_the_price_of_the_rest():
     assert (
-        "The target of 4 users is met.\nServing 1 more user, 6 in all, would take 1 more server "
-        "and another $5 an hour ($3,650 a month)."
+        "The target of 4 users is met.\nServing 1 more user, 6 in all, would take at most "
+        "1 more server and another $5 an hour ($3,650 a month)."
     ) in eua.solve(STREET, serve=4, objective="cost").summary()
     assert "7 users cannot be reached: this plan is 1 short" in eua.solve(STREET, serve=7).summary()
     short = eua.solve(STREET, serve="100%", max_cost=3)
@@ -255,6 +256,13 @@ def test_the_words_give_the_target_the_shortfall_and_the_price_of_the_rest():
     assert wanted.items() <= short.to_dict().items()
     summary = eua.timeline(PLAIN, serve=1).summary()
     assert "The target is met at every step." in summary
+
+
+def test_a_figure_for_the_rest_that_is_not_proven_the_least_says_at_most():
+    by_count = eua.solve(STREET, serve=4).summary()
+    assert "would take 1 more server and at most another $" in by_count
+    quick = eua.solve(STREET, "greedy", serve=2, objective="cost").summary()
+    assert re.search(r"would take at most \d more servers? and at most another \$", quick)
 
 
 def test_the_independent_check_knows_both_terms():

@@ -36,10 +36,11 @@ def test_an_unproven_first_stage_is_reported(stand_in):
     assert f"up to {result.allocated_bound} might fit" in result.explanation
 
 
-def test_the_ilp_claims_nothing_at_a_time_out(hard):
-    result = eua.solve(hard, "ilp", time_limit=1)
-    assert not result.optimal
-    assert result.allocated <= result.allocated_bound
+def test_the_ilp_keeps_its_best_plan_and_claims_nothing_when_it_is_stopped(hard):
+    stop = threading.Event()
+    result = eua.solve(hard, "ilp", time_limit=None, progress=lambda _: stop.set(), stop=stop)
+    assert result.interrupted and not result.optimal
+    assert 0 < result.allocated <= result.allocated_bound
 
 
 def test_ctrl_c_returns_the_best_so_far(hard):

@@ -223,3 +223,8 @@ def test_patterns_are_exactly_the_maximal_count_vectors():
     maximal = {c for c in fitting if not any(tuple(c + step) in fitting for step in np.eye(3))}
     assert set(map(tuple, maximal_patterns(workloads, available, capacity, 1000))) == maximal
     assert maximal_patterns(workloads, available, capacity, 5) is None
+
+
+def test_a_server_that_reaches_few_users_is_not_said_to_hold_few():
+    result = eua.solve(line([(0, 100, 1000), (900, 100, 1000)], [(0, 1), (0, 1), (900, 1)]))
+    assert "no server has both the range and the room for more than 2 users" in result.explanation

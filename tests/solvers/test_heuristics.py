@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 import eua
 from tests.helpers import line
@@ -32,3 +33,10 @@ def test_random_is_uniform_and_follows_its_seed():
 def test_heuristics_keep_to_a_budget(default):
     for solver in ("mcf", "greedy", "random"):
         assert eua.solve(default.instance, solver, max_servers=5).hired == 5
+
+
+@pytest.mark.parametrize("solver", ["mcf", "greedy", "random"])
+def test_the_time_limit_is_kept_within_one_vast_row(solver, ticking_clock):
+    instance = line([(0, 100, 1)] * 4000, [(0, 1)], counts=[1_000_000])
+    result = eua.solve(instance, solver, time_limit=0.01)
+    assert result.timed_out and 0 < result.allocated < 4000

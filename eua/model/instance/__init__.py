@@ -357,21 +357,32 @@ def with_sites(instance: Instance, sites: Sequence[Site]) -> Instance:
         return instance
     refuse_with_links(instance, "site")
     sites = [filled_in(instance, each) for each in sites]
+    positions = np.array([(each.longitude, each.latitude) for each in sites])
+    radii = np.array([each.radius_m for each in sites])
+    enlarged = with_servers(
+        instance, sites, find_coverage(instance.user_positions, positions, radii)
+    )
+    places = [f"({each.latitude:.5f}, {each.longitude:.5f})" for each in sites]
+    words = f"{count(len(sites), 'new site')} at {some(places, _NAMED)}"
+    return enlarged._changed(words, enlarged.coverage)
+
+
+def with_servers(instance: Instance, sites: Sequence[Site], coverage: Pairs) -> Instance:
+    """Return the instance with these sites as servers, whose own `coverage` is known."""
+    if not sites:
+        return instance
     usual = {name: newcomers.median(each) for name, each in _traits(instance, "servers").items()}
     new: dict[str, Any] = {name: [value] * len(sites) for name, value in usual.items()}
     new |= {
-        "server_positions": np.array([(each.longitude, each.latitude) for each in sites]),
-        "radius_m": np.array([each.radius_m for each in sites]),
+        "server_positions": [(each.longitude, each.latitude) for each in sites],
+        "radius_m": [each.radius_m for each in sites],
         "capacity": [each.capacity for each in sites],
         "price": [each.price for each in sites],
         "server_ids": newcomers.fresh_ids(instance.server_ids, ["new"] * len(sites)),
         "server_names": [NEW_SITE] * len(sites),
     }
-    found = find_coverage(instance.user_positions, new["server_positions"], new["radius_m"])
-    places = [f"({each.latitude:.5f}, {each.longitude:.5f})" for each in sites]
-    words = f"{count(len(sites), 'new site')} at {some(places, _NAMED)}"
-    coverage = instance.coverage.with_more_servers(found)
-    return instance._changed(words, coverage, **with_rows(instance, "servers", new))
+    columns = with_rows(instance, "servers", new)
+    return _replaced(instance, instance.coverage.with_more_servers(coverage), **columns)
 
 
 def filled_in(instance: Instance, site: Site) -> Site:

@@ -1,25 +1,40 @@
 """Figures that only some methods work out. A `Result` carries whichever its method found."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from eua.arrays import Ints
 from eua.model.instance.places import Site
+from eua.model.plan import Plan
 
 
 class Finding:
-    settled = True  # if not, the result is not optimal, whatever its bounds say
+    """What one method found beside its plan."""
+
+    @property
+    def settled(self) -> bool:
+        """False if the result is not optimal, whatever the bounds on its goals say."""
+        return True
 
     def figures(self) -> dict[str, Any]:
-        """What it adds to the JSON."""
+        """Return what it adds to the JSON."""
         return {}
 
 
 @dataclass(frozen=True, eq=False)
-class UnavoidableLosses(Finding):
-    """For each server, the users whom its failure would lose even if every site were hired."""
+class FailurePlans(Finding):
+    """Who goes where after each failure. `Result` checks them, and counts the losses itself."""
 
-    per_server: Ints
+    usual: Plan  # with all servers up
+    moves: Mapping[int, Plan]  # from that plan, for each server that fails
+    needed: Ints  # for each server, the people to serve after its failure; 0 until that is known
+    is_complete: bool  # whether every hired server's failure has been planned for
+    worst_loss_bound: int  # some failure loses this many, however the hired servers are used
+    unavoidable: Ints  # for each server, the people whom its failure loses even with every site
+
+    def figures(self) -> dict[str, Any]:
+        return {"worst_loss_bound": self.worst_loss_bound}
 
 
 @dataclass(frozen=True)
@@ -37,17 +52,29 @@ class FullService(Finding):
 
 @dataclass(frozen=True)
 class NewSites(Finding):
-    """They are the instance's last servers. `settled`: no other positions tried would do better."""
+    """The sites that `expand` added, which are the instance's last servers."""
 
-    allocated_before: int
+    allocated_before: int  # by the best plan found without them
+    allocated_before_bound: int
     sites: tuple[Site, ...]
     enlarged: tuple[str, ...]  # for each, the id of a full server that it only adds room to, or ""
     positions_tried: int
-    settled: bool = False
+    is_best_choice: bool  # whether it is proven that no other positions tried would do better
+    most_at_one_position: int | None = None  # if that limit was reached, and more might help
+
+    @property
+    def is_gain_proven(self) -> bool:
+        """True if no plan without the new sites serves more than `allocated_before`."""
+        return self.allocated_before == self.allocated_before_bound
+
+    @property
+    def settled(self) -> bool:
+        return self.is_best_choice and self.is_gain_proven
 
     def figures(self) -> dict[str, Any]:
         return {
             "allocated_before": self.allocated_before,
+            "allocated_before_bound": self.allocated_before_bound,
             "new_sites": len(self.sites),
             "positions_tried": self.positions_tried,
             "sites": [

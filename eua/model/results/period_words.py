@@ -1,7 +1,8 @@
 """What a timeline achieves, in words."""
 
 from eua.model.results.checked_period import CheckedPeriod
-from eua.words import count, money, some
+from eua.model.results.plan_words import what_it_takes
+from eua.words import count, money
 
 SERVER_STEP = "a server-step is one server hired for one step"
 _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
@@ -67,14 +68,14 @@ def target(timeline: CheckedPeriod) -> str:
 def the_rest(timeline: CheckedPeriod) -> str:
     if (full := timeline.full_service) is None:
         return ""
-    more = []
+    servers = price = None
     if full.hired > timeline.server_steps:
-        more.append(count(full.hired - timeline.server_steps, "more server-step"))
+        servers = count(full.hired - timeline.server_steps, "more server-step")
     if full.cost is not None and timeline.cost is not None and full.cost > timeline.cost:
-        more.append(f"another {in_money(timeline, round(full.cost - timeline.cost, 9))}")
-    takes = "would take" if full.optimal else "can be done with"
+        price = in_money(timeline, round(full.cost - timeline.cost, 9))
+    proven = timeline.results[0].request.objective.spending if full.optimal else None
     users = count(full.allocated - timeline.allocated, "more user-step")
-    return f"Serving {users} {takes} {some(more, 2) or 'nothing more'}."
+    return f"Serving {users} would take {what_it_takes(servers, price, proven)}."
 
 
 def summary(timeline: CheckedPeriod) -> str:

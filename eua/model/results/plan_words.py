@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from eua.model.request.objective import Standing
+from eua.model.request.objective import PRICE, SERVERS, Goal, Standing
 from eua.model.results import site_words
 from eua.model.results.findings import FullService, NewSites
 from eua.model.results.goal_words import WORDS, with_what_stays
@@ -91,15 +91,26 @@ def the_rest(result: Result) -> str:
     """What serving the users beyond the target would take, or "" if no more can be served."""
     if (full := result.finding(FullService)) is None:
         return ""
-    more = []
-    if full.hired > result.hired:
-        more.append(count(full.hired - result.hired, "more server"))
+    price = None
     if full.cost is not None and result.cost is not None and full.cost > result.cost:
-        extra = by_hour_and_month(full.cost - result.cost, result.instance.currency)
-        more.append(f"another {extra}")
-    takes = "would take" if full.optimal else "can be done with"
+        price = by_hour_and_month(full.cost - result.cost, result.instance.currency)
+    servers = count(full.hired - result.hired, "more server") if full.hired > result.hired else None
+    takes = what_it_takes(
+        servers, price, result.request.objective.spending if full.optimal else None
+    )
     users = count(full.allocated - result.allocated, "more user")
-    return f"Serving {users}, {full.allocated:,} in all, {takes} {some(more, 2) or 'nothing more'}."
+    return f"Serving {users}, {full.allocated:,} in all, would take {takes}."
+
+
+def what_it_takes(servers: str | None, price: str | None, proven: Goal | None) -> str:
+    """Join more servers and more money. Whichever is not `proven` the least gets "at most"."""
+    amounts = {SERVERS: servers, PRICE: price and f"another {price}"}
+    words = [
+        amount if goal is proven else f"at most {amount}"
+        for goal, amount in amounts.items()
+        if amount
+    ]
+    return " and ".join(words) or "nothing more"
 
 
 def by_hour_and_month(hourly: float, currency: str) -> str:

@@ -18,8 +18,9 @@ from eua.model.request import Request
 from eua.model.request.objective import LINKS, LONGEST, Objective, Standing
 from eua.model.request.terms import Terms
 from eua.model.results import plan_words
-from eua.model.results.findings import Finding, UnavoidableLosses
+from eua.model.results.findings import FailurePlans, Finding
 from eua.model.results.unprotected import unprotected
+from eua.model.survival import served_after_failures
 
 Found = TypeVar("Found", bound=Finding)
 
@@ -107,6 +108,15 @@ class Result:
         never_begun = not plan.total and (self.timed_out or self.interrupted)
         if self.serve is not None and not never_begun:
             feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
+        if (failures := self.finding(FailurePlans)) is not None:
+            self._count_losses(failures)
+
+    def _count_losses(self, failures: FailurePlans) -> None:
+        """Check the plan for each failure, and take the losses from those plans alone."""
+        served = served_after_failures(self.instance, self.is_hired, failures.usual, failures.moves)
+        worst_loss = int((self.allocated - served[self.is_hired]).max(initial=0))
+        object.__setattr__(self, "worst_loss", worst_loss if failures.is_complete else None)
+        object.__setattr__(self, "avoidable_loss", int((failures.needed - served).max(initial=0)))
 
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"
@@ -212,8 +222,8 @@ class Result:
     @cached_property
     def unprotected(self) -> Ints:
         """How many of each row are served, and have no other site with the range and the room."""
-        found = self.finding(UnavoidableLosses)
-        losses = np.zeros_like(self.users_per_server) if found is None else found.per_server
+        found = self.finding(FailurePlans)
+        losses = np.zeros_like(self.users_per_server) if found is None else found.unavoidable
         return unprotected(self.instance, self.plan, self.room, losses)
 
     @cached_property
@@ -270,6 +280,16 @@ class Result:
     def allocated_before(self) -> int:
         """From `expand`: the people who are served without the new sites."""
         return int(self._found("allocated_before"))
+
+    @property
+    def allocated_before_bound(self) -> int:
+        """From `expand`: no plan without the new sites serves more people than this."""
+        return int(self._found("allocated_before_bound"))
+
+    @property
+    def worst_loss_bound(self) -> int:
+        """With `survive_failure`: the least that `worst_loss` could be on the hired servers."""
+        return int(self._found("worst_loss_bound"))
 
     @property
     def new_sites(self) -> int:

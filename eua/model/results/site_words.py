@@ -20,16 +20,27 @@ def gain(result: Result, found: NewSites) -> str:
         return "No new site is needed" if everyone else "No new site was found that helps"
     verb = "serves" if len(found.sites) == 1 else "serve"
     more = count(result.allocated - found.allocated_before, "more user")
+    if not found.is_gain_proven:
+        least = result.allocated - found.allocated_before_bound
+        more = f"{least:,} to {more}" if least > 0 else f"at most {more}"
     return f"{count(len(found.sites), 'new site')} {verb} {more}"
 
 
 def claim(found: NewSites) -> str:
-    tried = f"the {count(found.positions_tried, 'position')} tried"
+    """Say what is proven about the choice of sites and about their gain."""
     if not found.positions_tried:
         return ""
-    if found.settled:
-        return f"The best choice among {tried}."
-    return f"A good choice among {tried}, but not proven the best of them."
+    tried = f"the {count(found.positions_tried, 'position')} tried"
+    choice = f"A good choice among {tried}, but not proven the best of them."
+    if found.is_best_choice:
+        choice = f"The best choice among {tried}."
+    if found.most_at_one_position is not None:
+        most = count(found.most_at_one_position, "site")
+        choice += f" No more than {most} were tried at one position: larger sites would serve more."
+    if found.is_gain_proven:
+        return choice
+    before = f"{found.allocated_before:,} to {count(found.allocated_before_bound, 'user')}"
+    return f"{choice} The gain is not proven, as today's sites can serve {before}."
 
 
 def enlargements(found: NewSites) -> str:

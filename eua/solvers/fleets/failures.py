@@ -10,8 +10,9 @@ import numpy as np
 
 from eua.arrays import Ints, Mask, members, positions_in
 from eua.model.plan import Plan
+from eua.model.results.findings import FailurePlans
 from eua.solvers import optimal
-from eua.solvers.fleets.first_safe import Check, first_safe_fleet
+from eua.solvers.fleets.first_safe import SafeFleet, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows.flow import Network, components
@@ -29,77 +30,71 @@ _MANY_SERVERS = 300
 
 
 class _Failure(NamedTuple):
-    """Of one hired server, within its part."""
+    """The failure of one hired server. People are counted within its part of the problem."""
 
-    server: int
-    served: int  # in its checked plan
-    most: int  # that all the other sites could serve, or else the target
+    moves: Plan  # from the usual plan
+    served: int  # after those moves
+    needed: int  # the most that all the other sites could serve, or else the target
+    most: int  # that the other hired servers could serve
 
 
 class Survival:
-    """`plain` is the search for the same problem with no failures, which gives the first bounds."""
+    """Searches for the cheapest safe fleet, in each connected part of the problem on its own.
 
-    def __init__(self, plain: Search, check: Check) -> None:
-        self._plain, self._check, self.changed = plain, check, Signal()
+    `plain` is the search for the same problem with no failures, which gives the first bounds.
+    """
+
+    def __init__(self, plain: Search) -> None:
+        self._plain, self.changed = plain, Signal()
         problem = plain.problem
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
         self._essential = problem.relied_on(2 if problem.target is None else 0)
         self._unpooled_cost = int(problem.cost @ self._essential)  # in the parts not yet come to
-        self._plan: Plan | None = Plan.empty()
         self._n_parts = 1
         self._pools: list[FleetPool] = []
-        self._plans: list[Plan] = []  # for each part
         self._servers: list[Ints] = []  # of each part
-        self._failures: dict[int, list[_Failure]] = {}  # for each part whose fleet is checked
+        self._usual_plans = [Plan.empty()]  # for each part, with all servers up
+        self._failures: dict[int, dict[int, _Failure]] = {}  # by part, and then by server
+        self._finished_plan: Plan | None = None
 
     @property
     def plan(self) -> Plan:
-        """With all servers up."""
-        if self._plan is None:
-            self._plan = Plan.joined(self._plans)
-        return self._plan
+        """The best plan with all servers up."""
+        return self._finished_plan or Plan.joined([Plan.empty(), *self._usual_plans])
 
     @property
     def cost_bound(self) -> int:
+        """No safe fleet costs less than this."""
         parts = self._unpooled_cost + sum(each.fleet.cost_bound for each in self._pools)
         return max(self._plain.cost_bound, parts)
 
-    @property
-    def avoidable_loss(self) -> int:
-        """The most users that other sites might serve after one failure, and the fleet does not."""
-        doubts = [each.most - each.served for part in self._failures.values() for each in part]
-        return max([0, *doubts])
-
-    def worst_loss(self, plan: Plan) -> int | None:
-        """Against this plan with all servers up. None until every part's fleet is checked."""
-        if len(self._failures) < self._n_parts:
-            return None
-        return max([0, *(usual - each.served for each, usual in self._against(plan))])
-
-    def unavoidable_losses(self, plan: Plan) -> Ints:
-        """For each server, as far as its failure has been checked."""
-        losses = np.zeros(len(self.hired), dtype=np.int64)
-        for each, usual in self._against(plan):
-            if each.most != self._plain.problem.target:  # else more might be saved, but need not be
-                losses[each.server] = max(usual - each.most, 0)
-        return losses
-
-    def _against(self, plan: Plan) -> Iterator[tuple[_Failure, int]]:
-        """Each failure, and the users in its part before it."""
+    def failure_plans(self, plan: Plan) -> FailurePlans:
+        """Return the plans for the failures, with the bounds on what they lose against `plan`."""
+        usual = Plan.joined([Plan.empty(), *self._usual_plans])
         held = plan.per_server(len(self.hired))
+        needed, unavoidable, worst_loss_bound = np.zeros_like(held), np.zeros_like(held), 0
+        moves = {}
         for part, failures in self._failures.items():
-            usual = int(held[self._servers[part]].sum())
-            yield from ((each, usual) for each in failures)
+            before = int(held[self._servers[part]].sum())
+            elsewhere = usual.total - self._usual_plans[part].total
+            for server, failure in failures.items():
+                moves[server], needed[server] = failure.moves, elsewhere + failure.needed
+                worst_loss_bound = max(worst_loss_bound, before - failure.most)
+                if failure.needed != self._plain.problem.target:  # else more might be saved
+                    unavoidable[server] = max(before - failure.needed, 0)
+        is_complete = len(self._failures) == self._n_parts
+        return FailurePlans(usual, moves, needed, is_complete, worst_loss_bound, unavoidable)
 
     def pursue(self, method: Step) -> None:
+        """Prove the cheapest safe fleet, or raise `OutOfTime`. `method` is for no failures."""
         plain, problem = self._plain, self._plain.problem
-        optimal_users = optimal.most_users if problem.uniform and problem.target is None else method
+        only_the_users_matter = problem.uniform and problem.target is None
         try:
             with plain.clock.share(_PLAIN_SHARE):
-                optimal_users(plain)
+                (optimal.most_users if only_the_users_matter else method)(plain)
         finally:
-            self._plan = plain.plan
+            self._usual_plans = [plain.plan]
         self.changed.notify()
         count, user_label, server_label = components(problem.pairs)
         if problem.target is not None:  # users in one part can then make up for those in another
@@ -109,11 +104,15 @@ class Survival:
         linked.sort(key=lambda part: -np.count_nonzero(~self._essential[part[1]]))
         self._n_parts, pools = len(linked), self._pools
         self._servers = [servers for _, servers in linked]
-        if problem.uniform and problem.target is None and problem.n_servers > _MANY_SERVERS:
-            self._begin_with_a_safe_fleet()
-            self.changed.notify()
-        in_part = members(user_label[self.plan.user], count)
-        self._plans = [self.plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
+
+        def by_part(plan: Plan) -> list[Plan]:
+            in_part = members(user_label[plan.user], count)
+            return [plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
+
+        self._usual_plans = by_part(plain.plan)
+        if only_the_users_matter and problem.n_servers > _MANY_SERVERS:
+            safe = first_safe_fleet(problem, self._essential, plain.clock)
+            self._begin_with(safe, by_part(safe.plan))
         for users, servers in linked:  # those with most to decide first
             plain.clock.tick()
             pools.append(pool := self._pool(users, servers))
@@ -128,18 +127,19 @@ class Survival:
                 pool.solve()
         plain.bound_users(self.plan.total)
 
-    def _begin_with_a_safe_fleet(self) -> None:
-        plain = self._plain
-        safe = first_safe_fleet(plain.problem, self._essential, self._check, plain.clock)
-        self.hired, self._plan = safe.hired, safe.plan
-        held = safe.plan.per_server(len(safe.hired))
-        for part, servers in enumerate(self._servers):
-            served = (held[servers].sum() - safe.lost[servers]).tolist()
-            failures = map(_Failure, servers.tolist(), served, served)
-            self._failures[part] = [each for each in failures if safe.hired[each.server]]
+    def _begin_with(self, safe: SafeFleet, usual_plans: list[Plan]) -> None:
+        failures: dict[int, dict[int, _Failure]] = {}
+        for part, (servers, usual) in enumerate(zip(self._servers, usual_plans, strict=True)):
+            failures[part] = {}
+            for server in servers[safe.hired[servers]].tolist():
+                moves = safe.moves.get(server, Plan.empty())
+                served = usual.total + moves.total
+                failures[part][server] = _Failure(moves, served, served, served)
+        self.hired, self._usual_plans, self._failures = safe.hired, usual_plans, failures
+        self.changed.notify()
 
     def finish(self, shorten: bool) -> None:
-        """With all up, the whole fleet serves: that gives the shortest links."""
+        """Let the whole fleet serve while all of it is up, as that gives the shortest links."""
         clock = self._plain.clock
         if shorten:
             with clock.share(_FINISHING_SHARE):
@@ -150,7 +150,35 @@ class Survival:
         search.offer(self.plan)
         with clock.share(_FINISHING_SHARE):
             optimal.most_users(search)
-        self._plan = shortened_on(search, self.hired) if shorten else search.plan
+        self._finished_plan = search.plan
+        if self._plain.problem.target is not None and self._failures:
+            with clock.share(_FINISHING_SHARE), clock.for_a_side_figure():
+                self._prove_the_worst_failure()
+        if shorten:
+            self._finished_plan = shortened_on(search, self.hired)
+
+    def _prove_the_worst_failure(self) -> None:
+        """Serve all who can be after the worst failure, as its plan may have stopped at the target.
+
+        Under a target the problem is a single part.
+        """
+        problem, clock = self._plain.problem.without_target(), self._plain.clock
+        failures, usual, before = self._failures[0], self._usual_plans[0], self.plan.total
+        while failures:
+            server, worst = min(failures.items(), key=lambda item: item[1].served)
+            if worst.served >= min(before, *(each.most for each in failures.values())):
+                return
+            others = self.hired & (np.arange(problem.n_servers) != server)
+            search = Search(problem.on(others), clock)
+            search.offer(usual.where(others[usual.server]) + worst.moves)
+            try:
+                optimal.most_users(search)
+            finally:
+                moves = usual.moves_to(search.plan)
+                failures[server] = _Failure(moves, search.served, worst.needed, search.most_served)
+            if not search.users_proven:  # among vast numbers, a method may end without a proof
+                return
+            clock.tick()
 
     def _pool(self, users: Ints, servers: Ints) -> FleetPool:
         whole, clock = self._plain.problem, self._plain.clock
@@ -186,19 +214,22 @@ class Survival:
         chosen: Mask,
         plans: Iterator[tuple[Situation, Plan]],
     ) -> None:
-        failures, usual = [], Plan.empty()
+        """Take a part's fleet and its plans, of which the first is with all servers up."""
+        problem = self._plain.problem
+        usual = next(plans)[1].renumbered(users, servers)
+        held, failures = usual.per_server(problem.n_servers), {}
         for situation, plan in plans:
             self._plain.clock.tick()
-            usable = np.zeros(len(self.hired), dtype=bool)
-            usable[servers] = chosen & situation.up
-            self._check(lifted := plan.renumbered(users, servers), usable)
-            if situation.down is None:
-                usual = lifted
-            else:
-                failures.append(_Failure(int(servers[situation.down]), plan.total, situation.most))
-        self.hired = self.hired.copy()
-        self.hired[servers], self._plans[part], self._failures[part] = chosen, usual, failures
-        self._plan = None  # a city has hundreds of parts, so they are joined only when asked
+            server = int(servers[situation.down])
+            nobody_moves = plan.total == usual.total - held[server]
+            moves = (
+                Plan.empty() if nobody_moves else usual.moves_to(plan.renumbered(users, servers))
+            )
+            most = problem.reachable if situation.most == problem.target else situation.most
+            failures[server] = _Failure(moves, plan.total, situation.most, most)
+        hired = self.hired.copy()
+        hired[servers] = chosen
+        self.hired, self._usual_plans[part], self._failures[part] = hired, usual, failures
 
 
 def _choose_for_short_links(pool: FleetPool) -> None:

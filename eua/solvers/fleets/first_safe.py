@@ -1,6 +1,5 @@
 """A safe fleet for a city in one pass, long before the fewest servers are found."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -13,44 +12,39 @@ from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
 
-Check = Callable[[Plan, Mask], None]
-"""Raises unless the plan is feasible on just these servers."""
-
 
 class SafeFleet(NamedTuple):
+    """Servers that lose no more people to any failure than all the sites would."""
+
     hired: Mask
-    plan: Plan  # with all up
-    lost: Ints  # for each server's failure: as few as with all the other sites
+    plan: Plan  # with all servers up
+    moves: dict[int, Plan]  # from that plan, after the failure of each server that it uses
 
 
-def first_safe_fleet(problem: Problem, essential: Mask, check: Check, clock: Clock) -> SafeFleet:
-    """For one workload. Hiring more never undoes an earlier failure's plan, so one pass will do."""
+def first_safe_fleet(problem: Problem, essential: Mask, clock: Clock) -> SafeFleet:
+    """Fail each server in turn and hire what its users need, which takes a single workload.
+
+    Hiring more never undoes the plan for an earlier failure, so one pass is enough.
+    """
     network = Network.merged(problem.pairs, problem.counts)
     flow, hired = quick_fleet.hire_by_regions(problem, network, essential, clock)
-    check(plan := flow.plan(), hired)
     state = quick_fleet.rerouting_from(problem, flow, hired)
-    sent, room = state.edges.sent.copy(), state.servers.room.copy()
-    lost = np.zeros_like(room)
+    edges = state.edges
+    usual, room = edges.sent.copy(), state.servers.room.copy()
+
+    def plan_for(groups: Ints, sent: Ints) -> Plan:
+        used = spans(edges.start[groups], network.pairs.per_user[groups])
+        used = used[sent[used] > 0]
+        return Flow(
+            network, network.pairs, edges.group[used], edges.server[used], sent[used]
+        ).plan()
+
+    moves = {}
     for down in np.unique(flow.server).tolist():
         rerouting.fail(state, down)
         rerouting.walk.run(state, rerouting.TO_THE_END, clock)
-        changed = np.flatnonzero(state.edges.sent != sent)
-        # All else is as in the plan that was checked above.
-        after = _plan_round(network, state.edges, changed)
-        check(after, state.servers.hired & (np.arange(problem.n_servers) != down))
-        lost[down] = (sent[changed] - state.edges.sent[changed]).sum()
-        state.edges.sent[changed], state.servers.room[:] = sent[changed], room
-    return SafeFleet(state.servers.hired, plan, lost)
-
-
-def _plan_round(network: Network, edges: rerouting.Edges, changed: Ints) -> Plan:
-    """For every group that has users on a server whose load has changed, or had them."""
-    servers = np.unique(edges.server[changed])
-    first, ends = edges.server_start[servers], edges.server_start[servers + 1]
-    own = edges.by_server[spans(first, ends - first)]
-    groups = np.union1d(edges.group[own[edges.sent[own] > 0]], edges.group[changed])
-    used = spans(edges.start[groups], network.pairs.per_user[groups])
-    used = used[edges.sent[used] > 0]
-    return Flow(
-        network, network.pairs, edges.group[used], edges.server[used], edges.sent[used]
-    ).plan()
+        changed = np.flatnonzero(edges.sent != usual)
+        groups = np.unique(edges.group[changed])
+        moves[down] = Plan.joined([plan_for(groups, edges.sent), -plan_for(groups, usual)])
+        edges.sent[changed], state.servers.room[:] = usual[changed], room
+    return SafeFleet(state.servers.hired, plan_for(np.arange(len(network.size)), usual), moves)

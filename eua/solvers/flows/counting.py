@@ -5,7 +5,7 @@ from operator import mul
 import numpy as np
 
 from eua.arrays import Ints
-from eua.solvers.problem import Problem
+from eua.solvers.problem import Problem, copies_that_fit
 from eua.solvers.search import Search
 from eua.words import count
 
@@ -72,9 +72,15 @@ def _most_offered(problem: Problem, amounts: Ints) -> int:
 
 
 def _in_words(problem: Problem, chosen: Ints) -> str:
+    """Say why one server fewer than those chosen is too few, or "" if that is not the reason."""
     fewer = len(chosen) - 1
     if fewer < 1 or (problem.cost != 1).any():
         return ""
     held = int(problem.slots[chosen[:-1]].sum())
-    subject = "largest server holds" if fewer == 1 else f"{fewer:,} largest servers hold"
-    return f"the {subject} only {count(held, 'user')}"
+    if problem.uniform:
+        room = np.sort(copies_that_fit(problem.demand[0], problem.capacity))
+        if sum(room[-fewer:].tolist()) == held:  # else it is range that limits them, and not room
+            subject = "largest server holds" if fewer == 1 else f"{fewer:,} largest servers hold"
+            return f"the {subject} only {count(held, 'user')}"
+    subject = "no server has" if fewer == 1 else f"no {fewer:,} servers have"
+    return f"{subject} both the range and the room for more than {count(held, 'user')}"

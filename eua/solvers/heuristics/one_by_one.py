@@ -10,6 +10,7 @@ from eua.arrays import Ints
 from eua.model.plan import Plan
 from eua.solvers.search import Search
 
+# Either takes a few milliseconds, so a time limit is kept, and reading the clock costs nothing.
 _USERS_PER_TICK, _PAIRS_PER_TICK = 2048, 200_000
 _MOST_PLACED_SINGLY = 20_000  # beyond this many people, a row goes in a few batches
 _MOST_SINGLY_A_ROW = 500
@@ -38,7 +39,7 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     per_tick = min(_USERS_PER_TICK, _PAIRS_PER_TICK * len(order) // (len(problem.pairs) + 1) + 1)
     try:
         for first in range(0, len(order), per_tick):
-            users = order[first : first + per_tick]
+            users, compared = order[first : first + per_tick], 0
             columns = users, problem.user_size[users], problem.demand[users], problem.counts[users]
             for user, size, demand, waiting in zip(
                 *(each.tolist() for each in columns), strict=True
@@ -60,6 +61,9 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                     if not servers:
                         break
                     server = choose(servers, spare, hired)
+                    if (compared := compared + len(servers)) > _PAIRS_PER_TICK and placed:
+                        compared = 0  # one row may be a crowd that fills thousands of servers
+                        search.clock.tick()
                     taken = 1 if batch == 1 else min(batch, waiting)
                     if uniform:
                         taken = min(taken, slots[server])

@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import eua
+from eua.model.plan import Plan
+from eua.model.results.findings import FailurePlans
 from eua.solvers.fleets.situations import UniformSituation
 from tests.helpers import feasible_assignments, line, random_instance, tiny_instances
 
@@ -66,18 +68,60 @@ def test_spares_and_users_who_cannot_be_protected_are_named():
     assert eua.fragility(result)["lost"].tolist() == [2, 0, 0]
 
 
-def test_each_failure_is_checked_before_it_is_claimed(monkeypatch):
-    plan_on = UniformSituation.plan_on
-    monkeypatch.setattr(
-        UniformSituation,
-        "plan_on",
-        lambda self, chosen: replace(plan := plan_on(self, chosen), server=0 * plan.server),
-    )
-    with pytest.raises(eua.InfeasibleError, match="a server that is down"):
-        eua.solve(line([(0, 100, 9)] * 3, [(0, 1)]), survive_failure=True)
+@pytest.mark.parametrize(
+    ("moves", "complaint"),
+    [
+        ([(0, 0, 1)], "a server that is down"),
+        ([(0, 3, 1)], "not hired"),
+        ([(0, 2, 1)], "which reaches"),
+        ([(0, 1, 3)], "more people than there are"),
+        ([(1, 1, -1)], "were not there"),
+        ([(0, 1, 2)], "'s2' is overfull"),
+    ],
+)
+def test_a_result_checks_the_plan_for_each_failure(moves, complaint):
+    servers = [(0, 100, 2), (0, 100, 1), (900, 100, 9), (0, 100, 9)]
+    instance = line(servers, [(0, 1), (900, 1)], counts=[2, 1])
+    usual = Plan(*np.array([(0, 0, 2), (1, 2, 1)]).T)
+
+    def checked(moves):
+        needed, unavoidable = np.array([3, 3, 2, 0]), np.array([0, 0, 1, 0])
+        plans = FailurePlans(usual, {0: Plan(*np.array(moves).T)}, needed, True, 1, unavoidable)
+        return eua.Result(
+            instance=instance, solver="", assignment=[0, 2], spare=("s2",), survive_failure=True,
+            findings=(plans,), worst_loss=0, avoidable_loss=0,
+        )  # fmt: skip
+
+    one_moves = checked([(0, 1, 1)])
+    assert (one_moves.worst_loss, one_moves.avoidable_loss) == (1, 1)
+    with pytest.raises(eua.InfeasibleError, match=complaint):
+        checked(moves)
 
 
-def test_a_hard_mixed_case_gets_an_answer_and_a_bound(hard):
+def test_a_result_that_loses_its_spare_server_is_refused():
+    result = eua.solve(line([(0, 100, 9)] * 3, [(0, 1)]), survive_failure=True)
+    with pytest.raises(eua.InfeasibleError, match="not hired"):
+        replace(result, spare=())
+
+
+def test_the_worst_loss_counts_everyone_who_could_be_served_beyond_a_target():
+    servers = [(0, 100, *each) for each in ([23, 32], [17, 22], [41, 33], [22, 30])]
+    users = [(0, *each) for each in [[7, 4]] * 3 + [[2, 5]] * 3 + [[3, 4], [7, 3]]]
+    result = eua.solve(line(servers, users, required=["s1", "s2"]), serve=2, survive_failure=True)
+    assert result.worst_loss == result.to_dict()["worst_loss_bound"] == 3
+    assert eua.fragility(result)["lost"].max() == 3
+
+
+@given(instance=tiny_instances(), paid=st.integers(0, 2), serve=st.integers(1, 4))
+def test_the_worst_loss_under_a_target_agrees_with_brute_force(instance, paid, serve):
+    instance = instance.requiring(instance.server_ids[:paid])
+    result = eua.solve(instance, survive_failure=True, serve=serve, time_limit=None)
+    served, hired = most_served(instance), set(np.flatnonzero(result.is_hired))
+    worst = max((result.allocated - served(hired - {down}) for down in hired), default=0)
+    assert result.worst_loss == result.worst_loss_bound == worst
+
+
+def test_a_hard_mixed_case_gets_an_answer_and_a_bound(hard, ticking_clock):
     result = eua.solve(hard, survive_failure=True, time_limit=2)
     assert result.timed_out and not result.optimal
     assert 0 < result.hired_bound < result.hired and result.allocated > 400
@@ -133,11 +177,11 @@ def test_starting_from_those_servers_changes_no_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("limit", [0.005, 0.01, 0.02, None])
-def test_the_worst_loss_is_measured_against_the_plan_that_is_returned(limit):
+def test_the_worst_loss_is_measured_against_the_plan_that_is_returned(limit, ticking_clock):
     instance = line([(0, 100, 100, 200)], [(0, 3, 1), (0, 1, 5)], counts=[400, 300])
     seen = []
     eua.solve(instance, survive_failure=True, time_limit=limit, progress=seen.append)
-    assert all(each.worst_loss in (None, each.allocated) for each in seen)
+    assert seen and all(each.worst_loss in (None, each.allocated) for each in seen)
 
 
 @pytest.mark.parametrize(
