@@ -16,7 +16,7 @@ from eua.words import duration
 
 def repeated(day: Period, days: int) -> Period:
     steps = Steps(tuple(map(str, range(len(day.instances) * days))), day.steps.hours)
-    return replace(day, steps=steps, instances=day.instances * days, persons=day.persons * days)
+    return replace(day, steps=steps, instances=day.instances * days)
 
 
 def rows() -> Iterator[list[object]]:

@@ -4,6 +4,8 @@ Positions are rows of (longitude, latitude). Searching in three dimensions needs
 so it holds across the antimeridian and at the poles.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from pyproj import Geod
 from scipy.spatial import KDTree
@@ -73,6 +75,15 @@ def find_coverage(users: Floats, servers: Floats, radius_m: Floats) -> Pairs:
     found.clear()
     order = np.argsort(user.astype(np.min_scalar_type(len(users))), kind="stable")
     return Pairs(user[order], server[order], metres[order], len(users), len(servers))
+
+
+def no_longer_than(metres: float, pairs: Pairs, users: Floats, servers: Floats) -> Pairs:
+    """Return the pairs that `find_coverage` would still find with no radius longer than this."""
+    lengths, doubtful = pairs.length.copy(), np.abs(pairs.length - metres) < _RIM_M
+    if doubtful.any():
+        ends = users[pairs.user[doubtful]], servers[pairs.server[doubtful]]
+        lengths[doubtful] = geodesic_metres(*ends)
+    return replace(pairs, length=lengths).where(lengths <= metres)
 
 
 def _refuse_too_many_pairs(

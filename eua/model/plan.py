@@ -99,6 +99,10 @@ class Plan:
         user, server = users[self.user], servers[self.server]
         return Plan(user, server, self.count).where((user >= 0) & (server >= 0))
 
+    def shifted(self, rows: int, servers: int) -> Plan:
+        """Return the plan with these numbers added to its rows and its servers."""
+        return Plan(self.user + rows, self.server + servers, self.count)
+
     def by_person(self, counts: Ints) -> Ints:
         """The assignment once each row is repeated `counts` times."""
         order = np.argsort(self.user, kind="stable")

@@ -16,6 +16,7 @@ from eua.model.request import checked_request
 from eua.model.results.result import Result
 from eua.planning.money_curve import money_curve
 from eua.planning.shares import TimeShares, coarse_to_fine
+from eua.solvers import tuning
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.engine import DEFAULT_TIME_LIMIT
 from eua.solvers.flows.flow import Flow, Network
@@ -23,7 +24,7 @@ from eua.solvers.problem import Problem
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
 MOST_POINTS = 150
-_MANY_SERVERS = 60  # from here on, one relaxation for all budgets beats solving each
+_LONG_CURVE = 60  # with more budgets, one relaxation for all budgets beats solving each
 _CITY_POINTS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
 _NEAR_ENOUGH = (1.028, 1.02, 1.01)
 _ROUNDS = 3
@@ -59,13 +60,13 @@ def budget_curve(
         raise InputError("a budget curve is of users; for one of links, use the link curve")
     if request.objective.name == "cost":
         return money_curve(instance, request.terms.max_cost, time)
-    full = time.solve(instance, 13 if instance.n_servers > 5 * _MANY_SERVERS else 4)
+    full = time.solve(instance, 13 if instance.n_servers > tuning.MANY_SERVERS else 4)
     steps = _CITY_POINTS if instance.n_users > _CITY_USERS else MOST_POINTS
     even = np.linspace(len(instance.required), full.hired, steps + 1)
     budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
     found = {full.hired: _point(full)}
     with time.clock.until_ctrl_c():
-        if full.hired > _MANY_SERVERS and (problem := Problem.of(instance)).uniform:
+        if full.hired > _LONG_CURVE and (problem := Problem.of(instance)).uniform:
             with suppress(OutOfTime):
                 _Sweep(instance, problem, found).run(budgets, time.clock)
         waiting = [each for each in budgets if each not in found or not found[each].optimal]

@@ -1,28 +1,28 @@
 """Which servers to hire over a period in which users come, go and move."""
 
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from eua.arrays import Mask
 from eua.errors import InputError
+from eua.model.blocks import Block, blocks_of
 from eua.model.instance import Instance
-from eua.model.over_time.slices import TOO_MANY_STEPS, Slices
 from eua.model.plan import Plan
 from eua.model.request import Request, checked_request
 from eua.model.request.terms import people_to_serve
+from eua.model.results.block_result import BlockResult, StepResults
 from eua.model.results.findings import FullService
-from eua.model.results.result import Result, answer, spare_ids
+from eua.model.results.result import Result, answer
 from eua.model.results.timeline import Timeline
-from eua.planning.stacked_period import stacked_timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.clock import Clock, OutOfTime
-from eua.solvers.fleets.policies import POLICIES
+from eua.solvers.fleets.block_problem import BlockProblem
+from eua.solvers.fleets.policies import POLICIES, Fixed
 from eua.solvers.strategies import refuse_if_unable
 from eua.solvers.translation import Translation
 
@@ -43,10 +43,23 @@ def timeline(
 ) -> Timeline:
     """Serve the most users at every step, on the fewest servers, and then with few handovers.
 
-    A "fixed" policy hires one fleet for the whole period, and an "elastic" one hires at each step.
-    `serve` is a target for each step, as in `solve`; a step with fewer users has to serve them all.
-    The heuristics run step by step. `time_limit` is for the whole run, and `progress` is called
-    with the server-steps so far and their bound.
+    Args:
+        period: The steps, from `build_period`.
+        solver: "optimal", or a heuristic or a function as in `solve`, which is run at each step.
+        policy: "fixed" hires one fleet for the whole period, and "elastic" hires at each step.
+        objective: "servers" for the fewest, or "cost" for the lowest total price.
+        serve: A target for each step, as in `solve`. A step with fewer users has to serve them all.
+        time_limit: The seconds for the whole period, or None for no limit.
+        seed: The seed for a solver that is random.
+        progress: A function that is called with the server-steps so far and their bound.
+        stop: An event that ends the search early once it is set.
+
+    Returns:
+        The best plan found, which has been checked at every step.
+
+    Raises:
+        InputError: If a value cannot be used, or the solver or objective is for one moment only.
+        InfeasibleError: If a solver of your own breaks a server's range or capacity.
     """
     engine.check_solver(solver)
     engine.check_time_limit(time_limit)
@@ -56,31 +69,29 @@ def timeline(
         raise InputError(f"there is no policy {policy!r}; choose {' or '.join(POLICIES)}")
     if solver != "optimal" and isinstance(solver, str) and SOLVERS[solver].exact:
         raise InputError(f"{solver} plans for one moment only; choose optimal, or a heuristic")
-    if isinstance(slices := period.instances, Slices) and isinstance(solver, str):
-        if serve is not None:
-            raise InputError(f"a service target cannot be planned {TOO_MANY_STEPS}")
-        clock = Clock.after(time_limit, stop)
-        return stacked_timeline(period, slices, solver, policy, objective, seed, clock, progress)
-    requests = [_request(each, objective, serve) for each in period.instances]
-    refuse_if_unable(solver, requests[0], shorten=True)
-    started = time.perf_counter()
-    clock = Clock.after(engine.own_time(requests[0], time_limit), stop)
-    if solver == "optimal":
-        results, ending = _optimal(period, policy, requests, clock, progress)
+    request = _request(period.instances[0], objective, serve)
+    refuse_if_unable(solver, request, shorten=True)
+    clock = Clock.after(engine.own_time(request, time_limit), stop)
+    if isinstance(solver, str):
+        blocks = blocks_of(period.instances, may_stack=serve is None)  # a target is for one step
     else:
-        results, ending = _step_by_step(period, solver, requests, seed, clock, progress)
-        if policy == "fixed":
-            fleet = np.logical_or.reduce([each.is_hired for each in results])
-            results = [_on_fleet(each, fleet) for each in results]
+        blocks = [Block.whole(step) for step in period.instances]
+    requests = [_request(block.instance, objective, serve) for block in blocks]
+    if solver == "optimal":
+        results, ending = _optimal(blocks, policy, requests, clock, progress)
+    else:
+        results, ending = _step_by_step(blocks, solver, requests, seed, clock, progress)
+        results = _on_one_fleet(results) if policy == "fixed" else results
+    steps = period.steps
     plan = Timeline(
-        times=period.steps.times,
-        hours=period.steps.hours,
-        results=tuple(results),
+        times=steps.times,
+        hours=steps.hours,
+        results=StepResults(results),
         policy=policy,
         seconds=0,
         **ending,
     )
-    seconds = engine.time_for_the_rest(requests[0], time_limit, clock)
+    seconds = engine.time_for_the_rest(request, time_limit, clock)
     if seconds and plan.allocated < plan.users and not plan.interrupted:
         full = timeline(
             period, solver, policy=policy, objective=objective, time_limit=seconds, seed=seed,
@@ -89,7 +100,7 @@ def timeline(
         if full.allocated > plan.allocated:
             found = FullService(full.allocated, full.server_steps, full.cost, full.optimal)
             plan = replace(plan, full_service=found)
-    return replace(plan, seconds=time.perf_counter() - started)
+    return replace(plan, seconds=clock.elapsed)
 
 
 def _request(instance: Instance, objective: str, serve: object) -> Request:
@@ -98,86 +109,105 @@ def _request(instance: Instance, objective: str, serve: object) -> Request:
     return checked_request(instance, objective=objective, serve=people)
 
 
-def _on_fleet(result: Result, fleet: Mask) -> Result:
-    instance, plan = result.instance, result.plan
-    if result.serve is not None:
-        plan = Translation(instance, result.request).filled(plan, fleet)
-    return replace(result, **answer(instance, plan), spare=spare_ids(instance, fleet, plan))
-
-
 def _optimal(
-    period: Period, name: str, requests: list[Request], clock: Clock, progress: Progress | None
-) -> tuple[list[Result], dict[str, Any]]:
-    translations = list(map(Translation, period.instances, requests))
-    objective = requests[0].objective
-    policy = POLICIES[name]([each.problem for each in translations], period.persons, clock)
+    blocks: Sequence[Block],
+    name: str,
+    requests: Sequence[Request],
+    clock: Clock,
+    progress: Progress | None,
+) -> tuple[list[BlockResult], dict[str, Any]]:
+    """Return the best plan for each block under the named policy, and why the search ended."""
+    translations = list(map(Translation, (block.instance for block in blocks), requests))
+    sites = Translation(blocks[0].steps[0], Request(objective=requests[0].objective))
+    policy = POLICIES[name](_problems(blocks, translations), sites.problem, clock)
     if progress is not None:
-        paid = len(period.instances[0].required) * len(period.instances)
-        counted = objective.name == "servers"
+        paid = sum(len(step.required) for block in blocks for step in block.steps)
 
         def report() -> None:
-            least = paid + sum(policy.cost_bounds) if counted else 0
-            progress(sum(int(each.sum()) for each in policy.hired), least)
+            bought, least = policy.server_steps
+            progress(paid + bought, 0 if sites.request.counts_money else paid + least)
 
         policy.changed.subscribe(report)
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
     results = []
-    for step, plan, hired, most, least in zip(
-        translations, policy.plans, policy.hired, policy.most_users, policy.cost_bounds, strict=True
+    for block, own, plan, hired, search in zip(
+        blocks, translations, policy.plans, policy.hired, policy.searches, strict=True
     ):
-        plan = step.filled(plan, hired)
-        found = answer(step.instance, plan) | step.request.keywords
-        found[objective.spending.bound_key] = step.cost_bound(least, hired)
-        results.append(
-            Result(
-                instance=step.instance,
-                solver="optimal",
-                allocated_bound=step.most_users(most),
-                spare=spare_ids(step.instance, hired, plan),
-                **found,
-            )
+        result = Result(
+            instance=block.instance,
+            solver="optimal",
+            allocated_bound=own.most_users(search.most_served),
+            **answer(block.instance, own.filled(plan, hired), hired),
+            **own.request.keywords,
         )
+        if isinstance(policy, Fixed):
+            fleet = policy.fleet
+            gap = sites.gap(fleet.cost_bound, fleet.hired)
+            results.append(BlockResult(block, result, fleet.hired, gap))
+        else:
+            results.append(BlockResult(block, result, None, own.gap(search.cost_bound, hired)))
     return results, ending
 
 
+def _problems(blocks: Sequence[Block], translations: Sequence[Translation]) -> list[BlockProblem]:
+    ids = np.array([key for block in blocks for key in block.user_ids], dtype=object)
+    ends = np.cumsum([block.instance.n_users for block in blocks])
+    persons = np.split(pd.factorize(ids)[0], ends[:-1])
+    return [
+        BlockProblem(
+            own.problem, len(block.steps), person, block.site, block.row_step, block.server_step
+        )
+        for block, own, person in zip(blocks, translations, persons, strict=True)
+    ]
+
+
 def _step_by_step(
-    period: Period,
+    blocks: Sequence[Block],
     solver: str | engine.CustomSolver,
-    requests: list[Request],
+    requests: Sequence[Request],
     seed: int,
     clock: Clock,
     progress: Progress | None,
-) -> tuple[list[Result], dict[str, Any]]:
-    """The steps that it does not come to in time leave everyone to the cloud."""
-    results: list[Result] = []
+) -> tuple[list[BlockResult], dict[str, Any]]:
+    """Run a heuristic on each block. Those that it does not come to leave everyone to the cloud."""
+    results: list[BlockResult] = []
 
     def run() -> None:
         server_steps = 0
-        for step, instance in enumerate(period.instances):
+        for index, (block, request) in enumerate(zip(blocks, requests, strict=True)):
             if not (seconds := clock.remaining):
                 raise OutOfTime
             result = engine.solve(
-                instance,
-                solver,
-                time_limit=seconds,
-                seed=seed + step,
-                stop=clock.stop,
-                **requests[step].keywords,
-            )
-            results.append(result)
+                block.instance, solver, time_limit=seconds, seed=seed + index, stop=clock.stop,
+                **request.keywords,
+            )  # fmt: skip
+            results.append(BlockResult(block, result))
             if result.interrupted:
                 raise KeyboardInterrupt
             if result.timed_out:
                 raise OutOfTime
-            server_steps += result.hired
+            server_steps += int(results[-1].hired.sum())
             if progress is not None:
                 progress(server_steps, 0)
 
     ending, name = engine.why_it_ended(run, clock, lambda: False), engine.solver_name(solver)
-    results += [
-        Result(
-            instance=each, solver=name, **answer(each, Plan.empty()), **ending, **request.keywords
-        )
-        for each, request in list(zip(period.instances, requests, strict=True))[len(results) :]
-    ]
+    for block, request in list(zip(blocks, requests, strict=True))[len(results) :]:
+        nobody = answer(block.instance, Plan.empty()) | ending | request.keywords
+        results.append(BlockResult(block, Result(instance=block.instance, solver=name, **nobody)))
     return results, ending
+
+
+def _on_one_fleet(results: Sequence[BlockResult]) -> list[BlockResult]:
+    """Return the same plans, with every site that any of them hires hired at every step."""
+    fleet = results[0].block.steps[0].is_required.copy()
+    for each in results:
+        fleet[each.block.site[each.result.is_hired]] = True
+    on_fleet = []
+    for each in results:
+        block, result = each.block, each.result
+        plan, hired = result.plan, fleet[block.site]
+        if result.serve is not None:
+            plan = Translation(block.instance, result.request).filled(plan, hired)
+        result = replace(result, **answer(block.instance, plan, hired))
+        on_fleet.append(BlockResult(block, result, fleet))
+    return on_fleet

@@ -1,56 +1,60 @@
-"""A dataset over time, as one instance a step on the same servers."""
+"""A dataset over time, as one instance for each step, all on the same servers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
-from eua.arrays import Ints, members
+from eua.arrays import members
 from eua.errors import InputError
-from eua.model.instance import Instance
-from eua.model.over_time.slices import Slices
+from eua.model.instance import Instance, keep_users, sharing_servers
 from eua.scenarios.dataset import Dataset, Steps, points_of
 from eua.scenarios.draw import draw_rows
 from eua.scenarios.settings import Settings
 
-_MANY_SERVER_STEPS = 2_000_000  # an instance and a result take some 300 bytes for each
-_SPARSE = 10  # server-steps for each covering pair
-
 
 @dataclass(frozen=True, eq=False)
 class Period:
+    """One of `instances` for each of the `steps`. A user has the same id at every step.
+
+    The instances share their servers' columns, so many steps on many sites take little memory.
+    """
+
     steps: Steps
     instances: Sequence[Instance]
-    persons: tuple[Ints, ...]  # for each step, a number for each row that follows its id
 
     @property
     def busiest(self) -> int:
-        if isinstance(self.instances, Slices):
-            return int(np.argmax(self.instances.people))
+        """The number of the step that has most people."""
         return int(np.argmax([each.n_people for each in self.instances]))
 
     @property
     def pair_count(self) -> int:
-        if isinstance(self.instances, Slices):
-            return len(self.instances.whole.coverage)
+        """The covering pairs of all the steps together."""
         return sum(len(each.coverage) for each in self.instances)
 
     def changed(self, change: Callable[[Instance], Instance]) -> "Period":
-        """With the same change at every step, such as `without`, `grown` or `with_site`."""
-        if isinstance(self.instances, Slices):
-            return replace(self, instances=self.instances.changed(change))
-        instances = tuple(map(change, self.instances))
-        before, after = ([each.user_ids for each in some] for some in (self.instances, instances))
-        if before == after:
-            return replace(self, instances=instances)
-        persons = pd.factorize(np.array([key for ids in after for key in ids], dtype=object))[0]
-        ends = np.cumsum([len(ids) for ids in after])[:-1]
-        return replace(self, instances=instances, persons=tuple(np.split(persons, ends)))
+        """Return the period with one change at every step, such as `without` or `grown`."""
+        instances: list[Instance] = []
+        for step in map(change, self.instances):
+            instances.append(sharing_servers(step, instances[-1]) if instances else step)
+        return replace(self, instances=tuple(instances))
 
 
 def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:
-    """As `build_scenario`. Capacities that are not given are drawn for the busiest step."""
+    """Build an instance for each step of a dataset with times, as `build_scenario` does for one.
+
+    Args:
+        dataset: Sites, and users that were read with `over_time=True`.
+        settings: How to generate what the dataset lacks. Capacities are for the busiest step.
+
+    Returns:
+        The period, for `timeline`. It has `instances`, one for each step, and `changed(change)`
+        gives the period with a function from instance to instance applied to them all.
+
+    Raises:
+        InputError: If the users have no times, or the settings do not suit the dataset.
+    """
     users = points_of(dataset)[1]
     if dataset.steps is None or users is None:
         raise InputError(
@@ -58,10 +62,9 @@ def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:
             "and read it with over_time=True"
         )
     whole, sample = draw_rows(dataset, settings or Settings())
-    step, persons = users.step[sample], users.person[sample]
-    rows = members(step, len(dataset.steps.times))
-    slices = Slices(whole, step, rows, users.ids[sample], users.names[sample])
-    server_steps = len(rows) * whole.n_servers
-    sparse = server_steps > max(_MANY_SERVER_STEPS, _SPARSE * len(whole.coverage))
-    instances = slices if sparse else tuple(slices)
-    return Period(dataset.steps, instances, tuple(persons[each] for each in rows))
+    ids, names = users.ids[sample], users.names[sample]
+    instances = (
+        keep_users(whole, rows, user_ids=ids[rows], user_names=names[rows])
+        for rows in members(users.step[sample], len(dataset.steps.times))
+    )
+    return Period(dataset.steps, tuple(instances))

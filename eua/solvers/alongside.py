@@ -6,13 +6,11 @@ from concurrent.futures import wait
 from contextlib import suppress
 from typing import Protocol
 
-from eua.solvers import threads
+from eua.solvers import threads, tuning
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.measures import Measure
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
-
-_POLL_SECONDS = 0.01
 
 
 class Shadow:
@@ -32,7 +30,7 @@ class Shadow:
 
     def wait(self) -> None:
         """For a moment at most."""
-        wait([self._running], _POLL_SECONDS)
+        wait([self._running], tuning.POLL_SECONDS)
 
     def stop(self) -> None:
         self.search.clock.stop.set()

@@ -9,7 +9,7 @@ from typing import Any
 from eua.errors import InputError
 from eua.model.request import Request
 from eua.model.request.objective import LINKS
-from eua.model.results.result import Result, answer, spare_ids
+from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
@@ -183,10 +183,9 @@ class Surviving(Strategy):
         plan = self.translation.filled(survival.plan, survival.hired)
         least = self.translation.cost_bound(survival.cost_bound, survival.hired)
         return {
-            **answer(self.instance, plan),
+            **answer(self.instance, plan, survival.hired),
             **self.translation.bounds(self.search),
             self.request.objective.spending.bound_key: least,
-            "spare": spare_ids(self.instance, survival.hired, plan),
             "findings": (survival.failure_plans(plan),),
         }
 
@@ -226,4 +225,4 @@ def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
         does = _ONLY_OPTIMAL.get(feature, f"honours {feature}")
         raise InputError(f"only the optimal solver {does}; choose it")
     if not shorten and request.goals[-1] is LINKS:
-        raise InputError("short links are a goal of this request; leave shortening on")
+        raise InputError("short links are a goal here, so shortening cannot be off; leave it on")

@@ -94,6 +94,11 @@ class Translation:
             return self.instance.price_of(hired)
         return self._scaled(goal, least)
 
+    def gap(self, least: int, hired: Mask) -> float:
+        """Return how much more these servers cost than the bound `least`, in servers or money."""
+        spent = self.instance.price_of(hired) if self.request.counts_money else hired.sum()
+        return float((spent or 0) - (self.cost_bound(least, hired) or 0))
+
     def _bound(self, goal: Goal, search: Search) -> float | None:
         if goal is goals.PRICE:
             return self.cost_bound(search.cost_bound, search.hired)

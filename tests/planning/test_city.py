@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import eua
 from eua.planning import curve
 from eua.reports import places
+from eua.solvers import tuning
 from eua.solvers.variants import budget
 from tests.helpers import assert_exact, brute_force, line, random_instance, tiny_instances
 
@@ -15,9 +16,9 @@ from tests.helpers import assert_exact, brute_force, line, random_instance, tiny
 def test_the_methods_for_a_city_agree_with_brute_force(instance, most, paid):
     instance = instance.requiring(instance.server_ids[:paid])
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(budget, "_MANY_SERVERS", 0)
+        patch.setattr(tuning, "MANY_SERVERS", 0)
         patch.setattr(budget, "_TRADES", 0)
-        patch.setattr(curve, "_MANY_SERVERS", 0)
+        patch.setattr(curve, "_LONG_CURVE", 0)
         assert_exact(instance, max_servers=most)
         for row in eua.budget_curve(instance).itertuples():
             assert (row.allocated, 0, row.hired) == brute_force(

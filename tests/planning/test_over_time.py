@@ -44,7 +44,7 @@ def at_times(*times, **options):
 
 def wandering(instance, seed):
     """Three steps, at which some of the users are present and have changed places."""
-    rng, instances, persons = np.random.default_rng(seed), [], []
+    rng, instances = np.random.default_rng(seed), []
     for _ in range(3):
         here = np.flatnonzero(rng.random(instance.n_users) < 0.6)
         instances.append(
@@ -58,8 +58,7 @@ def wandering(instance, seed):
                 user_ids=[f"u{each}" for each in here],
             )
         )
-        persons.append(here)
-    return replace(PLAIN, steps=Steps(("1", "2", "3"), None), instances=instances, persons=persons)
+    return replace(PLAIN, steps=Steps(("1", "2", "3"), None), instances=instances)
 
 
 PLAIN = period_of()
@@ -205,7 +204,7 @@ def test_a_heuristic_reports_its_progress_and_can_be_stopped():
 
 def test_a_mixed_crowd_that_stands_still_needs_one_steps_servers_and_no_handover():
     still = random_instance(2, 30, 11, kinds=3)
-    period = replace(PLAIN, instances=[still] * 3, persons=[np.arange(30)] * 3)
+    period = replace(PLAIN, instances=[still] * 3)
     for policy in ("fixed", "elastic"):
         plan = eua.timeline(period, policy=policy, time_limit=None)
         assert (plan.peak_hired, plan.handovers) == (eua.solve(still).hired, 0)

@@ -17,7 +17,7 @@ from eua.cli import main
 from eua.model.instance import repeated_rows
 from eua.model.links import Links
 from eua.model.request.terms import hourly_budget, people_to_serve
-from eua.solvers import engine
+from eua.solvers import engine, tuning
 from eua.solvers.variants import budget, target
 from tests.helpers import (
     ROOT,
@@ -117,9 +117,8 @@ def test_counts_and_link_tables_equal_repeated_rows(instance, options, seed):
 @given(instance=tiny_instances(), options=terms)
 def test_the_methods_for_a_city_agree_with_brute_force(instance, options):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(budget, "_MANY_SERVERS", 0)
+        patch.setattr(tuning, "MANY_SERVERS", 0)
         patch.setattr(budget, "_TRADES", 0)
-        patch.setattr(target, "_MANY_SERVERS", 0)
         patch.setattr(target, "_FAILED_DROPS", 0)
         patch.setattr(target.counting, "bound_cost", lambda search: None)
         assert_best(instance, by_brute_force(instance, **options), **options)

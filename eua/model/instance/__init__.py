@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from eua.arrays import Floats, Ints, Mask, marked
 from eua.errors import InputError
 from eua.model.amounts import Amounts
 from eua.model.columns import Side, column, columns_of, rows_of, with_rows
-from eua.model.coverage import find_coverage
+from eua.model.coverage import find_coverage, no_longer_than
 from eua.model.instance import checks, newcomers
 from eua.model.instance.places import Crowd, Site
 from eua.model.links import DISTANCE, Gauge, Links
@@ -80,18 +81,23 @@ class Instance:
     warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        self._check({each.name for each in fields(self)})
+
+    def _check(self, names: Collection[str]) -> None:
+        """Check these fields, and keep read-only copies of those that are columns."""
         if not self.resources or len(set(self.resources)) < len(self.resources):
             raise InputError("resources must name at least one resource, and each only once")
         rows = {"servers": self.n_servers, "users": self.n_users}
         for each in fields(self):
             values = getattr(self, each.name)
             is_left_out = values is None and each.default is None
-            if each.metadata and not is_left_out:
+            if each.name in names and each.metadata and not is_left_out:
                 shape = checks.Shape(rows[each.metadata["side"]], len(self.resources))
                 checked = each.metadata["check"](each.name, values, shape)
                 object.__setattr__(self, each.name, checked)
         object.__setattr__(self, "resources", tuple(self.resources))
-        object.__setattr__(self, "required", tuple(dict.fromkeys(self._known(self.required))))
+        if "required" in names:
+            object.__setattr__(self, "required", tuple(dict.fromkeys(self._known(self.required))))
         pairs = self.links.pairs if self.links else None
         if pairs is not None and (pairs.n_users, pairs.n_servers) != (self.n_users, self.n_servers):
             raise InputError("the links are for other users or servers; build the scenario again")
@@ -204,10 +210,17 @@ class Instance:
         if not max_link >= 0:
             raise InputError(f"the longest link is {max_link:g}; give zero or more")
         unit = "m" if self.links is None else self.links.table_unit[0]
-        changes = *self.changes, f"No link over {max_link:g} {unit}"
+        words = f"No link over {max_link:g} {unit}"
         if self.links is not None:
-            return replace(self, links=self.links.within(max_link), changes=changes)
-        return replace(self, radius_m=np.minimum(self.radius_m, max_link), changes=changes)
+            links = self.links.within(max_link)
+            return self._changed(words, links.pairs, links=links)
+        radius_m = np.minimum(self.radius_m, max_link)
+        if "coverage" not in vars(self):  # with the shorter radii, the search will be far smaller
+            return replace(self, radius_m=radius_m, changes=(*self.changes, words))
+        coverage = no_longer_than(
+            max_link, self.coverage, self.user_positions, self.server_positions
+        )
+        return self._changed(words, coverage, radius_m=radius_m)
 
     def grown(self, percent: float) -> Instance:
         """Add users like those there are, or take some away, on the same servers.
@@ -338,7 +351,7 @@ class Instance:
         return self._changed(f"Capacity at {percent:g}%: {which}", self.coverage, capacity=capacity)
 
     def _changed(self, words: str, coverage: Pairs, **changed: Any) -> Instance:
-        return _replaced(self, coverage, **changed, changes=(*self.changes, words))
+        return replaced(self, coverage, **changed, changes=(*self.changes, words))
 
     def _known(self, server_ids: Iterable[str]) -> list[str]:
         """Return the ids as a list, if servers have them all."""
@@ -382,7 +395,7 @@ def with_servers(instance: Instance, sites: Sequence[Site], coverage: Pairs) -> 
         "server_names": [NEW_SITE] * len(sites),
     }
     columns = with_rows(instance, "servers", new)
-    return _replaced(instance, instance.coverage.with_more_servers(coverage), **columns)
+    return replaced(instance, instance.coverage.with_more_servers(coverage), **columns)
 
 
 def filled_in(instance: Instance, site: Site) -> Site:
@@ -414,14 +427,14 @@ def keep_users(instance: Instance, rows: Ints, **given: Any) -> Instance:
     """Return the instance with these rows of users. As they may repeat, they get new ids."""
     coverage = instance.coverage.among(rows, np.arange(instance.n_servers))
     given = {"user_ids": (), "user_names": ()} | given
-    return _replaced(instance, coverage, **rows_of(instance, "users", rows, **given))
+    return replaced(instance, coverage, **rows_of(instance, "users", rows, **given))
 
 
 def keep_servers(instance: Instance, kept: Ints) -> Instance:
     """Return the instance with only these servers, which must be in increasing order."""
     coverage = instance.coverage.among(np.arange(instance.n_users), kept)
     required = [instance.server_ids[index] for index in kept[instance.is_required[kept]]]
-    return _replaced(instance, coverage, **rows_of(instance, "servers", kept), required=required)
+    return replaced(instance, coverage, **rows_of(instance, "servers", kept), required=required)
 
 
 def repeated_rows(instance: Instance) -> Instance:
@@ -436,10 +449,30 @@ def with_coverage(instance: Instance, coverage: Pairs) -> Instance:
     return instance
 
 
-def _replaced(instance: Instance, coverage: Pairs, **changed: Any) -> Instance:
-    """Return the instance with other fields, whose coverage is known without a search."""
+def replaced(instance: Instance, coverage: Pairs, **changed: Any) -> Instance:
+    """Return the instance with other fields, whose coverage is known without a search.
+
+    Only those fields are checked and copied. The others are shared with the instance.
+    """
     changed.setdefault("links", instance.links and replace(instance.links, pairs=coverage))
-    return with_coverage(replace(instance, **changed), coverage)
+    other = object.__new__(type(instance))
+    vars(other).update({each.name: getattr(instance, each.name) for each in fields(instance)})
+    vars(other).update(changed)
+    other._check(changed)
+    if not changed.keys() & {"required", "server_ids"}:
+        vars(other)["is_required"] = instance.is_required
+    return with_coverage(other, coverage)
+
+
+def sharing_servers(instance: Instance, other: Instance) -> Instance:
+    """Return an equal instance that holds the other's server columns wherever they are the same."""
+    shared = copy.copy(instance)
+    for name in [*columns_of(instance, "servers"), "required", "is_required"]:
+        ours, theirs = getattr(instance, name), getattr(other, name)
+        is_array = isinstance(ours, np.ndarray)
+        if ours is theirs or (np.array_equal(ours, theirs) if is_array else ours == theirs):
+            vars(shared)[name] = theirs
+    return shared
 
 
 def _traits(instance: Instance, side: Side) -> dict[str, Any]:

@@ -1,29 +1,35 @@
 """What a timeline achieves, in words."""
 
-from eua.model.results.checked_period import CheckedPeriod
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from eua.model.request.objective import PRICE
 from eua.model.results.plan_words import what_it_takes
 from eua.words import count, money
+
+if TYPE_CHECKING:
+    from eua.model.results.timeline import Timeline
 
 SERVER_STEP = "a server-step is one server hired for one step"
 _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quarter hour"}
 
 
-def outcome(timeline: CheckedPeriod) -> str:
+def outcome(timeline: Timeline) -> str:
     servers = count(timeline.peak_hired, "server")
     if timeline.policy == "fixed":
-        first = timeline.results[0]
-        if timeline.optimal and first.objective == "cost":
+        if timeline.optimal and timeline.goal is PRICE:
             return f"The cheapest fixed fleet has {servers}"
-        fewest = timeline.optimal and not first.instance.required
+        fewest = timeline.optimal and not timeline.first.required
         return f"A fixed fleet {'needs' if fewest else 'has'} {servers}"
     return f"Hiring by the {step_name(timeline)} takes up to {servers}"
 
 
-def in_money(timeline: CheckedPeriod, amount: float) -> str:
+def in_money(timeline: Timeline, amount: float) -> str:
     return money(amount, timeline.first.currency)
 
 
-def explanation(timeline: CheckedPeriod) -> str:
+def explanation(timeline: Timeline) -> str:
     if timeline.allocated_bound is None and (timeline.timed_out or timeline.interrupted):
         return "A heuristic, stopped before it had come to every step: the rest are in the cloud."
     if timeline.allocated_bound is None:
@@ -52,11 +58,11 @@ def explanation(timeline: CheckedPeriod) -> str:
     return f"Not proven optimal: {known}.{cause}"
 
 
-def target(timeline: CheckedPeriod) -> str:
+def target(timeline: Timeline) -> str:
     """Whether the service target is met, or "" if there is none."""
     if timeline.serve is None:
         return ""
-    if not (short := sum(each.shortfall > 0 for each in timeline.results)):
+    if not (short := sum(each.result.shortfall > 0 for each in timeline.blocks)):
         return "The target is met at every step."
     certain = timeline.shortfall == timeline.shortfall_bound
     return (
@@ -65,7 +71,7 @@ def target(timeline: CheckedPeriod) -> str:
     )
 
 
-def the_rest(timeline: CheckedPeriod) -> str:
+def the_rest(timeline: Timeline) -> str:
     if (full := timeline.full_service) is None:
         return ""
     servers = price = None
@@ -73,12 +79,12 @@ def the_rest(timeline: CheckedPeriod) -> str:
         servers = count(full.hired - timeline.server_steps, "more server-step")
     if full.cost is not None and timeline.cost is not None and full.cost > timeline.cost:
         price = in_money(timeline, round(full.cost - timeline.cost, 9))
-    proven = timeline.results[0].request.objective.spending if full.optimal else None
+    proven = timeline.goal if full.optimal else None
     users = count(full.allocated - timeline.allocated, "more user-step")
     return f"Serving {users} would take {what_it_takes(servers, price, proven)}."
 
 
-def summary(timeline: CheckedPeriod) -> str:
+def summary(timeline: Timeline) -> str:
     lines = [
         f"{outcome(timeline)}: {count(timeline.server_steps, 'server-step')} "
         f"over {count(timeline.steps, 'step')} ({SERVER_STEP})",
@@ -99,5 +105,5 @@ def summary(timeline: CheckedPeriod) -> str:
     return "\n".join(lines)
 
 
-def step_name(timeline: CheckedPeriod) -> str:
+def step_name(timeline: Timeline) -> str:
     return _UNITS.get(timeline.hours or 0, "step")

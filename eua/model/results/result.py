@@ -361,15 +361,16 @@ def moved_from(result: Result, previous: Allocation) -> Ints:
     return had - (result.plan & earlier).per_user(rows)
 
 
-def answer(instance: Instance, plan: Plan) -> dict[str, Any]:
-    """A plan, as keywords for a `Result`."""
+def answer(instance: Instance, plan: Plan, hired: Mask | None = None) -> dict[str, Any]:
+    """Return a plan as keywords for a `Result`. Any `hired` server that it leaves idle is spare."""
     parts = None if instance.counts is None else plan
-    return {"assignment": plan.assignment(instance.n_users), "parts": parts}
-
-
-def spare_ids(instance: Instance, hired: Mask, plan: Plan) -> tuple[str, ...]:
-    idle = hired & (plan.per_server(instance.n_servers) == 0) & ~instance.is_required
-    return tuple(instance.server_ids[server] for server in np.flatnonzero(idle).tolist())
+    keywords: dict[str, Any] = {"assignment": plan.assignment(instance.n_users), "parts": parts}
+    if hired is not None:
+        idle = hired & (plan.per_server(instance.n_servers) == 0) & ~instance.is_required
+        keywords["spare"] = tuple(
+            instance.server_ids[each] for each in np.flatnonzero(idle).tolist()
+        )
+    return keywords
 
 
 def rank(result: Result) -> tuple[float, ...]:

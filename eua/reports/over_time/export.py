@@ -9,7 +9,6 @@ import pandas as pd
 
 from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
-from eua.model.over_time.stacked_timeline import StackedTimeline
 from eua.model.results import period_words as words
 from eua.model.results.timeline import Timeline
 from eua.reports.tables import allocation_rows, parts
@@ -27,23 +26,16 @@ def timeline_writer(
 
 
 def _plan_csv(timeline: Timeline, _: Mapping[str, object]) -> bytes:
-    if isinstance(timeline, StackedTimeline):
-        return to_csv(_stacked_rows(timeline))
-    steps = [allocation_rows(each) for each in timeline.results]
-    return to_csv(
-        pd.concat(steps, keys=timeline.times, names=["time"]).reset_index(0).reset_index(drop=True)
-    )
-
-
-def _stacked_rows(timeline: StackedTimeline) -> pd.DataFrame:
-    """The stack's own rows, under the ids that people know."""
-    slices, stacked = timeline.results.slices, timeline.results.stacked
-    rows, (plan, _) = allocation_rows(stacked), parts(stacked)
-    sites = np.array(timeline.first.server_ids, dtype=object)[slices.stack.site]
-    rows["user_id"], rows["server_id"] = slices.ids[plan.user], np.append(sites, "")[plan.server]
-    step = slices.step[plan.user]
-    rows.insert(0, "time", np.array(timeline.times, dtype=object)[step])
-    return rows.iloc[np.argsort(step, kind="stable")].reset_index(drop=True)
+    tables, times = [], np.array(timeline.times, dtype=object)
+    for each in timeline.blocks:
+        block, rows, (plan, _lengths) = each.block, allocation_rows(each.result), parts(each.result)
+        site_ids = [block.steps[0].server_ids[site] for site in block.site.tolist()]
+        rows["user_id"] = np.array(block.user_ids, dtype=object)[plan.user]
+        rows["server_id"] = np.array([*site_ids, ""], dtype=object)[plan.server]
+        rows.insert(0, "time", times[block.row_step[plan.user]])
+        tables.append(rows)
+        times = times[len(each) :]
+    return to_csv(pd.concat(tables, ignore_index=True))
 
 
 def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
@@ -72,6 +64,6 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
 def _targets(timeline: Timeline) -> str | None:
     if timeline.serve is None:
         return None
-    each = [step.serve or 0 for step in timeline.results]
+    each = [block.result.serve or 0 for block in timeline.blocks]
     span = f"{min(each):,}" if min(each) == max(each) else f"{min(each):,} to {max(each):,}"
     return f"{span} users a step"

@@ -19,6 +19,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from eua.solvers import tuning
 from eua.solvers.clock import Clock
 
 HELPERS: list[Callable[..., Any]] = []
@@ -28,7 +29,6 @@ NOTICE = (
 )
 _MODULES = ("covering", "ejection", "relinking", "rerouting")
 _PATIENCE_SECONDS = 0.02
-_POLL_SECONDS = 0.01
 _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "error_model": "numpy",
@@ -51,7 +51,7 @@ def after_interpreting(seconds: float, clock: Clock) -> None:
             threading.Thread(target=_load, name="eua-loading", daemon=True).start()
         except RuntimeError:  # the main thread has returned, and some Pythons then refuse threads
             _load()
-    while not compiling.is_set() and not _ended.wait(_POLL_SECONDS):
+    while not compiling.is_set() and not _ended.wait(tuning.POLL_SECONDS):
         clock.tick()
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from eua.arrays import Ints, Mask, members, positions_in
 from eua.model.plan import Plan
 from eua.model.results.findings import FailurePlans
-from eua.solvers import optimal
+from eua.solvers import optimal, tuning
 from eua.solvers.fleets.first_safe import SafeFleet, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
@@ -26,7 +26,6 @@ _PLAIN_SHARE = 0.25  # of the time, for the plan with no failures, which is only
 _FIRST_SHARE = 0.7  # of the time left, for one part, so that a hard one leaves time for the others
 _FINISHING_SHARE = 0.5  # of the time left, for each finishing touch, as another follows it
 _FLEETS_TRIED = 3  # for shorter links; each needs a flow for every failure
-_MANY_SERVERS = 300
 
 
 class _Failure(NamedTuple):
@@ -110,7 +109,7 @@ class Survival:
             return [plan.where(in_part[user_label[users[0]]]) for users, _ in linked]
 
         self._usual_plans = by_part(plain.plan)
-        if only_the_users_matter and problem.n_servers > _MANY_SERVERS:
+        if only_the_users_matter and problem.n_servers > tuning.MANY_SERVERS:
             safe = first_safe_fleet(problem, self._essential, plain.clock)
             self._begin_with(safe, by_part(safe.plan))
         for users, servers in linked:  # those with most to decide first

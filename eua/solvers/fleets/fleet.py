@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
-from eua.solvers import measures, optimal
+from eua.solvers import measures, optimal, tuning
 from eua.solvers.clock import Clock
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
@@ -23,7 +23,6 @@ _SWAPS = 6000
 _SEEDED = 40  # situations whose first rows are in the pool from the start
 _IN_FRACTIONS = 3
 _NODES = 20
-_MANY_SERVERS = 300
 _MOST_LAYERED_PAIRS = 10_000_000
 
 
@@ -103,20 +102,21 @@ class FleetPool(cuts.Pool):
         first = self.situations[:1] if self._failures and thorough else []
         for situation in self._relevant(chosen, [*first, *self._queue]):
             self.fleet.clock.tick()
-            if (passed := self._passed.get(situation)) is not None and (passed <= chosen).all():
+            own = situation.copies.of(chosen)
+            if (passed := self._passed.get(situation)) is not None and (passed <= own).all():
                 continue
-            if (rows := situation.broken_by(chosen, self.fleet.clock)) is None:
-                self._passed[situation] = chosen
+            if (rows := situation.broken_by(own, self.fleet.clock)) is None:
+                self._passed[situation] = own
                 continue
             self._queue.remove(situation)
             self._queue.insert(0, situation)
-            found.append(self.add(*rows))
+            found.append(self.add(*situation.copies.by_site(rows)))
             if situation.down is None:
                 self._seed(situation)
             # What is short with all servers up is short after every failure too.
             enough = situation.down is None and (self._failures or len(found) >= _IN_FRACTIONS)
             # Under a target a city is one part, and a server that mends one failure mends most.
-            city = situation.problem.target is not None and len(self.cost) > _MANY_SERVERS
+            city = situation.problem.target is not None and len(self.cost) > tuning.MANY_SERVERS
             if enough or not thorough or (self._failures and city):
                 break
         return vstack(found, format="csr") if found else None
@@ -130,17 +130,15 @@ class FleetPool(cuts.Pool):
             self.take(chosen | self.fleet.required, settled=True)
 
     def take(self, chosen: Mask, *, settled: bool) -> None:
-        self._adopt(
-            chosen,
-            ((each, each.plan_on(chosen)) for each in self._relevant(chosen, self.situations)),
-        )
+        relevant = self._relevant(chosen, self.situations)
+        self._adopt(chosen, ((each, each.plan_on(each.copies.of(chosen))) for each in relevant))
         self.fleet.hired, self.fleet.settled = chosen.copy(), settled
         self.fleet.changed.notify()
 
     def separate(self, hired: Floats) -> None:
         for situation in self._queue[:_IN_FRACTIONS]:
-            if (rows := situation.broken_in_fractions(hired)) is not None:
-                self.add(*rows)
+            if (rows := situation.broken_in_fractions(situation.copies.of(hired))) is not None:
+                self.add(*situation.copies.by_site(rows))
 
     def prefer(self, weights: Ints, rounds: int) -> Mask | None:
         """A fleet that costs no more and has less of these weights, if a few rounds find one."""
@@ -171,7 +169,7 @@ class FleetPool(cuts.Pool):
         if situation not in self._seeded:
             self._seeded.add(situation)
             for rows in situation.seed_rows():
-                self.add(*rows)
+                self.add(*situation.copies.by_site(rows))
 
     def _two_for_each(self) -> None:
         """A group that must be served whichever server fails needs two. That bounds far better."""
@@ -191,12 +189,12 @@ class FleetPool(cuts.Pool):
     def _start_mixed(self, situations: list[MixedSituation]) -> None:
         """Grow a fleet by quick plans, thin it out, and only then prove each situation's target."""
         fleet, first = self.fleet, situations[0]
-        chosen = fleet.required | first.best.hired
+        chosen = fleet.required | first.copies.sites_of(first.best.hired)
         for situation in situations:
             fleet.clock.tick()
             source = (situation if situation.down is None else first).best
             enough = source.served or source.most_served
-            chosen = chosen | situation.extend(chosen, situation.start(), enough)
+            chosen = situation.extend(chosen, situation.start(), enough)
             situation.best.bound_users(source.most_served)
         self.take(chosen, settled=False)
         self._serve_more(situations, _search_for_users)
@@ -204,7 +202,9 @@ class FleetPool(cuts.Pool):
         thin = fleet.hired
         self._serve_more(situations, optimal.most_users)
         self.take(fleet.hired, settled=True)
-        if (fleet.hired & ~thin).any():
+        if not first.copies.is_one_of_each:
+            self.repair(fleet.required)
+        elif (fleet.hired & ~thin).any():
             self._thin_out(situations)
 
     def _serve_more(self, situations: list[MixedSituation], method: Step) -> None:
@@ -214,11 +214,13 @@ class FleetPool(cuts.Pool):
             method(situation.best)
             if situation.best.served > situation.witness.total:
                 more = situation.extend(fleet.hired, situation.witness, situation.best.served)
-                self.take(fleet.hired | more, settled=False)
+                self.take(more, settled=False)
 
     def _thin_out(self, situations: list[MixedSituation]) -> None:
         """One search packs every situation at once, on servers that they share."""
         fleet, usable = self.fleet, np.ones_like(self.fleet.hired)
+        if not all(each.copies.is_one_of_each for each in situations):
+            return  # the search would need memory for every site in every situation
         if sum(len(each.problem.pairs) for each in situations) > _MOST_LAYERED_PAIRS:
             usable = fleet.hired
             situations = [each for each in situations if each.down is None or usable[each.down]]

@@ -3,247 +3,302 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from eua.arrays import Floats, Ints, Mask
+from eua.arrays import Floats, Mask
 from eua.model.plan import Plan
-from eua.solvers import measures, optimal
+from eua.solvers import measures, optimal, tuning
 from eua.solvers.clock import Clock, OutOfTime
+from eua.solvers.fleets.block_problem import BlockProblem
+from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import Trace
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
+from eua.solvers.links.assign import reassign
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.signals import Signal
 from eua.solvers.variants.fill import completed, fullest
 
-_PROOF_SHARE = 0.7  # of the time; the rest is for handovers
-_BUSIEST_SHARE = 0.2
-_MANY_SERVERS = 300
-_FLEET_ROUNDS, _STEP_ROUNDS = 12, 3
+# Shares of the time that is left.
+_PROOF_SHARE = 0.7  # after which handovers are reduced, in case the proof never comes
+_BUSIEST_SHARE = 0.2  # for the busiest step alone, which only gives the fleet a start
+_SAME_SERVERS_SHARE = 0.6  # for keeping the servers of the step before; users must follow
+
+# Rounds of the search for equally cheap servers with fewer handovers. Each solves a master program.
+_FLEET_ROUNDS = 12  # once for a fixed fleet
+_STEP_ROUNDS = 3  # at every step of an elastic one
 
 
 class Policy(ABC):
-    """Holds each step's best plan, hired servers and bounds, whenever it is stopped."""
+    """Holds each block's best plan and its bounds, whenever it is stopped.
 
-    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
-        self._problems, self._clock = problems, clock
-        self.trace = Trace([each.without_target() for each in problems], persons)
-        self.searches = [Search(problem, clock) for problem in problems]
+    `sites` is any problem that has all the sites, for their prices and for which are required.
+    """
+
+    def __init__(self, blocks: Sequence[BlockProblem], sites: Problem, clock: Clock) -> None:
+        self._blocks, self._sites, self._clock = blocks, sites, clock
+        self.searches = [Search(block.problem, clock) for block in blocks]
         for search in self.searches:  # whatever the time, every step has an answer
             search.offer(completed(search.problem, Plan.empty()))
             if search.problem.uniform:
                 search.bound_users(search.served)
             counting.bound_cost(search)
         self.plans = [search.plan for search in self.searches]
-        self._handovers_reduced = False  # whether handovers were cut since the plans last changed
+        self._handovers_reduced = False  # since the plans last changed
         self.changed = Signal()
 
     @property
     @abstractmethod
-    def hired(self) -> list[Mask]: ...
+    def hired(self) -> list[Mask]:
+        """The hired servers of each block."""
 
     @property
     @abstractmethod
-    def cost_bounds(self) -> list[int]: ...
-
-    @property
-    def most_users(self) -> list[int]:
-        return [search.most_served for search in self.searches]
+    def server_steps(self) -> tuple[int, int]:
+        """The server-steps that are not required, and the bound on their cost."""
 
     def solve(self) -> None:
-        """Ends with a proof, or by raising `OutOfTime`."""
-        share = 1 if self._problems[0].crowds else _PROOF_SHARE  # counts have no handovers
+        """Prove the users and the cost and reduce the handovers, or raise `OutOfTime`."""
+        has_handovers = not self._blocks[0].problem.crowds
         while True:
-            with self._clock.share(share) as proving:
+            with self._clock.share(_PROOF_SHARE if has_handovers else 1) as proving:
                 self._prove()
+            if self._clock.remaining and not self._handovers_reduced:
+                with suppress(OutOfTime):
+                    self._reduce_handovers()
+                self._handovers_reduced = True
+                self.changed.notify()
             if proving.completed:
-                break
+                return
             self._clock.tick()
-            self._reduce_handovers()
-        self._reduce_handovers()
 
     @abstractmethod
     def _prove(self) -> None:
-        """The most users at every step, on the cheapest servers."""
+        """Find the most users at every step, on the cheapest servers."""
 
     @abstractmethod
     def _reduce_handovers(self) -> None:
-        """Cut the handovers, leaving users and cost as they are."""
+        """Reduce the handovers, and leave the users and the cost as they are."""
 
-    def _steady(self, plans: list[Plan], hired: list[Mask]) -> list[Plan]:
-        """With few handovers. Under a target, the hired servers are first filled."""
-        plans = [
-            plan if problem.target is None else fullest(problem, plan, servers, self._clock)
-            for problem, plan, servers in zip(self._problems, plans, hired, strict=True)
-        ]
-        return self.trace.steady(plans, hired, self._clock)
+    @cached_property
+    def _trace(self) -> Trace:
+        return Trace(self._blocks, self._clock)
 
-    def _situation(self, search: Search, *, flowing: bool) -> Situation:
-        problem = search.problem
-        if flowing:
-            return UniformSituation(problem, Network.unmerged(problem.pairs, problem.counts))
-        situation = MixedSituation(problem, self._clock)
-        situation.best, situation.witness = search, search.plan
-        return situation
+    def _prepared(self, plans: list[Plan], hired: list[Mask]) -> list[Plan]:
+        """Return the plans with their servers filled beyond any target, and stacks' links short.
+
+        A stack has too many steps to be sure that the time will allow a pass through them all.
+        """
+        prepared = []
+        for block, plan, servers in zip(self._blocks, plans, hired, strict=True):
+            if block.problem.target is not None:
+                plan = fullest(block.problem, plan, servers, self._clock)
+            elif block.n_steps > 1:
+                plan = reassign(block.problem, plan, servers, self._clock)
+            prepared.append(plan)
+        return prepared
+
+    def _steady(self) -> list[Plan]:
+        """Give the plans few handovers on the servers that are hired, and return them by step."""
+        hired = self.hired
+        self.plans = self._prepared(self.plans, hired)
+        steady = self._trace.steady(*self._trace.cut(self.plans, hired), self._clock)
+        self.plans = self._trace.joined(steady)
+        return steady
 
 
 class Fixed(Policy):
-    def __init__(self, problems: Sequence[Problem], persons: Sequence[Ints], clock: Clock) -> None:
-        super().__init__(problems, persons, clock)
-        used = np.logical_or.reduce([search.hired for search in self.searches])
-        self._fleet = Fleet(problems[0], used, clock)
-        self._fleet.changed.subscribe(self.changed.notify)
-        self._uniform = all(each.uniform for each in problems)  # a pool takes one kind of situation
-        self._fleet.bound_cost(max(search.cost_bound for search in self.searches))
-        self._steps = [self._situation(each, flowing=self._uniform) for each in self.searches]
-        self._busiest = busiest = int(np.argmax([each.n_people for each in problems]))
-        outwards = [*range(busiest, len(problems)), *reversed(range(busiest))]
-        for step, situation in enumerate(self._steps):
-            if isinstance(situation, MixedSituation):
-                situation.start = partial(self._start, step)
-        self._pool = FleetPool(self._fleet, [self._steps[step] for step in outwards], self._adopt)
+    """One fleet for the whole period. Each block is a situation in which it must serve enough."""
+
+    def __init__(self, blocks: Sequence[BlockProblem], sites: Problem, clock: Clock) -> None:
+        blocks = [  # each block's own prices may be in another unit
+            replace(each, problem=replace(each.problem, cost=sites.cost[each.site]))
+            for each in blocks
+        ]
+        super().__init__(blocks, sites, clock)
+        # A pool takes one kind of situation.
+        self._uniform = all(each.problem.uniform for each in blocks)
+        self._situations = [self._situation(index) for index in range(len(blocks))]
+        self.fleet = Fleet(sites, np.zeros(sites.n_servers, dtype=bool), clock)
+        for block, search in zip(blocks, self.searches, strict=True):
+            self.fleet.hired[block.site[search.hired]] = True
+            if block.n_steps == 1:  # a stack pays for a site at every step that uses it
+                self.fleet.bound_cost(search.cost_bound)
+        self.fleet.changed.subscribe(self.changed.notify)
+        self._busiest = busiest = int(np.argmax([each.problem.n_people for each in blocks]))
+        outwards = [*range(busiest, len(blocks)), *reversed(range(busiest))]
+        self._pool = FleetPool(self.fleet, [self._situations[at] for at in outwards], self._adopt)
 
     @property
     def hired(self) -> list[Mask]:
-        return [self._fleet.hired] * len(self.plans)
+        return [self.fleet.hired[block.site] for block in self._blocks]
 
     @property
-    def cost_bounds(self) -> list[int]:
-        return [self._fleet.cost_bound] * len(self.plans)
+    def server_steps(self) -> tuple[int, int]:
+        steps = sum(block.n_steps for block in self._blocks)
+        bought = int((self.fleet.hired & ~self.fleet.required).sum())
+        return steps * bought, steps * self.fleet.cost_bound
+
+    def _situation(self, index: int) -> Situation:
+        block, search = self._blocks[index], self.searches[index]
+        situation: Situation
+        if self._uniform:
+            situation = _uniform_situation(block.problem)
+        else:
+            situation = MixedSituation(block.problem, self._clock)
+            situation.best, situation.witness = search, search.plan
+            situation.start = partial(self._start, index)
+        situation.copies = Copies(block.site, self._sites.n_servers)
+        return situation
 
     def _adopt(self, chosen: Mask, plans: Iterator[tuple[Situation, Plan]]) -> None:
         found = dict(plans)
-        self.plans, self._handovers_reduced = [found[each] for each in self._steps], False
+        self.plans, self._handovers_reduced = [found[each] for each in self._situations], False
 
-    def _start(self, step: int) -> Plan:
-        """The busiest step's own plan, and for any other that of its neighbour on that side."""
-        if step == self._busiest:
-            return self.searches[step].plan
-        source = step + (1 if step < self._busiest else -1)
-        return self.trace.carried(self._steps[source].plan_on(self._fleet.hired), source, step)
+    def _start(self, index: int) -> Plan:
+        """Return the busiest step's own plan, and for any other that of its neighbour that way."""
+        if index == self._busiest:
+            return self.searches[index].plan
+        neighbour = index + (1 if index < self._busiest else -1)
+        source = self._blocks[neighbour]
+        plan = self._situations[neighbour].plan_on(self.fleet.hired[source.site])
+        return self._blocks[index].carried(plan, source)
 
     def _prove(self) -> None:
-        if self._fleet.proven:
+        if self.fleet.proven:
             return
-        busiest = self.searches[self._busiest]
-        if not self._uniform or busiest.problem.target is not None:
+        busiest, copies = self.searches[self._busiest], self._situations[self._busiest].copies
+        if self._blocks[self._busiest].n_steps > 1:
+            if self._uniform and not self.fleet.settled:
+                self._pool.repair(self.fleet.required)  # quick, where the first relaxation is not
+        elif not self._uniform or busiest.problem.target is not None:
             # The busiest step alone gives a bound, and a good fleet to grow.
             with self._clock.share(_BUSIEST_SHARE):
                 optimal.solve(busiest)
-            self._fleet.bound_cost(busiest.cost_bound)
+            self.fleet.bound_cost(busiest.cost_bound)
             if self._uniform:
-                self._pool.repair(busiest.hired)
+                self._pool.repair(copies.sites_of(busiest.hired))
         self._pool.solve()
 
     def _reduce_handovers(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
-        trace = self.trace
-        if self._handovers_reduced:
-            return
-        self.plans = self._steady(self.plans, self.hired)
-        followed = not any(each.crowds for each in self._problems)
-        if followed and self._uniform and trace.handovers(self.plans):
-            slots = np.max([each.slots for each in self._problems], axis=0)
-            turnover = trace.turnover()
-            with suppress(OutOfTime):
-                if not self._try(turnover * slots):
-                    self._try(turnover)
-        self._handovers_reduced = True
-        self.changed.notify()
+        steady = self._steady()
+        followed = not any(each.problem.crowds for each in self._blocks)
+        if followed and self._uniform and (handovers := self._trace.handovers(steady)):
+            slots = np.zeros(self._sites.n_servers, dtype=np.int64)
+            for block in self._blocks:
+                np.maximum.at(slots, block.site, block.problem.slots)
+            turnover = self._trace.turnover(len(slots))
+            if not self._try_another_fleet(turnover * slots, handovers):
+                self._try_another_fleet(turnover, handovers)
 
-    def _try(self, weights: Floats) -> bool:
+    def _try_another_fleet(self, weights: Floats, handovers: int) -> bool:
+        """Take a fleet with less of these weights if it has fewer handovers, and say if it did."""
         whole = np.rint(1000 * weights / max(weights.max(), 1e-9)).astype(np.int64)
         if (other := self._pool.prefer(whole, _FLEET_ROUNDS)) is None:
             return False
-        plans = [each.plan_on(other) for each in self._steps]
-        plans = self.trace.steady(plans, [other] * len(plans), self._clock)
-        if better := self.trace.handovers(plans) < self.trace.handovers(self.plans):
-            self._fleet.hired, self.plans = other, plans
-        return better
+        hired = [other[block.site] for block in self._blocks]
+        plans = [each.plan_on(own) for each, own in zip(self._situations, hired, strict=True)]
+        plans, hired = self._trace.cut(self._prepared(plans, hired), hired)
+        steady = self._trace.steady(plans, hired, self._clock)
+        if is_better := self._trace.handovers(steady) < handovers:
+            self.fleet.hired, self.plans = other, self._trace.joined(steady)
+        return is_better
 
 
 class Elastic(Policy):
+    """The cheapest servers at each step, whatever is hired at the others."""
+
     def solve(self) -> None:
-        if self._problems[0].n_servers > _MANY_SERVERS:
+        if self._sites.n_servers > tuning.MANY_SERVERS:
             self._thin_out_every_step()
         super().solve()
 
     @property
     def hired(self) -> list[Mask]:
-        return list(map(Problem.hired_by, self._problems, self.plans))
+        problems = (block.problem for block in self._blocks)
+        return list(map(Problem.hired_by, problems, self.plans))
 
     @property
-    def cost_bounds(self) -> list[int]:
-        return [search.cost_bound for search in self.searches]
+    def server_steps(self) -> tuple[int, int]:
+        hired = zip(self.hired, self._blocks, strict=True)
+        bought = sum(int((own & ~block.problem.required).sum()) for own, block in hired)
+        return bought, sum(search.cost_bound for search in self.searches)
 
     def _prove(self) -> None:
-        """Each step gets a share of the time, and those that need more get it afterwards."""
+        """Give each block a share of the time, and those that need more get it afterwards."""
         shares = 2  # of an equal one; a step that is cut short must do much of its work again
         while waiting := [at for at, search in enumerate(self.searches) if not search.proven]:
-            for done, step in enumerate(waiting):
+            for done, index in enumerate(waiting):
                 self._clock.tick()
-                search = self.searches[step]
+                search, block = self.searches[index], self._blocks[index]
                 before = search.plan
-                if step and not search.problem.crowds:
-                    carried = self.trace.carried(self.plans[step - 1], step - 1, step)
-                    search.offer(completed(search.problem, carried))
+                if index and not block.problem.crowds:
+                    carried = block.carried(self.plans[index - 1], self._blocks[index - 1])
+                    search.offer(completed(block.problem, carried))
                 with self._clock.share(shares / (len(waiting) - done + shares - 1)):
                     _solve_step(search)
                 if search.plan is not before:
-                    self.plans[step], self._handovers_reduced = search.plan, False
+                    self.plans[index], self._handovers_reduced = search.plan, False
                 self.changed.notify()
             shares *= 4
 
     def _thin_out_every_step(self) -> None:
         """On a city, a good plan for every step comes before the best for any."""
-        hired = self._problems[0].required
-        for step, search in enumerate(self.searches):
-            problem, clock = search.problem, self._clock
+        for index, (block, search) in enumerate(zip(self._blocks, self.searches, strict=True)):
+            problem, clock = block.problem, self._clock
             if problem.uniform and problem.target is None:
-                network = Network.merged(problem.pairs, problem.counts)
-                start = hired | problem.relied_on(1)
+                network, start = Network.merged(problem.pairs, problem.counts), problem.relied_on(1)
+                if index:
+                    start |= block.same_sites(
+                        self.searches[index - 1].hired, self._blocks[index - 1]
+                    )
                 flow, hired = quick_fleet.hire_by_regions(problem, network, start, clock)
                 search.offer(quick_fleet.thinned(problem, flow, hired, clock).plan())
             else:
                 ejection.improve(search, measures.cost, 10 * problem.n_users)
-            self.plans[step], hired = search.plan, search.hired
+            self.plans[index] = search.plan
             self.changed.notify()
 
     def _reduce_handovers(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
-        if self._handovers_reduced:
-            return
-        hired = self.hired
-        with self._clock.share(0.6):
-            self._prefer_hired(hired)
-        self.plans, self._handovers_reduced = self._steady(self.plans, hired), True
-        self.changed.notify()
+        trace = self._trace
+        plans, hired = trace.cut(self.plans, self.hired)
+        with self._clock.share(_SAME_SERVERS_SHARE):
+            for index in range(1, len(plans)):
+                self._clock.tick()
+                step, earlier = trace.steps[index], trace.steps[index - 1]
+                before = step.same_sites(hired[index - 1], earlier) | step.problem.required
+                if step.n_steps == earlier.n_steps == 1 and (hired[index] & ~before).any():
+                    plans[index] = self._nearer_to(before, step.problem, plans[index])
+                    hired[index] = step.problem.hired_by(plans[index])
+        self.plans = trace.joined(plans)
+        self._steady()
 
-    def _prefer_hired(self, hired: list[Mask]) -> None:
-        for step in range(1, len(hired)):
-            self._clock.tick()
-            problem, before, now = self._problems[step], hired[step - 1], hired[step]
-            if not (now & ~before).any():
-                continue
-            situation = self._situation(self.searches[step], flowing=problem.uniform)
-            if isinstance(situation, MixedSituation):
-                enough = min(self.plans[step].total, problem.wanted)
-                plan = situation.attempt(before, self.plans[step], enough).plan
-                used = problem.hired_by(plan)
-                cheap = problem.cost @ used <= problem.cost @ now
-                if cheap and plan.total >= enough:
-                    self.plans[step], hired[step] = plan, used
-                continue
-            pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
-            same = problem.cost @ before <= problem.cost @ now and pool.allows(before)
-            if (other := before if same else pool.prefer(~before * 1, _STEP_ROUNDS)) is not None:
-                self.plans[step], hired[step] = situation.plan_on(other), other
+    def _nearer_to(self, before: Mask, problem: Problem, plan: Plan) -> Plan:
+        """Return a plan that is as good, and uses more of the servers hired `before` if it can."""
+        now = problem.hired_by(plan)
+        if not problem.uniform:
+            enough = min(plan.total, problem.wanted)
+            other = MixedSituation(problem, self._clock).attempt(before, plan, enough).plan
+            is_as_cheap = problem.cost @ problem.hired_by(other) <= problem.cost @ now
+            return other if is_as_cheap and other.total >= enough else plan
+        situation = _uniform_situation(problem)
+        pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
+        can_stay = problem.cost @ before <= problem.cost @ now and pool.allows(before)
+        chosen = before if can_stay else pool.prefer(~before * 1, _STEP_ROUNDS)
+        return plan if chosen is None else situation.plan_on(chosen)
+
+
+def _uniform_situation(problem: Problem) -> UniformSituation:
+    return UniformSituation(problem, Network.unmerged(problem.pairs, problem.counts))
 
 
 def _solve_step(search: Search) -> None:

@@ -18,6 +18,7 @@ from eua.arrays import Floats, Ints, Mask, sum_by
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.clock import Clock
+from eua.solvers.fleets.copies import Copies
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.heuristics import greedy
@@ -39,6 +40,7 @@ def eject(search: Search) -> None:
 class Situation(ABC):
     def __init__(self, problem: Problem, down: int | None) -> None:
         self.problem, self.down = problem, down
+        self.copies = Copies()
         self.up = np.arange(problem.n_servers) != down
 
     @property
@@ -223,8 +225,9 @@ class MixedSituation(Situation):
     def most(self) -> int:
         return self.best.most_served
 
-    def extend(self, fleet: Mask, start: Plan, enough: int) -> Mask:
-        """Find a good plan quickly, on the fleet if that is `enough`. Returns the servers in it."""
+    def extend(self, sites: Mask, start: Plan, enough: int) -> Mask:
+        """Find a good plan quickly, on these sites if they serve `enough`. Return them with its."""
+        fleet = self.copies.of(sites)
         trial = self.attempt(fleet, start, enough)
         if trial.served < enough:
             problem, start = self.problem.on(self.up), trial.plan
@@ -238,7 +241,7 @@ class MixedSituation(Situation):
         self.best.offer(trial.plan)
         # `best` may serve as many on fewer servers, but those need not be the fleet's.
         self.witness = trial.plan if trial.served >= self.best.served else self.best.plan
-        return self.witness.per_server(len(fleet)) > 0
+        return sites | self.copies.sites_of(self.witness.per_server(len(fleet)) > 0)
 
     def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
         usable = chosen & self.up

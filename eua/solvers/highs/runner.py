@@ -12,11 +12,11 @@ import highspy
 import numpy as np
 
 from eua.arrays import Floats
+from eua.solvers import tuning
 from eua.solvers.clock import Clock
 from eua.solvers.search import SolverFailure
 from eua.solvers.threads import start
 
-_POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.1
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no variable is unbounded
@@ -54,7 +54,7 @@ def run(
     try:
         while not satisfied():
             with suppress(queue.Empty):
-                event = events.get(timeout=_POLL_SECONDS)
+                event = events.get(timeout=tuning.POLL_SECONDS)
                 if event is None:
                     _outcome(future)
                     return _finish(highs, clock, on_solution, on_bound)
@@ -88,7 +88,7 @@ def run_linear(highs: highspy.Highs, clock: Clock) -> tuple[float, Floats] | Non
 def await_call(work: Callable[[], object], clock: Clock) -> None:
     """Make a call that checks no clock, and walk away from it if time runs out."""
     future = start(work)
-    while not wait([future], _POLL_SECONDS).done:
+    while not wait([future], tuning.POLL_SECONDS).done:
         clock.tick()
     _outcome(future)
 

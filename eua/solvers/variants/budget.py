@@ -3,7 +3,7 @@
 import numpy as np
 
 from eua.arrays import Ints, Mask, sum_by
-from eua.solvers import measures, steps
+from eua.solvers import measures, steps, tuning
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
 from eua.solvers.heuristics import greedy, mcf
@@ -13,10 +13,7 @@ from eua.solvers.search import Search
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
 _TRADES = 30
-_MANY_SERVERS = 300
 _RELAXED_ROUNDS = 8
-_DIVES = 3
-_NODES = 30
 
 
 def solve(search: Search) -> None:
@@ -40,7 +37,7 @@ def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
     problem, budgets = search.problem, search.problem.budgets
     best_value = counting.least_cost(problem.slots, budgets[0].weights, search.most_served)[1]
     largest = affordable(best_value, budgets, problem.required)
-    if problem.n_servers <= _MANY_SERVERS:
+    if problem.n_servers <= tuning.MANY_SERVERS:
         _trade_servers(search, one_workload.network_of(search), largest)
         counting.bound_cost(search)
         if search.proven:
@@ -69,7 +66,7 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
     _first_answer(search, network, typical_slots(problem))
     mcf.solve(search)
     greedy.solve(search)
-    if problem.n_servers > _MANY_SERVERS:
+    if problem.n_servers > tuning.MANY_SERVERS:
         _relax(search, network)
     # A budget that may not bind is best met by solving without it, as that problem splits up.
     if search.most_served >= unlimited.most_served // 2:
@@ -112,7 +109,7 @@ def _relax(search: Search, network: Network) -> None:
             search.offer(problem.trimmed(flow.plan()))
 
     offer(search.hired)
-    for _ in range(_DIVES if problem.uniform else 1):
+    for _ in range(tuning.DIVES if problem.uniform else 1):
         for _ in range(_RELAXED_ROUNDS):
             hired, incomplete = relaxation.solve(budget, clock)
             search.bound_users(relaxation.bound(budget))
@@ -123,8 +120,12 @@ def _relax(search: Search, network: Network) -> None:
                 break
         for chosen in relaxation.dive(hired, budget, clock) if problem.uniform else ():
             offer(chosen)
-    if problem.uniform and problem.n_servers > _MANY_SERVERS and not search.users_proven:
-        offer(relaxation.best_whole(hired, search.hired, budget, _NODES, clock))
+    if problem.uniform and problem.n_servers > tuning.MANY_SERVERS and not search.users_proven:
+        offer(
+            relaxation.best_whole(
+                hired, search.hired, budget, tuning.NODES_FOR_A_WHOLE_CHOICE, clock
+            )
+        )
 
 
 def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:

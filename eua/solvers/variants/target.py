@@ -3,7 +3,7 @@
 import numpy as np
 
 from eua.arrays import Mask, sum_by
-from eua.solvers import measures
+from eua.solvers import measures, tuning
 from eua.solvers.flows import counting, one_workload, tree
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.swaps import swap_search
@@ -17,11 +17,8 @@ from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 from eua.solvers.variants.target_pool import TargetPool
 
 _RELAXED_ROUNDS = 12
-_DIVES = 3
 _SWAPS = 15_000
 _TREE_NODES = 10_000
-_NODES = 30
-_MANY_SERVERS = 300
 _FAILED_DROPS = 4
 
 
@@ -31,7 +28,7 @@ def solve(search: Search, solve_without_target: Step) -> None:
     if search.proven or search.served < search.problem.wanted:
         return
     _thin_out(search)
-    if search.problem.uniform or search.problem.n_servers > _MANY_SERVERS:
+    if search.problem.uniform or search.problem.n_servers > tuning.MANY_SERVERS:
         _relax(search)
     if search.problem.uniform and not search.proven:
         pool = TargetPool(search)
@@ -107,7 +104,7 @@ def _relax(search: Search) -> None:
     network = Network.merged(problem.pairs, problem.counts)
     relaxation = Relaxation(network, problem.slots, problem.required, problem.cost, problem.budgets)
     relaxation.flow(search.hired)
-    for _ in range(_DIVES if problem.uniform else 1):
+    for _ in range(tuning.DIVES if problem.uniform else 1):
         for _ in range(_RELAXED_ROUNDS):
             budget = search.cost_bound
             hired, incomplete = relaxation.solve(budget, clock)
@@ -120,10 +117,12 @@ def _relax(search: Search) -> None:
         if problem.uniform:
             for chosen in relaxation.dive(hired, search.cost_bound, clock):
                 _adjust(search, relaxation, chosen)
-    while problem.uniform and problem.n_servers > _MANY_SERVERS and not search.proven:
+    while problem.uniform and problem.n_servers > tuning.MANY_SERVERS and not search.proven:
         before = search.cost
         hired, _ = relaxation.solve(before - 1, clock)
-        chosen = relaxation.best_whole(hired, search.hired, before - 1, _NODES, clock)
+        chosen = relaxation.best_whole(
+            hired, search.hired, before - 1, tuning.NODES_FOR_A_WHOLE_CHOICE, clock
+        )
         _adjust(search, relaxation, chosen)
         if search.cost == before:
             return

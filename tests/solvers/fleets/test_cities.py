@@ -10,8 +10,9 @@ from eua.model.links import Links
 from eua.model.pairs import Pairs
 from eua.scenarios.dataset import Steps
 from eua.scenarios.period import Period
+from eua.solvers import tuning
 from eua.solvers.clock import OutOfTime
-from eua.solvers.fleets import failures, policies
+from eua.solvers.fleets import policies
 from eua.solvers.fleets.fleet import FleetPool
 from tests.helpers import random_instance
 
@@ -27,7 +28,7 @@ def test_the_first_safe_fleet_is_safe_and_leads_to_the_same_optimum(seed, monkey
         replace(instance.requiring(["s3"]), counts=np.arange(90) % 3) if seed % 2 else instance
     )
     best = eua.solve(instance, survive_failure=True)
-    monkeypatch.setattr(failures, "_MANY_SERVERS", 0)
+    monkeypatch.setattr(tuning, "MANY_SERVERS", 0)
     same = eua.solve(instance, survive_failure=True)
     assert (same.hired, same.worst_loss, same.optimal) == (best.hired, best.worst_loss, True)
     monkeypatch.setattr(FleetPool, "solve", run_out)
@@ -45,9 +46,9 @@ def test_the_first_safe_fleet_is_safe_and_leads_to_the_same_optimum(seed, monkey
 def test_every_step_of_a_city_is_thinned_before_any_is_proven(kinds, monkeypatch):
     whole = random_instance(1, 400, 80, kinds=kinds, radius=(150, 300), room=12)
     steps = tuple(whole.grown(percent) for percent in (-10, -50, -70))
-    period = Period(Steps(("0", "1", "2"), None), steps, tuple(np.arange(s.n_users) for s in steps))
+    period = Period(Steps(("0", "1", "2"), None), steps)
     fixed = eua.timeline(period, time_limit=2)
-    monkeypatch.setattr(policies, "_MANY_SERVERS", 0)
+    monkeypatch.setattr(tuning, "MANY_SERVERS", 0)
     monkeypatch.setattr(policies.Policy, "solve", run_out)
     assert eua.timeline(period, policy="elastic").server_steps < fixed.server_steps
 

@@ -1,1 +1,0 @@
-"""Periods of so many steps and sites that each step is made only when it is asked for."""

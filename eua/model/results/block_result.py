@@ -1,0 +1,149 @@
+"""The checked plan for one block of steps, from which each step's own result is made on demand."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from eua.arrays import CLOUD, Ints, Mask, members
+from eua.errors import InfeasibleError
+from eua.model.blocks import Block
+from eua.model.plan import Plan
+from eua.model.request.objective import PRICE, Goal
+from eua.model.results.result import Result, answer
+
+
+@dataclass(frozen=True, eq=False)
+class BlockResult:
+    """`result` is on the block's instance. Its bound on the users is for the whole block."""
+
+    block: Block
+    result: Result
+    fleet: Mask | None = None  # the sites that are hired at every step, if that is the policy
+    # How much less the best plan may spend, in servers or in money for an hour: at each step if
+    # there is a fleet, and else over all the steps. None if nothing is proven.
+    gap: float | None = None
+
+    def __post_init__(self) -> None:
+        block, plan = self.block, self.result.plan
+        if (block.row_step[plan.user] != block.server_step[plan.server]).any():
+            raise InfeasibleError("a user is served by a server of another step")
+        if self.fleet is not None and not self.fleet[block.site[plan.server]].all():
+            raise InfeasibleError("a user is served by a server that is not in the fleet")
+
+    @classmethod
+    def of(cls, result: Result) -> BlockResult:
+        """Return the block result for one step's own result."""
+        goal = result.request.objective.spending
+        spent, bound = getattr(result, goal.key), getattr(result, goal.bound_key)
+        return cls(
+            Block.whole(result.instance), result, gap=None if bound is None else spent - bound
+        )
+
+    def __len__(self) -> int:
+        return len(self.block.steps)
+
+    @property
+    def goal(self) -> Goal:
+        """What is spent: servers or money."""
+        return self.result.request.objective.spending
+
+    @cached_property
+    def hired(self) -> Ints:
+        """How many servers each step has."""
+        steps = self.block.server_step[self._at_one_step]
+        return np.bincount(steps, minlength=len(self)) + int(self._at_every_step.sum())
+
+    @property
+    def price(self) -> float | None:
+        """The price of each step's servers for an hour, summed over the steps."""
+        always = self.block.steps[0].price_of(self._at_every_step)
+        if always is None:
+            return None
+        return always * len(self) + (self.result.instance.price_of(self._at_one_step) or 0)
+
+    @property
+    def total_gap(self) -> float | None:
+        """How much less the best plan may spend over all the steps."""
+        return self.gap if self.gap is None or self.fleet is None else self.gap * len(self)
+
+    @property
+    def serves_the_most(self) -> bool:
+        """True if every step provably serves the most users, or meets its target."""
+        return self.result.standings[0].met
+
+    @property
+    def sites(self) -> Ints:
+        """The site that serves each row of users, or -1 for the cloud."""
+        return np.append(self.block.site, CLOUD)[self.result.assignment]
+
+    def hired_at(self, step: int) -> Mask:
+        """Return True for each site that is hired at this step."""
+        hired = self._at_every_step.copy()
+        hired[self.block.site[self._hired_by_step[step]]] = True
+        return hired
+
+    def result_at(self, step: int) -> Result:
+        """Make and check the result of one step, on all of its sites."""
+        block, whole, instance = self.block, self.result, self.block.steps[step]
+        own = whole.plan.where(self._parts_by_step[step])
+        first_row = np.searchsorted(block.row_step, step)
+        plan, hired = (
+            Plan(own.user - first_row, block.site[own.server], own.count),
+            self.hired_at(step),
+        )
+        found = answer(instance, plan, hired)
+        # No step can make up for another, so none is further from its best than the block is.
+        if whole.allocated_bound is not None:
+            missed = whole.allocated_bound - whole.allocated
+            found["allocated_bound"] = min(plan.total + missed, instance.n_people)
+        stands_alone = len(self) == 1 or self.fleet is not None
+        if self.gap is not None and (stands_alone or self.serves_the_most):
+            if self.goal is PRICE:
+                price = instance.price_of(hired) or 0
+                found["cost_bound"] = max(float(f"{price - self.gap:.12g}"), 0.0)
+            else:
+                found["hired_bound"] = max(int(hired.sum() - self.gap), 0)
+        return replace(whole, instance=instance, **found)
+
+    @property
+    def _at_every_step(self) -> Mask:
+        return self.block.steps[0].is_required if self.fleet is None else self.fleet
+
+    @property
+    def _at_one_step(self) -> Mask:
+        """True for each of the block's servers that is hired for its own step alone."""
+        return self.result.is_hired & ~self._at_every_step[self.block.site]
+
+    @cached_property
+    def _hired_by_step(self) -> list[Ints]:
+        hired = np.flatnonzero(self._at_one_step)
+        return [hired[own] for own in members(self.block.server_step[hired], len(self))]
+
+    @cached_property
+    def _parts_by_step(self) -> list[Ints]:
+        return members(self.block.row_step[self.result.plan.user], len(self))
+
+
+class StepResults(Sequence[Result]):
+    """The result of each step. They are made when asked for, as all at once might fill memory."""
+
+    def __init__(self, blocks: Sequence[BlockResult]) -> None:
+        self.blocks = blocks
+        self._starts = [0, *accumulate(map(len, blocks))]
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __getitem__(self, index: Any) -> Any:
+        step = range(len(self))[index]
+        if isinstance(step, range):
+            return tuple(self[each] for each in step)
+        block = bisect_right(self._starts, step) - 1
+        return self.blocks[block].result_at(step - self._starts[block])
