@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
-from eua.arrays import Ints, starts_of
+from eua.arrays import Ints
 from eua.model.columns import columns_of, rows_of
 from eua.model.instance import Instance, replaced
 from eua.model.pairs import Pairs
@@ -40,31 +41,16 @@ class Block:
     @classmethod
     def stacked(cls, steps: Sequence[Instance]) -> Block:
         """Return a block of steps on the same sites, with only those that reach someone at each."""
-        first, coverages = steps[0], [each.coverage for each in steps]
-        row_step = np.repeat(np.arange(len(steps)), [each.n_users for each in steps])
-        row_starts = starts_of(row_step, len(steps)).tolist()
-        user = np.concatenate(
-            [each.user + start for each, start in zip(coverages, row_starts, strict=False)]
-        )
-        keys = row_step[user] * first.n_servers + np.concatenate(
-            [each.server for each in coverages]
-        )
+        whole = all_rows(steps)
+        pairs, row_step = whole.coverage, step_of_each_row(steps)
+        keys = row_step[pairs.user] * whole.n_servers + pairs.server
         copies, server = np.unique(keys, return_inverse=True)
-        server_step, site = np.divmod(copies, max(first.n_servers, 1))
-        lengths = np.concatenate([each.length for each in coverages])
-        coverage = Pairs(user, server.astype(np.int32), lengths, len(row_step), len(site))
-        users = {
-            name: np.concatenate([getattr(each, name) for each in steps])
-            for name, values in columns_of(first, "users").items()
-            if isinstance(values, np.ndarray)
-        }
-        # Ids would repeat, so the rows and the servers are numbered afresh.
-        ids = np.char.add("s", np.arange(len(site)).astype(str))
-        servers = rows_of(first, "servers", site, server_ids=ids.tolist(), server_names=())
-        required = ids[first.is_required[site]].tolist()
-        instance = replaced(
-            first, coverage, **users, **servers, user_ids=(), user_names=(), required=required
-        )
+        server_step, site = np.divmod(copies, max(whole.n_servers, 1))
+        coverage = replace(pairs, server=server.astype(np.int32), n_servers=len(site))
+        ids = np.char.add("s", np.arange(len(site)).astype(str))  # as the sites' own would repeat
+        servers = rows_of(whole, "servers", site, server_ids=ids.tolist(), server_names=())
+        required = ids[whole.is_required[site]].tolist()
+        instance = replaced(whole, coverage, **servers, required=required)
         return cls(steps, instance, site, row_step, server_step)
 
     @property
@@ -79,19 +65,50 @@ def blocks_of(steps: Sequence[Instance], *, may_stack: bool) -> list[Block]:
     Steps that have few users on many sites are stacked if they may be, as one solve is far quicker
     than thousands of small ones.
     """
-    pairs = sum(len(each.coverage) for each in steps)
-    if len(steps) * steps[0].n_servers <= max(_MANY_SERVER_STEPS, _SERVER_STEPS_A_PAIR * pairs):
+    if not is_sparse(steps):
         return [Block.whole(each) for each in steps]
     runs = [[steps[0]]]
     for step in steps[1:]:
-        if may_stack and _can_be_stacked(runs[-1][0], step):
+        if may_stack and have_the_same_servers(runs[-1][0], step):
             runs[-1].append(step)
         else:
             runs.append([step])
     return [Block.stacked(run) for run in runs]
 
 
-def _can_be_stacked(one: Instance, other: Instance) -> bool:
+def is_sparse(steps: Sequence[Instance]) -> bool:
+    """Return whether the steps are many, and most of their many sites reach nobody at each."""
+    pairs = sum(len(each.coverage) for each in steps)
+    return len(steps) * steps[0].n_servers > max(_MANY_SERVER_STEPS, _SERVER_STEPS_A_PAIR * pairs)
+
+
+def all_rows(steps: Sequence[Instance]) -> Instance:
+    """Return one instance with the users of all these steps, which have the same servers."""
+    first, sizes = steps[0], [each.n_users for each in steps]
+    users = {
+        name: np.concatenate([getattr(each, name) for each in steps])
+        for name, values in columns_of(first, "users").items()
+        if isinstance(values, np.ndarray)
+    }
+    own = [each.coverage for each in steps]
+    starts = accumulate(sizes, initial=0)
+    coverage = Pairs(
+        np.concatenate([pairs.user + start for pairs, start in zip(own, starts, strict=False)]),
+        np.concatenate([pairs.server for pairs in own]),
+        np.concatenate([pairs.length for pairs in own]),
+        sum(sizes),
+        first.n_servers,
+    )
+    return replaced(first, coverage, **users, user_ids=(), user_names=())  # as ids would repeat
+
+
+def step_of_each_row(steps: Sequence[Instance]) -> Ints:
+    """Return the step that each row of `all_rows` comes from."""
+    return np.repeat(np.arange(len(steps)), [each.n_users for each in steps])
+
+
+def have_the_same_servers(one: Instance, other: Instance) -> bool:
+    """Return whether two steps share their servers' columns, and can be joined by `all_rows`."""
     ours, theirs = columns_of(one, "servers"), columns_of(other, "servers")
     same_sites = all(values is theirs.get(name) for name, values in ours.items())
     same_columns = (one.counts is None) == (other.counts is None)

@@ -7,6 +7,7 @@ import numpy as np
 
 from eua.arrays import members
 from eua.errors import InputError
+from eua.model.blocks import all_rows, have_the_same_servers, is_sparse, step_of_each_row
 from eua.model.instance import Instance, keep_users, sharing_servers
 from eua.scenarios.dataset import Dataset, Steps, points_of
 from eua.scenarios.draw import draw_rows
@@ -35,10 +36,31 @@ class Period:
 
     def changed(self, change: Callable[[Instance], Instance]) -> "Period":
         """Return the period with one change at every step, such as `without` or `grown`."""
-        instances: list[Instance] = []
-        for step in map(change, self.instances):
-            instances.append(sharing_servers(step, instances[-1]) if instances else step)
+        instances = _changed_at_once(self.instances, change)
+        if instances is None:
+            instances = []
+            for step in map(change, self.instances):
+                instances.append(sharing_servers(step, instances[-1]) if instances else step)
         return replace(self, instances=tuple(instances))
+
+
+def _changed_at_once(
+    steps: Sequence[Instance], change: Callable[[Instance], Instance]
+) -> list[Instance] | None:
+    """Change the servers of a sparse period just once. Return None for any other case.
+
+    Changing thousands of sites at each of thousands of steps would take a minute.
+    """
+    if not is_sparse(steps) or not all(have_the_same_servers(steps[0], each) for each in steps):
+        return None
+    whole = all_rows(steps)
+    changed = change(whole)
+    if changed.user_ids != whole.user_ids or not np.array_equal(changed.people, whole.people):
+        return None
+    return [
+        keep_users(changed, rows, user_ids=step.user_ids, user_names=step.user_names)
+        for step, rows in zip(steps, members(step_of_each_row(steps), len(steps)), strict=True)
+    ]
 
 
 def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:

@@ -104,9 +104,12 @@ def test_users_who_stand_still_are_never_handed_over(policy):
         lambda step: step.with_site(10.003, 10.003).with_crowd(10.003, 10.003, 3).resized(200),
     ],
 )
-def test_every_change_carries_over(change):
+def test_every_change_carries_over(change, monkeypatch):
+    known = eua.timeline(eua.build_period(dataset(2)).changed(change))
+    monkeypatch.setattr(blocks, "_MANY_SERVER_STEPS", 0)
+    monkeypatch.setattr(blocks, "_SERVER_STEPS_A_PAIR", 0)
     period = eua.build_period(dataset(2)).changed(change)
-    known, plan = both_ways(period)
+    plan = eua.timeline(period)
     assert len(plan.blocks) == 1
     assert (plan.allocated, plan.server_steps) == (known.allocated, known.server_steps)
     assert_its_steps_add_up(both_ways(period, "greedy")[1])

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import CLOUD, Floats, Ints, members
-from eua.model.blocks import consecutive_rows
+from eua.model.blocks import consecutive_rows, step_of_each_row
 from eua.model.instance import Instance
 from eua.model.request.objective import PRICE, SERVERS, Goal
 from eua.model.results import period_words
@@ -184,8 +184,7 @@ class Timeline:
         if self.first.counts is not None:
             return None
         ids = np.array([key for each in self.blocks for key in each.block.user_ids], dtype=object)
-        sizes = [step.n_users for each in self.blocks for step in each.block.steps]
-        step = np.repeat(np.arange(self.steps), sizes)
+        step = step_of_each_row([step for each in self.blocks for step in each.block.steps])
         site = np.concatenate([each.sites for each in self.blocks])
         now, before = (site[rows] for rows in consecutive_rows(pd.factorize(ids)[0], step))
         return int(((now != before) & (now != CLOUD) & (before != CLOUD)).sum())

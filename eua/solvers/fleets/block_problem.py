@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,13 @@ class BlockProblem:
     site: Ints  # that each server is a copy of
     row_step: Ints  # counted from the block's first step
     server_step: Ints
+
+    def at_prices(self, site_cost: Ints) -> BlockProblem:
+        """Return the block with these costs of sites, as its own may be in another unit."""
+        cost = site_cost[self.site]
+        if np.array_equal(cost, self.problem.cost):
+            return self
+        return replace(self, problem=replace(self.problem, cost=cost))
 
     def renumbered(self, plan: Plan, source: BlockProblem) -> Plan:
         """Return another step's plan, for those of its people and sites that are here too."""

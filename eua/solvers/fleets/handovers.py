@@ -48,6 +48,10 @@ class Trace:
         """Return the plan and the hired servers of each of `steps`, from those of each block."""
         step_plans, step_hired = [], []
         for block, cuts, plan, servers in zip(self._blocks, self._cuts, plans, hired, strict=True):
+            if len(cuts) == 2:  # it is in one part, so nothing needs copying
+                step_plans.append(plan)
+                step_hired.append(servers)
+                continue
             row_starts, server_starts = _starts(block, cuts)
             part = np.searchsorted(row_starts, plan.user, "right") - 1
             for index, own in enumerate(members(part, len(cuts) - 1)):
@@ -62,7 +66,8 @@ class Trace:
         remaining, joined = iter(plans), []
         for block, cuts in zip(self._blocks, self._cuts, strict=True):
             starts = zip(*_starts(block, cuts[:-1]), strict=True)
-            joined.append(Plan.joined([next(remaining).shifted(*each) for each in starts]))
+            parts = (next(remaining).shifted(*each) for each in starts)
+            joined.append(next(remaining) if len(cuts) == 2 else Plan.joined(parts))
         return joined
 
     def turnover(self, n_sites: int) -> Floats:
@@ -117,6 +122,13 @@ class Trace:
         if search.served >= enough.total:
             return reassign(replace(problem, previous=staying), search.plan, hired, clock)
         return reassign(problem, enough, hired, clock)
+
+
+def can_be_followed(blocks: Sequence[BlockProblem]) -> bool:
+    """Return whether anyone may be at two consecutive steps, and is not just part of a count."""
+    if any(block.problem.crowds for block in blocks):
+        return False
+    return len(blocks) > 1 or bool(len(consecutive_rows(blocks[0].person, blocks[0].row_step)[0]))
 
 
 def _cuts(blocks: Sequence[BlockProblem]) -> list[Ints]:

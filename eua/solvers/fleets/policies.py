@@ -1,10 +1,11 @@
 """Hiring over time: one fixed fleet, or the fewest servers at each step."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
+from itertools import zip_longest
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
-from eua.solvers.fleets.handovers import Trace
+from eua.solvers.fleets.handovers import Trace, can_be_followed
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.links.assign import reassign
+from eua.solvers.links.finish import Finish
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -28,7 +30,11 @@ from eua.solvers.variants.fill import completed, fullest
 
 # Shares of the time that is left.
 _PROOF_SHARE = 0.7  # after which handovers are reduced, in case the proof never comes
+_PROOF_SHARE_WITHOUT_HANDOVERS = 0.95  # as links are then only made short, which is quick
 _BUSIEST_SHARE = 0.2  # for the busiest step alone, which only gives the fleet a start
+_FIRST_PASS_SHARE = 0.2  # for hiring step by step, which is usually proven well within it
+_FLEET_SHARE = 0.75  # if it is not, for the fixed fleet that it must not be worse than
+_STACK_LINKS_SHARE = 0.3  # for short links in a stack, before its steps are gone through
 _SAME_SERVERS_SHARE = 0.6  # for keeping the servers of the step before; users must follow
 
 # Rounds of the search for equally cheap servers with fewer handovers. Each solves a master program.
@@ -40,16 +46,20 @@ class Policy(ABC):
     """Holds each block's best plan and its bounds, whenever it is stopped.
 
     `sites` is any problem that has all the sites, for their prices and for which are required.
+    `first_plans` serve as many as a quick method can, if such plans are at hand.
     """
 
-    def __init__(self, blocks: Sequence[BlockProblem], sites: Problem, clock: Clock) -> None:
+    def __init__(
+        self,
+        blocks: Sequence[BlockProblem],
+        sites: Problem,
+        clock: Clock,
+        first_plans: Sequence[Plan] = (),
+    ) -> None:
         self._blocks, self._sites, self._clock = blocks, sites, clock
         self.searches = [Search(block.problem, clock) for block in blocks]
-        for search in self.searches:  # whatever the time, every step has an answer
-            search.offer(completed(search.problem, Plan.empty()))
-            if search.problem.uniform:
-                search.bound_users(search.served)
-            counting.bound_cost(search)
+        for search, plan in zip_longest(self.searches, first_plans):
+            _begin(search, plan)
         self.plans = [search.plan for search in self.searches]
         self._handovers_reduced = False  # since the plans last changed
         self.changed = Signal()
@@ -66,10 +76,10 @@ class Policy(ABC):
 
     def solve(self) -> None:
         """Prove the users and the cost and reduce the handovers, or raise `OutOfTime`."""
-        has_handovers = not self._blocks[0].problem.crowds
+        share = _PROOF_SHARE if can_be_followed(self._blocks) else _PROOF_SHARE_WITHOUT_HANDOVERS
         while True:
-            with self._clock.share(_PROOF_SHARE if has_handovers else 1) as proving:
-                self._prove()
+            with self._clock.share(share) as proving:
+                self.prove()
             if self._clock.remaining and not self._handovers_reduced:
                 with suppress(OutOfTime):
                     self._reduce_handovers()
@@ -80,7 +90,7 @@ class Policy(ABC):
             self._clock.tick()
 
     @abstractmethod
-    def _prove(self) -> None:
+    def prove(self) -> None:
         """Find the most users at every step, on the cheapest servers."""
 
     @abstractmethod
@@ -117,12 +127,15 @@ class Policy(ABC):
 class Fixed(Policy):
     """One fleet for the whole period. Each block is a situation in which it must serve enough."""
 
-    def __init__(self, blocks: Sequence[BlockProblem], sites: Problem, clock: Clock) -> None:
-        blocks = [  # each block's own prices may be in another unit
-            replace(each, problem=replace(each.problem, cost=sites.cost[each.site]))
-            for each in blocks
-        ]
-        super().__init__(blocks, sites, clock)
+    def __init__(
+        self,
+        blocks: Sequence[BlockProblem],
+        sites: Problem,
+        clock: Clock,
+        first_plans: Sequence[Plan] = (),
+    ) -> None:
+        blocks = [each.at_prices(sites.cost) for each in blocks]
+        super().__init__(blocks, sites, clock, first_plans)
         # A pool takes one kind of situation.
         self._uniform = all(each.problem.uniform for each in blocks)
         self._situations = [self._situation(index) for index in range(len(blocks))]
@@ -171,7 +184,7 @@ class Fixed(Policy):
         plan = self._situations[neighbour].plan_on(self.fleet.hired[source.site])
         return self._blocks[index].carried(plan, source)
 
-    def _prove(self) -> None:
+    def prove(self) -> None:
         if self.fleet.proven:
             return
         busiest, copies = self.searches[self._busiest], self._situations[self._busiest].copies
@@ -190,8 +203,9 @@ class Fixed(Policy):
     def _reduce_handovers(self) -> None:
         """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
         steady = self._steady()
-        followed = not any(each.problem.crowds for each in self._blocks)
-        if followed and self._uniform and (handovers := self._trace.handovers(steady)):
+        if not self._uniform or not can_be_followed(self._blocks):
+            return
+        if handovers := self._trace.handovers(steady):
             slots = np.zeros(self._sites.n_servers, dtype=np.int64)
             for block in self._blocks:
                 np.maximum.at(slots, block.site, block.problem.slots)
@@ -205,7 +219,10 @@ class Fixed(Policy):
         if (other := self._pool.prefer(whole, _FLEET_ROUNDS)) is None:
             return False
         hired = [other[block.site] for block in self._blocks]
-        plans = [each.plan_on(own) for each, own in zip(self._situations, hired, strict=True)]
+        plans = []
+        for situation, own in zip(self._situations, hired, strict=True):
+            self._clock.tick()
+            plans.append(situation.plan_on(own))
         plans, hired = self._trace.cut(self._prepared(plans, hired), hired)
         steady = self._trace.steady(plans, hired, self._clock)
         if is_better := self._trace.handovers(steady) < handovers:
@@ -217,9 +234,35 @@ class Elastic(Policy):
     """The cheapest servers at each step, whatever is hired at the others."""
 
     def solve(self) -> None:
-        if self._sites.n_servers > tuning.MANY_SERVERS:
-            self._thin_out_every_step()
+        is_city = self._sites.n_servers > tuning.MANY_SERVERS
+        if math.isfinite(self._clock.deadline):
+            with self._clock.share(_FIRST_PASS_SHARE) as first_pass:
+                (self._thin_out_every_step if is_city else self.prove)()
+            if not all(search.proven for search in self.searches):
+                self._do_as_well_as_a_fleet()
+            if is_city and not first_pass.completed:
+                self._thin_out_every_step(from_own_servers=True)
         super().solve()
+
+    def _do_as_well_as_a_fleet(self) -> None:
+        """Offer each step the plan of a fixed fleet, until no fleet could be cheaper than these.
+
+        A fleet's search serves all the steps at once, so on a short limit it can get further.
+        """
+        self._clock.tick()
+        fixed = Fixed(self._blocks, self._sites, self._clock, self.plans)
+        hired = zip(self._blocks, self.hired, strict=True)
+        cost = sum(int(self._sites.cost[block.site] @ own) for block, own in hired)
+        with (
+            self._clock.until(lambda: cost <= fixed.server_steps[1]),
+            self._clock.share(_FLEET_SHARE),
+        ):
+            self._clock.tick()
+            fixed.prove()
+        for search, plan in zip(self.searches, fixed.plans, strict=True):
+            search.offer(plan)
+        self.plans = [search.plan for search in self.searches]
+        self.changed.notify()
 
     @property
     def hired(self) -> list[Mask]:
@@ -232,7 +275,7 @@ class Elastic(Policy):
         bought = sum(int((own & ~block.problem.required).sum()) for own, block in hired)
         return bought, sum(search.cost_bound for search in self.searches)
 
-    def _prove(self) -> None:
+    def prove(self) -> None:
         """Give each block a share of the time, and those that need more get it afterwards."""
         shares = 2  # of an equal one; a step that is cut short must do much of its work again
         while waiting := [at for at, search in enumerate(self.searches) if not search.proven]:
@@ -250,16 +293,20 @@ class Elastic(Policy):
                 self.changed.notify()
             shares *= 4
 
-    def _thin_out_every_step(self) -> None:
-        """On a city, a good plan for every step comes before the best for any."""
+    def _thin_out_every_step(self, *, from_own_servers: bool = False) -> None:
+        """On a city, give every step a good plan before any gets the best.
+
+        A step starts from the servers of the step before, unless it has good ones of its own.
+        """
         for index, (block, search) in enumerate(zip(self._blocks, self.searches, strict=True)):
             problem, clock = block.problem, self._clock
             if problem.uniform and problem.target is None:
                 network, start = Network.merged(problem.pairs, problem.counts), problem.relied_on(1)
-                if index:
-                    start |= block.same_sites(
-                        self.searches[index - 1].hired, self._blocks[index - 1]
-                    )
+                if from_own_servers:
+                    start = search.hired
+                elif index:
+                    before = self.searches[index - 1].hired
+                    start |= block.same_sites(before, self._blocks[index - 1])
                 flow, hired = quick_fleet.hire_by_regions(problem, network, start, clock)
                 search.offer(quick_fleet.thinned(problem, flow, hired, clock).plan())
             else:
@@ -270,6 +317,10 @@ class Elastic(Policy):
     def _reduce_handovers(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
         trace = self._trace
+        for index, search in enumerate(self.searches):
+            if self._blocks[index].n_steps > 1:  # its small steps have many equally good servers
+                with self._clock.share(_STACK_LINKS_SHARE):
+                    self.plans[index] = Finish(search, None, None).shorten(self._clock).search.plan
         plans, hired = trace.cut(self.plans, self.hired)
         with self._clock.share(_SAME_SERVERS_SHARE):
             for index in range(1, len(plans)):
@@ -295,6 +346,19 @@ class Elastic(Policy):
         can_stay = problem.cost @ before <= problem.cost @ now and pool.allows(before)
         chosen = before if can_stay else pool.prefer(~before * 1, _STEP_ROUNDS)
         return plan if chosen is None else situation.plan_on(chosen)
+
+
+def _begin(search: Search, plan: Plan | None) -> None:
+    """Give a search a first answer and quick bounds, whatever the time."""
+    problem = search.problem
+    if plan is None and problem.uniform and problem.target is None:
+        flow = one_workload.most_users(search)
+        search.bound_cost(int(problem.cost @ quick_fleet.needed(problem, flow)))
+    else:
+        search.offer(plan or completed(problem, Plan.empty()))
+        if problem.uniform:
+            search.bound_users(search.served)
+    counting.bound_cost(search)
 
 
 def _uniform_situation(problem: Problem) -> UniformSituation:

@@ -32,13 +32,17 @@ def hire_by_regions(
         chosen[helpers.server[best]] = True
 
 
+def needed(problem: Problem, flow: Flow) -> Mask:
+    """Return True for each server that every plan needs to serve as many as this maximum flow."""
+    return flow.crowded()[1] | problem.relied_on(1)
+
+
 def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
     """Without each server, the least used first, whose users the others can take."""
     pairs, state = flow.network.pairs, rerouting_from(problem, flow, hired)
     sent, room = state.edges.sent, state.servers.room
     room[~hired] = 0
-    needed = flow.crowded()[1] | problem.relied_on(1)
-    spare = np.flatnonzero(hired & (problem.cost > 0) & ~needed)
+    spare = np.flatnonzero(hired & (problem.cost > 0) & ~needed(problem, flow))
     failures = 0
     for server in spare[np.argsort((problem.slots - room)[spare] / problem.cost[spare])].tolist():
         before = sent.copy(), room.copy()

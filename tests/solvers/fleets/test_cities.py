@@ -68,3 +68,16 @@ def test_a_few_large_rows_are_made_safe_with_a_proof(scale):
     )  # fmt: skip
     result = eua.solve(instance, survive_failure=True)
     assert (result.allocated, result.hired, result.optimal) == (19_200 * scale, 7, True)
+
+
+@pytest.mark.parametrize("limit", [0.2, 0.5, 1])
+@pytest.mark.parametrize("is_city", [False, True])
+def test_elastic_hiring_that_is_cut_short_is_no_worse_than_a_fleet(
+    limit, is_city, stand_in, ticking_clock, monkeypatch
+):
+    monkeypatch.setattr(tuning, "MANY_SERVERS", 0 if is_city else 300)
+    still = eua.build_scenario(stand_in, eua.Settings(user_count=64, radius_min_m=200))
+    period = Period(Steps(tuple(map(str, range(40))), None), [still] * 40)
+    fixed = eua.timeline(period, time_limit=limit)
+    elastic = eua.timeline(period, policy="elastic", time_limit=limit)
+    assert elastic.allocated == fixed.allocated and elastic.server_steps <= fixed.server_steps
