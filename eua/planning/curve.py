@@ -46,13 +46,25 @@ def budget_curve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """One row a budget, from the required servers up to the fewest that serve the most users.
+    """Find the most users that each budget can serve.
 
-    The columns are `max_servers`, `allocated`, `allocated_bound`, `hired` and `optimal`. Longer
-    curves are sampled at up to 150 even steps. The points share `time_limit`.
+    The budgets run from the required servers up to the fewest that serve the most users, in at
+    most 150 even steps. Those that the time limit does not reach are left out.
 
-    With `objective="cost"` the budgets are money, in 24 steps up to the lowest price for the most
-    users, or up to `max_cost`. The first column is then `max_cost`, and there is a `cost` too.
+    Args:
+        instance: The servers and the users.
+        objective: "servers", or "cost" for budgets in money. Those run in 24 steps up to the
+            lowest price that serves the most users.
+        max_cost: The largest budget in money, as `solve` takes it. It implies the objective "cost".
+        time_limit: The most seconds for all the budgets together, or None for no limit.
+        stop: An event that another thread may set to end the work.
+
+    Returns:
+        One row for each budget, with the columns `max_servers`, `allocated`, `allocated_bound`,
+        `hired` and `optimal`. In money the first column is `max_cost`, and there is a `cost` too.
+
+    Raises:
+        InputError: If an argument cannot be used, or money is asked of servers without prices.
     """
     time = TimeShares(time_limit, stop)
     request = checked_request(instance, objective=objective, max_cost=max_cost)

@@ -23,10 +23,23 @@ def link_curve(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """One row for each of up to 13 numbers of servers, from the fewest to `extra_servers` more.
+    """Find how much shorter the links become with each few servers more than the fewest.
 
-    The columns are `extra_servers`, `hired`, `allocated`, `mean_distance_m`,
-    `mean_distance_bound_m`, `p95_distance_m` and `optimal`. Each row is a quick, checked plan.
+    Each row is a quick, checked plan, which is seldom proven.
+
+    Args:
+        instance: The servers and the users.
+        extra_servers: The most extra servers to try. By default it is 12, or more on a large plan.
+        time_limit: The most seconds for all the rows together, or None for no limit.
+        stop: An event that another thread may set to end the work.
+
+    Returns:
+        One row for each of up to 13 numbers of servers, with the columns `extra_servers`,
+        `hired`, `allocated`, `mean_distance_m`, `mean_distance_bound_m`, `p95_distance_m` and
+        `optimal`. Where links are latencies, the names have `latency` and `ms` instead.
+
+    Raises:
+        InputError: If an argument cannot be used.
     """
     most = checked_request(instance, extra_servers=extra_servers).objective.extra_servers
     time = TimeShares(time_limit, stop)

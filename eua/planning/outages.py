@@ -25,11 +25,21 @@ def fragility(
     time_limit: float | None = DEFAULT_TIME_LIMIT,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """One row a hired server, most damaging failure first.
+    """Find how many users are lost if each hired server fails.
 
-    `lost` is how many fewer users are served once everyone is re-allocated among the other hired
-    servers; `lost_with_hiring` allows any server. Each is reached by a checked plan, and its
-    `_bound` column is the least it could be. They are equal wherever `proven` is true.
+    Args:
+        result: The plan whose servers fail, one at a time.
+        time_limit: The most seconds for all the failures together, or None for no limit.
+        stop: An event that another thread may set to end the work.
+
+    Returns:
+        One row for each hired server, most damaging failure first, with its `server_id`, `name`
+        and `users`. `lost` is how many fewer are served once everyone is placed anew among the
+        other hired servers, and `lost_with_hiring` allows any server. A checked plan reaches
+        each, and its `_bound` column is the least it could be. They are equal where `proven`.
+
+    Raises:
+        InputError: If the time limit is not above zero.
     """
     instance, time = result.instance, TimeShares(time_limit, stop)
     problem = Problem.of(instance)

@@ -60,19 +60,39 @@ def solve(
 ) -> Result:
     """Serve the most users, and then hire the fewest servers.
 
-    `solver` is a name, or a function `(instance, rng)` that returns each user's server index.
-    After `time_limit` seconds, on Ctrl-C, or once `stop` is set, the best answer so far is
-    returned. `progress` is called with each better answer or bound. `shorten` lets the exact
-    solvers choose, among equally good plans, one with short links. `seed` feeds the random ones.
+    When time is out, on Ctrl-C, or once `stop` is set, the best answer so far is returned.
 
-    `serve` is a target, such as 487 or "95%": the fewest servers that serve at least that many.
-    `max_servers` sets a budget, and so does `max_cost`: an amount an hour, or as in "8000/month".
-    `objective="cost"`, which `max_cost` implies, minimises the total price instead of the number
-    of servers. `previous` (user id to server id) puts moving the fewest users before either.
-    Within a budget, `objective="links"` seeks the shortest mean link, and "longest-link" the
-    shortest longest one.
-    `extra_servers` allows that many more than the fewest, and makes the shortest links a goal.
-    `survive_failure` hires enough that no single failure loses anyone whom other sites could serve.
+    Args:
+        instance: The servers and the users.
+        solver: "optimal", "mcf", "greedy", "random" or "ilp". Or a function `(instance, rng)`
+            that returns each user's server index, with -1 for the cloud.
+        time_limit: The most seconds to take, or None for no limit.
+        shorten: Whether the exact solvers choose, among equally good plans, one with short links.
+        seed: The seed of the solvers that choose at random.
+        serve: A service target, such as 487, 0.95 or "95%". The plan then has the fewest servers
+            that serve at least that many.
+        max_servers: A budget in servers.
+        max_cost: A budget in money: an amount an hour, or text such as "8000/month". It turns the
+            objective "servers" into "cost".
+        objective: What to minimise once the users are served: "servers", or "cost" for their
+            total price. Within a budget it may also be "links" for the mean link, or
+            "longest-link".
+        previous: An earlier result, or a mapping from user id to server id. Moving the fewest
+            users from it then comes before the objective.
+        extra_servers: How many more servers than the fewest may be hired, for shorter links.
+        survive_failure: Whether to hire enough that no single failure loses anyone whom other
+            sites could serve.
+        progress: A function to call with a checked result as the answer or a bound improves, and
+            with the final one.
+        stop: An event that another thread may set to end the solve.
+
+    Returns:
+        The checked plan, with its figures and what is proven about them.
+
+    Raises:
+        InputError: If an argument cannot be used, two of them cannot be combined, or the solver
+            cannot honour one of them.
+        InfeasibleError: If a solver of your own returns an allocation that breaks a constraint.
     """
     check_solver(solver)
     check_time_limit(time_limit)

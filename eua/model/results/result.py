@@ -32,13 +32,58 @@ _ALWAYS_REPORTED = (
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
-    """The fields are flat, as they are the public keywords of `Result`."""
+    """A checked plan, as `solve` returns it, with its figures and what is proven about them.
+
+    A bound is a figure that no plan can beat. It is None where nothing is proven, as with a
+    heuristic. Links are in metres, or in milliseconds where a table gives latencies.
+
+    Attributes:
+        instance: The servers and the users.
+        solver: The name of the solver that made the plan.
+        assignment: Each row's server index, or -1 for the cloud. A row that is split among
+            servers has the one that takes most of it.
+        parts: The plan in full, which counts in place of `assignment` where rows have counts.
+        spare: The ids of the servers that are hired although they have no users.
+        objective: What was minimised, as given to `solve`.
+        previous: The earlier allocation from which few users should move.
+        extra_servers: How many more servers than the fewest were allowed.
+        serve: The service target, in people.
+        max_servers: The budget in servers.
+        max_cost: The budget in money for an hour.
+        survive_failure: Whether the plan was to survive the failure of any one server.
+        allocated_bound: No plan serves more people than this.
+        hired_bound: No plan that is as good in the earlier goals hires fewer servers than this.
+        cost_bound: No such plan costs less than this.
+        moved_bound: No such plan moves fewer people than this.
+        mean_link_bound: No such plan has a shorter mean link than this.
+        longest_link_bound: No such plan has a shorter longest link than this.
+        fewest_servers: With `extra_servers`, the fewest that were found to serve as many users.
+        avoidable_loss: With `survive_failure`, the most people that one failure may lose although
+            other sites could serve them.
+        worst_loss: With `survive_failure`, the most people that one failure loses, once every
+            failure has been checked.
+        proof: Why the bound on the servers holds, in words, where a short argument exists.
+        findings: The figures that only some methods work out.
+        seconds: How long the solve took.
+        interrupted: Whether Ctrl-C or a stop event ended the search.
+        timed_out: Whether the time limit ended it.
+        failure: The error that ended it early, if one did.
+        plan: How many people of each row are on each server.
+        lengths: The length of each link in `plan`.
+        load: For each server, how much of each resource its users take.
+        room: For each server, what is left of each, in the whole units of `Instance.amounts`.
+        users_per_server: The number of people on each server.
+        is_hired: True for each server that has users, is required or is spare.
+
+    Raises:
+        InfeasibleError: If the plan breaks a constraint, or a term of the request.
+    """
 
     instance: Instance
     solver: str
     assignment: Ints
-    parts: Plan | None = None  # in place of `assignment`, where rows have counts
-    spare: tuple[str, ...] = ()  # the ids of servers that are hired although they have no users
+    parts: Plan | None = None
+    spare: tuple[str, ...] = ()
 
     # The request, as the keywords of `solve`.
     objective: str = "servers"
@@ -56,23 +101,23 @@ class Result:
     moved_bound: int | None = None
     mean_link_bound: float | None = None
     longest_link_bound: float | None = None
-    fewest_servers: int | None = None  # found to serve as many users, where extra ones are allowed
-    avoidable_loss: int = 0  # at most, after any one failure; only with `survive_failure`
-    worst_loss: int | None = None  # after any one failure, where each has been checked
+    fewest_servers: int | None = None
+    avoidable_loss: int = 0
+    worst_loss: int | None = None
     avoidable_loss_bound: ClassVar[int] = 0
     proof: str = ""
-    findings: tuple[Finding, ...] = ()  # the method's own figures
+    findings: tuple[Finding, ...] = ()
 
     # How the search ended.
     seconds: float = 0.0
     interrupted: bool = False
     timed_out: bool = False
-    failure: str = ""  # the error that ended the search early, if one did
+    failure: str = ""
 
     plan: Plan = field(init=False)
-    lengths: Floats = field(init=False)  # of the links in `plan`
+    lengths: Floats = field(init=False)
     load: Floats = field(init=False)
-    room: Ints = field(init=False)  # in the units of `Instance.amounts`
+    room: Ints = field(init=False)
     users_per_server: Ints = field(init=False)
     is_hired: Mask = field(init=False)
 
@@ -123,6 +168,7 @@ class Result:
 
     @cached_property
     def request(self) -> Request:
+        """The terms and the objective that the plan answers."""
         return Request(
             Terms(**{each.name: getattr(self, each.name) for each in fields(Terms)}),
             Objective(
@@ -131,10 +177,19 @@ class Result:
         )
 
     def finding(self, kind: type[Found]) -> Found | None:
+        """Look up what one method found beside its plan.
+
+        Args:
+            kind: The class of the finding.
+
+        Returns:
+            The finding of that class, or None if there is none.
+        """
         return next((each for each in self.findings if isinstance(each, kind)), None)
 
     @property
     def allowed_servers(self) -> int | None:
+        """The most servers that the budget or `extra_servers` allows, if either is given."""
         limits = [self.max_servers]
         if self.extra_servers is not None and self.fewest_servers is not None:
             limits.append(self.fewest_servers + self.extra_servers)
@@ -142,10 +197,12 @@ class Result:
 
     @property
     def allocated(self) -> int:
+        """The number of people who are served."""
         return int(self.users_per_server.sum())
 
     @property
     def hired(self) -> int:
+        """The number of hired servers."""
         return int(self.is_hired.sum())
 
     @property
@@ -155,57 +212,69 @@ class Result:
 
     @property
     def shortfall_bound(self) -> int | None:
+        """No plan has a smaller shortfall than this."""
         if self.allocated_bound is None:
             return None
         return max((self.serve or 0) - self.allocated_bound, 0)
 
     @property
     def allocated_percent(self) -> float:
+        """The people who are served, in percent of all."""
         return 100 * self.allocated / max(self.instance.n_people, 1)
 
     @property
     def hired_percent(self) -> float:
+        """The hired servers, in percent of all."""
         return 100 * self.hired / max(self.instance.n_servers, 1)
 
     @cached_property
     def mean_link(self) -> float | None:
-        """In the unit of the instance's gauge: metres, or milliseconds."""
+        """The mean link of those served, in metres or in milliseconds. None if nobody is."""
         return float(self.lengths @ self.plan.count / self.allocated) if self.allocated else None
 
     @property
     def mean_distance_m(self) -> float | None:
+        """The mean link, if links are distances."""
         return self.mean_link if self.instance.gauge is DISTANCE else None
 
     @property
     def mean_distance_bound_m(self) -> float | None:
+        """The bound on the mean link, if links are distances."""
         return self.mean_link_bound if self.instance.gauge is DISTANCE else None
 
     @property
     def mean_latency_ms(self) -> float | None:
+        """The mean link, if links are latencies."""
         return self.mean_link if self.instance.gauge is LATENCY else None
 
     @property
     def mean_latency_bound_ms(self) -> float | None:
+        """The bound on the mean link, if links are latencies."""
         return self.mean_link_bound if self.instance.gauge is LATENCY else None
 
     @cached_property
     def longest_link(self) -> float | None:
+        """The longest link, in metres or in milliseconds. None if nobody is served."""
         return float(self.lengths.max()) if self.allocated else None
 
     @property
     def max_distance_m(self) -> float | None:
+        """The longest link, if links are distances."""
         return self.longest_link if self.instance.gauge is DISTANCE else None
 
     @property
     def max_distance_bound_m(self) -> float | None:
+        """The bound on the longest link, if links are distances."""
         return self.longest_link_bound if self.instance.gauge is DISTANCE else None
 
     @property
     def max_latency_ms(self) -> float | None:
+        """The longest link, if links are latencies."""
         return self.longest_link if self.instance.gauge is LATENCY else None
 
     @property
     def max_latency_bound_ms(self) -> float | None:
+        """The bound on the longest link, if links are latencies."""
         return self.longest_link_bound if self.instance.gauge is LATENCY else None
 
     @cached_property
@@ -238,7 +307,7 @@ class Result:
 
     @cached_property
     def allocation(self) -> dict[str, Any]:
-        """The server id of each allocated user's id. With counts: how many are on each server."""
+        """The server id for each served user's id, or with counts the people on each server."""
         users, servers, plan = self.instance.user_ids, self.instance.server_ids, self.plan
         links = zip(plan.user.tolist(), plan.server.tolist(), plan.count.tolist(), strict=True)
         if self.instance.counts is None:
@@ -255,6 +324,7 @@ class Result:
 
     @property
     def moved(self) -> int:
+        """The number of people who are no longer on the server that `previous` gave them."""
         return int(self.moved_users.sum())
 
     @cached_property
@@ -319,11 +389,19 @@ class Result:
         return plan_words.explanation(self)
 
     def summary(self) -> str:
-        """The answer in a few lines of text."""
+        """Put the answer into words.
+
+        Returns:
+            A few lines of text, as `eua solve` prints them.
+        """
         return plan_words.summary(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The figures that `eua solve --json` prints."""
+        """Gather the figures.
+
+        Returns:
+            What `eua solve --json` prints.
+        """
         figures: dict[str, Any] = {
             "solver": self.solver,
             "dataset": self.instance.dataset,
@@ -354,6 +432,7 @@ class Result:
 
 
 def moved_from(result: Result, previous: Allocation) -> Ints:
+    """Return how many of each row had a server in `previous`, and are now anywhere else."""
     rows = result.instance.n_users
     if not previous:
         return np.zeros(rows, dtype=np.int64)
@@ -374,6 +453,6 @@ def answer(instance: Instance, plan: Plan, hired: Mask | None = None) -> dict[st
 
 
 def rank(result: Result) -> tuple[float, ...]:
-    """Sorts answers to one request: the best plan first, and of equals the best proven."""
+    """Return a key that sorts answers to one request: best plan first, then best proven."""
     standings = result.standings
     return *(each.rank for each in standings), *(each.looseness for each in standings)
