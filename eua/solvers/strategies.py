@@ -212,6 +212,8 @@ _ONLY_OPTIMAL = {
 }
 # A solver of the user's own is told nothing, so it honours only what the check can hold it to.
 _CUSTOM_HONOURS = frozenset({"max_servers", "max_cost", "cost"})
+# The search for a safe fleet has a program of its own, which states nothing else.
+_SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 
 
 def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
@@ -224,5 +226,9 @@ def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
             )
         does = _ONLY_OPTIMAL.get(feature, f"honours {feature}")
         raise InputError(f"only the optimal solver {does}; choose it")
+    if request.terms.survive_failure and (others := request.features - _SURVIVAL_HONOURS):
+        raise InputError(
+            f"surviving a failure cannot be combined with {min(others)}; leave out one of the two"
+        )
     if not shorten and request.goals[-1] is LINKS:
         raise InputError("short links are a goal here, so shortening cannot be off; leave it on")

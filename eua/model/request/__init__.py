@@ -50,7 +50,7 @@ class Request:
         return {
             name: value
             for name, value in self.keywords.items()
-            if name != "previous" and value != usual[name]
+            if name != "previous" and value != usual.get(name)
         }
 
 

@@ -1,5 +1,5 @@
 import itertools
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -8,8 +8,11 @@ from hypothesis import strategies as st
 
 import eua
 from eua.model.plan import Plan
+from eua.model.request import Request
+from eua.model.request.terms import Terms
 from eua.model.results.findings import FailurePlans
 from eua.solvers.fleets.situations import UniformSituation
+from eua.solvers.strategies import refuse_if_unable
 from tests.helpers import feasible_assignments, line, random_instance, tiny_instances
 
 
@@ -199,3 +202,13 @@ def test_an_empty_server_that_is_paid_for_is_not_said_to_have_users():
     instance = line([(0, 100, 9)] * 2, [(0, 1)], required=["s1", "s2"])
     summary = eua.solve(instance, survive_failure=True).summary()
     assert "Spare servers: none beyond those already paid for" in summary
+
+
+def test_a_term_that_the_search_for_a_safe_fleet_does_not_know_is_refused():
+    @dataclass(frozen=True, kw_only=True)
+    class MoreTerms(Terms):
+        one_of: tuple[str, ...] = ()
+
+    request = Request(MoreTerms(survive_failure=True, one_of=("s1", "s2")))
+    with pytest.raises(eua.InputError, match="cannot be combined with one_of"):
+        refuse_if_unable("optimal", request, shorten=True)
