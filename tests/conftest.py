@@ -25,14 +25,19 @@ for variable in ("EUA_DATA_DIR", "EUA_CASES_DIR", "EUA_REAL_FILES_DIR"):
         os.environ[variable] = str(Path(os.environ[variable]).resolve())
 
 
+NO_REFERENCE_DATA = "the reference data is absent"
+
+
 def pytest_addoption(parser):
-    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+    about = "fail a test that would be skipped, unless it is for want of the reference data"
+    parser.addoption("--no-skips", action="store_true", help=about)
 
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
+    excused = report.skipped and NO_REFERENCE_DATA in str(report.longrepr)
+    if report.skipped and not excused and item.config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"skipped under --no-skips: {report.longrepr}"
     return report
 
@@ -45,16 +50,17 @@ def own_main_module():
     sys.modules["__main__"] = main
 
 
-def _folder(variable, what, fallback=None):
-    folder = os.environ.get(variable) or fallback
+def _reference_folder(variable, what):
+    """Return the folder that the variable names, or skip the test if there is none."""
+    folder = os.environ.get(variable)
     if not folder or not Path(folder).is_dir():
-        pytest.skip(f"needs {what}: set {variable}")
+        pytest.skip(f"{NO_REFERENCE_DATA}: set {variable} to the folder of {what}")
     return Path(folder)
 
 
 @pytest.fixture(scope="session")
 def cases():
-    return _folder("EUA_CASES_DIR", "the reference cases")
+    return _reference_folder("EUA_CASES_DIR", "the reference cases")
 
 
 @pytest.fixture(scope="session")
@@ -63,14 +69,18 @@ def planning_cases(cases):
 
 
 @pytest.fixture(scope="session")
-def real_files():
-    beside = os.environ.get("EUA_CASES_DIR") and Path(os.environ["EUA_CASES_DIR"], "../real-files")
-    return _folder("EUA_REAL_FILES_DIR", "the third-party sample files", beside)
+def real_files(request):
+    """Third-party sample files, which lie beside the cases unless a variable says otherwise."""
+    elsewhere = os.environ.get("EUA_REAL_FILES_DIR")
+    folder = Path(elsewhere or request.getfixturevalue("cases").parent / "real-files")
+    if not folder.is_dir():
+        pytest.skip("needs the third-party sample files: set EUA_REAL_FILES_DIR")
+    return folder
 
 
 @pytest.fixture(scope="session")
 def melbourne():
-    _folder("EUA_DATA_DIR", "the real Melbourne data")
+    _reference_folder("EUA_DATA_DIR", "the real Melbourne data")
     return eua.load_melbourne()
 
 

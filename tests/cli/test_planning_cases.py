@@ -9,10 +9,12 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
+import eua
 from eua.cli import main
 
 pytestmark = pytest.mark.slow
@@ -21,7 +23,7 @@ TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failur
 TOPICS += ("terms", "new-sites", "search")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
-SLOW_MACHINE = 4  # no test measures time, so each limit is given several times over
+SLOW_MACHINE = 4  # no test measures time, so a row that falls short gets this many times its limit
 
 
 def rows():
@@ -33,28 +35,70 @@ def rows():
     return [pytest.param(row, id=f"{Path(row['case']).name} {row['command']}") for row in found]
 
 
-@pytest.mark.parametrize("row", rows())
-def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, capfd):
-    folder, plan = cases.parent / row["case"], tmp_path / "plan.csv"
-    monkeypatch.chdir(folder)
-    command = re.sub(
-        r"(?<=--time-limit )\d+", lambda limit: str(SLOW_MACHINE * int(limit[0])), row["command"]
+def unmet(row, figures):
+    """Return those of the row's expectations, such as `hired<=36`, that the figures miss."""
+    return [
+        f"{key}{sign}{value}"
+        for key, sign, value in re.findall(r"(\w+)([<>]?=)(\S+)", row["expect"])
+        if figures.get(key) is None or not COMPARISONS[sign](figures[key], float(value))
+    ]
+
+
+def stopping_once_met(row, solve):
+    """Return a `solve` that ends at the row's figures, and does not use up its time limit."""
+
+    def until_met(*arguments, **options):
+        stop = threading.Event()
+
+        def watch(best):
+            if not unmet(row, best.to_dict()):
+                stop.set()
+
+        return solve(*arguments, **options | {"progress": watch, "stop": stop})
+
+    return until_met
+
+
+def with_longer_limit(command):
+    return re.sub(
+        r"(?<=--time-limit )\d+", lambda limit: str(SLOW_MACHINE * int(limit[0])), command
     )
-    files = ["--servers", "servers.csv", "--users", "users.csv", "--out", str(plan)]
+
+
+def checked_outside(row, folder, checker, tmp_path):
+    """Return the figures that the outside checker finds in the plan that was written."""
     if row["topic"] == "new-sites":  # its plan is for the enlarged instance
-        files += ["--out", str(tmp_path / "instance.zip")]
-    assert main([*shlex.split(command), *files, "--json"]) == 0
-    figures = json.loads(capfd.readouterr().out)
-    for key, sign, value in re.findall(r"(\w+)([<>]?=)(\S+)", row["expect"]):
-        assert COMPARISONS[sign](figures[key], float(value)), (key, figures)
-    if row["topic"] == "new-sites":
         shutil.unpack_archive(tmp_path / "instance.zip", folder := tmp_path / "enlarged")
     if ",radius," in (sites := (folder / "servers.csv").read_text()):  # the checker wants its unit
-        folder = shutil.copytree(folder, tmp_path / "renamed", copy_function=shutil.copyfile)
+        folder = shutil.copytree(
+            folder, tmp_path / "renamed", copy_function=shutil.copyfile, dirs_exist_ok=True
+        )
         folder.chmod(0o700)
         (folder / "servers.csv").write_text(sites.replace(",radius,", ",radius_m,", 1))
-    longest = re.findall(r"--max-link (\d+)", command)
-    check = [sys.executable, "-B", cases.parent / "check_plan.py", folder, plan, *longest]
-    checked = json.loads(subprocess.check_output(check))
-    assert checked["allocated"] == figures["allocated"]
-    assert checked["servers_used"] <= figures.get("hired", checked["servers_used"])
+    longest = re.findall(r"--max-link (\d+)", row["command"])
+    check = [sys.executable, "-B", checker, folder, tmp_path / "plan.csv", *longest]
+    return json.loads(subprocess.check_output(check))
+
+
+@pytest.mark.parametrize("row", rows())
+def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, capfd):
+    folder = cases.parent / row["case"]
+    monkeypatch.chdir(folder)
+    if "optimal=1" not in row["expect"]:  # a proof ends the search by itself
+        monkeypatch.setattr(eua, "solve", stopping_once_met(row, eua.solve))
+    files = ["--servers", "servers.csv", "--users", "users.csv", "--out", f"{tmp_path}/plan.csv"]
+    if row["topic"] == "new-sites":
+        files += ["--out", f"{tmp_path}/instance.zip"]
+
+    def run(command):
+        assert main([*shlex.split(command), *files, "--json"]) == 0
+        figures = json.loads(capfd.readouterr().out)
+        checked = checked_outside(row, folder, cases.parent / "check_plan.py", tmp_path)
+        assert checked["allocated"] == figures["allocated"]
+        assert checked["servers_used"] <= figures.get("hired", checked["servers_used"])
+        return figures
+
+    figures = run(row["command"])
+    if unmet(row, figures) and not figures["optimal"]:  # more time cannot mend a false proof
+        figures = run(with_longer_limit(row["command"]))
+    assert unmet(row, figures) == [], figures
