@@ -16,7 +16,7 @@ from tests.helpers import ROOT
 LAYERS = [
     *("version", "errors", "limits", "environment", "words", "arrays", "model"),
     *("solvers.signals", "solvers.clock", "solvers.units", "solvers.problem", "solvers.measures"),
-    *("solvers.search", "solvers.steps"),
+    *("solvers.tuning", "solvers.search", "solvers.steps"),
     *("solvers.threads", "solvers.alongside", "solvers.compiled"),
     *(
         "solvers.highs",
@@ -62,6 +62,8 @@ def test_imports_flow_one_way():
     for module, path in SOURCES.items():
         for name in imports(path):
             assert within(module, "dashboard") or not name.startswith("streamlit"), module
+            if name.startswith("streamlit.") and not within(name, "streamlit.typing"):
+                assert module == "dashboard.streamlit_internals", (module, name)
             assert within(module, "solvers.highs") or not name.startswith("highspy"), module
             if not name.startswith("eua."):
                 continue

@@ -10,11 +10,11 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from eua.dashboard import data, polling
 from eua.dashboard.hosting import shared, turns
 from eua.dashboard.hosting.job import PATIENCE_SECONDS, Job
+from eua.dashboard.streamlit_internals import DeltaGenerator
 from eua.solvers.compiled import loading
 
 T = TypeVar("T")

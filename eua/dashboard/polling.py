@@ -5,19 +5,13 @@ and the page is left stale or frozen. So the timer starts only once the page is 
 new each time, as Streamlit ignores the polls of a timer that is gone.
 """
 
-import logging
 from collections.abc import Callable
-from itertools import count
 
 import streamlit as st
 
-_SECONDS = 0.5
-_timers = count()
+from eua.dashboard import streamlit_internals
 
-# Streamlit would note each ignored poll in the terminal.
-logging.getLogger("streamlit.runtime.app_session").addFilter(
-    lambda record: not str(record.msg).startswith("The fragment with id")
-)
+_POLL_SECONDS = 0.5  # a progress bar looks alive, and a room of visitors still costs little
 
 
 def start(refresh: Callable[[], None], outdated: Callable[[], bool]) -> None:
@@ -29,6 +23,5 @@ def start(refresh: Callable[[], None], outdated: Callable[[], bool]) -> None:
             st.rerun()
         refresh()
 
-    poll.__qualname__ += f"-{next(_timers)}"  # Streamlit knows a fragment by its name
-    st.fragment(poll, run_every=_SECONDS)()
+    streamlit_internals.start_new_timer(poll, _POLL_SECONDS)
     drawn = True

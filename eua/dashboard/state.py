@@ -6,9 +6,8 @@ from copy import copy
 from typing import Any, cast
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from eua.dashboard import address, data
+from eua.dashboard import address, data, streamlit_internals
 from eua.dashboard.address import RADIUS_ENDS
 from eua.dashboard.parameters import Values, parameters
 from eua.dashboard.workbench import history
@@ -27,7 +26,7 @@ _SOURCES = {
 def start(dataset: Dataset) -> list[str]:
     """Give every setting a value. Returns what was wrong with the link, until one is changed."""
     session = st.session_state
-    opening = "link" not in session or _came_by_back_or_forward()
+    opening = "link" not in session or streamlit_internals.came_by_back_or_forward()
     if opening:
         given, problems = address.read(_query_in_url(), dataset)
         if (source := st.query_params.get("data")) in _SOURCES and source != _source(dataset):
@@ -43,11 +42,6 @@ def start(dataset: Dataset) -> list[str]:
 
 def values() -> Values:
     return cast(Values, st.session_state)
-
-
-def _came_by_back_or_forward() -> bool:
-    """A changed URL is no sign of it, as a late message may still carry the last one."""
-    return getattr(get_script_run_ctx(), "is_history_navigation", False)
 
 
 def _query_in_url() -> address.Query:

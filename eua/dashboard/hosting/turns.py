@@ -6,8 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+from eua.dashboard import streamlit_internals
 
 # Quick work has turns of its own, so that a slider never waits behind somebody's long search.
 LONG = threading.BoundedSemaphore(max(4, os.cpu_count() or 1))
@@ -31,15 +30,14 @@ def turn(lane: threading.Semaphore, stop: threading.Event | None) -> Iterator[bo
 
 def when_visitor_leaves(act: Callable[[], object], unless: threading.Event) -> None:
     """Calls `act` once this visitor's tab has been closed or reloaded."""
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists() or unless.is_set():
+    is_connected = streamlit_internals.connection_check()
+    if is_connected is None or unless.is_set():
         return
-    server, session = runtime.get_instance(), context.session_id
 
     def watch() -> None:
         seen_at = time.monotonic()
         while not unless.wait(_POLL_SECONDS):
-            if server.is_active_session(session):
+            if is_connected():
                 seen_at = time.monotonic()
             elif time.monotonic() - seen_at > _RECONNECT_SECONDS:
                 act()
