@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: [".venv*/", "build/", "dist/", "results/"] },
+  { ignores: [".venv*/", "build/", "dist/", "results/", "site/"] },
   js.configs.recommended,
   {
     // Plain scripts that share one page. Each says what it takes from the others, and gives them.
