@@ -24,7 +24,7 @@ from eua.model.results.findings import FullService
 from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
 from eua.solvers.clock import Clock, OutOfTime
-from eua.solvers.links.finish import Finish
+from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.search import Search, SolverFailure
 from eua.solvers.strategies import Strategy, refuse_if_unable, strategy_for
 from eua.solvers.translation import Translation
@@ -133,7 +133,7 @@ def with_extra_servers(
     translation = Translation(fewest.instance, replace(fewest.request, objective=objective))
     search = Search(translation.problem, Clock.after(time_limit, stop))
     translation.restore(search, fewest)
-    stage = Finish(search, extra, start.plan).shorten(search.clock)
+    stage = LinkShortener(search, extra, start.plan).shorten(search.clock)
     return replace(
         fewest,
         **answer(fewest.instance, stage.search.plan),

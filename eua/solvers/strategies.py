@@ -13,8 +13,8 @@ from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
-from eua.solvers.links.finish import Finish
-from eua.solvers.links.longest import Bisection
+from eua.solvers.links.longest import LongestLinkSearch
+from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.links.stage import ALL_THE_BUDGET
 from eua.solvers.search import Search, SolverFailure
 from eua.solvers.steps import Step
@@ -56,7 +56,7 @@ class Exact(Strategy):
         super().__init__(translation, search, solver, earlier)
         objective = self.request.objective
         extra = ALL_THE_BUDGET if objective.is_about_links else objective.extra_servers
-        self.links = Finish(search, extra, earlier.plan if earlier else None)
+        self.links = LinkShortener(search, extra, earlier.plan if earlier else None)
 
     def run(self) -> None:
         super().run()
@@ -89,7 +89,7 @@ class Targeted(Exact):
                 return
             full, served = Search(problem, self.clock), plan.total
             full.offer(plan)
-            self.links = Finish(full, None, None)
+            self.links = LinkShortener(full, None, None)
             super().finish(shorten)
 
 
@@ -119,7 +119,7 @@ class LongestLink(Exact):
     ) -> None:
         super().__init__(translation, search, solver, earlier)
         self._earlier = earlier
-        self._bisection: Bisection | None = None
+        self._bisection: LongestLinkSearch | None = None
         self._finished = False
 
     def run(self) -> None:
@@ -130,14 +130,16 @@ class LongestLink(Exact):
             ended = share.completed
             search.clock.tick()
             if self._current is None:
-                self._bisection = Bisection(search, self.solver)
+                self._bisection = LongestLinkSearch(search, self.solver)
                 self._go_on_from_earlier(self._bisection)
             assert self._bisection is not None
             self._bisection.pursue()
 
     def finish(self, shorten: bool) -> None:
         if self._current is not None:
-            self.links = Finish(self._current.within_longest(self.clock), ALL_THE_BUDGET, None)
+            self.links = LinkShortener(
+                self._current.within_longest(self.clock), ALL_THE_BUDGET, None
+            )
         self._finished = True
         super().finish(shorten)
 
@@ -150,12 +152,12 @@ class LongestLink(Exact):
         return found | plan | {"longest_link_bound": math.inf if proven else current.least}
 
     @property
-    def _current(self) -> Bisection | None:
+    def _current(self) -> LongestLinkSearch | None:
         """None unless it is for as many users as are now served."""
         fresh = self._bisection is not None and self._bisection.served == self.search.served
         return self._bisection if fresh else None
 
-    def _go_on_from_earlier(self, bisection: Bisection) -> None:
+    def _go_on_from_earlier(self, bisection: LongestLinkSearch) -> None:
         if (earlier := self._earlier) is not None and earlier.allocated == bisection.served:
             bisection.offer(earlier.plan)
             least = bisection.longest if earlier.optimal else earlier.longest_link_bound

@@ -13,7 +13,7 @@ from eua.arrays import Floats, Ints, Mask
 from eua.solvers.compiled.kernel import Kernel, below, helper, scalars, seeded, whole
 
 
-class Sparse(NamedTuple):
+class SparseLines(NamedTuple):
     """Line `i` of a matrix has `amount[e]` at `other[e]`, for `e` from `start[i]` on."""
 
     start: Ints
@@ -21,9 +21,9 @@ class Sparse(NamedTuple):
     amount: Floats
 
 
-class State(NamedTuple):
-    rows: Sparse
-    columns: Sparse
+class CoveringState(NamedTuple):
+    rows: SparseLines
+    columns: SparseLines
     surplus: Floats  # of each row, over its need
     largest: Floats  # of each row's amounts
     weight: Floats
@@ -38,8 +38,13 @@ class State(NamedTuple):
 
 
 def start(
-    rows: csr_array, need: Ints, cost: Ints, chosen: Mask, limit: int, earlier: State | None = None
-) -> State:
+    rows: csr_array,
+    need: Ints,
+    cost: Ints,
+    chosen: Mask,
+    limit: int,
+    earlier: CoveringState | None = None,
+) -> CoveringState:
     """With an `earlier` state for the first few of these rows, the search goes on from that."""
     n_rows = len(need)
     weight, changed_at = np.ones(n_rows), np.full(len(cost), -9)
@@ -50,7 +55,7 @@ def start(
         weight[: len(earlier.weight)] = earlier.weight
     paid = chosen & (cost > 0)
     now.limit, now.spent, now.n_paid, now.fresh = limit, cost @ chosen, paid.sum(), 1
-    return State(
+    return CoveringState(
         rows=_sparse(rows),
         columns=_sparse(rows.tocsc()),
         surplus=(rows @ chosen - need).astype(float),
@@ -67,17 +72,17 @@ def start(
     )
 
 
-def _sparse(matrix: csr_array) -> Sparse:
-    return Sparse(whole(matrix.indptr), whole(matrix.indices), matrix.data.astype(float))
+def _sparse(matrix: csr_array) -> SparseLines:
+    return SparseLines(whole(matrix.indptr), whole(matrix.indices), matrix.data.astype(float))
 
 
-def example() -> State:
+def example() -> CoveringState:
     one = np.ones(1, dtype=np.int64)
     return start(csr_array(one[None, :]), one, one, one > 0, 0)
 
 
 @Kernel
-def walk(state: State, steps: int) -> int:
+def walk(state: CoveringState, steps: int) -> int:
     """Ends when the chosen servers meet every row within the limit."""
     now = state.now
     if now.fresh:
@@ -97,7 +102,7 @@ def walk(state: State, steps: int) -> int:
 
 
 @helper
-def _score_afresh(state: State) -> None:
+def _score_afresh(state: CoveringState) -> None:
     state.now.fresh = state.now.n_unmet = 0
     for row in range(len(state.surplus)):
         _add_to_scores(state, row, state.weight[row])
@@ -106,7 +111,7 @@ def _score_afresh(state: State) -> None:
 
 
 @helper
-def _add_to_scores(state: State, row: int, weight: float) -> None:
+def _add_to_scores(state: CoveringState, row: int, weight: float) -> None:
     """What this row, at this weight, adds to the scores of its servers."""
     rows, surplus = state.rows, state.surplus[row]
     if surplus >= state.largest[row]:
@@ -119,7 +124,7 @@ def _add_to_scores(state: State, row: int, weight: float) -> None:
 
 
 @helper
-def _flip(state: State, server: int) -> None:
+def _flip(state: CoveringState, server: int) -> None:
     columns, now = state.columns, state.now
     own = range(columns.start[server], columns.start[server + 1])
     for entry in own:
@@ -146,19 +151,19 @@ def _flip(state: State, server: int) -> None:
 
 
 @helper
-def _list_as_unmet(state: State, row: int) -> None:
+def _list_as_unmet(state: CoveringState, row: int) -> None:
     state.unmet[state.now.n_unmet], state.place[row] = row, state.now.n_unmet
     state.now.n_unmet += 1
 
 
 @helper
-def _drop_to_the_limit(state: State) -> None:
+def _drop_to_the_limit(state: CoveringState) -> None:
     while state.now.spent > state.now.limit:
         _flip(state, _least_missed(state))
 
 
 @helper
-def _least_missed(state: State) -> int:
+def _least_missed(state: CoveringState) -> int:
     best, least = -1, np.inf
     for server in state.paid[: state.now.n_paid]:
         loss = state.score[server] / state.cost[server] + _reluctance(state, server, 1)
@@ -168,7 +173,7 @@ def _least_missed(state: State) -> int:
 
 
 @helper
-def _most_helpful(state: State, row: int) -> int:
+def _most_helpful(state: CoveringState, row: int) -> int:
     best, most, rest = -1, -np.inf, 1 + below(state.now, 3)
     for entry in range(state.rows.start[row], state.rows.start[row + 1]):
         server = state.rows.other[entry]
@@ -180,7 +185,7 @@ def _most_helpful(state: State, row: int) -> int:
 
 
 @helper
-def _reluctance(state: State, server: int, rest: int) -> float:
+def _reluctance(state: CoveringState, server: int, rest: int) -> float:
     """A server that changed in the last `rest` steps comes last, and of equals the longest idle."""
     age = state.now.step - state.changed_at[server]
     return 1e18 if age <= rest else 1e-3 / age / state.cost[server]

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
-from eua.solvers.compiled.items import Load
+from eua.solvers.compiled.items import Placement
 from eua.solvers.compiled.kernel import Kernel, below, chance, helper, scalars, seeded, whole, zeros
 
 WAITING = -1
@@ -25,7 +25,7 @@ _MOST_ITEMS_TRIED = 16
 _MOST_SERVERS_TRIED = 100
 
 
-class Items(NamedTuple):
+class EjectionItems(NamedTuple):
     start: Ints  # item `j` may use the bins `bin[start[j]:start[j + 1]]`
     bin: Ints
     demand: Ints
@@ -34,7 +34,7 @@ class Items(NamedTuple):
     cloud: Ints  # the bin
 
 
-class Bins(NamedTuple):
+class EjectionBins(NamedTuple):
     room: Ints  # for each resource; a cloud's is in people, and in the first column
     server: Ints  # the cloud is one more server, which is always open
     start: Ints  # bin `b` holds the first `held[b]` items of `item[start[b]:]`
@@ -42,7 +42,7 @@ class Bins(NamedTuple):
     item: Ints
 
 
-class Servers(NamedTuple):
+class EjectionServers(NamedTuple):
     open: Mask
     cost: Ints
     counted: Ints  # 1 if it counts against a limit on their number
@@ -50,10 +50,10 @@ class Servers(NamedTuple):
     changed_at: Ints
 
 
-class State(NamedTuple):
-    items: Items
-    bins: Bins
-    servers: Servers
+class EjectionState(NamedTuple):
+    items: EjectionItems
+    bins: EjectionBins
+    servers: EjectionServers
     bin_of: Ints
     place: Ints  # of each item in its bin
     weight: Floats
@@ -64,7 +64,7 @@ class State(NamedTuple):
     now: Any
 
 
-class Aim(NamedTuple):
+class EjectionAim(NamedTuple):
     """Each success asks for a lower cost if `then_cost`, and otherwise for one more user."""
 
     most_cost: int
@@ -73,19 +73,21 @@ class Aim(NamedTuple):
     then_cost: bool = True
 
 
-class Fleet(NamedTuple):
+class ServerPool(NamedTuple):
     open: Mask
     cost: Ints
     counted: Ints
     size: Floats
 
 
-def start(layers: list[Load], may_lose: list[int], fleet: Fleet, aim: Aim, seed: int) -> State:
+def start(
+    layers: list[Placement], may_lose: list[int], fleet: ServerPool, aim: EjectionAim, seed: int
+) -> EjectionState:
     """`may_lose` is each layer's room in the cloud, which must hold those who are there."""
     width = len(fleet.cost) + 1
     firsts = width * np.arange(len(layers))  # of each layer's bins
     sizes = [len(each.people) for each in layers]
-    items = Items(
+    items = EjectionItems(
         start=np.append(0, np.cumsum(np.concatenate([each.pairs.per_user for each in layers]))),
         bin=np.concatenate(
             [at + whole(each.pairs.server) for at, each in zip(firsts, layers, strict=True)]
@@ -97,9 +99,9 @@ def start(layers: list[Load], may_lose: list[int], fleet: Fleet, aim: Aim, seed:
     )
     bin_of = np.repeat(firsts, sizes) + np.concatenate([each.server_of for each in layers]) % width
     bins, place = _bins(
-        items, bin_of, np.concatenate(list(map(Load.room, layers, may_lose))), width
+        items, bin_of, np.concatenate(list(map(Placement.room, layers, may_lose))), width
     )
-    servers = Servers(
+    servers = EjectionServers(
         open=np.append(fleet.open, True),
         cost=whole(np.append(fleet.cost, 0)),
         counted=whole(np.append(fleet.counted, 0)),
@@ -111,13 +113,13 @@ def start(layers: list[Load], may_lose: list[int], fleet: Fleet, aim: Aim, seed:
         spent=int(fleet.cost @ fleet.open), hired=int(fleet.counted @ fleet.open),
         may_lose=may_lose[0], **{name: int(value) for name, value in aim._asdict().items()},
     )  # fmt: skip
-    return State(
+    return EjectionState(
         items, bins, servers, bin_of, place, weight=items.size.copy(), waiting=zeros(len(bin_of)),
         lighter=zeros(_MOST_ITEMS_TRIED), leaving=zeros(3), best=bin_of.copy(), now=now,
     )  # fmt: skip
 
 
-def _bins(items: Items, bin_of: Ints, room: Ints, width: int) -> tuple[Bins, Ints]:
+def _bins(items: EjectionItems, bin_of: Ints, room: Ints, width: int) -> tuple[EjectionBins, Ints]:
     """And each item's place in its bin. Each has places for all the items that could come."""
     n_bins, numbers = len(room), np.arange(len(bin_of))
     starts = starts_of(np.append(items.bin, items.cloud), n_bins)
@@ -126,21 +128,23 @@ def _bins(items: Items, bin_of: Ints, room: Ints, width: int) -> tuple[Bins, Int
     place[order] = numbers - starts_of(bin_of, n_bins)[bin_of[order]]
     members[starts[bin_of] + place] = numbers
     held = np.bincount(bin_of, minlength=n_bins)
-    return Bins(room, np.arange(n_bins) % width, starts, held, members), place
+    return EjectionBins(room, np.arange(n_bins) % width, starts, held, members), place
 
 
-def best_servers(state: State) -> Ints:
+def best_servers(state: EjectionState) -> Ints:
     """Each item's server in the best packing, with -1 for the cloud."""
     return np.where(state.best == state.items.cloud, -1, state.bins.server[state.best])
 
 
-def example() -> State:
+def example() -> EjectionState:
     one = np.ones(1, dtype=np.int64)
-    return start([Load.example()], [0], Fleet(one > 0, one, one, np.ones(1)), Aim(1, 1), 0)
+    return start(
+        [Placement.example()], [0], ServerPool(one > 0, one, one, np.ones(1)), EjectionAim(1, 1), 0
+    )
 
 
 @Kernel
-def walk(state: State, steps: int) -> int:
+def walk(state: EjectionState, steps: int) -> int:
     """Ends when there is nothing more to ask for."""
     now = state.now
     for done in range(steps):
@@ -161,7 +165,7 @@ def walk(state: State, steps: int) -> int:
 
 
 @helper
-def _ask_for_more(state: State) -> bool:
+def _ask_for_more(state: EjectionState) -> bool:
     """Keeps the packing as the best, and tightens the aim if that can be done."""
     now, bins, cloud = state.now, state.bins, len(state.servers.open) - 1
     for item in range(len(state.best)):
@@ -189,7 +193,7 @@ def _ask_for_more(state: State) -> bool:
 
 
 @helper
-def _put_off_swap(state: State) -> None:
+def _put_off_swap(state: EjectionState) -> None:
     layers = len(state.bins.held) // len(state.servers.open)
     state.now.swap_at = state.now.step + layers * (
         _STEPS_TO_SWAP + below(state.now, 3 * _STEPS_TO_SWAP)
@@ -197,7 +201,7 @@ def _put_off_swap(state: State) -> None:
 
 
 @helper
-def _insert(state: State, position: int) -> None:
+def _insert(state: EjectionState, position: int) -> None:
     """The item at this position among the waiting."""
     items, now, item = state.items, state.now, state.waiting[position]
     state.weight[item] += _GAIN * items.size[item] * chance(now)
@@ -225,7 +229,7 @@ def _insert(state: State, position: int) -> None:
 
 
 @helper
-def _lightest_way_in(state: State, item: int, target: int, limit: float) -> float:
+def _lightest_way_in(state: EjectionState, item: int, target: int, limit: float) -> float:
     """The weight of up to three items that must leave. If below `limit`, they are in `leaving`."""
     bins, weight, lighter = state.bins, state.weight, state.lighter
     if _fits(state, item, target, WAITING, WAITING, WAITING):
@@ -261,7 +265,7 @@ def _lightest_way_in(state: State, item: int, target: int, limit: float) -> floa
 
 
 @helper
-def _lightest_way_into_cloud(state: State, item: int, limit: float) -> float:
+def _lightest_way_into_cloud(state: EjectionState, item: int, limit: float) -> float:
     bins, people, cloud = state.bins, state.items.people, state.items.cloud[item]
     lacking, held = people[item] - bins.room[cloud, 0], bins.held[cloud]
     if lacking <= 0:
@@ -278,7 +282,9 @@ def _lightest_way_into_cloud(state: State, item: int, limit: float) -> float:
 
 
 @helper
-def _fits(state: State, item: int, target: int, first: int, second: int, third: int) -> bool:
+def _fits(
+    state: EjectionState, item: int, target: int, first: int, second: int, third: int
+) -> bool:
     """Once those three have left."""
     demand = state.items.demand
     for resource in range(demand.shape[1]):
@@ -292,12 +298,12 @@ def _fits(state: State, item: int, target: int, first: int, second: int, third: 
 
 
 @helper
-def _set_leaving(state: State, first: int, second: int, third: int) -> None:
+def _set_leaving(state: EjectionState, first: int, second: int, third: int) -> None:
     state.leaving[0], state.leaving[1], state.leaving[2] = first, second, third
 
 
 @helper
-def _place(state: State, item: int, target: int) -> None:
+def _place(state: EjectionState, item: int, target: int) -> None:
     bins = state.bins
     state.bin_of[item], state.place[item] = target, bins.held[target]
     bins.item[bins.start[target] + bins.held[target]] = item
@@ -306,7 +312,7 @@ def _place(state: State, item: int, target: int) -> None:
 
 
 @helper
-def _make_wait(state: State, item: int) -> None:
+def _make_wait(state: EjectionState, item: int) -> None:
     bins, source = state.bins, state.bin_of[item]
     bins.held[source] -= 1
     last = bins.item[bins.start[source] + bins.held[source]]
@@ -317,7 +323,7 @@ def _make_wait(state: State, item: int) -> None:
 
 
 @helper
-def _add_room(state: State, item: int, target: int, sign: int) -> None:
+def _add_room(state: EjectionState, item: int, target: int, sign: int) -> None:
     if target == state.items.cloud[item]:
         state.bins.room[target, 0] += sign * state.items.people[item]
         return
@@ -326,7 +332,7 @@ def _add_room(state: State, item: int, target: int, sign: int) -> None:
 
 
 @helper
-def _open_one(state: State) -> None:
+def _open_one(state: EjectionState) -> None:
     """A server for a random waiting item: likelier the more that it holds for its cost."""
     items, servers, now = state.items, state.servers, state.now
     item, best, most = state.waiting[below(now, now.n_waiting)], -1, 0.0
@@ -343,7 +349,7 @@ def _open_one(state: State) -> None:
 
 
 @helper
-def _close_lightest(state: State) -> None:
+def _close_lightest(state: EjectionState) -> None:
     """That whose items would be missed least for its cost, but not the one just opened."""
     servers, bins, now = state.servers, state.bins, state.now
     n_servers, by_cost = len(servers.open) - 1, now.spent > now.most_cost
@@ -365,7 +371,7 @@ def _close_lightest(state: State) -> None:
 
 
 @helper
-def _burden(state: State, server: int) -> float:
+def _burden(state: EjectionState, server: int) -> float:
     """Its items' weights, each over its number of open servers."""
     items, bins, total = state.items, state.bins, 0.0
     for each in range(server, len(bins.held), len(state.servers.open)):
@@ -378,7 +384,7 @@ def _burden(state: State, server: int) -> float:
 
 
 @helper
-def _switch(state: State, server: int, sign: int) -> None:
+def _switch(state: EjectionState, server: int, sign: int) -> None:
     servers, now = state.servers, state.now
     servers.open[server], servers.changed_at[server] = sign > 0, now.step
     now.spent += sign * servers.cost[server]

@@ -15,7 +15,7 @@ _FAR_TOO_MUCH = 2e18
 _NO_LIMIT = 2**62
 
 
-class Load(NamedTuple):
+class Placement(NamedTuple):
     """Items on servers, feasibly."""
 
     pairs: Pairs  # in which a "user" is an item
@@ -26,12 +26,12 @@ class Load(NamedTuple):
     capacity: Ints
 
     @classmethod
-    def example(cls) -> "Load":
+    def example(cls) -> "Placement":
         one = np.ones(1, dtype=np.int64)
         pairs = Pairs(one - 1, one - 1, np.ones(1), 1, 1)
         return cls(pairs, one[None, :], one, np.ones(1), one - 1, one[None, :])
 
-    def widened(self, resources: int) -> "Load":
+    def widened(self, resources: int) -> "Placement":
         more = (0, 0), (0, resources - self.demand.shape[1])
         return self._replace(demand=np.pad(self.demand, more), capacity=np.pad(self.capacity, more))
 
@@ -68,11 +68,11 @@ class Bundles(NamedTuple):
         rank = np.arange(len(part)) - (np.cumsum(pieces) - pieces)[part]
         return cls(row[part], (people[part] + rank) // pieces[part], server[part])
 
-    def load(self, problem: Problem, pairs: Pairs, settled: Plan | None = None) -> Load:
+    def placement(self, problem: Problem, pairs: Pairs, settled: Plan | None = None) -> Placement:
         """On these of the problem's pairs, in the room that those who are `settled` leave."""
         each, people = _padded(problem.demand)[self.row], self.people[:, None]
         fits_in_64_bits = each * people.astype(float) < _FAR_TOO_MUCH
-        return Load(
+        return Placement(
             pairs.among(self.row, np.arange(pairs.n_servers)),
             np.where(fits_in_64_bits, each * people, int(_FAR_TOO_MUCH)),
             self.people,
@@ -87,13 +87,13 @@ class Bundles(NamedTuple):
         return Plan.gathered(plan.user, plan.server, plan.count)
 
 
-def most_bundles(problem: Problem) -> int:
+def estimate_bundles(problem: Problem) -> int:
     """Roughly."""
     pieces = min(problem.n_people, _SINGLY_UP_TO, _PIECES_OF_A_ROW * problem.n_users)
     return problem.n_users if problem.uniform else max(problem.n_users, pieces)
 
 
-def limits_of(problem: Problem) -> tuple[int, int]:
+def budget_limits(problem: Problem) -> tuple[int, int]:
     """On the cost, and on the number of servers."""
     cost, servers = problem.max_cost, problem.max_servers
     return _NO_LIMIT if cost is None else cost, _NO_LIMIT if servers is None else servers

@@ -10,7 +10,7 @@ from eua.arrays import Ints
 from eua.solvers.clock import Clock
 from eua.solvers.compiled import loading
 
-State = TypeVar("State")
+StateType = TypeVar("StateType")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SLICE_SECONDS = 0.01
@@ -18,14 +18,14 @@ _FIRST_SLICE = 8
 _MODULUS = 2**31 - 1  # of the Park-Miller generator, whose products fit in 64 bits
 
 
-class Kernel(Generic[State]):
+class Kernel(Generic[StateType]):
     """`function(state, steps)` returns the steps that it took: fewer only if it has ended."""
 
-    def __init__(self, function: Callable[[State, int], int]) -> None:
+    def __init__(self, function: Callable[[StateType, int], int]) -> None:
         self.function = function
-        self.compiled: Callable[[State, int], int] | None = None
+        self.compiled: Callable[[StateType, int], int] | None = None
 
-    def run(self, state: State, steps: int, clock: Clock) -> int:
+    def run(self, state: StateType, steps: int, clock: Clock) -> int:
         """Compiled code cannot be interrupted, so it runs in slices, which change no outcome."""
         done, size = 0, _FIRST_SLICE
         while done < steps:

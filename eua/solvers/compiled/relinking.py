@@ -14,7 +14,7 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.model.pairs import Pairs
-from eua.solvers.compiled.items import Load
+from eua.solvers.compiled.items import Placement
 from eua.solvers.compiled.kernel import Kernel, below, chance, helper, scalars, seeded, whole, zeros
 
 NONE = -1
@@ -26,7 +26,7 @@ _HOPE = 4  # links' worth by which moving servers might shorten a plan
 _SPARE = 64  # for the servers switched in one step
 
 
-class Links(NamedTuple):
+class PossibleLinks(NamedTuple):
     """Sorted by item, and then by length."""
 
     start: Ints
@@ -37,7 +37,7 @@ class Links(NamedTuple):
     server_start: Ints
 
 
-class Items(NamedTuple):
+class RelinkingItems(NamedTuple):
     demand: Ints
     people: Ints
     size: Floats
@@ -49,7 +49,7 @@ class Items(NamedTuple):
     is_changed: Mask
 
 
-class Servers(NamedTuple):
+class RelinkingServers(NamedTuple):
     room: Ints  # for each resource; the cloud's is in people, and in the first column
     open: Mask
     movable: Mask
@@ -61,7 +61,7 @@ class Servers(NamedTuple):
     capacity: Ints
 
 
-class Step(NamedTuple):
+class StepLog(NamedTuple):
     """What a step has done, so that it can be undone."""
 
     freed: Ints
@@ -70,15 +70,15 @@ class Step(NamedTuple):
     switched: Ints
 
 
-class State(NamedTuple):
-    links: Links
-    items: Items
-    servers: Servers
-    step: Step
+class RelinkingState(NamedTuple):
+    links: PossibleLinks
+    items: RelinkingItems
+    servers: RelinkingServers
+    step: StepLog
     now: Any
 
 
-class Budget(NamedTuple):
+class HiringRules(NamedTuple):
     open: Mask
     movable: Mask  # may be opened or closed
     cost: Ints
@@ -88,7 +88,7 @@ class Budget(NamedTuple):
     roomy: bool = False  # whether every server could hold all whom it reaches
 
 
-def start(load: Load, budget: Budget, seed: int) -> State:
+def start(load: Placement, budget: HiringRules, seed: int) -> RelinkingState:
     """The load's pairs must be sorted by length for each item, and those lengths whole."""
     n_items, cloud = load.pairs.n_users, load.pairs.n_servers
     server_of = load.server_of % (cloud + 1)
@@ -96,7 +96,7 @@ def start(load: Load, budget: Budget, seed: int) -> State:
     links = _links(load.pairs, with_cloud=lost > 0)
     link = np.flatnonzero(links.server == server_of[links.item])
     first, before, after = _chains(server_of, cloud + 1)
-    items = Items(
+    items = RelinkingItems(
         demand=whole(load.demand),
         people=whole(load.people),
         size=load.size + 1e-9,
@@ -107,7 +107,7 @@ def start(load: Load, budget: Budget, seed: int) -> State:
         changed=zeros(n_items),
         is_changed=zeros(n_items) > 0,
     )
-    servers = Servers(
+    servers = RelinkingServers(
         room=load.room(may_lose=lost),
         open=np.append(budget.open, True),
         movable=np.append(budget.movable, False),
@@ -126,11 +126,11 @@ def start(load: Load, budget: Budget, seed: int) -> State:
         spent=int(budget.cost @ budget.open), most_cost=budget.most_cost,
         hired=int(budget.counted @ budget.open), most_servers=budget.most_servers,
     )  # fmt: skip
-    step = Step(zeros(n_items), np.full(n_items, NONE), np.zeros(n_items), zeros(_SPARE))
-    return State(links, items, servers, step, now)
+    step = StepLog(zeros(n_items), np.full(n_items, NONE), np.zeros(n_items), zeros(_SPARE))
+    return RelinkingState(links, items, servers, step, now)
 
 
-def _links(pairs: Pairs, *, with_cloud: bool) -> Links:
+def _links(pairs: Pairs, *, with_cloud: bool) -> PossibleLinks:
     item, server, length = whole(pairs.user), whole(pairs.server), whole(pairs.length)
     if with_cloud:
         firsts = pairs.starts[:-1]
@@ -138,7 +138,7 @@ def _links(pairs: Pairs, *, with_cloud: bool) -> Links:
         server, length = np.insert(server, firsts, pairs.n_servers), np.insert(length, firsts, 0)
     by_server = np.argsort(server * (length.max(initial=0) + 1) + length, kind="stable")
     starts, server_starts = starts_of(item, pairs.n_users), starts_of(server, pairs.n_servers + 1)
-    return Links(starts, item, server, length, by_server, server_starts)
+    return PossibleLinks(starts, item, server, length, by_server, server_starts)
 
 
 def _chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
@@ -153,25 +153,25 @@ def _chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
     return first, before, after
 
 
-def set_heat(state: State, first: float, last: float, steps: int) -> None:
+def set_heat(state: RelinkingState, first: float, last: float, steps: int) -> None:
     """As shares of what an item's link now costs, on average."""
     state.now.heat = first * state.now.length / len(state.items.link)
     state.now.cooling = (last / first) ** (1 / steps)
 
 
-def best_servers(state: State) -> Ints:
+def best_servers(state: RelinkingState) -> Ints:
     """Each item's server in the shortest plan, with -1 for the cloud."""
     servers = state.links.server[state.items.best]
     return np.where(servers == len(state.servers.open) - 1, -1, servers)
 
 
-def example() -> State:
+def example() -> RelinkingState:
     one = np.ones(1, dtype=np.int64)
-    return start(Load.example(), Budget(one > 0, one > 0, one, one, 1, 1), 0)
+    return start(Placement.example(), HiringRules(one > 0, one > 0, one, one, 1, 1), 0)
 
 
 @Kernel
-def walk(state: State, steps: int) -> int:
+def walk(state: RelinkingState, steps: int) -> int:
     now = state.now
     for _ in range(steps):
         now.heat *= now.cooling
@@ -185,7 +185,7 @@ def walk(state: State, steps: int) -> int:
 
 
 @helper
-def _ruin(state: State) -> bool:
+def _ruin(state: RelinkingState) -> bool:
     """Returns whether the open servers are within the budget."""
     links, items, servers, now = state.links, state.items, state.servers, state.now
     item = below(now, len(items.link))
@@ -222,7 +222,7 @@ def _ruin(state: State) -> bool:
 
 
 @helper
-def _some_open_server(state: State, but: int) -> int:
+def _some_open_server(state: RelinkingState, but: int) -> int:
     """One that may be closed: of two, that with fewer items."""
     servers, best, seen = state.servers, NONE, 0
     server = below(state.now, len(servers.open))
@@ -237,7 +237,7 @@ def _some_open_server(state: State, but: int) -> int:
 
 
 @helper
-def _free_those_nearer_to(state: State, site: int, most: int) -> None:
+def _free_those_nearer_to(state: RelinkingState, site: int, most: int) -> None:
     links = state.links
     start = links.server_start[site]
     for at in range(start, min(links.server_start[site + 1], start + most)):
@@ -248,7 +248,7 @@ def _free_those_nearer_to(state: State, site: int, most: int) -> None:
 
 
 @helper
-def _recreate(state: State) -> bool:
+def _recreate(state: RelinkingState) -> bool:
     """Returns whether all the freed items have found a place."""
     step, now = state.step, state.now
     rule, noise = below(now, 3), chance(now)
@@ -266,7 +266,7 @@ def _recreate(state: State) -> bool:
 
 
 @helper
-def _nearest_with_room(state: State, item: int) -> int:
+def _nearest_with_room(state: RelinkingState, item: int) -> int:
     links = state.links
     for link in range(links.start[item], links.start[item + 1]):
         if state.servers.open[links.server[link]] and _fits(state, item, links.server[link]):
@@ -275,7 +275,7 @@ def _nearest_with_room(state: State, item: int) -> int:
 
 
 @helper
-def _regret(state: State, item: int) -> float:
+def _regret(state: RelinkingState, item: int) -> float:
     """How much further its second choice is than its first."""
     links, nearest = state.links, NONE
     for link in range(links.start[item], links.start[item + 1]):
@@ -301,7 +301,7 @@ def _sort(items: Ints, count: int, urgency: Floats) -> None:
 
 
 @helper
-def _recentre(state: State, allowed: float) -> int:
+def _recentre(state: RelinkingState, allowed: float) -> int:
     """Moves the servers whose items changed to better sites nearby. Returns the total length."""
     links, servers, step, now = state.links, state.servers, state.step, state.now
     # A plan that is far too long will not be saved by this, which takes most of the time.
@@ -322,7 +322,7 @@ def _recentre(state: State, allowed: float) -> int:
 
 
 @helper
-def _best_site(state: State, server: int) -> int:
+def _best_site(state: RelinkingState, server: int) -> int:
     """Among the idle sites nearest to the item that is nearest to this server."""
     links, items, servers, now = state.links, state.items, state.servers, state.now
     item, nearest, least = servers.first[server], NONE, 0
@@ -342,7 +342,7 @@ def _best_site(state: State, server: int) -> int:
 
 
 @helper
-def _length_from(state: State, server: int, site: int, limit: int) -> int:
+def _length_from(state: RelinkingState, server: int, site: int, limit: int) -> int:
     """The total length of this server's items from that site, or `limit` if it is no less."""
     links, items = state.links, state.items
     total, left = 0, state.servers.held[server]
@@ -358,7 +358,7 @@ def _length_from(state: State, server: int, site: int, limit: int) -> int:
 
 
 @helper
-def _could_replace(state: State, server: int, site: int) -> bool:
+def _could_replace(state: RelinkingState, server: int, site: int) -> bool:
     servers = state.servers
     for resource in range(servers.room.shape[1]):
         load = servers.capacity[server, resource] - servers.room[server, resource]
@@ -368,7 +368,7 @@ def _could_replace(state: State, server: int, site: int) -> bool:
 
 
 @helper
-def _hand_over(state: State, server: int, site: int) -> None:
+def _hand_over(state: RelinkingState, server: int, site: int) -> None:
     links = state.links
     _switch(state, server)
     _switch(state, site)
@@ -382,7 +382,7 @@ def _hand_over(state: State, server: int, site: int) -> None:
 
 
 @helper
-def _fits(state: State, item: int, server: int) -> bool:
+def _fits(state: RelinkingState, item: int, server: int) -> bool:
     room = state.servers.room
     if server == len(room) - 1:
         return room[server, 0] >= state.items.people[item]
@@ -393,7 +393,7 @@ def _fits(state: State, item: int, server: int) -> bool:
 
 
 @helper
-def _free(state: State, item: int) -> None:
+def _free(state: RelinkingState, item: int) -> None:
     step, now = state.step, state.now
     if step.old_link[item] == NONE:
         step.old_link[item], step.freed[now.n_freed] = state.items.link[item], item
@@ -403,7 +403,7 @@ def _free(state: State, item: int) -> None:
 
 
 @helper
-def _remove(state: State, item: int) -> None:
+def _remove(state: RelinkingState, item: int) -> None:
     items, server = state.items, state.links.server[state.items.link[item]]
     before, after = items.before[item], items.after[item]
     if before == NONE:
@@ -417,7 +417,7 @@ def _remove(state: State, item: int) -> None:
 
 
 @helper
-def _place(state: State, item: int, link: int) -> None:
+def _place(state: RelinkingState, item: int, link: int) -> None:
     items, server = state.items, state.links.server[link]
     first = state.servers.first[server]
     items.link[item], items.before[item], items.after[item] = link, NONE, first
@@ -428,7 +428,7 @@ def _place(state: State, item: int, link: int) -> None:
 
 
 @helper
-def _count(state: State, item: int, link: int, sign: int) -> None:
+def _count(state: RelinkingState, item: int, link: int, sign: int) -> None:
     room, server = state.servers.room, state.links.server[link]
     state.now.length += sign * state.links.length[link] * state.items.people[item]
     state.servers.held[server] += sign
@@ -440,14 +440,14 @@ def _count(state: State, item: int, link: int, sign: int) -> None:
 
 
 @helper
-def _switch(state: State, server: int) -> None:
+def _switch(state: RelinkingState, server: int) -> None:
     state.step.switched[state.now.n_switched] = server
     state.now.n_switched += 1
     _flip(state, server)
 
 
 @helper
-def _flip(state: State, server: int) -> None:
+def _flip(state: RelinkingState, server: int) -> None:
     servers, now = state.servers, state.now
     sign = -1 if servers.open[server] else 1
     servers.open[server] = sign > 0
@@ -456,7 +456,7 @@ def _flip(state: State, server: int) -> None:
 
 
 @helper
-def _keep(state: State) -> None:
+def _keep(state: RelinkingState) -> None:
     items, step, now = state.items, state.step, state.now
     for item in step.freed[: now.n_freed]:
         step.old_link[item] = NONE
@@ -470,7 +470,7 @@ def _keep(state: State) -> None:
 
 
 @helper
-def _undo(state: State) -> None:
+def _undo(state: RelinkingState) -> None:
     step, now = state.step, state.now
     for item in step.freed[: now.n_freed]:
         if state.items.link[item] != NONE:

@@ -16,7 +16,7 @@ NONE = -1
 TO_THE_END = 2**62  # steps
 
 
-class Edges(NamedTuple):
+class FlowEdges(NamedTuple):
     """From groups of users to servers, sorted by group."""
 
     start: Ints
@@ -27,7 +27,7 @@ class Edges(NamedTuple):
     sent: Ints  # the caller puts this and `room` back after each failure
 
 
-class Servers(NamedTuple):
+class ReroutingServers(NamedTuple):
     room: Ints
     hired: Mask
     cost: Floats
@@ -36,23 +36,23 @@ class Servers(NamedTuple):
     offer: Ints  # of an idle one: the waiting or movable people whom it reaches
 
 
-class Groups(NamedTuple):
+class ReroutingGroups(NamedTuple):
     waiting: Ints
     came_by: Ints  # the edge that it would give up, or NONE if it is waiting
     seen_in: Ints
     queue: Ints
 
 
-class State(NamedTuple):
-    edges: Edges
-    servers: Servers
-    groups: Groups
+class ReroutingState(NamedTuple):
+    edges: FlowEdges
+    servers: ReroutingServers
+    groups: ReroutingGroups
     now: Any
 
 
-def start(pairs: Pairs, sent: Ints, room: Ints, hired: Mask, cost: Ints) -> State:
+def start(pairs: Pairs, sent: Ints, room: Ints, hired: Mask, cost: Ints) -> ReroutingState:
     """`sent` is a maximum flow, for each pair, and `room` what it leaves of each server."""
-    edges = Edges(
+    edges = FlowEdges(
         start=whole(pairs.starts),
         group=whole(pairs.user),
         server=whole(pairs.server),
@@ -61,12 +61,12 @@ def start(pairs: Pairs, sent: Ints, room: Ints, hired: Mask, cost: Ints) -> Stat
         sent=whole(sent),
     )
     m, n = pairs.n_servers, pairs.n_users
-    servers = Servers(whole(room), hired.copy(), cost + 1e-9, zeros(m), zeros(m), zeros(m))
-    groups = Groups(zeros(n), zeros(n), zeros(n), zeros(n))
-    return State(edges, servers, groups, scalars(down=NONE, search=0))
+    servers = ReroutingServers(whole(room), hired.copy(), cost + 1e-9, zeros(m), zeros(m), zeros(m))
+    groups = ReroutingGroups(zeros(n), zeros(n), zeros(n), zeros(n))
+    return ReroutingState(edges, servers, groups, scalars(down=NONE, search=0))
 
 
-def fail(state: State, server: int) -> None:
+def fail(state: ReroutingState, server: int) -> None:
     """Its users wait, and it has no room."""
     edges = state.edges
     own = edges.by_server[edges.server_start[server] : edges.server_start[server + 1]]
@@ -75,13 +75,13 @@ def fail(state: State, server: int) -> None:
     edges.sent[own], state.servers.room[server], state.now.down = 0, 0, server
 
 
-def example() -> State:
+def example() -> ReroutingState:
     one = np.ones(1, dtype=np.int64)
     return start(Pairs(one - 1, one - 1, np.ones(1), 1, 1), one, one, one > 0, one)
 
 
 @Kernel
-def walk(state: State, steps: int) -> int:
+def walk(state: ReroutingState, steps: int) -> int:
     for done in range(steps):
         end = _server_with_room(state)
         if end == NONE:
@@ -92,7 +92,7 @@ def walk(state: State, steps: int) -> int:
 
 
 @helper
-def _server_with_room(state: State) -> int:
+def _server_with_room(state: ReroutingState) -> int:
     """Breadth first from the waiting groups: a hired one, or else the best idle one."""
     edges, servers, groups, now = state.edges, state.servers, state.groups, state.now
     now.search += 1
@@ -125,7 +125,7 @@ def _server_with_room(state: State) -> int:
 
 
 @helper
-def _enqueue_users_of(state: State, server: int, last: int) -> int:
+def _enqueue_users_of(state: ReroutingState, server: int, last: int) -> int:
     edges = state.edges
     for edge in edges.by_server[edges.server_start[server] : edges.server_start[server + 1]]:
         if edges.sent[edge] and state.groups.seen_in[edges.group[edge]] != state.now.search:
@@ -134,14 +134,14 @@ def _enqueue_users_of(state: State, server: int, last: int) -> int:
 
 
 @helper
-def _enqueue(state: State, group: int, edge: int, last: int) -> int:
+def _enqueue(state: ReroutingState, group: int, edge: int, last: int) -> int:
     groups = state.groups
     groups.queue[last], groups.came_by[group], groups.seen_in[group] = group, edge, state.now.search
     return last + 1
 
 
 @helper
-def _augment(state: State, end: int) -> None:
+def _augment(state: ReroutingState, end: int) -> None:
     edges, servers, groups = state.edges, state.servers, state.groups
     amount, group = servers.room[end], edges.group[servers.came_by[end]]
     while groups.came_by[group] != NONE:

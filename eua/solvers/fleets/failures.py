@@ -249,7 +249,7 @@ def _choose_for_short_links(pool: FleetPool) -> None:
 
     slots = problem.slots[fleet.hired]
     room = min(all_up.most + slots.max(), slots.sum())
-    choices = LinkStage(present, fleet.cost - present.cost, fleet.clock).choices_with(room)
+    choices = LinkStage(present, fleet.cost - present.cost, fleet.clock).fleets_with_room(room)
     fleets = (chosen | fleet.required for chosen in choices)
     safe = (each for each in fleets if pool.cost @ each <= fleet.cost and pool.allows(each))
     best = min([fleet.hired, *islice(safe, _FLEETS_TRIED)], key=length)

@@ -21,7 +21,7 @@ from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSitu
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.links.assign import reassign
-from eua.solvers.links.finish import Finish
+from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -320,7 +320,9 @@ class Elastic(Policy):
         for index, search in enumerate(self.searches):
             if self._blocks[index].n_steps > 1:  # its small steps have many equally good servers
                 with self._clock.share(_STACK_LINKS_SHARE):
-                    self.plans[index] = Finish(search, None, None).shorten(self._clock).search.plan
+                    self.plans[index] = (
+                        LinkShortener(search, None, None).shorten(self._clock).search.plan
+                    )
         plans, hired = trace.cut(self.plans, self.hired)
         with self._clock.share(_SAME_SERVERS_SHARE):
             for index in range(1, len(plans)):

@@ -57,7 +57,7 @@ def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
     return Flow(flow.network, pairs, pairs.user[used], pairs.server[used], sent[used])
 
 
-def rerouting_from(problem: Problem, flow: Flow, hired: Mask) -> rerouting.State:
+def rerouting_from(problem: Problem, flow: Flow, hired: Mask) -> rerouting.ReroutingState:
     pairs = flow.network.pairs
     sent = Plan(flow.group, flow.server, flow.amount).at(pairs.user, pairs.server)
     room = problem.slots - sum_by(flow.server, flow.amount, problem.n_servers)

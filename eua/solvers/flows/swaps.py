@@ -23,7 +23,7 @@ class Swaps:
 
     def __init__(self, pool: Pool, start: Mask, a_round: int = _STEPS_A_ROUND) -> None:
         self._pool, self._chosen, self._steps = pool, start | (pool.cost == 0), a_round
-        self._state: covering.State | None = None
+        self._state: covering.CoveringState | None = None
         self._stale = True  # whether the rows or the best cost have changed
         self.idle_steps = 0
 

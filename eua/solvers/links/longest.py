@@ -13,7 +13,7 @@ from eua.solvers.steps import Step
 _FIRST_SHARE = 0.1  # of the time left, for each question; it doubles with each pass
 
 
-class Bisection:
+class LongestLinkSearch:
     """`plan` serves as many users as `start` does, and no such plan has all links below `least`."""
 
     def __init__(self, start: Search, solver: Step) -> None:

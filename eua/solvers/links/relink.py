@@ -6,7 +6,7 @@ from eua.arrays import Mask
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.compiled import relinking
-from eua.solvers.compiled.items import Bundles, limits_of, most_bundles
+from eua.solvers.compiled.items import Bundles, budget_limits, estimate_bundles
 from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -37,15 +37,15 @@ def anneal(search: Search, near: Pairs, steps: int, seed: int, fleet: Mask | Non
     bundles = Bundles.of(problem, search.plan - staying if staying.total else search.plan, staying)
     if not len(bundles.row):
         return
-    budget = relinking.Budget(
+    budget = relinking.HiringRules(
         search.hired if fleet is None else fleet,
         ~problem.hired_by(staying) & (fleet is None),
         problem.cost,
         (~problem.required).astype(np.int64),
-        *limits_of(problem),
+        *budget_limits(problem),
         roomy=problem.roomy,
     )
-    load = bundles.load(problem, near, staying)
+    load = bundles.placement(problem, near, staying)
     load = load._replace(pairs=_with_those_in_use(problem, bundles, load.pairs))
     state = relinking.start(load, budget, seed)
     before = state.now.shortest
@@ -57,12 +57,12 @@ def anneal(search: Search, near: Pairs, steps: int, seed: int, fleet: Mask | Non
             search.offer(bundles.plan(relinking.best_servers(state)) + staying)
 
 
-class Cycles:
+class Annealing:
     """Anneals again and again, for longer each time, and reassigns exactly in between."""
 
     def __init__(self, search: Search, near: Pairs, fleet: Mask | None = None) -> None:
         self._search, self._near, self._fleet = search, near, fleet
-        self._items, self._cycle, self.idle_steps = most_bundles(search.problem), 0, 0
+        self._items, self._cycle, self.idle_steps = estimate_bundles(search.problem), 0, 0
 
     def advance(self) -> bool:
         search, before = self._search, self._search.plan

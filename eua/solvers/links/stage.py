@@ -13,7 +13,7 @@ from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.alongside import Shadow, race
 from eua.solvers.clock import Clock, OutOfTime
-from eua.solvers.compiled.items import most_bundles
+from eua.solvers.compiled.items import estimate_bundles
 from eua.solvers.flows.flow import Network
 from eua.solvers.highs.statement import NEAR
 from eua.solvers.links import program, relink
@@ -25,7 +25,7 @@ from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
 ALL_THE_BUDGET = 2**61  # as `extra`
-GOALS = measures.unserved, measures.moved, measures.length
+LINK_GOALS = measures.unserved, measures.moved, measures.length
 _QUICK_PAIRS = 60_000
 _LARGEST_PROGRAM_PAIRS = 300_000
 _ROUNDS = 60
@@ -47,7 +47,7 @@ class LinkStage:
         if extra and plan.problem.budgets:
             limit = min(limit, plan.problem.budgets[0].most)
         self._limit, self._extra, self.served = limit, limit - plan.cost, plan.served
-        self.search = Search(plan.problem.within_cost(limit), clock, goals=GOALS)
+        self.search = Search(plan.problem.within_cost(limit), clock, goals=LINK_GOALS)
         self.search.offer(plan.plan)
         self._settled = False  # whether reassigning on the same servers is not worth another try
         self._tried: set[bytes] = set()
@@ -93,10 +93,12 @@ class LinkStage:
             self.improve()
         if self.proven:
             return
-        patience: float = _PATIENCE * min(most_bundles(problem), most_bundles(problem) ** 2 / 100)
+        patience: float = _PATIENCE * min(
+            estimate_bundles(problem), estimate_bundles(problem) ** 2 / 100
+        )
         if len(problem.pairs) > _LARGEST_PROGRAM_PAIRS and math.isfinite(search.clock.deadline):
             patience = math.inf
-        cycles = partial(relink.Cycles, near=self._near)
+        cycles = partial(relink.Annealing, near=self._near)
         bound = partial(self._bound, cycles=6 if math.isinf(patience) else 3)
         race(search, measures.length, bound, cycles, patience, restart=False)
         if not self.proven:
@@ -120,12 +122,12 @@ class LinkStage:
         """The kernel on one core, and the multipliers' bound on the other."""
         search, problem = self.search, self.search.problem
         search.clock.tick()
-        movers = most_bundles(problem) - len(problem.staying(search.plan).user)
+        movers = estimate_bundles(problem) - len(problem.staying(search.plan).user)
         if self.proven or not _FEW_ITEMS <= movers <= _MANY_ITEMS:
             return
         bounding = Shadow(search, partial(self._bound, cycles=1))
         try:
-            cycles = relink.Cycles(search, self._near)
+            cycles = relink.Annealing(search, self._near)
             for _ in range(_QUICK_CYCLES if movers <= _FEW_ITEMS * 100 else 1):
                 cycles.advance()
             while not bounding.ended:
@@ -146,7 +148,7 @@ class LinkStage:
     def _repack_on_better_servers(self) -> None:
         """Mixed workloads waste room, so the multipliers are asked for nearly as much as now."""
         search, problem = self.search, self.search.problem
-        if problem.uniform or most_bundles(problem) < _FEW_ITEMS:
+        if problem.uniform or estimate_bundles(problem) < _FEW_ITEMS:
             return
         lagrangian = self._new_lagrangian(search)
         needed, spare = lagrangian.room, lagrangian.room_of(search.hired) - lagrangian.room
@@ -163,7 +165,7 @@ class LinkStage:
                 self._reassign(trial.plan, chosen)
                 return
 
-    def choices_with(self, room: int) -> list[Mask]:
+    def fleets_with_room(self, room: int) -> list[Mask]:
         """Promising sets of servers with this many slots, the best first. It spoils the bound."""
         if len(self.search.problem.pairs) > _QUICK_PAIRS or not self._lagrangian_chooses:
             return []
@@ -268,11 +270,11 @@ class LinkStage:
 def shortened_on(plan: Search, fleet: Mask) -> Plan:
     """The search's plan with short links, on any of a fleet that is hired in any case."""
     problem = plan.problem
-    search = Search(problem, plan.clock, goals=GOALS)
+    search = Search(problem, plan.clock, goals=LINK_GOALS)
     search.offer(plan.plan)
     search.offer(reassign(problem, plan.plan, fleet, plan.clock))
-    if not problem.uniform and _FEW_ITEMS <= most_bundles(problem) <= _MANY_ITEMS:
-        cycles = relink.Cycles(search, relink.nearest(problem, int(fleet.sum())), fleet)
+    if not problem.uniform and _FEW_ITEMS <= estimate_bundles(problem) <= _MANY_ITEMS:
+        cycles = relink.Annealing(search, relink.nearest(problem, int(fleet.sum())), fleet)
         with suppress(OutOfTime):
             for _ in range(_QUICK_CYCLES):
                 cycles.advance()

@@ -10,7 +10,7 @@ from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.clock import Clock
 from eua.solvers.compiled import ejection
-from eua.solvers.compiled.items import Bundles, limits_of, most_bundles
+from eua.solvers.compiled.items import Bundles, budget_limits, estimate_bundles
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -24,7 +24,7 @@ _MOST_PATIENT = 6  # times the patience for one problem
 
 def patience_for(problem: Problem) -> int:
     """The steps with no success after which a quick search gives up."""
-    items = min(most_bundles(problem), 4 * problem.n_users)
+    items = min(estimate_bundles(problem), 4 * problem.n_users)
     return items * min(5 * items, 600, 2_000_000 // max(items, 1) + 20)
 
 
@@ -44,9 +44,9 @@ class Walk:
         self, search: Search, goal: Measure, seed: int = 0, a_round: int = _STEPS_A_ROUND
     ) -> None:
         self._search, self._goal, self._seeds = search, goal, count(seed)
-        self._steps = max(min(a_round, _STEPS_A_ROUND), most_bundles(search.problem))
+        self._steps = max(min(a_round, _STEPS_A_ROUND), estimate_bundles(search.problem))
         self.idle_steps = 0
-        self._state: ejection.State
+        self._state: ejection.EjectionState
         self._offered: int
         self._begin()
 
@@ -69,8 +69,8 @@ class Walk:
         search, problem = self._search, self._search.problem
         self._bundles = Bundles.of(problem, search.plan)
         self._offered = 1  # the kernel's first success is the plan that it was given
-        aim = ejection.Aim(
-            *limits_of(problem),
+        aim = ejection.EjectionAim(
+            *budget_limits(problem),
             least_lost=max(problem.reachable - problem.wanted, 0),
             then_cost=self._goal is measures.cost,
         )
@@ -85,7 +85,7 @@ def shared_fleets(
 ) -> Iterator[list[Plan]]:
     """Ever cheaper plans, one for each problem, that serve as many as these on the same servers."""
     bundles = list(map(Bundles.of, problems, plans))
-    aim = ejection.Aim(*limits_of(problems[0]))
+    aim = ejection.EjectionAim(*budget_limits(problems[0]))
     state = _start(problems, bundles, fleet | (problems[0].cost == 0), aim, 0)
     ends = np.cumsum([len(each.row) for each in bundles])
     patience = max(map(patience_for, problems)) * min(len(problems), _MOST_PATIENT)
@@ -98,12 +98,16 @@ def shared_fleets(
 
 
 def _start(
-    problems: Sequence[Problem], bundles: list[Bundles], is_open: Mask, aim: ejection.Aim, seed: int
-) -> ejection.State:
+    problems: Sequence[Problem],
+    bundles: list[Bundles],
+    is_open: Mask,
+    aim: ejection.EjectionAim,
+    seed: int,
+) -> ejection.EjectionState:
     """Each problem is to serve as many as its bundles do, or else its target."""
     layers, may_lose = [], []
     for problem, own in zip(problems, bundles, strict=True):
-        layers.append(own.load(problem, problem.pairs))
+        layers.append(own.placement(problem, problem.pairs))
         served = int(own.people[own.server != CLOUD].sum())
         may_lose.append(problem.reachable - min(served, problem.wanted))
     resources = max(each.demand.shape[1] for each in layers)  # a layer leaves out unneeded ones
@@ -112,5 +116,5 @@ def _start(
     reached = busiest.covered * busiest.user_size.mean()
     counted, size = ~busiest.required * 1, np.minimum(busiest.server_size, reached)
     return ejection.start(
-        layers, may_lose, ejection.Fleet(is_open, busiest.cost, counted, size), aim, seed
+        layers, may_lose, ejection.ServerPool(is_open, busiest.cost, counted, size), aim, seed
     )

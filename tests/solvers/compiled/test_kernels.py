@@ -14,7 +14,7 @@ from eua.solvers.compiled import covering, ejection, loading, relinking, rerouti
 from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.links import relink
-from eua.solvers.links.stage import GOALS
+from eua.solvers.links.stage import LINK_GOALS
 from eua.solvers.packing import ejection as packing
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -124,7 +124,7 @@ def test_relinking_shortens_and_keeps_the_users_and_the_budget(seed, kinds, coun
     instance = random_instance(seed, 40, 14, kinds=kinds, radius=(300, 900))
     instance = with_counts(instance, seed) if counted else instance
     hired = int(started(instance).hired.sum())
-    search = started(instance, GOALS, max_servers=hired)
+    search = started(instance, LINK_GOALS, max_servers=hired)
     served, length = search.plan.total, search.values[measures.length]
     relink.anneal(search, relink.nearest(search.problem, hired), 2000, seed)
     feasibility.check(instance, search.plan)
@@ -153,7 +153,7 @@ def outcomes():
     state = cover(1, -1)[0]
     covering.walk.run(state, 200, Clock())
     instance = random_instance(2, 40, 14, kinds=3, radius=(300, 900))
-    packed, linked = started(instance), started(instance, GOALS, max_servers=14)
+    packed, linked = started(instance), started(instance, LINK_GOALS, max_servers=14)
     packing.improve(packed, measures.cost, 400)
     relink.anneal(linked, relink.nearest(linked.problem, 14), 150, 0)
     problem = Problem.of(random_instance(3, 60, 14))

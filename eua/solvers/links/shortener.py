@@ -10,7 +10,7 @@ from eua.solvers.steps import Step
 _PLAN_SHARE = 0.7  # of the time left, where links are a goal too
 
 
-class Finish:
+class LinkShortener:
     def __init__(self, plan: Search, extra: int | None, start: Plan | None) -> None:
         """With `extra` servers, links are a goal. `start` is an earlier answer with short ones."""
         self._plan, self._extra, self._start = plan, extra, start
