@@ -182,7 +182,7 @@ def test_listening_beyond_loopback_is_warned_of(host, secret, warned, monkeypatc
     served = []
     monkeypatch.setenv(PASSWORD, secret)
     monkeypatch.setattr(launch, "prepare", lambda dataset: None)
-    monkeypatch.setattr(launch.cli, "main", lambda arguments, **_: served.extend(arguments))
+    monkeypatch.setattr(launch.streamlit_internals, "run_command", served.extend)
     gate.warn_if_exposed.cache_clear()
     assert not main(["dashboard", "--host", host])
     assert served[-2:] == ["--server.address", host]
