@@ -14,7 +14,7 @@ from tests.helpers import ROOT
 
 # A module may import only from its own layer and earlier ones. The longest matching name counts.
 LAYERS = [
-    *("version", "errors", "limits", "environment", "words", "arrays", "model"),
+    *("version", "words", "remedies", "errors", "limits", "environment", "arrays", "model"),
     *("solvers.signals", "solvers.clock", "solvers.units", "solvers.problem", "solvers.measures"),
     *("solvers.tuning", "solvers.search", "solvers.steps"),
     *("solvers.threads", "solvers.alongside", "solvers.compiled"),

@@ -12,8 +12,8 @@ from eua.io.reader import Reader
 from eua.io.tables import assumptions
 from eua.io.tables.source import File
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
+from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.doubts import Remedy
 
 _KEYWORDS = {
     SITES: ("servers", "server_columns"),
@@ -53,15 +53,20 @@ class Given:
         return replace(table, assumed=assumptions.Assumptions.of(self.assume))
 
     def following(self, remedy: Remedy, role: Role) -> "Given":
-        if remedy.flag == assumptions.FLAG:
-            return replace(self, assume=(*self.assume, remedy.value))
-        if remedy.flag == "--crs":
-            return replace(self, crs=remedy.value)
-        if remedy.flag == "--step" and role is USERS:
-            return replace(self, step=remedy.value)
-        if remedy.flag == role.flag:
-            name, _, pick = remedy.value.partition("=")
-            return replace(self, picks={**self.picks, name: pick})
+        """Return this file with the remedy's option set, if the remedy is about it."""
+        match remedy.option:
+            case "assume":
+                return replace(self, assume=(*self.assume, remedy.value))
+            case "crs":
+                return replace(self, crs=remedy.value)
+            case "encoding":
+                return replace(self, encoding=remedy.value)
+            case "step" if role is USERS:
+                return replace(self, step=remedy.value)
+            case "link_unit" if role is LINKS:
+                return replace(self, picks={**self.picks, "unit": remedy.value})
+            case "column" if remedy.file == role.noun:
+                return replace(self, picks={**self.picks, remedy.field: remedy.pick})
         return self
 
 

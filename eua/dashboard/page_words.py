@@ -1,49 +1,58 @@
-"""The readers name the command line's flags as remedies. A page has controls instead."""
+"""Remedies, worded as the controls of the page "Your data", whose labels are kept here."""
 
-import re
-import shlex
+from html import escape
 
-from eua.io.tables.table import LINKS, SITES, USERS
+from eua.remedies import Message, Option, Remedy
+from eua.words import some
 
-_NOUNS = {role.flag: role.noun for role in (SITES, USERS, LINKS)}
-_PICK = re.compile(
-    rf"""({"|".join(_NOUNS)})(?: ((?:'[^']*'|"'")+|[\w@%+=:,./-]*=(?:[\w@%+=:,./-]*\w)?))?"""
-)
-_OTHERS = {
-    "(such as --crs ": "(under Reading options, such as ",
-    "(--crs)": "(under Reading options)",
-    "(--encoding)": "(under Reading options)",
-    "--encoding": "encoding under Reading options",
-    "as with --step ": "with a time step under Reading options, such as ",
-    "with --step": "with a time step under Reading options",
-    "use `eua timeline`": "give a time step under Reading options",
+READING_OPTIONS = "Reading options"
+LABELS: dict[Option, str] = {
+    "assume": "Assume",
+    "crs": "Coordinate system",
+    "encoding": "Text encoding",
+    "step": "Time step",
+    "link_unit": "Unit of the values",
 }
 
 
-_READING_OPTION = re.compile(r"--(assume|step|crs) ([\w:=.-]*\w)")
-_CONTROLS = {"assume": "Assume", "step": "Time step", "crs": "Coordinate system"}
+def picker_label(file: str) -> str:
+    """Return the title of the section in which the columns of the sites, users or links are set."""
+    return f"Pick the columns of the {file}"
 
 
-def without_flags(message: str) -> str:
-    for flag, words in _OTHERS.items():
-        message = message.replace(flag, words)
-    message = _READING_OPTION.sub(_as_an_option, message)
-    return _PICK.sub(_as_a_pick, message)
+def as_control(remedy: Remedy) -> str:
+    """Word a remedy as the way to its control: the section, the control and what to enter."""
+    match remedy.option:
+        case "column":
+            way = [picker_label(remedy.file), remedy.field, _choice_of_column(remedy)]
+        case "link_unit":
+            way = [picker_label("links"), LABELS["link_unit"], remedy.value]
+        case "over_time":  # the page has no control for it, but a step implies it
+            way = [READING_OPTIONS, LABELS["step"]]
+        case "write_result":
+            way = ["Download"]
+        case option:
+            way = [READING_OPTIONS, LABELS[option], remedy.value]
+    return " › ".join(filter(None, way))
 
 
-def _as_a_pick(found: re.Match[str]) -> str:
-    place = f"under Pick the columns of the {_NOUNS[found[1]]}"
-    if not found[2]:
-        return place
-    field, _, pick = shlex.split(found[2])[0].partition("=")
-    column, _, unit = pick.partition(":")
-    if field == "unit":
-        return f"{place}, give the unit"
-    choice = {"": "None", "COLUMN": "its column"}.get(column, repr(column))
-    choice = f"column {column}" if column.isdecimal() else choice
-    with_unit = {"": "", "UNIT": ", with its unit"}.get(unit, f", with the unit {unit}")
-    return f"{place}, set {field} to {choice}{with_unit}"
+def as_html(words: str) -> str:
+    """Escape a note or an error, and give each remedy in it as its control, in bold."""
+    return "".join(
+        escape(part) if isinstance(part, str) else f"<b>{escape(as_control(part))}</b>"
+        for part in Message(words).parts
+    )
 
 
-def _as_an_option(found: re.Match[str]) -> str:
-    return f"under Reading options, set {_CONTROLS[found[1]]} to {found[2]}"
+def _choice_of_column(remedy: Remedy) -> str:
+    match remedy.column:
+        case None:
+            return "its column and unit" if remedy.units is None else ""
+        case "":
+            return "None"
+        case int(number):
+            column = f"column {number}"
+        case heading:
+            column = repr(heading)
+    units = list(filter(None, remedy.units or ()))
+    return f"{column}, with the unit {some(units, len(units), 'or')}" if units else column

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eua.io.columns import spoken, way_out
+from eua.io.columns import pick_for, picking, spoken
 from eua.io.headings import matching
 from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
 from eua.io.tables.table import Role
+from eua.remedies import Message
 from eua.words import count, some
 
 
@@ -63,8 +64,8 @@ def might_hold(
         return ""
     at, field = next(iter(likely.items()))
     names = some([repr(table.header[each][:30]) for each in likely], 4, "or")
-    pick = way_out(field, role, table.header[at] if len(likely) == 1 else "COLUMN")
-    return f"{table.name} gives no {what}. If {names} holds it, pick it: {pick}."
+    pick = picking(field, role, pick_for(table, at) if len(likely) == 1 else None)
+    return Message(f"{table.name} gives no {what}. If {names} holds it, pick it: ", pick, ".")
 
 
 def _could_be_anything(heading: str, role: Role) -> bool:

@@ -1,6 +1,5 @@
 """Decide which column of a table holds which field."""
 
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,8 +10,8 @@ from eua.io.headings.meaning import Meaning, kind_of, meaning_of
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
 from eua.io.tables.table import SITES, Role, Table
+from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import column_of, resource_in
-from eua.scenarios.doubts import Remedy
 
 COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
@@ -38,13 +37,22 @@ def spoken(field: str, role: Role) -> str:
     return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, resource_in(field))
 
 
-def way_out(field: str, role: Role, column: str = "") -> str:
-    pick = f"{spoken(field, role)}={column}"
-    return f"{role.flag} {shlex.quote(pick)}"
+def ignoring(field: str, role: Role, meaning: str = "") -> Remedy:
+    """Make the remedy of reading no column as this field."""
+    return picking(field, role, "", meaning)
 
 
-def picking(field: str, role: Role, column: str, meaning: str) -> Remedy:
-    return Remedy(meaning, role.flag, f"{spoken(field, role)}={column}")
+def picking(
+    field: str,
+    role: Role,
+    column: str | int | None = None,
+    meaning: str = "",
+    *,
+    units: tuple[str, ...] | None = (),
+) -> Remedy:
+    """Make the remedy of picking a column for this field. None leaves the choice to the person."""
+    name = spoken(field, role)
+    return Remedy("column", "", meaning, file=role.noun, field=name, column=column, units=units)
 
 
 def pick_for(table: Table, at: int) -> str:
@@ -153,10 +161,8 @@ def found_column(
             )
     if len(found) > 1:
         rivals = " and ".join(repr(header[at]) for at in list(found)[:3])
-        raise InputError(
-            f"{table.name}: columns {rivals} could each be the {spoken(field, role)}; "
-            f"remove one, or pick one ({way_out(field, role, 'COLUMN')})"
-        )
+        problem = f"{table.name}: columns {rivals} could each be the {spoken(field, role)}; "
+        raise InputError(Message(problem, "remove one, or pick one (", picking(field, role), ")"))
     return next((Column(at, each.meaning) for at, each in found.items()), None)
 
 
@@ -248,15 +254,19 @@ def position_of(table: Table, pick: str, *, loosely: bool = True) -> int | None:
 
 
 def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
-    if not table.has_header:
-        return InputError(
-            f"{table.name}, row {table.cells.index[0]}: there is no header row; add one that names "
-            f"latitude and longitude, or pick columns by number ({role.flag} {field}=2)"
-        )
-    return InputError(
-        f"{table.name}: no {field} column among {listed(table)}; "
-        f"rename one, or pick one ({role.flag} {field}=COLUMN)"
+    if table.has_header:
+        return missing_column(table, role, field)
+    problem = (
+        f"{table.name}, row {table.cells.index[0]}: there is no header row; add one that names "
+        "latitude and longitude, or pick columns by number ("
     )
+    return InputError(Message(problem, picking(field, role, 2), ")"))
+
+
+def missing_column(table: Table, role: Role, field: str) -> InputError:
+    """Make the error for a field that is needed, and that no heading names."""
+    problem = f"{table.name}: no {field} column among {listed(table)}; "
+    return InputError(Message(problem, "rename one, or pick one (", picking(field, role), ")"))
 
 
 def listed(table: Table) -> str:

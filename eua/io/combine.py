@@ -11,16 +11,17 @@ import numpy as np
 from eua.errors import InputError
 from eua.io import plausibility
 from eua.io.account import might_hold, what_was_read
-from eua.io.columns import way_out
+from eua.io.columns import ignoring, picking
 from eua.io.headings.units import CORE
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
 from eua.io.links import read_links
 from eua.io.points import Reading
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import SITES, USERS, Table
+from eua.io.values.positions import GIVE_A_CRS
 from eua.model.coverage import nearest_metres
+from eua.remedies import Doubt, Message
 from eua.scenarios.dataset import Dataset, Steps, resource_in
-from eua.scenarios.doubts import Doubt
 from eua.words import distance
 
 _FAR_M = 200_000
@@ -81,9 +82,11 @@ def combine(
 
     def brief(note: str) -> str:
         """Notes travel in reports, where the folders of somebody's computer have no place."""
+        parts = list(Message(note).parts)
         for path in paths:
-            note = note.replace(path, PurePath(path).name)
-        return note
+            name = PurePath(path).name
+            parts = [each.replace(path, name) if isinstance(each, str) else each for each in parts]
+        return Message(*parts)
 
     priced = sites.amounts.get("price") if sites else None
     return Dataset(
@@ -121,11 +124,11 @@ def _hints(
     if sites and "bandwidth" in offered and not needed and not sites.columns["bandwidth"].picked:
         unit = sites.amounts["bandwidth"].unit
         if (unit is None and len(offered) == 1) or (unit and unit.family == "hz"):
-            hints.append(
+            taken = (
                 f"{sites.table.name}: {sites.heading('bandwidth')!r} was taken as each site's "
-                f"capacity. If it is the radio channel's width, ignore it: "
-                f"{way_out('bandwidth', SITES)}"
+                "capacity. If it is the radio channel's width, ignore it: "
             )
+            hints.append(Message(taken, ignoring("bandwidth", SITES)))
     return hints
 
 
@@ -143,10 +146,8 @@ def _on_one_plane(
             return reading
         points = reading.positions.points - middle
         if np.abs(points).max() > _WIDEST_PLANE_DEGREES:
-            raise InputError(
-                f"{reading.table.name}: its points are too far apart for plain metres; "
-                "give their CRS (such as --crs EPSG:28355)"
-            )
+            problem = f"{reading.table.name}: its points are too far apart for plain metres; "
+            raise InputError(Message(problem, GIVE_A_CRS))
         frame = reading.frame.set_geometry(gpd.points_from_xy(*points.T), crs=4326)
         return replace(reading, frame=frame, positions=replace(reading.positions, points=points))
 
@@ -178,40 +179,39 @@ def _in_the_sites_units(sites: Reading, users: Reading, name: str, notes: list[s
     if name not in sites.columns:
         if not asked.values.any():
             return _without(users, name)
-        raise InputError(
+        problem = (
             f"{sites.table.name}: no {name} column, but {users.table.name} needs it "
-            f"(column {users.heading(name)!r}); pick it ({way_out(name, SITES, 'COLUMN')}), "
-            f"or ignore it ({way_out(name, USERS)})"
+            f"(column {users.heading(name)!r}); "
         )
+        pick, ignore = picking(name, SITES), ignoring(name, USERS)
+        raise InputError(Message(problem, "pick it (", pick, "), or ignore it (", ignore, ")"))
     ours, theirs = asked.unit, sites.amounts[name].unit
     if "cores" in (ours and ours.family, theirs and theirs.family):  # what a bare number means
         ours, theirs = ours or CORE, theirs or CORE
     other = f"{sites.heading(name)!r} in {sites.table.name}"
-    stated = way_out(name, USERS if ours is None or theirs else SITES, "COLUMN:UNIT")
+    stated = picking(name, USERS if ours is None or theirs else SITES, units=None)
     spellings = {
         found
         for each in (sites, users)
         for found in re.findall(r"(?<![a-zA-Z])[KMGT]([bB])\b(?!/)", each.heading(name))
     }
     if ours and theirs and ours.family == theirs.family == "data" and len(spellings) > 1:
-        raise InputError(
-            f"{where}: beside {other}, a small b may mean bits or bytes; say which ({stated})"
-        )
+        problem = f"{where}: beside {other}, a small b may mean bits or bytes; "
+        raise InputError(Message(problem, "say which (", stated, ")"))
     if ours and theirs and ours.family != theirs.family:
-        raise InputError(
-            f"{where}: its unit does not convert to that of {other}; use the same in both, "
-            f"or state it ({stated})"
-        )
+        problem = f"{where}: its unit does not convert to that of {other}; "
+        raise InputError(Message(problem, "use the same in both, or state it (", stated, ")"))
     if ours and theirs and (ratio := theirs.size / ours.size) != 1:
         notes.append(
             f"Users' {name} was converted at {ratio:,.10g} {ours.name} to 1 {theirs.name}."
         )
         return replace(users, frame=users.frame.assign(**{name: asked.values / ratio}))
     if (only := ours or theirs) and not (ours and theirs):
-        notes.append(
+        taken = (
             f"Only one of {users.heading(name)!r} in {users.table.name} and {other} has a unit, so "
-            f"both were taken to be in {only.name}. If not, give the other's: {stated}."
+            f"both were taken to be in {only.name}. "
         )
+        notes.append(Message(taken, "If not, give the other's: ", stated, "."))
     return users
 
 
@@ -226,13 +226,16 @@ def _refuse_far_apart(sites: Reading, users: Reading) -> None:
     remedy = "check that both files are of the same place, and the signs of their coordinates"
     swapped = user_at[np.abs(user_at[:, 0]) <= 90, ::-1]
     if len(swapped) and nearest_metres(swapped, site_at).min() <= far:
-        remedy = "latitude and longitude look swapped in one of the files; swap them, or say "
-        remedy += f"which: {assuming('swapped-users')} or {assuming('swapped-sites')}"
+        advice = (
+            "latitude and longitude look swapped in one of the files; swap them, or say which: "
+        )
+        remedy = Message(advice, assuming("swapped-users"), " or ", assuming("swapped-sites"))
     elif sites.table.doubts:
-        remedy += f". {sites.table.doubts[-1]}".removesuffix(".")
+        remedy = Message(remedy, ". ", sites.table.doubts[-1].message(end=""))
     raise users.table.error(
         int(np.argmin(gaps)),
         users.columns["latitude"].at if "latitude" in users.columns else None,
         f"the users are nowhere near any server in {sites.table.name} "
-        f"(this one is nearest, at {distance(gaps.min())}); {remedy}",
+        f"(this one is nearest, at {distance(gaps.min())}); ",
+        remedy,
     )

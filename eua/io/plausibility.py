@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from eua.io.account import is_numeric, unused_columns
-from eua.io.columns import pick_for, picking, words_in
+from eua.io.columns import ignoring, pick_for, picking, words_in
 from eua.io.headings import matching
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import USERS
 from eua.model.coverage import nearest_metres
-from eua.scenarios.doubts import Remedy
+from eua.remedies import Remedy
 from eua.words import count, distance
 
 _VALUE = re.compile(r"z|val(ue)?|band\d*|dn|n|weight|total|gridcode|sum|(tot)?pop\w*|\w+pop")
@@ -46,7 +46,7 @@ def doubt_uncounted(users: Reading, picks: Mapping[str, str]) -> None:
             f"each of its {count(len(users.frame), 'row')} is one user, "
             f"but {heading} may say how many people are there.",
             picking("count", USERS, pick_for(table, likely[0]), f"count people by {heading}"),
-            picking("count", USERS, "", "keep one user a row"),
+            ignoring("count", USERS, "keep one user a row"),
         )
 
 
@@ -125,6 +125,6 @@ def doubt_degrees(sites: Reading, users: Reading) -> None:
         table.doubt(
             f"x and y were taken for degrees, "
             f"so a typical user is {distance(usual)} from any site.",
-            Remedy("read them as plain metres", "--crs", "metres"),
+            Remedy("crs", "metres", "read them as plain metres"),
             AS_WRITTEN,
         )

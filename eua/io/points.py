@@ -10,13 +10,14 @@ import pandas as pd
 from eua import limits
 from eua.arrays import Floats, Ints, first_true
 from eua.errors import InputError
-from eua.io.columns import COORDINATES, PLACES, Column, match_columns, way_out
+from eua.io.columns import COORDINATES, PLACES, Column, ignoring, match_columns, picking
 from eua.io.headings.meaning import kind_of
 from eua.io.spreadsheet_text import restore
 from eua.io.tables.table import SITES, Role, Table
 from eua.io.values import rows
 from eua.io.values.amounts import ColumnAmounts, read_amounts
 from eua.io.values.positions import Positions, read_positions
+from eua.remedies import Message
 from eua.words import count
 
 
@@ -70,8 +71,10 @@ def read_points(
         if kind_of(field) not in ("text", "angle", "flag")
     }
     if "id" in columns:
-        pick, ignore = way_out("id", role, "COLUMN"), way_out("id", role)
-        remedy = f"pick another column ({pick}), or have the rows numbered ({ignore})"
+        pick, ignore = picking("id", role), ignoring("id", role)
+        remedy = Message(
+            ", pick another column (", pick, "), or have the rows numbered (", ignore, ")"
+        )
         ids = unique_ids(table, columns["id"].at, remedy)
     else:
         ids = [f"{'s' if role is SITES else 'u'}{row + 1}" for row in range(len(table.cells))]
@@ -119,12 +122,13 @@ def texts(table: Table, column: int) -> pd.Series:
     return cells if table.row_word != "row" else restore(cells)
 
 
-def unique_ids(table: Table, column: int, otherwise: str = "") -> pd.Series:
-    ids, otherwise = texts(table, column), otherwise and f", {otherwise}"
+def unique_ids(table: Table, column: int, other_remedies: str = "") -> pd.Series:
+    """Return a column of ids, refusing one that is missing or repeated."""
+    ids = texts(table, column)
     if (row := first_true(ids == "")) is not None:
-        raise table.error(row, column, f"the id is missing; give every row one{otherwise}")
+        raise table.error(row, column, "the id is missing; give every row one", other_remedies)
     if (row := first_true(ids.duplicated())) is not None:
         first = f"{table.row_word} {table.cells.index[np.argmax(ids == ids[row])]}"
-        problem = f"duplicate id {ids[row][:40]!r}, also in {first}; give each its own{otherwise}"
-        raise table.error(row, column, problem)
+        problem = f"duplicate id {ids[row][:40]!r}, also in {first}; give each its own"
+        raise table.error(row, column, problem, other_remedies)
     return ids

@@ -18,6 +18,7 @@ from eua.io.tables.assumptions import OWN_FILES, Assumptions
 from eua.io.tables.source import File
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.io.values.amounts import read_amounts
+from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import Dataset
 
 _ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
@@ -95,10 +96,8 @@ def read_allocation(file: File) -> dict[str, Any]:
     table = read_table(file, _ALLOCATION, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]
     if not {"userid", "serverid"} <= set(simple):
-        raise InputError(
-            f"{table.name}: an allocation needs the columns user_id and server_id; "
-            "use a file written by `eua solve --out`"
-        )
+        problem = f"{table.name}: an allocation needs the columns user_id and server_id; "
+        raise InputError(Message(problem, "use a file written by ", Remedy("write_result")))
     if "kind" in simple:  # a GeoJSON export lists the servers too
         table.keep_rows((table.cells[simple.index("kind")] != "server").to_numpy())
     if "count" in simple:

@@ -11,7 +11,7 @@ import shapely
 
 from eua.arrays import Floats, Ints
 from eua.model.links import Links
-from eua.scenarios.doubts import Doubt
+from eua.remedies import Doubt
 
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
@@ -111,7 +111,7 @@ class Dataset:
     @property
     def warnings(self) -> tuple[str, ...]:
         """Each doubt about how the files were read, with the option that settles it."""
-        return tuple(map(str, self.doubts))
+        return tuple(doubt.message() for doubt in self.doubts)
 
     @cached_property
     def _site_points(self) -> Points | None:

@@ -14,6 +14,7 @@ from eua.arrays import Floats, Ints, Mask, members
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
+from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import (
     USERS_PER_SITE,
     Dataset,
@@ -46,10 +47,9 @@ class _Stream(IntEnum):
 def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instance:
     """The same dataset and settings always give the same instance."""
     if dataset.steps is not None:
-        raise InputError(
-            f"{dataset.name}: its users come back at {count(len(dataset.steps.times), 'time')}; "
-            "plan for them all with `eua timeline`, or keep the rows of one time"
-        )
+        times = count(len(dataset.steps.times), "time")
+        problem = f"{dataset.name}: its users come back at {times}; plan for them all with "
+        raise InputError(Message(problem, Remedy("over_time"), ", or keep the rows of one time"))
     return draw_rows(dataset, settings or Settings())[0]
 
 

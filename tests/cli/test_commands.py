@@ -79,7 +79,7 @@ def test_planning_flags(figures, tmp_path):
         (["solve", "--solver", "best"], "choose one of"),
         (["solve", "--solver", "missing.py:f"], "cannot be imported"),
         (["solve", "--time-limit", "-1"], "above 0"),
-        (["solve", "--extra-servers", "1", "--no-shorten"], "leave shortening on"),
+        (["solve", "--extra-servers", "1", "--no-shorten"], "shortening cannot be off"),
         (["solve", "--extra-servers", "1", "--solver", "mcf"], "only the optimal solver"),
         (["solve", "--extra-servers", "1", "--objective", "cost"], "leave out one"),
         (["solve", "--extra-servers", "-1"], "0 or more"),

@@ -8,8 +8,9 @@ import pytest
 
 import eua
 from eua.dashboard import given_files
-from eua.dashboard.page_words import without_flags
+from eua.dashboard.page_words import as_html
 from eua.environment import DASHBOARD_FILES
+from eua.errors import message_of
 from tests.dashboard.apps import labelled, opened, settled, words
 from tests.io.test_doubtful import FOLDER, each_row
 
@@ -31,7 +32,7 @@ def test_every_button_settles_its_doubt_and_no_error_quotes_a_flag(row):
     try:
         dataset = files.read()
     except eua.InputError as error:
-        assert not re.search(r"--[a-z]", without_flags(str(error)))
+        assert not re.search(r"--[a-z]", as_html(message_of(error)))
         return
     assert dataset.checksum == eua.read_dataset(**files_of(row)).checksum
     for doubt in dataset.doubts:

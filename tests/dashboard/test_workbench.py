@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 import pytest
 
 import eua
-from eua.dashboard.page_words import without_flags
 from tests.dashboard.apps import PAGES, labelled, opened, page, settled, words
 from tests.helpers import ROOT
 
@@ -170,30 +169,3 @@ def test_every_page_says_that_users_are_invented(name):
 def test_over_time_names_the_plan_that_is_not_proven_and_gives_the_mean_link():
     shown = words(page("over_time", examples("day.csv", over_time=True)))
     assert "Both are proven optimal" in shown and shown.count("Mean link") == 2
-
-
-@pytest.mark.parametrize(
-    ("message", "remedy"),
-    [
-        ("pick one (--user-column latitude=COLUMN)", "users, set latitude to its column)"),
-        ("pick it: --server-column 'price=Bob'\"'\"'s fee'.", 'set price to "Bob\'s fee".'),
-        ("ignore it: --server-column bandwidth=", "set bandwidth to None"),
-        ("(--user-column time=3:dmy, or :mdy)", "set time to column 3, with the unit dmy"),
-        ("say so: --link-column unit=UNIT.", "links, give the unit."),
-        ("give their CRS (such as --crs EPSG:28355)", "Reading options, such as EPSG:28355)"),
-    ],
-)
-def test_a_page_names_its_own_controls_as_the_remedy(message, remedy):
-    assert remedy in without_flags(message) and "--" not in without_flags(message)
-
-
-def test_no_message_of_an_awkward_file_quotes_a_flag_on_a_page():
-    said = []
-    for folder in (ROOT / "tests/io/awkward").glob("*/"):
-        files = [next(folder.glob(f"{stem}.*"), None) for stem in ("s*", "u*")]
-        try:
-            said += eua.read_dataset(*files).notes
-        except eua.InputError as error:
-            said.append(str(error))
-    assert any("--" in each for each in said)
-    assert [each for each in map(without_flags, said) if re.search(r"--[a-z]", each)] == []

@@ -60,7 +60,7 @@ def _page(scenario: Scenario) -> None:
             _beside_the_map(scenario, result, everyone)
     if not data.current().melbourne:
         with picture:
-            text.notes(*scenario.instance.notes)
+            text.muted(*scenario.instance.notes)
     details.tabs(shown.result, everyone, scenario)
     for answer in answers.values():
         if answer is not chosen:

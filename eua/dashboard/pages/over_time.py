@@ -78,7 +78,7 @@ def _page() -> None:
         )
         if shown in ready:
             _downloads(ready[shown])
-    text.notes(*period.instances[0].notes)
+    text.muted(*period.instances[0].notes)
 
 
 def _words(ready: dict[str, Timeline], shown: str) -> tuple[str, str]:

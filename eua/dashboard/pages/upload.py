@@ -9,6 +9,7 @@ from streamlit.typing import UploadedFile
 from eua import limits
 from eua.dashboard import data, given_files
 from eua.dashboard.given_files import Given, GivenFiles
+from eua.dashboard.page_words import LABELS, READING_OPTIONS, picker_label
 from eua.dashboard.widgets import text
 from eua.dashboard.workbench import chips, scenario
 from eua.dashboard.workbench.other_data import switch_to, try_out
@@ -86,7 +87,7 @@ def _current_data() -> None:
     dataset = data.current()
     with st.container(horizontal=True, vertical_alignment="center"):
         if not data.uploaded():
-            text.notes(
+            text.muted(
                 f"Now showing: {dataset.name}.", *(dataset.notes if dataset.melbourne else ())
             )
         else:
@@ -100,20 +101,20 @@ def _current_data() -> None:
 
 def _reading_options() -> tuple[tuple[str, ...], Given]:
     """The resources that are named, and how to read any new file."""
-    with st.expander("Reading options"):
+    with st.expander(READING_OPTIONS):
         first, second, third, fourth, fifth = st.columns(5)
         about = "Separated by commas. Only these columns count as capacities and workloads."
         named = first.text_input(
             "Resource columns", placeholder=", ".join(NAMED_RESOURCES), help=about
         )
         about = "For projected coordinates in a file that declares no CRS."
-        crs = second.text_input("Coordinate system", placeholder="EPSG:28355", help=about).strip()
+        crs = second.text_input(LABELS["crs"], placeholder="EPSG:28355", help=about).strip()
         about = "For text that is not Unicode, if names look wrong."
-        encoding = third.text_input("Text encoding", placeholder="cp1252", help=about).strip()
+        encoding = third.text_input(LABELS["encoding"], placeholder="cp1252", help=about).strip()
         about = "Follow the users' time column in steps this long, keeping each one's last row."
-        step = fourth.text_input("Time step", placeholder="5min", help=about).strip()
+        step = fourth.text_input(LABELS["step"], placeholder="5min", help=about).strip()
         about = "The words that a message offers, separated by commas."
-        assume = _listed(fifth.text_input("Assume", placeholder="one-mast", help=about))
+        assume = _listed(fifth.text_input(LABELS["assume"], placeholder="one-mast", help=about))
     how = Given("", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume)
     return _listed(named), how
 
@@ -186,7 +187,7 @@ def _table(role: Role, given: Given, key: Hashable) -> Table:
 
 def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) -> dict[str, str]:
     needed = role is not LINKS and not _has_coordinates(table)
-    with st.expander(f"Pick the columns of the {role.noun}", expanded=needed):
+    with st.expander(picker_label(role.noun), expanded=needed):
         if role is not LINKS:
             fields = fields_of(role, resources)
             fields = [each for each in fields if table.points is None or each not in PLACES]
@@ -194,7 +195,7 @@ def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) 
             return _pick_columns(table, role, fields, file_id)
         picks = _pick_columns(table, role, LINK_FIELDS[:-1], file_id)
         about = "If the file does not say."
-        unit = st.text_input("Unit of the values", placeholder="m, km, ms", help=about).strip()
+        unit = st.text_input(LABELS["link_unit"], placeholder="m, km, ms", help=about).strip()
         return picks | ({"unit": unit} if unit else {})
 
 
@@ -203,7 +204,7 @@ def _preview(reading: Reading) -> None:
     rows = frame.drop(columns="geometry")
     rows.insert(1, "latitude", frame.geometry.y)
     rows.insert(2, "longitude", frame.geometry.x)
-    text.notes(*what_was_read(reading))
+    text.muted(*what_was_read(reading))
     st.dataframe(rows if rows["name"].any() else rows.drop(columns="name"), hide_index=True)
 
 
@@ -242,7 +243,7 @@ def _offer(dataset: Dataset, files: GivenFiles, said: Sequence[str] = ()) -> Non
             text.warning("Your changes, goal and pins are for the present data, and will go.")
     for doubt in dataset.doubts:
         text.notice(f"Warning: {doubt.finding} You can settle this beside the answer.")
-    text.notes(*(note for note in dataset.notes if note not in said))
+    text.muted(*(note for note in dataset.notes if note not in said))
     if accepted:
         with st.spinner("Finding who covers whom"):
             try_out(dataset)

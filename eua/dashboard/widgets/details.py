@@ -65,7 +65,7 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
         with share:
             text.muted("The page's address holds every setting: copy it to share this picture.")
             panels.downloads(result, scenario.listed_settings())
-            text.notes(*result.instance.notes)
+            text.muted(*result.instance.notes)
 
 
 def _table(rows: pd.DataFrame, kind: str) -> None:

@@ -13,7 +13,7 @@ from eua.dashboard.widgets import header, text
 from eua.dashboard.workbench import goal_section
 from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_for
 from eua.dashboard.workbench.setup import workload_in
-from eua.errors import EuaError
+from eua.errors import EuaError, message_of
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
 from eua.solvers import SOLVERS
 
@@ -50,8 +50,7 @@ def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> No
 def refuse(error: EuaError, scenario: Scenario | None = None) -> None:
     """With the chips, as taking one back is the usual remedy."""
     header.show("This plan cannot be made", "", scenario.drawn if scenario else None)
-    reason = str(error)
-    text.notice(f"{reason[:1].upper()}{reason[1:]}.", error=True)
+    text.notice(message_of(error).as_sentence(), error=True)
 
 
 def draw(*, plan: bool = True) -> None:
@@ -237,7 +236,7 @@ def _advanced(dataset: Dataset) -> None:
 
 def _data_label(dataset: Dataset) -> None:
     if dataset.synthetic:
-        text.notes(*dataset.notes)
+        text.muted(*dataset.notes)
     elif dataset.melbourne:
         text.muted("Data: Melbourne CBD, from the EUA dataset (sites: ACMA).", *dataset.notes)
     else:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import streamlit as st
 
-from eua.dashboard.page_words import without_flags
+from eua.dashboard.page_words import as_html
+from eua.errors import message_of
 
 _NEUTRAL = "#8794A3"
 # No escape keeps `->` from becoming an arrow or `:name:` an icon, but an invisible joiner does.
@@ -37,21 +38,16 @@ def plain(words: str) -> None:
 
 def muted(*lines: str) -> None:
     if any(lines):
-        st.html("".join(f'<p class="eua-muted">{escape(line)}</p>' for line in lines if line))
-
-
-def notes(*lines: str) -> None:
-    """What a reader said of the data."""
-    muted(*map(without_flags, lines))
+        st.html("".join(f'<p class="eua-muted">{as_html(line)}</p>' for line in lines if line))
 
 
 def error(problem: Exception) -> None:
-    notice(without_flags(str(problem)), error=True)
+    notice(message_of(problem), error=True)
 
 
 def notice(words: str, *, error: bool = False) -> None:
     style, role = ("eua-notice eua-error", "alert") if error else ("eua-notice", "status")
-    st.html(f'<p class="{style}" role="{role}">{escape(words)}</p>')
+    st.html(f'<p class="{style}" role="{role}">{as_html(words)}</p>')
 
 
 def warning(words: str) -> None:

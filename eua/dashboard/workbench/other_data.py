@@ -8,8 +8,8 @@ from eua.dashboard.parameters import parameters
 from eua.dashboard.widgets import text
 from eua.dashboard.workbench import history, scenario
 from eua.errors import InputError
+from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.doubts import Remedy
 from eua.scenarios.draw import build_scenario
 from eua.scenarios.period import build_period
 
@@ -33,10 +33,10 @@ def show_doubts() -> None:
         key = f"doubt-{number}"
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
             text.warning(f"Warning: {doubt.finding}")
-            for remedy in doubt.remedies:
+            for place, remedy in enumerate(doubt.remedies):
                 label = text.literal(remedy.meaning[:1].upper() + remedy.meaning[1:])
                 about = "Reads the files again, and starts from a fresh plan."
-                st.button(label, f"{key}-{remedy}", about, on_click=_follow, args=(remedy,))
+                st.button(label, f"{key}-{place}", about, on_click=_follow, args=(remedy,))
     if problem := st.session_state.pop("unsettled", None):
         text.error(problem)
 

@@ -8,6 +8,7 @@ from charset_normalizer import from_bytes
 
 from eua.errors import InputError
 from eua.io.tables.source import Source
+from eua.remedies import Message, Remedy
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -35,16 +36,14 @@ def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
         except UnicodeDecodeError as error:
             _refuse_damaged_utf8(source, error.start)
             encoding = _guess_code_page(data)
-            notes.append(
-                f"{source.name} is not UTF-8 and was read as {encoding}; "
-                "if names look wrong, give its encoding (--encoding)."
-            )
+            guess = f"{source.name} is not UTF-8 and was read as {encoding}; "
+            remedy = Message("give its encoding (", Remedy("encoding"), ").")
+            notes.append(Message(guess, "if names look wrong, ", remedy))
     try:
         return data.decode(known_encoding(encoding or "utf-8")).lstrip("\ufeff").encode()
     except UnicodeError:
-        raise InputError(
-            f"{source.name}: not {encoding} text; save it as UTF-8, or give its --encoding"
-        ) from None
+        problem = f"{source.name}: not {encoding} text; save it as UTF-8, or give its "
+        raise InputError(Message(problem, Remedy("encoding"))) from None
 
 
 def known_encoding(name: str) -> str:
@@ -61,10 +60,8 @@ def _refuse_damaged_utf8(source: Source, position: int) -> None:
     invalid = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid > 0:
         row = source.data.count(b"\n", 0, position) + 1
-        raise InputError(
-            f"{source.name}, row {row}: a character is not UTF-8 like the rest; "
-            "retype it, or give the file's --encoding"
-        )
+        problem = f"{source.name}, row {row}: a character is not UTF-8 like the rest; "
+        raise InputError(Message(problem, "retype it, or give the file's ", Remedy("encoding")))
 
 
 def _guess_code_page(data: bytes) -> str:

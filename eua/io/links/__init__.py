@@ -15,7 +15,7 @@ from eua.io.tables.table import Table
 from eua.model.coverage import geodesic_metres
 from eua.model.links import Links
 from eua.model.pairs import Pairs
-from eua.scenarios.doubts import Doubt
+from eua.remedies import Doubt, Message
 from eua.words import count
 
 FIELDS = (*ENDS, *lengths.GAUGES, "keep", "unit")
@@ -45,7 +45,7 @@ def read_links(
         raise InputError(
             f"{table.name}: over the limit of {limits.MAX_PAIRS:,} links{steps} keep fewer"
         )
-    notes = [f"{table.name}: {count(len(pairs), 'link')}. {listed.said}", *table.notes]
+    notes = [Message(f"{table.name}: {count(len(pairs), 'link')}. ", listed.said), *table.notes]
     if alone := np.count_nonzero(pairs.per_user == 0):
         notes.append(f"{table.name}: no link for {count(alone, 'row')} of {users.table.name}.")
     pairs = pairs.among(person, np.arange(pairs.n_servers))

@@ -10,6 +10,7 @@ from eua.errors import InputError
 from eua.io.columns import Column
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Table
+from eua.remedies import Message
 from eua.words import count
 
 ENDS = ("user_id", "server_id")
@@ -43,7 +44,7 @@ class Listed:
         if kept.all():
             return self
         self.table.keep_rows(kept)
-        said = f"{self.said} {why}, so no link: {count(np.count_nonzero(~kept), 'row')}."
+        said = Message(self.said, f" {why}, so no link: {count(np.count_nonzero(~kept), 'row')}.")
         return replace(self, user=self.user[kept], server=self.server[kept], said=said)
 
 
@@ -72,9 +73,8 @@ def indices(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int 
         )
     else:
         problem += f"correct it, or add the {noun} (ids there are like {known[0]!r})"
-        problem += f", or skip such links: {assuming('skip-unknown')}" if (found >= 0).any() else ""
-    raise (
-        InputError(f"{table.name}, header: {problem}")
-        if at is None
-        else table.error(row, at, problem)
-    )
+        if (found >= 0).any():
+            problem = Message(problem, ", or skip such links: ", assuming("skip-unknown"))
+    if at is None:
+        raise InputError(Message(f"{table.name}, header: ", problem))
+    raise table.error(row, at, problem)

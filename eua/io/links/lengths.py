@@ -7,7 +7,7 @@ import numpy as np
 
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io.columns import picking, way_out
+from eua.io.columns import picking
 from eua.io.headings.meaning import Meaning, meaning_of
 from eua.io.headings.words import Word, words_of
 from eua.io.links.ends import NO_LINK, Listed
@@ -17,6 +17,7 @@ from eua.io.values.amounts import read_amounts
 from eua.io.values.rows import no_data
 from eua.model.coverage import geodesic_metres
 from eua.model.links import DISTANCE, LATENCY
+from eua.remedies import Message, Remedy
 from eua.words import count, distance
 
 GAUGES = {"distance": DISTANCE, "latency": LATENCY}
@@ -49,21 +50,20 @@ def read(
             marked |= (typed == -1) | np.isnan(typed)
         listed = listed.only(~marked, "A mark for no route")
     if field is None or column is None or not len(listed.user):
-        said = f"{listed.said} It gives no lengths, so straight-line distances are used."
+        said = Message(listed.said, " It gives no lengths, so straight-line distances are used.")
         return replace(listed, said=said), np.zeros(len(listed.user)), ("m", 1.0)
     if unit := picks.get("unit"):
         stated, meaning = given_unit(unit)
         if stated != field:
-            raise InputError(
-                f"{table.name}: a {field} cannot be in {unit}; "
-                f"pick the column ({way_out(stated, LINKS, 'COLUMN')})"
-            )
+            problem = f"{table.name}: a {field} cannot be in {unit}; "
+            raise InputError(Message(problem, "pick the column (", picking(stated, LINKS), ")"))
         column = replace(column, meaning=meaning)
     amounts = read_amounts(table, LINKS, field, column, "")
-    said = f"{listed.said} Its values are {field.replace('ncy', 'ncie')}s {amounts.stated}."
+    plural = "latencies" if field == "latency" else "distances"
+    said = Message(listed.said, f" Its values are {plural} {amounts.stated}.")
     in_cells = table.cells.sample(column.at, 50).str.contains(r"[a-df-zA-DF-Z]").any()
     if unstated := not (column.meaning.unit or in_cells):
-        said += f" If not, say so: {way_out('unit', LINKS, 'UNIT')}."
+        said = Message(said, " If not, say so: ", Remedy("link_unit"), ".")
     if "as-written" not in table.assumed:
         _doubt_the_size(listed, amounts.values, places, unstated=unstated)
     own = (amounts.unit.name, amounts.unit.size) if amounts.unit else ("m", 1.0)
@@ -94,6 +94,6 @@ def _doubt_the_size(
         table.doubt(
             f"its values were taken for metres, but a link of {values[some][far][usual]:g} joins "
             f"places that are {distance(straight[far][usual])} apart.",
-            *(picking("unit", LINKS, unit, f"read them as {unit}") for unit in ("km", "ms", "min")),
-            picking("unit", LINKS, "m", "keep metres"),
+            *(Remedy("link_unit", unit, f"read them as {unit}") for unit in ("km", "ms", "min")),
+            Remedy("link_unit", "m", "keep metres"),
         )

@@ -7,7 +7,15 @@ import pandas as pd
 
 from eua.arrays import first_true
 from eua.errors import InputError
-from eua.io.columns import Column, found_column, pick_for, picked_column, picking, way_out, words_in
+from eua.io.columns import (
+    Column,
+    found_column,
+    ignoring,
+    pick_for,
+    picked_column,
+    picking,
+    words_in,
+)
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import simplify
@@ -17,6 +25,7 @@ from eua.io.points import texts
 from eua.io.tables.table import LINKS, Table
 from eua.io.values import rows
 from eua.model.plan import pair_keys
+from eua.remedies import Message
 from eua.words import some
 
 _WIDEST = 12  # beyond this many columns, it is more likely a matrix
@@ -71,10 +80,9 @@ def _ends_by_their_values(
 
 def read(table: Table, columns: dict[str, Column], ids: Ids, picks: Mapping[str, str]) -> Listed:
     if columns.keys() >= GAUGES.keys():
-        raise InputError(
-            f"{table.name}: it has both distances and latencies; ignore one of them "
-            f"({way_out('distance', LINKS)} or {way_out('latency', LINKS)})"
-        )
+        problem = f"{table.name}: it has both distances and latencies; ignore one of them ("
+        either = Message(ignoring("distance", LINKS), " or ", ignoring("latency", LINKS))
+        raise InputError(Message(problem, either, ")"))
     spare = sorted({*range(len(table.header))} - {each.at for each in columns.values()})
     if columns.keys().isdisjoint(GAUGES) and not picks.keys() >= GAUGES.keys():
         columns |= _value_by_other_signs(table, spare)
@@ -143,6 +151,6 @@ def _without_dead_rows(listed: Listed, spare: list[int], picks: Mapping[str, str
         f"links are measured in a straight line, but {heading} may hold their lengths.",
         picking("distance", LINKS, pick, "read it as metres"),
         picking("latency", LINKS, pick, "read it as milliseconds"),
-        picking("distance", LINKS, "", "keep straight lines"),
+        ignoring("distance", LINKS, "keep straight lines"),
     )
     return listed.only(~dead, "No value")

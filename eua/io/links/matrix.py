@@ -8,7 +8,7 @@ import pandas as pd
 
 from eua.arrays import Ints, Mask
 from eua.errors import InputError
-from eua.io.columns import Column, listed, way_out
+from eua.io.columns import Column, listed, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import words_of
@@ -18,6 +18,7 @@ from eua.io.spreadsheet_text import restore
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.cells import Cells
 from eua.io.tables.table import LINKS, Table
+from eua.remedies import Message, Remedy
 
 _MARKS = ["0", "1", "0.0", "1.0", "x", "true", "yes", "y", "n"]
 _OWNERS = {
@@ -31,8 +32,8 @@ class _Flat(Table):
 
     headings: np.ndarray
 
-    def error(self, row: int, column: int | None, problem: str) -> InputError:
-        return Table.error(Table(self.name, [self.headings[row]], self.cells), row, 0, problem)
+    def error(self, row: int, column: int | None, *problem: str | Remedy) -> InputError:
+        return Table(self.name, [self.headings[row]], self.cells).error(row, 0, *problem)
 
     def keep_rows(self, kept: Mask | Ints) -> None:
         super().keep_rows(kept)
@@ -109,9 +110,13 @@ def _has_a_row_for_each_site(
     if down is not None:
         if not max(share(across.str.lstrip("0"), each.str.lstrip("0")) for each in ids):
             raise InputError(
-                f"{table.name}: no user_id and server_id columns among {listed(table)}, and no ids "
-                f"either; rename them, or pick them ({way_out('user_id', LINKS, 'COLUMN')}). "
-                f"A matrix with no ids needs {len(ids[0]):,} rows and {len(ids[1]):,} columns"
+                Message(
+                    f"{table.name}: no user_id and server_id columns among {listed(table)}, "
+                    "and no ids either; rename them, or pick them (",
+                    picking("user_id", LINKS),
+                    f"). A matrix with no ids needs {len(ids[0]):,} rows "
+                    f"and {len(ids[1]):,} columns",
+                )
             )
         by_user, by_site = (
             share(across, each) + share(down, other) for each, other in (ids[::-1], ids)

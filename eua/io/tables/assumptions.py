@@ -4,9 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from eua.errors import InputError
-from eua.scenarios.doubts import Remedy
+from eua.remedies import Remedy
 
-FLAG = "--assume"
 _WORDS = (
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
@@ -40,7 +39,8 @@ class Assumptions:
 
 
 def assuming(word: str, meaning: str = "") -> Remedy:
-    return Remedy(meaning, FLAG, word)
+    """Make the remedy of assuming this word."""
+    return Remedy("assume", word, meaning)
 
 
 AS_WRITTEN = assuming("as-written", "take the values as they are")

@@ -12,7 +12,7 @@ from eua.io.headings.matching import looks_numeric, names_position
 from eua.io.headings.words import simplify
 from eua.io.tables.assumptions import Assumptions
 from eua.io.tables.cells import Cells, as_text
-from eua.scenarios.doubts import Doubt, Remedy
+from eua.remedies import Doubt, Message, Remedy
 
 HEADER_SEARCH_ROWS = 50
 _OPENCELLID = (
@@ -26,7 +26,6 @@ class Role:
     """Which of the two files is being read."""
 
     noun: str
-    flag: str
     words: tuple[str, ...]  # what a sheet or layer that holds it may be called
 
     @property
@@ -55,9 +54,9 @@ class Role:
         raise InputError(f"{name}: it holds {found}; keep just one, or name one {self.noun!r}")
 
 
-SITES = Role("sites", "--server-column", ("site", "server", "station", "tower", "cell"))
-USERS = Role("users", "--user-column", ("user", "client", "customer", "device"))
-LINKS = Role("links", "--link-column", ("link", "matrix", "latenc", "distance"))
+SITES = Role("sites", ("site", "server", "station", "tower", "cell"))
+USERS = Role("users", ("user", "client", "customer", "device"))
+LINKS = Role("links", ("link", "matrix", "latenc", "distance"))
 
 
 @dataclass(frozen=True)
@@ -93,12 +92,11 @@ class Table:
     def doubt(self, finding: str, *remedies: Remedy) -> None:
         self.doubts.append(Doubt(f"{self.name}: {finding}", remedies))
 
-    def error(self, row: int, column: int | None, problem: str) -> InputError:
-        """`row` and `column` are positions in `cells`."""
-        where = "geometry" if column is None else f"column {self.header[column]!r}"
-        return InputError(
-            f"{self.name}, {self.row_word} {self.cells.index[row]}, {where}: {problem}"
-        )
+    def error(self, row: int, column: int | None, *problem: str | Remedy) -> InputError:
+        """Make an error that names the cell at these positions, or its geometry for no column."""
+        what = "geometry" if column is None else f"column {self.header[column]!r}"
+        where = f"{self.name}, {self.row_word} {self.cells.index[row]}, {what}: "
+        return InputError(Message(where, *problem))
 
 
 def picked_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:

@@ -9,7 +9,15 @@ import pandas as pd
 
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
-from eua.io.columns import found_column, id_columns, listed, picked_column, way_out, words_in
+from eua.io.columns import (
+    found_column,
+    id_columns,
+    ignoring,
+    missing_column,
+    picked_column,
+    picking,
+    words_in,
+)
 from eua.io.headings.words import simplify
 from eua.io.tables.table import USERS, Table
 from eua.io.times.moments import Moments, read_moments
@@ -93,10 +101,7 @@ def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[i
     if found is None and pick is None:
         found = _by_other_signs(table, asked)
     if found is None and asked:
-        raise InputError(
-            f"{table.name}: no time column among {listed(table)}; "
-            f"rename one, or pick one ({way_out('time', USERS, 'COLUMN')})"
-        )
+        raise missing_column(table, USERS, "time")
     return found, order
 
 
@@ -127,14 +132,12 @@ def read_ends(table: Table, when: When, moments: Moments) -> Floats | None:
     ends = read_moments(table.copy(), when.end, when.order, day)
     if ends.kind != moments.kind or (ends.offset is None) != (moments.offset is None):
         problem = "the ends are not written like the starts; write both alike, or ignore them"
-        raise table.error(0, when.end, f"{problem} ({way_out('end', USERS)})")
+        raise table.error(0, when.end, problem, " (", ignoring("end", USERS), ")")
     overnight = moments.kind != "number" and not table.cells.sample(when.end).str.len().gt(11).any()
     exact = ends.exact + DAY * ((ends.exact < moments.exact) & overnight)
     if (row := first_true(exact < moments.exact)) is not None:
-        problem = (
-            f"it ends before it starts; correct it, or ignore the ends ({way_out('end', USERS)})"
-        )
-        raise table.error(row, when.end, problem)
+        problem = "it ends before it starts; correct it, or ignore the ends ("
+        raise table.error(row, when.end, problem, ignoring("end", USERS), ")")
     return exact
 
 
@@ -143,20 +146,17 @@ def _durations(table: Table, at: int, unit: str, moments: Moments) -> Floats:
         cells = table.cells[at].str.strip().str.replace(r"^(\d+:\d\d)$", r"\1:00", regex=True)
         values, unit = pd.to_timedelta(cells, errors="coerce").dt.total_seconds().to_numpy(), "s"
     if (row := first_true(~(values >= 0))) is not None:
-        problem = (
-            f"it is no length of time; correct it, or ignore it ({way_out('duration', USERS)})"
-        )
-        raise table.error(row, at, problem)
+        problem = "it is no length of time; correct it, or ignore it ("
+        raise table.error(row, at, problem, ignoring("duration", USERS), ")")
     named = _DURATION.fullmatch(simplify(table.header[at]))
     unit = unit or (named["unit"] if named else "")
     if moments.kind == "number":
         return values
     if unit not in _SECONDS:
-        raise table.error(
-            0, at,
-            f"its unit is not stated; say which ({way_out('duration', USERS, f'{at + 1}:s')}, "
-            f":min or :h), or ignore it ({way_out('duration', USERS)})",
-        )  # fmt: skip
+        state = picking("duration", USERS, at + 1, units=("s", "min", "h"))
+        ignore = ignoring("duration", USERS)
+        problem = "its unit is not stated; say which ("
+        raise table.error(0, at, problem, state, "), or ignore it (", ignore, ")")
     return values * _SECONDS[unit]
 
 

@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from eua.io.columns import pick_for, picking
+from eua.io.columns import ignoring, pick_for, picking
 from eua.io.points import Reading
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import USERS
 from eua.io.times.columns import When, recurring_ids
 from eua.io.times.moments import Moments
 from eua.io.times.steps import Stepped, step_of_at_least
+from eua.remedies import Message, Remedy
 from eua.words import count
 
 _FAIR_SHARE = 0.6  # of the users who are about at a step's time
@@ -23,10 +24,8 @@ def about_one_moment(reading: Reading, when: When, picks: Mapping[str, str]) -> 
         return
     heading, time = repr(table.header[when.time]), table.cells[when.time]
     if "id" in picks or not _doubt_the_ids(reading, time, {*when.columns.values()}):
-        table.notes.append(
-            f"{table.name}: all rows are taken as one moment. To follow {heading}, "
-            "use `eua timeline`."
-        )
+        taken = f"{table.name}: all rows are taken as one moment. "
+        table.notes.append(Message(taken, f"To follow {heading}, use ", Remedy("over_time"), "."))
 
 
 def about_steps(
@@ -82,7 +81,7 @@ def _doubt_strangers(reading: Reading, moments: Moments, stepped: Stepped) -> No
         f"it has no ids, so its {count(len(moments.exact), 'row')} are all different people, "
         f"and {effect}.",
         *one,
-        picking("id", USERS, "", "keep them different"),
+        ignoring("id", USERS, "keep them different"),
     )
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, first_true
-from eua.io.tables.table import Table
+from eua.io.columns import ignoring
+from eua.io.tables.table import USERS, Table
 from eua.io.times import spelling
 from eua.io.times.spelling import DAY
 from eua.io.values import numbers
@@ -70,11 +71,11 @@ def read_moments(table: Table, at: int, order: str = "", day: int | None = None)
     if np.median(values) >= _UNIX_FROM:
         return Moments("date", _unix_seconds(table, at, values), np.zeros(len(values)))
     if day is not None and table.cells[day].nunique() > 1:
-        raise table.error(
-            int(values.argmax()), at,
+        problem = (
             f"{values.max():g} is no hour of the day, but {table.header[day]!r} has several days; "
-            "give hours, or ignore the days (--user-column day=)",
-        )  # fmt: skip
+            "give hours, or ignore the days ("
+        )
+        raise table.error(int(values.argmax()), at, problem, ignoring("day", USERS), ")")
     return Moments("number", values)
 
 

@@ -14,6 +14,8 @@ from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 from eua.io.columns import picking
 from eua.io.tables.table import USERS, Table
+from eua.io.values.numbers import MISSING
+from eua.remedies import Remedy
 
 DAY = 86_400
 ORDERS = ("dmy", "mdy", "ymd")
@@ -76,14 +78,12 @@ class _Column(NamedTuple):
     codes: Ints
     texts: pd.Series  # the distinct ones
 
-    def error(self, which: int, problem: str) -> InputError:
-        text = self.texts[which]
-        said = (
-            f"{text[:40]!r} {problem}"
-            if text
-            else "the value is missing; fill it in, or remove the row"
-        )
-        return self.table.error(int(np.argmax(self.codes == which)), self.at, said)
+    def error(self, which: int, *problem: str | Remedy) -> InputError:
+        """Make an error that names the first row with the text at position `which`."""
+        row, text = int(np.argmax(self.codes == which)), self.texts[which]
+        if not text:
+            return self.table.error(row, self.at, MISSING)
+        return self.table.error(row, self.at, f"{text[:40]!r} ", *problem)
 
     def refuse(self, wrong: Mask | pd.Series, problem: str) -> None:
         if np.any(wrong):
@@ -151,7 +151,7 @@ def _days(column: _Column, dates: pd.Series, order: str) -> Floats:
 
 
 def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> Floats:
-    table, pick = column.table, f"{column.at + 1}:"
+    table, number = column.table, column.at + 1
     column.refuse(np.isnan(list(readings.values())).all(axis=0), _NOT_A_TIME)
     whole = {name: each for name, each in readings.items() if not np.isnan(each).any()}
     if not whole or (order and order not in whole):
@@ -172,8 +172,9 @@ def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> F
     if others and (differ := first != others[0][1]).any():
         raise column.error(
             int(differ.argmax()),
-            "could be day first or month first; write the year first, or say which "
-            f"({picking('time', USERS, pick + 'dmy', '')}, or :mdy)",
+            "could be day first or month first; write the year first, or say which (",
+            picking("time", USERS, number, units=("dmy", "mdy")),
+            ")",
         )
     if (
         year_first is not None
@@ -183,8 +184,8 @@ def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> F
     ):
         table.doubt(
             f"{column.texts[0]!r} was read with the year last, which may be wrong.",
-            picking("time", USERS, f"{pick}ymd", "read the year first"),
-            picking("time", USERS, f"{pick}{name}", "keep it last"),
+            picking("time", USERS, number, "read the year first", units=("ymd",)),
+            picking("time", USERS, number, "keep it last", units=(name,)),
         )
     return first
 

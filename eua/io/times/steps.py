@@ -11,8 +11,8 @@ from eua.arrays import Floats, Ints, spans
 from eua.errors import InputError
 from eua.io.tables.table import Table
 from eua.io.times.moments import Moments
+from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import Steps
-from eua.scenarios.doubts import Remedy
 
 _ROUND_SECONDS = {
     **{f"{n}s": n for n in (1, 2, 5, 10, 15, 30)},
@@ -52,16 +52,10 @@ def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | No
     span = (exact if ends is None else ends).max() - exact.min()
     if len(starts) > limits.MAX_STEPS:
         longer = step_of_at_least(span / limits.MAX_STEPS * 10, moments)
-        raise InputError(
-            f"{table.name}: over the limit of {limits.MAX_STEPS:,} time steps; "
-            f"gather the times into longer ones, as with {longer}"
-        )
+        raise _over_the_limit(table, f"{limits.MAX_STEPS:,} time steps", longer)
     if (rows := (last - first + 1).sum()) > limits.MAX_USERS:
         longer = step_of_at_least(2 * (width or 1) * rows / limits.MAX_USERS, moments)
-        raise InputError(
-            f"{table.name}: over the limit of {limits.MAX_USERS:,} rows for all steps; "
-            f"gather the times into longer ones, as with {longer}"
-        )
+        raise _over_the_limit(table, f"{limits.MAX_USERS:,} rows for all steps", longer)
     lasting = last - first + 1
     usual = width or (float(np.median(np.diff(starts))) if len(starts) > 1 else None)
     hours = usual / 3600 if usual and moments.kind != "number" else None
@@ -69,7 +63,13 @@ def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | No
     return Stepped(steps, np.repeat(np.arange(len(exact)), lasting), spans(first, lasting))
 
 
-def step_of_at_least(width: float, moments: Moments, meaning: str = "") -> Remedy:
+def _over_the_limit(table: Table, limit: str, longer_step: Remedy) -> InputError:
+    problem = f"{table.name}: over the limit of {limit}; "
+    return InputError(Message(problem, "gather the times into longer ones, as with ", longer_step))
+
+
+def step_of_at_least(width: float, moments: Moments) -> Remedy:
+    """Make the remedy of using the shortest round step that is at least this long."""
     if moments.kind == "number":
         power = 10 ** np.floor(np.log10(width))
         text = np.format_float_positional(
@@ -77,7 +77,7 @@ def step_of_at_least(width: float, moments: Moments, meaning: str = "") -> Remed
         )
     else:
         text = next((name for name, n in _ROUND_SECONDS.items() if n >= width), "876000h")
-    return Remedy(meaning or f"use steps of {text}", "--step", text)
+    return Remedy("step", text, f"use steps of {text}")
 
 
 def _whole_steps(time: Floats | float, width: float) -> Floats:

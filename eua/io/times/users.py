@@ -18,6 +18,7 @@ from eua.io.times.columns import FIELDS, When, read_ends, recurring_ids, when_co
 from eua.io.times.moments import past_midnight, read_moments
 from eua.io.times.steps import Stepped, in_steps
 from eua.io.values.rows import is_blank
+from eua.remedies import Remedy
 from eua.scenarios.dataset import Steps, column_of
 from eua.words import count
 
@@ -153,7 +154,8 @@ def _one_row_a_step(
             row,
             at,
             f"{who[row]!r} is here twice at this time; keep one row, add offsets if the "
-            "clocks went back (as in 02:30+11:00), or keep each step's last with --step",
+            "clocks went back (as in 02:30+11:00), or keep each step's last with ",
+            Remedy("step"),
         )
     if earlier.any():
         table.notes.append(

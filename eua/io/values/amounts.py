@@ -7,13 +7,14 @@ import numpy as np
 
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
-from eua.io.columns import USUAL_UNITS, Column, spoken, way_out
+from eua.io.columns import USUAL_UNITS, Column, ignoring, picking, spoken
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit, one_currency
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Role, Table
 from eua.io.values import numbers
 from eua.io.values.numbers import Unreadable
+from eua.remedies import Message
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
 _USUAL = dict.fromkeys(("radius_m", "distance"), Unit("length", 1, "m"))
@@ -39,7 +40,8 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
     if (row := first_true(values < 0)) is not None:
         problem = f"{values[row]:g} is negative; give zero or more"
         if field in ("count", "distance", "latency"):
-            problem += f", or say that it marks no data: {assuming(f'no-data={values[row]:.17g}')}"
+            remedy = assuming(f"no-data={values[row]:.17g}")
+            problem = Message(problem, ", or say that it marks no data: ", remedy)
         raise table.error(row, column.at, problem)
 
     def refuse(code: int, problem: str) -> InputError:
@@ -107,10 +109,11 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
             problem = f"a percentage is not a {spoken(field, role)}"
         example = {"length": "m", "price": "month", "duration": "ms"}.get(kind, "")
         raise InputError(
-            f"{table.name}, column {heading!r}: {problem}; use {USUAL_UNITS[kind]}, "
-            "say which it is "
-            f"({way_out(field, role, f'{column.at + 1}:{example}')}), "
-            f"or ignore the column ({way_out(field, role)})"
+            Message(
+                f"{table.name}, column {heading!r}: {problem}; use {USUAL_UNITS[kind]}, ",
+                Message("say which it is (", picking(field, role, column.at + 1, units=(example,))),
+                Message("), or ignore the column (", ignoring(field, role), ")"),
+            )
         )
     if meaning.unknown and not remarks:
         table.notes.append(
@@ -145,17 +148,17 @@ def _cells(
     ):
         return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
     said: dict[str, tuple[int, Meaning]] = {}
+    remedy = Message("; correct it, or ignore the column (", ignoring(field, role), ")")
 
     def parse(text: str) -> tuple[float, int]:
         found = _CELL.fullmatch(text)
         words = f"{found[1]} {found[3]}".strip() if found else ""
         if words not in said:
             said[words] = len(said), meaning_in_cell(words, field, role.noun)
-        ignore = f"or ignore the column ({way_out(field, role)})"
         if "%" in words or "‰" in words:
-            raise Unreadable(f"is a percentage, not a {spoken(field, role)}; correct it, {ignore}")
+            raise Unreadable(Message(f"is a percentage, not a {spoken(field, role)}", remedy))
         if not found or said[words][1].unknown or re.search(r"[-<>~+*=]", words):
-            raise Unreadable(f"is not a number in a known unit; correct it, {ignore}")
+            raise Unreadable(Message("is not a number in a known unit", remedy))
         return numbers.number(found[2], mark, doubtful), said[words][0]
 
     parsed, codes = numbers.each_distinct(table, column.at, parse)

@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, Ints
+from eua.errors import InputError, message_of
 from eua.io.tables.table import Table
 
 T = TypeVar("T")
 
 LARGEST = 1e18
+MISSING = "the value is missing; fill it in, or remove the row"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SAMPLE_ROWS = 1000
 
 
-class Unreadable(Exception):
+class Unreadable(InputError):
     """What is wrong with a cell, and the remedy."""
 
 
@@ -55,11 +57,11 @@ def each_distinct(table: Table, column: int, parse: Callable[[str], T]) -> tuple
         text = text.replace("\u2212", "-").replace("\u2013", "-")
         try:
             if not text:
-                raise Unreadable("the value is missing; fill it in, or remove the row")
+                raise Unreadable(MISSING)
             parsed.append(parse(text))
         except Unreadable as problem:
-            message = f"{text[:40]!r} {problem}" if text else str(problem)
-            raise table.error(int(np.argmax(codes == code)), column, message) from None
+            row, quoted = int(np.argmax(codes == code)), f"{text[:40]!r} " if text else ""
+            raise table.error(row, column, quoted, message_of(problem)) from None
     return parsed, codes
 
 

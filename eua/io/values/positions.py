@@ -10,7 +10,7 @@ import shapely
 
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
-from eua.io.columns import COORDINATES, PLACES, Column, way_out
+from eua.io.columns import COORDINATES, PLACES, Column, picking
 from eua.io.formats.crs import parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
 from eua.io.headings.meaning import SIDES
@@ -19,10 +19,14 @@ from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Role, Table
 from eua.io.values import angles, numbers
 from eua.io.values.numbers import Unreadable
+from eua.remedies import Message, Remedy
 
 _SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
-_NEEDS_CRS = "for projected coordinates, give their CRS (such as --crs EPSG:28355)"
-_NEEDS_CRS += ", or for plain metres say so (--crs metres)"
+GIVE_A_CRS = Message("give their CRS (such as ", Remedy("crs", "EPSG:28355"), ")")
+_NEEDS_CRS = Message(
+    Message("for projected coordinates, ", GIVE_A_CRS),
+    Message(", or for plain metres say so (", Remedy("crs", "metres"), ")"),
+)
 _METRES_A_DEGREE = 111_319.49, 110_574.28  # east and north, at the equator
 _NAMED_PAIR = re.compile(r"\W*(lat|lon|lng)[a-z]*\W*?[:=][\s'\"]*([-+.\de]+)" * 2 + r"\W*", re.I)
 
@@ -45,11 +49,14 @@ def read_positions(
             and crs is None
             and (not column.picked or column.meaning.unknown[0].aside)
         ):
+            in_degrees = picking(field, role, column.at + 1, units=("deg",))
             raise InputError(
-                f"{table.name}, column {table.header[column.at]!r}: "
-                f"{column.meaning.unread!r} is not understood; give its CRS (--crs), "
-                f"or if it is plain degrees, say so "
-                f"({way_out(field, role, f'{column.at + 1}:deg')})"
+                Message(
+                    f"{table.name}, column {table.header[column.at]!r}: ",
+                    f"{column.meaning.unread!r} is not understood; ",
+                    Message("give its CRS (", Remedy("crs"), "), "),
+                    Message("or if it is plain degrees, say so (", in_degrees, ")"),
+                )
             )
     x, y = (columns.get(field) or columns.get("position") for field in COORDINATES[::-1])
     stated, also = "", dict[str, list[int]]()
@@ -82,8 +89,8 @@ def _in_degrees(
     marked = [column for column in used if column.meaning.projected]
     system = None if crs is None else parse_crs(table.name, crs)
     if marked and (system is None or system.is_geographic):
-        heading = table.header[marked[0].at]
-        raise InputError(f"{table.name}, column {heading!r}: it is not in degrees; {_NEEDS_CRS}")
+        where = f"{table.name}, column {table.header[marked[0].at]!r}: "
+        raise InputError(Message(where, "it is not in degrees; ", _NEEDS_CRS))
     # One CRS serves both files, so one that is plainly in degrees is left alone.
     if system is not None and (system.is_geographic or marked or far.any()):
         for column in marked:
@@ -94,8 +101,8 @@ def _in_degrees(
     if far.mean() >= 0.5 and far.any():
         row = int(np.argmax(far))
         axis = int(np.argmax(np.abs(points[row]) > 360))
-        problem = f"{points[row, axis]:.10g} is not in degrees; {_NEEDS_CRS}"
-        raise table.error(row, places[axis], problem)
+        problem = f"{points[row, axis]:.10g} is not in degrees; "
+        raise table.error(row, places[axis], problem, _NEEDS_CRS)
     return points, ""
 
 
@@ -179,11 +186,11 @@ def _from_shapes(table: Table, at: int) -> Floats:
 def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
     longitude, latitude = points.T
     if (row := first_true(~(np.abs(latitude) <= 90))) is not None:
-        remedy = f"correct it; {_NEEDS_CRS}"
+        remedy = Message("correct it; ", _NEEDS_CRS)
         if (np.abs(longitude) <= 90).all() and (np.abs(latitude) <= 180).all():
-            remedy = "latitude and longitude look swapped; swap them, or say so: "
-            remedy += str(assuming(f"swapped-{role.noun}"))
-        raise table.error(row, y, f"latitude {latitude[row]:.10g} is beyond ±90: {remedy}")
+            swapped = assuming(f"swapped-{role.noun}")
+            remedy = Message("latitude and longitude look swapped; swap them, or say so: ", swapped)
+        raise table.error(row, y, f"latitude {latitude[row]:.10g} is beyond ±90: ", remedy)
     if (row := first_true(~((longitude >= -180) & (longitude <= 360)))) is not None:
         raise table.error(row, x, f"longitude {longitude[row]:.10g} is beyond ±180; correct it")
     return np.column_stack([np.where(longitude > 180, longitude - 360, longitude), latitude])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, Mask, first_true
-from eua.io.columns import Column, pick_for, picked_column, picking, way_out, words_in
+from eua.io.columns import Column, ignoring, pick_for, picked_column, picking, words_in
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS, Role, Table
 from eua.words import count
@@ -26,7 +26,7 @@ def flags(table: Table, role: Role, field: str, at: int) -> Mask:
     cells = _lowered(table.cells[at])
     if (row := first_true(~cells.isin(YES + NO))) is not None:
         problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
-        raise table.error(row, at, f"{problem} ({way_out(field, role)})")
+        raise table.error(row, at, problem, " (", ignoring(field, role), ")")
     return cells.isin(YES).to_numpy()
 
 
@@ -51,7 +51,7 @@ def kept_by_flag(
                 f"{table.header[at]!r} says no in {count((~kept).sum(), 'row')}, "
                 "which still count.",
                 picking("keep", role, pick_for(table, at), "leave them out"),
-                picking("keep", role, "", "keep them"),
+                ignoring("keep", role, "keep them"),
             )
     return None
 
@@ -66,9 +66,7 @@ def drop_unplaced(table: Table, places: list[Column]) -> None:
     if blank.any() and not blank.all():
         if "skip-unplaced" not in table.assumed:
             problem = "the value is missing; fill it in, or leave out the rows with no position: "
-            raise table.error(
-                int(blank.argmax()), places[0].at, f"{problem}{assuming('skip-unplaced')}"
-            )
+            raise table.error(int(blank.argmax()), places[0].at, problem, assuming("skip-unplaced"))
         table.keep_rows(~blank)
         table.notes.append(
             f"{table.name}: {count(blank.sum(), 'row')} with no position went unread."
