@@ -60,7 +60,7 @@ TRIALS = {
     "patterns": (patch("eua.solvers.packing.loads._PATTERNS_PER_SERVER", 0), ["packing-class9"]),
     "diving": (_without_step("_dive"), ["packing-class1"]),
     "pooling": (patch.object(mixed, "_wide", lambda search: False), ["mixed-500x125-wide"]),
-    "ejection": (patch("eua.solvers.packing.ejection.Walk.advance", _nothing), _MIXED),
+    "ejection": (patch("eua.solvers.packing.ejection.EjectionSearch.advance", _nothing), _MIXED),
 }
 
 

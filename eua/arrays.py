@@ -30,8 +30,9 @@ def sum_by(labels: Ints, amounts: Ints, count: int) -> Ints:
     totals = np.zeros((count, *amounts.shape[1:]), dtype=np.int64)
     if amounts.ndim == 1:
         np.add.at(totals, labels, amounts)
-    for column in range(amounts.shape[1] if amounts.ndim > 1 else 0):  # far faster than by rows
-        totals[:, column] = sum_by(labels, amounts[:, column], count)
+    else:
+        for column in range(amounts.shape[1]):  # far faster than by rows
+            totals[:, column] = sum_by(labels, amounts[:, column], count)
     return totals
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import numpy as np
 
-HOURS_PER_MONTH = 730
+HOURS_PER_MONTH = 730  # a twelfth of a year, as cloud price lists count it
 
 
 def count(number: int | np.integer[Any], noun: str) -> str:

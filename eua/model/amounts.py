@@ -1,7 +1,7 @@
 """What "fits" means, for the solvers, the check and the tables alike: whole units, summed exactly.
 
 An amount is the decimal that it is written as, so 0.1 + 0.1 + 0.1 fits in 0.3. Digits past the
-14th are taken for rounding and read kindly, so three of 5/3 fit in 5.
+14th are rounded in favour of fitting, so three of 5/3 fit in 5.
 """
 
 from collections.abc import Callable
@@ -12,9 +12,10 @@ import numpy as np
 from eua.arrays import Floats, Ints, sum_by
 from eua.model.plan import Plan
 
+PRICE_DIGITS = 12  # few enough that the rounding error of a sum of prices falls below them
 _DIGITS = 14  # of one amount; a whole number keeps all that a float can hold
 _SPAN_DIGITS = 18  # from a resource's largest useful capacity down to its unit
-_FAR_TOO_MUCH = 4 * 10**_SPAN_DIGITS
+_FAR_TOO_MUCH = 4 * 10**_SPAN_DIGITS  # over any capacity, yet within 64 bits
 _TENS = 10 ** np.arange(_SPAN_DIGITS + 1)
 
 
@@ -29,10 +30,15 @@ class Amounts:
     def of(cls, workload: Floats, capacity: Floats, counts: Ints) -> "Amounts":
         demand, room = np.zeros(workload.shape, np.int64), np.zeros(capacity.shape, np.int64)
         for resource in np.flatnonzero(workload.any(axis=0)):
-            demand[:, resource], room[:, resource] = _whole(
+            demand[:, resource], room[:, resource] = _in_whole_units(
                 workload[:, resource], capacity[:, resource], float(counts @ workload[:, resource])
             )
         return cls(demand, room)
+
+
+def rounded_price(amount: float) -> float:
+    """Return an amount of money to the digits at which prices, totals and budgets compare."""
+    return float(f"{amount:.{PRICE_DIGITS}g}")
 
 
 def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
@@ -46,7 +52,7 @@ def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
     return capacity - load
 
 
-def _whole(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
+def _in_whole_units(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
     if (asked == asked[0]).all():
         asked = asked[:1]
     # Clipping changes no decision, and stops one huge value from using up the digits.
@@ -60,13 +66,13 @@ def _whole(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
     return demand // common, _shifted(digits, exponent - unit) // common
 
 
-def _decimals(amounts: Floats, kindly: Callable[[Floats], Floats]) -> tuple[Ints, Ints]:
+def _decimals(amounts: Floats, rounding: Callable[[Floats], Floats]) -> tuple[Ints, Ints]:
     """Each amount as whole digits and a power of ten."""
     exponent = np.floor(np.log10(np.maximum(amounts, 1e-290))) + 1 - _DIGITS
     exponent = np.where(amounts <= 2**53, np.minimum(exponent, 0), exponent)
     scaled = amounts * 10.0**-exponent
     nearest = np.rint(scaled)
-    digits = np.where(np.abs(scaled - nearest) <= 4e-16 * scaled, nearest, kindly(scaled))
+    digits = np.where(np.abs(scaled - nearest) <= 4e-16 * scaled, nearest, rounding(scaled))
     return digits.astype(np.int64), exponent.astype(np.int64)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
+import pandas as pd
 
 from eua.arrays import Ints
 from eua.model.columns import columns_of, rows_of
@@ -105,6 +106,12 @@ def all_rows(steps: Sequence[Instance]) -> Instance:
 def step_of_each_row(steps: Sequence[Instance]) -> Ints:
     """Return the step that each row of `all_rows` comes from."""
     return np.repeat(np.arange(len(steps)), [each.n_users for each in steps])
+
+
+def person_of_each_row(blocks: Sequence[Block]) -> Ints:
+    """Return for each row of these blocks a number that follows its id from step to step."""
+    ids = [key for block in blocks for key in block.user_ids]
+    return pd.factorize(np.array(ids, dtype=object))[0]
 
 
 def have_the_same_servers(one: Instance, other: Instance) -> bool:

@@ -18,8 +18,8 @@ from eua.model.pairs import Pairs
 GEOD = Geod(ellps="WGS84")
 _MEAN_EARTH_RADIUS_M = 6_371_008.8
 _SHORT_M = 5_000  # up to here, a chord bent to the mean radius is within 0.01 mm of the geodesic
-_RIM_M = 0.001
-_SERVERS_PER_QUERY = 64
+_RIM_M = 0.001  # this near to the edge of a radius, a distance is measured exactly
+_SERVERS_PER_QUERY = 64  # more save calls, but hold more pairs in memory at once
 
 
 def geodesic_metres(origins: Floats, targets: Floats) -> Floats:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from eua.arrays import Ints
 from eua.model.pairs import Pairs
 from eua.words import distance
 
@@ -37,9 +36,6 @@ class Links:
     pairs: Pairs
     gauge: Gauge = DISTANCE
     table_unit: tuple[str, float] = ("m", 1)  # the name and size of the unit that was read
-
-    def among(self, users: Ints, servers: Ints) -> Links:
-        return replace(self, pairs=self.pairs.among(users, servers))
 
     def within(self, longest: float) -> Links:
         """`longest` is in the table's own unit."""

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, Mask, spans, sum_by
+from eua.arrays import CLOUD, Ints, Mask, sum_by
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,9 +85,8 @@ class Plan:
     def assignment(self, n_users: int) -> Ints:
         """Each row's server: of a split row, the one that takes most."""
         assignment = np.full(n_users, CLOUD)
-        order = (
-            np.argsort(self.count, kind="stable") if self.total > len(self.count) else slice(None)
-        )
+        has_counts = self.total > len(self.count)
+        order = np.argsort(self.count, kind="stable") if has_counts else slice(None)
         assignment[self.user[order]] = self.server[order]
         return assignment
 
@@ -102,14 +101,6 @@ class Plan:
     def shifted(self, rows: int, servers: int) -> Plan:
         """Return the plan with these numbers added to its rows and its servers."""
         return Plan(self.user + rows, self.server + servers, self.count)
-
-    def by_person(self, counts: Ints) -> Ints:
-        """The assignment once each row is repeated `counts` times."""
-        order = np.argsort(self.user, kind="stable")
-        assignment = np.full(counts.sum(), CLOUD)
-        places = spans(np.cumsum(counts) - counts, self.per_user(len(counts)))
-        assignment[places] = np.repeat(self.server[order], self.count[order])
-        return assignment
 
     def folded(self, counts: Ints) -> Plan:
         """From a plan for repeated rows, back to the rows."""

@@ -9,10 +9,11 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.flows.flow import Flow, Network, set_keys
 
-_MOST_PLACES = 6000
-_MOST_CROSSINGS = 60_000
-_MOST_PAIRS = 1_500_000
-_NEIGHBOURS = 40
+# More positions may hold a better one, but slow both the search for coverage and the choice.
+_MOST_PLACES = 6000  # on users
+_MOST_CROSSINGS = 60_000  # where the circles round two of those cross
+_MOST_PAIRS_TRIED = 1_500_000  # of a position and a user whom it covers
+_CROSSED_NEIGHBOURS = 40  # for each place, as crossing all with all would grow with the square
 _PULLED_IN_M = 0.25  # more than rounding a position to six decimals can move it
 
 
@@ -29,18 +30,18 @@ def positions(users: Floats, unserved: Ints, radius_m: float) -> tuple[Floats, P
 
     A site may as well stand on a user, or where the circles round two of them cross.
     """
-    places = _first_few(users[np.argsort(unserved == 0, kind="stable")], _MOST_PLACES)
+    places = _sample(users[np.argsort(unserved == 0, kind="stable")], _MOST_PLACES)
     tried = np.vstack([places, _crossings(places, radius_m)]).round(6)
     reach = KDTree(earth_centred(users)).query_ball_point(
         earth_centred(tried), radius_m, return_length=True
     )
-    tried = tried[np.cumsum(reach) - reach <= _MOST_PAIRS]
+    tried = tried[np.cumsum(reach) - reach <= _MOST_PAIRS_TRIED]
     pairs = find_coverage(users, tried, np.full(len(tried), radius_m))
-    kept = _widest(pairs)
+    kept = _undominated(pairs)
     return tried[kept], pairs.among(np.arange(len(users)), kept)
 
 
-def _first_few(places: Floats, most: int) -> Floats:
+def _sample(places: Floats, most: int) -> Floats:
     """Distinct ones, spread over all that were given if they are too many."""
     places = places[np.sort(np.unique(places, axis=0, return_index=True)[1])]
     if len(places) <= most:
@@ -54,7 +55,7 @@ def _crossings(places: Floats, radius_m: float) -> Floats:
     if radius <= 0 or len(places) < 2:
         return places[:0]
     points = earth_centred(places)
-    ranks = list(range(2, min(_NEIGHBOURS + 2, len(places) + 1)))
+    ranks = list(range(2, min(_CROSSED_NEIGHBOURS + 2, len(places) + 1)))
     apart, neighbours = KDTree(points).query(points, ranks, distance_upper_bound=2 * radius)
     first, rank = np.nonzero(np.isfinite(apart))
     ends = np.unique(np.sort(np.column_stack([first, neighbours[first, rank]])), axis=0)
@@ -68,7 +69,7 @@ def _crossings(places: Floats, radius_m: float) -> Floats:
     return np.column_stack(found[:2])
 
 
-def _widest(pairs: Pairs) -> Ints:
+def _undominated(pairs: Pairs) -> Ints:
     """One position for each set of users that no other position's set takes in."""
     by_place = np.argsort(pairs.server, kind="stable")
     users, starts = pairs.user[by_place], starts_of(pairs.server, pairs.n_servers)

@@ -23,11 +23,13 @@ from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
-MOST_POINTS = 150
+MOST_POINTS = 150  # more would hardly show on a chart, and each takes a solve
 _LONG_CURVE = 60  # with more budgets, one relaxation for all budgets beats solving each
 _CITY_POINTS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
-_NEAR_ENOUGH = (1.028, 1.02, 1.01)
-_ROUNDS = 3
+_NEAR_ENOUGH = (1.028, 1.02, 1.01)  # bound over plan, by pass: all get near before any gets close
+_SOLVES_A_PASS = 3  # of the relaxation for one budget, lest a hard one hold up the others
+# The plan with no budget gets the time of one in this many solves. A city's may take all of that.
+_FULL_PLAN_ONE_IN, _CITY_FULL_PLAN_ONE_IN = 4, 13
 
 
 @dataclass
@@ -72,7 +74,8 @@ def budget_curve(
         raise InputError("a budget curve is of users; for one of links, use the link curve")
     if request.objective.name == "cost":
         return money_curve(instance, request.terms.max_cost, time)
-    full = time.solve(instance, 13 if instance.n_servers > tuning.MANY_SERVERS else 4)
+    is_city = instance.n_servers > tuning.MANY_SERVERS
+    full = time.solve(instance, _CITY_FULL_PLAN_ONE_IN if is_city else _FULL_PLAN_ONE_IN)
     steps = _CITY_POINTS if instance.n_users > _CITY_USERS else MOST_POINTS
     even = np.linspace(len(instance.required), full.hired, steps + 1)
     budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
@@ -80,7 +83,7 @@ def budget_curve(
     with time.clock.until_ctrl_c():
         if full.hired > _LONG_CURVE and (problem := Problem.of(instance)).uniform:
             with suppress(OutOfTime):
-                _Sweep(instance, problem, found).run(budgets, time.clock)
+                _AllBudgets(instance, problem, found).run(budgets, time.clock)
         waiting = [each for each in budgets if each not in found or not found[each].optimal]
         for done, budget in enumerate(waiting):
             if time.spent and len(found) > 1:
@@ -120,7 +123,7 @@ def _point(result: Result) -> _Point:
     return _Point(result.allocated, result.hired, result.allocated_bound or 0, result.optimal)
 
 
-class _Sweep:
+class _AllBudgets:
     """For one workload: a greedy order gives every budget a plan, and one relaxation bounds all."""
 
     def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
@@ -143,7 +146,7 @@ class _Sweep:
                 clock.tick()
             # Downwards, as the relaxation then has least to change from one solve to the next.
             for near, budget in product(_NEAR_ENOUGH, sorted(budgets, reverse=True)):
-                for _ in range(_ROUNDS):
+                for _ in range(_SOLVES_A_PASS):
                     if self._bound(budget) > near * found[budget].allocated:
                         hired, _ = self._relaxation.solve(budget - self._paid, clock)
                         chosen = self._relaxation.rounded(hired, budget - self._paid)
@@ -153,9 +156,8 @@ class _Sweep:
                 point = found[budget]
                 point.bound = self._bound(budget)
                 # Flow is submodular, so a budget that costs users is spent in full.
-                point.optimal = (
-                    point.allocated == point.bound < self._most and point.hired == budget
-                )
+                costs_users = point.allocated == point.bound < self._most
+                point.optimal = costs_users and point.hired == budget
 
     def _bound(self, budget: int) -> int:
         more = budget - self._paid

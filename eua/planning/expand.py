@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eua.arrays import Floats, Ints, Mask, members
+from eua.arrays import Floats, Ints, Mask, members, positions_in
 from eua.model.instance import (
     Instance,
     filled_in,
@@ -137,7 +137,7 @@ def _choose(
     place = np.repeat(np.arange(len(places)), np.minimum(useful, cap))
     trial = Problem.of(_with_candidates(part, reach, place, model))
     search = Search(replace(trial, max_servers=most), clock)
-    local = (np.where(mask, np.cumsum(mask) - 1, -1) for mask in (short, full))
+    local = positions_in(users, problem.n_users), positions_in(servers, problem.n_servers)
     search.offer(before.plan.renumbered(*local))
     with clock.until_ctrl_c(), clock.share(_CHOOSING_SHARE):
         optimal.solve(search)

@@ -12,7 +12,9 @@ from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
 from eua.solvers.engine import DEFAULT_TIME_LIMIT, with_extra_servers
 
-_STEPS = 12
+_LINK_STEPS = 12  # enough to show the curve's shape; each takes a search
+_SOON = 3  # one of this many first plans comes soon enough without being made early
+_FEWEST_ONE_IN = 3  # the plain plan gets the time of one in this many solves, as all rest on it
 _SERVERS_A_STEP = 40  # on a large plan, a step is one server in this many
 
 
@@ -43,15 +45,15 @@ def link_curve(
     """
     most = checked_request(instance, extra_servers=extra_servers).objective.extra_servers
     time = TimeShares(time_limit, stop)
-    fewest = time.solve(instance, 3)
+    fewest = time.solve(instance, _FEWEST_ONE_IN)
     return link_table(link_plans(fewest, extra_steps(fewest, most), time))
 
 
 def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
     if most is None:
-        most = _STEPS * max(fewest.hired // _SERVERS_A_STEP, 1)
+        most = _LINK_STEPS * max(fewest.hired // _SERVERS_A_STEP, 1)
     most = min(most, fewest.instance.n_servers - fewest.hired)
-    return np.unique(np.linspace(0, most, _STEPS + 1).round().astype(int)).tolist()
+    return np.unique(np.linspace(0, most, _LINK_STEPS + 1).round().astype(int)).tolist()
 
 
 def link_plans(
@@ -68,7 +70,8 @@ def link_plans(
                 return
             limit = time.share(len(extras) - done)
             yield (plan := with_extra_servers(fewest, extra, plan, limit, time.stop))
-            if not done and first in extras[3:]:
+            is_a_long_wait = first in extras[_SOON:]
+            if not done and is_a_long_wait:
                 yield with_extra_servers(fewest, first, plan, limit, time.stop)
 
 
@@ -80,14 +83,14 @@ def link_table(plans: Iterable[Result]) -> pd.DataFrame:
             "allocated": plan.allocated,
             plan.instance.gauge.key("mean"): plan.mean_link,
             plan.instance.gauge.key("mean", "bound"): plan.mean_link_bound,
-            plan.instance.gauge.key("p95"): _longest_usual_link(plan),
+            plan.instance.gauge.key("p95"): _95th_percentile_link(plan),
             "optimal": plan.optimal,
         }
         for plan in plans
     )
 
 
-def _longest_usual_link(result: Result) -> float | None:
+def _95th_percentile_link(result: Result) -> float | None:
     if not result.allocated:
         return None
     weights = result.plan.count

@@ -7,14 +7,16 @@ from eua.model.instance import Instance
 from eua.model.results.result import Result
 from eua.planning.shares import TimeShares, coarse_to_fine
 
-_STEPS = 24
+_MONEY_STEPS = 24  # fewer than for servers, as each budget in money takes a full solve
 
 
 def money_curve(instance: Instance, most: float | None, time: TimeShares) -> pd.DataFrame:
     """From what is already paid, up to `most` or else to the price of serving the most users."""
-    top = time.solve(instance, _STEPS // 2, objective="cost", max_cost=most)
+    top = time.solve(instance, _MONEY_STEPS // 2, objective="cost", max_cost=most)
     least, most = instance.price_of(instance.is_required) or 0, top.cost if most is None else most
-    between = {float(f"{each:.3g}") for each in np.linspace(least, most or 0, _STEPS + 1)[1:-1]}
+    between = {
+        float(f"{each:.3g}") for each in np.linspace(least, most or 0, _MONEY_STEPS + 1)[1:-1]
+    }
     budgets = sorted(each for each in {least, *between} if least <= each < (most or 0))
     found = {most or 0: top}
     with time.clock.until_ctrl_c():

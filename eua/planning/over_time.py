@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from eua.errors import InputError
-from eua.model.blocks import Block, blocks_of
+from eua.model.blocks import Block, blocks_of, person_of_each_row
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.request import Request, checked_request
@@ -150,9 +149,8 @@ def _optimal(
 
 
 def _problems(blocks: Sequence[Block], translations: Sequence[Translation]) -> list[BlockProblem]:
-    ids = np.array([key for block in blocks for key in block.user_ids], dtype=object)
     ends = np.cumsum([block.instance.n_users for block in blocks])
-    persons = np.split(pd.factorize(ids)[0], ends[:-1])
+    persons = np.split(person_of_each_row(blocks), ends[:-1])
     return [
         BlockProblem(
             own.problem, len(block.steps), person, block.site, block.row_step, block.server_step

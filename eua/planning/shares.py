@@ -9,7 +9,7 @@ from eua.model.results.result import Result
 from eua.solvers.clock import LEAST_SECONDS, Clock
 from eua.solvers.engine import check_time_limit, solve, unless_failed
 
-Budget = TypeVar("Budget", int, float)
+Amount = TypeVar("Amount", int, float)
 
 _SHARES_EACH = 3  # most solves finish early, so each may take more than an even share
 
@@ -39,7 +39,8 @@ class TimeShares:
         return unless_failed(result)
 
 
-def coarse_to_fine(budgets: list[Budget]) -> list[Budget]:
+def coarse_to_fine(budgets: list[Amount]) -> list[Amount]:
     """So that a curve that runs out of time has points along its whole length."""
-    order = sorted(range(len(budgets)), key=lambda index: -(index & -index) if index else -math.inf)
-    return [budgets[index] for index in order]
+    # The largest power of two that divides an index is the coarsest grid that it lies on.
+    grid = [index & -index if index else math.inf for index in range(len(budgets))]
+    return [budgets[index] for index in sorted(range(len(budgets)), key=lambda at: -grid[at])]

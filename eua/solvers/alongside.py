@@ -13,7 +13,7 @@ from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
 
-class Shadow:
+class BackgroundSearch:
     """Runs a method in another thread, on a copy of a search."""
 
     def __init__(self, search: Search, method: Step) -> None:
@@ -40,7 +40,7 @@ class Shadow:
             self._method(self.search)
 
 
-class Walk(Protocol):
+class LocalSearch(Protocol):
     """A local search that improves its own `Search`."""
 
     @property
@@ -55,7 +55,7 @@ def race(
     search: Search,
     goal: Measure,
     prove: Step,
-    walk_on: Callable[[Search], Walk],
+    walk_on: Callable[[Search], LocalSearch],
     patience: float,
     *,
     restart: bool = True,
@@ -67,14 +67,14 @@ def race(
     begins again from each answer that counts, as a better cutoff is worth more than its progress.
     """
     own = search.copy(search.clock)
-    walk, prover, walking = walk_on(own), Shadow(search, prove), True
+    walk, prover, walking = walk_on(own), BackgroundSearch(search, prove), True
     try:
         while walking and walk.idle_steps < patience and not search.met(goal):
             walking = walk.advance()
             search.bound(goal, prover.search.bounds[goal])
             if search.offer(own.plan) and restart and not search.met(goal):
                 prover.stop()
-                prover = Shadow(search, prove)
+                prover = BackgroundSearch(search, prove)
         while not search.met(goal):
             ended = prover.ended
             search.offer(prover.search.plan)

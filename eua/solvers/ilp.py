@@ -20,7 +20,7 @@ from eua.arrays import Floats, Ints, members
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
-from eua.solvers.highs.from_pulp import Loaded
+from eua.solvers.highs.from_pulp import PulpModel
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import Search
 
@@ -32,7 +32,7 @@ def solve(search: Search) -> None:
         return
     program, x, y = _build(search)
     if not search.users_proven:
-        stage = _Stage(search, program, x, y)
+        stage = _IlpStage(search, program, x, y)
         stage.minimise(
             LinearObjective(stage.x, -1),
             lambda: -search.served,
@@ -41,7 +41,7 @@ def solve(search: Search) -> None:
         )
     if not search.proven:
         program += pulp.lpSum(x.values()) >= search.served
-        stage = _Stage(search, program, x, y)
+        stage = _IlpStage(search, program, x, y)
         price = LinearObjective(stage.y, search.problem.cost[list(y)])
         stage.minimise(price, lambda: search.cost, search.bound_cost, measures.cost)
 
@@ -86,11 +86,11 @@ def _limits(search: Search, server: int, users: Ints, variables: Ints) -> list[L
     return [Limit(variables, demand, int(capacity)) for demand, capacity in amounts]
 
 
-class _Stage:
+class _IlpStage:
     """The program as it stands, in HiGHS. `x` and `y` are the variables' columns there."""
 
     def __init__(self, search: Search, program: Any, x: Variables, y: dict[int, Any]) -> None:
-        self._search, self._model = search, Loaded(program, search.clock)
+        self._search, self._model = search, PulpModel(program, search.clock)
         self.x, self.y = self._model.columns(x.values()), self._model.columns(y.values())
         self._budgets = [
             Limit(self.y, budget.weights[list(y)], budget.most) for budget in search.problem.budgets

@@ -17,7 +17,7 @@ from eua.model.instance import Instance
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Problem:
         mean = total / max(instance.n_people, 1)
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
-        pairs = _fitting(instance.coverage, demand, room, counts)
+        pairs = _pairs_that_fit(instance.coverage, demand, room, counts)
         cost = (~instance.is_required).astype(np.int64)
         return cls(pairs, demand, room, *sizes, cost, counts, instance.is_required)
 
@@ -129,7 +129,7 @@ class Problem:
         return int(np.minimum(self.previous.per_user(self.n_users), self.counts).sum())
 
     @property
-    def by_count(self) -> bool:
+    def costs_one_each(self) -> bool:
         """Whether cost is just the number of servers."""
         return bool((self.cost == ~self.required).all())
 
@@ -233,16 +233,13 @@ class Problem:
         """The plan, less whoever a row no longer has and the largest users of overfull servers."""
         if (plan.per_user(self.n_users) > self.counts).any():
             plan = plan.where(np.argsort(plan.user, kind="stable"))
-            plan = replace(
-                plan,
-                count=fitting_prefix(plan.user, np.ones_like(plan.count), plan.count, self.counts),
-            )
+            left = fitting_prefix(plan.user, np.ones_like(plan.count), plan.count, self.counts)
+            plan = replace(plan, count=left)
         if (self.room_left(plan) < 0).any():
             plan = plan.where(np.lexsort((self.user_size[plan.user], plan.server)))
             for demand, capacity in zip(self.demand[plan.user].T, self.capacity.T, strict=True):
-                plan = replace(
-                    plan, count=fitting_prefix(plan.server, demand, plan.count, capacity)
-                )
+                left = fitting_prefix(plan.server, demand, plan.count, capacity)
+                plan = replace(plan, count=left)
         return plan.where(plan.count > 0)
 
     def staying(self, plan: Plan) -> Plan:
@@ -275,7 +272,7 @@ class Problem:
         if placed is not None:
             room = columns["capacity"] = self.room_left(placed)[servers]
             counts = columns["counts"] = (self.counts - placed.per_user(self.n_users))[users]
-            pairs = _fitting(pairs, columns["demand"], room, counts)
+            pairs = _pairs_that_fit(pairs, columns["demand"], room, counts)
         return type(self)(pairs, **columns)
 
 
@@ -297,7 +294,7 @@ def copies_that_fit(workload: Ints, room: Ints) -> Ints:
     return fits
 
 
-def _fitting(pairs: Pairs, demand: Ints, capacity: Ints, counts: Ints) -> Pairs:
+def _pairs_that_fit(pairs: Pairs, demand: Ints, capacity: Ints, counts: Ints) -> Pairs:
     keep = np.ones(len(pairs), dtype=bool) if counts.all() else (counts > 0)[pairs.user]
     for asked, offered in zip(demand.T, capacity.T, strict=True):
         if len(pairs) and asked.max() > offered.min():

@@ -221,7 +221,8 @@ _SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
     """Raise `InputError` if the request has a feature that the solver does not honour."""
     honours = SOLVERS[solver].honours if isinstance(solver, str) else _CUSTOM_HONOURS
-    for feature in sorted(request.features - honours) if honours is not None else ():
+    unhonoured = frozenset() if honours is None else request.features - honours
+    for feature in sorted(unhonoured):
         if feature == "serve":
             raise InputError(
                 "a solver of your own is not told a service target; choose a built-in one"

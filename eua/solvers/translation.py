@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Floats, Mask
+from eua.model.amounts import rounded_price
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
@@ -80,7 +81,9 @@ class Translation:
         search.offer(earlier.plan)
         if earlier.allocated_bound is not None:
             search.bound_users(earlier.allocated_bound)
-        for standing in () if earlier.survive_failure else earlier.standings:
+        # A bound on a safe fleet does not hold for the plain search.
+        standings = () if earlier.survive_failure else earlier.standings
+        for standing in standings:
             if standing.bound is not None and standing.goal in self._scales():
                 measure, offset, unit = self._scales()[standing.goal]
                 least = (standing.bound - offset) / unit
@@ -107,7 +110,7 @@ class Translation:
     def _scaled(self, goal: Goal, least: int) -> float:
         _, offset, unit = self._scales()[goal]
         bound = offset + unit * least
-        return bound if isinstance(bound, int) else float(f"{bound:.12g}")
+        return bound if isinstance(bound, int) else rounded_price(bound)
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:
         """The value of each goal after the users is an offset, plus a unit times a measure."""

@@ -12,8 +12,5 @@ A quick, good answer then comes first. The paper's 125 sites are well below it.
 DIVES = 3
 """How often a relaxation is rounded by fixing its largest fractions. Each dive adds new rows."""
 
-NODES_FOR_A_WHOLE_CHOICE = 30
-"""How far HiGHS branches for whole servers near a relaxation, where only its heuristics pay."""
-
 POLL_SECONDS = 0.01
 """How long a thread waits for another before it reads the clock, which nobody can notice."""

@@ -3,8 +3,8 @@
 import numpy as np
 
 from eua.arrays import Floats, Ints
+from eua.model.amounts import PRICE_DIGITS
 
-_PRICE_DIGITS = 12
 _WHOLE_PERIODS = 7 * 8760  # hours that make whole days, weeks, months and years
 
 
@@ -18,7 +18,7 @@ def whole_prices(price: Floats) -> tuple[Ints, float]:
 
 
 def _whole(price: Floats, hours: int) -> tuple[Ints, float]:
-    scale = hours * 10.0 ** min(_PRICE_DIGITS - np.ceil(np.log10(price.max() * hours)), 290)
+    scale = hours * 10.0 ** min(PRICE_DIGITS - np.ceil(np.log10(price.max() * hours)), 290)
     whole = np.rint(price * scale).astype(np.int64)
     unit = np.gcd.reduce(whole)
     return whole // unit, float(unit / scale)

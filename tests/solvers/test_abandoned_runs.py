@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 import eua
 from eua.solvers.clock import Clock, OutOfTime
-from eua.solvers.highs.linear import Growing
+from eua.solvers.highs.linear import GrowingProgram
 from tests.helpers import random_instance
 
 _MOST_RUNS = 20
@@ -73,7 +73,7 @@ def test_whenever_a_solve_stops_it_leaves_the_running_model_alone(ask, kinds, op
 
 def test_a_growing_program_is_solved_again_while_its_abandoned_run_goes_on(monkeypatch):
     with HeldRun(monkeypatch, 1) as held:
-        program = Growing(np.array([3.0, 2.0, 1.0]))
+        program = GrowingProgram(np.array([3.0, 2.0, 1.0]))
         program.add_rows(csr_array([[1.0, 1.0, 1.0]]), 0)
         assert program.solve(2, Clock(), np.array([2])).tolist() == [1, 0, 1]
         with pytest.raises(OutOfTime):

@@ -63,7 +63,7 @@ def _masters_alone(patch):
 def _short_turns(patch):
     _cuts_alone(patch)
     patch.setattr(tree, "suits", lambda pool: pool.cost.max() <= tree._DEAREST)
-    patch.setattr(one_workload, "_FIRST_NODES", 1)
+    patch.setattr(one_workload, "_FIRST_TREE_NODES", 1)
     patch.setattr(tree, "_IDLE_NODES", 0)
     patch.setattr(tree, "_ROWS_AT_ONCE", 1)
 
@@ -133,7 +133,7 @@ def test_a_deep_tree_agrees_with_the_masters(seed, objective, monkeypatch):
         patch.setattr(tree, "suits", _nothing)
         best = score(eua.solve(instance, objective=objective, time_limit=None, shorten=False))
     monkeypatch.setattr(one_workload, "swap_search", _nothing)
-    monkeypatch.setattr(one_workload, "_FIRST_NODES", 10**9)
+    monkeypatch.setattr(one_workload, "_FIRST_TREE_NODES", 10**9)
     monkeypatch.setattr(tree, "suits", lambda pool: True)
     monkeypatch.delattr(cuts, "solve_master")
     assert_exact(instance, best=best, objective=objective, shorten=False)

@@ -14,7 +14,7 @@ import numpy as np
 from eua import limits
 from eua.arrays import Floats, Ints, Mask, marked
 from eua.errors import InputError
-from eua.model.amounts import Amounts
+from eua.model.amounts import Amounts, rounded_price
 from eua.model.columns import Side, column, columns_of, rows_of, with_rows
 from eua.model.coverage import find_coverage, no_longer_than
 from eua.model.instance import checks, newcomers
@@ -156,7 +156,7 @@ class Instance:
         Returns:
             Their total price for an hour, or None if servers have no prices.
         """
-        return None if self.price is None else float(f"{self.price[hired].sum():.12g}")
+        return None if self.price is None else rounded_price(self.price[hired].sum())
 
     def without(self, server_ids: Iterable[str]) -> Instance:
         """Switch servers off.

@@ -79,10 +79,8 @@ def checked_request(
         raise InputError(
             f"there is no objective {objective!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
         )
-    if (
-        terms.max_cost is not None and objective == "servers"
-    ):  # who counts money wants the lowest price
-        objective = "cost"
+    if terms.max_cost is not None and objective == "servers":
+        objective = "cost"  # whoever counts money wants the lowest price
     extra_servers = whole_number("extra servers", extra_servers)
     request = Request(
         terms, Objective(name=objective, previous=previous, extra_servers=extra_servers)

@@ -7,6 +7,7 @@ from fractions import Fraction
 from numbers import Integral, Real
 
 from eua.errors import InputError
+from eua.model.amounts import rounded_price
 from eua.words import HOURS_PER_MONTH
 
 _NUMBER = r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+"
@@ -40,7 +41,9 @@ def people_to_serve(serve: object, people: int) -> int | None:
         is_share = not isinstance(serve, Integral) and amount <= 1
     else:
         raise wrong
-    if amount > 1 if is_share else amount.denominator > 1:
+    is_over_everyone = is_share and amount > 1
+    is_part_of_a_person = not is_share and amount.denominator > 1
+    if is_over_everyone or is_part_of_a_person:
         raise wrong
     return math.ceil(amount * people) if is_share else int(amount)
 
@@ -62,7 +65,7 @@ def hourly_budget(max_cost: object, currency: str = "") -> float | None:
             f"max cost is {max_cost!r}; give an amount an hour, as in 250, "
             "or for a day, week, month or year, as in 8000/month"
         )
-    return float(f"{amount:.12g}")  # as total prices are, so that the two compare
+    return rounded_price(amount)
 
 
 def whole_number(name: str, number: object) -> int | None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from eua.arrays import CLOUD, Ints, Mask, members
 from eua.errors import InfeasibleError
+from eua.model.amounts import rounded_price
 from eua.model.blocks import Block
 from eua.model.plan import Plan
 from eua.model.request.objective import PRICE, Goal
@@ -94,10 +95,8 @@ class BlockResult:
         block, whole, instance = self.block, self.result, self.block.steps[step]
         own = whole.plan.where(self._parts_by_step[step])
         first_row = np.searchsorted(block.row_step, step)
-        plan, hired = (
-            Plan(own.user - first_row, block.site[own.server], own.count),
-            self.hired_at(step),
-        )
+        plan = Plan(own.user - first_row, block.site[own.server], own.count)
+        hired = self.hired_at(step)
         found = answer(instance, plan, hired)
         # No step can make up for another, so none is further from its best than the block is.
         if whole.allocated_bound is not None:
@@ -107,7 +106,7 @@ class BlockResult:
         if self.gap is not None and (stands_alone or self.serves_the_most):
             if self.goal is PRICE:
                 price = instance.price_of(hired) or 0
-                found["cost_bound"] = max(float(f"{price - self.gap:.12g}"), 0.0)
+                found["cost_bound"] = max(rounded_price(price - self.gap), 0.0)
             else:
                 found["hired_bound"] = max(int(hired.sum() - self.gap), 0)
         return replace(whole, instance=instance, **found)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from eua.model.request.objective import PRICE
-from eua.model.results.plan_words import what_it_takes
+from eua.model.results.plan_words import not_proven, what_it_takes
 from eua.words import count, money
 
 if TYPE_CHECKING:
@@ -44,18 +44,15 @@ def explanation(timeline: Timeline) -> str:
             f"up to {timeline.allocated_bound:,} might fit"
         )
     if (least := timeline.server_steps_bound) and least < timeline.server_steps:
-        steps, noun = (
-            (timeline.steps, "server") if timeline.policy == "fixed" else (1, "server-step")
-        )
-        gloss = "" if timeline.policy == "fixed" else f" ({SERVER_STEP})"
+        is_fixed = timeline.policy == "fixed"
+        steps, noun = (timeline.steps, "server") if is_fixed else (1, "server-step")
+        gloss = "" if is_fixed else f" ({SERVER_STEP})"
         hired = count(timeline.server_steps // steps, noun)
         gaps.append(f"{hired}{gloss}; at least {least // steps:,} needed")
     if timeline.cost and timeline.cost_bound and timeline.cost_bound < timeline.cost:
         cost, bound = (in_money(timeline, each) for each in (timeline.cost, timeline.cost_bound))
         gaps.append(f"{cost}; at least {bound} is needed")
-    known = "; ".join(gaps) or "the search stopped before it had a bound on the servers"
-    cause = f" The search ended early: {timeline.failure}." if timeline.failure else ""
-    return f"Not proven optimal: {known}.{cause}"
+    return not_proven(gaps, timeline.failure)
 
 
 def target(timeline: Timeline) -> str:

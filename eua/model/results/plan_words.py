@@ -30,10 +30,7 @@ def _about_the_goals(result: Result) -> str:
         return "A heuristic: quick, but with no proof that nothing is better."
     if not all(each.met for each in result.standings):
         gaps = [WORDS[each.goal].gap(result) for each in telling_gaps(result)]
-        known = "; ".join(filter(None, gaps))
-        known = known or "the search stopped before it had a bound on the servers"
-        cause = f" The search ended early: {result.failure}." if result.failure else ""
-        return f"Not proven optimal: {known}.{cause}"
+        return not_proven(gaps, result.failure)
     if result.max_servers == 0:
         reasons = ["the budget allows no server"]
     elif result.serve == 0 and not result.allocated:
@@ -100,6 +97,14 @@ def the_rest(result: Result) -> str:
     )
     users = count(full.allocated - result.allocated, "more user")
     return f"Serving {users}, {full.allocated:,} in all, would take {takes}."
+
+
+def not_proven(gaps: list[str], failure: str) -> str:
+    """Say that an answer is not proven, how far it may be from the best, and what broke down."""
+    known = "; ".join(filter(None, gaps))
+    known = known or "the search stopped before it had a bound on the servers"
+    cause = f" The search ended early: {failure}." if failure else ""
+    return f"Not proven optimal: {known}.{cause}"
 
 
 def what_it_takes(servers: str | None, price: str | None, proven: Goal | None) -> str:

@@ -10,7 +10,7 @@ from eua.words import count, distance
 if TYPE_CHECKING:
     from eua.model.results.result import Result
 
-_MOST_LISTED = 12
+_MOST_LISTED = 12  # so that a summary fits on a screen
 
 
 def gain(result: Result, found: NewSites) -> str:

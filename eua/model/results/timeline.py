@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from eua.arrays import CLOUD, Floats, Ints, members
-from eua.model.blocks import consecutive_rows, step_of_each_row
+from eua.model.amounts import rounded_price
+from eua.model.blocks import consecutive_rows, person_of_each_row, step_of_each_row
 from eua.model.instance import Instance
 from eua.model.request.objective import PRICE, SERVERS, Goal
 from eua.model.results import period_words
@@ -183,10 +183,10 @@ class Timeline:
         """
         if self.first.counts is not None:
             return None
-        ids = np.array([key for each in self.blocks for key in each.block.user_ids], dtype=object)
+        person = person_of_each_row([each.block for each in self.blocks])
         step = step_of_each_row([step for each in self.blocks for step in each.block.steps])
         site = np.concatenate([each.sites for each in self.blocks])
-        now, before = (site[rows] for rows in consecutive_rows(pd.factorize(ids)[0], step))
+        now, before = (site[rows] for rows in consecutive_rows(person, step))
         return int(((now != before) & (now != CLOUD) & (before != CLOUD)).sum())
 
     @property
@@ -243,7 +243,7 @@ class Timeline:
         return _total(each.total_gap for each in self.blocks) if goal is self.goal else None
 
     def _for_the_period(self, hourly: float | None) -> float | None:
-        return None if hourly is None else float(f"{hourly * (self.hours or 1):.12g}")
+        return None if hourly is None else rounded_price(hourly * (self.hours or 1))
 
 
 def _total(figures: Iterable[Any]) -> Any:

@@ -187,9 +187,9 @@ class Survival:
             all_up = UniformSituation(problem, Network.merged(problem.pairs, problem.counts))
             situations = [all_up, *all_up.failures(clock)]
         else:
-            packed = [MixedSituation(problem, clock, down) for down in (None, *range(len(servers)))]
-            situations, first = [*packed], packed[0]
-            for each in packed:
+            mixed = [MixedSituation(problem, clock, down) for down in (None, *range(len(servers)))]
+            situations, first = [*mixed], mixed[0]
+            for each in mixed:
                 each.start = lambda: first.best.plan
             local = positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
             first.best.offer(start := self._plain.plan.renumbered(*local))
@@ -234,10 +234,8 @@ class Survival:
 def _choose_for_short_links(pool: FleetPool) -> None:
     """Of equally cheap fleets, try those that suit the users and could lose their largest."""
     fleet, all_up = pool.fleet, pool.situations[0]
-    if (
-        not (fleet.settled and isinstance(all_up, UniformSituation) and all_up.most)
-        or fleet.hired.all()
-    ):
+    has_a_choice = fleet.settled and not fleet.hired.all()
+    if not (has_a_choice and isinstance(all_up, UniformSituation) and all_up.most):
         return
     problem = all_up.problem.without_target()
     present = Search(problem, fleet.clock)

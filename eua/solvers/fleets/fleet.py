@@ -19,11 +19,12 @@ from eua.solvers.search import Search
 from eua.solvers.signals import Signal
 from eua.solvers.steps import Step, run
 
-_SWAPS = 6000
-_SEEDED = 40  # situations whose first rows are in the pool from the start
-_IN_FRACTIONS = 3
-_NODES = 20
-_MOST_LAYERED_PAIRS = 10_000_000
+_FLEET_SWAPS = 6000  # patience of the swaps, each of whose successes is tested in every situation
+_SEEDED = 40  # steps whose first rows are in the pool from the start; all would swell the master
+_FIRST_FEW = 3  # situations that give rows in one test; each takes a flow, and their rows are alike
+_PREFERRING_NODES = 20  # for an equally cheap fleet, which needs no proof
+_FEW_FOR_TWO = 12  # a group with more servers seldom lacks two, so it gets no row for that
+_MOST_LAYERED_PAIRS = 10_000_000  # in one search of all the situations, for its memory
 
 
 class Fleet:
@@ -64,23 +65,23 @@ class FleetPool(cuts.Pool):
         # Those that were last found wanting come first.
         self._queue = sorted(situations, key=lambda each: -each.problem.n_people)
         self._passed: dict[Situation, Mask] = {}  # the servers that last served enough in each
-        self._failures = any(each.down is not None for each in situations)
+        self._has_failures = any(each.down is not None for each in situations)
         self._seeded: set[Situation] = set()
 
     def solve(self) -> None:
         """Ends with a proof, or by raising `OutOfTime`."""
         fleet = self.fleet
-        packed = [each for each in self.situations if isinstance(each, MixedSituation)]
-        if packed and not fleet.settled:
-            self._start_mixed(packed)
+        mixed = [each for each in self.situations if isinstance(each, MixedSituation)]
+        is_mostly_decided = 2 * fleet.essential.sum() > fleet.hired.sum() > _SEEDED
+        if mixed and not fleet.settled:
+            self._start_mixed(mixed)
         elif not fleet.settled and fleet.cost <= fleet.cost_bound:
             self.accept(fleet.hired)
-        elif not fleet.settled and 2 * fleet.essential.sum() > fleet.hired.sum() > _SEEDED:
-            # As in a city, where seeding takes long and little is left to decide.
+        elif not fleet.settled and is_mostly_decided:  # as in a city, where seeding takes long
             self.repair(fleet.essential)
         if fleet.proven:
             return
-        for situation in self._queue[: None if self._failures else _SEEDED]:
+        for situation in self._queue[: None if self._has_failures else _SEEDED]:
             fleet.clock.tick()
             self._seed(situation)
         self.add(*one_each(fleet.essential))
@@ -88,18 +89,18 @@ class FleetPool(cuts.Pool):
         if not len(self.need):
             self.test(fleet.required.copy())
             return
-        if packed:
+        if mixed:
             cuts.relax(self)
         else:
             cuts.round_relaxation(self)
             if not fleet.settled:
                 self.repair(fleet.required)
-            swap_search(self, fleet.hired, _SWAPS)
+            swap_search(self, fleet.hired, _FLEET_SWAPS)
         one_workload.prove(self)
 
     def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
         chosen, found = chosen | self.fleet.required, []
-        first = self.situations[:1] if self._failures and thorough else []
+        first = self.situations[:1] if self._has_failures and thorough else []
         for situation in self._relevant(chosen, [*first, *self._queue]):
             self.fleet.clock.tick()
             own = situation.copies.of(chosen)
@@ -114,10 +115,10 @@ class FleetPool(cuts.Pool):
             if situation.down is None:
                 self._seed(situation)
             # What is short with all servers up is short after every failure too.
-            enough = situation.down is None and (self._failures or len(found) >= _IN_FRACTIONS)
+            enough = situation.down is None and (self._has_failures or len(found) >= _FIRST_FEW)
             # Under a target a city is one part, and a server that mends one failure mends most.
             city = situation.problem.target is not None and len(self.cost) > tuning.MANY_SERVERS
-            if enough or not thorough or (self._failures and city):
+            if enough or not thorough or (self._has_failures and city):
                 break
         return vstack(found, format="csr") if found else None
 
@@ -136,7 +137,7 @@ class FleetPool(cuts.Pool):
         self.fleet.changed.notify()
 
     def separate(self, hired: Floats) -> None:
-        for situation in self._queue[:_IN_FRACTIONS]:
+        for situation in self._queue[:_FIRST_FEW]:
             if (rows := situation.broken_in_fractions(situation.copies.of(hired))) is not None:
                 self.add(*situation.copies.by_site(rows))
 
@@ -144,15 +145,15 @@ class FleetPool(cuts.Pool):
         """A fleet that costs no more and has less of these weights, if a few rounds find one."""
         fleet = self.fleet
         self._seed(self._queue[0])
-        for _ in range(rounds if len(self.need) else 0):
+        if not len(self.need):
+            return None
+        for _ in range(rounds):
             program, hired = self.master()
             program.add_limit(Limit(hired, self.cost, fleet.cost))
             found: list[Floats] = []
-            options = cuts.MASTER_OPTIONS | {"mip_max_nodes": _NODES}
-            objective, below = (
-                LinearObjective(hired, weights * ~fleet.required),
-                int(weights @ (fleet.hired & ~fleet.required)),
-            )
+            options = cuts.MASTER_OPTIONS | {"mip_max_nodes": _PREFERRING_NODES}
+            objective = LinearObjective(hired, weights * ~fleet.required)
+            below = int(weights @ (fleet.hired & ~fleet.required))
             program.minimise(objective, fleet.clock, Listener(found.append), below=below, **options)
             choices = [each[: len(hired)] > 0.5 for each in found[::-1]]
             if not (choices := [each for each in choices if self.cost @ each <= fleet.cost]):
@@ -181,7 +182,7 @@ class FleetPool(cuts.Pool):
         if failures:
             always = np.logical_and.reduce([each.must_serve for each in failures])
             pairs = failures[0].network.pairs
-            groups = np.flatnonzero(always & (pairs.per_user <= 12))
+            groups = np.flatnonzero(always & (pairs.per_user <= _FEW_FOR_TWO))
             own = pairs.among(groups, np.arange(pairs.n_servers))
             rows = np.ones(len(own), dtype=np.int64), own.server, own.starts
             self.add(csr_array(rows, (len(groups), pairs.n_servers)), np.full(len(groups), 2))

@@ -41,6 +41,8 @@ _SAME_SERVERS_SHARE = 0.6  # for keeping the servers of the step before; users m
 _FLEET_ROUNDS = 12  # once for a fixed fleet
 _STEP_ROUNDS = 3  # at every step of an elastic one
 
+_EJECTIONS_A_USER = 10  # patience in thinning out a step of a city, as every step needs its turn
+
 
 class Policy(ABC):
     """Holds each block's best plan and its bounds, whenever it is stopped.
@@ -310,7 +312,7 @@ class Elastic(Policy):
                 flow, hired = quick_fleet.hire_by_regions(problem, network, start, clock)
                 search.offer(quick_fleet.thinned(problem, flow, hired, clock).plan())
             else:
-                ejection.improve(search, measures.cost, 10 * problem.n_users)
+                ejection.improve(search, measures.cost, _EJECTIONS_A_USER * problem.n_users)
             self.plans[index] = search.plan
             self.changed.notify()
 

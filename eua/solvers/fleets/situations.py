@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from eua.arrays import Floats, Ints, Mask, sum_by
+from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.clock import Clock
@@ -27,7 +27,7 @@ from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
-_EJECTIONS = 5000
+_EJECTIONS = 5000  # the most patience of a search that runs for every step or failure
 
 
 def eject(search: Search) -> None:
@@ -72,7 +72,7 @@ class _Reduced(NamedTuple):
 
 
 @dataclass
-class _Usual:
+class _UsualPlan:
     """A fleet's plan with all servers up. On a city it saves a flow for nearly every failure."""
 
     chosen: Mask
@@ -90,13 +90,13 @@ class UniformSituation(Situation):
     def __init__(self, problem: Problem, network: Network, down: int | None = None) -> None:
         super().__init__(problem, down)
         self.network = network
-        self._like: UniformSituation | None = None
-        self._usual: _Usual | None = None
+        self._all_up: UniformSituation | None = None
+        self._usual: _UsualPlan | None = None
 
     @cached_property
     def _reduced(self) -> _Reduced:
-        if self._like is not None:
-            return self._like._reduced
+        if self._all_up is not None:
+            return self._all_up._reduced
         network, wanted = self.network, self.problem.wanted
         flow = network.flow(self.problem.slots * self.up)
         if flow.served > wanted:
@@ -107,8 +107,7 @@ class UniformSituation(Situation):
         return _Reduced(flow.served, forced, others, 0, np.zeros_like(self.up))
 
     def _spared(self, flow: Flow) -> Mask:
-        held = sum_by(flow.server, flow.amount, len(self.up))
-        return flow.served - held >= self.problem.wanted
+        return flow.served - flow.load >= self.problem.wanted
 
     @property
     def most(self) -> int:
@@ -136,10 +135,10 @@ class UniformSituation(Situation):
         return cuts.hall_rows(network, self._slots, region)
 
     def seed_rows(self) -> list[cuts.Rows]:
-        if self._like is None:
+        if self._all_up is None:
             return [one_each(self._reduced.forced), *self._seeds]
         own = []
-        for matrix, need in self._like._seeds:
+        for matrix, need in self._all_up._seeds:
             touched = matrix @ ~self.up > 0
             own.append((csr_array(matrix[touched].multiply(self.up)), need[touched]))
             own[-1][0].eliminate_zeros()
@@ -153,7 +152,7 @@ class UniformSituation(Situation):
         ]
         harmless = self._reduced.harmless
         for down in np.flatnonzero(harmless):
-            situations[down]._like = self
+            situations[down]._all_up = self
         doubtful = np.flatnonzero(~self._reduced.forced & ~problem.relied_on(1) & ~harmless)
         untested = [doubtful] if len(doubtful) else []
         while untested:  # many can be shown to be harmless by one flow without them all
@@ -162,7 +161,7 @@ class UniformSituation(Situation):
             slots[downs] = 0
             if self.network.flow(slots).served >= self.most:
                 for down in downs:
-                    situations[down]._like = self
+                    situations[down]._all_up = self
             elif len(downs) > 1:
                 untested += downs[::2], downs[1::2]
         return situations
@@ -171,27 +170,27 @@ class UniformSituation(Situation):
         _, forced, network, may_lose, _ = self._reduced
         if (forced & ~chosen).any():
             return one_each(forced & ~chosen)
-        if (usual := self._ample(chosen)) is not None and usual.spared[self.down]:
+        if (usual := self._usual_plan(chosen)) is not None and usual.spared[self.down]:
             return None
         flow = network.flow(self._slots * chosen)
         if flow.unserved.sum() <= may_lose:
             return None
         return self._rows(np.where(network.size > 0, cuts.short_regions(flow), -1))
 
-    def _ample(self, chosen: Mask) -> _Usual | None:
+    def _usual_plan(self, chosen: Mask) -> _UsualPlan | None:
         """For a failure under a target: the plan with all up, which may have users to spare."""
-        if (all_up := self._like) is None or not self._reduced.may_lose:
+        if (all_up := self._all_up) is None or not self._reduced.may_lose:
             return None
         if all_up._usual is None or not np.array_equal(all_up._usual.chosen, chosen):
             flow = self.network.flow(self.problem.slots * chosen)
-            all_up._usual = _Usual(chosen.copy(), flow.plan(), self._spared(flow))
+            all_up._usual = _UsualPlan(chosen.copy(), flow.plan(), self._spared(flow))
         return all_up._usual
 
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
         return self._rows(self._reduced.network.short_of(self._slots, hired))
 
     def plan_on(self, chosen: Mask) -> Plan:
-        if (usual := self._ample(chosen)) is not None and usual.spared[self.down]:
+        if (usual := self._usual_plan(chosen)) is not None and usual.spared[self.down]:
             others = usual.plan.where(usual.plan.server != self.down)
             if others.total >= usual.least_served:  # so it is not the worst failure
                 return others

@@ -51,9 +51,8 @@ def bound_users(search: Search) -> None:
             offered = _most_offered(problem, capacity) * (1 + 1e-9)
             order = np.argsort(demand)
             sizes, counts = demand[order], problem.counts[order]
-            left = offered - (
-                np.cumsum(sizes * counts.astype(float)) - sizes * counts.astype(float)
-            )
+            needs = sizes * counts.astype(float)
+            left = offered - (np.cumsum(needs) - needs)
             fitting = np.clip(np.floor(left / np.maximum(sizes, 1) + 1e-6), 0, counts)
             search.bound_users(int(np.where(sizes > 0, fitting, counts).sum()))
 

@@ -19,9 +19,9 @@ from eua.solvers.highs.safety import rounded_up
 from eua.solvers.highs.statement import LinearObjective, Listener
 from eua.solvers.search import Search
 
-_SHORT_ROW = 6
-_LARGEST_NEED = 10_000
-_RELAXED_ROUNDS = 6
+_SHORT_ROW = 6  # a group with no more servers gets a row at once; longer rows seldom bind
+_LARGEST_NEED = 10_000  # a row that needs more is scaled down, for HiGHS's tolerances
+_MASTER_RELAXATIONS = 6  # each adds rows and may raise the bound, but delays the first answer
 # Masters are small and solved many times, and the swap search is the better heuristic.
 MASTER_OPTIONS: dict[str, float | str] = {
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")},
@@ -194,7 +194,7 @@ def round_relaxation(pool: Pool) -> None:
 def relax(pool: Pool) -> Floats | None:
     """Bound the cost by the master's linear relaxation. Returns its solution."""
     search, hired = pool.search, None
-    for _ in range(_RELAXED_ROUNDS):
+    for _ in range(_MASTER_RELAXATIONS):
         program, variables = pool.master()
         solved = program.relax(LinearObjective(variables, pool.cost), search.clock)
         if solved is None:

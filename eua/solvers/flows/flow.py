@@ -61,10 +61,8 @@ class Network:
     def flow(self, slots: Ints) -> Flow:
         """Serve as many users as possible when server `i` takes at most `slots[i]`."""
         pairs = self.pairs.where((slots > 0)[self.pairs.server])
-        flows, groups = (
-            _maximum_flow(pairs, self.size, self.size[pairs.user], slots)[1],
-            len(self.size),
-        )
+        _, flows = _maximum_flow(pairs, self.size, self.size[pairs.user], slots)
+        groups = len(self.size)
         used = np.flatnonzero(flows.data[: flows.indptr[groups]] > 0)
         group = np.searchsorted(flows.indptr, used, side="right") - 1
         amount = flows.data[used].astype(np.int64)
@@ -109,6 +107,11 @@ class Flow:
         """For each group, how many of its users have no server."""
         return self.network.size - sum_by(self.group, self.amount, len(self.network.size))
 
+    @property
+    def load(self) -> Ints:
+        """The people on each server."""
+        return sum_by(self.server, self.amount, self.pairs.n_servers)
+
     def plan(self) -> Plan:
         """Each group's people, lined up row by row, are dealt out to its servers in turn."""
         rows, ends = self.network.rows
@@ -116,10 +119,8 @@ class Flow:
         stop = np.cumsum(self.amount) + skipped
         start = stop - self.amount
         first, last = np.searchsorted(ends, start, "right"), np.searchsorted(ends, stop, "left")
-        at, entry = (
-            spans(first, last - first + 1),
-            np.repeat(np.arange(len(first)), last - first + 1),
-        )
+        at = spans(first, last - first + 1)
+        entry = np.repeat(np.arange(len(first)), last - first + 1)
         begins = ends[at] - self.network.counts[rows[at]]
         count = np.minimum(stop[entry], ends[at]) - np.maximum(start[entry], begins)
         return Plan(rows[at], self.server[entry], count).where(count > 0)

@@ -9,10 +9,10 @@ from eua.solvers.flows.swaps import Swaps, swap_search
 from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.search import Search, SolverFailure
 
-_SWAPS_PER_SERVER = 100
-_SWAPS_PER_ROUND = 5000
-_FIRST_NODES = 3000
-_MERGE_ABOVE_PAIRS = 100_000
+_SWAPS_PER_SERVER = 100  # patience of a part's first swaps, which find most answers and rows
+_SWAPS_PER_ROUND = 5000  # patience after each master; more find more rows, but delay the next one
+_FIRST_TREE_NODES = 3000  # in the tree's first turn; turns double, so a poor tree wastes little
+_MERGE_ABOVE_PAIRS = 100_000  # below this, merging users costs more than it saves in flows
 
 
 def network_of(search: Search) -> Network:
@@ -107,7 +107,7 @@ def _far_from_proven(search: Search) -> bool:
 
 def prove(pool: cuts.Pool) -> None:
     """A tree and masters take turns, as each proves some parts far sooner than the other."""
-    search, branching, nodes = pool.search, None, _FIRST_NODES
+    search, branching, nodes = pool.search, None, _FIRST_TREE_NODES
     while not search.proven:
         if tree.suits(pool):
             branching = branching or tree.Tree(pool)

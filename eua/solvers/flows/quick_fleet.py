@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eua.arrays import Mask, sum_by
+from eua.arrays import Mask
 from eua.model.plan import Plan
 from eua.solvers.clock import Clock
 from eua.solvers.compiled import rerouting
@@ -10,7 +10,7 @@ from eua.solvers.flows import cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
 
-_FAILED_DROPS = 40  # those that are used more are still less likely to go
+_FAILED_REROUTES = 40  # then thinning ends, as busier servers are still less likely to go
 
 
 def hire_by_regions(
@@ -23,13 +23,13 @@ def hire_by_regions(
         flow = network.flow(problem.slots * chosen)
         region = cuts.short_regions(flow)
         useful = (region >= 0)[pairs.user] & (~chosen & (problem.slots > 0))[pairs.server]
-        if not len(helpers := pairs.where(useful)):
+        if not len(idle := pairs.where(useful)):
             return flow, chosen
-        reach = np.minimum(helpers.totals(network.size), problem.slots) / (problem.cost + 1e-9)
-        order = np.lexsort((-reach[helpers.server], region[helpers.user]))
-        best = order[np.unique(region[helpers.user[order]], return_index=True)[1]]
+        reach = np.minimum(idle.totals(network.size), problem.slots) / (problem.cost + 1e-9)
+        order = np.lexsort((-reach[idle.server], region[idle.user]))
+        best = order[np.unique(region[idle.user[order]], return_index=True)[1]]
         chosen = chosen.copy()
-        chosen[helpers.server[best]] = True
+        chosen[idle.server[best]] = True
 
 
 def needed(problem: Problem, flow: Flow) -> Mask:
@@ -51,7 +51,7 @@ def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
         if state.groups.waiting.any():
             sent[:], room[:] = before
             failures += 1
-        if failures == _FAILED_DROPS:
+        if failures == _FAILED_REROUTES:
             break
     used = sent > 0
     return Flow(flow.network, pairs, pairs.user[used], pairs.server[used], sent[used])
@@ -60,5 +60,4 @@ def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
 def rerouting_from(problem: Problem, flow: Flow, hired: Mask) -> rerouting.ReroutingState:
     pairs = flow.network.pairs
     sent = Plan(flow.group, flow.server, flow.amount).at(pairs.user, pairs.server)
-    room = problem.slots - sum_by(flow.server, flow.amount, problem.n_servers)
-    return rerouting.start(pairs, sent, room, hired, problem.cost)
+    return rerouting.start(pairs, sent, problem.slots - flow.load, hired, problem.cost)

@@ -5,13 +5,13 @@ from eua.solvers.compiled import covering
 from eua.solvers.flows.cuts import Pool
 
 _STEPS_A_TEST = 200  # a flow takes about as long as this many steps
-_STEPS_A_ROUND = 2000
+_SWAPS_A_ROUND = 2000  # more save calls, but patience is looked at less often
 
 
 def swap_search(pool: Pool, start: Mask, patience: int) -> None:
     """Until this many steps bring nothing cheaper."""
     patience = min(patience, len(pool.cost) ** 3 // 4 + 1)  # a few servers are soon all tried
-    search, swaps = pool.search, Swaps(pool, start, min(patience, _STEPS_A_ROUND))
+    search, swaps = pool.search, Swaps(pool, start, min(patience, _SWAPS_A_ROUND))
     # One step from the bound there may well be nothing better, which only a proof can show.
     while swaps.idle_steps * (2 if search.cost == search.cost_bound + 1 else 1) < patience:
         if not swaps.advance():
@@ -21,7 +21,7 @@ def swap_search(pool: Pool, start: Mask, patience: int) -> None:
 class Swaps:
     """Stays below the best cost, swapping servers to mend broken cuts."""
 
-    def __init__(self, pool: Pool, start: Mask, a_round: int = _STEPS_A_ROUND) -> None:
+    def __init__(self, pool: Pool, start: Mask, a_round: int = _SWAPS_A_ROUND) -> None:
         self._pool, self._chosen, self._steps = pool, start | (pool.cost == 0), a_round
         self._state: covering.CoveringState | None = None
         self._stale = True  # whether the rows or the best cost have changed

@@ -11,18 +11,19 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
 from eua.solvers.flows.cuts import Pool
-from eua.solvers.highs.covering import Covering, in_this_thread
+from eua.solvers.highs.covering import CoveringProgram, in_this_thread
 from eua.solvers.highs.safety import rounded_up
 
-_MOST_SERVERS = 200
+_MOST_SERVERS = 200  # the rows are dense, so on larger parts masters do better
 _DEAREST = 10**5  # beyond this, HiGHS's tolerances could hide one unit of cost
-_MARGIN = 1e-3
-_SLACK = 1e-6
-_ROWS_AT_ONCE = 10
+_MARGIN = 1e-3  # taken off a bound before it is rounded up, for HiGHS's error
+_SLACK = 1e-6  # a smaller difference is taken for none
+_ROWS_AT_ONCE = 10  # added or dropped; fewer take more solves, and more make each one slower
 _IDLE_NODES = 100  # a row that has been slack for this long leaves the program
-_ALWAYS_CUT_DEPTH = 4
-_NODES_PER_CUT = 4
-_PROBES = 12
+_ALWAYS_CUT_DEPTH = 4  # nodes this near the root all look for cuts, which help the most nodes
+_NODES_PER_CUT = 4  # of the deeper nodes only one in this many does, as it takes a flow
+_PROBES = 12  # servers tried out before branching; each takes two solves, for a smaller tree
+_USUAL_RISE_WEIGHT = 0.3  # in tries; it stands in for a server's own record while that is short
 
 
 class _Node(NamedTuple):
@@ -45,7 +46,7 @@ class Tree:
 
     def __init__(self, pool: Pool) -> None:
         servers = len(pool.cost)
-        self._pool, self._program = pool, Covering(pool.cost)
+        self._pool, self._program = pool, CoveringProgram(pool.cost)
         self._open = [_Node(pool.cost == 0, np.ones(servers, dtype=bool), 0)]
         self._visited = 0
         self._rows: Floats = np.zeros((0, servers))
@@ -93,7 +94,8 @@ class Tree:
             hired, reduced = self._program.solution()
             if self._add_broken_rows(hired):
                 continue
-            if np.minimum(hired, 1 - hired).max() < _SLACK and self._test(hired > 0.5):
+            is_whole = np.minimum(hired, 1 - hired).max() < _SLACK
+            if is_whole and self._test(hired > 0.5):
                 continue
             if cutting:
                 cutting = False
@@ -148,7 +150,8 @@ class Tree:
                 for child in self._children(node, free[index], hired):
                     self._learn(child, self._program.solve(child.low, child.high, self._most))
         usual = (self._rise.sum(axis=1) + _SLACK) / (self._tries.sum(axis=1) + _SLACK)
-        rise = (self._rise[:, free] + 0.3 * usual[:, None]) / (self._tries[:, free] + 0.3)
+        rise = self._rise[:, free] + _USUAL_RISE_WEIGHT * usual[:, None]
+        rise /= self._tries[:, free] + _USUAL_RISE_WEIGHT
         return int(free[np.argmax((rise * changes).prod(axis=0))])
 
     def _children(self, node: _Node, server: int, hired: Floats) -> list[_Node]:

@@ -11,8 +11,8 @@ from eua.solvers.flows import cuts
 from eua.solvers.flows.swaps import swap_search
 from eua.solvers.search import Search
 
-SERVERS = 70
-_SWAPS = 4000
+SERVERS = 70  # in a window; a larger one can find more, but its master takes far longer
+_WINDOW_SWAPS = 4000  # patience in one window, of which a sweep has many
 
 
 def improve(pool: cuts.CutPool, masters: int) -> None:
@@ -52,8 +52,8 @@ def _resolve(search: Search, window: Mask, masters: int) -> bool:
     before, pool = search.cost, cuts.CutPool(part)
     part.changed.subscribe(lambda: search.offer(elsewhere + part.plan.renumbered(users, servers)))
     cuts.round_relaxation(pool)
-    swap_search(pool, part.hired, _SWAPS)
+    swap_search(pool, part.hired, _WINDOW_SWAPS)
     for _ in range(masters):
         if not part.proven:
-            swap_search(pool, cuts.solve_master(pool), _SWAPS)
+            swap_search(pool, cuts.solve_master(pool), _WINDOW_SWAPS)
     return search.cost < before

@@ -12,9 +12,10 @@ from eua.solvers.search import Search
 
 # Either takes a few milliseconds, so a time limit is kept, and reading the clock costs nothing.
 _USERS_PER_TICK, _PAIRS_PER_TICK = 2048, 200_000
-_MOST_PLACED_SINGLY = 20_000  # beyond this many people, a row goes in a few batches
-_MOST_SINGLY_A_ROW = 500
-_BATCHES = 4
+# People are placed one at a time, as in the paper, unless they are so many that it would be slow.
+_MOST_PLACED_SINGLY = 20_000  # in all
+_MOST_SINGLY_A_ROW = 500  # on average
+_BATCHES = 4  # in which a row then goes, so that it can still spread over servers
 
 Choice = Callable[[list[int], list[float], list[bool]], int]
 """Picks from the servers with room, given every server's spare capacity and whether it is hired."""
@@ -83,8 +84,9 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                         hired[server] = True
                         hires_left -= 1
                         money_left -= price[server]
-            if search.plan.total and search.users_proven and problem.cost @ hired >= search.cost:
-                break  # run for `optimal`, and can no longer beat its answer
+            has_a_maximum_plan = search.plan.total and search.users_proven  # from `optimal`
+            if has_a_maximum_plan and problem.cost @ hired >= search.cost:
+                break  # this plan can no longer beat that one
             if first + per_tick < len(order):
                 search.clock.tick()
     finally:

@@ -19,8 +19,8 @@ from eua.solvers.highs.safety import Model
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 from eua.solvers.search import SolverFailure
 
-_FIRST_NODES = 60
-_NODES_FOR_ANSWERS = 500
+_NODES_BEFORE_HIGHS = 60  # an easy program ends within these, and needs no search by HiGHS
+_NODES_FOR_ANSWERS = 500  # of that search, which is kept short as its proof would not count
 _MOST_NODES = 10_000  # whole numbers in the millions could be split almost for ever
 _WHOLE = 1e-5  # nearer than this, a solution is worth offering
 
@@ -34,8 +34,8 @@ def minimise(
     below: int,
 ) -> None:
     """HiGHS's own search is far better at finding answers, so it is asked for those alone."""
-    tree = _Tree(load(), objective, limits, clock, listener, below)
-    tree.grow(_FIRST_NODES)
+    tree = _CheckedTree(load(), objective, limits, clock, listener, below)
+    tree.grow(_NODES_BEFORE_HIGHS)
     if tree.ended:
         return
     highs = load()
@@ -66,7 +66,7 @@ _Range = tuple[int, float, float]  # a variable, and the least and most that it 
 
 
 @dataclass(frozen=True, order=True)
-class _Node:
+class _CheckedNode:
     """Sorts by bound, and then the newest first."""
 
     bound: float
@@ -74,7 +74,7 @@ class _Node:
     ranges: tuple[_Range, ...] = field(compare=False)
 
 
-class _Tree:
+class _CheckedTree:
     def __init__(
         self,
         highs: highspy.Highs,
@@ -92,7 +92,7 @@ class _Tree:
             highs.addRow(-np.inf, limit.most / scale, len(columns), columns, limit.amounts / scale)
         self._model = Model.of(highs)
         self._columns = np.arange(len(self._model.upper), dtype=np.int32)
-        self._open = [_Node(-math.inf, 0, ())]
+        self._open = [_CheckedNode(-math.inf, 0, ())]
         self._made = 0
         self._undecided = math.inf  # the least bound of nodes that can be neither closed nor split
 
@@ -117,14 +117,15 @@ class _Tree:
             return bound > 0
         return self._objective.proven_by(int(bound), self._below)
 
-    def _visit(self, node: _Node) -> None:
+    def _visit(self, node: _CheckedNode) -> None:
         lower, upper = self._model.lower.copy(), self._model.upper.copy()
         for variable, least, most in node.ranges:
             lower[variable], upper[variable] = least, most
         model, highs = replace(self._model, lower=lower, upper=upper), self._highs
         highs.changeColsBounds(len(lower), self._columns, lower, upper)
         solved = self._relax(highs)
-        if solved is not None and (solved != lower)[lower == upper].any():
+        stretches_a_fixed_variable = solved is not None and (solved != lower)[lower == upper].any()
+        if stretches_a_fixed_variable:
             solved = self._relax(highs := model.with_fixed_moved_out().loaded())
         if solved is None:
             if not _is_infeasible(highs, model):
@@ -147,18 +148,18 @@ class _Tree:
     def _fractions(self, values: Floats) -> Floats:
         return np.where(self._model.is_whole, np.abs(values - np.rint(values)), 0)
 
-    def _split(self, node: _Node, model: Model, values: Floats) -> None:
+    def _split(self, node: _CheckedNode, model: Model, values: Floats) -> None:
         """Servers go before people, as they have the fewest values to try."""
         width, fractions = model.upper - model.lower, self._fractions(values)
         free = model.is_whole & (width > 0)
         if not free.any():
             self._undecided = min(self._undecided, node.bound)
             return
-        telling = free & (fractions > np.where(width > 1, _WHOLE, 0))
-        candidates = np.flatnonzero(telling if telling.any() else free)
+        is_fraction = free & (fractions > np.where(width > 1, _WHOLE, 0))
+        candidates = np.flatnonzero(is_fraction if is_fraction.any() else free)
         variable = int(candidates[np.lexsort((-fractions[candidates], width[candidates]))[0]])
         least, most, near = model.lower[variable], model.upper[variable], np.rint(values[variable])
-        if not telling[variable]:  # it looks whole, yet the node is not closed
+        if not is_fraction[variable]:  # it looks whole, yet the node is not closed
             ranges = [(least, near - 1), (near + 1, most), (near, near)]
         elif near > values[variable]:
             ranges = [(least, near - 1), (near, most)]
@@ -167,5 +168,5 @@ class _Tree:
         for low, high in ranges:
             if low <= high:
                 self._made += 1
-                child = _Node(node.bound, -self._made, (*node.ranges, (variable, low, high)))
+                child = _CheckedNode(node.bound, -self._made, (*node.ranges, (variable, low, high)))
                 heapq.heappush(self._open, child)

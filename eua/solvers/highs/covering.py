@@ -31,7 +31,7 @@ def in_this_thread() -> Iterator[None]:
         highspy.Highs.resetGlobalScheduler(False)
 
 
-class Covering:
+class CoveringProgram:
     """Minimise `cost @ y` under `rows @ y >= 1`. A solve is too short to be worth a thread."""
 
     def __init__(self, cost: Ints) -> None:

@@ -13,7 +13,7 @@ from eua.solvers.clock import Clock
 from eua.solvers.highs import runner
 
 
-class Loaded:
+class PulpModel:
     """A program's variables and constraints. The objective is set for each run."""
 
     def __init__(self, program: Any, clock: Clock) -> None:

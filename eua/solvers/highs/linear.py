@@ -17,7 +17,7 @@ def add_rows(highs: highspy.Highs, matrix: csr_array, least: float, most: float 
     highs.addRows(rows, *limits, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
 
 
-class Growing:
+class GrowingProgram:
     """Maximise `weights @ x` for `0 <= x <= 1`, under rows `matrix @ x <= most`.
 
     Only `solve` touches HiGHS. A run that is abandoned goes on for a while, and would crash the

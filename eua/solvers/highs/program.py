@@ -12,10 +12,10 @@ from eua.solvers.highs.checked_tree import checked_bound
 from eua.solvers.highs.safety import ROUGH_STEPS, Model
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener
 
-Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+Entries = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Row numbers within a block, variables and coefficients, broadcast against each other."""
 
-_DIVE_SETBACKS = 8
+_DIVE_SETBACKS = 8  # roundings that may fail before a dive gives up, as each costs two solves
 _TUNING: dict[str, float | str] = {"mip_heuristic_run_feasibility_jump": False}
 
 
@@ -43,10 +43,14 @@ class Program:
         self._integer[variables] = 1
 
     def add_rows(
-        self, count: int, *terms: Term, at_least: ArrayLike = -np.inf, at_most: ArrayLike = np.inf
+        self,
+        count: int,
+        *entries: Entries,
+        at_least: ArrayLike = -np.inf,
+        at_most: ArrayLike = np.inf,
     ) -> None:
-        for term in terms:
-            rows, variables, coefficients = (part.ravel() for part in np.broadcast_arrays(*term))
+        for some in entries:
+            rows, variables, coefficients = (part.ravel() for part in np.broadcast_arrays(*some))
             self._entries.append([rows + len(self._row_lower), variables, coefficients])
         self._row_lower = np.append(self._row_lower, np.broadcast_to(at_least, count))
         self._row_upper = np.append(self._row_upper, np.broadcast_to(at_most, count))

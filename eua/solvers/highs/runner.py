@@ -17,7 +17,7 @@ from eua.solvers.clock import Clock
 from eua.solvers.search import SolverFailure
 from eua.solvers.threads import start
 
-_GRACE_SECONDS = 0.1
+_GRACE_SECONDS = 0.1  # lets our own clock strike first, so a time-out is never taken for an outcome
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)  # no variable is unbounded
 
@@ -108,7 +108,6 @@ def _abandon(highs: highspy.Highs) -> None:
 
 def _configure(highs: highspy.Highs, clock: Clock) -> None:
     clock.tick()
-    # The grace lets our own clock strike first, so a time-out is never taken for an outcome.
     limit = highs.getRunTime() + clock.remaining + _GRACE_SECONDS
     options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": limit}
     for name, value in options.items():

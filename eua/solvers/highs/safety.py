@@ -16,7 +16,7 @@ from eua.arrays import Floats, Ints, Mask
 
 ROUGH_STEPS = 2**15  # the most steps in a rounded amount
 LARGEST_WEIGHT = 10**6  # in an objective that is given as it is
-LARGEST_COEFFICIENT = 2**16
+LARGEST_COEFFICIENT = 2**16  # a millionth of it is still well below one person
 _LARGEST_TOTAL = 2**22  # of a variable or a row
 _FINEST = 2**11  # the largest amount keeps this many steps, however many of them fit
 _ROUNDING = 2.0**-48  # of the sizes of a sum's terms: sixteen times a float's precision

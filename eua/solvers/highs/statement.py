@@ -12,8 +12,8 @@ from eua.arrays import Floats, Ints
 from eua.solvers.highs.safety import LARGEST_WEIGHT, ROUGH_STEPS, rough_step
 
 _DOUBT = 1e-7  # the share of a rough objective that may be error
-NEAR = 1e-6
-_DIGIT_BITS = 10
+NEAR = 1e-6  # the share of a `NearObjective` that may stay unproven
+_DIGIT_BITS = 10  # of a digit in an exact row: short enough for HiGHS, with few carries
 
 
 @dataclass(frozen=True)

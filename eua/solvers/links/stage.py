@@ -11,7 +11,7 @@ from eua.arrays import Floats, Mask
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers import measures
-from eua.solvers.alongside import Shadow, race
+from eua.solvers.alongside import BackgroundSearch, race
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.compiled.items import estimate_bundles
 from eua.solvers.flows.flow import Network
@@ -125,7 +125,7 @@ class LinkStage:
         movers = estimate_bundles(problem) - len(problem.staying(search.plan).user)
         if self.proven or not _FEW_ITEMS <= movers <= _MANY_ITEMS:
             return
-        bounding = Shadow(search, partial(self._bound, cycles=1))
+        bounding = BackgroundSearch(search, partial(self._bound, cycles=1))
         try:
             cycles = relink.Annealing(search, self._near)
             for _ in range(_QUICK_CYCLES if movers <= _FEW_ITEMS * 100 else 1):

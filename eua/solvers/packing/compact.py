@@ -24,22 +24,32 @@ HONOURS = frozenset({"mixed_workloads", "max_servers", "max_cost", "target", "pr
 
 FEW_SERVERS = 10  # in a user's range; with more, which of them are hired seldom matters to it
 _POOLED_ROUNDS = 6  # of cutting off an answer that no flow can follow, before the full program
-_NO_NODE_LIMIT = np.iinfo(np.int32).max
+_NO_NODE_LIMIT = np.iinfo(np.int32).max  # HiGHS's default
 
 
 def solve(search: Search) -> None:
     """Prove each goal in turn by the program alone, which is right for anything but slow."""
     most_users(search)
-    if search.users_proven and not search.met(measures.moved):
-        Compact(search).fewest_moves()
-    if search.users_proven and not search.met(measures.cost):
-        Compact(search).least_cost()
+    fewest_moves(search)
+    least_cost(search)
 
 
 def most_users(search: Search) -> None:
     """Prove how many users can be served, by the program alone."""
     if not search.users_proven:
         Compact(search).most_users()
+
+
+def fewest_moves(search: Search) -> None:
+    """Prove how few users must move, by the program alone, once the most users are proven."""
+    if search.users_proven and not search.met(measures.moved):
+        Compact(search).fewest_moves()
+
+
+def least_cost(search: Search) -> None:
+    """Prove the least cost, by the program alone, once the most users are proven."""
+    if search.users_proven and not search.met(measures.cost):
+        Compact(search).least_cost()
 
 
 class Compact:
@@ -58,7 +68,7 @@ class Compact:
         self._bins = bins = Bins(problem)
         self._loads = loads = Loads(program, problem, bins, search.clock)
         previous = problem.previous
-        self._network = Network.merged(bins.pairs, problem.counts, _homes(problem))
+        self._network = Network.merged(bins.pairs, problem.counts, _previous_labels(problem))
         search.clock.tick()
         modelled = self._network.pairs.where((loads.most_held > 0)[self._network.pairs.server])
         self._edges, self._size = self._pool(modelled) if pooled else (modelled, self._network.size)
@@ -176,9 +186,8 @@ class Compact:
         """A fraction of a server takes only that fraction of a group, which tightens the bound."""
         edges, loads = self._edges, self._loads
         size, server = self._size[edges.user], self._bins.server[edges.server]
-        binding = (size < loads.most_held[edges.server]) & (edges.per_user <= FEW_SERVERS)[
-            edges.user
-        ]
+        has_few_servers = (edges.per_user <= FEW_SERVERS)[edges.user]
+        binding = has_few_servers & (size < loads.most_held[edges.server])
         rows = np.arange(binding.sum())
         hiring = (rows, loads.hired[server[binding]], -size[binding])
         self._program.add_rows(len(rows), (rows, self._sent[binding], 1), hiring, at_most=0)
@@ -207,15 +216,13 @@ class Compact:
         self.search.offer(problem.trimmed(plan))
 
 
-def _homes(problem: Problem) -> Ints | None:
+def _previous_labels(problem: Problem) -> Ints | None:
     """Rows may merge only if they were wholly on the same server, or wholly on none."""
     if (previous := problem.previous) is None:
         return None
-    home = np.zeros(problem.n_users, dtype=np.int64)
-    whole = (previous.count == problem.counts[previous.user]) & (
-        previous.per_user(problem.n_users) == problem.counts
-    )[previous.user]
-    home[previous.user] = np.where(
-        whole, 1 + previous.server, 1 + problem.n_servers + previous.user
-    )
-    return home
+    label = np.zeros(problem.n_users, dtype=np.int64)
+    was_all_served = previous.per_user(problem.n_users) == problem.counts
+    is_whole_row = (previous.count == problem.counts[previous.user]) & was_all_served[previous.user]
+    own_label = 1 + problem.n_servers + previous.user
+    label[previous.user] = np.where(is_whole_row, 1 + previous.server, own_label)
+    return label

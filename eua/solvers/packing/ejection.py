@@ -15,16 +15,15 @@ from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 
-_STEPS_A_ROUND = 8192  # between offers, which so come at the same steps in every run
-
-
-_STEPS_TO_RESTART = 200_000
-_MOST_PATIENT = 6  # times the patience for one problem
+_EJECTIONS_A_ROUND = 8192  # between offers, which so come at the same steps in every run
+_STEPS_TO_RESTART = 200_000  # with no success; sooner would cut short searches that need to wander
+_MOST_PATIENT = 6  # times the patience for one problem, lest a long period wait for ever
 
 
 def patience_for(problem: Problem) -> int:
     """The steps with no success after which a quick search gives up."""
     items = min(estimate_bundles(problem), 4 * problem.n_users)
+    # Few items are soon all tried, and very many get fewer steps each, to keep the search quick.
     return items * min(5 * items, 600, 2_000_000 // max(items, 1) + 20)
 
 
@@ -32,19 +31,19 @@ def improve(search: Search, goal: Measure, patience: int) -> None:
     """More users, or a lower cost, until this many steps bring nothing."""
     if search.met(goal):
         return
-    walk = Walk(search, goal, a_round=patience)
+    walk = EjectionSearch(search, goal, a_round=patience)
     while walk.idle_steps < patience and not search.met(goal) and walk.advance():
         pass
 
 
-class Walk:
+class EjectionSearch:
     """From a search's best plan towards more users, or else a lower cost."""
 
     def __init__(
-        self, search: Search, goal: Measure, seed: int = 0, a_round: int = _STEPS_A_ROUND
+        self, search: Search, goal: Measure, seed: int = 0, a_round: int = _EJECTIONS_A_ROUND
     ) -> None:
         self._search, self._goal, self._seeds = search, goal, count(seed)
-        self._steps = max(min(a_round, _STEPS_A_ROUND), estimate_bundles(search.problem))
+        self._steps = max(min(a_round, _EJECTIONS_A_ROUND), estimate_bundles(search.problem))
         self.idle_steps = 0
         self._state: ejection.EjectionState
         self._offered: int
@@ -89,7 +88,12 @@ def shared_fleets(
     state = _start(problems, bundles, fleet | (problems[0].cost == 0), aim, 0)
     ends = np.cumsum([len(each.row) for each in bundles])
     patience = max(map(patience_for, problems)) * min(len(problems), _MOST_PATIENT)
-    steps, now, seen, going = min(patience, _STEPS_A_ROUND * len(problems)) + 1, state.now, 0, True
+    steps, now, seen, going = (
+        min(patience, _EJECTIONS_A_ROUND * len(problems)) + 1,
+        state.now,
+        0,
+        True,
+    )
     while going and now.step - now.found_at < patience:
         going = ejection.walk.run(state, steps, clock) == steps
         if now.found > seen:

@@ -13,9 +13,10 @@ from eua.solvers.highs.statement import Limit
 from eua.solvers.packing.patterns import maximal_patterns
 from eua.solvers.problem import Problem, copies_that_fit
 
-_PARTIAL_PATTERNS_PER_SERVER = 4000
-_MOST_PARTIAL_PATTERNS = 300_000
-_PATTERNS_PER_SERVER = 100
+# Patterns bound more tightly than a row for each resource, but their number soon explodes.
+_PARTIAL_PATTERNS_PER_SERVER = 4000  # limits the time for listing them
+_MOST_PARTIAL_PATTERNS = 300_000  # limits the memory for that, among many identical servers
+_PATTERNS_PER_SERVER = 100  # limits the program, which has a variable for each
 
 
 class Bins:

@@ -18,11 +18,13 @@ from eua.solvers.packing.compact import FEW_SERVERS, Compact
 from eua.solvers.search import Search
 from eua.solvers.steps import Step, run
 
-LARGEST_PROGRAM_PAIRS = 1_000_000
-_QUICK_PAIRS = 6000
-_MANY_USERS = 2000
-_QUICK_NODES = 200
+LARGEST_PROGRAM_PAIRS = 1_000_000  # within a time limit, a larger program would not get far
+_QUICK_PAIRS = 6000  # up to here, a dive or a short program is quick enough to try first
+_MANY_USERS = 2000  # with more, stage 1 may use up the time
+_QUICK_NODES = 200  # for a program that is tried before the proof, and must not hold it up
 _LONGER = 4  # times the patience, once a proof runs beside the search
+_SHORTER_FOR_USERS = 8  # divides the patience in stage 1, where programs follow in any case
+_SHORTER_IF_WIDE = 16  # and with wide coverage, where the pooled program does better
 
 
 def solve(search: Search) -> None:
@@ -56,7 +58,7 @@ def _fits_a_program(search: Search) -> bool:
     return len(search.problem.pairs) <= LARGEST_PROGRAM_PAIRS
 
 
-def _quick(search: Search) -> bool:
+def _is_small(search: Search) -> bool:
     return len(search.problem.pairs) <= _QUICK_PAIRS
 
 
@@ -67,7 +69,8 @@ def _bound_users(search: Search) -> None:
 
 
 def _eject_for_users(search: Search) -> None:
-    ejection.improve(search, measures.unserved, ejection.patience_for(search.problem) // 8 + 1)
+    patience = ejection.patience_for(search.problem) // _SHORTER_FOR_USERS
+    ejection.improve(search, measures.unserved, patience + 1)
 
 
 def _eject_early_for_cost(search: Search) -> None:
@@ -82,19 +85,18 @@ def _pooled_users(search: Search) -> None:
 
 
 def _quick_users(search: Search) -> None:
-    if _quick(search):
+    if _is_small(search):
         Compact(search, nodes=_QUICK_NODES).most_users()
 
 
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
-    # With wide coverage the pooled program does better, so the search only gives it a start.
-    patience = ejection.patience_for(search.problem) // (16 if _wide(search) else 1)
+    patience = ejection.patience_for(search.problem) // (_SHORTER_IF_WIDE if _wide(search) else 1)
     ejection.improve(search, measures.cost, patience + 1)
 
 
 def _dive(search: Search) -> None:
-    if _quick(search):
+    if _is_small(search):
         Compact(search).dive()
 
 
@@ -116,7 +118,7 @@ def _prove(search: Search, goal: Measure, program: Step) -> None:
         ejection.improve(search, goal, patience=2**62)  # a better use of the time
     if not search.met(goal):
         patience = _LONGER * ejection.patience_for(search.problem)
-        walk = partial(ejection.Walk, goal=goal, seed=1000, a_round=patience)
+        walk = partial(ejection.EjectionSearch, goal=goal, seed=1000, a_round=patience)
         race(search, goal, program, walk, patience)
 
 

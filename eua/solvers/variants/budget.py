@@ -12,8 +12,8 @@ from eua.solvers.problem import Problem, affordable, copies_that_fit
 from eua.solvers.search import Search
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
-_TRADES = 30
-_RELAXED_ROUNDS = 8
+_TRADES = 30  # each takes a flow, and a few often meet the counting bound
+_BUDGET_RELAXATIONS = 8  # before each dive; each adds rows for the bound, but delays the dive
 
 
 def solve(search: Search) -> None:
@@ -54,7 +54,7 @@ def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
     if search.most_served >= unlimited.served:
         one_workload.solve(unlimited)
     steps.run([search], mixed_workloads.USER_PROGRAMS, measures.unserved)
-    if search.most_served < unlimited.served and problem.by_count:
+    if search.most_served < unlimited.served and problem.costs_one_each:
         # Flow is submodular: while anyone more could be served, some single server would add one.
         spent = min(budget.most for budget in budgets)
         search.bound_cost(spent, "fewer servers would serve fewer users")
@@ -68,8 +68,8 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
     greedy.solve(search)
     if problem.n_servers > tuning.MANY_SERVERS:
         _relax(search, network)
-    # A budget that may not bind is best met by solving without it, as that problem splits up.
-    if search.most_served >= unlimited.most_served // 2:
+    may_not_bind = search.most_served >= unlimited.most_served // 2
+    if may_not_bind:  # it is then best to solve without the budget, as that problem splits up
         parts = mixed_workloads.most_users(unlimited)
         mixed_workloads.least_cost(parts, steps=1)
         if search.served >= unlimited.served:
@@ -110,7 +110,7 @@ def _relax(search: Search, network: Network) -> None:
 
     offer(search.hired)
     for _ in range(tuning.DIVES if problem.uniform else 1):
-        for _ in range(_RELAXED_ROUNDS):
+        for _ in range(_BUDGET_RELAXATIONS):
             hired, incomplete = relaxation.solve(budget, clock)
             search.bound_users(relaxation.bound(budget))
             offer(relaxation.rounded(hired, budget))
@@ -118,14 +118,11 @@ def _relax(search: Search, network: Network) -> None:
                 return
             if not incomplete:
                 break
-        for chosen in relaxation.dive(hired, budget, clock) if problem.uniform else ():
-            offer(chosen)
+        if problem.uniform:
+            for chosen in relaxation.dive(hired, budget, clock):
+                offer(chosen)
     if problem.uniform and problem.n_servers > tuning.MANY_SERVERS and not search.users_proven:
-        offer(
-            relaxation.best_whole(
-                hired, search.hired, budget, tuning.NODES_FOR_A_WHOLE_CHOICE, clock
-            )
-        )
+        offer(relaxation.best_whole(hired, search.hired, budget, clock))
 
 
 def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:
@@ -135,7 +132,7 @@ def _trade_servers(search: Search, network: Network, chosen: Mask) -> None:
     for _ in range(_TRADES):
         flow = network.flow(slots * chosen)
         search.offer(flow.plan())
-        wasted = slots * chosen - sum_by(flow.server, flow.amount, len(slots))
+        wasted = slots * chosen - flow.load
         wasted[search.problem.required] = 0
         if search.users_proven or not wasted.any():
             return

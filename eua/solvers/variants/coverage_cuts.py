@@ -16,12 +16,13 @@ from eua.arrays import Floats, Ints, Mask, members
 from eua.solvers.clock import Clock
 from eua.solvers.flows.cuts import hall_rows
 from eua.solvers.flows.flow import Flow, Network, components
-from eua.solvers.highs.linear import Growing
+from eua.solvers.highs.linear import GrowingProgram
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Limit, Listener, NearObjective
 from eua.solvers.problem import Budget, affordable
 
-_DIVE_STEPS = 8
+_DIVE_STEPS = 8  # each solve fixes one in this many fractions; fewer is quicker, but rounds worse
+_WHOLE_CHOICE_NODES = 30  # few, as only HiGHS's heuristics pay in `best_whole`
 
 
 def best_first(network: Network, slots: Ints, weights: Ints, required: Mask) -> tuple[Ints, Ints]:
@@ -70,7 +71,7 @@ class Relaxation:
         self._unit = float(size.mean()) if len(size) else 1.0
         self._heaviest = float(weights.max(initial=1))
         served = np.append(np.zeros(servers), size / self._unit)
-        self._program = Growing(served)
+        self._program = GrowingProgram(served)
         for budget in (Budget(weights, 0), *others):
             scale = budget.weights.max(initial=1)
             row = np.append(budget.weights / scale, np.zeros(len(size)))
@@ -130,7 +131,7 @@ class Relaxation:
     def rounded(self, hired: Floats, budget: int) -> Mask:
         return affordable(np.argsort(-hired, kind="stable"), self._budgets(budget), self._required)
 
-    def best_whole(self, hired: Floats, known: Mask, budget: int, nodes: int, clock: Clock) -> Mask:
+    def best_whole(self, hired: Floats, known: Mask, budget: int, clock: Clock) -> Mask:
         """The best choice by the rows so far, among the servers on which two answers differ."""
         sure = (hired > 1 - 1e-6) & known | self._required
         if not all(each.allows(sure) for each in self._budgets(budget)):
@@ -145,10 +146,8 @@ class Relaxation:
             program.add_limit(Limit(chosen, each.weights, each.most))
         program.add_rows(int(sure.sum()), (np.arange(sure.sum()), chosen[sure], 1), at_least=1)
         found = [known.astype(float)]
-        listener = Listener(found.append)
-        program.minimise(
-            NearObjective(shares, -size), clock, listener, below=0, mip_max_nodes=nodes
-        )
+        objective, listener = NearObjective(shares, -size), Listener(found.append)
+        program.minimise(objective, clock, listener, below=0, mip_max_nodes=_WHOLE_CHOICE_NODES)
         return found[-1][: len(known)] > 0.5
 
     def _add(self, region: Ints) -> bool:

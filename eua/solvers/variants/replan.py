@@ -8,7 +8,7 @@ from eua.model.plan import Plan
 from eua.solvers import measures, steps
 from eua.solvers.flows import counting
 from eua.solvers.flows.reduction import split
-from eua.solvers.packing.compact import Compact
+from eua.solvers.packing import compact
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
@@ -37,8 +37,8 @@ def solve(search: Search, most_users: Step, solve_afresh: Step) -> None:
         if search.users_proven:
             part.bound_users(part.served)
         counting.bound_cost(part)
-    steps.run(parts, [_fewest_moves], measures.moved)
-    steps.run(parts, [_least_cost], measures.cost)
+    steps.run(parts, [compact.fewest_moves], measures.moved)
+    steps.run(parts, [compact.least_cost], measures.cost)
 
 
 def _everyone_stays(search: Search, staying: Plan) -> bool:
@@ -46,16 +46,6 @@ def _everyone_stays(search: Search, staying: Plan) -> bool:
     previous = search.problem.previous
     whole = previous is not None and staying.total == previous.total
     return search.users_proven and not search.moved and whole
-
-
-def _fewest_moves(search: Search) -> None:
-    if search.users_proven:
-        Compact(search).fewest_moves()
-
-
-def _least_cost(search: Search) -> None:
-    if search.users_proven:
-        Compact(search).least_cost()
 
 
 def _the_rest(search: Search, staying: Plan) -> Search:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eua.arrays import Mask, sum_by
+from eua.arrays import Mask
 from eua.solvers import measures, tuning
 from eua.solvers.flows import counting, one_workload, tree
 from eua.solvers.flows.flow import Flow, Network
@@ -16,10 +16,12 @@ from eua.solvers.variants.budget import typical_slots
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 from eua.solvers.variants.target_pool import TargetPool
 
-_RELAXED_ROUNDS = 12
-_SWAPS = 15_000
-_TREE_NODES = 10_000
-_FAILED_DROPS = 4
+# Each of these methods only tries its luck before the compact program, and must not hold it up.
+_TARGET_RELAXATIONS = 12  # before each dive; more than for a budget, as the budget moves too
+_TARGET_SWAPS = 15_000  # patience of the swaps, which run only once
+_TARGET_TREE_NODES = 10_000  # of the tree, which does too
+_FAILED_DROPS = 4  # then thinning ends, as each trial takes a flow or a search
+_SHORTER_FOR_A_DROP = 32  # divides the patience of such a search
 
 
 def solve(search: Search, solve_without_target: Step) -> None:
@@ -32,9 +34,9 @@ def solve(search: Search, solve_without_target: Step) -> None:
         _relax(search)
     if search.problem.uniform and not search.proven:
         pool = TargetPool(search)
-        swap_search(pool, search.hired, _SWAPS)
+        swap_search(pool, search.hired, _TARGET_SWAPS)
         if not search.proven and tree.suits(pool):
-            tree.Tree(pool).grow(_TREE_NODES)
+            tree.Tree(pool).grow(_TARGET_TREE_NODES)
     mixed_workloads.least_cost([search])
 
 
@@ -90,7 +92,8 @@ def _thin_out(search: Search) -> None:
         if problem.uniform and not trial.users_proven:
             one_workload.most_users(trial)
         elif not trial.users_proven:
-            ejection.improve(trial, measures.unserved, ejection.patience_for(problem) // 32 + 1)
+            patience = ejection.patience_for(problem) // _SHORTER_FOR_A_DROP
+            ejection.improve(trial, measures.unserved, patience + 1)
         if not search.offer(trial.plan):
             kept[dropped] = True
             failures += 1
@@ -105,7 +108,7 @@ def _relax(search: Search) -> None:
     relaxation = Relaxation(network, problem.slots, problem.required, problem.cost, problem.budgets)
     relaxation.flow(search.hired)
     for _ in range(tuning.DIVES if problem.uniform else 1):
-        for _ in range(_RELAXED_ROUNDS):
+        for _ in range(_TARGET_RELAXATIONS):
             budget = search.cost_bound
             hired, incomplete = relaxation.solve(budget, clock)
             search.bound_cost(min(relaxation.least_budget(problem.wanted), search.cost))
@@ -120,10 +123,7 @@ def _relax(search: Search) -> None:
     while problem.uniform and problem.n_servers > tuning.MANY_SERVERS and not search.proven:
         before = search.cost
         hired, _ = relaxation.solve(before - 1, clock)
-        chosen = relaxation.best_whole(
-            hired, search.hired, before - 1, tuning.NODES_FOR_A_WHOLE_CHOICE, clock
-        )
-        _adjust(search, relaxation, chosen)
+        _adjust(search, relaxation, relaxation.best_whole(hired, search.hired, before - 1, clock))
         if search.cost == before:
             return
 
@@ -138,7 +138,7 @@ def _adjust(search: Search, relaxation: Relaxation, chosen: Mask) -> None:
         search.clock.tick()
         chosen = chosen | _most_helpful(search, flow, chosen)
         flow = network.flow(problem.slots * chosen)
-    held, surplus = sum_by(flow.server, flow.amount, len(chosen)), flow.served - problem.wanted
+    held, surplus = flow.load, flow.served - problem.wanted
     kept = np.ones_like(chosen)
     paid = np.flatnonzero(chosen & (problem.cost > 0))
     for server in paid[np.argsort(held[paid] / problem.cost[paid], kind="stable")].tolist():
