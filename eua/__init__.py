@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from eua.reports.tables import server_table, user_table
     from eua.scenarios.dataset import Dataset
     from eua.scenarios.day import synthetic_day
-    from eua.scenarios.draw import build_scenario
+    from eua.scenarios.generate import build_scenario
     from eua.scenarios.period import build_period
     from eua.scenarios.settings import Settings
     from eua.solvers.engine import solve
@@ -70,7 +70,7 @@ _HOMES = {
     "Settings": "scenarios.settings",
     "Sweep": "experiments.sweep",
     "budget_curve": "planning.curve",
-    "build_scenario": "scenarios.draw",
+    "build_scenario": "scenarios.generate",
     "draw_map": "reports.maps.draw",
     "expand": "planning.expand",
     "fragility": "planning.outages",

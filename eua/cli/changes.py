@@ -18,7 +18,7 @@ _SIGNED = ("--add-site", "--add-crowd", "--growth")
 
 
 def add_change_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("changes (all else stays as it was drawn)").add_argument
+    add = parser.add_argument_group("changes (all else stays as it was)").add_argument
     add("--growth", type=_percent, default=0, metavar="P",
         help="this many percent more users, or fewer, on the same servers")  # fmt: skip
     for flag, form, about in (

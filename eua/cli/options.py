@@ -47,7 +47,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
-    add = parser.add_argument_group("scenario (drawn only where the files lack it)").add_argument
+    add = parser.add_argument_group("scenario (generated where the files lack it)").add_argument
     add("--recipe", choices=tuple(RADII),
         help="as the paper's text has it (stated), or like its sample instances")  # fmt: skip
     add("--user-count", type=int, metavar="N", help="users to sample (512, or all of a file)")

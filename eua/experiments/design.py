@@ -22,7 +22,7 @@ from eua.scenarios.dataset import (
     gives_workloads,
     people_in,
 )
-from eua.scenarios.draw import build_scenario
+from eua.scenarios.generate import build_scenario
 from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
 from eua.solvers.engine import (

@@ -32,7 +32,17 @@ _HOW_TO_GET_IT = (
 
 
 def load_melbourne() -> Dataset:
-    """The paper's 125 sites and 816 users, or a synthetic stand-in whose notes say why."""
+    """Load the paper's 125 sites and 816 users in Melbourne's central business district.
+
+    They are taken from `EUA_DATA_DIR`, `data/eua-dataset` or the user's cache. Failing those, they
+    are downloaded once, unless `EUA_OFFLINE` is set.
+
+    Returns:
+        The real data, or else a stand-in that is marked `synthetic` and whose `notes` say why.
+
+    Raises:
+        InputError: If a local copy cannot be read.
+    """
     notes = []
     folders = [bundled("data/eua-dataset")]
     if chosen := os.environ.get("EUA_DATA_DIR"):

@@ -39,16 +39,29 @@ def read_dataset(
     step: str | None = None,
     assume: Sequence[str] | None = None,
 ) -> Dataset:
-    """Read sites, users or both, from paths, named binary files or GeoDataFrames.
+    """Read sites, users or both. docs/files.md lists the formats, headings and units.
 
-    An instance ZIP, given alone, brings all its files.
-    A `time` column is followed if ids come back, or with `over_time`. `step`, such as "5min",
-    gathers the times, keeping each user's last row.
-    `links` is a table of the pairs that may be connected, in place of radii.
-    `resources` replaces the known names. The column mappings take a field, such as "latitude", to
-    a heading or a number, with `:UNIT` if need be. `crs` and `encoding` apply to files that declare
-    none. The dataset's `notes` say what was read, and its `warnings` what may have been misread.
-    `assume` lists the words that a warning or an error offers, such as "one-mast".
+    Args:
+        servers: The sites, as a path, an open binary file with a `name`, or a GeoDataFrame.
+            An instance ZIP that is given alone, here or as `users`, brings all its files.
+        users: The users, in any of the same forms.
+        links: A table of the pairs that may be connected, which takes the place of radii.
+        resources: The columns that hold capacities and workloads, in place of the known names.
+        server_columns: For a field such as "radius", the heading or the number (from 1) of its
+            column, followed by `:UNIT` if need be. An empty string ignores the field.
+        user_columns: The same, for the users.
+        link_columns: The same, for the links. Its "unit" gives the unit of their values.
+        crs: The coordinate system of files that declare none, such as "EPSG:28355" or "metres".
+        encoding: The encoding of text that declares none, such as "cp1251".
+        over_time: Whether to follow the users' time column even if no id comes back.
+        step: The length of a time step, such as "5min". Each user's last row in it is kept.
+        assume: Words that settle what a warning or an error leaves open, such as "one-mast".
+
+    Returns:
+        The dataset. Its `notes` say what was read, and its `warnings` what may have been misread.
+
+    Raises:
+        InputError: If a file cannot be read, could mean two things, or is over a limit.
     """
     given = [each for each in (servers, users) if each is not None]
     if given and all(map(is_instance_zip, given)) and (len(given) == 1 or servers == users):
@@ -89,9 +102,17 @@ def read_dataset(
 
 
 def read_allocation(file: File) -> dict[str, Any]:
-    """The server id of each allocated user, from a file with `user_id` and `server_id` columns.
+    """Read an earlier allocation, for the `previous` of `solve`.
 
-    With a `count` column, each user maps to how many of its people are on each server.
+    Args:
+        file: A table with `user_id` and `server_id` columns, such as `write_result` writes.
+
+    Returns:
+        The id of each served user's server, by the user's id. If the table has a `count` column,
+        each value is instead a mapping from a server's id to the people who are on it.
+
+    Raises:
+        InputError: If the file cannot be read, lacks those columns, or lists a user twice.
     """
     table = read_table(file, _ALLOCATION, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]

@@ -4,6 +4,7 @@ from eua.model.instance import Instance
 from eua.model.request import Request
 from eua.model.results.plan_words import paid_for
 from eua.model.results.result import Result
+from eua.scenarios.generate import generated_parts
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 
@@ -100,15 +101,8 @@ def conditions(result: Result) -> list[str]:
 def credit(instance: Instance) -> str:
     """Where the data is from, and what of it was made up."""
     source = f", from {_MELBOURNE}" if instance.dataset.endswith("Melbourne CBD") else ""
-    drawn = [
-        what
-        for what, start in (
-            *(("sites", "No sites"), ("users", "No users"), ("radii", "Radii were drawn")),
-            *(("capacities", "Capacities were drawn"), ("prices", "Prices were drawn")),
-        )
-        if any(note.startswith(start) for note in instance.notes)
-    ]
-    invented = f" Drawn at random: {', '.join(drawn)}." if drawn else ""
+    generated = generated_parts(instance)
+    invented = f" Generated at random: {', '.join(generated)}." if generated else ""
     doubted = " Warning: its files may have been misread." if instance.warnings else ""
     return f"Data: {instance.dataset}{source}.{invented}{doubted}"
 

@@ -1,1 +1,1 @@
-"""A dataset, and the instances that are drawn from it."""
+"""A dataset, and the instances that are built from it."""

@@ -1,4 +1,4 @@
-"""Sites and users as loaded, before a scenario is drawn from them."""
+"""Sites and users as they were loaded, before a scenario is built from them."""
 
 import hashlib
 from dataclasses import dataclass
@@ -14,21 +14,21 @@ from eua.model.links import Links
 from eua.remedies import Doubt
 
 PAPER_USER_COUNT = 512
-USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be drawn
-_MOST_SCATTERED = 50_000
-_LATER_FIELDS = ("count", "required", "position", "step", "time")  # resources may be so named too
-_MARK = " (resource)"
+USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be generated
+_MOST_SCATTERED = 50_000  # so that a large file of sites alone still solves in seconds
+_RESERVED_NAMES = ("count", "required", "position", "step", "time")  # a resource may have one too
+_RESOURCE_SUFFIX = " (resource)"
 
 
 def column_of(resource: str) -> str:
-    """A resource's column in a frame, where a field of the same name may stand beside it."""
-    return resource + _MARK if resource in _LATER_FIELDS else resource
+    """Return a resource's column in a frame, where a field of its name may stand beside it."""
+    return resource + _RESOURCE_SUFFIX if resource in _RESERVED_NAMES else resource
 
 
 def resource_in(column: str) -> str:
-    """The inverse of `column_of`."""
-    name = column.removesuffix(_MARK)
-    return name if name in _LATER_FIELDS else column
+    """Return the resource that a column holds, undoing `column_of`."""
+    name = column.removesuffix(_RESOURCE_SUFFIX)
+    return name if name in _RESERVED_NAMES else column
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ class Points:
 
     @cached_property
     def person(self) -> Ints:
-        """A number for each id, in the order of their first rows."""
+        """A number for each row's id, in the order in which the ids first appear."""
         return pd.factorize(self.ids)[0] if "step" in self.fields else np.arange(len(self.ids))
 
     @classmethod
@@ -69,7 +69,7 @@ class Points:
         )
 
     @classmethod
-    def drawn(cls, positions: Floats, prefix: str) -> "Points":
+    def numbered(cls, positions: Floats, prefix: str) -> "Points":
         ids = np.array([f"{prefix}{row + 1}" for row in range(len(positions))], dtype=object)
         return cls(positions, ids, np.full(len(positions), "", dtype=object), {}, {})
 
@@ -87,11 +87,24 @@ class Steps:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Dataset:
-    """Made by `load_melbourne` or `read_dataset`. Treat its frames as read-only.
+    """Sites and users, from `load_melbourne` or `read_dataset`. Treat its frames as read-only.
 
-    Both frames have `id`, `name` and WGS 84 points, and any of `resources` that were given. Sites
-    may also have `radius_m`, `price` and `required`, and users a `count`. A frame is None if
-    its file was not given.
+    Attributes:
+        name: What to call the data in reports.
+        sites: The sites, or None if none were given. Each has an `id`, a `name` and a WGS 84 point,
+            and perhaps `radius_m`, an hourly `price`, `required` and a column for each resource.
+        users: The users, or None if none were given. Each has an `id`, a `name` and a point, and
+            perhaps a `count`, a `step` and a column for each resource.
+        resources: The names of the resources that the files give.
+        notes: What was read and what was converted, in words.
+        melbourne: Whether this is the paper's setting, be it the real data or the stand-in.
+        synthetic: Whether this is the stand-in.
+        currency: The sign or code of the prices' currency, if the file states one.
+        account: Those of the notes that list the columns that were read from each file.
+        links: The table of links, if one was given.
+        steps: The time steps, if users are followed over time. A user's id then comes back.
+        price_hint: The note to add if prices are generated although a column might hold them.
+        doubts: The findings and remedies that `warnings` puts into words.
     """
 
     name: str
@@ -99,13 +112,13 @@ class Dataset:
     users: gpd.GeoDataFrame | None
     resources: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
-    melbourne: bool = False  # the paper's setting, real or stand-in
+    melbourne: bool = False
     synthetic: bool = False
-    currency: str = ""  # of the prices, as a sign or a code, if the file states one
-    account: tuple[str, ...] = ()  # those of the notes that say what was read from each file
+    currency: str = ""
+    account: tuple[str, ...] = ()
     links: Links | None = None
-    steps: Steps | None = None  # over time, where users have a `step`, and come back under one id
-    price_hint: str = ""  # said if prices are drawn although a column might hold them
+    steps: Steps | None = None
+    price_hint: str = ""
     doubts: tuple[Doubt, ...] = ()
 
     @property
@@ -140,12 +153,12 @@ class Dataset:
 
 
 def points_of(dataset: Dataset) -> tuple[Points | None, Points | None]:
-    """The sites and the users."""
+    """Return the sites and the users as arrays, or None for those that were not given."""
     return dataset._site_points, dataset._user_points
 
 
 def people_in(dataset: Dataset) -> int | None:
-    """None where no users were given. Over time: the ids, or the busiest step's counts."""
+    """Count the people, if users were given. Over time, count the ids or the busiest step."""
     if (users := dataset._user_points) is None:
         return None
     if users.counts is None:

@@ -9,17 +9,25 @@ from eua.arrays import Floats
 from eua.scenarios.dataset import Dataset, Steps
 from eua.scenarios.streets import BLOCKS, on_the_grid
 
-PEOPLE = 816
+PEOPLE = 816  # as many as the Melbourne data has
 _FIRST_HOUR, _STEPS, _STEPS_AN_HOUR = 7, 48, 4
 # In blocks east and south of the north-west corner.
 _STATIONS = np.array([(0, 3), (5, 4), (5, 0), (8, 2)], dtype=float)
 _LUNCH_SPOTS = np.array([(4.5, 2), (5.5, 1), (2.5, 3), (6.5, 2)])
-_BLOCKS_A_STEP = 2
+_BLOCKS_A_STEP = 2  # slow enough that a walk shows over several steps
 _NOTE = "The day is synthetic: people arrive, walk along the streets, gather at lunch and leave."
 
 
 def synthetic_day(melbourne: Dataset, seed: int) -> Dataset:
-    """On these sites. The same seed gives the same day."""
+    """Generate a working day of 816 people, from 07:00 to 19:00 in steps of 15 minutes.
+
+    Args:
+        melbourne: The dataset from `load_melbourne`, whose sites are kept.
+        seed: Which day to generate. The same seed gives the same day.
+
+    Returns:
+        A dataset with times, for `build_period`.
+    """
     rng = np.random.default_rng([7, seed])
     station = _STATIONS[rng.integers(len(_STATIONS), size=PEOPLE)]
     office = np.column_stack(
@@ -66,7 +74,7 @@ def synthetic_day(melbourne: Dataset, seed: int) -> Dataset:
 
 
 def _along_streets(origin: Floats, goal: Floats, walked: Floats) -> Floats:
-    """East or west to a cross street, along that, and east or west again."""
+    """Return where each walker is, going east or west, along a cross street, and on again."""
     corner = np.rint((origin[:, 0] + goal[:, 0]) / 2)
     place, left = origin.copy(), np.maximum(walked, 0)
     for axis, target in ((0, corner), (1, goal[:, 1]), (0, goal[:, 0])):

@@ -10,7 +10,7 @@ from eua.errors import InputError
 from eua.model.blocks import all_rows, have_the_same_servers, is_sparse, step_of_each_row
 from eua.model.instance import Instance, keep_users, sharing_servers
 from eua.scenarios.dataset import Dataset, Steps, points_of
-from eua.scenarios.draw import draw_rows
+from eua.scenarios.generate import instance_and_rows
 from eua.scenarios.settings import Settings
 
 
@@ -83,7 +83,7 @@ def build_period(dataset: Dataset, settings: Settings | None = None) -> Period:
             f"{dataset.name}: no times were read; give a users file with a time column, "
             "and read it with over_time=True"
         )
-    whole, sample = draw_rows(dataset, settings or Settings())
+    whole, sample = instance_and_rows(dataset, settings or Settings())
     ids, names = users.ids[sample], users.names[sample]
     instances = (
         keep_users(whole, rows, user_ids=ids[rows], user_names=names[rows])

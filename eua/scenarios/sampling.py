@@ -4,11 +4,11 @@ import numpy as np
 
 from eua.arrays import Ints
 
-_HALVINGS = 64
+_HALVINGS = 64  # more than a float has bits, so that only true ties remain
 
 
 def sample_people(counts: Ints, wanted: int, rng: np.random.Generator) -> Ints:
-    """How many of each row are among the first `wanted` to arrive, so samples nest.
+    """Return how many of each row are among the first `wanted` to arrive, so that samples nest.
 
     A row's people arrive evenly between the times 0 and 1, from a random offset.
     """

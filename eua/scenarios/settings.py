@@ -1,14 +1,12 @@
 """The choices that turn a dataset into a scenario."""
 
-import math
 from dataclasses import dataclass
 from numbers import Integral, Real
 
 from eua import limits
 from eua.errors import InputError
 
-RADII = {"stated": (450, 750), "sample": (150, 220)}
-"""Each recipe's smallest and largest radius."""
+RADII = {"stated": (450, 750), "sample": (150, 220)}  # each recipe's smallest and largest
 
 
 class _FromRecipe(int):
@@ -17,29 +15,40 @@ class _FromRecipe(int):
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The defaults are the paper's. Settings for what a dataset already gives have no effect."""
+    """How to sample a dataset, and to generate what it lacks. The defaults are the paper's.
+
+    A setting has no effect on what the dataset already gives.
+
+    Attributes:
+        user_count: How many users to sample: by default 512 for Melbourne, and all of a file.
+        server_percent: The percentage of the sites that are available.
+        capacity_percent: The capacity of all sites, as a percentage of all users' workload.
+        seed: Which random sample and values to take.
+        radius_min_m: The smallest radius in metres: by default 450, or 150 by the sample recipe.
+        radius_max_m: The largest radius in metres: by default 750, or 220 by the sample recipe.
+        capacity_spread: The standard deviation of the weights by which capacity is shared out.
+        uneven: Whether each resource of a server has a weight of its own.
+        workload: What every user needs: by default cpu 1, memory 1, vram 0.5 and bandwidth 4.
+        mixed: Whether each user instead has one of three workloads: light, medium or heavy.
+        draw_prices: Whether to generate a price an hour for each site, if the dataset has none.
+        recipe: "stated" follows the paper's text, and "sample" its first author's instances.
+
+    Raises:
+        InputError: If a value is out of range, or both `workload` and `mixed` are given.
+    """
 
     user_count: int | None = None
-    """How many users to sample: by default 512 for Melbourne, and every user of a file."""
     server_percent: float = 100
-    """The share of sites that are available."""
     capacity_percent: float = 300
-    """The capacity of all sites together, as a share of the users' combined workload."""
     seed: int = 0
     radius_min_m: float = _FromRecipe(450)
     radius_max_m: float = _FromRecipe(750)
     capacity_spread: float = 0.2
-    """The standard deviation of the weights by which capacity is shared out."""
     uneven: bool = False
-    """Draw a weight for each resource of a server, instead of one for the server."""
     workload: tuple[float, ...] | None = None
-    """What every user needs: by default cpu 1, memory 1, vram 0.5 and bandwidth 4."""
     mixed: bool = False
-    """Give each user one of three workload tiers instead."""
     draw_prices: bool = False
-    """Draw a price an hour for each site, if the dataset has none."""
     recipe: str = "stated"
-    """How to draw: as "stated" in the paper, or like its first author's "sample" instances."""
 
     def __post_init__(self) -> None:
         if self.recipe not in RADII:
@@ -68,7 +77,7 @@ class Settings:
 def _require(name: str, value: object, low: float, high: float, *, whole: bool = False) -> None:
     if isinstance(value, Integral if whole else Real):
         number: float = value  # type: ignore[assignment]
-        if low <= number <= high and not math.isnan(number):
+        if low <= number <= high:  # which NaN is not
             return
     kind = "a whole number" if whole else "a number"
     raise InputError(f"{name} is {value}; give {kind} from {low:,.15g} to {high:,.15g}")

@@ -14,7 +14,7 @@ CBD = Polygon([_NW, _SW, _SE, _NE])
 
 
 def streets() -> dict[str, LineString]:
-    """Each street by name, drawn from its northern or western end."""
+    """Return each street by name, as a line from its northern or western end."""
     lines = {}
     for names, start, end in (
         (_WEST_TO_EAST, (_NW, _SW), (_NE, _SE)),
@@ -26,6 +26,6 @@ def streets() -> dict[str, LineString]:
 
 
 def on_the_grid(blocks: np.ndarray) -> np.ndarray:
-    """From blocks east and south of the north-west corner, to longitude and latitude."""
+    """Convert blocks east and south of the north-west corner to longitude and latitude."""
     east, south = (blocks / BLOCKS).T[:, :, None]
     return (1 - south) * (_NW + east * (_NE - _NW)) + south * (_SW + east * (_SE - _SW))

@@ -34,7 +34,7 @@ def test_the_notes_stand_below_the_player_in_a_tall_window(visit):
     visitor.sees("hiring by the quarter hour saves")
     visitor.settle()
     player = visitor.map(selector=PLAYER).element.bounding_box()
-    notes = visitor.page.get_by_text("Radii were drawn").bounding_box()
+    notes = visitor.page.get_by_text("Radii were generated").bounding_box()
     assert player["height"] > 700 and notes["y"] >= player["y"] + player["height"]
 
 

@@ -48,7 +48,7 @@ def test_the_default_scenario_and_its_flags(figures):
 def test_the_summary_says_what_was_drawn_and_why_it_is_optimal(capfd):
     assert main(["solve"]) == 0
     out = capfd.readouterr().out
-    assert "Radii were drawn" in out and re.search(
+    assert "Radii were generated" in out and re.search(
         r"the \d+ largest servers hold only \d+ users", out
     )
 

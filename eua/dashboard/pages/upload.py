@@ -42,7 +42,7 @@ _TEMPLATES = {SITES: "servers.csv", USERS: "users.csv", LINKS: "links.csv"}
 def show() -> None:
     text.title(
         "Try your own sites and users",
-        "Give either file, both, or an instance ZIP. Whatever they lack is drawn at random.",
+        "Give either file, both, or an instance ZIP. Whatever they lack is generated.",
     )
     _current_data()
     outcome = st.container(gap="xsmall")  # above the files, so that it is seen with no scrolling

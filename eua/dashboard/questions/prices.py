@@ -12,7 +12,7 @@ from eua.dashboard.workbench.scenario import Scenario, held, scenario_for, with_
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.scenarios.dataset import gives
-from eua.scenarios.draw import largest_remainder
+from eua.scenarios.generate import largest_remainder
 from eua.words import count, money
 
 _PARTS = 50  # invented prices are whole fiftieths of the price that was set, so sums are exact
@@ -64,7 +64,7 @@ def _with_invented_prices(scenario: Scenario, plan: Result) -> Scenario:
         parts[hired] = largest_remainder(_PARTS * plan.hired, drawn[hired])
         prices = np.round(parts * setup.price / _PARTS, 12)
         notes = [note for note in scenario.instance.notes if not note.startswith("Prices")]
-        notes.append(f"Prices were drawn: about {money(setup.price)} an hour, more if larger.")
+        notes.append(f"Prices were generated: about {money(setup.price)} an hour, more if larger.")
         instance = with_prices(scenario.instance, prices, tuple(notes))
         return replace(scenario, key=(scenario.key, plan), instance=instance)
 

@@ -10,7 +10,7 @@ from eua.dashboard.workbench import history, scenario
 from eua.errors import InputError
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.draw import build_scenario
+from eua.scenarios.generate import build_scenario
 from eua.scenarios.period import build_period
 
 

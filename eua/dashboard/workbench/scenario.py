@@ -15,7 +15,7 @@ from eua.model.instance import Instance, with_coverage
 from eua.model.instance.newcomers import fresh_ids
 from eua.model.request.changes import Changes
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.draw import build_scenario
+from eua.scenarios.generate import build_scenario
 from eua.scenarios.period import build_period
 from eua.scenarios.settings import Settings
 from eua.words import money

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import eua
-from eua.scenarios.draw import largest_remainder
+from eua.scenarios.generate import generated_parts, largest_remainder
 from tests.helpers import ROOT
 
 
@@ -114,3 +114,13 @@ def test_what_is_given_overrides_the_recipe(stand_in):
     )
     with pytest.raises(eua.InputError, match="choose stated or sample"):
         eua.Settings(recipe="best")
+
+
+def test_an_instance_tells_which_of_its_parts_were_generated():
+    sites, users = (ROOT / "data/examples" / name for name in ("servers.csv", "users.csv"))
+    priced = eua.Settings(draw_prices=True)
+    found = [
+        generated_parts(eua.build_scenario(eua.read_dataset(*files), priced))
+        for files in ((sites, users), (sites, None), (None, users))
+    ]
+    assert found == [[], ["users"], ["sites", "radii", "capacities", "prices"]]

@@ -1,4 +1,4 @@
-"""Draw an instance from a dataset. What the dataset gives is used as given; the rest is drawn.
+"""Build an instance from a dataset. What it gives is used as given; the rest is generated.
 
 Each step has its own random stream and samples are prefixes of a permutation, so changing one
 setting changes only what it controls.
@@ -30,8 +30,14 @@ from eua.words import count, distance
 PAPER_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "vram": 0.5, "bandwidth": 4.0}
 SAMPLE_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "storage": 1.0, "bandwidth": 4.0}
 TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
-_MOST_DRAWN_SITES = 1000
-_TYPICAL_PRICE = 0.5
+_MOST_GENERATED_SITES = 1000  # so that a large file of users alone still solves in seconds
+_TYPICAL_PRICE = 0.5  # in dollars an hour, about that of a mid-sized cloud machine
+# How the note on each generated part begins. An instance has only its notes to tell by.
+_OPENINGS = {
+    "sites": "No sites were given",
+    "users": "No users were given",
+    **{part: f"{part.title()} were generated" for part in ("radii", "capacities", "prices")},
+}
 
 
 class _Stream(IntEnum):
@@ -45,21 +51,38 @@ class _Stream(IntEnum):
 
 
 def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instance:
-    """The same dataset and settings always give the same instance."""
+    """Build an instance from a dataset, generating whatever the dataset lacks.
+
+    Args:
+        dataset: The sites and users, from `load_melbourne` or `read_dataset`.
+        settings: How to sample and what to generate. By default they are the paper's.
+
+    Returns:
+        The instance, whose `notes` say what was generated. The same arguments always give the same.
+
+    Raises:
+        InputError: If the dataset has times (see `build_period`), or the settings do not suit it.
+    """
     if dataset.steps is not None:
         times = count(len(dataset.steps.times), "time")
         problem = f"{dataset.name}: its users come back at {times}; plan for them all with "
         raise InputError(Message(problem, Remedy("over_time"), ", or keep the rows of one time"))
-    return draw_rows(dataset, settings or Settings())[0]
+    return instance_and_rows(dataset, settings or Settings())[0]
 
 
-def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
-    """The instance, and the rows of users in it. Over time, those of all steps, without ids."""
-    draw = _Draw(dataset, settings)
-    sites = draw.sites()
-    radius = draw.radii(sites)
-    users, sample, counts = draw.users(sites, radius)
-    resources, workload = draw.workloads(users)
+def generated_parts(instance: Instance) -> list[str]:
+    """Return which of the sites, users, radii, capacities and prices were generated."""
+    notes = instance.notes
+    return [part for part, words in _OPENINGS.items() if any(n.startswith(words) for n in notes)]
+
+
+def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
+    """Return the instance, and the dataset's rows of users in it. Over time it holds all steps."""
+    builder = _Builder(dataset, settings)
+    sites = builder.sites()
+    radius = builder.radii(sites)
+    users, sample, counts = builder.users(sites, radius)
+    resources, workload = builder.workloads(users)
     positions, workload = users.positions[sample], workload[sample]
     people = np.ones(len(sample), dtype=np.int64) if counts is None else counts
     if dataset.links is None:
@@ -67,16 +90,15 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
     else:
         coverage = dataset.links.pairs.among(sample, np.arange(len(radius)))
     covering = coverage.totals(people) > 0
-    capacity = draw.capacities(
-        sites, resources, workload, _at_busiest(users.step[sample], workload, people), covering
-    )
-    price = draw.prices(sites, capacity)
+    at_once = _at_busiest(users.step[sample], workload, people)
+    capacity = builder.capacities(sites, resources, workload, at_once, covering)
+    price = builder.prices(sites, capacity)
     required = sites.fields.get("required", np.zeros(len(radius))) > 0
-    kept = draw.available(covering if dataset.melbourne else np.ones_like(covering))
+    kept = builder.available(covering if dataset.melbourne else np.ones_like(covering))
     kept = np.union1d(kept, np.flatnonzero(required))
     if people.any() and len(sites.positions) and not covering.any() and dataset.links is None:
         nearest = distance(nearest_metres(positions, sites.positions).min())
-        draw.notes.append(f"Nobody is in range: the nearest user is {nearest} from a site.")
+        builder.notes.append(f"Nobody is in range: the nearest user is {nearest} from a site.")
     if len(kept) < len(covering):
         coverage = coverage.among(np.arange(len(sample)), kept)
     instance = Instance(
@@ -97,13 +119,13 @@ def draw_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
         dataset=dataset.name,
         currency=dataset.currency,
         warnings=dataset.warnings,
-        notes=(*(note for note in dataset.notes if note not in dataset.account), *draw.notes),
+        notes=(*(note for note in dataset.notes if note not in dataset.account), *builder.notes),
     )
     return with_coverage(instance, coverage), sample
 
 
 def _at_busiest(step: Ints, workload: Floats, people: Ints) -> Ints:
-    """Each row's people, if it is in the step with most to serve."""
+    """Return each row's people if it is in the step with most to serve, and otherwise 0."""
     if not step.any():
         return people
     size = (workload / np.maximum(workload.mean(axis=0), 1e-300)).sum(axis=1)
@@ -120,8 +142,8 @@ def largest_remainder(total: int, weights: Floats) -> Ints:
     return shares
 
 
-class _Draw:
-    """The steps of a scenario. Each notes what it had to make up."""
+class _Builder:
+    """The steps of building a scenario, each of which notes what it had to generate."""
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self.dataset, self.settings = dataset, settings
@@ -131,6 +153,9 @@ class _Draw:
     def rng(self, stream: _Stream) -> np.random.Generator:
         return np.random.default_rng([int(stream), self.settings.seed])
 
+    def note(self, generated: str, how: str) -> None:
+        self.notes.append(_OPENINGS[generated] + how)
+
     def sites(self) -> Points:
         if self.given_sites is not None:
             return self.given_sites
@@ -138,27 +163,26 @@ class _Draw:
             raise InputError("the dataset is empty; give a sites file, a users file or both")
         places = self.rng(_Stream.PLACES).permutation(np.unique(self.given_users.positions, axis=0))
         wanted = -(-len(self.given_users.positions) // USERS_PER_SITE)
-        places = places[: min(wanted, _MOST_DRAWN_SITES)]
-        self.notes.append(f"No sites were given: {len(places):,} were drawn at users' positions.")
-        return Points.drawn(places, "s")
+        places = places[: min(wanted, _MOST_GENERATED_SITES)]
+        self.note("sites", f": {len(places):,} were generated at users' positions.")
+        return Points.numbered(places, "s")
 
     def radii(self, sites: Points) -> Floats:
         low, high = self.settings.radius_min_m, self.settings.radius_max_m
+        was_set = (low, high) != RADII[self.settings.recipe]
         if self.dataset.links is not None:
-            if "radius_m" in sites.fields or (low, high) != RADII[self.settings.recipe]:
+            if "radius_m" in sites.fields or was_set:
                 self.notes.append("The links decide coverage, so radii are unused.")
             return np.zeros(len(sites.positions))
         if "radius_m" in sites.fields:
-            if (low, high) != RADII[self.settings.recipe]:
-                self.notes.append(
-                    "The sites give their own radii, so the radius setting is unused."
-                )
+            if was_set:
+                self.notes.append("The sites give their own radii, so that setting is unused.")
             return sites.fields["radius_m"]
-        self.notes.append(f"Radii were drawn from {low:g} to {high:g} m.")
+        self.note("radii", f" from {low:g} to {high:g} m.")
         return np.round(self.rng(_Stream.RADII).uniform(low, high, len(sites.positions)), 1)
 
     def users(self, sites: Points, radius: Floats) -> tuple[Points, Ints, Ints | None]:
-        """All rows of users, the sampled ones among them, and their counts if they have any."""
+        """Return all rows of users, those that were sampled, and their counts if they have any."""
         wanted = self.settings.user_count
         wanted = default_user_count(self.dataset) if wanted is None else wanted
         if self.given_users is None:
@@ -188,10 +212,9 @@ class _Draw:
         if settings.mixed:
             resources = resources or tuple(TIERS)
             tiers = np.array([TIERS.get(name, TIERS["cpu"]) for name in resources], dtype=float).T
-            self.notes.append("Workloads were drawn from three tiers: light, medium and heavy.")
-            return resources, tiers[
-                (self.rng(_Stream.TIERS).random(len(users.ids)) * 3).astype(int)[users.person]
-            ]
+            self.notes.append("Workloads were generated from three tiers: light, medium and heavy.")
+            tier = (self.rng(_Stream.TIERS).random(len(users.ids)) * len(tiers)).astype(int)
+            return resources, tiers[tier[users.person]]
         usual = SAMPLE_WORKLOAD if settings.recipe == "sample" else PAPER_WORKLOAD
         resources = resources or _resource_names(usual, len(settings.workload or usual))
         workload = settings.workload or [usual.get(name, 1.0) for name in resources]
@@ -200,9 +223,7 @@ class _Draw:
                 f"the workload has {count(len(workload), 'amount')}; "
                 f"give one for each of {', '.join(resources)}"
             )
-        needs = ", ".join(
-            f"{name} {each:g}" for name, each in zip(resources, workload, strict=True)
-        )
+        needs = ", ".join(map("{} {:g}".format, resources, workload))
         self.notes.append(f"Workloads were not given: each user needs {needs}.")
         return resources, np.tile(workload, (len(users.ids), 1))
 
@@ -214,7 +235,7 @@ class _Draw:
         people: Ints,
         covering: Mask,
     ) -> Floats:
-        """Shared among the covering sites before any is made unavailable."""
+        """Share the capacity among the sites that cover anyone, available or not."""
         settings = self.settings
         if resources[0] in sites.resources:
             if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
@@ -223,9 +244,7 @@ class _Draw:
         percent = settings.capacity_percent
         when = " at the busiest step" if self.dataset.steps else " in all"
         how = " by the sample recipe" if settings.recipe == "sample" else ""
-        self.notes.append(
-            f"Capacities were drawn{how}: {percent:g}% of the combined workload{when}."
-        )
+        self.note("capacities", f"{how}: {percent:g}% of the combined workload{when}.")
         capacity = np.zeros((len(covering), len(resources)))
         if not covering.any():
             return capacity
@@ -239,12 +258,10 @@ class _Draw:
         return capacity
 
     def prices(self, sites: Points, capacity: Floats) -> Floats | None:
-        """Half fixed and half by size, times a site's own factor of 0.5 to 1.5."""
+        """Return the given prices, or make some: half fixed, half by size, times 0.5 to 1.5."""
         if "price" in sites.fields or not self.settings.draw_prices:
             return sites.fields.get("price")
-        self.notes.append(
-            f"Prices were drawn: about ${_TYPICAL_PRICE:.2f} an hour, more if larger."
-        )
+        self.note("prices", f": about ${_TYPICAL_PRICE:.2f} an hour, more if larger.")
         self.notes += {self.dataset.price_hint} - {"", *self.dataset.notes}
         offered = capacity[:, capacity.any(axis=0)]
         size = np.zeros(len(capacity))
@@ -260,25 +277,24 @@ class _Draw:
         return np.sort(order[candidates[order]][:wanted])
 
     def _scatter(self, wanted: int, sites: Points, radius: Floats) -> Points:
-        self.notes.append(f"No users were given: {wanted:,} were scattered within sites' coverage.")
+        self.note("users", f": {wanted:,} were scattered within sites' coverage.")
         which, bearing, area = self.rng(_Stream.PLACES).random((wanted, 3)).T
         site = (which * len(radius)).astype(int)
-        metres = 0.999 * radius[site] * np.sqrt(area)
+        metres = 0.999 * radius[site] * np.sqrt(area)  # so that rounding leaves it covered
         longitude, latitude = sites.positions[site].T.tolist()
         moved = GEOD.fwd(longitude, latitude, (360 * bearing).tolist(), metres.tolist())
-        return Points.drawn(np.column_stack(moved[:2]), "u")
+        return Points.numbered(np.column_stack(moved[:2]), "u")
 
 
 def _whole_users(amounts: Floats, people: Ints, percent: float, noise: Floats) -> Floats:
-    """The stated recipe: whole users' worth, by normal weights."""
+    """Share out a resource by the stated recipe: in whole users' worth, by normal weights."""
     unit = amounts[0] if (amounts == amounts[0]).all() else (amounts * people).sum() / people.sum()
-    return unit * largest_remainder(
-        round(percent / 100 * int(people.sum())), np.maximum(1 + noise, 0)
-    )
+    room = round(percent / 100 * int(people.sum()))
+    return unit * largest_remainder(room, np.maximum(1 + noise, 0))
 
 
 def _whole_units(amounts: Floats, people: Ints, percent: float, noise: Floats) -> Floats:
-    """The sample recipe: whole units, whose usual spread is the square root of their mean."""
+    """Share out a resource by the sample recipe: in whole units, spread by their mean's root."""
     total = percent / 100 * (amounts * people).sum()
     unit = max(amounts[amounts > 0].min(initial=1), total / 2**40)
     mean = total / unit / len(noise)
