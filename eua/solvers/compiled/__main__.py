@@ -1,6 +1,11 @@
 """Compiles the kernels ahead of their first use."""
 
-from eua.solvers.compiled.loading import compile_ahead
+import sys
+
+from eua.solvers.compiled import loading
 
 if __name__ == "__main__":
-    compile_ahead()
+    if loading.TEMPORARY_FLAG in sys.argv:
+        loading.lend_temporary_cache()
+    else:
+        loading.compile_ahead()

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from eua.arrays import Floats, Ints, Mask
-from eua.solvers.compiled.kernel import Kernel, below, helper, scalars, seeded, whole
+from eua.solvers.compiled.kernel import Kernel, below, generator_state, helper, scalars, whole
 
 
 class SparseLines(NamedTuple):
@@ -45,10 +45,12 @@ def start(
     limit: int,
     earlier: CoveringState | None = None,
 ) -> CoveringState:
-    """With an `earlier` state for the first few of these rows, the search goes on from that."""
+    """Return a state that goes on from `earlier`, which was for the first few of these rows."""
     n_rows = len(need)
     weight, changed_at = np.ones(n_rows), np.full(len(cost), -9)
-    now = scalars(random=seeded(n_rows), step=0, limit=0, spent=0, n_paid=0, n_unmet=0, fresh=0)
+    now = scalars(
+        random=generator_state(n_rows), step=0, limit=0, spent=0, n_paid=0, n_unmet=0, fresh=0
+    )
     if earlier is not None:
         changed_at, now = earlier.changed_at, earlier.now
         weight[:] = np.round(earlier.weight.mean())
@@ -83,7 +85,7 @@ def example() -> CoveringState:
 
 @Kernel
 def walk(state: CoveringState, steps: int) -> int:
-    """Ends when the chosen servers meet every row within the limit."""
+    """Take steps until the chosen servers meet every row within the limit."""
     now = state.now
     if now.fresh:
         _score_afresh(state)
@@ -112,7 +114,7 @@ def _score_afresh(state: CoveringState) -> None:
 
 @helper
 def _add_to_scores(state: CoveringState, row: int, weight: float) -> None:
-    """What this row, at this weight, adds to the scores of its servers."""
+    """Add this row's part, at this weight, to the scores of its servers."""
     rows, surplus = state.rows, state.surplus[row]
     if surplus >= state.largest[row]:
         return
@@ -186,6 +188,6 @@ def _most_helpful(state: CoveringState, row: int) -> int:
 
 @helper
 def _reluctance(state: CoveringState, server: int, rest: int) -> float:
-    """A server that changed in the last `rest` steps comes last, and of equals the longest idle."""
+    """Return a penalty that bars a server for `rest` steps, and breaks ties by the last change."""
     age = state.now.step - state.changed_at[server]
     return 1e18 if age <= rest else 1e-3 / age / state.cost[server]

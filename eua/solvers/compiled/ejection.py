@@ -14,14 +14,24 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.solvers.compiled.items import Placement
-from eua.solvers.compiled.kernel import Kernel, below, chance, helper, scalars, seeded, whole, zeros
+from eua.solvers.compiled.kernel import (
+    Kernel,
+    below,
+    chance,
+    generator_state,
+    helper,
+    scalars,
+    whole,
+    zeros,
+)
 
 WAITING = -1
-_GAIN = 0.1  # of an item's size, at most, each time that it waits
-_STEPS_TO_HALVE = 100_000
-_STEPS_TO_SWAP = 60  # and up to four times as many
+_GAIN = 0.1  # of an item's size, at most, for each wait; so sizes still count after a few waits
+_STEPS_TO_HALVE = 100_000  # the weight that was gained, so that old troubles are forgotten
+_STEPS_TO_SWAP = 60  # and up to four times as many, which lets a fleet settle before it is changed
+# A step looks at only a sample, so that it takes no longer on a city.
 _MOST_BINS_TRIED = 24
-_MOST_ITEMS_TRIED = 16
+_MOST_ITEMS_TRIED = 16  # of a bin, whose triples are all tried
 _MOST_SERVERS_TRIED = 100
 
 
@@ -83,7 +93,7 @@ class ServerPool(NamedTuple):
 def start(
     layers: list[Placement], may_lose: list[int], fleet: ServerPool, aim: EjectionAim, seed: int
 ) -> EjectionState:
-    """`may_lose` is each layer's room in the cloud, which must hold those who are there."""
+    """Return a state. `may_lose` is each layer's room in the cloud, with those already there."""
     width = len(fleet.cost) + 1
     firsts = width * np.arange(len(layers))  # of each layer's bins
     sizes = [len(each.people) for each in layers]
@@ -109,7 +119,7 @@ def start(
         changed_at=np.full(width, -1),
     )
     now = scalars(
-        random=seeded(seed), step=0, swap_at=0, n_waiting=0, found=0, found_at=0,
+        random=generator_state(seed), step=0, swap_at=0, n_waiting=0, found=0, found_at=0,
         spent=int(fleet.cost @ fleet.open), hired=int(fleet.counted @ fleet.open),
         may_lose=may_lose[0], **{name: int(value) for name, value in aim._asdict().items()},
     )  # fmt: skip
@@ -120,7 +130,7 @@ def start(
 
 
 def _bins(items: EjectionItems, bin_of: Ints, room: Ints, width: int) -> tuple[EjectionBins, Ints]:
-    """And each item's place in its bin. Each has places for all the items that could come."""
+    """Return the bins, with places for all the items that could come, and each item's place."""
     n_bins, numbers = len(room), np.arange(len(bin_of))
     starts = starts_of(np.append(items.bin, items.cloud), n_bins)
     order = np.argsort(bin_of, kind="stable")
@@ -132,7 +142,7 @@ def _bins(items: EjectionItems, bin_of: Ints, room: Ints, width: int) -> tuple[E
 
 
 def best_servers(state: EjectionState) -> Ints:
-    """Each item's server in the best packing, with -1 for the cloud."""
+    """Return each item's server in the best packing, with -1 for the cloud."""
     return np.where(state.best == state.items.cloud, -1, state.bins.server[state.best])
 
 
@@ -145,7 +155,7 @@ def example() -> EjectionState:
 
 @Kernel
 def walk(state: EjectionState, steps: int) -> int:
-    """Ends when there is nothing more to ask for."""
+    """Take steps until there is nothing more to ask for."""
     now = state.now
     for done in range(steps):
         if not now.n_waiting and not _ask_for_more(state):
@@ -166,7 +176,7 @@ def walk(state: EjectionState, steps: int) -> int:
 
 @helper
 def _ask_for_more(state: EjectionState) -> bool:
-    """Keeps the packing as the best, and tightens the aim if that can be done."""
+    """Keep the packing as the best, and tighten the aim. Return False if it cannot be tighter."""
     now, bins, cloud = state.now, state.bins, len(state.servers.open) - 1
     for item in range(len(state.best)):
         state.best[item] = state.bin_of[item]
@@ -202,7 +212,7 @@ def _put_off_swap(state: EjectionState) -> None:
 
 @helper
 def _insert(state: EjectionState, position: int) -> None:
-    """The item at this position among the waiting."""
+    """Place the item at this position among the waiting, if it outweighs those that must leave."""
     items, now, item = state.items, state.now, state.waiting[position]
     state.weight[item] += _GAIN * items.size[item] * chance(now)
     first, choices = items.start[item], items.start[item + 1] - items.start[item]
@@ -230,7 +240,7 @@ def _insert(state: EjectionState, position: int) -> None:
 
 @helper
 def _lightest_way_in(state: EjectionState, item: int, target: int, limit: float) -> float:
-    """The weight of up to three items that must leave. If below `limit`, they are in `leaving`."""
+    """Return the weight of up to three items that must leave. Below `limit`, set `leaving` too."""
     bins, weight, lighter = state.bins, state.weight, state.lighter
     if _fits(state, item, target, WAITING, WAITING, WAITING):
         _set_leaving(state, WAITING, WAITING, WAITING)
@@ -285,7 +295,7 @@ def _lightest_way_into_cloud(state: EjectionState, item: int, limit: float) -> f
 def _fits(
     state: EjectionState, item: int, target: int, first: int, second: int, third: int
 ) -> bool:
-    """Once those three have left."""
+    """True if the item fits in the target bin once those three have left."""
     demand = state.items.demand
     for resource in range(demand.shape[1]):
         room = state.bins.room[target, resource]
@@ -333,7 +343,7 @@ def _add_room(state: EjectionState, item: int, target: int, sign: int) -> None:
 
 @helper
 def _open_one(state: EjectionState) -> None:
-    """A server for a random waiting item: likelier the more that it holds for its cost."""
+    """Open a server for a random waiting item, favouring those that hold most for their cost."""
     items, servers, now = state.items, state.servers, state.now
     item, best, most = state.waiting[below(now, now.n_waiting)], -1, 0.0
     for pair in range(items.start[item], items.start[item + 1]):
@@ -350,7 +360,7 @@ def _open_one(state: EjectionState) -> None:
 
 @helper
 def _close_lightest(state: EjectionState) -> None:
-    """That whose items would be missed least for its cost, but not the one just opened."""
+    """Close the server with the least burden for its cost, but not the one just opened."""
     servers, bins, now = state.servers, state.bins, state.now
     n_servers, by_cost = len(servers.open) - 1, now.spent > now.most_cost
     best, least, tried, server = -1, np.inf, 0, below(now, n_servers)
@@ -372,7 +382,7 @@ def _close_lightest(state: EjectionState) -> None:
 
 @helper
 def _burden(state: EjectionState, server: int) -> float:
-    """Its items' weights, each over its number of open servers."""
+    """Return the weights of the server's items, each divided by its number of open servers."""
     items, bins, total = state.items, state.bins, 0.0
     for each in range(server, len(bins.held), len(state.servers.open)):
         for at in range(bins.start[each], bins.start[each] + bins.held[each]):

@@ -9,14 +9,14 @@ from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.problem import Problem
 
-_SINGLY_UP_TO = 2000  # people; more go in about this many bundles, or else a bundle for each part
-_PIECES_OF_A_ROW = 40
-_FAR_TOO_MUCH = 2e18
+_SINGLY_UP_TO = 2000  # people; more go in about this many bundles, which a kernel can still search
+_PIECES_OF_A_ROW = 40  # so that a large row can be split among its servers finely enough
+_FAR_TOO_MUCH = 2e18  # fits on no server, and does not overflow when a few are added
 _NO_LIMIT = 2**62
 
 
 class Placement(NamedTuple):
-    """Items on servers, feasibly."""
+    """A feasible placement of items on servers."""
 
     pairs: Pairs  # in which a "user" is an item
     demand: Ints
@@ -36,7 +36,7 @@ class Placement(NamedTuple):
         return self._replace(demand=np.pad(self.demand, more), capacity=np.pad(self.capacity, more))
 
     def room(self, may_lose: int) -> Ints:
-        """What is left of each server, and in a last row the people that the cloud can yet take."""
+        """Return what is left of each server, and last the people that the cloud can yet take."""
         placed, room = self.server_of != CLOUD, np.pad(self.capacity, ((0, 1), (0, 0)))
         room -= sum_by(self.server_of[placed], self.demand[placed], len(room))
         room[-1, 0] = may_lose - self.people[~placed].sum()
@@ -44,7 +44,7 @@ class Placement(NamedTuple):
 
 
 class Bundles(NamedTuple):
-    """Each is `people` of one row, on one server. Rows that nobody reaches have none."""
+    """Each bundle is `people` of one row, on one server. Rows that nobody reaches have none."""
 
     row: Ints
     people: Ints
@@ -52,7 +52,7 @@ class Bundles(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan, settled: Plan | None = None) -> "Bundles":
-        """Of the people in the plan and in the cloud, but not those who are `settled` elsewhere."""
+        """Bundle the people in the plan and in the cloud, but not those who are `settled`."""
         left = (problem.counts - plan.per_user(problem.n_users)) * (problem.pairs.per_user > 0)
         left -= 0 if settled is None else settled.per_user(problem.n_users)
         lost = np.flatnonzero(left)
@@ -69,7 +69,7 @@ class Bundles(NamedTuple):
         return cls(row[part], (people[part] + rank) // pieces[part], server[part])
 
     def placement(self, problem: Problem, pairs: Pairs, settled: Plan | None = None) -> Placement:
-        """On these of the problem's pairs, in the room that those who are `settled` leave."""
+        """Return the bundles as items on these pairs, in the room that the `settled` leave."""
         each, people = _padded(problem.demand)[self.row], self.people[:, None]
         fits_in_64_bits = each * people.astype(float) < _FAR_TOO_MUCH
         return Placement(
@@ -82,23 +82,23 @@ class Bundles(NamedTuple):
         )
 
     def plan(self, server: Ints) -> Plan:
-        """With each bundle on this server."""
+        """Return the plan that has each bundle on the given server."""
         plan = Plan(self.row, server, self.people).where(server != CLOUD)
         return Plan.gathered(plan.user, plan.server, plan.count)
 
 
 def estimate_bundles(problem: Problem) -> int:
-    """Roughly."""
+    """Estimate how many bundles `Bundles.of` makes."""
     pieces = min(problem.n_people, _SINGLY_UP_TO, _PIECES_OF_A_ROW * problem.n_users)
     return problem.n_users if problem.uniform else max(problem.n_users, pieces)
 
 
 def budget_limits(problem: Problem) -> tuple[int, int]:
-    """On the cost, and on the number of servers."""
+    """Return the most that a plan may cost, and the most servers that it may hire."""
     cost, servers = problem.max_cost, problem.max_servers
     return _NO_LIMIT if cost is None else cost, _NO_LIMIT if servers is None else servers
 
 
 def _padded(amounts: Ints) -> Ints:
-    """With one resource at least, as the cloud's room needs a column."""
+    """Return the amounts with one resource at least, as the cloud's room needs a column."""
     return amounts if amounts.shape[1] else np.zeros((len(amounts), 1), dtype=np.int64)

@@ -13,20 +13,20 @@ from eua.solvers.compiled import loading
 StateType = TypeVar("StateType")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SLICE_SECONDS = 0.01
-_FIRST_SLICE = 8
+_SLICE_SECONDS = 0.01  # between readings of the clock, so that a stop seems immediate
+_FIRST_SLICE = 8  # steps, which even plain Python takes within that time
 _MODULUS = 2**31 - 1  # of the Park-Miller generator, whose products fit in 64 bits
 
 
 class Kernel(Generic[StateType]):
-    """`function(state, steps)` returns the steps that it took: fewer only if it has ended."""
+    """Wraps `function(state, steps)`, which returns its steps: fewer only if it has ended."""
 
     def __init__(self, function: Callable[[StateType, int], int]) -> None:
         self.function = function
         self.compiled: Callable[[StateType, int], int] | None = None
 
     def run(self, state: StateType, steps: int, clock: Clock) -> int:
-        """Compiled code cannot be interrupted, so it runs in slices, which change no outcome."""
+        """Return the steps taken. They come in slices, as compiled code cannot be interrupted."""
         done, size = 0, _FIRST_SLICE
         while done < steps:
             clock.tick()
@@ -43,13 +43,13 @@ class Kernel(Generic[StateType]):
 
 
 def helper(function: Function) -> Function:
-    """Marks a function that kernels call."""
+    """Mark a function that kernels call."""
     loading.HELPERS.append(function)
     return function
 
 
 def scalars(**values: int | float) -> Any:
-    """Named numbers that a kernel can change. `random` is the state of its generator."""
+    """Return named numbers that a kernel can change. `random` is the state of its generator."""
     values = {"random": 1, **values}
     fields = [
         (name, float if isinstance(each, float) else np.int64) for name, each in values.items()
@@ -57,12 +57,12 @@ def scalars(**values: int | float) -> Any:
     return np.rec.array([tuple(values.values())], dtype=fields)[0]
 
 
-def seeded(seed: int) -> int:
+def generator_state(seed: int) -> int:
     return int(np.random.default_rng(seed).integers(1, _MODULUS))
 
 
 def whole(values: Any) -> Ints:
-    """A fresh array of the one type that kernels are compiled for."""
+    """Return a fresh array of the one type that kernels are compiled for."""
     return np.array(values, dtype=np.int64, order="C")
 
 
@@ -72,7 +72,7 @@ def zeros(length: int) -> Ints:
 
 @helper
 def chance(now: Any) -> float:
-    """A random number between 0 and 1."""
+    """Return a random number between 0 and 1."""
     now.random = now.random * 48271 % _MODULUS
     return now.random / _MODULUS
 

@@ -15,19 +15,28 @@ import numpy as np
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.model.pairs import Pairs
 from eua.solvers.compiled.items import Placement
-from eua.solvers.compiled.kernel import Kernel, below, chance, helper, scalars, seeded, whole, zeros
+from eua.solvers.compiled.kernel import (
+    Kernel,
+    below,
+    chance,
+    generator_state,
+    helper,
+    scalars,
+    whole,
+    zeros,
+)
 
 NONE = -1
-_MOVING = 0.3  # the share of steps that move a server
-_NEAR_SITES = 10
-_MOST_RIVALS = 30
-_MOST_NEIGHBOURS = 40  # freed in one step, beyond a moved server's own
-_HOPE = 4  # links' worth by which moving servers might shorten a plan
-_SPARE = 64  # for the servers switched in one step
+_MOVING_SHARE = 0.3  # of steps move a server; the others repair the packing that those disturb
+_NEAR_SITES = 10  # a server that moves further than an item's nearest few seldom helps it
+_MOST_RIVALS = 30  # items drawn to find a long link, which gains most from a server
+_MOST_NEIGHBOURS = 40  # freed beyond a moved server's own; more seldom all fit again
+_RECENTRING_GAIN = 4  # mean links, which is about the most that recentring takes off a plan
+_MOST_SWITCHES = 64  # of servers in one step, as its log cannot grow
 
 
 class PossibleLinks(NamedTuple):
-    """Sorted by item, and then by length."""
+    """The links that items could use are sorted by item, and then by length."""
 
     start: Ints
     item: Ints
@@ -88,18 +97,18 @@ class HiringRules(NamedTuple):
     roomy: bool = False  # whether every server could hold all whom it reaches
 
 
-def start(load: Placement, budget: HiringRules, seed: int) -> RelinkingState:
-    """The load's pairs must be sorted by length for each item, and those lengths whole."""
-    n_items, cloud = load.pairs.n_users, load.pairs.n_servers
-    server_of = load.server_of % (cloud + 1)
-    lost = int(load.people @ (server_of == cloud))
-    links = _links(load.pairs, with_cloud=lost > 0)
+def start(placement: Placement, rules: HiringRules, seed: int) -> RelinkingState:
+    """Return a state. The placement's pairs must have whole lengths, each item's shortest first."""
+    n_items, cloud = placement.pairs.n_users, placement.pairs.n_servers
+    server_of = placement.server_of % (cloud + 1)
+    lost = int(placement.people @ (server_of == cloud))
+    links = _links(placement.pairs, with_cloud=lost > 0)
     link = np.flatnonzero(links.server == server_of[links.item])
     first, before, after = _chains(server_of, cloud + 1)
     items = RelinkingItems(
-        demand=whole(load.demand),
-        people=whole(load.people),
-        size=load.size + 1e-9,
+        demand=whole(placement.demand),
+        people=whole(placement.people),
+        size=placement.size + 1e-9,
         link=link,
         before=before,
         after=after,
@@ -108,25 +117,25 @@ def start(load: Placement, budget: HiringRules, seed: int) -> RelinkingState:
         is_changed=zeros(n_items) > 0,
     )
     servers = RelinkingServers(
-        room=load.room(may_lose=lost),
-        open=np.append(budget.open, True),
-        movable=np.append(budget.movable, False),
-        cost=whole(np.append(budget.cost, 0)),
-        counted=whole(np.append(budget.counted, 0)),
+        room=placement.room(may_lose=lost),
+        open=np.append(rules.open, True),
+        movable=np.append(rules.movable, False),
+        cost=whole(np.append(rules.cost, 0)),
+        counted=whole(np.append(rules.counted, 0)),
         first=first,
         held=np.bincount(server_of, minlength=cloud + 1),
         centred_in=zeros(cloud + 1),
-        capacity=whole(load.capacity),
+        capacity=whole(placement.capacity),
     )
-    total = int(links.length[link] @ load.people)
+    total = int(links.length[link] @ placement.people)
     now = scalars(
-        random=seeded(seed), length=total, shortest=total, heat=0.0, cooling=1.0, sweep=0,
-        n_changed=0, n_freed=0, n_switched=0, lost=lost, roomy=int(budget.roomy and not lost),
-        moving=(1.0 if budget.roomy else _MOVING) if budget.movable.any() else 0.0,
-        spent=int(budget.cost @ budget.open), most_cost=budget.most_cost,
-        hired=int(budget.counted @ budget.open), most_servers=budget.most_servers,
+        random=generator_state(seed), length=total, shortest=total, heat=0.0, cooling=1.0, sweep=0,
+        n_changed=0, n_freed=0, n_switched=0, lost=lost, roomy=int(rules.roomy and not lost),
+        moving=(1.0 if rules.roomy else _MOVING_SHARE) if rules.movable.any() else 0.0,
+        spent=int(rules.cost @ rules.open), most_cost=rules.most_cost,
+        hired=int(rules.counted @ rules.open), most_servers=rules.most_servers,
     )  # fmt: skip
-    step = StepLog(zeros(n_items), np.full(n_items, NONE), np.zeros(n_items), zeros(_SPARE))
+    step = StepLog(zeros(n_items), np.full(n_items, NONE), np.zeros(n_items), zeros(_MOST_SWITCHES))
     return RelinkingState(links, items, servers, step, now)
 
 
@@ -142,7 +151,7 @@ def _links(pairs: Pairs, *, with_cloud: bool) -> PossibleLinks:
 
 
 def _chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
-    """Each server's first item, and each item's neighbours on its server."""
+    """Return each server's first item, and each item's neighbours on its server."""
     order = np.argsort(server_of, kind="stable")
     same = server_of[order[1:]] == server_of[order[:-1]]
     earlier, later = order[:-1][same], order[1:][same]
@@ -154,13 +163,13 @@ def _chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
 
 
 def set_heat(state: RelinkingState, first: float, last: float, steps: int) -> None:
-    """As shares of what an item's link now costs, on average."""
+    """Cool from the `first` heat to the `last`, each a share of an item's mean link."""
     state.now.heat = first * state.now.length / len(state.items.link)
     state.now.cooling = (last / first) ** (1 / steps)
 
 
 def best_servers(state: RelinkingState) -> Ints:
-    """Each item's server in the shortest plan, with -1 for the cloud."""
+    """Return each item's server in the shortest plan, with -1 for the cloud."""
     servers = state.links.server[state.items.best]
     return np.where(servers == len(state.servers.open) - 1, -1, servers)
 
@@ -186,36 +195,36 @@ def walk(state: RelinkingState, steps: int) -> int:
 
 @helper
 def _ruin(state: RelinkingState) -> bool:
-    """Returns whether the open servers are within the budget."""
+    """Free some items, and perhaps move a server. Return False if the budget cannot be kept."""
     links, items, servers, now = state.links, state.items, state.servers, state.now
     item = below(now, len(items.link))
     moving, far = chance(now) < now.moving, chance(now) < 0.5
-    for _ in range(below(now, _MOST_RIVALS) if moving and far else 0):  # long links gain most
+    for _ in range(below(now, _MOST_RIVALS) if moving and far else 0):
         rival = below(now, len(items.link))
         item = rival if links.length[items.link[rival]] > links.length[items.link[item]] else item
     first = links.start[item] + (1 if now.lost else 0)
     choices = min(links.start[item + 1] - first, _NEAR_SITES)
     site, own = links.server[first + below(now, choices)], links.server[items.link[item]]
-    worth = max(servers.held[own], 2)  # about how many items a server holds here
+    held = max(servers.held[own], 2)  # by a typical server here
     if moving and servers.movable[site] and not servers.open[site]:
         _switch(state, site)
         leaving = NONE if far else own
         while now.spent > now.most_cost or now.hired > now.most_servers:
             if leaving == NONE or not (servers.open[leaving] and servers.movable[leaving]):
                 leaving = _some_open_server(state, site)
-            if leaving == NONE or now.n_switched == _SPARE // 2:
+            if leaving == NONE or now.n_switched == _MOST_SWITCHES // 2:
                 return False
             _switch(state, leaving)
             while servers.first[leaving] != NONE:
                 _free(state, servers.first[leaving])
-        _free_those_nearer_to(state, site, 4 * worth)
+        _free_those_nearer_to(state, site, 4 * held)
     _free(state, item)
     if now.roomy:
         return True
-    neighbours = 2 + below(now, min(3 * worth, _MOST_NEIGHBOURS))
+    neighbours = 2 + below(now, min(3 * held, _MOST_NEIGHBOURS))
     start, end = links.server_start[site], links.server_start[site + 1]
     # In a crowd, the nearest few would all be on one server, so some are passed over.
-    stride = 1 + below(now, 1 + 6 * worth // _MOST_NEIGHBOURS)
+    stride = 1 + below(now, 1 + 6 * held // _MOST_NEIGHBOURS)
     for at in range(start + below(now, stride), min(end, start + neighbours * stride), stride):
         _free(state, links.item[links.by_server[at]])
     return True
@@ -223,7 +232,7 @@ def _ruin(state: RelinkingState) -> bool:
 
 @helper
 def _some_open_server(state: RelinkingState, but: int) -> int:
-    """One that may be closed: of two, that with fewer items."""
+    """Return the emptier of two random servers that may be closed."""
     servers, best, seen = state.servers, NONE, 0
     server = below(state.now, len(servers.open))
     for _ in range(len(servers.open)):
@@ -249,7 +258,7 @@ def _free_those_nearer_to(state: RelinkingState, site: int, most: int) -> None:
 
 @helper
 def _recreate(state: RelinkingState) -> bool:
-    """Returns whether all the freed items have found a place."""
+    """Place the freed items, the most urgent first. Return whether all have found a place."""
     step, now = state.step, state.now
     rule, noise = below(now, 3), chance(now)
     for item in step.freed[: now.n_freed]:
@@ -276,7 +285,7 @@ def _nearest_with_room(state: RelinkingState, item: int) -> int:
 
 @helper
 def _regret(state: RelinkingState, item: int) -> float:
-    """How much further its second choice is than its first."""
+    """Return how much further the item's second choice is than its first."""
     links, nearest = state.links, NONE
     for link in range(links.start[item], links.start[item + 1]):
         server = links.server[link]
@@ -289,7 +298,7 @@ def _regret(state: RelinkingState, item: int) -> float:
 
 @helper
 def _sort(items: Ints, count: int, urgency: Floats) -> None:
-    """The most urgent first, by Shell's method."""
+    """Put the most urgent items first, by Shell's method."""
     gap = count
     while gap > 1:
         gap = gap // 3 + (1 if gap < 3 else 0)
@@ -302,10 +311,10 @@ def _sort(items: Ints, count: int, urgency: Floats) -> None:
 
 @helper
 def _recentre(state: RelinkingState, allowed: float) -> int:
-    """Moves the servers whose items changed to better sites nearby. Returns the total length."""
+    """Move the servers whose items changed to better sites nearby. Return the total length."""
     links, servers, step, now = state.links, state.servers, state.step, state.now
     # A plan that is far too long will not be saved by this, which takes most of the time.
-    if not now.moving or now.length > allowed + _HOPE * now.shortest / len(step.freed):
+    if not now.moving or now.length > allowed + _RECENTRING_GAIN * now.shortest / len(step.freed):
         return now.length
     now.sweep += 1
     for at in range(now.n_freed):
@@ -313,7 +322,7 @@ def _recentre(state: RelinkingState, allowed: float) -> int:
         if state.items.link[item] != step.old_link[item]:
             server = links.server[state.items.link[item]]
             fresh = servers.centred_in[server] != now.sweep
-            if fresh and servers.movable[server] and now.n_switched < _SPARE - 1:
+            if fresh and servers.movable[server] and now.n_switched < _MOST_SWITCHES - 1:
                 site = _best_site(state, server)
                 servers.centred_in[site] = now.sweep
                 if site != server:
@@ -323,7 +332,7 @@ def _recentre(state: RelinkingState, allowed: float) -> int:
 
 @helper
 def _best_site(state: RelinkingState, server: int) -> int:
-    """Among the idle sites nearest to the item that is nearest to this server."""
+    """Return the best site for this server's items, among those near its nearest item."""
     links, items, servers, now = state.links, state.items, state.servers, state.now
     item, nearest, least = servers.first[server], NONE, 0
     while item != NONE:
@@ -343,7 +352,7 @@ def _best_site(state: RelinkingState, server: int) -> int:
 
 @helper
 def _length_from(state: RelinkingState, server: int, site: int, limit: int) -> int:
-    """The total length of this server's items from that site, or `limit` if it is no less."""
+    """Return the total length of this server's items from that site, but at most `limit`."""
     links, items = state.links, state.items
     total, left = 0, state.servers.held[server]
     for at in range(links.server_start[site], links.server_start[site + 1]):

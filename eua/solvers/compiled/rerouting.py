@@ -17,7 +17,7 @@ TO_THE_END = 2**62  # steps
 
 
 class FlowEdges(NamedTuple):
-    """From groups of users to servers, sorted by group."""
+    """The edges lead from groups of users to servers, and are sorted by group."""
 
     start: Ints
     group: Ints
@@ -51,7 +51,7 @@ class ReroutingState(NamedTuple):
 
 
 def start(pairs: Pairs, sent: Ints, room: Ints, hired: Mask, cost: Ints) -> ReroutingState:
-    """`sent` is a maximum flow, for each pair, and `room` what it leaves of each server."""
+    """Return the state of a maximum flow, which has `sent` on each pair and leaves this `room`."""
     edges = FlowEdges(
         start=whole(pairs.starts),
         group=whole(pairs.user),
@@ -67,7 +67,7 @@ def start(pairs: Pairs, sent: Ints, room: Ints, hired: Mask, cost: Ints) -> Rero
 
 
 def fail(state: ReroutingState, server: int) -> None:
-    """Its users wait, and it has no room."""
+    """Make the server's users wait, and take its room away."""
     edges = state.edges
     own = edges.by_server[edges.server_start[server] : edges.server_start[server + 1]]
     state.groups.waiting[:] = 0
@@ -93,7 +93,7 @@ def walk(state: ReroutingState, steps: int) -> int:
 
 @helper
 def _server_with_room(state: ReroutingState) -> int:
-    """Breadth first from the waiting groups: a hired one, or else the best idle one."""
+    """Return a hired server with room that the waiting can reach, or else the best idle one."""
     edges, servers, groups, now = state.edges, state.servers, state.groups, state.now
     now.search += 1
     last = 0

@@ -1,6 +1,5 @@
 """When Numba is loaded, and what a first use does."""
 
-import json
 import os
 import shutil
 import subprocess
@@ -8,11 +7,25 @@ import sys
 
 import pytest
 
+from eua.solvers.compiled import loading
 from tests.helpers import ROOT
 
-HARD = ["solve", "--mixed", "--recipe", "sample", "--json"]
-LOAD = "from eua.solvers.compiled import loading, covering; loading.load(); "
-LOAD += "assert covering.walk.compiled"
+IMPORT = "import os, threading; from eua.solvers.compiled import loading, covering; "
+LOAD = IMPORT + "loading.load(); assert covering.walk.compiled"
+SOLVE_UNTIL_COMPILING = f"""{IMPORT}
+import eua
+from tests.helpers import random_instance
+stop, loading._PATIENCE_SECONDS = threading.Event(), 0
+start, started = loading._start_compiler, []
+def start_and_stop(*arguments):
+    started.append(start(*arguments))
+    stop.set()
+    return started[0]
+loading._start_compiler = start_and_stop
+result = eua.solve(random_instance(1, 300, 60, kinds=3), time_limit=None, stop=stop)
+assert result.allocated and stop.wait() and not covering.walk.compiled
+print(started[0].pid, flush=True)
+"""
 
 
 def python(*arguments, cwd=ROOT, **environment):
@@ -20,6 +33,23 @@ def python(*arguments, cwd=ROOT, **environment):
     return subprocess.run(
         command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, check=True
     )
+
+
+def installed_in(folder):
+    """Copy the package, and return the keywords with which `python` runs that copy."""
+    shutil.copytree(ROOT / "eua", folder / "eua", ignore=shutil.ignore_patterns("__pycache__"))
+    return {"cwd": folder, "NUMBA_CACHE_DIR": "", "PYTHONPATH": str(ROOT)}
+
+
+@pytest.fixture
+def nowhere_to_cache(tmp_path):
+    """Files stand where the folders would be, as permissions do not stop an administrator."""
+    keywords = installed_in(tmp_path)
+    (tmp_path / "eua/solvers/compiled/__pycache__").touch()
+    (tmp_path / "home").touch()
+    (tmp_path / "tmp").mkdir()
+    homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
+    return keywords | homes | {"TMPDIR": str(tmp_path / "tmp")}
 
 
 @pytest.mark.parametrize(
@@ -40,12 +70,9 @@ def test_the_default_solve_and_the_first_page_do_not_load_numba(code):
 @pytest.mark.slow
 def test_a_first_use_says_so_once_and_answers_without_waiting(tmp_path):
     cache = {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first = python("-m", "eua", *HARD, "--time-limit", "4", **cache)
-    assert first.stderr.count("Compiling the search") == 1
-    assert json.loads(first.stdout)["allocated"] > 480
-    python("-c", LOAD, **cache)  # which waits for the process that the first one left to compile
-    assert len(list(tmp_path.rglob("*.compiled"))) == 1
-    assert "Compiling" not in python("-m", "eua", *HARD, "--time-limit", "2", **cache).stderr
+    assert python("-c", SOLVE_UNTIL_COMPILING, **cache).stderr.count("Compiling the search") == 1
+    later = python("-c", LOAD, **cache)  # waits for the process that the first one left to compile
+    assert "Compiling" not in later.stderr and len(list(tmp_path.rglob("*.compiled"))) == 1
 
 
 @pytest.mark.slow
@@ -63,13 +90,38 @@ def test_parallel_workers_share_one_compilation(tmp_path):
 
 
 @pytest.mark.slow
-def test_an_installation_with_nowhere_to_keep_a_cache_still_compiles(tmp_path):
-    """Files stand where the folders would be, as permissions do not stop an administrator."""
-    shutil.copytree(ROOT / "eua", tmp_path / "eua", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "eua/solvers/compiled/__pycache__").touch()
-    (tmp_path / "home").touch()
-    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME"), str(tmp_path / "home"))
-    done = python(
-        "-c", f"{LOAD}; print(covering.__file__)", cwd=tmp_path, NUMBA_CACHE_DIR="", **nowhere
-    )
-    assert done.stdout.startswith(str(tmp_path)) and "failed" not in done.stderr
+def test_an_installation_with_nowhere_to_keep_a_cache_still_compiles(nowhere_to_cache, tmp_path):
+    hits = "sum(covering.walk.compiled.stats.cache_hits.values())"
+    done = python("-c", f"{LOAD}; print(covering.__file__, {hits})", **nowhere_to_cache)
+    assert done.stdout.startswith(str(tmp_path)) and done.stdout.endswith(" 1\n")
+    assert "set NUMBA_CACHE_DIR" in done.stderr and "failed" not in done.stderr
+    assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_without_a_cache_the_compiler_ends_with_the_solve(nowhere_to_cache, tmp_path):
+    compiler = int(python("-c", SOLVE_UNTIL_COMPILING, **nowhere_to_cache).stdout)
+    assert not list((tmp_path / "tmp").iterdir())
+    with pytest.raises(ProcessLookupError):
+        os.kill(compiler, 0)
+
+
+def test_without_a_cache_the_compiler_tidies_up_after_a_sudden_exit(nowhere_to_cache, tmp_path):
+    """It is given the solve's error stream, so `python` returns only once both have ended."""
+    share_errors = "import subprocess; subprocess.DEVNULL = None\n"
+    python("-c", f"{share_errors}{SOLVE_UNTIL_COMPILING}os._exit(0)", **nowhere_to_cache)
+    assert not list((tmp_path / "tmp").iterdir())
+
+
+def test_the_cache_goes_by_what_the_files_hold_and_not_by_their_times(tmp_path):
+    loading.load()
+    keywords, folder = installed_in(tmp_path), tmp_path / "eua/solvers/compiled"
+    shutil.copytree(loading._marker(loading._dispatchers()).parent, folder / "__pycache__")
+    for each in folder.glob("*.py"):
+        os.utime(each, (1e9, 1e9))
+    done = python("-c", f"{LOAD}; assert covering.walk.compiled.stats.cache_hits", **keywords)
+    assert "Compiling" not in done.stderr
+
+    (folder / "kernel.py").write_text((folder / "kernel.py").read_text().replace("48271", "16807"))
+    os.utime(folder / "kernel.py", (1e9, 1e9))
+    is_filled = "print(loading._is_filled(loading._marker(loading._dispatchers())))"
+    assert python("-c", IMPORT + is_filled, **keywords).stdout == "False\n"
