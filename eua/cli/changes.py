@@ -1,4 +1,4 @@
-"""The flags that change the world."""
+"""The flags that change the instance."""
 
 from __future__ import annotations
 
@@ -37,10 +37,7 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
 
 
 def given_changes(options: argparse.Namespace) -> Changes:
-    from eua.model.request.changes import (  # NumPy is slow, and --help needs none
-        Changes,
-        parse_size,
-    )
+    from eua.model.request.changes import Changes, parse_size  # late, as --help needs no NumPy
 
     usual = {
         "radius_m": options.site_radius,
@@ -68,7 +65,7 @@ def given_changes(options: argparse.Namespace) -> Changes:
 
 
 def with_signed_values_joined(arguments: Sequence[str]) -> list[str]:
-    """Otherwise argparse would take a southern latitude, as in -37.8,144.9, for a flag."""
+    """Join values such as -37.8,144.9 to their flags, or argparse would take them for flags."""
     joined: list[str] = []
     for word in arguments:
         if joined and joined[-1] in _SIGNED and re.match(r"-[\d.]", word):

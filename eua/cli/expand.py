@@ -31,4 +31,4 @@ def _run(options: argparse.Namespace) -> None:
             site_price=options.site_price,
             time_limit=options.time_limit,
         )
-    shared.write_then_say(options, result, settings)
+    shared.write_and_print(options, result, settings)

@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 import eua
 from eua.cli import options as shared
-from eua.cli.terminal import ending_tidily, say
+from eua.cli.terminal import say, unwinding_on_sigterm
 from eua.errors import InputError
 from eua.scenarios.settings import Settings
 
@@ -17,7 +17,7 @@ from eua.scenarios.settings import Settings
 def configure(parser: argparse.ArgumentParser) -> None:
     what = parser.add_mutually_exclusive_group(required=True).add_argument
     what("--set", choices=("1", "2", "3", "all"), help="the paper's experiments")
-    what("--vary", type=shared.pair, metavar="SETTING=A,B,..",
+    what("--vary", type=shared.name_and_value, metavar="SETTING=A,B,..",
          help="your own sweep, as in user-count=100,200 or radius=100:150,450:750")  # fmt: skip
     add = parser.add_argument
     add("--out", required=True, metavar="DIR", help="repeat the command to resume in this folder")
@@ -46,7 +46,10 @@ def _run(options: argparse.Namespace) -> None:
     shared.print_notes(dataset.notes, to_stdout=True)
     shared.print_warnings(dataset.warnings)
     total = options.runs * sum(len(sweep.values) for sweep in sweeps)
-    with tqdm(total=total, unit=" instances", disable=None, leave=False) as bar, ending_tidily():
+    with (
+        tqdm(total=total, unit=" instances", disable=None, leave=False) as bar,
+        unwinding_on_sigterm(),
+    ):
         try:
             eua.run_experiment(
                 dataset,

@@ -27,16 +27,13 @@ SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTIO
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data (by default, Melbourne's CBD)").add_argument
-    add(
-        "--servers",
-        metavar="FILE",
-        help="sites: CSV, Excel, GeoJSON, KML, GeoPackage, Parquet, zipped shapefile, ...",
-    )
+    about = "sites: CSV, Excel, GeoJSON, KML, GeoPackage, Parquet, zipped shapefile, ..."
+    add("--servers", metavar="FILE", help=about)
     add("--users", metavar="FILE", help="users, in any of the same formats")
     add("--links", metavar="FILE", help="the pairs that may be connected, in place of radii")
     add("--resources", type=_names, metavar="A,B", help="the columns that are resources")
     for flag in ("--server-column", "--user-column", "--link-column"):
-        add(flag, type=pair, action="append", default=[], metavar="FIELD=COLUMN",
+        add(flag, type=name_and_value, action="append", default=[], metavar="FIELD=COLUMN",
             help="pick a column by heading or number, as in latitude=Y or radius=reach:km; "
                  "FIELD= ignores one (repeatable)")  # fmt: skip
     add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355, or metres")
@@ -71,7 +68,7 @@ def given_settings(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def given_files(options: argparse.Namespace) -> dict[str, Any]:
-    """The keywords for `read_dataset`, or none."""
+    """Return the keywords for `read_dataset`, which are empty if no file was given."""
     reading = {
         "links": options.links,
         "resources": options.resources,
@@ -105,7 +102,7 @@ def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instan
     return instance
 
 
-def write_then_say(
+def write_and_print(
     options: argparse.Namespace, result: eua.Result | eua.Timeline, settings: Settings
 ) -> None:
     listed = asdict(settings) | {"time_limit": options.time_limit}
@@ -138,7 +135,7 @@ def given_objective(options: argparse.Namespace) -> str:
 
 
 def scenario_settings(options: argparse.Namespace) -> Settings:
-    """Prices are drawn if money is asked about and the sites have none."""
+    """Return the settings. They generate any missing prices if money is asked about."""
     money = given_objective(options) == "cost" or getattr(options, "max_cost", None) is not None
     return Settings(**given_settings(options), draw_prices=money)
 
@@ -149,11 +146,10 @@ def add_step_option(parser: argparse.ArgumentParser) -> None:
 
 
 def add_instance_options(parser: argparse.ArgumentParser) -> None:
-    """For the commands that work on one instance."""
+    """Add the options of every command that works on one instance."""
     add_scenario_options(parser)
     add_change_options(parser)
-    add = parser.add_argument
-    add("--json", action="store_true", help="print one JSON value and nothing else")
+    parser.add_argument("--json", action="store_true", help="print one JSON value and nothing else")
 
 
 def add_out_option(parser: argparse.ArgumentParser) -> None:
@@ -162,7 +158,7 @@ def add_out_option(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs(options: argparse.Namespace) -> None:
-    """Before solving, so that a long solve is not wasted."""
+    """Refuse paths that cannot be written, before a long solve is wasted on them."""
     from eua.reports.export import writer_for
 
     for path in options.out:
@@ -190,7 +186,7 @@ def print_warnings(warnings: Iterable[str]) -> None:
 
 
 def load_solver(name: str) -> str | CustomSolver:
-    """A built-in's name, or the function at `file.py:function` or `module:function`."""
+    """Return a built-in's name, or the function at `file.py:function` or `module:function`."""
     place, _, function = name.rpartition(":")
     if not place:
         return name
@@ -207,7 +203,7 @@ def load_solver(name: str) -> str | CustomSolver:
     return solver
 
 
-def pair(text: str) -> tuple[str, str]:
+def name_and_value(text: str) -> tuple[str, str]:
     name, equals, value = text.partition("=")
     if not equals:
         raise argparse.ArgumentTypeError(f"{text!r} is not of the form NAME=VALUE")

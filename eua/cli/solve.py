@@ -53,7 +53,7 @@ def _run(options: argparse.Namespace) -> None:
             extra_servers=options.extra_servers,
             progress=None if show is None else lambda best: show(_status(best)),
         )
-    shared.write_then_say(options, result, settings)
+    shared.write_and_print(options, result, settings)
 
 
 def _status(best: eua.Result) -> str:

@@ -11,7 +11,7 @@ from contextlib import contextmanager, redirect_stdout
 
 from tqdm import tqdm
 
-_DELAY_SECONDS = 0.4
+_DELAY_SECONDS = 0.4  # so that a quick solve shows no bar at all
 
 
 def say(text: str, *, aside: bool = False) -> None:
@@ -26,7 +26,7 @@ def say(text: str, *, aside: bool = False) -> None:
 
 @contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """HiGHS can print from C even when silenced, and a custom solver may print too."""
+    """Divert standard output, as HiGHS can print even when silenced, as can a custom solver."""
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
@@ -40,7 +40,7 @@ def stdout_to_stderr() -> Iterator[None]:
 
 @contextmanager
 def time_bar(seconds: float) -> Iterator[Callable[[str], None] | None]:
-    """A bar that fills towards the time limit. Yields the function that sets its text, if shown."""
+    """Show a bar that fills towards the time limit. Yield the setter of its text, if it shows."""
     if not sys.stderr.isatty() or not 0 < seconds < math.inf:
         yield None
         return
@@ -69,8 +69,8 @@ class Terminated(KeyboardInterrupt):
 
 
 @contextmanager
-def ending_tidily() -> Iterator[None]:
-    """Lets SIGTERM unwind the work as Ctrl-C does, instead of cutting it off."""
+def unwinding_on_sigterm() -> Iterator[None]:
+    """Let SIGTERM unwind the work as Ctrl-C does, instead of cutting it off."""
 
     def terminate(*_: object) -> None:
         raise Terminated

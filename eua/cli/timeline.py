@@ -50,7 +50,7 @@ def _run(options: argparse.Namespace) -> None:
             seed=settings.seed,
             progress=None if show is None else lambda now, least: show(_status(now, least)),
         )
-    shared.write_then_say(options, result, settings)
+    shared.write_and_print(options, result, settings)
 
 
 def _status(server_steps: int, bound: int) -> str:

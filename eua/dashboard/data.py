@@ -18,7 +18,7 @@ _handed_over: list[Dataset] = []
 
 
 def hand_over(dataset: Dataset) -> None:
-    """From the command line, which has read it already."""
+    """Take the dataset that the command line has read already."""
     _handed_over.append(dataset)
 
 
@@ -30,7 +30,7 @@ def _load(keywords: str) -> Dataset:
 
 
 def home() -> Dataset:
-    """The same for every visitor."""
+    """Return the data that the dashboard was started on, which every visitor shares."""
     return _load(os.environ.get(DASHBOARD_FILES, ""))
 
 
@@ -49,7 +49,7 @@ def current() -> Dataset:
 
 
 def files() -> GivenFiles:
-    """Those behind the current data. Melbourne has none."""
+    """Return the files behind the current data. Melbourne has none."""
     if dataset := uploaded():
         return uploads.files_of(dataset)
     return _home_files(os.environ.get(DASHBOARD_FILES, ""))
@@ -68,13 +68,13 @@ def switch_to(dataset: Dataset | None, given: GivenFiles | None = None) -> None:
 
 
 def remember_upload() -> None:
-    """Each run renews the upload's lifetime. The cookie lasts until the browser is closed."""
+    """Renew the upload's lifetime. Its cookie lasts until the browser is closed."""
     if (secret := st.session_state.get("secret")) and uploads.fetch(secret):
         cookies.write(uploads.COOKIE, secret)
 
 
 def frame() -> Frame:
-    """Around all the data, so that the view stays put whatever is sampled from it."""
+    """Return a frame round all the data, so that the view stays put whatever is sampled."""
     dataset = current()
     if st.session_state.get("frame", (None,))[0] != dataset.checksum:
         points = [each.positions for each in points_of(dataset) if each is not None]

@@ -1,6 +1,5 @@
 """The files behind a dataset, and how each was read, so that one can be added or replaced."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -10,7 +9,7 @@ from eua.io.formats import read_table
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
 from eua.io.reader import Reader
 from eua.io.tables import assumptions
-from eua.io.tables.source import File
+from eua.io.tables.source import File, named_file
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
@@ -23,7 +22,7 @@ _KEYWORDS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Given:
+class GivenFile:
     path: str  # only a name, if it has `data`
     data: bytes | None = None
     picks: Mapping[str, str] = field(default_factory=dict)
@@ -37,11 +36,7 @@ class Given:
         return PurePath(self.path).name
 
     def open(self) -> File:
-        if self.data is None:
-            return self.path
-        file = io.BytesIO(self.data)
-        file.name = self.path
-        return file
+        return self.path if self.data is None else named_file(self.path, self.data)
 
     def table(self, role: Role) -> Table:
         named = {
@@ -52,7 +47,7 @@ class Given:
         table = read_table(self.open(), role, named, self.encoding)
         return replace(table, assumed=assumptions.Assumptions.of(self.assume))
 
-    def following(self, remedy: Remedy, role: Role) -> "Given":
+    def following(self, remedy: Remedy, role: Role) -> "GivenFile":
         """Return this file with the remedy's option set, if the remedy is about it."""
         match remedy.option:
             case "assume":
@@ -72,7 +67,7 @@ class Given:
 
 @dataclass(frozen=True)
 class GivenFiles:
-    by_role: Mapping[Role, Given] = field(default_factory=dict)
+    by_role: Mapping[Role, GivenFile] = field(default_factory=dict)
     resources: tuple[str, ...] = ()  # if they were named
 
     @property
@@ -92,11 +87,11 @@ class GivenFiles:
 
 
 def of_keywords(keywords: Mapping[str, Any]) -> GivenFiles:
-    """From those of `read_dataset`."""
+    """Return the files that these keywords of `read_dataset` give."""
     how = {name: keywords.get(name) for name in ("crs", "encoding", "step")}
     assume = tuple(keywords.get("assume") or ())
     files = {
-        role: Given(keywords[file], picks=keywords.get(picks, {}), assume=assume, **how)
+        role: GivenFile(keywords[file], picks=keywords.get(picks, {}), assume=assume, **how)
         for role, (file, picks) in _KEYWORDS.items()
         if keywords.get(file)
     }
@@ -111,7 +106,7 @@ def of_keywords(keywords: Mapping[str, Any]) -> GivenFiles:
 def of_instance_zip(file: File) -> GivenFiles:
     stored = open_instance_zip(file)
     files = {
-        role: Given(member.name, member.getvalue(), assume=assumptions.OWN_FILES)
+        role: GivenFile(member.name, member.getvalue(), assume=assumptions.OWN_FILES)
         for role, (stem, _) in _KEYWORDS.items()
         if (member := stored.files.get(f"{stem}.csv")) is not None
     }

@@ -1,4 +1,4 @@
-"""Keeps an upload across reloads, under a secret that only its owner's cookie holds."""
+"""Keep an upload across reloads, under a secret that only its owner's cookie holds."""
 
 import secrets
 import threading
@@ -11,10 +11,10 @@ from eua.scenarios.dataset import Dataset
 
 COOKIE = "eua_upload"
 LIFETIME_SECONDS = 3600  # since the last use
-_MOST_UPLOADS = 20
-_MOST_ROWS = 5_000_000
+_MOST_UPLOADS = 20  # a roomful of visitors
+_MOST_ROWS = 5_000_000  # of all uploads together, which is about a gigabyte
 _BYTES_A_ROW = 200  # for counting the files themselves
-_SWEEP_SECONDS = 60
+_SWEEP_SECONDS = 60  # so that an upload goes on time even if nobody visits
 
 _held: OrderedDict[str, tuple[Dataset, float]] = OrderedDict()  # the longest unused first
 _files: WeakKeyDictionary[Dataset, GivenFiles] = WeakKeyDictionary()
@@ -23,7 +23,7 @@ _sweeping = threading.Event()
 
 
 def keep(dataset: Dataset, files: GivenFiles | None = None) -> str:
-    """Returns the new secret."""
+    """Hold a dataset, and return the new secret that fetches it."""
     secret = secrets.token_urlsafe(24)
     with _lock:
         _held[secret] = dataset, time.monotonic()

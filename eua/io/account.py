@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eua.io.columns import pick_for, picking, spoken
+from eua.io.columns import field_label, pick_for, picking
 from eua.io.headings import matching
 from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
@@ -15,13 +15,14 @@ from eua.words import count, some
 
 
 def what_was_read(reading: Reading) -> list[str]:
+    """Return notes on a file, of which the first lists the columns that were read and not."""
     table, role = reading.table, reading.role
     read = []
     if table.points is not None and "position" not in reading.columns:
         read.append("the geometry")
     for field, column in reading.columns.items():
         places = [column.at, *reading.positions.also.get(field, ())]
-        headings, name = [table.header[at] for at in places], spoken(field, role)
+        headings, name = [table.header[at] for at in places], field_label(field, role)
         plain = len(headings) == 1 and simplify(headings[0]) in (simplify(name), simplify(field))
         words = name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
         if field in reading.amounts:
@@ -32,24 +33,22 @@ def what_was_read(reading: Reading) -> list[str]:
             words += f" {'south' if field == 'latitude' else 'west'}"
         read.append(words.strip())
     size = count(len(reading.frame), role.noun[:-1])
-    if "count" in reading.columns:
-        size = (
-            f"{count(len(reading.frame), 'row')} of {count(reading.frame['count'].sum(), 'user')}"
-        )
     if "time" in reading.columns:
         size = f"{count(len(reading.frame), 'row')} of users"
+    elif "count" in reading.columns:
+        people = count(reading.frame["count"].sum(), "user")
+        size = f"{count(len(reading.frame), 'row')} of {people}"
     line = f"{table.name}: {size}. Read {', '.join(read)}."
-    if unused := [
-        repr(table.header[at][:30]) for at in unused_columns(reading) if table.header[at]
-    ]:
-        line += f" Not used: {some(unused, 8)}."
+    unused = [table.header[at] for at in unused_columns(reading) if table.header[at]]
+    if unused:
+        line += f" Not used: {some([repr(each[:30]) for each in unused], 8)}."
     return [line, *table.notes, *_at_the_origin(reading)]
 
 
 def might_hold(
     reading: Reading, fields: Sequence[str], what: str, *, any_number: bool = True
 ) -> str:
-    """Names the unused numeric columns that might hold something that has to be drawn."""
+    """Return a note on the unused numeric columns that might hold these fields, or ""."""
     table, role = reading.table, reading.role
     numeric = [at for at in unused_columns(reading) if is_numeric(reading, at)]
     likely = {
@@ -77,7 +76,7 @@ def _could_be_anything(heading: str, role: Role) -> bool:
 def unused_columns(reading: Reading) -> list[int]:
     used = {column.at for column in reading.columns.values()}
     used |= {at for places in reading.positions.also.values() for at in places}
-    return [at for at in range(len(reading.table.header)) if at not in used]
+    return reading.table.columns_except(used)
 
 
 def is_numeric(reading: Reading, at: int) -> bool:
@@ -91,7 +90,5 @@ def _at_the_origin(reading: Reading) -> list[str]:
     if not len(rows):
         return []
     ids = some([repr(each[:30]) for each in reading.frame["id"].iloc[rows]], 4)
-    verb = "is" if len(rows) == 1 else "are"
-    return [
-        f"{reading.table.name}: {ids} {verb} at 0, 0, which often stands for an unknown position."
-    ]
+    where = f"{'is' if len(rows) == 1 else 'are'} at 0, 0"
+    return [f"{reading.table.name}: {ids} {where}, which often stands for an unknown position."]

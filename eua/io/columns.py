@@ -17,11 +17,21 @@ COORDINATES = ("latitude", "longitude")
 PLACES = (*COORDINATES, "position")
 _ALIASES = {"radius": "radius_m", "capacity": PLAIN_RESOURCE, "demand": PLAIN_RESOURCE}
 _WKT = r"\s*(SRID=\d+;)?(MULTI)?(POINT|POLYGON)[ ZM]*\("
+USUAL_UNITS = {
+    "angle": "deg, rad, m, or a hemisphere such as S",
+    "length": "m, km, mi, yd or ft",
+    "price": "a period and a currency, as in EUR/month",
+    "resource": "one such as GB, MiB, Mbit/s or cores",
+    "count": "thousands, or none",
+    "duration": "ms, s or min",
+    "flag": "none",
+    "text": "none",
+}
 
 
 @dataclass(frozen=True)
 class Column:
-    at: int
+    at: int  # from 0
     meaning: Meaning
     picked: bool = False
 
@@ -31,8 +41,8 @@ def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(["id", "name", *PLACES, *own, *resources, last]))
 
 
-def spoken(field: str, role: Role) -> str:
-    """A field as people know it, and as they may pick it."""
+def field_label(field: str, role: Role) -> str:
+    """Return a field's name as people know it, and as they may pick it."""
     plain = "capacity" if role is SITES else "demand"
     return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, resource_in(field))
 
@@ -51,12 +61,12 @@ def picking(
     units: tuple[str, ...] | None = (),
 ) -> Remedy:
     """Make the remedy of picking a column for this field. None leaves the choice to the person."""
-    name = spoken(field, role)
+    name = field_label(field, role)
     return Remedy("column", "", meaning, file=role.noun, field=name, column=column, units=units)
 
 
 def pick_for(table: Table, at: int) -> str:
-    """What picks this column: its heading, unless that would be taken for another."""
+    """Return the pick for this column: its heading, or its number if that is not its own."""
     heading = table.header[at]
     return heading if heading and table.header.index(heading) == at else f"#{at + 1}"
 
@@ -64,36 +74,37 @@ def pick_for(table: Table, at: int) -> str:
 def match_columns(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str]
 ) -> dict[str, Column]:
-    """A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none."""
+    """Return the column of each field that the table has.
+
+    A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none.
+    """
     fields = fields_of(role, resources)
     picks = {_picked_field(name, fields): pick for name, pick in picks.items()}
     if unknown := [field for field in picks if field not in fields]:
-        known = ", ".join(spoken(field, role) for field in fields)
+        known = ", ".join(field_label(field, role) for field in fields)
         raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
     matched = {
         field: picked_column(table, role, field, pick) for field, pick in picks.items() if pick
     }
     if table.points is not None or "position" in matched:
-        fields = [
-            field
-            for field in fields
-            if field not in PLACES or field in matched.keys() & {"position"}
-        ]
+        unneeded = COORDINATES if "position" in matched else PLACES
+        fields = [field for field in fields if field not in unneeded]
     for field in fields:
         if field in picks:
             continue
         if field == "position" and (
-            matched.keys() >= {*COORDINATES} or _pair_up(table, matched, picks)
+            matched.keys() >= {*COORDINATES} or _match_coordinate_pair(table, matched, picks)
         ):
             continue
-        taken = {column.at for column in matched.values()}
-        header = ["" if at in taken else heading for at, heading in enumerate(table.header)]
+        header = table.header_without(column.at for column in matched.values())
         if field in COORDINATES:
             found = _coordinate(table, role, field, header)
         else:
-            found = found_column(table, role, field, header, tuple(resources) != KNOWN_RESOURCES)
+            found = found_column(
+                table, role, field, header, named=tuple(resources) != KNOWN_RESOURCES
+            )
         if found is None and field == "position" and {*COORDINATES}.isdisjoint(matched):
-            found = _holding_shapes(table)
+            found = _wkt_column(table)
         if found:
             matched[field] = found
     if "position" in matched:
@@ -102,7 +113,7 @@ def match_columns(
         if field in fields and field not in matched:
             raise _no_coordinates(table, role, field)
     if "id" not in picks and "id" not in matched:
-        found = other_id(table, role, {column.at for column in matched.values()})
+        found = unique_id_column(table, role, {column.at for column in matched.values()})
         matched |= {"id": found} if found else {}
     return {field: matched[field] for field in fields if field in matched}
 
@@ -114,9 +125,9 @@ def _picked_field(name: str, fields: list[str]) -> str:
 
 
 def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Column | None:
-    """A whole column of decimals if there is one, else the degrees beside minutes and seconds."""
+    """Find a column of decimal degrees, or else the degrees beside minutes and seconds."""
     if not (parts := named_parts(header, axis)):
-        return found_column(table, role, axis, header, False)
+        return found_column(table, role, axis, header)
     others = ["" if at in parts else heading for at, heading in enumerate(header)]
     whole = [
         Column(at, each.meaning)
@@ -124,13 +135,12 @@ def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Colum
         if not each.tier and has_digits(table, at)
     ]
     stated = matching.match(header[parts[0]], axis, role.noun)
-    return (
-        whole[0] if len(whole) == 1 else Column(parts[0], stated.meaning if stated else Meaning())
-    )
+    degrees = Column(parts[0], stated.meaning if stated else Meaning())
+    return whole[0] if len(whole) == 1 else degrees
 
 
-def _holding_shapes(table: Table) -> Column | None:
-    """WKT is plain to see, whatever its heading."""
+def _wkt_column(table: Table) -> Column | None:
+    """Find the one column that holds WKT, whatever its heading."""
     firsts = (table.cells.sample(at, 1) for at in range(len(table.header)))
     found = [at for at, first in enumerate(firsts) if first.str.match(_WKT, case=False).any()]
     return Column(found[0], Meaning()) if len(found) == 1 else None
@@ -141,32 +151,29 @@ def has_digits(table: Table, at: int) -> bool:
 
 
 def found_column(
-    table: Table, role: Role, field: str, header: list[str], named: bool
+    table: Table, role: Role, field: str, header: list[str], *, named: bool = False
 ) -> Column | None:
+    """Find a field by its heading. A resource that a person `named` is first sought as is."""
     if named and kind_of(field) == "resource" and header.count(field) == 1:
         return Column(header.index(field), matching.picked_meaning(field, field, role.noun))
     found = matching.best_matches(header, field, role.noun)
     if kind_of(field) not in ("text", "flag") and len(table.cells):
         # Under a loose heading, words show that the column is about something else.
-        loose = [
-            at for at, each in found.items() if each.tier or each.rest or field == PLAIN_RESOURCE
-        ]
+        is_plain = field == PLAIN_RESOURCE
+        loose = [at for at, each in found.items() if each.tier or each.rest or is_plain]
         if wordy := [at for at in loose if not has_digits(table, at)]:
-            return found_column(
-                table,
-                role,
-                field,
-                ["" if at in wordy else each for at, each in enumerate(header)],
-                named,
-            )
+            others = ["" if at in wordy else each for at, each in enumerate(header)]
+            return found_column(table, role, field, others, named=named)
     if len(found) > 1:
         rivals = " and ".join(repr(header[at]) for at in list(found)[:3])
-        problem = f"{table.name}: columns {rivals} could each be the {spoken(field, role)}; "
-        raise InputError(Message(problem, "remove one, or pick one (", picking(field, role), ")"))
+        problem = f"columns {rivals} could each be the {field_label(field, role)}; "
+        raise table.refusal(problem, "remove one, or pick one (", picking(field, role), ")")
     return next((Column(at, each.meaning) for at, each in found.items()), None)
 
 
-def _pair_up(table: Table, matched: dict[str, Column], picks: Mapping[str, str]) -> bool:
+def _match_coordinate_pair(
+    table: Table, matched: dict[str, Column], picks: Mapping[str, str]
+) -> bool:
     pair = matching.coordinate_pair(table.header) or matching.named_twice(table.header)
     if pair is None or {*COORDINATES} & {*matched, *picks}:
         return False
@@ -180,8 +187,8 @@ def _pair_up(table: Table, matched: dict[str, Column], picks: Mapping[str, str])
     return True
 
 
-def other_id(table: Table, role: Role, taken: set[int]) -> Column | None:
-    """The first `*_id` column that tells the rows apart, unless it refers to the other file."""
+def unique_id_column(table: Table, role: Role, taken: set[int]) -> Column | None:
+    """Find the first `*_id` column that tells the rows apart."""
     for at in id_columns(table, role, taken):
         if table.cells.sample(at).is_unique:  # most are ruled out without reading them whole
             cells = table.cells[at].str.strip()
@@ -191,66 +198,46 @@ def other_id(table: Table, role: Role, taken: set[int]) -> Column | None:
 
 
 def id_columns(table: Table, role: Role, taken: set[int]) -> list[int]:
-    """Those whose headings begin or end with "id"."""
+    """List the columns whose headings begin or end with "id", but for the other file's ids."""
     foreign, found = OWNERS["users" if role is SITES else "sites"], []
     for at in sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id"):
         words = words_in(table, at)
-        if (
-            at not in taken
-            and words
-            and "id" in (words[0], words[-1])
-            and foreign.isdisjoint(words)
-        ):
+        is_id = "id" in words[:1] + words[-1:]
+        if is_id and at not in taken and foreign.isdisjoint(words):
             found.append(at)
     return found
 
 
 def words_in(table: Table, at: int) -> list[str]:
-    """Of a heading, but for remarks in brackets."""
+    """Return the words of a column's heading, but for remarks in brackets."""
     return [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
 
 
 def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
-    if (at := position_of(table, pick, loosely=":" not in pick)) is not None:
+    if (at := _find_picked(table, pick, loosely=":" not in pick)) is not None:
         return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
     name, _, unit = pick.rpartition(":")
-    if not name or (at := position_of(table, name)) is None:
-        raise InputError(
-            f"{table.name}: there is no column {name or pick!r}; choose from {listed(table)}"
+    if not name or (at := _find_picked(table, name)) is None:
+        raise table.refusal(
+            f"there is no column {name or pick!r}; choose from {listed_headings(table)}"
         )
     meaning = meaning_of(words_of(unit), field, role.noun)
     if meaning.unknown and kind_of(field) != "resource":
         raise InputError(
-            f"the unit {unit!r} is unknown for {spoken(field, role)}; "
+            f"the unit {unit!r} is unknown for {field_label(field, role)}; "
             f"use {USUAL_UNITS[kind_of(field)]}"
         )
     meaning.unknown = [word._replace(aside=True) for word in meaning.unknown]
     return Column(at, meaning, picked=True)
 
 
-USUAL_UNITS = {
-    "angle": "deg, rad, m, or a hemisphere such as S",
-    "length": "m, km, mi, yd or ft",
-    "price": "a period and a currency, as in EUR/month",
-    "resource": "one such as GB, MiB, Mbit/s or cores",
-    "count": "thousands, or none",
-    "duration": "ms, s or min",
-    "flag": "none",
-    "text": "none",
-}
-
-
-def position_of(table: Table, pick: str, *, loosely: bool = True) -> int | None:
+def _find_picked(table: Table, pick: str, *, loosely: bool = True) -> int | None:
     if pick in table.header:
         return table.header.index(pick)
     if (number := pick.removeprefix("#")).isdecimal() and 1 <= int(number) <= len(table.header):
         return int(number) - 1
-    simple = [simplify(heading) for heading in table.header]
-    return (
-        simple.index(simplify(pick))
-        if loosely and simplify(pick) and simplify(pick) in simple
-        else None
-    )
+    simple, wanted = list(map(simplify, table.header)), simplify(pick)
+    return simple.index(wanted) if loosely and wanted and wanted in simple else None
 
 
 def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
@@ -265,10 +252,10 @@ def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
 
 def missing_column(table: Table, role: Role, field: str) -> InputError:
     """Make the error for a field that is needed, and that no heading names."""
-    problem = f"{table.name}: no {field} column among {listed(table)}; "
-    return InputError(Message(problem, "rename one, or pick one (", picking(field, role), ")"))
+    problem = f"no {field} column among {listed_headings(table)}; rename one, or pick one ("
+    return table.refusal(problem, picking(field, role), ")")
 
 
-def listed(table: Table) -> str:
+def listed_headings(table: Table) -> str:
     shown = ", ".join(repr(heading[:30]) for heading in table.header[:12])
     return shown + (", ..." if len(table.header) > 12 else "")

@@ -24,7 +24,7 @@ from eua.remedies import Doubt, Message
 from eua.scenarios.dataset import Dataset, Steps, resource_in
 from eua.words import distance
 
-_FAR_M = 200_000
+_FAR_M = 200_000  # beyond every radius by this much, users are in another place altogether
 _WIDEST_PLANE_DEGREES = 4  # 440 km, where a distance is off by a quarter of a percent
 
 
@@ -36,13 +36,13 @@ def combine(
     link_picks: Mapping[str, str] | None = None,
     steps: Steps | None = None,
 ) -> Dataset:
-    """`named` are resources that must be there."""
+    """Make the dataset. `named` are the resources that a person asked for, which must be there."""
     sites, users = (each and replace(each, table=each.table.copy()) for each in (sites, users))
     if not named:
-        sites, users = _without_stray_plain(sites, users), _without_stray_plain(users, sites)
+        sites, users = _without_lone_plain(sites, users), _without_lone_plain(users, sites)
     sites, users = _on_one_plane(sites, users)
     if sites is not None and links is None:
-        sites = plausibility.with_masts(sites)
+        sites = plausibility.merge_or_doubt_masts(sites)
     given = [reading for reading in (sites, users) if reading is not None]
     if not given:
         raise InputError("no file was given; give a sites file, a users file or both")
@@ -50,19 +50,13 @@ def combine(
     notes = [note for each in accounts for note in each]
     names = named or KNOWN_RESOURCES
     offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
-    for name in named:
-        if name not in offered + needed:
-            wanted = resource_in(name)
-            raise InputError(
-                f"{given[0].table.name}: no column for the resource {wanted!r}; add one"
-            )
+    if absent := [resource_in(name) for name in named if name not in offered + needed]:
+        raise given[0].table.refusal(f"no column for the resource {absent[0]!r}; add one")
     linked = None
     doubts: list[Doubt] = []
     if links is not None:
         if not (sites and users):
-            raise InputError(
-                f"{links.name}: links need both a sites file and a users file; give both"
-            )
+            raise links.refusal("links need both a sites file and a users file; give both")
         linked, said, doubts = read_links(links, sites, users, link_picks or {})
         notes += said
     if sites and users:
@@ -80,8 +74,8 @@ def combine(
     notes += filter(None, _hints(sites, users, offered, needed))
     paths = [each.table.name for each in given] + ([links.name] if links else [])
 
-    def brief(note: str) -> str:
-        """Notes travel in reports, where the folders of somebody's computer have no place."""
+    def without_folders(note: str) -> str:
+        """Take the folders out of the files' paths, as notes travel in reports."""
         parts = list(Message(note).parts)
         for path in paths:
             name = PurePath(path).name
@@ -94,16 +88,18 @@ def combine(
         sites=sites.frame if sites else None,
         users=users.frame if users else None,
         resources=tuple(map(resource_in, needed or offered)),
-        notes=tuple(map(brief, notes)),
-        account=tuple(brief(each[0]) for each in accounts),
+        notes=tuple(map(without_folders, notes)),
+        account=tuple(without_folders(each[0]) for each in accounts),
         doubts=tuple(
-            replace(doubt, finding=brief(doubt.finding))
+            replace(doubt, finding=without_folders(doubt.finding))
             for doubt in (*(each for one in given for each in one.table.doubts), *doubts)
         ),
         links=linked,
         steps=steps,
         currency=priced.currency if priced else "",
-        price_hint=brief(might_hold(sites, ["price"], "price")) if sites and not priced else "",
+        price_hint=without_folders(might_hold(sites, ["price"], "price"))
+        if sites and not priced
+        else "",
     )
 
 
@@ -135,7 +131,7 @@ def _hints(
 def _on_one_plane(
     sites: Reading | None, users: Reading | None
 ) -> tuple[Reading | None, Reading | None]:
-    """Plain metres are true to scale only near the equator, so both files move there together."""
+    """Move points in plain metres to the equator, where they are true to scale."""
     planar = [each for each in (sites, users) if each and each.positions.planar]
     if not planar:
         return sites, users
@@ -146,21 +142,18 @@ def _on_one_plane(
             return reading
         points = reading.positions.points - middle
         if np.abs(points).max() > _WIDEST_PLANE_DEGREES:
-            problem = f"{reading.table.name}: its points are too far apart for plain metres; "
-            raise InputError(Message(problem, GIVE_A_CRS))
+            problem = "its points are too far apart for plain metres; "
+            raise reading.table.refusal(problem, GIVE_A_CRS)
         frame = reading.frame.set_geometry(gpd.points_from_xy(*points.T), crs=4326)
         return replace(reading, frame=frame, positions=replace(reading.positions, points=points))
 
     return moved(sites), moved(users)
 
 
-def _without_stray_plain(reading: Reading | None, other: Reading | None) -> Reading | None:
-    """Beside named resources, plain capacity or demand counts only if both files have it."""
-    if (
-        reading is None
-        or PLAIN_RESOURCE not in reading.columns
-        or reading.columns[PLAIN_RESOURCE].picked
-    ):
+def _without_lone_plain(reading: Reading | None, other: Reading | None) -> Reading | None:
+    """Drop a plain capacity or demand beside named resources, unless both files have one."""
+    column = reading.columns.get(PLAIN_RESOURCE) if reading else None
+    if reading is None or column is None or column.picked:
         return reading
     fields = {*reading.columns, *(other.columns if other else ())}
     if (other and PLAIN_RESOURCE in other.columns) or fields.isdisjoint(NAMED_RESOURCES):
@@ -179,22 +172,17 @@ def _in_the_sites_units(sites: Reading, users: Reading, name: str, notes: list[s
     if name not in sites.columns:
         if not asked.values.any():
             return _without(users, name)
-        problem = (
-            f"{sites.table.name}: no {name} column, but {users.table.name} needs it "
-            f"(column {users.heading(name)!r}); "
-        )
+        needs = f"{users.table.name} needs it (column {users.heading(name)!r})"
         pick, ignore = picking(name, SITES), ignoring(name, USERS)
-        raise InputError(Message(problem, "pick it (", pick, "), or ignore it (", ignore, ")"))
+        problem = f"no {name} column, but {needs}; pick it ("
+        raise sites.table.refusal(problem, pick, "), or ignore it (", ignore, ")")
     ours, theirs = asked.unit, sites.amounts[name].unit
     if "cores" in (ours and ours.family, theirs and theirs.family):  # what a bare number means
         ours, theirs = ours or CORE, theirs or CORE
     other = f"{sites.heading(name)!r} in {sites.table.name}"
     stated = picking(name, USERS if ours is None or theirs else SITES, units=None)
-    spellings = {
-        found
-        for each in (sites, users)
-        for found in re.findall(r"(?<![a-zA-Z])[KMGT]([bB])\b(?!/)", each.heading(name))
-    }
+    headings = f"{sites.heading(name)}\n{users.heading(name)}"
+    spellings = set(re.findall(r"(?<![a-zA-Z])[KMGT]([bB])\b(?!/)", headings))
     if ours and theirs and ours.family == theirs.family == "data" and len(spellings) > 1:
         problem = f"{where}: beside {other}, a small b may mean bits or bytes; "
         raise InputError(Message(problem, "say which (", stated, ")"))
@@ -226,10 +214,9 @@ def _refuse_far_apart(sites: Reading, users: Reading) -> None:
     remedy = "check that both files are of the same place, and the signs of their coordinates"
     swapped = user_at[np.abs(user_at[:, 0]) <= 90, ::-1]
     if len(swapped) and nearest_metres(swapped, site_at).min() <= far:
-        advice = (
-            "latitude and longitude look swapped in one of the files; swap them, or say which: "
-        )
-        remedy = Message(advice, assuming("swapped-users"), " or ", assuming("swapped-sites"))
+        finding = "latitude and longitude look swapped in one of the files; "
+        either = Message(assuming("swapped-users"), " or ", assuming("swapped-sites"))
+        remedy = Message(finding, "swap them, or say which: ", either)
     elif sites.table.doubts:
         remedy = Message(remedy, ". ", sites.table.doubts[-1].message(end=""))
     raise users.table.error(

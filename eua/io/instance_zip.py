@@ -1,16 +1,15 @@
-"""The instance ZIP that EUA writes, opened as it is."""
+"""Open the instance ZIP that EUA writes. Its README ends with the command that solves it again."""
 
 import io
 import os
 import re
 import shlex
-import zipfile
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import PurePath
 
 from eua.errors import InputError
-from eua.io.tables.source import File, Source
+from eua.io.tables.source import File, Source, named_file
 
 FORMAT_VERSION = 2
 HEADING = "EUA instance, format version"
@@ -32,9 +31,8 @@ def is_instance_zip(file: object) -> bool:
     source = Source.load(file)  # type: ignore[arg-type]
     with source.reading_as("ZIP file"):
         archive = source.archive()
-        return "README.txt" in archive.namelist() and archive.read("README.txt").startswith(
-            HEADING.encode()
-        )
+        has_readme = "README.txt" in archive.namelist()
+        return has_readme and archive.read("README.txt").startswith(HEADING.encode())
 
 
 def open_instance_zip(file: File) -> InstanceZip:
@@ -45,7 +43,7 @@ def open_instance_zip(file: File) -> InstanceZip:
         if int(re.findall(r"\d+", readme)[0]) > FORMAT_VERSION:
             raise InputError(f"{source.name}: written by a newer release of eua; upgrade")
         names = ["servers.csv", "users.csv", *{"links.csv"} & {*archive.namelist()}]
-        files = {name: _member(archive, name) for name in names}
+        files = {name: named_file(name, archive.read(name)) for name in names}
         words = shlex.split(readme.splitlines()[-1])[2:]
     flags = {
         flag: "" if value.startswith("--") else value
@@ -61,9 +59,3 @@ def open_instance_zip(file: File) -> InstanceZip:
     note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
     resources = flags["--resources"].split(",") if "--resources" in flags else None
     return InstanceZip(name, files, resources, note.replace("previous.csv", name) if others else "")
-
-
-def _member(archive: zipfile.ZipFile, name: str) -> io.BytesIO:
-    member = io.BytesIO(archive.read(name))
-    member.name = name
-    return member

@@ -24,7 +24,7 @@ CHECKSUMS = {
         "4ab470ecc719b410f7505ca1362c2a32317c0f0a4c429b349ea34aaa7c2c03f0"
     ),
 }
-DOWNLOAD_SECONDS = 5.0
+DOWNLOAD_SECONDS = 5.0  # for a file of a few kilobytes, while the first page waits
 _HOW_TO_GET_IT = (
     "For the real data, start again while online, or set EUA_DATA_DIR to a copy of "
     "github.com/swinedge/eua-dataset."
@@ -70,7 +70,7 @@ def _complete(folder: Path) -> bool:
 
 
 def _fill_cache(cache: Path) -> str | None:
-    """Returns what went wrong, if anything. Pooch moves a file in only once its hash is right."""
+    """Download what the cache lacks, and return what went wrong, if anything."""
     pooch.get_logger().setLevel("WARNING")
     for name, checksum in CHECKSUMS.items():
         path = cache / name
@@ -90,7 +90,7 @@ def _fill_cache(cache: Path) -> str | None:
 
 
 def _download(url: str, target: str, _: object) -> None:
-    """A socket's time-out restarts with every byte, so the whole transfer gets a deadline too."""
+    """Fetch a file within one deadline, as a socket's time-out restarts with every byte."""
     body, errors = io.BytesIO(), list[Exception]()
 
     def fetch() -> None:

@@ -1,4 +1,4 @@
-"""Tests a file of sites or users, once it is read, against what was assumed of it."""
+"""Test a file of sites or users, once it is read, against what was assumed of it."""
 
 import re
 from collections.abc import Mapping
@@ -23,35 +23,32 @@ _OF_A_TRANSMITTER = re.compile(
     r"freq|band(?!w)|^tx|azimuth|sector|antenna|transmitter|carrier|arfcn"
 )
 _SPLITS = {*"scenario year month week weekday day season run replicate period shift".split()}
-_SAMPLE = 2000
+_SAMPLE_ROWS = 2000  # enough for a steady median
+_REPEATS = 1.8  # rows a place: nearly every place comes back at least once
 
 
 def doubt_uncounted(users: Reading, picks: Mapping[str, str]) -> None:
-    """A grid's one column of values is its people, whatever it is called."""
+    """Raise a doubt if an unused column, such as a grid's values, may count people."""
     table = users.table
     if "count" in users.columns or "count" in picks:
         return
-    likely = [
-        at
-        for at in unused_columns(users)
-        if is_numeric(users, at)
-        and (
-            _VALUE.fullmatch(simplify(table.header[at]))
-            or matching.match(table.header[at], "count", "users")
-        )
-    ]
-    if likely:
-        heading = repr(table.header[likely[0]])
-        table.doubt(
-            f"each of its {count(len(users.frame), 'row')} is one user, "
-            f"but {heading} may say how many people are there.",
-            picking("count", USERS, pick_for(table, likely[0]), f"count people by {heading}"),
-            ignoring("count", USERS, "keep one user a row"),
-        )
+    for at in unused_columns(users):
+        name = table.header[at]
+        may_count = _VALUE.fullmatch(simplify(name)) or matching.match(name, "count", "users")
+        if may_count and is_numeric(users, at):
+            break
+    else:
+        return
+    table.doubt(
+        f"each of its {count(len(users.frame), 'row')} is one user, "
+        f"but {name!r} may say how many people are there.",
+        picking("count", USERS, pick_for(table, at), f"count people by {name!r}"),
+        ignoring("count", USERS, "keep one user a row"),
+    )
 
 
 def doubt_split(users: Reading) -> None:
-    """The same places, listed again for each year or scenario, are not more people."""
+    """Raise a doubt if the same places are listed again for each year or scenario."""
     table = users.table
     if "one-moment" in table.assumed:
         return
@@ -61,7 +58,7 @@ def doubt_split(users: Reading) -> None:
         rows = pd.DataFrame(users.positions.points).assign(step=users.frame.get("step", 0))
         part = pd.factorize(table.cells[at])[0]
         apart = len(rows.assign(part=part).drop_duplicates())
-        if apart >= 1.8 * len(rows.drop_duplicates()):
+        if apart >= _REPEATS * len(rows.drop_duplicates()):
             heading, field = repr(table.header[at]), "day" if "step" in users.frame else "time"
             table.doubt(
                 f"the same places come back for {part.max() + 1:,} values of {heading}, "
@@ -72,20 +69,20 @@ def doubt_split(users: Reading) -> None:
             return
 
 
-def with_masts(sites: Reading) -> Reading:
-    """Rows at one position are merged if that is asked for, and doubted if they look like one."""
+def merge_or_doubt_masts(sites: Reading) -> Reading:
+    """Merge the rows at each position if asked to, or raise a doubt if they look like a mast."""
     table = sites.table
     points = sites.positions.points
     _, first, mast = np.unique(points, axis=0, return_index=True, return_inverse=True)
-    mast = mast.ravel()  # NumPy 2.0 gives it a second axis
-    if len(first) == len(mast) or "separate-sites" in table.assumed:
+    n_positions, n_rows = len(first), len(points)
+    if n_positions == n_rows or "separate-sites" in table.assumed:
         return sites
-    rows, masts = count(len(mast), "row"), count(len(first), "position")
+    rows, masts = count(n_rows, "row"), count(n_positions, "position")
     if "one-mast" not in table.assumed:
         headings = (simplify(table.header[at]) for at in unused_columns(sites))
-        if any(map(_OF_A_TRANSMITTER.search, headings)) or 2 * len(first) <= len(mast) * (
-            "id" not in sites.columns and "name" not in sites.columns
-        ):
+        lists_transmitters = any(map(_OF_A_TRANSMITTER.search, headings))
+        unnamed = sites.columns.keys().isdisjoint({"id", "name"})
+        if lists_transmitters or (unnamed and n_positions <= n_rows / 2):
             table.doubt(
                 f"its {rows} stand at {masts}, and each is a server that can be hired. "
                 "They may be transmitters on the same mast.",
@@ -95,35 +92,26 @@ def with_masts(sites: Reading) -> Reading:
         return sites
     kept = np.sort(first)
     numbers = sites.frame.drop(columns=["id", "name", "geometry"])
-    largest = numbers.groupby(mast.ravel()).transform("max")
+    largest = numbers.groupby(mast.ravel()).transform("max")  # NumPy 2.0 gives `mast` two axes
     frame = sites.frame.assign(**dict(largest.items())).iloc[kept].reset_index(drop=True)
-    table.notes.append(
-        f"{table.name}: {rows} were merged into {masts}, with the largest of each value."
-    )
+    table.note(f"{rows} were merged into {masts}, with the largest of each value.")
     table.keep_rows(kept)
-    return replace(
-        sites,
-        frame=frame,
-        positions=replace(sites.positions, points=sites.positions.points[kept]),
-        amounts={
-            name: replace(each, values=frame[name].to_numpy())
-            for name, each in sites.amounts.items()
-        },
-    )
+    amounts = {name: replace(a, values=frame[name].to_numpy()) for name, a in sites.amounts.items()}
+    positions = replace(sites.positions, points=points[kept])
+    return replace(sites, frame=frame, positions=positions, amounts=amounts)
 
 
 def doubt_degrees(sites: Reading, users: Reading) -> None:
-    """Small numbers under x and y pass for degrees, but then nobody is near a site."""
+    """Raise a doubt if x and y passed for degrees, but then nobody is near a site."""
     table, radii = sites.table, sites.frame.get("radius_m")
     plain = "latitude" in sites.columns and simplify(sites.heading("latitude")) == "y"
     if not plain or radii is None or sites.positions.stated or "as-written" in table.assumed:
         return
-    usual = float(
-        np.median(nearest_metres(users.positions.points[:_SAMPLE], sites.positions.points))
-    )
+    gaps = nearest_metres(users.positions.points[:_SAMPLE_ROWS], sites.positions.points)
+    usual = float(np.median(gaps))
     if usual > max(100 * radii.max(), 10_000):
         table.doubt(
-            f"x and y were taken for degrees, "
+            "x and y were taken for degrees, "
             f"so a typical user is {distance(usual)} from any site.",
             Remedy("crs", "metres", "read them as plain metres"),
             AS_WRITTEN,

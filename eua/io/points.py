@@ -9,7 +9,6 @@ import pandas as pd
 
 from eua import limits
 from eua.arrays import Floats, Ints, first_true
-from eua.errors import InputError
 from eua.io.columns import COORDINATES, PLACES, Column, ignoring, match_columns, picking
 from eua.io.headings.meaning import kind_of
 from eua.io.spreadsheet_text import restore
@@ -40,31 +39,25 @@ def read_points(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str], crs: str | None
 ) -> Reading:
     table = table.copy()  # reading adds notes, and a preview reads one table many times
-    own_keep = "keep" in resources
-    keep = {} if own_keep or "keep" not in picks else {"keep": picks["keep"]}
-    columns = match_columns(
-        table, role, resources, {k: v for k, v in picks.items() if k not in keep}
-    )
-    unused = sorted({*range(len(table.header))} - {each.at for each in columns.values()})
+    picks = dict(picks)
+    keep = {"keep": picks.pop("keep")} if "keep" in picks and "keep" not in resources else {}
+    columns = match_columns(table, role, resources, picks)
+    unused = table.columns_except(each.at for each in columns.values())
     if flagged := rows.kept_by_flag(table, role, keep, unused):
         table.keep_rows(flagged[1])
         left_out = count((~flagged[1]).sum(), "row")
-        table.notes.append(f"{table.name}: {table.header[flagged[0]]!r} leaves out {left_out}.")
+        table.note(f"{table.header[flagged[0]]!r} leaves out {left_out}.")
     rows.drop_unplaced(table, [columns[field] for field in PLACES if field in columns])
     if "count" in columns:
         _zero_where_no_data(table, columns["count"].at)
     if not len(table.cells):
-        raise InputError(f"{table.name}: there are no {role.noun} in it; add at least one row")
+        raise table.refusal(f"there are no {role.noun} in it; add at least one row")
     positions = read_positions(table, role, columns, crs)
     # Coordinates nearly always have decimals, so they show which mark the file uses.
     sample = [table.cells.sample(columns[each].at, 1000) for each in COORDINATES if each in columns]
-    marks = (
-        mark
-        for mark in ",."
-        for cells in sample
-        if cells.str.contains(rf"^[^.,]*\d[{mark}]\d+\D*$").any()
-    )
-    mark = next(marks, "")
+    decimals = (set(cells.str.extract(r"^[^.,]*\d([.,])\d+\D*$")[0]) for cells in sample)
+    marks = set().union(*decimals)
+    mark = next((each for each in ",." if each in marks), "")
     amounts = {
         field: read_amounts(table, role, field, column, mark)
         for field, column in columns.items()
@@ -72,16 +65,12 @@ def read_points(
     }
     if "id" in columns:
         pick, ignore = picking("id", role), ignoring("id", role)
-        remedy = Message(
-            ", pick another column (", pick, "), or have the rows numbered (", ignore, ")"
-        )
-        ids = unique_ids(table, columns["id"].at, remedy)
+        remedies = ", pick another column (", pick, "), or have the rows numbered (", ignore, ")"
+        ids = unique_ids(table, columns["id"].at, Message(*remedies))
     else:
         ids = [f"{'s' if role is SITES else 'u'}{row + 1}" for row in range(len(table.cells))]
-    data: dict[str, object] = {
-        "id": ids,
-        "name": texts(table, columns["name"].at) if "name" in columns else "",
-    }
+    names = texts(table, columns["name"].at) if "name" in columns else ""
+    data: dict[str, object] = {"id": ids, "name": names}
     data |= {field: each.values for field, each in amounts.items()}
     if "count" in amounts:
         data["count"] = _checked_people(table, amounts["count"].values)
@@ -94,24 +83,22 @@ def read_points(
 def _zero_where_no_data(table: Table, at: int) -> None:
     if (marked := rows.no_data(table, at, "there may be far too many users")).any():
         table.cells = table.cells.replacing(at, table.cells[at].mask(marked, "0"))
-        table.notes.append(f"{table.name}: no data, so nobody, in {count(marked.sum(), 'row')}.")
+        table.note(f"no data, so nobody, in {count(marked.sum(), 'row')}.")
 
 
 def _checked_people(table: Table, counts: Floats) -> Ints:
     if counts.max() > limits.MAX_PEOPLE:
-        raise InputError(
-            f"{table.name}: over the limit of {limits.MAX_PEOPLE:,} people; keep fewer"
-        )
+        raise table.refusal(f"over the limit of {limits.MAX_PEOPLE:,} people; keep fewer")
     if rounded := np.count_nonzero(counts % 1):
-        table.notes.append(
-            f"{table.name}: {count(rounded, 'count')} had a fraction, and "
+        table.note(
+            f"{count(rounded, 'count')} had a fraction, and "
             f"{'was' if rounded == 1 else 'were'} rounded to whole people with the total kept."
         )
     return whole_people(counts)
 
 
 def whole_people(counts: Floats) -> Ints:
-    """Each fraction is carried on to the next row, which on a grid is a neighbour."""
+    """Round counts, carrying each fraction on to the next row, which on a grid is a neighbour."""
     whole = np.floor(counts)
     carried = np.floor(np.cumsum(counts - whole) + 0.5 + 1e-9)
     return (whole + np.diff(carried, prepend=0)).astype(np.int64)

@@ -18,7 +18,7 @@ from eua.io.tables.assumptions import OWN_FILES, Assumptions
 from eua.io.tables.source import File
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.io.values.amounts import read_amounts
-from eua.remedies import Message, Remedy
+from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
 
 _ALLOCATION = replace(USERS, words=("previous", "allocation", "plan"))
@@ -76,9 +76,8 @@ def read_dataset(
             link_columns=link_columns,
             assume=[*(assume or ()), *OWN_FILES],
         )
-        return replace(
-            dataset, name=stored.name, notes=(*dataset.notes, *filter(None, [stored.note]))
-        )
+        notes = (*dataset.notes, stored.note) if stored.note else dataset.notes
+        return replace(dataset, name=stored.name, notes=notes)
     reader, assumed = Reader(resources), Assumptions.of(assume)
 
     def table_of(file: File | gpd.GeoDataFrame, role: Role, picks: Mapping[str, str]) -> Table:
@@ -117,34 +116,28 @@ def read_allocation(file: File) -> dict[str, Any]:
     table = read_table(file, _ALLOCATION, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]
     if not {"userid", "serverid"} <= set(simple):
-        problem = f"{table.name}: an allocation needs the columns user_id and server_id; "
-        raise InputError(Message(problem, "use a file written by ", Remedy("write_result")))
+        problem = "an allocation needs the columns user_id and server_id; use a file written by "
+        raise table.refusal(problem, Remedy("write_result"))
     if "kind" in simple:  # a GeoJSON export lists the servers too
         table.keep_rows((table.cells[simple.index("kind")] != "server").to_numpy())
     if "count" in simple:
-        return _shares(table, *map(simple.index, ("userid", "serverid", "count")))
-    users, servers = (
-        unique_ids(table, simple.index("userid")),
-        texts(table, simple.index("serverid")),
-    )
+        return _people_by_server(table, *map(simple.index, ("userid", "serverid", "count")))
+    users = unique_ids(table, simple.index("userid"))
+    servers = texts(table, simple.index("serverid"))
     return {user: server for user, server in zip(users, servers, strict=True) if server}
 
 
-def _shares(table: Table, user: int, server: int, count: int) -> dict[str, dict[str, int]]:
+def _people_by_server(
+    table: Table, user: int, server: int, count: int
+) -> dict[str, dict[str, int]]:
     shares: dict[str, dict[str, int]] = {}
     if len(table.cells):
         counts = read_amounts(table, USERS, "count", Column(count, Meaning()), "").values
-        for row, who, where, people in zip(
-            range(len(counts)),
-            texts(table, user),
-            texts(table, server),
-            counts.tolist(),
-            strict=True,
-        ):
+        rows = zip(texts(table, user), texts(table, server), counts.tolist(), strict=True)
+        for row, (who, where, people) in enumerate(rows):
             if people % 1 or not who or where in shares.get(who, ()):
-                raise table.error(
-                    row, user, "give each user and server one row, with a whole count"
-                )
+                problem = "give each user and server one row, with a whole count"
+                raise table.error(row, user, problem)
             if where and people:
                 shares.setdefault(who, {})[where] = int(people)
     return shares

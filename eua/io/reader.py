@@ -1,4 +1,4 @@
-"""Tables become a dataset. Each is read as it comes, so its error need not hide the others'."""
+"""Turn tables into a dataset. Each is read as it comes, so one's error need not hide another's."""
 
 from collections.abc import Mapping, Sequence
 
@@ -46,7 +46,7 @@ class Reader:
 
 
 def _resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:
-    """As their columns are called."""
+    """Return the columns of these resources, or of all the known ones."""
     if not resources:
         return KNOWN_RESOURCES
     names = tuple(dict.fromkeys([resources] if isinstance(resources, str) else resources))

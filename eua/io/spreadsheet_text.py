@@ -16,7 +16,7 @@ def restore(texts: pd.Series) -> pd.Series:
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    """UTF-8, with a byte-order mark where Excel would otherwise misread it."""
+    """Return a table as UTF-8, with a byte-order mark where Excel would otherwise misread it."""
     texts = [name for name in table if table[name].dtype.kind not in "biuf"]
     safe = table.assign(**{name: protect(table[name].fillna("").astype(str)) for name in texts})
     safe.columns = pd.Index(protect(pd.Series(safe.columns, dtype=str)))

@@ -12,11 +12,11 @@ from eua.io.spreadsheet_text import to_csv
 from eua.scenarios.streets import CBD, streets
 
 _SITES, _USERS, _SEED = 125, 816, 2018
-_KERB_DEGREES = 0.00015
+_KERB_DEGREES = 0.00015  # about 15 m, so that a site stands beside its street
 
 
 def generate() -> dict[str, pd.DataFrame]:
-    """Sites beside the streets, and users anywhere inside the grid."""
+    """Return sites beside the streets and users anywhere inside the grid, by file name."""
     rng = np.random.default_rng(_SEED)
     names, lines = np.array(list(streets())), np.array(list(streets().values()))
     street = rng.choice(len(lines), _SITES, p=shapely.length(lines) / shapely.length(lines).sum())
@@ -27,9 +27,8 @@ def generate() -> dict[str, pd.DataFrame]:
 
     def table(prefix: str, points: np.ndarray) -> pd.DataFrame:
         ids = [f"{prefix}{row + 1}" for row in range(len(points))]
-        return pd.DataFrame({"id": ids, "latitude": points[:, 1], "longitude": points[:, 0]}).round(
-            6
-        )
+        longitude, latitude = points.round(6).T
+        return pd.DataFrame({"id": ids, "latitude": latitude, "longitude": longitude})
 
     site_names = [f"Synthetic site on {name}" for name in names[street]]
     return {"sites.csv": table("s", sites).assign(name=site_names), "users.csv": table("u", users)}

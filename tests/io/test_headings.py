@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import eua
 from eua.io.values.angles import parse_angle
-from eua.io.values.numbers import Unreadable
+from eua.io.values.numbers import UnreadableCell
 from tests.io.test_reading import upload
 
 
@@ -135,7 +135,7 @@ def test_a_resource_or_price_that_is_passed_over_is_named_beside_those_that_are_
 def test_any_angle_is_read_or_refused(text):
     try:
         angle, side = parse_angle(text, "latitude")
-    except Unreadable as problem:
+    except UnreadableCell as problem:
         assert ";" in str(problem)
     else:
         assert np.isfinite(angle) and side in ("", "n", "s")

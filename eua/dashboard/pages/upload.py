@@ -8,7 +8,7 @@ from streamlit.typing import UploadedFile
 
 from eua import limits
 from eua.dashboard import data, given_files
-from eua.dashboard.given_files import Given, GivenFiles
+from eua.dashboard.given_files import GivenFile, GivenFiles
 from eua.dashboard.page_words import LABELS, READING_OPTIONS, picker_label
 from eua.dashboard.widgets import text
 from eua.dashboard.workbench import chips, scenario
@@ -16,7 +16,7 @@ from eua.dashboard.workbench.other_data import switch_to, try_out
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.io.account import what_was_read
-from eua.io.columns import PLACES, fields_of, spoken
+from eua.io.columns import PLACES, field_label, fields_of
 from eua.io.formats import EXTENSIONS, FORMATS
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
@@ -30,7 +30,7 @@ from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.io.times.columns import FIELDS as TIME_FIELDS
 from eua.scenarios.dataset import Dataset
 
-_PREVIEW_ROWS = 4
+_PREVIEW_ROWS = 4  # which fit on a small screen
 _ABOUT = {
     SITES: "Latitude and longitude. Optional: id, name, radius, price, capacities, required.",
     USERS: "Latitude and longitude. Optional: id, name, count, time and workloads.",
@@ -78,8 +78,8 @@ def show() -> None:
         f"Formats: {FORMATS}.",
         f"Limits: {limits.MAX_BYTES // 1024**2} MB a file unpacked, {limits.MAX_USERS:,} users, "
         f"{limits.MAX_SITES:,} sites and {limits.MAX_PAIRS:,} covering pairs. Nobody else sees "
-        "your files, and they do not travel with a link. They are kept for this browser until it "
-        "closes, or for an hour after you leave.",
+        "your files, and they do not travel with the page's address. They are kept for this "
+        "browser until it closes, or for an hour after you leave.",
     )
 
 
@@ -99,8 +99,8 @@ def _current_data() -> None:
             )
 
 
-def _reading_options() -> tuple[tuple[str, ...], Given]:
-    """The resources that are named, and how to read any new file."""
+def _reading_options() -> tuple[tuple[str, ...], GivenFile]:
+    """Show the options. Return the resources that are named, and how to read any new file."""
     with st.expander(READING_OPTIONS):
         first, second, third, fourth, fifth = st.columns(5)
         about = "Separated by commas. Only these columns count as capacities and workloads."
@@ -115,7 +115,9 @@ def _reading_options() -> tuple[tuple[str, ...], Given]:
         step = fourth.text_input(LABELS["step"], placeholder="5min", help=about).strip()
         about = "The words that a message offers, separated by commas."
         assume = _listed(fifth.text_input(LABELS["assume"], placeholder="one-mast", help=about))
-    how = Given("", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume)
+    how = GivenFile(
+        "", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume
+    )
     return _listed(named), how
 
 
@@ -138,19 +140,19 @@ def _uploader(role: Role) -> UploadedFile | None:
     return file
 
 
-def _still_wanted(role: Role, given: Given) -> bool:
+def _still_wanted(role: Role, given: GivenFile) -> bool:
     return st.toggle(f"Keep {text.literal(given.name)}", True, key=f"keep-{role.noun}")
 
 
 class _Previews:
-    """Reads each file in its own column, so that one's error does not hide another's preview."""
+    """The files' previews, each in its own column so that one's error hides no other."""
 
     def __init__(self, resources: tuple[str, ...]) -> None:
         self._named, self._reader = resources, Reader(resources)
-        self._files: dict[Role, Given] = {}
+        self._files: dict[Role, GivenFile] = {}
         self._errors: list[InputError] = []
 
-    def read_new(self, role: Role, file: UploadedFile, how: Given) -> None:
+    def read_new(self, role: Role, file: UploadedFile, how: GivenFile) -> None:
         given = replace(how, path=file.name, data=file.getvalue())
         try:
             table = _table(role, given, (file.file_id, given.encoding, given.assume))
@@ -161,7 +163,7 @@ class _Previews:
         if role in self._reader.readings:
             _preview(self._reader.readings[role])
 
-    def read_kept(self, role: Role, given: Given) -> None:
+    def read_kept(self, role: Role, given: GivenFile) -> None:
         try:
             self._read(role, _table(role, given, given), given)
         except InputError as error:
@@ -175,13 +177,13 @@ class _Previews:
         shown = [note for each in self._reader.readings.values() for note in what_was_read(each)]
         _offer(self._reader.dataset(), GivenFiles(self._files, self._named), shown)
 
-    def _read(self, role: Role, table: Table, given: Given) -> None:
+    def _read(self, role: Role, table: Table, given: GivenFile) -> None:
         self._files[role] = given
         self._reader.read(role, table, given.picks, given.crs, given.step)
 
 
-def _table(role: Role, given: Given, key: Hashable) -> Table:
-    """Parsed once, however often the columns are picked."""
+def _table(role: Role, given: GivenFile, key: Hashable) -> Table:
+    """Return a file's table, which is parsed once however often its columns are picked."""
     return scenario.held(f"table-{role.noun}", key, lambda: given.table(role), most=1)
 
 
@@ -218,7 +220,7 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
     picks, grid = {}, st.columns(2)
     for index, field in enumerate(fields):
         pick = grid[index % 2].selectbox(
-            text.literal(spoken(field, role)),
+            text.literal(field_label(field, role)),
             list(labels),
             format_func=labels.__getitem__,
             key=f"pick-{file_id}-{field}",
@@ -234,7 +236,7 @@ def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str)
 
 
 def _offer(dataset: Dataset, files: GivenFiles, said: Sequence[str] = ()) -> None:
-    """`said` are the notes that the previews show."""
+    """Offer to use the data, with its doubts and any notes that the previews have not `said`."""
     with st.container(horizontal=True, vertical_alignment="center"):
         accepted = st.button("Use this data", type="primary")
         for words in chips.warnings(dataset):

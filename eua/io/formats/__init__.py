@@ -9,7 +9,7 @@ import geopandas as gpd
 from eua.errors import InputError
 from eua.io.formats.shapes import from_frame
 from eua.io.tables.source import File, Source
-from eua.io.tables.table import Role, Table, Wanted
+from eua.io.tables.table import ReadOptions, Role, Table
 
 # Each module has `read(source, wanted)`, and is imported only when it is needed.
 _READERS = {
@@ -39,11 +39,11 @@ def read_table(
     if source.format not in _READERS:
         raise InputError(f"{source.name}: .{source.format} files are not read; use {FORMATS}")
     reader = import_module(f"{__name__}.{_READERS[source.format]}")
-    return reader.read(source, Wanted(role, picks, encoding))
+    return reader.read(source, ReadOptions(role, picks, encoding))
 
 
 def _unzipped(source: Source, role: Role) -> Source:
-    """The table in a ZIP. A shapefile stays zipped, as it has several parts."""
+    """Return the table in a ZIP. A shapefile stays zipped, as it has several parts."""
     with source.reading_as("ZIP file"):
         archive = source.archive()
         endings = {
@@ -51,9 +51,8 @@ def _unzipped(source: Source, role: Role) -> Source:
             for name in archive.namelist()
             if not PurePosixPath(name).name.lower().startswith((".", "readme", "licen"))
         }
-        tables = [
-            name for name, ending in endings.items() if ending in _READERS.keys() - {"", "zip"}
-        ]
+        readable = _READERS.keys() - {"", "zip"}
+        tables = [name for name, ending in endings.items() if ending in readable]
         if "shp" in endings.values() or not tables:
             return source
         name = role.choose(source.name, tables, "table")

@@ -17,7 +17,7 @@ _NAMES_A_FILE = re.compile(
 
 
 def parse_crs(name: str, text: str) -> CRS:
-    """From an EPSG code in any usual spelling, WKT or PROJJSON."""
+    """Parse an EPSG code in any usual spelling, WKT or PROJJSON."""
     text = text.strip()
     try:
         if len(text) < 200:  # of a compound CRS, only the horizontal part matters
@@ -34,7 +34,7 @@ def parse_crs(name: str, text: str) -> CRS:
 
 
 def to_wgs84(name: str, points: Floats, crs: CRS) -> Floats:
-    """From (x, y) or (x, y, z) rows to (longitude, latitude) rows."""
+    """Convert rows of (x, y) or (x, y, z) to rows of (longitude, latitude)."""
     if crs.is_compound:
         crs = crs.sub_crs_list[0]
     if crs.equals(4326, ignore_axis_order=True):

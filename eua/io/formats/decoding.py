@@ -18,12 +18,12 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = "cp1251 cp1253 cp1255 cp1256 cp932 gb18030 cp949 big5 cp874".split()
-_SAMPLE_BYTES = 10 * 1024**2
-_MOST_WORDS = 2000
+_SAMPLE_BYTES = 10 * 1024**2  # large, as the first accent may come late
+_MOST_WORDS = 2000  # more would only slow the guess
 
 
 def as_utf8(source: Source, encoding: str | None, notes: list[str]) -> bytes:
-    """A byte-order mark decides; then `encoding`; then UTF-8; then a guess, which is noted."""
+    """Recode by a byte-order mark, else by `encoding`, else as UTF-8, else by a noted guess."""
     data = source.data
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
     if encoding is None and data[:200].count(0) > len(data[:200]) / 4:
@@ -55,7 +55,7 @@ def known_encoding(name: str) -> str:
 
 
 def _refuse_damaged_utf8(source: Source, position: int) -> None:
-    """Read as a code page, UTF-8 with one stray byte would have all its other accents garbled."""
+    """Refuse UTF-8 with a stray byte, as a code page would garble all its other accents."""
     text = source.data[:_SAMPLE_BYTES].decode(errors="replace")
     invalid = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) - invalid > 2 * invalid > 0:
@@ -65,7 +65,7 @@ def _refuse_damaged_utf8(source: Source, position: int) -> None:
 
 
 def _guess_code_page(data: bytes) -> str:
-    """Western words have an accent or two among plain letters; other scripts have little else."""
+    """Guess the code page. Western words have an accent or two; other scripts have little else."""
     found = re.findall(rb"[\x40-\xff]{2,}", data[:_SAMPLE_BYTES])
     words = [word for word in found if not word.isascii()][:_MOST_WORDS]
     text = b" ".join(words)
@@ -89,7 +89,7 @@ def _guess_code_page(data: bytes) -> str:
 
 
 def _everyday_korean(text: str) -> bool:
-    """Chinese read as Korean is full of doubled consonants and rare endings."""
+    """True unless it is full of doubled consonants and rare endings, as misread Chinese is."""
     syllables = [unicodedata.normalize("NFD", each) for each in text if not each.isascii()]
     usual = [
         len(each) > 1 and each[0] not in "ᄁᄄᄈᄊᄍ" and each[1] not in "ᅤᅫᅰ" and each[2:] in "ᆨᆫᆯᆷᆸᆼ"

@@ -14,18 +14,19 @@ from eua.io.headings.matching import looks_numeric, names_position
 from eua.io.tables.source import Source
 from eua.io.tables.table import (
     HEADER_SEARCH_ROWS,
+    ReadOptions,
     Role,
     Table,
-    Wanted,
     from_grid,
     without_blank_rows,
 )
 
-_SAMPLE_BYTES = 256 * 1024
-_CELLS_PER_CHUNK = 500_000
+_SAMPLE_BYTES = 256 * 1024  # enough for the rows in which the header is sought
+_CELLS_PER_CHUNK = 500_000  # so that a file over a limit is refused before it fills the memory
+_EXTRA_CELLS = "more cells than the header has; put quotes round any text that holds the separator"
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     role = wanted.role
     notes: list[str] = []
     data = as_utf8(source, wanted.encoding, notes)
@@ -67,13 +68,11 @@ def _first_rows(sample: str, delimiter: str) -> list[list[str]]:
 
 
 def _delimiter(sample: str) -> str:
-    """The one that reveals a header with coordinates, else the one that splits most rows."""
+    """Return the delimiter that reveals a header with coordinates, else that splits most rows."""
 
     def merit(delimiter: str) -> tuple[bool, int]:
-        rows = _first_rows(sample, delimiter)
-        return any(len(row) > 1 and names_position(row) for row in rows), sum(
-            len(row) > 1 for row in rows
-        )
+        split = [row for row in _first_rows(sample, delimiter) if len(row) > 1]
+        return any(map(names_position, split)), len(split)
 
     best = max("\t;,|", key=merit)
     # Spaces are in most titles and names, so they count only where nothing else makes a table.
@@ -81,15 +80,12 @@ def _delimiter(sample: str) -> str:
     if named or merit(" ") <= (named, split):
         return best
     mostly_whole = 2 * split < len(_first_rows(sample, best))
-    return (
-        " "
-        if not split or (merit(" ")[0] and (mostly_whole or best not in sample.partition("\n")[0]))
-        else best
-    )
+    is_incidental = mostly_whole or best not in sample.partition("\n")[0]
+    return " " if not split or (merit(" ")[0] and is_incidental) else best
 
 
 def _refuse_stray_quotes(name: str, data: bytes, delimiter: str, width: int) -> None:
-    """Two ditto or inch marks make one cell of all that lies between them."""
+    """Refuse two ditto or inch marks that make one cell of all that lies between them."""
     lines = data.decode(errors="replace").split("\n")
     csv.field_size_limit(max(csv.field_size_limit(), len(data)))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -99,12 +95,10 @@ def _refuse_stray_quotes(name: str, data: bytes, delimiter: str, width: int) -> 
             own, start, first = lines[first : reader.line_num], first, reader.line_num
             if len(own) > 1:
                 alone = [line.split(delimiter) for line in own if line.strip()]
-                whole = [
-                    len(cells) >= width and sum(map(looks_numeric, cells)) > 1 for cells in alone
-                ]
-                merged = sum(whole) > 1 or (
-                    len(alone) > 1 and {len(cells) for cells in alone} == {width}
-                )
+                full = (cells for cells in alone if len(cells) >= width)
+                whole_rows = sum(sum(map(looks_numeric, cells)) > 1 for cells in full)
+                all_fit = len(alone) > 1 and all(len(cells) == width for cells in alone)
+                merged = whole_rows > 1 or all_fit
             else:
                 # It is short, but would be whole if its quotation marks were plain text.
                 merged = 1 < len(row) < width == own[0].count(delimiter) + 1 and delimiter != " "
@@ -122,7 +116,7 @@ def _looks_joined(cell: str, delimiter: str) -> bool:
 
 
 def _refuse_endless_rows(name: str, data: bytes, delimiter: str, width: int) -> None:
-    """The parser would hold millions of empty cells in memory before it objected."""
+    """Refuse millions of surplus cells, which the parser would hold before it objected."""
     if data.count(delimiter.encode()) > 2 * (width + 1) * (data.count(b"\n") + 1) + 1_000_000:
         raise InputError(f"{name}: some rows have far more cells than the header; check the file")
 
@@ -144,9 +138,9 @@ def _grid(name: str, data: bytes, delimiter: str, width: int, role: Role) -> pd.
             chunks.append(without_blank_rows(chunk))
             rows += len(chunks[-1])
             role.check_size(name, max(rows - HEADER_SEARCH_ROWS, chunk.index[-1] // 3), width)
-    except (pd.errors.ParserError, pd.errors.EmptyDataError, IndexError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except InputError:
+        raise
+    except (IndexError, ValueError) as error:  # pandas's own errors are among these
         raise _parse_error(name, str(error)) from None
     grid = pd.concat(chunks)
     grid.index += 1
@@ -164,11 +158,8 @@ def _parse_error(name: str, message: str) -> InputError:
     return InputError(f"{name}: no table was found; give a header row and some rows")
 
 
-_EXTRA_CELLS = "more cells than the header has; put quotes round any text that holds the separator"
-
-
 def _refuse_cells_past_the_header(table: Table) -> None:
-    """They mean that the row's other cells have slid out of their columns."""
+    """Refuse cells past the last heading, as that row has slid out of its columns."""
     named = max((position + 1 for position, name in enumerate(table.header) if name), default=0)
     for position in range(named, table.cells.width):
         extra = table.cells.index[table.cells[position].str.strip() != ""]

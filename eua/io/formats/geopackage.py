@@ -12,14 +12,14 @@ from eua import limits
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source, too_large
-from eua.io.tables.table import Table, Wanted
+from eua.io.tables.table import ReadOptions, Table
 
-_ENVELOPE_BYTES = (0, 32, 48, 48, 64)
+_ENVELOPE_BYTES = (0, 32, 48, 48, 64)  # by three bits of a geometry's flags
 _LAYERS = """SELECT table_name, column_name, organization, organization_coordsys_id, definition
     FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)"""
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     with source.reading_as("GeoPackage"), closing(sqlite3.connect(":memory:")) as database:
         # Bytes 18 and 19 mark write-ahead logging, which a database in memory cannot use.
         database.deserialize(source.data[:18] + b"\1\1" + source.data[20:])
@@ -35,9 +35,7 @@ def read(source: Source, wanted: Wanted) -> Table:
         }
         layer = wanted.role.choose(source.name, list(layers), "layer")
         geometry, authority, code, definition = layers[layer]
-        names = [
-            row[0] for row in database.execute("SELECT name FROM pragma_table_xinfo(?)", [layer])
-        ]
+        names = [row[1] for row in database.execute("SELECT * FROM pragma_table_xinfo(?)", [layer])]
         (rows,) = database.execute(f"SELECT count(*) FROM {_quoted(layer)}").fetchone()
         wanted.role.check_size(source.name, rows, len(names))
         columns, notes = _columns(source, database, layer, names)
@@ -49,9 +47,8 @@ def read(source: Source, wanted: Wanted) -> Table:
         elif definition and "undefined" not in definition.lower()[:40]:
             crs = parse_crs(source.name, definition)
         records = pd.DataFrame(columns, dtype=object)
-        table = from_features(
-            source.name, records, shapely.from_wkb(np.array(shapes, dtype=object)), crs
-        )
+        geometries = shapely.from_wkb(np.array(shapes, dtype=object))
+        table = from_features(source.name, records, geometries, crs)
     table.notes += notes
     return table
 
@@ -59,20 +56,16 @@ def read(source: Source, wanted: Wanted) -> Table:
 def _columns(
     source: Source, database: sqlite3.Connection, layer: str, names: list[str]
 ) -> tuple[dict[str, list[Any]], list[str]]:
-    """A generated column is computed as it is read, so it may fail, or be of any size."""
+    """Return the columns, and notes on any that fail. A computed one may be of any size."""
     columns: dict[str, list[Any]] = {}
     notes, size = [], 0
     for name in names:
-        values = []
+        values, query = [], f"SELECT {_quoted(name)} FROM {_quoted(layer)} NOT INDEXED"
         try:
-            for (value,) in database.execute(
-                f"SELECT {_quoted(name)} FROM {_quoted(layer)} NOT INDEXED"
-            ):
+            for (value,) in database.execute(query):
                 values.append(value)
-                if (
-                    isinstance(value, str | bytes)
-                    and (size := size + len(value)) > limits.MAX_BYTES
-                ):
+                size += len(value) if isinstance(value, str | bytes) else 0
+                if size > limits.MAX_BYTES:
                     raise too_large(source.name)
             columns[name] = values
         except sqlite3.OperationalError:

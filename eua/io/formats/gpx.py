@@ -7,11 +7,11 @@ import pandas as pd
 from defusedxml.ElementTree import iterparse
 
 from eua.io.tables.source import Source
-from eua.io.tables.table import USERS, Table, Wanted, from_records
+from eua.io.tables.table import USERS, ReadOptions, Table, from_records
 
 
-def read(source: Source, wanted: Wanted) -> Table:
-    """Users are the tracks' points, and sites the waypoints, where the file has those."""
+def read(source: Source, wanted: ReadOptions) -> Table:
+    """Read the tracks' points as users, or the waypoints as sites, where the file has those."""
     found: dict[str, list[dict[str, str]]] = {"trkpt": [], "wpt": [], "rtept": []}
     names: list[str] = []
     with source.reading_as("GPX file"):

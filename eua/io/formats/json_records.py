@@ -14,10 +14,10 @@ from eua.io.formats.crs import parse_crs
 from eua.io.formats.decoding import as_utf8
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source
-from eua.io.tables.table import Role, Table, Wanted, from_records
+from eua.io.tables.table import ReadOptions, Role, Table, frame_of, from_records
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     notes: list[str] = []
     data = as_utf8(source, wanted.encoding, notes)
     # Counted before parsing, as parsed JSON takes many times the room of its text.
@@ -31,9 +31,8 @@ def read(source: Source, wanted: Wanted) -> Table:
             declared = document.get("crs") if isinstance(document, dict) else None
             table = _features(source.name, records, declared, wanted.role)
         else:
-            table = from_records(
-                source.name, _frame(source.name, list(map(_flat, records)), wanted.role), "record"
-            )
+            frame = frame_of(source.name, list(map(_flat, records)), wanted.role)
+            table = from_records(source.name, frame, "record")
     table.notes += notes
     return table
 
@@ -41,9 +40,7 @@ def read(source: Source, wanted: Wanted) -> Table:
 def _parse(source: Source, data: bytes) -> Any:
     try:
         if source.format in ("jsonl", "ndjson"):
-            return json.loads(
-                b"[" + b",\n".join(line for line in data.split(b"\n") if line.strip()) + b"]"
-            )
+            data = b"[" + b",\n".join(line for line in data.split(b"\n") if line.strip()) + b"]"
         return json.loads(data)
     except json.JSONDecodeError as error:
         raise InputError(
@@ -52,7 +49,7 @@ def _parse(source: Source, data: bytes) -> Any:
 
 
 def _records(name: str, document: Any, role: Role) -> list[dict[str, Any]]:
-    """The list itself, the one list that an object holds, or an object of columns."""
+    """Return the records of a list, of an object's one list, or of an object of columns."""
     if isinstance(document, list):
         return document
     if document.get("type") == "Feature":
@@ -85,38 +82,26 @@ def _features(name: str, features: list[dict[str, Any]], declared: Any, role: Ro
         crs = parse_crs(name, str(about.get("name") or about.get("code") or about))
     geometries = [each.get("geometry") or {} for each in features]
     places = [each.get("coordinates") or () for each in geometries]
-    simple = np.array(
-        [
-            g.get("type") == "Point" and len(at) > 1
-            for g, at in zip(geometries, places, strict=True)
-        ],
-        dtype=bool,
-    )
+    is_point = np.array([each.get("type") == "Point" for each in geometries], dtype=bool)
+    simple = is_point & np.array([len(at) > 1 for at in places], dtype=bool)
     shapes = np.full(len(features), None)
     if simple.any():  # in one call, as these are nearly all
         rows = [[*places[row], None][:3] for row in np.flatnonzero(simple)]
-        shapes[simple] = shapely.points(
-            pd.DataFrame(rows).apply(pd.to_numeric, errors="coerce").to_numpy(float)
-        )
+        coordinates = pd.DataFrame(rows).apply(pd.to_numeric, errors="coerce")
+        shapes[simple] = shapely.points(coordinates.to_numpy(float))
     for row in np.flatnonzero(~simple):
         if geometries[row].get("type") not in (None, "Point"):
             shapes[row] = shape(geometries[row])
-    return from_features(name, _frame(name, records, role), shapes, crs)
+    return from_features(name, frame_of(name, records, role), shapes, crs)
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested keys are joined, as in `location.lat`. A geometry or a list stays as its JSON."""
+    """Join nested keys, as in `location.lat`. A geometry or a list stays as its JSON."""
     flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, dict) and "coordinates" not in value:
-            flat |= _flat(
-                value, "" if key in ("attributes", "fields", "tags") else f"{prefix}{key}."
-            )
+            is_wrapper = key in ("attributes", "fields", "tags")
+            flat |= _flat(value, "" if is_wrapper else f"{prefix}{key}.")
         else:
             flat[prefix + key] = json.dumps(value) if isinstance(value, dict | list) else value
     return flat
-
-
-def _frame(name: str, records: list[dict[str, Any]], role: Role) -> pd.DataFrame:
-    role.check_size(name, len(records), len({key for each in records for key in each}))
-    return pd.DataFrame(records, dtype=object)

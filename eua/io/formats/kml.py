@@ -7,7 +7,6 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 import numpy as np
-import pandas as pd
 import shapely
 from defusedxml.ElementTree import iterparse
 from pyproj import CRS
@@ -17,16 +16,15 @@ from eua.errors import InputError
 from eua.io.formats.decoding import as_utf8
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source
-from eua.io.tables.table import SITES, USERS, Role, Table, Wanted
+from eua.io.tables.table import SITES, USERS, ReadOptions, Role, Table, frame_of
 
-_LAYER = "\0"
-
+_LAYER = "\0"  # before the name of a layer, as no folder's name can hold it
 
 Placemark = tuple[tuple[str, ...], dict[str, str], shapely.Geometry]
 """The names of its layer and folders from the outside in, its fields and its shape."""
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     notes: list[str] = []
     placemarks: list[Placemark] = []
     links: list[str] = []
@@ -43,18 +41,15 @@ def read(source: Source, wanted: Wanted) -> Table:
                 )
             notes.append(f"{source.name}: its network links were not followed.")
         placemarks = _own_layer(source.name, placemarks, wanted, notes)
-        records = [record for _, record, _ in placemarks]
-        wanted.role.check_size(
-            source.name, len(records), len({key for each in records for key in each})
-        )
+        records = frame_of(source.name, [each[1] for each in placemarks], wanted.role)
         shapes = np.array([shape for _, _, shape in placemarks], dtype=object)
-        table = from_features(source.name, pd.DataFrame(records, dtype=object), shapes, CRS(4326))
+        table = from_features(source.name, records, shapes, CRS(4326))
     table.notes += notes
     return table
 
 
 def _parts(source: Source) -> dict[str, bytes]:
-    """Of a KMZ: its main file, and those within it that that one names."""
+    """Return the KML itself, or a KMZ's main file and those within it that it names."""
     if source.format != "kmz":
         return {"": source.data}
     archive = source.archive()
@@ -64,7 +59,7 @@ def _parts(source: Source) -> dict[str, bytes]:
     return {first: main} | {name: archive.read(name) for name in linked}
 
 
-def _as_utf8(source: Source, wanted: Wanted, notes: list[str]) -> bytes:
+def _as_utf8(source: Source, wanted: ReadOptions, notes: list[str]) -> bytes:
     declared = re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", source.data)
     encoding = declared[1].decode() if declared else wanted.encoding
     data = as_utf8(source, None if encoding == "UTF-8" else encoding, notes)
@@ -85,10 +80,8 @@ def _collect(name: str, data: bytes, found: list[Placemark], links: list[str]) -
             path = tuple(map(_name_of, around))
             fields = _fields(element)
             if fixes := _track(element):
-                traveller = (
-                    fields.pop("feature id", "") or fields.get("name") or f"track {len(found)}"
-                )
-                found += [(path, {"id": traveller, **fields, "time": t}, at) for t, at in fixes]
+                user = fields.pop("feature id", "") or fields.get("name") or f"track {len(found)}"
+                found += [(path, {"id": user, **fields, "time": t}, at) for t, at in fixes]
             else:
                 found.append((path, fields, _shape(element)))
             USERS.check_size(name, len(found), 1)
@@ -96,15 +89,15 @@ def _collect(name: str, data: bytes, found: list[Placemark], links: list[str]) -
 
 
 def _name_of(container: Element) -> str:
-    """GDAL writes a Document for each layer, which is marked here to tell it from a folder."""
+    """Return a folder's name, or a marked name for a Document, which GDAL writes for a layer."""
     name = container.findtext("{*}name", "") or container.get("id", "")
     return _LAYER + name if container.tag.endswith("Document") else name
 
 
 def _own_layer(
-    name: str, found: list[Placemark], wanted: Wanted, notes: list[str]
+    name: str, found: list[Placemark], wanted: ReadOptions, notes: list[str]
 ) -> list[Placemark]:
-    """All of them, unless some are named for the other role or are another layer."""
+    """Return the placemarks, but for those of another layer or named for the other role."""
     paths = list(dict.fromkeys(path for path, _, _ in found))
     shared = len(posixpath.commonprefix(paths)) if paths else 0
 
@@ -134,20 +127,15 @@ def _track(placemark: Element) -> list[tuple[str, shapely.Point]]:
     for track in placemark.iterfind(".//{*}Track"):
         times, places = track.iterfind("{*}when"), track.iterfind("{*}coord")
         for time, place in zip(times, places, strict=True):
-            fixes.append(
-                (time.text or "", shapely.Point(*map(float, (place.text or "").split()[:2])))
-            )
+            point = shapely.Point(*map(float, (place.text or "").split()[:2]))
+            fixes.append((time.text or "", point))
     return fixes
 
 
 def _fields(placemark: Element) -> dict[str, str]:
-    fields = {
-        each.get("name", ""): each.findtext("{*}value", "")
-        for each in placemark.iterfind(".//{*}Data")
-    }
-    fields |= {
-        each.get("name", ""): each.text or "" for each in placemark.iterfind(".//{*}SimpleData")
-    }
+    plain, typed = placemark.iterfind(".//{*}Data"), placemark.iterfind(".//{*}SimpleData")
+    fields = {each.get("name", ""): each.findtext("{*}value", "") for each in plain}
+    fields |= {each.get("name", ""): each.text or "" for each in typed}
     own = {tag: placemark.findtext(f"{{*}}{tag}") for tag in ("name", "description")}
     own["feature id"] = placemark.get("id")
     own["time"] = placemark.findtext("{*}TimeStamp/{*}when")
@@ -162,10 +150,9 @@ def _shape(placemark: Element) -> shapely.Geometry:
         texts = [re.sub(r"\s*,\s*", ",", each.text or "") for each in element.iterfind(path)]
         return [[tuple(map(float, at.split(",")[:2])) for at in text.split()] for text in texts]
 
-    if points := [
-        at for each in coordinates(placemark, ".//{*}Point/{*}coordinates") for at in each
-    ]:
-        return shapely.MultiPoint(points)
+    points = coordinates(placemark, ".//{*}Point/{*}coordinates")
+    if any(points):
+        return shapely.MultiPoint([at for each in points for at in each])
     polygons = [
         (
             coordinates(each, "{*}outerBoundaryIs//{*}coordinates")[0],

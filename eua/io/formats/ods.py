@@ -12,15 +12,12 @@ from eua.io.tables.table import LINKS
 
 _OASIS = "{urn:oasis:names:tc:opendocument:xmlns:"
 _TABLE, _OFFICE, _STYLE = (f"{_OASIS}{name}:1.0}}" for name in ("table", "office", "style"))
-_MOST_ROWS = 2**20
-
-Sheet = tuple[bool, list[list[str]]]
-"""Whether it is visible, and its rows."""
+LAST_ROW = 2**20  # of a sheet, in any spreadsheet program
 
 
-def sheets(name: str, content: bytes) -> dict[str, Sheet]:
-    """A few bytes can repeat a cell a billion times, so sizes are checked first."""
-    found: dict[str, Sheet] = {}
+def sheets(name: str, content: bytes) -> dict[str, tuple[bool, list[list[str]]]]:
+    """Return whether each sheet is visible, and its rows. Repeats are counted before use."""
+    found = {}
     hidden: set[str | None] = set()
     rows: list[list[str]] = []
     blank_rows = cells = 0
@@ -33,7 +30,7 @@ def sheets(name: str, content: bytes) -> dict[str, Sheet]:
             if row := _row(name, element):
                 cells += repeats * len(row)
                 LINKS.check_size(name, cells // len(row), len(row))
-                if len(rows) + blank_rows + repeats > _MOST_ROWS:
+                if len(rows) + blank_rows + repeats > LAST_ROW:
                     raise ValueError("a row lies past the end of a sheet")
                 rows += [[]] * blank_rows + [row] * repeats
             blank_rows = 0 if row else blank_rows + repeats
@@ -77,11 +74,9 @@ def _text(cell: Element) -> str:
 
 
 def _paragraph(element: Element) -> str:
-    """Runs of spaces are elements of their own."""
+    """Return a paragraph's text, in which runs of spaces are elements of their own."""
     parts = [element.text or ""]
     for child in element:
-        parts += [
-            " " if child.tag.endswith(("}s", "}tab")) else _paragraph(child),
-            child.tail or "",
-        ]
+        is_space = child.tag.endswith(("}s", "}tab"))
+        parts += [" " if is_space else _paragraph(child), child.tail or ""]
     return "".join(parts)

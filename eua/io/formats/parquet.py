@@ -13,12 +13,12 @@ from eua import limits
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source, too_large
-from eua.io.tables.table import Table, Wanted, from_records
+from eua.io.tables.table import ReadOptions, Table, from_records
 
 _ROWS_OF_DELTAS = 500  # each may repeat all of the one before, so they are unpacked a few at a time
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     with source.reading_as("Parquet file"):
         data = _within_limits(source, wanted)
         about = json.loads((data.schema.metadata or {}).get(b"geo", b"{}"))
@@ -39,8 +39,8 @@ def read(source: Source, wanted: Wanted) -> Table:
         return from_features(source.name, records, shapes.to_numpy(), crs)
 
 
-def _within_limits(source: Source, wanted: Wanted) -> pa.Table:
-    """Text stays in its dictionaries until it is known how large it would grow."""
+def _within_limits(source: Source, wanted: ReadOptions) -> pa.Table:
+    """Read the table, leaving text in its dictionaries until its full size is known."""
     about = pq.read_metadata(io.BytesIO(source.data))
     wanted.role.check_size(source.name, about.num_rows, about.num_columns)
     groups = [about.row_group(index) for index in range(about.num_row_groups)]

@@ -19,14 +19,14 @@ from eua.io.formats.decoding import as_utf8, known_encoding
 from eua.io.formats.shapes import from_frame
 from eua.io.tables.cells import Cells
 from eua.io.tables.source import Source
-from eua.io.tables.table import Role, Table, Wanted
+from eua.io.tables.table import ReadOptions, Role, Table
 
 _MAGIC = b"\0\0\x27\x0a"
 _LANGUAGE_BYTE = 29
 _NO_LANGUAGE = (b"", b"\0", b"\x57")  # the last is "whatever this computer uses"
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     with source.reading_as("zipped shapefile"), tempfile.TemporaryDirectory() as folder:
         parts = _parts(source, wanted.role)
         projection = parts.pop("prj", b"").decode("utf-8-sig", errors="replace").strip()
@@ -37,11 +37,10 @@ def read(source: Source, wanted: Wanted) -> Table:
         by_gdal = encoding is None and language not in _NO_LANGUAGE
         # Latin-1 keeps each byte as it is, for decoding like any other text.
         frame = gpd.read_file(Path(folder, "layer.shp"), encoding=None if by_gdal else "ISO-8859-1")
-    table = from_frame(
-        source.name, frame, parse_crs(source.name, projection) if projection else None
-    )
+    crs = parse_crs(source.name, projection) if projection else None
+    table = from_frame(source.name, frame, crs)
     if "dbf" not in parts:
-        table.notes.append(f"{source.name}: the .dbf file is missing, so there are only positions.")
+        table.note("the .dbf file is missing, so there are only positions.")
     elif not by_gdal:
         _decode(table, encoding)
     return table
@@ -70,7 +69,7 @@ def _parts(source: Source, role: Role) -> dict[str, bytes]:
 
 
 def _declared(cpg: bytes) -> str | None:
-    """As in "UTF-8", "1252", "ANSI 1251" or "88591"."""
+    """Return the encoding that a .cpg names, as in "UTF-8", "1252", "ANSI 1251" or "88591"."""
     name = re.sub(r"^(ANSI|OEM)\W*", "", cpg.decode("utf-8-sig", errors="ignore").strip().upper())
     for spelling in (re.sub(r"^(ISO)?\W*8859\W*", "iso8859-", name), f"cp{name}"):
         with suppress(LookupError, ValueError):
@@ -88,8 +87,7 @@ def _decode(table: Table, encoding: str | None) -> None:
     if encoding is not None and known_encoding(encoding) == "utf-8":
         # A field's width may cut its last character in two.
         source = replace(source, data=source.data.decode(errors="replace").encode())
-    right = dict(
-        zip(raw, as_utf8(source, encoding, table.notes).decode().split("\x1f"), strict=True)
-    )
+    decoded = as_utf8(source, encoding, table.notes).decode().split("\x1f")
+    right = dict(zip(raw, decoded, strict=True))
     table.header = [right.get(name, name) for name in table.header]
     table.cells = Cells(cells.map(lambda text: right.get(text, text)).astype(str))

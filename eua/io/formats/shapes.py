@@ -29,7 +29,7 @@ def from_features(name: str, records: pd.DataFrame, shapes: np.ndarray, crs: CRS
 def set_points(
     table: Table, shapes: np.ndarray, crs: CRS | None, column: int | None = None
 ) -> Floats:
-    """Each shape's point, in WGS 84 if there is a CRS. Notes in the table what was done."""
+    """Return each shape's point, in WGS 84 if there is a CRS. Note in the table what was done."""
     shapes = shapes.copy()
     areas = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if areas.any():

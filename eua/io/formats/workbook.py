@@ -19,15 +19,14 @@ from eua.io.tables.cells import as_text
 from eua.io.tables.source import Source
 from eua.io.tables.table import (
     HEADER_SEARCH_ROWS,
+    ReadOptions,
     Table,
-    Wanted,
     from_grid,
     named_header,
     picked_header,
 )
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)')
-Rows = Iterator[tuple[int, list[str]]]
 
 
 @dataclass(frozen=True)
@@ -35,10 +34,10 @@ class _Sheet:
     visible: bool
     cells: Callable[[], Iterator[list[str]]]
 
-    def rows(self) -> Rows:
-        """Each row that is not blank, with its number."""
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Yield each row that is not blank, with its number."""
         for number, row in enumerate(self.cells(), start=1):
-            if number > 2**20:
+            if number > ods.LAST_ROW:
                 raise ValueError("a row lies past the end of a sheet")
             while row and not row[-1].strip():
                 row.pop()
@@ -46,7 +45,7 @@ class _Sheet:
                 yield number, row
 
 
-def read(source: Source, wanted: Wanted) -> Table:
+def read(source: Source, wanted: ReadOptions) -> Table:
     role = wanted.role
     with source.reading_as(f"{source.format} workbook"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which are not read
@@ -66,8 +65,8 @@ def read(source: Source, wanted: Wanted) -> Table:
     return table
 
 
-def _candidates(sheets: dict[str, _Sheet], wanted: Wanted) -> list[str]:
-    """Visible sheets before hidden ones, and those with the picked columns before others."""
+def _candidates(sheets: dict[str, _Sheet], wanted: ReadOptions) -> list[str]:
+    """List the sheets that may be meant: those with the picked columns, and visible ones, first."""
     tops = {
         title: [row for _, row in islice(sheet.rows(), HEADER_SEARCH_ROWS)]
         for title, sheet in sheets.items()
@@ -83,7 +82,7 @@ def _candidates(sheets: dict[str, _Sheet], wanted: Wanted) -> list[str]:
 
 
 def _sheets(source: Source) -> dict[str, _Sheet]:
-    """An xls file may really be an xlsx one, so the content decides among the three."""
+    """Open a workbook by its content, as an xls file may really be an xlsx one."""
     if source.data.startswith(b"PK"):
         archive = source.archive()
         if "content.xml" not in archive.namelist():
@@ -113,7 +112,7 @@ def _sheets(source: Source) -> dict[str, _Sheet]:
 
 
 def _xlsx_cells(saved: Any, typed: Any) -> Iterator[list[str]]:
-    """A formula stands for its saved value. One that was never computed is kept as text."""
+    """Yield the rows as text. A formula gives its saved value, or itself if it has none."""
     for sheet in (saved, typed):
         sheet.reset_dimensions()  # some programs declare the wrong size
     formulas, reached = typed.iter_rows(values_only=True), 0
@@ -152,7 +151,7 @@ def _xls_cells(book: Any, sheet: Any) -> Iterator[list[str]]:
 
 
 def _as_shown(value: float, number_format: str) -> str:
-    """In full, with whatever its format adds to its meaning."""
+    """Return a number in full, with whatever its format adds to its meaning."""
     text = as_text(value)
     if number_format in ("", "General"):
         return text

@@ -15,7 +15,7 @@ _MARKS = (("[\"″”]|''", "sec"), ("['′’]", "min"))
 
 
 def beside_axis(heading: str, axis: str) -> list[tuple[str, str]]:
-    """What stands before and after each name of the axis in it, run together."""
+    """Return what stands before and after each name of the axis in a heading, run together."""
     for mark, word in _MARKS:
         heading = re.sub(mark, word, heading)
     splits = (simplify(heading).partition(name) for name in NAMES[axis][0].split())
@@ -23,7 +23,7 @@ def beside_axis(heading: str, axis: str) -> list[tuple[str, str]]:
 
 
 def named_parts(header: Sequence[str], axis: str) -> list[int]:
-    """The degrees, minutes and perhaps seconds, if their headings differ only by saying so."""
+    """Find degrees, minutes and perhaps seconds, if their headings differ only by saying so."""
     sides = [
         (at, *each) for at, heading in enumerate(header) for each in beside_axis(heading, axis)
     ]
@@ -31,7 +31,7 @@ def named_parts(header: Sequence[str], axis: str) -> list[int]:
         return []  # then "min" is the least
 
     def holding(words: set[str]) -> dict[str, int]:
-        """The columns with one of these words next to the axis, by the rest of their headings."""
+        """Return the columns with one of these words by the axis, keyed by their other words."""
         found = {}
         for word, (at, before, after) in product(sorted(words), sides):
             if after.startswith(word):

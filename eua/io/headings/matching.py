@@ -29,21 +29,17 @@ class Match:
 
     @property
     def understood(self) -> bool:
-        """Apart from remarks, which reading the column must then account for."""
+        """True if every word is known, but for remarks, which are left to the column's reader."""
         return all(word.aside and word.text != "%" for word in self.meaning.unknown)
 
     @property
     def rank(self) -> tuple[bool, int, bool, bool, bool]:
+        """Smaller is plainer: understood, well named, in degrees, unqualified, and hourly."""
         meaning = self.meaning
         said = [word for word in self.rest if not word.aside]
-        qualified = len(said) > (meaning.unit is not None)
-        return (
-            bool(meaning.unknown),
-            self.tier,
-            meaning.projected,
-            qualified,
-            meaning.hours not in (None, 1),
-        )
+        qualified = len(said) > (0 if meaning.unit is None else 1)
+        not_hourly = meaning.hours not in (None, 1)
+        return bool(meaning.unknown), self.tier, meaning.projected, qualified, not_hourly
 
 
 @lru_cache(maxsize=4096)
@@ -52,7 +48,7 @@ def heading_words(heading: str, also: str = "") -> list[Word]:
 
 
 def match(heading: str, name: str, noun: str) -> Match | None:
-    """A name that the vocabulary lacks is a resource that somebody named."""
+    """Match a heading to a field. A field that the vocabulary lacks is somebody's own resource."""
     tiers = OWN_NAMES[noun].get(name) or NAMES.get(name)
     own = simplify(resource_in(name))
     words = heading_words(heading, "" if tiers else own)
@@ -73,7 +69,7 @@ def match(heading: str, name: str, noun: str) -> Match | None:
 
 
 def best_matches(header: Iterable[str], name: str, noun: str) -> dict[int, Match]:
-    """The columns that are most plainly this field, by position."""
+    """Return the columns that are most plainly this field, by position."""
     found = {at: match(heading, name, noun) for at, heading in enumerate(header)}
     understood = {at: each for at, each in found.items() if each and each.understood}
     best = min((each.rank for each in understood.values()), default=None)
@@ -81,7 +77,7 @@ def best_matches(header: Iterable[str], name: str, noun: str) -> dict[int, Match
 
 
 def picked_meaning(heading: str, name: str, noun: str) -> Meaning:
-    """Of a column that was picked, whose heading need not hold the field's name."""
+    """Return the meaning of a picked column's heading, which need not hold the field's name."""
     if (found := match(heading, name, noun)) is not None:
         return found.meaning
     words = heading_words(heading)
@@ -95,7 +91,7 @@ def picked_meaning(heading: str, name: str, noun: str) -> Meaning:
 
 
 def coordinate_pair(header: list[str]) -> tuple[int, int] | None:
-    """A latitude and a longitude under the same words, as in `pickup_lat` and `pickup_lon`."""
+    """Find a latitude and a longitude under the same words: `pickup_lat` and `pickup_lon`."""
     by_words = [
         {
             found.meaning.unread.lower(): at
@@ -108,16 +104,13 @@ def coordinate_pair(header: list[str]) -> tuple[int, int] | None:
         }
         for name in ("latitude", "longitude")
     ]
-    shared = by_words[0].keys() & by_words[1].keys()
-    return (
-        next(((by_words[0][key], by_words[1][key]) for key in shared), None)
-        if len(shared) == 1
-        else None
-    )
+    norths, easts = by_words
+    pairs = [(norths[words], easts[words]) for words in norths.keys() & easts.keys()]
+    return pairs[0] if len(pairs) == 1 else None
 
 
 def named_twice(header: list[str]) -> tuple[int, int] | None:
-    """As in `lat_y` and `long_x`. Beside `lat_x`, the letters tell two places apart instead."""
+    """Find a pair such as `lat_y` and `long_x`, unless a `lat_x` shows that they are two places."""
     simple = list(map(simplify, header))
 
     def find(pattern: str) -> list[int]:
@@ -136,7 +129,8 @@ def names_position(row: Iterable[str]) -> bool:
     if (latitude and longitude) or coordinate_pair(header) or named_twice(header):
         return True
     lone = best_matches(header, "position", "sites")
-    return any(each.tier < 2 and sum(map(bool, header)) > (each.tier > 0) for each in lone.values())
+    # A heading such as "geometry" could be a title, so it counts only beside another.
+    return any(each.tier < min(sum(map(bool, header)), 2) for each in lone.values())
 
 
 def looks_numeric(cell: str) -> bool:
@@ -144,7 +138,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def _without(words: list[Word], name: str) -> list[Word] | None:
-    """The other words, if some in a row spell the name."""
+    """Return the other words if some in a row spell the name, or else None."""
     for start in range(len(words)):
         spelt = ""
         for end in range(start, len(words)):

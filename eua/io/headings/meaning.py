@@ -5,21 +5,16 @@ from dataclasses import dataclass, field
 
 from eua.io.headings import units
 from eua.io.headings.units import HOURS, Unit
-from eua.io.headings.vocabulary import FILLERS, HARMLESS, OWNERS, PROJECTED, table
+from eua.io.headings.vocabulary import FILLERS, HARMLESS, OWNERS, PROJECTED, word_table
 from eua.io.headings.words import Word, words_of
 
 KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius_m": "length"}
 KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
-KINDS |= {
-    "distance": "length",
-    "latency": "duration",
-    "time": "time",
-    "user_id": "text",
-    "server_id": "text",
-}
+KINDS |= {"distance": "length", "latency": "duration", "time": "time"}
+KINDS |= {"user_id": "text", "server_id": "text"}
 SIDES = {
-    "latitude": table(n_north_nord_norte=1, s_south_sud_sur_sul=-1),
-    "longitude": table(e_east_est_este_leste_l_ost=1, w_west_oeste_ouest_ovest=-1),
+    "latitude": word_table(n_north_nord_norte=1, s_south_sud_sur_sul=-1),
+    "longitude": word_table(e_east_est_este_leste_l_ost=1, w_west_oeste_ouest_ovest=-1),
 }
 RADIANS = Unit("angle", 180 / math.pi, "radians")
 
@@ -44,10 +39,11 @@ def kind_of(name: str) -> str:
 
 
 def meaning_of(words: list[Word], name: str, noun: str) -> Meaning:
-    """`words` are a heading's, without the field's `name`, or those that follow a cell's number."""
+    """Interpret a heading's words other than the field's `name`, or those beside a number."""
     kind, meaning, rest = kind_of(name), Meaning(), words.copy()
     take = _READERS.get(kind)
-    harmless = FILLERS | OWNERS[noun] | HARMLESS.get(kind, set())
+    harmless = FILLERS | OWNERS[noun] | HARMLESS.get(kind, set()) | {"/"}
+    ignores_remarks = kind in ("text", "time")
     while rest:
         word = rest.pop(0)
         if take is not None and take(meaning, word, rest, name):
@@ -56,17 +52,13 @@ def meaning_of(words: list[Word], name: str, noun: str) -> Meaning:
             # Per what is as good as a unit, so it counts like a remark in brackets.
             if rest and rest[0].text not in OWNERS[noun]:
                 meaning.unknown += [each._replace(aside=True) for each in (word, rest.pop(0))]
-        elif not (
-            word.text in {*harmless, "/"}
-            or _is_year(word)
-            or (kind in ("text", "time") and word.aside)
-        ):
+        elif not (word.text in harmless or _is_year(word) or (word.aside and ignores_remarks)):
             meaning.unknown.append(word)
     return meaning
 
 
 def meaning_in_cell(text: str, name: str, noun: str) -> Meaning:
-    """Of what stands round a number, where a lone letter is a unit and never a harmless word."""
+    """Interpret what stands round a number, where a lone letter is never a harmless word."""
     if name == "cpu" and text in units.CPU_SUFFIXES:
         return Meaning(units.CPU_SUFFIXES[text])
     words = words_of(text)
@@ -104,7 +96,7 @@ def _angle(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
 def _length(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
     if word.text == "nautical" and rest and rest[0].text.startswith("mi"):
         word = rest.pop(0)._replace(text="nmi")
-    return _set_unit(meaning, units.length_unit(word))
+    return _set_unit(meaning, units.unit_among(units.METRES, "length", word))
 
 
 def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
@@ -118,7 +110,7 @@ def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
         return currency is not None
     if word.text in units.MONEY_SCALES or word.text in ("000", "1000"):
         meaning.scale *= units.MONEY_SCALES.get(word.text, 1000)
-        del rest[: bool(rest and rest[0].text == "s")]
+        _drop_plural(rest)
         return True
     if word.text.isdecimal() and not _is_year(word) and rest and rest[0].text in HOURS:
         return _set_period(meaning, int(word.text) * HOURS[rest.pop(0).text])
@@ -127,7 +119,7 @@ def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
 
 
 def _period(link: Word, rest: list[Word]) -> float | None:
-    """Takes what follows "per", as in "per month", "/24 h", "p.a." or "p/m"."""
+    """Take the period after "per", as in "per month", "/24 h" or "p.a.", and return its hours."""
     texts = [word.text for word in rest[:2]]
     if texts[:1] == ["calendar"] or (link.text == "p" and texts[:1] == ["/"]):
         rest.pop(0)
@@ -158,14 +150,21 @@ def _resource(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool
 def _count(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
     scale = (units.SCALES | {"k": 1e3, "000": 1e3, "1000": 1e3}).get(word.text)
     meaning.scale *= scale or 1
-    del rest[: bool(scale and rest and rest[0].text == "s")]
+    if scale:
+        _drop_plural(rest)
     return scale is not None
 
 
+def _drop_plural(rest: list[Word]) -> None:
+    if rest and rest[0].text == "s":  # as in 000s
+        del rest[0]
+
+
 def _duration(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
-    return _set_unit(meaning, units.duration_unit(word))
+    return _set_unit(meaning, units.unit_among(units.MILLISECONDS, "duration", word))
 
 
+# Each takes a word into the meaning, and perhaps some after it, and says whether it did.
 _READERS = {"angle": _angle, "length": _length, "price": _price, "resource": _resource}
 _READERS |= {"count": _count, "duration": _duration}
 

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from eua.io.headings.vocabulary import table
+from eua.io.headings.vocabulary import word_table
 from eua.io.headings.words import CURRENCY_SIGNS, Word
 
 
@@ -13,7 +13,7 @@ class Unit(NamedTuple):
     name: str
 
 
-METRES = table(
+METRES = word_table(
     m_metre_metres_meter_meters_metros_mtr_mts=1,
     km_kms_kilometre_kilometres_kilometer_kilometers_kilometern_kilometros=1000,
     mi_mile_miles=1609.344,
@@ -23,7 +23,7 @@ METRES = table(
     cm=0.01,
     mm=0.001,
 )
-HOURS = table(
+HOURS = word_table(
     s_sec_second_seconds=1 / 3600,
     min_minute_minutes=1 / 60,
     h_hr_hrs_hour_hours_hourly_hrly_ph_stunde_hora_heure=1,
@@ -36,14 +36,14 @@ HOURS = table(
     semiannual_semiannually_semester=4380,
     y_yr_yrs_year_years_yearly_yrly_annum_annual_annually_pa_jahr_ano_anual=8760,
 )
-MILLISECONDS = table(
+MILLISECONDS = word_table(
     ms_msec_millis_millisecond_milliseconds=1,
     us_usec_microseconds=1e-3,
     s_sec_secs_second_seconds=1e3,
     min_mins_minute_minutes=6e4,
 )
-SCALES = table(thousand_thousands=1e3, million_millions_mn=1e6)
-MONEY_SCALES = SCALES | table(k=1e3, cent_cents_ct_pence=0.01) | {"¢": 0.01}
+SCALES = word_table(thousand_thousands=1e3, million_millions_mn=1e6)
+MONEY_SCALES = SCALES | word_table(k=1e3, cent_cents_ct_pence=0.01) | {"¢": 0.01}
 CURRENCIES = {
     **{
         code.lower(): code
@@ -60,7 +60,7 @@ DOLLARS |= {"s": "SGD", "hk": "HKD"}
 _SIGN_OF = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "RMB": "¥", "INR": "₹", "KRW": "₩"}
 _SIGN_OF |= {"RUB": "₽", "TRY": "₺", "AUD": "$", "USD": "$", "NZD": "$", "CAD": "$", "SGD": "$"}
 
-_POWERS = {"": 0} | table(k_kilo_ki=1, m_mega_me=2, g_giga_gi=3, t_tera_te=4, p_peta=5)
+_POWERS = {"": 0} | word_table(k_kilo_ki=1, m_mega_me=2, g_giga_gi=3, t_tera_te=4, p_peta=5)
 _PREFIX = "|".join(sorted(_POWERS, key=len, reverse=True))
 _DATA = re.compile(r"(kilo|mega|giga|tera|peta|[kmgtp]|)(i|ibi|ebi|)(bytes?|bits?|b|)(ps|s|)")
 _OTHERS = re.compile(rf"({_PREFIX})(hz|flops)")
@@ -83,20 +83,15 @@ UNIT_WORDS |= {a + b for a in "kmgt" for b in ("b", "i", "ib", "bps", "bit", "bi
 UNIT_WORDS |= {"per", "bytes", "bps", "mhz", "ghz"}
 
 
-def length_unit(word: Word) -> Unit | None:
-    if (size := METRES.get(word.text)) is None:
+def unit_among(sizes: dict[str, float], family: str, word: Word) -> Unit | None:
+    """Return the unit that a word stands for, under the first name of its size."""
+    if (size := sizes.get(word.text.replace("μ", "u"))) is None:
         return None
-    return Unit("length", size, next(name for name, each in METRES.items() if each == size))
-
-
-def duration_unit(word: Word) -> Unit | None:
-    if (size := MILLISECONDS.get(word.text.replace("μ", "u"))) is None:
-        return None
-    return Unit("duration", size, next(name for name, each in MILLISECONDS.items() if each == size))
+    return Unit(family, size, next(name for name, each in sizes.items() if each == size))
 
 
 def resource_unit(word: Word, resource: str) -> Unit | None:
-    """A store is in bytes and a link in bits, unless the spelling plainly says otherwise."""
+    """Return a word's unit. Stores are in bytes and bandwidth in bits, unless it says otherwise."""
     if resource not in (*_STORES, "bandwidth") and word.text in _PROCESSORS:
         return _PROCESSORS[word.text] if word.text != "m" or resource == "cpu" else None
     if resource in (*_STORES, "bandwidth") and (usual := _ALIASES.get(word.text)):
@@ -124,14 +119,14 @@ def resource_unit(word: Word, resource: str) -> Unit | None:
 
 
 def per(unit: Unit, period: Word) -> Unit:
-    """An amount of data over a period."""
+    """Return the rate of one unit of data in each period."""
     seconds = round(3600 * HOURS[period.text])
     name = unit.name.removesuffix("/s") + "/" + ("s" if seconds == 1 else period.text)
     return Unit("rate", unit.size / seconds, name)
 
 
 def one_currency(first: str, second: str) -> str | None:
-    """The more precise of two spellings, or None if they are different currencies."""
+    """Return the more precise of two spellings, or None if they are different currencies."""
     if first in ("", second, _SIGN_OF.get(second)):
         return second
     return first if second in ("", _SIGN_OF.get(first)) else None

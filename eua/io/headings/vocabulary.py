@@ -1,8 +1,8 @@
 """The words that name each field, and those that may stand beside a name and change nothing."""
 
 
-def table(**entries: float) -> dict[str, float]:
-    """From `first_second=1` to `{"first": 1, "second": 1}`."""
+def word_table(**entries: float) -> dict[str, float]:
+    """Expand `first_second=1` to `{"first": 1, "second": 1}`."""
     return {word: value for words, value in entries.items() for word in words.split("_")}
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 CURRENCY_SIGNS = "$¢£¥฿" + "".join(map(chr, range(0x20A0, 0x20C1)))
 _TOKEN = re.compile(r"[^\W\d_]+|\d+|[%‰/()\[\]" + CURRENCY_SIGNS + "]")
 _CAMEL = re.compile(r"(?<=[a-z]{2}|In)(?=[A-Z])")
-_LONGEST = 200
+_LONGEST = 200  # characters, as splitting takes the square of the length
 _LETTERS_FIRST, _LETTERS_LAST = "xy", "mnehxy"  # "lats" is a plural, and not "latitude south"
 
 
@@ -19,14 +19,14 @@ class Word(NamedTuple):
 
 
 def simplify(heading: str) -> str:
-    """Only the letters and digits, in lower case and without accents."""
+    """Return only the letters and digits, in lower case and without accents."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", heading).casefold()))
 
 
 def words_of(
     heading: str, stems: Set[str] = frozenset(), known: Set[str] = frozenset()
 ) -> list[Word]:
-    """A run such as RADIUSKM is split if it is one of the `stems` among `known` words."""
+    """Split a heading. A run such as RADIUSKM is split if it is a stem among `known` words."""
     plain = unicodedata.normalize("NFKD", heading[:_LONGEST].replace("º", " "))
     plain = "".join(each for each in plain if not unicodedata.combining(each))
     words, depth = [], 0
@@ -53,7 +53,8 @@ def _parts(token: str, stems: Set[str], known: Set[str]) -> list[str]:
             if end == len(low):
                 letters += _LETTERS_LAST
             fits = (part in stems or part in known) and (len(part) > 1 or part in letters)
-            fits &= bool(start) or len(part) != 2 or part in stems  # "parent" is no yearly rent
+            if start == 0 and len(part) == 2 and part not in stems:
+                fits = False  # "parent" is no yearly rent
             if fits and (end not in best or len(best[start]) + 1 < len(best[end])):
                 best[end] = [*best[start], token[start:end]]
     parts = best.get(len(low), [])

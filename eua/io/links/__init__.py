@@ -24,7 +24,7 @@ FIELDS = (*ENDS, *lengths.GAUGES, "keep", "unit")
 def read_links(
     table: Table, sites: Reading, users: Reading, picks: Mapping[str, str]
 ) -> tuple[Links, list[str], list[Doubt]]:
-    """The links, notes on how they were read, and doubts about that."""
+    """Return the links, notes on how they were read, and doubts about that."""
     if unknown := [field for field in picks if field not in FIELDS]:
         raise InputError(f"links have no field {unknown[0]!r}; use {', '.join(FIELDS)}")
     person, user_ids = pd.factorize(users.frame["id"])  # over time, an id has many rows
@@ -39,12 +39,9 @@ def read_links(
     listed, values, unit = lengths.read(listed, picks, places)
     pairs = Pairs.sorted(listed.user, listed.server, values, (len(ids[0]), len(ids[1])))
     if pairs.per_user[person].sum() > limits.MAX_PAIRS:  # counted before they are repeated
-        steps = (
-            " for all steps together; use a longer step or" if len(person) > len(ids[0]) else ";"
-        )
-        raise InputError(
-            f"{table.name}: over the limit of {limits.MAX_PAIRS:,} links{steps} keep fewer"
-        )
+        over_time = len(person) > len(ids[0])
+        steps = " for all steps together; use a longer step or" if over_time else ";"
+        raise table.refusal(f"over the limit of {limits.MAX_PAIRS:,} links{steps} keep fewer")
     notes = [Message(f"{table.name}: {count(len(pairs), 'link')}. ", listed.said), *table.notes]
     if alone := np.count_nonzero(pairs.per_user == 0):
         notes.append(f"{table.name}: no link for {count(alone, 'row')} of {users.table.name}.")

@@ -15,23 +15,14 @@ from eua.words import count
 
 ENDS = ("user_id", "server_id")
 NO_LINK = ["", "inf", "infinity", "∞", "-", "na", "n/a", "nan", "null", "none", "false", "no"]
-NO_LINK += [
-    "no route",
-    "no_route",
-    "noroute",
-    "unreachable",
-    "timeout",
-    "zero_results",
-    "not_found",
-]
+NO_LINK += ["no route", *"no_route noroute unreachable timeout zero_results not_found".split()]
 
-Ids = tuple[pd.Index, pd.Index]
-"""Of the users, and of the sites."""
+Ids = tuple[pd.Index, pd.Index]  # those of the users, and those of the sites
 
 
 @dataclass(frozen=True)
-class Listed:
-    """Links, with a row of `table` for each."""
+class ListedLinks:
+    """Links as a file lists them, with a row of `table` for each."""
 
     user: Ints
     server: Ints
@@ -40,7 +31,7 @@ class Listed:
     column: Column | None
     said: str  # how it was read
 
-    def only(self, kept: Mask, why: str) -> "Listed":
+    def only(self, kept: Mask, why: str) -> "ListedLinks":
         if kept.all():
             return self
         self.table.keep_rows(kept)
@@ -48,22 +39,21 @@ class Listed:
         return replace(self, user=self.user[kept], server=self.server[kept], said=said)
 
 
-def share(names: pd.Series, known: pd.Index) -> float:
+def share_known(names: pd.Series, known: pd.Index) -> float:
     return float(names.head(1000).isin(known).mean()) if len(names) else 0
 
 
-def indices(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int | None) -> Ints:
-    """-1 for those that are skipped. `at` is the names' column, or None for the header."""
+def look_up_ids(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int | None) -> Ints:
+    """Look up the ids in column `at`, or in the header if that is None. Skipped ones get -1."""
     found: Ints = known.get_indexer(names)
     if (row := first_true(found < 0)) is None:
         return found
     name = names.iloc[row]
-    alike = known[
-        known.str.removesuffix(".0").str.lstrip("0") == name.removesuffix(".0").lstrip("0")
-    ]
+    bare = name.removesuffix(".0").lstrip("0")
+    alike = known[known.str.removesuffix(".0").str.lstrip("0") == bare]
     if "skip-unknown" in table.assumed and not len(alike) and (found >= 0).any():
         skipped = count(names[found < 0].nunique(), f"unknown {noun}")
-        table.notes.append(f"{table.name}: the links of {skipped} were skipped.")
+        table.note(f"the links of {skipped} were skipped.")
         return found
     problem = f"no {noun} has the id {name[:40]!r}; "
     if len(alike):

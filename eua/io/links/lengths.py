@@ -10,7 +10,7 @@ from eua.errors import InputError
 from eua.io.columns import picking
 from eua.io.headings.meaning import Meaning, meaning_of
 from eua.io.headings.words import Word, words_of
-from eua.io.links.ends import NO_LINK, Listed
+from eua.io.links.ends import NO_LINK, ListedLinks
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS
 from eua.io.values.amounts import read_amounts
@@ -21,7 +21,7 @@ from eua.remedies import Message, Remedy
 from eua.words import count, distance
 
 GAUGES = {"distance": DISTANCE, "latency": LATENCY}
-_SAMPLE = 2000
+_SAMPLE = 2000  # links, which are enough for a steady median
 _FAR_M = 300  # nearer than this, a position may be off by as much as the link is long
 
 
@@ -37,9 +37,9 @@ def given_unit(unit: str) -> tuple[str, Meaning]:
 
 
 def read(
-    listed: Listed, picks: Mapping[str, str], places: tuple[Floats, Floats]
-) -> tuple[Listed, Floats, tuple[str, float]]:
-    """The links that have a value, those values, and the name and size of the table's unit."""
+    listed: ListedLinks, picks: Mapping[str, str], places: tuple[Floats, Floats]
+) -> tuple[ListedLinks, Floats, tuple[str, float]]:
+    """Return the links that have a value, those values, and the name and size of their unit."""
     field, column, table = listed.field, listed.column, listed.table
     if field is not None and column is not None:
         if table.cells.numbers(column.at) is None:
@@ -55,8 +55,8 @@ def read(
     if unit := picks.get("unit"):
         stated, meaning = given_unit(unit)
         if stated != field:
-            problem = f"{table.name}: a {field} cannot be in {unit}; "
-            raise InputError(Message(problem, "pick the column (", picking(stated, LINKS), ")"))
+            problem = f"a {field} cannot be in {unit}; pick the column ("
+            raise table.refusal(problem, picking(stated, LINKS), ")")
         column = replace(column, meaning=meaning)
     amounts = read_amounts(table, LINKS, field, column, "")
     plural = "latencies" if field == "latency" else "distances"
@@ -71,29 +71,27 @@ def read(
 
 
 def _doubt_the_size(
-    listed: Listed, values: Floats, places: tuple[Floats, Floats], *, unstated: bool
+    listed: ListedLinks, values: Floats, places: tuple[Floats, Floats], *, unstated: bool
 ) -> None:
     some = slice(None, None, -(-len(values) // _SAMPLE))
     straight = geodesic_metres(places[0][listed.user[some]], places[1][listed.server[some]])
     far, table = straight > _FAR_M, listed.table
     if not far.any():
         return
-    if (values[some][far] == 0).mean() > 0.1:
+    given, straight = values[some][far], straight[far]
+    taken_for_metres = listed.field == "distance" and unstated
+    if (given == 0).mean() > 0.1:
         table.doubt(
             f"{count((values == 0).sum(), 'link')} have the value 0 although many are long, "
             "so pairs with no route may be linked.",
             assuming("no-data=0", "take 0 for no link"),
             AS_WRITTEN,
         )
-    elif (
-        listed.field == "distance"
-        and unstated
-        and np.median(values[some][far] / straight[far]) < 0.5
-    ):
-        usual = np.argsort(straight[far])[far.sum() // 2]
+    elif taken_for_metres and np.median(given / straight) < 0.5:
+        usual = np.argsort(straight)[len(straight) // 2]
         table.doubt(
-            f"its values were taken for metres, but a link of {values[some][far][usual]:g} joins "
-            f"places that are {distance(straight[far][usual])} apart.",
+            f"its values were taken for metres, but a link of {given[usual]:g} joins "
+            f"places that are {distance(straight[usual])} apart.",
             *(Remedy("link_unit", unit, f"read them as {unit}") for unit in ("km", "ms", "min")),
             Remedy("link_unit", "m", "keep metres"),
         )

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import first_true
-from eua.errors import InputError
 from eua.io.columns import (
     Column,
     found_column,
@@ -19,13 +18,12 @@ from eua.io.columns import (
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import simplify
-from eua.io.links.ends import ENDS, Ids, Listed, indices, share
+from eua.io.links.ends import ENDS, Ids, ListedLinks, look_up_ids, share_known
 from eua.io.links.lengths import GAUGES, by_unit
 from eua.io.points import texts
 from eua.io.tables.table import LINKS, Table
 from eua.io.values import rows
 from eua.model.plan import pair_keys
-from eua.remedies import Message
 from eua.words import some
 
 _WIDEST = 12  # beyond this many columns, it is more likely a matrix
@@ -34,7 +32,7 @@ _OF_A_LENGTH = {*"cost total impedance weight value length travel".split()}
 
 
 def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Column]:
-    """Without both ends, the table is no list of pairs."""
+    """Return the column of each field. If an end is missing, the table is no list of pairs."""
     columns = {
         field: picked_column(table, LINKS, field, pick)
         for field, pick in picks.items()
@@ -42,10 +40,9 @@ def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Co
     }
 
     def find(field: str) -> None:
-        taken = {column.at for column in columns.values()}
-        header = ["" if at in taken else heading for at, heading in enumerate(table.header)]
+        header = table.header_without(column.at for column in columns.values())
         many = len(header) > _WIDEST and len(matching.best_matches(header, field, "links")) > 1
-        if not many and (found := found_column(table, LINKS, field, header, False)):
+        if not many and (found := found_column(table, LINKS, field, header)):
             columns[field] = found
 
     for field in ENDS:
@@ -62,35 +59,41 @@ def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Co
 def _ends_by_their_values(
     table: Table, columns: dict[str, Column], picks: Mapping[str, str], ids: Ids
 ) -> None:
-    """Where the headings lead to no ids, and only one column holds each kind."""
+    """Add the ends where the headings lead to no ids, and just one column holds each kind."""
     samples = [table.cells.sample(at) for at in range(len(table.header))]
 
     def holds_ids(field: str) -> bool:
-        return field in columns and any(share(samples[columns[field].at], each) for each in ids)
+        return field in columns and any(
+            share_known(samples[columns[field].at], each) for each in ids
+        )
 
-    headed_by_ids = any(share(pd.Series(table.header[1:]), each) > 0.5 for each in ids)
+    headed_by_ids = any(share_known(pd.Series(table.header[1:]), each) > 0.5 for each in ids)
     if all(map(holds_ids, ENDS)) or headed_by_ids or not table.has_header:
         return
-    found = [[at for at, cells in enumerate(samples) if share(cells, each) > 0.9] for each in ids]
+    found = [
+        [at for at, cells in enumerate(samples) if share_known(cells, each) > 0.9] for each in ids
+    ]
     if [*map(len, found)] == [1, 1] and found[0] != found[1]:
         for field, (at,) in zip(ENDS, found, strict=True):
             if field not in picks:
                 columns[field] = Column(at, Meaning())
 
 
-def read(table: Table, columns: dict[str, Column], ids: Ids, picks: Mapping[str, str]) -> Listed:
+def read(
+    table: Table, columns: dict[str, Column], ids: Ids, picks: Mapping[str, str]
+) -> ListedLinks:
     if columns.keys() >= GAUGES.keys():
-        problem = f"{table.name}: it has both distances and latencies; ignore one of them ("
-        either = Message(ignoring("distance", LINKS), " or ", ignoring("latency", LINKS))
-        raise InputError(Message(problem, either, ")"))
-    spare = sorted({*range(len(table.header))} - {each.at for each in columns.values()})
+        problem = "it has both distances and latencies; ignore one of them ("
+        either = ignoring("distance", LINKS), " or ", ignoring("latency", LINKS)
+        raise table.refusal(problem, *either, ")")
+    spare = table.columns_except(each.at for each in columns.values())
     if columns.keys().isdisjoint(GAUGES) and not picks.keys() >= GAUGES.keys():
         columns |= _value_by_other_signs(table, spare)
     first, second = (columns[field].at for field in ENDS)
-    if share(texts(table, first), ids[1]) > share(texts(table, first), ids[0]):
+    if share_known(texts(table, first), ids[1]) > share_known(texts(table, first), ids[0]):
         first, second = second, first  # "origin" and "destination" may be either way round
     user, server = (
-        indices(table, texts(table, at), known, noun, at)
+        look_up_ids(table, texts(table, at), known, noun, at)
         for at, known, noun in zip((first, second), ids, ("user", "site"), strict=True)
     )
     field = next((each for each in GAUGES if each in columns), None)
@@ -103,22 +106,23 @@ def read(table: Table, columns: dict[str, Column], ids: Ids, picks: Mapping[str,
     said = f"Read {some(read, 3)}."
     if unused := [repr(table.header[at]) for at in spare if table.header[at]]:
         said += f" Not used: {some(unused, 8)}."
-    listed, known = Listed(user, server, table, field, column, said), (user >= 0) & (server >= 0)
+    listed, known = (
+        ListedLinks(user, server, table, field, column, said),
+        (user >= 0) & (server >= 0),
+    )
     if flagged is not None:
-        listed, known = (
-            listed.only(flagged[1], f"{table.header[flagged[0]]!r} says no"),
-            known[flagged[1]],
-        )
+        at, kept = flagged
+        listed, known = listed.only(kept, f"{table.header[at]!r} says no"), known[kept]
     listed = listed.only(known, "An unknown id")
     keys = pd.Series(pair_keys(listed.user, listed.server))
     if (row := first_true(keys.duplicated())) is not None:
         earlier = table.cells.index[np.argmax(keys == keys[row])]
         raise table.error(row, first, f"this pair is also in row {earlier}; keep one of them")
-    return listed if column else _without_dead_rows(listed, spare, picks)
+    return listed if column else _with_unread_lengths(listed, spare, picks)
 
 
 def _value_by_other_signs(table: Table, spare: list[int]) -> dict[str, Column]:
-    """The average among a ping's figures, or a heading that is a unit, as in `ms` or `road_km`."""
+    """Find the average among a ping's figures, or a heading with a unit, such as `road_km`."""
     words = {at: words_in(table, at) for at in spare}
     extremes = {"min", "max"} <= {word for each in words.values() for word in each}
     for at in spare:
@@ -130,12 +134,14 @@ def _value_by_other_signs(table: Table, spare: list[int]) -> dict[str, Column]:
     return {}
 
 
-def _without_dead_rows(listed: Listed, spare: list[int], picks: Mapping[str, str]) -> Listed:
-    """Numbers that were not understood may be the lengths, and their absence a missing route."""
+def _with_unread_lengths(
+    listed: ListedLinks, spare: list[int], picks: Mapping[str, str]
+) -> ListedLinks:
+    """Raise a doubt about unused numbers that may be lengths, and drop the rows without any."""
     table, numeric = listed.table, []
     for at in spare:
         cells = table.cells.sample(at)
-        cells = cells[~cells.str.lower().isin(["", "nan", "na", "null"])]
+        cells = cells[~cells.str.lower().isin(rows.BLANK)]
         numbers = len(cells) and pd.to_numeric(cells, errors="coerce").notna().all()
         numbering = simplify(table.header[at]) in ("", "fid", "index")
         if numbers and not numbering and "id" not in words_in(table, at):
@@ -143,9 +149,7 @@ def _without_dead_rows(listed: Listed, spare: list[int], picks: Mapping[str, str
     if not numeric or not picks.keys().isdisjoint(GAUGES):
         return listed
     dead = np.logical_and.reduce([rows.is_blank(table, at) for at in numeric])
-    likeliest = max(
-        numeric, key=lambda at: (len(_OF_A_LENGTH.intersection(words_in(table, at))), at)
-    )
+    _, likeliest = max((len(_OF_A_LENGTH & {*words_in(table, at)}), at) for at in numeric)
     heading, pick = repr(table.header[likeliest]), pick_for(table, likeliest)
     table.doubt(
         f"links are measured in a straight line, but {heading} may hold their lengths.",

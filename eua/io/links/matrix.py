@@ -8,11 +8,11 @@ import pandas as pd
 
 from eua.arrays import Ints, Mask
 from eua.errors import InputError
-from eua.io.columns import Column, listed, picking
+from eua.io.columns import Column, listed_headings, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import words_of
-from eua.io.links.ends import NO_LINK, Ids, Listed, indices, share
+from eua.io.links.ends import NO_LINK, Ids, ListedLinks, look_up_ids, share_known
 from eua.io.links.lengths import GAUGES, by_unit, given_unit
 from eua.io.spreadsheet_text import restore
 from eua.io.tables.assumptions import assuming
@@ -27,7 +27,7 @@ _OWNERS = {
 }
 
 
-class _Flat(Table):
+class _MatrixCells(Table):
     """A matrix's cells as one column, whose errors still name the column that each came from."""
 
     headings: np.ndarray
@@ -40,9 +40,13 @@ class _Flat(Table):
         self.headings = self.headings[kept]
 
 
-def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> Listed:
+def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> ListedLinks:
     grid, sizes = table.cells.all_as_text(), (len(ids[0]), len(ids[1]))
-    if not table.has_header and grid.shape in (sizes, sizes[::-1]) and not _is_edged(grid, ids):
+    if (
+        not table.has_header
+        and grid.shape in (sizes, sizes[::-1])
+        and not _has_ids_on_its_edges(grid, ids)
+    ):
         corner, across, down = "", pd.Series(table.header, dtype=str), None
     else:
         if not table.has_header and len(grid):  # numbers as ids do not look like a header
@@ -58,18 +62,16 @@ def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> Listed:
     said = f"Read as a matrix with a row for each {nouns[0]}"
     said += ", in the order of the files." if down is None else "."
     if down is not None:
-        rows = indices(table, down, known[0], nouns[0], 0)
-        columns = indices(table, across, known[1], nouns[1], None)
+        rows = look_up_ids(table, down, known[0], nouns[0], 0)
+        columns = look_up_ids(table, across, known[1], nouns[1], None)
         for edge in (down, across):
             if edge.duplicated().any():
                 repeated = edge[edge.duplicated()].iloc[0]
-                raise InputError(
-                    f"{table.name}: {repeated!r} is on its edge twice; keep one of them"
-                )
+                raise table.refusal(f"{repeated!r} is on its edge twice; keep one of them")
     cells = pd.Series(grid.to_numpy(dtype=object).ravel(), dtype=str).str.strip()
     lowered = cells.str.lower()
     linked = ~lowered.isin(NO_LINK).to_numpy() & np.outer(rows >= 0, columns >= 0).ravel()
-    holds = _what_it_holds(corner, picks.get("unit", ""), cells[linked])
+    holds = _field_and_unit(corner, picks.get("unit", ""), cells[linked])
     if holds is None and lowered[linked].isin(_MARKS).all():
         linked &= ~lowered.isin(["0", "0.0", "n"]).to_numpy()
         field, value, said = None, None, f"{said} A link is marked 1, and 0 is none."
@@ -78,23 +80,24 @@ def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> Listed:
         value = Column(0, meaning)
     row, column = np.divmod(np.flatnonzero(linked), grid.shape[1])
     values = pd.DataFrame({0: cells[linked].to_numpy()}, index=grid.index[row], dtype=str)
-    flat = _Flat(
+    flat = _MatrixCells(
         table.name, ["values"], Cells(values), notes=table.notes, doubts=table.doubts,
         semicolons=table.semicolons, assumed=table.assumed,
     )  # fmt: skip
     flat.headings = across.to_numpy()[column]
     user, server = (columns[column], rows[row]) if by_site else (rows[row], columns[column])
-    return Listed(user, server, flat, field, value, said)
+    return ListedLinks(user, server, flat, field, value, said)
 
 
-def _is_edged(grid: pd.DataFrame, ids: Ids) -> bool:
-    """Whether a grid that is the size of a bare matrix has ids along its edges all the same."""
+def _has_ids_on_its_edges(grid: pd.DataFrame, ids: Ids) -> bool:
+    """True if a grid of a bare matrix's size has ids along its edges all the same."""
     corner = grid.iloc[0, 0].strip().lower()
     if corner[:1].isalpha() and corner not in {*NO_LINK, *_MARKS}:
         return True
     across, down = grid.iloc[0, 1:].str.strip(), grid.iloc[1:, 0].str.strip()
     return not corner and any(
-        share(across, first) == share(down, second) == 1 for first, second in (ids, ids[::-1])
+        share_known(across, first) == share_known(down, second) == 1
+        for first, second in (ids, ids[::-1])
     )
 
 
@@ -106,21 +109,16 @@ def _has_a_row_for_each_site(
     down: pd.Series | None,
     ids: Ids,
 ) -> bool:
-    """By its ids, its shape or its corner. If none of them tells, that is a doubt."""
+    """True if its ids, shape or corner show that rows are sites. If none tells, that is a doubt."""
     if down is not None:
-        if not max(share(across.str.lstrip("0"), each.str.lstrip("0")) for each in ids):
-            raise InputError(
-                Message(
-                    f"{table.name}: no user_id and server_id columns among {listed(table)}, "
-                    "and no ids either; rename them, or pick them (",
-                    picking("user_id", LINKS),
-                    f"). A matrix with no ids needs {len(ids[0]):,} rows "
-                    f"and {len(ids[1]):,} columns",
-                )
+        if not max(share_known(across.str.lstrip("0"), each.str.lstrip("0")) for each in ids):
+            raise table.refusal(
+                f"no user_id and server_id columns among {listed_headings(table)}, and no ids ",
+                Message("either; rename them, or pick them (", picking("user_id", LINKS), "). "),
+                f"A matrix with no ids needs {len(ids[0]):,} rows and {len(ids[1]):,} columns",
             )
-        by_user, by_site = (
-            share(across, each) + share(down, other) for each, other in (ids[::-1], ids)
-        )
+        by_user = share_known(down, ids[0]) + share_known(across, ids[1])
+        by_site = share_known(down, ids[1]) + share_known(across, ids[0])
         if by_user != by_site:
             return by_site > by_user
     sizes = len(ids[0]), len(ids[1])
@@ -144,15 +142,14 @@ def _has_a_row_for_each_site(
     return False
 
 
-def _what_it_holds(corner: str, unit: str, cells: pd.Series) -> tuple[str, Meaning] | None:
-    """By the unit that was given, its top left cell, or a unit in its first value."""
+def _field_and_unit(corner: str, unit: str, cells: pd.Series) -> tuple[str, Meaning] | None:
+    """Return the field and unit, from the given unit, the top left cell or the first value."""
     if unit:
         return given_unit(unit)
     for field in GAUGES:
         if (found := matching.match(corner, field, "links")) is not None:
-            return field, replace(
-                found.meaning, unknown=[w for w in found.meaning.unknown if w.aside]
-            )
+            remarks = [word for word in found.meaning.unknown if word.aside]
+            return field, replace(found.meaning, unknown=remarks)
     if named := by_unit(matching.heading_words(corner)[-1:]):
         return named
     in_cell = by_unit(words_of(cells.iloc[0].lstrip("0123456789.,+- "))) if len(cells) else None

@@ -6,11 +6,11 @@ import pyarrow as pa
 
 from eua.arrays import Floats, Ints, Mask
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS = 200  # enough to tell what a column is about
 
 
 class Cells:
-    """Columns go by position. The index is the row number in the file."""
+    """Cells whose columns go by position, and whose index is the row number in the file."""
 
     def __init__(self, typed: pd.DataFrame) -> None:
         self._typed = typed
@@ -33,11 +33,11 @@ class Cells:
         return int(self._typed.shape[1])
 
     def sample(self, at: int, rows: int = _SAMPLE_ROWS) -> pd.Series:
-        """The first few, which is enough to tell what a column is about."""
+        """Return the first few cells of a column, as stripped text."""
         return _as_texts(self._typed[at].head(rows)).str.strip()
 
     def numbers(self, at: int) -> Floats | None:
-        """The column, if its type is a number's and no cell is empty."""
+        """Return a column as numbers if that is its type and no cell is empty, or else None."""
         column = self._typed[at]
         exact = pd.api.types.is_integer_dtype(column) or (
             pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 8
@@ -72,7 +72,7 @@ def _as_texts(column: pd.Series) -> pd.Series:
 
 
 def as_text(value: object) -> str:
-    """A typed cell as it would be written: 7.0 is the id 7."""
+    """Return a typed cell as it would be written, so that 7.0 is the id 7."""
     if value is None or value is pd.NA or (not isinstance(value, np.ndarray) and value != value):
         return ""
     if isinstance(value, float):

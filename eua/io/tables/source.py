@@ -25,7 +25,7 @@ class Source:
 
     @classmethod
     def load(cls, file: File) -> "Source":
-        """From a path, or from an open binary file that has a `name`."""
+        """Read a path, or an open binary file that has a `name`."""
         if isinstance(file, str | os.PathLike):
             name = os.fspath(file)
             try:
@@ -52,7 +52,7 @@ class Source:
 
     @contextmanager
     def reading_as(self, kind: str) -> Iterator[None]:
-        """Parsers fail on damaged files in many ways; all of them mean the same to the user."""
+        """Turn the many ways in which a parser fails on a damaged file into one plain error."""
         try:
             yield
         except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
@@ -63,13 +63,19 @@ class Source:
             ) from error
 
     def archive(self) -> zipfile.ZipFile:
-        """Python never unpacks a member past its declared size, so the sum is a true limit."""
+        """Open it as a ZIP within the size limit. No member unpacks past its declared size."""
         archive = zipfile.ZipFile(io.BytesIO(self.data))
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
             raise too_large(self.name)
         if {each.compress_type for each in archive.infolist()} - {0, zipfile.ZIP_DEFLATED}:
             raise InputError(f"{self.name}: unusual compression; zip it again with the defaults")
         return archive
+
+
+def named_file(name: str, data: bytes) -> io.BytesIO:
+    file = io.BytesIO(data)
+    file.name = name
+    return file
 
 
 def _read_limited(name: str, stream: BinaryIO | gzip.GzipFile) -> bytes:

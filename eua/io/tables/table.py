@@ -1,7 +1,8 @@
 """What every format is read into: cells, with the row numbers that a person would see."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from eua.io.tables.assumptions import Assumptions
 from eua.io.tables.cells import Cells, as_text
 from eua.remedies import Doubt, Message, Remedy
 
-HEADER_SEARCH_ROWS = 50
+HEADER_SEARCH_ROWS = 50  # more than any title or preamble takes
 _OPENCELLID = (
     "radio,mcc,net,area,cell,unit,lon,lat,range,samples,changeable,created,updated,averageSignal"
 )
@@ -23,7 +24,7 @@ _RADIOS = {"GSM", "UMTS", "LTE", "NR", "CDMA", "NBIOT"}
 
 @dataclass(frozen=True)
 class Role:
-    """Which of the two files is being read."""
+    """What a file is read as: sites, users or links."""
 
     noun: str
     words: tuple[str, ...]  # what a sheet or layer that holds it may be called
@@ -34,6 +35,7 @@ class Role:
         return others.get(self.noun, limits.MAX_USERS)
 
     def check_size(self, name: str, rows: int, columns: int) -> None:
+        """Refuse a table that is over a limit. A matrix of links may be wider than others."""
         for amount, most, what in (
             (rows, self.most_rows, self.noun),
             (columns, limits.MAX_COLUMNS * (20 if self.noun == "links" else 1), "columns"),
@@ -46,7 +48,7 @@ class Role:
         return any(word in text.lower() for word in self.words)
 
     def choose(self, name: str, parts: Sequence[str], kind: str) -> str:
-        """The one sheet or layer that is meant."""
+        """Return the one sheet or layer that is meant, or refuse if that is unclear."""
         named = [part for part in parts if self.is_named_in(part)]
         if len(parts) == 1 or len(named) == 1:
             return (named or parts)[0]
@@ -60,8 +62,8 @@ LINKS = Role("links", ("link", "matrix", "latenc", "distance"))
 
 
 @dataclass(frozen=True)
-class Wanted:
-    """What a format's reader may need to know."""
+class ReadOptions:
+    """What a format's reader needs to know besides the file."""
 
     role: Role
     picks: Mapping[str, str]
@@ -89,6 +91,21 @@ class Table:
         self.cells = self.cells.rows(kept)
         self.points = None if self.points is None else self.points[kept]
 
+    def columns_except(self, taken: Iterable[int]) -> list[int]:
+        return sorted({*range(len(self.header))} - {*taken})
+
+    def header_without(self, taken: Iterable[int]) -> list[str]:
+        """Return the headings in their places, with these columns' left blank."""
+        blank = set(taken)
+        return ["" if at in blank else heading for at, heading in enumerate(self.header)]
+
+    def note(self, *words: str | Remedy) -> None:
+        self.notes.append(Message(f"{self.name}: ", *words))
+
+    def refusal(self, *problem: str | Remedy) -> InputError:
+        """Make an error about the whole file."""
+        return InputError(Message(f"{self.name}: ", *problem))
+
     def doubt(self, finding: str, *remedies: Remedy) -> None:
         self.doubts.append(Doubt(f"{self.name}: {finding}", remedies))
 
@@ -100,7 +117,7 @@ class Table:
 
 
 def picked_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
-    """The first row that names every column that was picked by its heading."""
+    """Find the first row that names every column that was picked by its heading."""
     picked = [
         {simplify(pick), simplify(pick.rpartition(":")[0])} - {""}
         for pick in picks.values()
@@ -114,14 +131,14 @@ def picked_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> in
 
 
 def named_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
-    """The first row that names the picked columns, or else a position."""
+    """Find the first row that names the picked columns, or else a position."""
     if (picked := picked_header(rows, picks)) is not None:
         return picked
     return next((index for index, row in enumerate(rows) if names_position(row)), None)
 
 
 def find_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:
-    """A row that is known by its headings; else the first full row of words."""
+    """Find a row that is known by its headings, or else the first full row of words."""
     if (named := named_header(rows, picks)) is not None:
         return named
     filled = [[cell for cell in row if cell.strip()] for row in rows]
@@ -133,7 +150,7 @@ def find_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int 
 
 
 def from_grid(name: str, grid: pd.DataFrame, picks: Mapping[str, str], notes: list[str]) -> Table:
-    """From the non-blank rows of a sheet or text file, titles and header included."""
+    """Make a table of the non-blank rows of a sheet or text file, titles and header included."""
     if grid.empty:
         raise InputError(f"{name}: the file is empty; give a header row and some rows")
     top = grid.head(HEADER_SEARCH_ROWS).to_numpy().tolist()
@@ -158,7 +175,13 @@ def without_blank_rows(grid: pd.DataFrame) -> pd.DataFrame:
     return grid.drop(blank.index) if len(blank) else grid
 
 
+def frame_of(name: str, records: list[dict[str, Any]], role: Role) -> pd.DataFrame:
+    """Make a frame with a column for every key, unless that would be over a limit."""
+    role.check_size(name, len(records), len({key for each in records for key in each}))
+    return pd.DataFrame(records, dtype=object)
+
+
 def from_records(name: str, records: pd.DataFrame, row_word: str) -> Table:
-    """From a format whose cells have types."""
+    """Make a table of records whose cells have types."""
     typed = records.set_axis(range(records.shape[1]), axis=1).set_axis(range(1, len(records) + 1))
     return Table(name, list(map(as_text, records.columns)), Cells(typed), row_word=row_word)

@@ -43,10 +43,11 @@ _TRAVELLERS = {
     *"vehicle bus taxi cab car van truck bike scooter driver device person user agent".split(),
     *"trip track mmsi imei imsi plate callsign mac name".split(),
 }
+_NUMBERING = {"no", "number", "num", "code", "ref"}
 _A_DATE = r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}"
 
 
-class When(NamedTuple):
+class TimeColumns(NamedTuple):
     time: int
     order: str
     day: int | None
@@ -60,7 +61,7 @@ class When(NamedTuple):
         return {name: at for name, at in found.items() if at is not None}
 
 
-def when_columns(table: Table, picks: Mapping[str, str], asked: bool) -> When | None:
+def time_columns(table: Table, picks: Mapping[str, str], asked: bool) -> TimeColumns | None:
     time, order = _time_column(table, picks, asked)
     if time is None:
         return None
@@ -72,18 +73,17 @@ def when_columns(table: Table, picks: Mapping[str, str], asked: bool) -> When | 
         return next((at for at, each in headings if at != time and pattern.fullmatch(each)), None)
 
     end = find("end", _END, picks.get("end"))
-    if (
-        end is not None
-        and "end" not in picks
-        and not table.cells.sample(end).str.contains(r"\d").all()
-    ):
-        end = None
-    if end is not None and "end" not in picks and simplify(table.header[end]) == "stop":
-        end = end if simplify(table.header[time]) == "start" else None  # or it is a bus stop
-    pick, _, unit = (picks.get("duration") or "").rpartition(":")
-    pick, unit = (pick, unit) if unit.lower() in _SECONDS else (picks.get("duration"), "")  # type: ignore[assignment]
+    if end is not None and "end" not in picks:
+        headings = simplify(table.header[time]), simplify(table.header[end])
+        is_bus_stop = headings[1] == "stop" and headings[0] != "start"
+        if is_bus_stop or not table.cells.sample(end).str.contains(r"\d").all():
+            end = None
+    name, _, unit = picks.get("duration", "").rpartition(":")
+    pick, unit = (name, unit) if unit.lower() in _SECONDS else (picks.get("duration"), "")
     duration = None if end is not None else find("duration", _DURATION, pick)
-    return When(time, order, find("day", _DAY, picks.get("day")), end, duration, unit.lower())
+    return TimeColumns(
+        time, order, find("day", _DAY, picks.get("day")), end, duration, unit.lower()
+    )
 
 
 def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[int | None, str]:
@@ -93,13 +93,13 @@ def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[i
         return picked_column(table, USERS, "time", pick).at, order
     found = None
     try:
-        column = None if pick == "" else found_column(table, USERS, "time", table.header, False)
+        column = None if pick == "" else found_column(table, USERS, "time", table.header)
         found = column.at if column else None
     except InputError:
         if (found := _hour_beside_a_date(table)) is None and asked:
             raise
     if found is None and pick is None:
-        found = _by_other_signs(table, asked)
+        found = _unlabelled_time_column(table, asked)
     if found is None and asked:
         raise missing_column(table, USERS, "time")
     return found, order
@@ -110,8 +110,8 @@ def _hour_beside_a_date(table: Table) -> int | None:
     return simple.index("hour") if {"hour", "date"} <= set(simple) else None
 
 
-def _by_other_signs(table: Table, asked: bool) -> int | None:
-    """A start beside an end, or else the only column of dates."""
+def _unlabelled_time_column(table: Table, asked: bool) -> int | None:
+    """Find a start that stands beside an end, or else the only column of dates."""
     simple = list(map(simplify, table.header))
     starts = [at for at, heading in enumerate(simple) if _START.fullmatch(heading)]
     if len(starts) == 1 and any(_END.fullmatch(h) or _DURATION.fullmatch(h) for h in simple):
@@ -122,14 +122,13 @@ def _by_other_signs(table: Table, asked: bool) -> int | None:
     return dates[0] if len(dates) == 1 else None
 
 
-def read_ends(table: Table, when: When, moments: Moments) -> Floats | None:
-    """When each row ends, in the units of its start."""
+def read_ends(table: Table, when: TimeColumns, moments: Moments) -> Floats | None:
+    """Return when each row ends, in the units of its start, or None if rows do not last."""
     if when.duration is not None:
         return moments.exact + _durations(table, when.duration, when.unit, moments)
     if when.end is None:
         return None
-    day = when.day
-    ends = read_moments(table.copy(), when.end, when.order, day)
+    ends = read_moments(table.copy(), when.end, when.order, when.day)
     if ends.kind != moments.kind or (ends.offset is None) != (moments.offset is None):
         problem = "the ends are not written like the starts; write both alike, or ignore them"
         raise table.error(0, when.end, problem, " (", ignoring("end", USERS), ")")
@@ -161,13 +160,9 @@ def _durations(table: Table, at: int, unit: str, moments: Moments) -> Floats:
 
 
 def recurring_ids(table: Table, time: pd.Series, taken: set[int], *, binned: bool) -> list[int]:
-    """Columns that could be travellers: their values come back, but never twice at one time."""
-    named = [
-        at
-        for at in range(len(table.header))
-        if at not in taken and _TRAVELLERS.intersection(words := words_in(table, at))
-        and set(words) <= _TRAVELLERS | {"no", "number", "num", "code", "ref"}
-    ]  # fmt: skip
+    """List the columns that could be travellers: their values recur, but never at one time."""
+    words = {at: {*words_in(table, at)} - _NUMBERING for at in table.columns_except(taken)}
+    named = [at for at, each in words.items() if each and each <= _TRAVELLERS]
     found, moment = [], pd.factorize(time)[0]
     for at in dict.fromkeys([*id_columns(table, USERS, taken), *named]):
         ids = table.cells[at].str.strip()

@@ -1,4 +1,4 @@
-"""Does any id recur? Do the steps hold a fair share of the users?"""
+"""Doubts about a file over time: whether its ids recur, and whether its users are in step."""
 
 from collections.abc import Mapping
 
@@ -9,29 +9,29 @@ from eua.io.columns import ignoring, pick_for, picking
 from eua.io.points import Reading
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import USERS
-from eua.io.times.columns import When, recurring_ids
+from eua.io.times.columns import TimeColumns, recurring_ids
 from eua.io.times.moments import Moments
-from eua.io.times.steps import Stepped, step_of_at_least
-from eua.remedies import Message, Remedy
+from eua.io.times.steps import RowsInSteps, step_of_at_least
+from eua.remedies import Remedy
 from eua.words import count
 
 _FAIR_SHARE = 0.6  # of the users who are about at a step's time
 
 
-def about_one_moment(reading: Reading, when: When, picks: Mapping[str, str]) -> None:
+def about_one_moment(reading: Reading, when: TimeColumns, picks: Mapping[str, str]) -> None:
     table = reading.table
     if "one-moment" in table.assumed:
         return
     heading, time = repr(table.header[when.time]), table.cells[when.time]
     if "id" in picks or not _doubt_the_ids(reading, time, {*when.columns.values()}):
-        taken = f"{table.name}: all rows are taken as one moment. "
-        table.notes.append(Message(taken, f"To follow {heading}, use ", Remedy("over_time"), "."))
+        taken = f"all rows are taken as one moment. To follow {heading}, use "
+        table.note(taken, Remedy("over_time"), ".")
 
 
 def about_steps(
     reading: Reading,
     moments: Moments,
-    stepped: Stepped,
+    stepped: RowsInSteps,
     who: pd.Series | None,
     picks: Mapping[str, str],
     step: str | None,
@@ -45,11 +45,11 @@ def about_steps(
     elif "id" not in picks:
         doubted = _doubt_the_ids(reading, time, set())
         if not doubted and who is None and not lasting:
-            _doubt_strangers(reading, moments, stepped)
+            _doubt_missing_ids(reading, moments, stepped)
 
 
 def _doubt_the_ids(reading: Reading, time: pd.Series, taken: set[int]) -> bool:
-    """Where every row is a user of its own, although another column's values come back."""
+    """Raise a doubt if each row is a user although a column's values recur. True if it did."""
     table, own = reading.table, reading.columns.get("id")
     used = taken | {each.at for field, each in reading.columns.items() if field != "name"}
     if time.nunique() < 2 or not (found := recurring_ids(table, time, used, binned=False)):
@@ -65,17 +65,14 @@ def _doubt_the_ids(reading: Reading, time: pd.Series, taken: set[int]) -> bool:
     return True
 
 
-def _doubt_strangers(reading: Reading, moments: Moments, stepped: Stepped) -> None:
-    """With no ids, readings of the same people cannot be told from different people."""
+def _doubt_missing_ids(reading: Reading, moments: Moments, stepped: RowsInSteps) -> None:
+    """Raise a doubt if rows without ids may be readings of the same people."""
     table, times = reading.table, len(np.unique(moments.exact))
     alone = times == len(moments.exact) > 2 and "count" not in reading.columns
-    if not alone and times == len(np.unique(stepped.step)):
+    steps = len(np.unique(stepped.step))
+    if not alone and times == steps:
         return
-    effect = (
-        "readings in one step are added up"
-        if times > len(np.unique(stepped.step))
-        else "nobody is followed"
-    )
+    effect = "readings in one step are added up" if times > steps else "nobody is followed"
     one = [assuming("one-traveller", "take all the rows for one traveller")] if alone else []
     table.doubt(
         f"it has no ids, so its {count(len(moments.exact), 'row')} are all different people, "
@@ -86,18 +83,18 @@ def _doubt_strangers(reading: Reading, moments: Moments, stepped: Stepped) -> No
 
 
 def _doubt_the_steps(
-    reading: Reading, moments: Moments, stepped: Stepped, person: np.ndarray
+    reading: Reading, moments: Moments, stepped: RowsInSteps, person: np.ndarray
 ) -> None:
-    """Pings a few seconds apart each make a step, in which hardly anyone is served."""
+    """Raise a doubt if pings a few seconds apart each make a step with hardly anyone in it."""
     rows = pd.DataFrame({"person": person, "step": stepped.step, "time": moments.exact})
     rows = rows.sort_values(["person", "step"])
     gaps = rows.groupby("person")[["step", "time"]].diff().dropna()
-    if gaps["step"].median() * _FAIR_SHARE <= 1 or len(rows) / rows[
-        "step"
-    ].nunique() > _FAIR_SHARE * (person.max() + 1):
+    users, in_a_step = person.max() + 1, len(rows) / rows["step"].nunique()
+    seldom_skip_steps = gaps["step"].median() <= 1 / _FAIR_SHARE
+    if seldom_skip_steps or in_a_step > _FAIR_SHARE * users:
         return
     reading.table.doubt(
-        f"its {count(person.max() + 1, 'user')} are not in step: a step holds "
-        f"{len(rows) / rows['step'].nunique():.3g} of them, so far too few servers are hired.",
+        f"its {count(users, 'user')} are not in step: a step holds "
+        f"{in_a_step:.3g} of them, so far too few servers are hired.",
         step_of_at_least(float(gaps["time"].median()), moments),
     )

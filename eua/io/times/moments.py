@@ -14,10 +14,10 @@ from eua.io.times.spelling import DAY
 from eua.io.values import numbers
 
 _UNIX_FROM = 3e8  # larger numbers are seconds since 1970, or thousandths or millionths of them
-_SERIAL_1970 = 25_569
+_SERIAL_1970 = 25_569  # a spreadsheet's number for 1 January 1970
 _SERIAL_DAYS = (36_526, 73_051)  # the years 2000 to 2099
 _COMPACT = r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?"
-_WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _LAST_SECOND = 253_402_200_000  # in the year 9999
 
 
@@ -44,29 +44,24 @@ class Moments:
 
 
 def read_moments(table: Table, at: int, order: str = "", day: int | None = None) -> Moments:
-    """`day` is a column of dates, or of days' names or numbers, for times that have none."""
+    """Read the times in column `at`. Those with no date take one from the column `day`."""
     values = numbers.plain(table, at)
     if values is None:
-        return _from_text(table, at, table.cells[at], order, day)
+        return _from_text(table, at, order, day)
     sample = table.cells.sample(at)
-    if (
-        sample.str.fullmatch(_COMPACT).all()
-        and table.cells[at].str.strip().str.fullmatch(_COMPACT).all()
-    ):
-        return _from_text(table, at, table.cells[at], order, None)
+    may_be_dates = sample.str.fullmatch(_COMPACT).all()  # which spares reading a long column
+    if may_be_dates and table.cells[at].str.strip().str.fullmatch(_COMPACT).all():
+        return _from_text(table, at, order, None)
     if values.min() >= 0 and values.max() <= 24:
         dotted = sample.str.fullmatch(r"\d\d?\.[0-5]\d").all()
         if dotted and (day is not None or sample.str.match(r"0\d").any()):
-            return _from_text(table, at, table.cells[at], order, day)
+            return _from_text(table, at, order, day)
         if day is not None:
-            return _on_days(table, at, Moments("clock", values * 3600), order, day)
-    if (
-        _SERIAL_DAYS[0] <= values.min()
-        and values.max() < _SERIAL_DAYS[1]
-        and (values.round(3) != values).any()
-    ):
+            return _on_days(table, Moments("clock", values * 3600), order, day)
+    are_serial_days = _SERIAL_DAYS[0] <= values.min() and values.max() < _SERIAL_DAYS[1]
+    if are_serial_days and (values.round(3) != values).any():
         # Their fractions of a day run to more decimals than anyone gives a step or a second.
-        table.notes.append(f"{table.name}: the times were read as a spreadsheet's date numbers.")
+        table.note("the times were read as a spreadsheet's date numbers.")
         return Moments("date", np.rint((values - _SERIAL_1970) * DAY))
     if np.median(values) >= _UNIX_FROM:
         return Moments("date", _unix_seconds(table, at, values), np.zeros(len(values)))
@@ -89,33 +84,30 @@ def _unix_seconds(table: Table, at: int, values: Floats) -> Floats:
     return seconds
 
 
-def _from_text(table: Table, at: int, cells: pd.Series, order: str, day: int | None) -> Moments:
-    if (weekday := _weekdays(cells)) is not None:
-        return Moments("day", weekday * float(DAY), days=tuple(each.title() for each in _WEEKDAYS))
-    local, offset, dated = spelling.parse(table, at, cells, order)
-    moments = Moments(
-        "date" if dated else "clock", local - (0 if offset is None else offset), offset
-    )
-    return moments if dated or day is None else _on_days(table, at, moments, order, day)
+def _from_text(table: Table, at: int, order: str, day: int | None) -> Moments:
+    if (weekday := _weekdays(table.cells[at])) is not None:
+        return Moments("day", weekday * float(DAY), days=_WEEKDAYS)
+    local, offset, dated = spelling.parse(table, at, order)
+    exact = local if offset is None else local - offset
+    moments = Moments("date" if dated else "clock", exact, offset)
+    return moments if dated or day is None else _on_days(table, moments, order, day)
 
 
-def _on_days(table: Table, at: int, clock: Moments, order: str, day: int) -> Moments:
+def _on_days(table: Table, clock: Moments, order: str, day: int) -> Moments:
     cells = table.cells[day].str.strip()
-    table.notes.append(f"{table.name}: {table.header[day]!r} gives the times their days.")
+    table.note(f"{table.header[day]!r} gives the times their days.")
     if (weekday := _weekdays(cells)) is not None:
-        names = tuple(each.title() for each in _WEEKDAYS)
-        return replace(clock, kind="day", exact=clock.exact + DAY * weekday, days=names)
+        return replace(clock, kind="day", exact=clock.exact + DAY * weekday, days=_WEEKDAYS)
     numbered = cells.str.extract(r"(?i)^(?:d(?:ay)?\s*)?(\d{1,4})$")[0]
     if numbered.notna().all():
         number = numbered.astype(int).to_numpy()
         names = tuple(f"day {each}" for each in range(number.min(), number.max() + 2))
-        return replace(
-            clock, kind="day", exact=clock.exact + DAY * (number - number.min()), days=names
-        )
+        exact = clock.exact + DAY * (number - number.min())
+        return replace(clock, kind="day", exact=exact, days=names)
     if not cells.str.contains(r"\d").any():  # such as "workday" and "holiday"
         codes, distinct = pd.factorize(cells)
         return replace(clock, kind="day", exact=clock.exact + DAY * codes, days=tuple(distinct))
-    dates = spelling.parse(table, day, cells, order).local // DAY * DAY
+    dates = spelling.parse(table, day, order).local // DAY * DAY
     return replace(clock, kind="date", exact=clock.exact + dates)
 
 
@@ -123,11 +115,11 @@ def _weekdays(cells: pd.Series) -> np.ndarray | None:
     pattern = r"(?i)\s*(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\.?\s*"
     if not (cells.head(1).str.fullmatch(pattern).all() and cells.str.fullmatch(pattern).all()):
         return None
-    return cells.str.strip().str.lower().str[:3].map(_WEEKDAYS.index).to_numpy(dtype=int)
+    return cells.str.strip().str[:3].str.title().map(_WEEKDAYS.index).to_numpy(dtype=int)
 
 
 def past_midnight(table: Table, moments: Moments, person: np.ndarray) -> Moments:
-    """Where clock times pass midnight, those before the longest pause are the next day's."""
+    """Move the clock times before the longest pause to the next day, if they pass midnight."""
     if moments.kind != "clock" or len(distinct := np.unique(moments.exact)) < 2:
         return moments
     order = np.argsort(person, kind="stable")
@@ -139,5 +131,5 @@ def past_midnight(table: Table, moments: Moments, person: np.ndarray) -> Moments
     later = moments.exact + DAY * (moments.exact <= distinct[np.argmax(np.diff(distinct))])
     if not (steps(moments.exact) < -DAY / 2).any() or (steps(later) < 0).any():
         return moments
-    table.notes.append(f"{table.name}: the times run past midnight.")
+    table.note("the times run past midnight.")
     return replace(moments, exact=later)

@@ -34,24 +34,24 @@ _NOT_OF_THE_DATE = (
 _NUMERIC = {"dmy": "%d %m {}", "mdy": "%m %d {}", "ymd": "{} %m %d"}
 _PLAIN = ("%Y %m %d", "%Y%m%d", "%Y %m")
 _WORDED = ("%d {} %Y", "{} %d %Y", "%Y {} %d", "%d {} %y", "{} %Y")
-_CLEARLY_SHORTER = 20
+_CLEARLY_SHORTER = 20  # times: days that are misread as years span far more than this
 _NOT_A_TIME = (
     "is not a time like the first row's; write all as 2026-03-02 08:15, any offset as +11:00"
 )
 
 
-class Spelt(NamedTuple):
-    """For each row, in seconds."""
+class ParsedTimes(NamedTuple):
+    """Each row's time, in seconds."""
 
     local: Floats  # from 1970, or from midnight if there are no dates
     offset: Floats | None  # from UTC
     dated: bool
 
 
-def parse(table: Table, at: int, cells: pd.Series, order: str) -> Spelt:
-    """`order` is one of `ORDERS`, or "" to go by the dates."""
-    codes, distinct = pd.factorize(cells.str.slice(0, 100).str.strip())
-    column = _Column(table, at, codes, pd.Series(distinct, dtype=object))
+def parse(table: Table, at: int, order: str) -> ParsedTimes:
+    """Parse a column of times. `order` is one of `ORDERS`, or "" to tell it from the dates."""
+    codes, distinct = pd.factorize(table.cells[at].str.strip().str.slice(0, 100))
+    column = _DistinctTexts(table, at, codes, pd.Series(distinct, dtype=object))
     column.refuse(column.texts == "", "")
     texts = _without_slots(_with_colons(column.texts))
     parts = texts.str.extract(_MOMENT)
@@ -69,10 +69,10 @@ def parse(table: Table, at: int, cells: pd.Series, order: str) -> Spelt:
         column.refuse(undated, "lacks a date, which other rows have; add it")
         local = local + _days(column, dates, order)
     offset = _offsets(column, parts, local)
-    return Spelt(local[codes], None if offset is None else offset[codes], not undated.all())
+    return ParsedTimes(local[codes], None if offset is None else offset[codes], not undated.all())
 
 
-class _Column(NamedTuple):
+class _DistinctTexts(NamedTuple):
     table: Table
     at: int
     codes: Ints
@@ -91,7 +91,7 @@ class _Column(NamedTuple):
 
 
 def _with_colons(texts: pd.Series) -> pd.Series:
-    """From 08.15, and from the digits of 20260302T0815 or 2026030208."""
+    """Put colons into times such as 08.15, 20260302T0815 and 2026030208."""
     dotted = r"(^|\d[\sT]+)(\d{1,2})\.(\d\d)(?:\.(\d\d))?(\s*[aApP]\.?[mM]\.?)?$"
     if not texts.str.fullmatch(r"\d\d?\.\d\d\.\d\d").all():  # which is a date
         texts = texts.str.replace(
@@ -104,21 +104,18 @@ def _with_colons(texts: pd.Series) -> pd.Series:
 
 
 def _without_slots(texts: pd.Series) -> pd.Series:
-    """In 08:00-09:00 the second time ends a slot, unless it stays the same, as an offset does."""
+    """Cut the end off a slot such as 08:00-09:00, unless it stays the same, like an offset."""
     slots = texts.str.extract(_SLOT)
     if slots[0].isna().any():
         return texts
     start, end = (slots[h].astype(int) * 60 + slots[h + 1].astype(int) for h in (1, 4))
     even = ((end - start) % 1440).nunique() == 1
     offset = (slots[3] == "-").all() and end.max() <= 12 * 60 and (end.nunique() == 1 or not even)
-    return (
-        texts
-        if offset and (end.nunique() <= 2 and not (len(texts) == 1 and 0 < (end - start)[0] <= 60))
-        else slots[0]
-    )
+    is_one_short_slot = len(texts) == 1 and 0 < (end - start)[0] <= 60
+    return texts if offset and end.nunique() <= 2 and not is_one_short_slot else slots[0]
 
 
-def _clock(column: _Column, parts: pd.DataFrame) -> Floats:
+def _clock(column: _DistinctTexts, parts: pd.DataFrame) -> Floats:
     hour, minute, second = (
         pd.to_numeric(parts[name].fillna("0").str.replace(",", ".")).to_numpy(dtype=float)
         for name in ("hour", "minute", "second")
@@ -132,8 +129,8 @@ def _clock(column: _Column, parts: pd.DataFrame) -> Floats:
     return 3600 * hour + 60 * minute + second
 
 
-def _days(column: _Column, dates: pd.Series, order: str) -> Floats:
-    """The start of each one's day."""
+def _days(column: _DistinctTexts, dates: pd.Series, order: str) -> Floats:
+    """Return the start of each date, in seconds from 1970."""
     codes, distinct = pd.factorize(dates)
 
     def read(form: str) -> Floats:
@@ -150,7 +147,7 @@ def _days(column: _Column, dates: pd.Series, order: str) -> Floats:
     return best
 
 
-def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> Floats:
+def _in_one_order(column: _DistinctTexts, readings: dict[str, Floats], order: str) -> Floats:
     table, number = column.table, column.at + 1
     column.refuse(np.isnan(list(readings.values())).all(axis=0), _NOT_A_TIME)
     whole = {name: each for name, each in readings.items() if not np.isnan(each).any()}
@@ -164,9 +161,7 @@ def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> F
     if year_first is not None and all(
         _CLEARLY_SHORTER * np.ptp(year_first) < np.ptp(each) for each in whole.values()
     ):
-        table.notes.append(
-            f"{table.name}: the dates were read year first, as they then lie together."
-        )
+        table.note("the dates were read year first, as they then lie together.")
         return year_first
     (name, first), *others = whole.items()
     if others and (differ := first != others[0][1]).any():
@@ -176,12 +171,10 @@ def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> F
             picking("time", USERS, number, units=("dmy", "mdy")),
             ")",
         )
-    if (
-        year_first is not None
-        and (year_first != first).any()
-        and "-" in column.texts[0][:6]
-        and np.ptp(year_first) <= _CLEARLY_SHORTER * np.ptp(first)
-    ):
+    if year_first is None or (year_first == first).all():
+        return first
+    has_dashes = "-" in column.texts[0][:6]
+    if has_dashes and np.ptp(year_first) <= _CLEARLY_SHORTER * np.ptp(first):
         table.doubt(
             f"{column.texts[0]!r} was read with the year last, which may be wrong.",
             picking("time", USERS, number, "read the year first", units=("ymd",)),
@@ -190,7 +183,7 @@ def _in_one_order(column: _Column, readings: dict[str, Floats], order: str) -> F
     return first
 
 
-def _offsets(column: _Column, parts: pd.DataFrame, local: Floats) -> Floats | None:
+def _offsets(column: _DistinctTexts, parts: pd.DataFrame, local: Floats) -> Floats | None:
     zones, regions = parts["zone"].fillna(""), parts["region"].fillna("")
     if (lacking := (zones == "") & (regions == "")).all():
         return None

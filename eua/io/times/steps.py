@@ -11,7 +11,7 @@ from eua.arrays import Floats, Ints, spans
 from eua.errors import InputError
 from eua.io.tables.table import Table
 from eua.io.times.moments import Moments
-from eua.remedies import Message, Remedy
+from eua.remedies import Remedy
 from eua.scenarios.dataset import Steps
 
 _ROUND_SECONDS = {
@@ -20,18 +20,18 @@ _ROUND_SECONDS = {
     **{f"{n}h": 3600 * n for n in (1, 2, 3, 6, 12, 24, 168, 720, 8760, 876_000)},
 }
 _MOSTLY_EMPTY = 5  # times as many steps as have rows: then the times are not on a grid at all
-_STEPS_FOR_SESSIONS = 300
+_STEPS_FOR_SESSIONS = 300  # at most, if no step is given: a day in steps of five minutes
 
 
-class Stepped(NamedTuple):
-    """A row that lasts stands in several steps."""
+class RowsInSteps(NamedTuple):
+    """The steps, and the pairs of a row and a step. A row that lasts stands in several steps."""
 
     steps: Steps
     row: Ints
     step: Ints
 
 
-def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | None) -> Stepped:
+def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | None) -> RowsInSteps:
     exact = moments.exact
     width = None if step is None else _width(step, moments)
     if width is None and ends is not None:
@@ -53,19 +53,19 @@ def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | No
     if len(starts) > limits.MAX_STEPS:
         longer = step_of_at_least(span / limits.MAX_STEPS * 10, moments)
         raise _over_the_limit(table, f"{limits.MAX_STEPS:,} time steps", longer)
-    if (rows := (last - first + 1).sum()) > limits.MAX_USERS:
+    lasting = last - first + 1
+    if (rows := lasting.sum()) > limits.MAX_USERS:
         longer = step_of_at_least(2 * (width or 1) * rows / limits.MAX_USERS, moments)
         raise _over_the_limit(table, f"{limits.MAX_USERS:,} rows for all steps", longer)
-    lasting = last - first + 1
     usual = width or (float(np.median(np.diff(starts))) if len(starts) > 1 else None)
     hours = usual / 3600 if usual and moments.kind != "number" else None
     steps = Steps(_labels(moments, starts), hours)
-    return Stepped(steps, np.repeat(np.arange(len(exact)), lasting), spans(first, lasting))
+    return RowsInSteps(steps, np.repeat(np.arange(len(exact)), lasting), spans(first, lasting))
 
 
 def _over_the_limit(table: Table, limit: str, longer_step: Remedy) -> InputError:
-    problem = f"{table.name}: over the limit of {limit}; "
-    return InputError(Message(problem, "gather the times into longer ones, as with ", longer_step))
+    problem = f"over the limit of {limit}; gather the times into longer ones, as with "
+    return table.refusal(problem, longer_step)
 
 
 def step_of_at_least(width: float, moments: Moments) -> Remedy:
@@ -85,20 +85,17 @@ def _whole_steps(time: Floats | float, width: float) -> Floats:
 
 
 def _grid_width(moments: Moments) -> float | None:
-    """If the times lie on a grid, its empty steps are steps too."""
+    """Return the spacing of the times if they lie on a grid, whose empty steps then count."""
     gaps = np.diff(np.unique(moments.exact))
     if moments.kind not in ("date", "clock") or not len(gaps) or (gaps % gaps.min()).any():
         return None
     steps = gaps.sum() / gaps.min() + 1
-    return (
-        float(gaps.min())
-        if steps <= min(_MOSTLY_EMPTY * (len(gaps) + 1), limits.MAX_STEPS)
-        else None
-    )
+    most = min(_MOSTLY_EMPTY * (len(gaps) + 1), limits.MAX_STEPS)
+    return float(gaps.min()) if steps <= most else None
 
 
 def _width_for_sessions(table: Table, moments: Moments, ends: Floats) -> float:
-    """The longest step that fits all the starts and ends, unless that gives too many."""
+    """Return the longest step that fits all starts and ends, unless that gives too many."""
     times = np.append(moments.exact, ends)
     common, span = int(np.gcd.reduce(np.rint(times - times.min()).astype(np.int64))), np.ptp(times)
     offset = 0 if moments.offset is None else moments.offset[0]
@@ -115,7 +112,7 @@ def _width_for_sessions(table: Table, moments: Moments, ends: Floats) -> float:
 
 
 def _labels(moments: Moments, starts: Floats) -> tuple[str, ...]:
-    """A step has the offset of its first row, or if it has none, of the row before."""
+    """Label each step, with the offset of its first row or else of the row before."""
     if moments.offset is None:
         return tuple(moments.label(each, None) for each in starts.tolist())
     times, first = np.unique(moments.exact, return_index=True)

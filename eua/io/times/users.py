@@ -7,16 +7,16 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from eua.arrays import Ints, first_true, members
+from eua.arrays import Floats, Ints, first_true, members
 from eua.io import plausibility
-from eua.io.columns import Column, found_column, id_columns, other_id, picked_column
+from eua.io.columns import Column, found_column, id_columns, picked_column, unique_id_column
 from eua.io.headings.meaning import Meaning
 from eua.io.points import Reading, read_points, texts, whole_people
 from eua.io.tables.table import USERS, Table
 from eua.io.times import doubts
-from eua.io.times.columns import FIELDS, When, read_ends, recurring_ids, when_columns
+from eua.io.times.columns import FIELDS, TimeColumns, read_ends, recurring_ids, time_columns
 from eua.io.times.moments import past_midnight, read_moments
-from eua.io.times.steps import Stepped, in_steps
+from eua.io.times.steps import RowsInSteps, in_steps
 from eua.io.values.rows import is_blank
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Steps, column_of
@@ -31,15 +31,13 @@ def read_users(
     over_time: bool = False,
     step: str | None = None,
 ) -> tuple[Reading, Steps | None]:
-    """A `time` column counts if that is asked for, or if the same ids come back at other times."""
+    """Read users, following their times if that is asked for or if the same ids come back."""
     asked, when, ids, steps = over_time or step is not None, None, None, None
     if asked or column_of("time") not in resources:
         own = {field: picks[field] for field in FIELDS if field in picks and field not in resources}
-        asked, picks = (
-            asked or bool(own.get("time")),
-            {k: v for k, v in picks.items() if k not in own},
-        )
-        when = when_columns(table, own | dict.fromkeys({*FIELDS[1:]} & {*resources}, ""), asked)
+        asked = asked or bool(own.get("time"))
+        picks = {field: pick for field, pick in picks.items() if field not in own}
+        when = time_columns(table, own | dict.fromkeys({*FIELDS[1:]} & {*resources}, ""), asked)
     if when is not None and len(table.cells):
         ids = _id_column(table, picks, when, binned=step is not None)
     if when is not None and (asked or (ids and not table.cells[ids.at].is_unique)):
@@ -54,17 +52,17 @@ def read_users(
 
 
 def _id_column(
-    table: Table, picks: Mapping[str, str], when: When, *, binned: bool
+    table: Table, picks: Mapping[str, str], when: TimeColumns, *, binned: bool
 ) -> Column | None:
     if "id" in picks:
         return picked_column(table, USERS, "id", picks["id"]) if picks["id"] else None
-    if (named := found_column(table, USERS, "id", table.header, False)) is not None:
+    if (named := found_column(table, USERS, "id", table.header)) is not None:
         return named
     taken = {*when.columns.values()}
     time = table.cells[when.time] + ("" if when.day is None else " " + table.cells[when.day])
     called_ids = id_columns(table, USERS, taken)
     recurring = [at for at in recurring_ids(table, time, taken, binned=binned) if at in called_ids]
-    return Column(recurring[0], Meaning()) if recurring else other_id(table, USERS, taken)
+    return Column(recurring[0], Meaning()) if recurring else unique_id_column(table, USERS, taken)
 
 
 def _over_time(
@@ -72,31 +70,30 @@ def _over_time(
     resources: tuple[str, ...],
     picks: Mapping[str, str],
     crs: str | None,
-    when: When,
+    when: TimeColumns,
     ids: Column | None,
     step: str | None,
 ) -> tuple[Reading, Steps]:
     whole, table = table.copy(), table.copy()
-    table.keep_rows(~_only_a_time(table, when))
+    table.keep_rows(~_has_only_a_time(table, when))
     if ids is None and "id" not in picks and len(table.cells) < len(whole.cells):
         ids = _id_column(table, picks, when, binned=step is not None)
     reading = read_points(table, USERS, resources, {**picks, "id": ""}, crs)
     table = reading.table
     # Times are read from the rows that name nobody too, as those are steps.
-    timed = whole.cells.index.isin(table.cells.index) | _only_a_time(whole, when)
+    timed = whole.cells.index.isin(table.cells.index) | _has_only_a_time(whole, when)
     whole.keep_rows(timed)
     whole.notes, whole.doubts = table.notes, table.doubts
     placed = whole.cells.index.isin(table.cells.index)
-    who = _who(table, ids)
+    who = _user_ids(table, ids)
     moments = read_moments(whole, when.time, when.order, when.day)
     if who is not None and placed.all():
         moments = past_midnight(whole, moments, pd.factorize(who)[0])
     ends = read_ends(whole, when, moments)
     stepped = in_steps(whole, moments, ends, step)
     of_a_user = placed[stepped.row]
-    stepped = Stepped(
-        stepped.steps, (np.cumsum(placed) - 1)[stepped.row[of_a_user]], stepped.step[of_a_user]
-    )
+    rows = (np.cumsum(placed) - 1)[stepped.row[of_a_user]]
+    stepped = RowsInSteps(stepped.steps, rows, stepped.step[of_a_user])
     moments = replace(moments, exact=moments.exact[placed])
     columns = reading.columns | {name: Column(at, Meaning()) for name, at in when.columns.items()}
     reading = replace(reading, columns=({"id": ids} if ids else {}) | columns)
@@ -104,29 +101,25 @@ def _over_time(
     kept = np.arange(len(stepped.row))
     if who is not None:
         binned = step is not None or ends is not None
-        kept = _one_row_a_step(
-            table, stepped, who, moments.exact, ids.at if ids else None, binned=binned
-        )
+        kept = _one_row_a_step(table, stepped, who, moments.exact, ids, binned=binned)
     else:
         table.notes.append(f"{table.name} has no ids, so nobody is followed from step to step.")
     times = stepped.steps.times
-    table.notes.append(
-        f"{table.name}: {count(len(times), 'step')}, from {times[0]} to {times[-1]}."
-    )
+    table.note(f"{count(len(times), 'step')}, from {times[0]} to {times[-1]}.")
     return _rows_in_steps(reading, stepped.row[kept], stepped.step[kept], who), stepped.steps
 
 
-def _only_a_time(table: Table, when: When) -> np.ndarray:
-    """Simulators write such a row for a step in which nobody is about."""
+def _has_only_a_time(table: Table, when: TimeColumns) -> np.ndarray:
+    """Mark the rows that hold only a time, which simulators write when nobody is about."""
     empty = np.ones(len(table.cells), dtype=bool) & (table.points is None)
-    for at in sorted({*range(len(table.header))} - {*when.columns.values()}):
+    for at in table.columns_except(when.columns.values()):
         if not empty.any() or table.cells.numbers(at) is not None:
             return np.zeros_like(empty)
         empty &= is_blank(table, at)
     return empty
 
 
-def _who(table: Table, ids: Column | None) -> pd.Series | None:
+def _user_ids(table: Table, ids: Column | None) -> pd.Series | None:
     if "one-traveller" in table.assumed:
         return pd.Series([PurePath(table.name).stem] * len(table.cells), dtype=str)
     if ids is None:
@@ -138,13 +131,14 @@ def _who(table: Table, ids: Column | None) -> pd.Series | None:
 
 def _one_row_a_step(
     table: Table,
-    stepped: Stepped,
+    stepped: RowsInSteps,
     who: pd.Series,
-    exact: np.ndarray,
-    at: int | None,
+    exact: Floats,
+    ids: Column | None,
     *,
     binned: bool,
 ) -> Ints:
+    """Keep each user's last row in each step. Unless times are `binned`, refuse a second."""
     rows = pd.DataFrame({"step": stepped.step, "id": pd.factorize(who)[0][stepped.row]})
     in_order = rows.iloc[np.argsort(exact[stepped.row], kind="stable")]
     earlier = in_order.duplicated(keep="last")
@@ -152,14 +146,14 @@ def _one_row_a_step(
         row = stepped.row[in_order.index[in_order.duplicated()][0]]
         raise table.error(
             row,
-            at,
+            ids.at if ids else None,
             f"{who[row]!r} is here twice at this time; keep one row, add offsets if the "
             "clocks went back (as in 02:30+11:00), or keep each step's last with ",
             Remedy("step"),
         )
     if earlier.any():
-        table.notes.append(
-            f"{table.name}: only each user's last row in a step is used, "
+        table.note(
+            "only each user's last row in a step is used, "
             f"which leaves out {count(earlier.sum(), 'row')}."
         )
     return np.sort(in_order.index[~earlier].to_numpy())

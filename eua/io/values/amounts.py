@@ -7,13 +7,13 @@ import numpy as np
 
 from eua.arrays import Floats, first_true
 from eua.errors import InputError
-from eua.io.columns import USUAL_UNITS, Column, ignoring, picking, spoken
+from eua.io.columns import USUAL_UNITS, Column, field_label, ignoring, picking
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit, one_currency
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Role, Table
 from eua.io.values import numbers
-from eua.io.values.numbers import Unreadable
+from eua.io.values.numbers import UnreadableCell
 from eua.remedies import Message
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
@@ -33,7 +33,7 @@ class ColumnAmounts:
 
 
 def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str) -> ColumnAmounts:
-    """`mark` is the decimal mark of the file's coordinates, if they show one."""
+    """Read a column of amounts. `mark` is the decimal mark of the file's coordinates, or ""."""
     kind, heading = kind_of(field), column.meaning
     _refuse_unread_words(table, role, field, column)
     values, cells, codes = _cells(table, role, field, column, mark)
@@ -61,41 +61,36 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         stated = period if len(set(periods)) == 1 else "for various periods"
         if currency:
             stated = f"in {currency} {stated}"
-        return ColumnAmounts(
-            _scaled(values, scales, codes) / periods[codes], stated, currency=currency
-        )
+        hourly = _scaled(values, scales, codes) / periods[codes]
+        return ColumnAmounts(hourly, stated, currency=currency)
 
     bare = heading.unit or _USUAL.get(field) or (CORE if _has_cores(cells) else None)
     unit = bare or next((cell.unit for cell in cells if cell.unit), None)
     for code, cell in enumerate(cells):
         own = cell.unit or bare
-        if unit is not None and (own is None or own.family != unit.family):
-            raise refuse(
-                code, f"its unit is missing, or does not convert to {unit.name}; correct it"
-            )
-        scales[code] *= (
-            own.size / (1 if kind in ("length", "duration") else unit.size) if own and unit else 1
-        )
+        if unit is None:
+            continue
+        if own is None or own.family != unit.family:
+            problem = f"its unit is missing, or does not convert to {unit.name}; correct it"
+            raise refuse(code, problem)
+        scales[code] *= own.size / (1 if kind in ("length", "duration") else unit.size)
     if heading.unknown:  # a unit of the user's own, which the other file must share
         name = " ".join(filter(None, (unit and unit.name, heading.unread)))
-        unit = Unit(
-            f"{unit and unit.family} {heading.unread.lower()}", unit.size if unit else 1, name
-        )
+        family = f"{unit and unit.family} {heading.unread.lower()}"
+        unit = Unit(family, unit.size if unit else 1, name)
     return ColumnAmounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
 
 
 def _has_cores(cells: list[Meaning]) -> bool:
-    """As in Kubernetes, where 2 stands beside 500m."""
+    """True if any cell is in cores, as in Kubernetes, where 2 stands beside 500m."""
     return any(cell.unit and cell.unit.family == "cores" for cell in cells)
 
 
 def _scaled(values: Floats, scales: Floats, codes: np.ndarray) -> Floats:
-    return values if (scales == 1).all() else tidy(values * scales[codes])
-
-
-def tidy(values: Floats) -> Floats:
-    """Fifteen digits turn 1.1 x 1000 back into 1100."""
-    distinct, codes = np.unique(values, return_inverse=True)
+    """Scale each value by its code's factor. Fifteen digits turn 1.1 x 1000 back into 1100."""
+    if (scales == 1).all():
+        return values
+    distinct, codes = np.unique(values * scales[codes], return_inverse=True)
     return np.array([float(f"{each:.15g}") for each in distinct.tolist()])[codes]
 
 
@@ -106,7 +101,7 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
     if remarks and kind != "resource":
         problem = f"the unit is unknown ({meaning.unread!r})"
         if any(word.text == "%" for word in remarks):
-            problem = f"a percentage is not a {spoken(field, role)}"
+            problem = f"a percentage is not a {field_label(field, role)}"
         example = {"length": "m", "price": "month", "duration": "ms"}.get(kind, "")
         raise InputError(
             Message(
@@ -116,36 +111,28 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
             )
         )
     if meaning.unknown and not remarks:
-        table.notes.append(
-            f"{table.name}: {meaning.unread!r} in {heading!r} was taken as part of its name."
-        )
+        table.note(f"{meaning.unread!r} in {heading!r} was taken as part of its name.")
         meaning.unknown = []
 
 
 def _cells(
     table: Table, role: Role, field: str, column: Column, mark: str
 ) -> tuple[Floats, list[Meaning], np.ndarray]:
-    """Each row's number, the different things said beside numbers, and which each row says."""
-    if table.cells.numbers(column.at) is not None and (
-        (typed := numbers.plain(table, column.at)) is not None
-    ):
-        return typed, [Meaning()], np.zeros(len(typed), dtype=np.intp)
+    """Return each row's number, the different units beside numbers, and which each row has."""
+    values = numbers.plain(table, column.at)
+    if values is not None and table.cells.numbers(column.at) is not None:
+        return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
     own_mark = numbers.decimal_mark(table.cells[column.at])
     if own_mark:
         doubtful = "," if own_mark == "." and mark == "," else ""
     elif table.semicolons and mark != ",":  # such files seldom have thousands commas
         doubtful = "," if mark else ".,"
     else:
-        long_unit = (
-            column.meaning.unit and kind_of(field) == "length" and column.meaning.unit.size > 1
-        )
+        unit = column.meaning.unit
+        long_unit = unit and kind_of(field) == "length" and unit.size > 1
         doubtful = "." if mark == "," else "," if long_unit else ""
     mark = own_mark or mark
-    if (
-        mark != ","
-        and "." not in doubtful
-        and (values := numbers.plain(table, column.at)) is not None
-    ):
+    if values is not None and mark != "," and "." not in doubtful:
         return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
     said: dict[str, tuple[int, Meaning]] = {}
     remedy = Message("; correct it, or ignore the column (", ignoring(field, role), ")")
@@ -156,11 +143,13 @@ def _cells(
         if words not in said:
             said[words] = len(said), meaning_in_cell(words, field, role.noun)
         if "%" in words or "‰" in words:
-            raise Unreadable(Message(f"is a percentage, not a {spoken(field, role)}", remedy))
+            raise UnreadableCell(
+                Message(f"is a percentage, not a {field_label(field, role)}", remedy)
+            )
         if not found or said[words][1].unknown or re.search(r"[-<>~+*=]", words):
-            raise Unreadable(Message("is not a number in a known unit", remedy))
+            raise UnreadableCell(Message("is not a number in a known unit", remedy))
         return numbers.number(found[2], mark, doubtful), said[words][0]
 
     parsed, codes = numbers.each_distinct(table, column.at, parse)
-    values, kinds = np.array(parsed).T
-    return values[codes], [meaning for _, meaning in said.values()], kinds.astype(np.intp)[codes]
+    amounts, kinds = np.array(parsed).T
+    return amounts[codes], [meaning for _, meaning in said.values()], kinds.astype(np.intp)[codes]

@@ -1,11 +1,11 @@
 """A latitude or longitude: decimal or in degrees, minutes and seconds, in one column or more."""
 
 import re
+from functools import partial
 
 import numpy as np
 
 from eua.arrays import Floats, first_true
-from eua.errors import InputError
 from eua.io.columns import Column, has_digits
 from eua.io.headings import matching
 from eua.io.headings.dms import MINUTES, SECONDS, beside_axis, named_parts
@@ -14,7 +14,7 @@ from eua.io.headings.vocabulary import DEGREES
 from eua.io.headings.words import simplify
 from eua.io.tables.table import Table
 from eua.io.values import numbers
-from eua.io.values.numbers import Unreadable
+from eua.io.values.numbers import UnreadableCell
 
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?|[^\W\d_]+|[^\s°'′’‘`\"″”“:*_/;|-]")
 _LONG_NUMBER = re.compile(r"[-+]?([\d.,]+[eE][-+]?\d+|\d+([ '’]\d{3})+([.,]\d+)?)")
@@ -34,7 +34,7 @@ _SIDE_HEADINGS = {"ns", "ew", "we", "hem", "hemi", "hemisphere", "northsouth", "
 
 
 def parse_angle(text: str, axis: str) -> tuple[float, str]:
-    """The angle, signed unless a hemisphere was written, and that hemisphere."""
+    """Return the angle, signed unless a hemisphere was written, and that hemisphere."""
     spaced = text.removeprefix("+")
     for spelling, plain in _RESPELT:
         spaced = re.sub(spelling, plain, spaced)
@@ -52,19 +52,19 @@ def parse_angle(text: str, axis: str) -> tuple[float, str]:
         return numbers.number(text, "," if comma or marks.count(".") > 1 else "."), ""
     side, minus = "".join(letters), bool(re.match(r"\D*-\s*\d|[\d.,]+\s*-$", text))
     if side and side not in SIDES[axis] and (side, axis) != (_WEST_OR_EAST, "longitude"):
-        raise Unreadable("is on the other axis; latitude and longitude look swapped")
+        raise UnreadableCell("is on the other axis; latitude and longitude look swapped")
     if not minus and re.search(r"-\s*$", text):
-        raise Unreadable("ends in a dash; write a minus sign in front, or a hemisphere")
+        raise UnreadableCell("ends in a dash; write a minus sign in front, or a hemisphere")
     if side and minus:
-        raise Unreadable("has both a minus sign and a hemisphere; keep one")
+        raise UnreadableCell("has both a minus sign and a hemisphere; keep one")
     if max(parts[1:], default=0) > 60 or (len(parts) > 2 and parts[1] == 60):
-        raise Unreadable("has more than 60 minutes or seconds; use decimal degrees")
+        raise UnreadableCell("has more than 60 minutes or seconds; use decimal degrees")
     angle = sum(part / 60**place for place, part in enumerate(parts))
     return -angle if minus else angle, side
 
 
 def read_pair(table: Table, x: Column, y: Column) -> tuple[Floats, dict[str, list[int]]]:
-    """Longitude and latitude, and the other columns that were part of each."""
+    """Return each row's longitude and latitude, and the other columns that went into each."""
     parts = {"longitude": _parts(table, "longitude", x), "latitude": _parts(table, "latitude", y)}
     sides = _side_columns(table, parts)
     (east, east_sides), (north, north_sides) = (
@@ -82,16 +82,14 @@ def read_pair(table: Table, x: Column, y: Column) -> tuple[Floats, dict[str, lis
 def _read_axis(
     table: Table, axis: str, column: Column, parts: list[int], at: int | None
 ) -> tuple[Floats, np.ndarray]:
-    """`parts` are the columns of minutes and seconds, and `at` that of the hemisphere."""
+    """Return angles and hemispheres. `parts` hold minutes and seconds, and `at` hemispheres."""
     values, sides = numbers.plain(table, column.at), np.full(len(table.cells), "", dtype=object)
     if values is None:
-        parsed, codes = numbers.each_distinct(
-            table, column.at, lambda text: parse_angle(text, axis)
-        )
+        parsed, codes = numbers.each_distinct(table, column.at, partial(parse_angle, axis=axis))
         values = np.array([angle for angle, _ in parsed])[codes]
         sides = np.array([side for _, side in parsed], dtype=object)[codes]
     for place, part in enumerate(parts, start=1):
-        values = values + np.copysign(_sixtieths(table, part) / 60**place, values)
+        values = values + np.copysign(_minutes_or_seconds(table, part) / 60**place, values)
     if at is not None:
         beside = table.cells[at].map(simplify).to_numpy(dtype=object)
         if (row := first_true((beside == "") & (sides == "") & (values > 0))) is not None:
@@ -132,12 +130,12 @@ def _sign_of_o(
     )
     if others or central_europe:
         raise table.error(0, at, "O may be west (oeste, ouest) or east (Ost); write W or E")
-    table.notes.append(f"{table.name}: O in {table.header[at]!r} was read as west.")
+    table.note(f"O in {table.header[at]!r} was read as west.")
     return -1
 
 
 def _parts(table: Table, axis: str, column: Column) -> list[int]:
-    """The degrees, and after whole ones the minutes and seconds: by name, or bare and next."""
+    """Find the columns of degrees, minutes and seconds: by their names, or side by side."""
     typed = table.cells.numbers(column.at) is not None
     cells = table.cells.sample(column.at, 9) if typed else table.cells[column.at]
     parts, header = [column.at], table.header
@@ -152,8 +150,8 @@ def _parts(table: Table, axis: str, column: Column) -> list[int]:
         if simplify(header[at]).rstrip("0123456789") in {"", *words}:
             parts.append(at)
         elif matching.match(header[at], axis, "sites") and "max" not in header[at].lower():
-            raise InputError(
-                f"{table.name}: {header[column.at]!r} holds whole degrees, and {header[at]!r} may "
+            raise table.refusal(
+                f"{header[column.at]!r} holds whole degrees, and {header[at]!r} may "
                 "hold the rest; if so, name the parts with _deg, _min and _sec, or else remove it"
             )
         else:
@@ -161,14 +159,11 @@ def _parts(table: Table, axis: str, column: Column) -> list[int]:
     return parts
 
 
-def _sixtieths(table: Table, at: int) -> Floats:
+def _minutes_or_seconds(table: Table, at: int) -> Floats:
     def parse(text: str) -> float:
-        if (
-            not 0
-            <= (value := numbers.number(text.rstrip("'\"′’”"), "," if "," in text else "."))
-            <= 60
-        ):
-            raise Unreadable("is not from 0 to 60; correct it")
+        value = numbers.number(text.rstrip("'\"′’”"), "," if "," in text else ".")
+        if not 0 <= value <= 60:
+            raise UnreadableCell("is not from 0 to 60; correct it")
         return value
 
     parsed, codes = numbers.each_distinct(table, at, parse)
@@ -176,7 +171,7 @@ def _sixtieths(table: Table, at: int) -> Floats:
 
 
 def _side_columns(table: Table, parts: dict[str, list[int]]) -> dict[str, int]:
-    """Columns of hemispheres: headed as such, or else next to each of the two coordinates."""
+    """Find the columns of hemispheres: by their headings, or next to both coordinates."""
     headed, adjacent = dict[str, int](), dict[str, int]()
     for axis, own in parts.items():
         letters = set(SIDES[axis])

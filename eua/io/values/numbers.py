@@ -14,20 +14,20 @@ from eua.io.tables.table import Table
 
 T = TypeVar("T")
 
-LARGEST = 1e18
+LARGEST = 1e18  # within a 64-bit integer
 MISSING = "the value is missing; fill it in, or remove the row"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(\{0}\d{{3}})+(\{1}\d*)?"
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SAMPLE_ROWS = 1000
+_SAMPLE_ROWS = 1000  # many, as most cells may be whole numbers
 
 
-class Unreadable(InputError):
-    """What is wrong with a cell, and the remedy."""
+class UnreadableCell(InputError):
+    """A cell cannot be parsed. The message follows the cell's text, and gives the remedy."""
 
 
 def decimal_mark(cells: pd.Series) -> str:
-    """The mark that some cell shows to be the decimal one, or "" if none does."""
+    """Return the mark that some cell shows to be the decimal one, or "" if none does."""
     for text in cells.head(_SAMPLE_ROWS).unique():
         for digits in re.findall(r"\d[\d.,]*\d", text[:100]):
             marks = re.findall("[.,]", digits)
@@ -38,7 +38,7 @@ def decimal_mark(cells: pd.Series) -> str:
 
 
 def plain(table: Table, column: int) -> Floats | None:
-    """The column, if every cell is a number as a program writes it."""
+    """Return a column if every cell is a number as a program writes it, or else None."""
     try:
         if (values := table.cells.numbers(column)) is None:
             values = table.cells[column].astype("float64[pyarrow]").to_numpy(dtype=float)
@@ -48,7 +48,7 @@ def plain(table: Table, column: int) -> Floats | None:
 
 
 def each_distinct(table: Table, column: int, parse: Callable[[str], T]) -> tuple[list[T], Ints]:
-    """Parse each different cell once. Returns the values, and which of them each row has."""
+    """Parse each different cell once. Return the values, and which of them each row has."""
     codes, distinct = pd.factorize(table.cells[column])
     parsed = []
     for code, cell in enumerate(distinct):
@@ -57,25 +57,25 @@ def each_distinct(table: Table, column: int, parse: Callable[[str], T]) -> tuple
         text = text.replace("\u2212", "-").replace("\u2013", "-")
         try:
             if not text:
-                raise Unreadable(MISSING)
+                raise UnreadableCell(MISSING)
             parsed.append(parse(text))
-        except Unreadable as problem:
+        except UnreadableCell as problem:
             row, quoted = int(np.argmax(codes == code)), f"{text[:40]!r} " if text else ""
             raise table.error(row, column, quoted, message_of(problem)) from None
     return parsed, codes
 
 
 def number(text: str, mark: str, doubtful: str = "") -> float:
-    """`mark` is the decimal one. A lone `doubtful` mark before three digits is refused."""
+    """Parse a number with this decimal `mark`. Refuse a `doubtful` mark before three digits."""
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}(\D|$))", "", text.strip())
     if _EITHER_WAY.fullmatch(text) and text[-4] in doubtful:
         what = "dot" if "." in text else "comma"
-        raise Unreadable(f"could be a decimal or thousands; write it without the {what}")
+        raise UnreadableCell(f"could be a decimal or thousands; write it without the {what}")
     group, point = ".," if mark == "," else ",."
     if re.fullmatch(_GROUPED.format(group, point), text):
         text = text.replace(group, "")
     if not _PLAIN.fullmatch(text := text.replace(",", ".")):
-        raise Unreadable("is not a number; correct it, or remove the row")
+        raise UnreadableCell("is not a number; correct it, or remove the row")
     if not abs(float(text)) < LARGEST:
-        raise Unreadable("is too large; use a larger unit")
+        raise UnreadableCell("is too large; use a larger unit")
     return float(text)

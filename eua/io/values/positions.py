@@ -18,7 +18,7 @@ from eua.io.headings.words import simplify
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Role, Table
 from eua.io.values import angles, numbers
-from eua.io.values.numbers import Unreadable
+from eua.io.values.numbers import UnreadableCell
 from eua.remedies import Message, Remedy
 
 _SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
@@ -42,13 +42,10 @@ class Positions:
 def read_positions(
     table: Table, role: Role, columns: Mapping[str, Column], crs: str | None
 ) -> Positions:
-    used = [columns[field] for field in PLACES if field in columns]
-    for field, column in ((field, columns[field]) for field in PLACES if field in columns):
-        if (
-            column.meaning.unknown
-            and crs is None
-            and (not column.picked or column.meaning.unknown[0].aside)
-        ):
+    used = {field: columns[field] for field in PLACES if field in columns}
+    for field, column in used.items():
+        unknown = column.meaning.unknown
+        if unknown and crs is None and (not column.picked or unknown[0].aside):
             in_degrees = picking(field, role, column.at + 1, units=("deg",))
             raise InputError(
                 Message(
@@ -73,9 +70,9 @@ def read_positions(
     if not table.declares_crs and (crs or "").lower() in ("metres", "meters"):
         return Positions(points[:, :2] / _METRES_A_DEGREE, "in plain metres", also, planar=True)
     if not table.declares_crs:
-        points, system = _in_degrees(table, points, used, crs, places)
+        points, system = _in_degrees(table, points, list(used.values()), crs, places)
         stated = ", ".join(filter(None, (stated, system)))
-    return Positions(_on_the_globe(table, role, points[:, :2], *places), stated, also)
+    return Positions(_checked_degrees(table, role, points[:, :2], *places), stated, also)
 
 
 def _in_degrees(
@@ -114,12 +111,11 @@ def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
     if _SHAPE.match(next((cell for cell in cells if cell.strip()), "")):
         return _from_shapes(table, at), ""
     heading = simplify(table.header[at])
-    order = [
-        re.search(name, heading) for name in ("lat|(?<=x)y$|y(?=x$)", "lon|lng|x(?=y$)|(?<=y)x$")
-    ]
+    north = re.search("lat|(?<=x)y$|y(?=x$)", heading)
+    east = re.search("lon|lng|x(?=y$)|(?<=y)x$", heading)
     halves, codes = numbers.each_distinct(table, at, _halves)
-    if order[0] and order[1]:
-        latitude_first = order[0].start() < order[1].start()
+    if north and east:
+        latitude_first = north.start() < east.start()
     elif sides := re.findall("[NSEW]", halves[0][0].upper()):
         latitude_first = sides[-1] in "NS"
     else:  # as people write them, unless in GeoJSON's brackets or plainly not
@@ -128,21 +124,18 @@ def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
     found: dict[str, Floats] = {}
     for axis, half in zip(SIDES, (0, 1) if latitude_first else (1, 0), strict=True):
         parsed, _ = numbers.each_distinct(table, at, partial(_angle_in, half, axis))
-        values, written = (
-            np.array(each, dtype=object)[codes] for each in zip(*parsed, strict=True)
-        )
-        found[axis] = angles.signed(
-            table, axis, at, values.astype(float), written, found.get("latitude")
-        )
+        values, written = np.array(parsed, dtype=object)[codes].T
+        latitude = found.get("latitude")
+        found[axis] = angles.signed(table, axis, at, values.astype(float), written, latitude)
     stated = f"{'latitude' if latitude_first else 'longitude'} first"
     return np.column_stack([found["longitude"], found["latitude"]]), stated
 
 
 def _named_pair(text: str) -> tuple[float, float]:
-    """From the likes of {'lon': 16.3, 'lat': 48.2}."""
+    """Return the longitude and latitude in text such as {'lon': 16.3, 'lat': 48.2}."""
     found = _NAMED_PAIR.fullmatch(text)
     if not found or (found[1].lower() == "lat") == (found[3].lower() == "lat"):
-        raise Unreadable("is not a latitude and a longitude; write it like the first row")
+        raise UnreadableCell("is not a latitude and a longitude; write it like the first row")
     first, second = numbers.number(found[2], "."), numbers.number(found[4], ".")
     return (second, first) if found[1].lower() == "lat" else (first, second)
 
@@ -158,7 +151,7 @@ def _halves(text: str) -> list[str]:
             for half in halves:
                 _magnitude(half)
             return halves
-    raise Unreadable("is not a pair of coordinates; write it as latitude, longitude")
+    raise UnreadableCell("is not a pair of coordinates; write it as latitude, longitude")
 
 
 def _magnitude(angle: str) -> float:
@@ -166,24 +159,24 @@ def _magnitude(angle: str) -> float:
 
 
 def _from_shapes(table: Table, at: int) -> Floats:
-    """WKT, hexadecimal WKB or GeoJSON, perhaps with a CRS as PostGIS writes it."""
+    """Read points from WKT, hexadecimal WKB or GeoJSON, with any CRS that PostGIS wrote."""
     cells = table.cells[at].str.strip()
     declared = set(cells.str.extract(r"(?i)^SRID=(\d+);")[0].dropna())
     texts = cells.str.replace(r"(?i)^SRID=\d+;", "", regex=True).to_numpy(dtype=object)
     first = next(filter(None, texts))[0]
     parse = {"{": shapely.from_geojson, "0": shapely.from_wkb}.get(first, shapely.from_wkt)
     shapes = parse(texts, on_invalid="ignore")
-    declared |= {
-        str(code) for code in set(shapely.get_srid(shapes).tolist()) if code > 0 and first == "0"
-    }
+    if first == "0":
+        declared |= {str(code) for code in set(shapely.get_srid(shapes).tolist()) if code > 0}
     if len(declared) > 1:
         raise table.error(0, at, "its rows are in different CRSs; export them in one")
-    return set_points(
-        table, shapes, parse_crs(table.name, declared.pop()) if declared else None, at
-    )
+    crs = parse_crs(table.name, declared.pop()) if declared else None
+    return set_points(table, shapes, crs, at)
 
 
-def _on_the_globe(table: Table, role: Role, points: Floats, x: int | None, y: int | None) -> Floats:
+def _checked_degrees(
+    table: Table, role: Role, points: Floats, x: int | None, y: int | None
+) -> Floats:
     longitude, latitude = points.T
     if (row := first_true(~(np.abs(latitude) <= 90))) is not None:
         remedy = Message("correct it; ", _NEEDS_CRS)

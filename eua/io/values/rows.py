@@ -13,6 +13,7 @@ from eua.words import count
 
 YES = "1 true t yes y x ✓ ✔ ja oui si sí wahr vrai required existing".split()
 NO = ["", *"0 false f no n - nein non falsch faux optional candidate".split()]
+BLANK = ["", "nan", "na", "null"]
 _VETOES = {
     *"active enabled valid covered covers coverage reachable online usable available ok".split(),
     *"connected linked link visible los feasible allowed eligible operational include".split(),
@@ -33,15 +34,17 @@ def flags(table: Table, role: Role, field: str, at: int) -> Mask:
 def kept_by_flag(
     table: Table, role: Role, picks: Mapping[str, str], unused: Iterable[int]
 ) -> tuple[int, Mask] | None:
-    """The column that says which rows count, and those rows. A table of links needs no telling."""
+    """Return the column that says which rows count, and those rows, if there is one.
+
+    Unless it was picked, such a column is only a doubt for sites and users. Links obey it.
+    """
     if picks.get("keep"):
         at = picked_column(table, role, "required", picks["keep"]).at
         return at, flags(table, role, "keep", at)
     for at in () if "keep" in picks else unused:
         words = set(words_in(table, at)) - {"is", "has", "in"}
-        if not (
-            words and words <= _VETOES and _lowered(table.cells.sample(at)).isin(YES + NO).all()
-        ):
+        is_veto = bool(words) and words <= _VETOES
+        if not is_veto or not _lowered(table.cells.sample(at)).isin(YES + NO).all():
             continue
         cells = _lowered(table.cells[at])
         if cells.isin(YES + NO).all() and not (kept := cells.isin(YES).to_numpy()).all():
@@ -57,7 +60,7 @@ def kept_by_flag(
 
 
 def drop_unplaced(table: Table, places: list[Column]) -> None:
-    """If that was asked for. Otherwise the error says how to ask."""
+    """Leave out the rows with no position if that was asked for, and otherwise refuse them."""
     if not places or all(table.cells.numbers(each.at) is not None for each in places):
         return
     blank = is_blank(table, places[0].at)
@@ -68,17 +71,15 @@ def drop_unplaced(table: Table, places: list[Column]) -> None:
             problem = "the value is missing; fill it in, or leave out the rows with no position: "
             raise table.error(int(blank.argmax()), places[0].at, problem, assuming("skip-unplaced"))
         table.keep_rows(~blank)
-        table.notes.append(
-            f"{table.name}: {count(blank.sum(), 'row')} with no position went unread."
-        )
+        table.note(f"{count(blank.sum(), 'row')} with no position went unread.")
 
 
 def is_blank(table: Table, at: int) -> Mask:
-    return table.cells[at].str.strip().str.lower().isin(["", "nan", "na", "null"]).to_numpy()
+    return table.cells[at].str.strip().str.lower().isin(BLANK).to_numpy()
 
 
 def no_data(table: Table, at: int, effect: str) -> Mask:
-    """The rows whose number marks that there is none. `effect` follows "so" in a doubt."""
+    """Mark the rows whose number stands for no data. `effect` follows "so" in a doubt."""
     values: Floats | None = table.cells.numbers(at)
     if values is None:
         values = pd.to_numeric(table.cells[at].str.strip(), errors="coerce").to_numpy(dtype=float)
@@ -89,9 +90,8 @@ def no_data(table: Table, at: int, effect: str) -> Mask:
     rest = values[~marked & np.isfinite(values)]
     top = rest.max(initial=0)
     second = rest[rest < top].max(initial=0)
-    round_figure = (
-        set(f"{top:.0f}") == {"9"} or f"{top:.0f}".rstrip("0") == "1" or top in (255, 65535)
-    )
+    digits = f"{top:.0f}"
+    round_figure = set(digits) == {"9"} or digits.rstrip("0") == "1" or top in (255, 65535)
     if second and top >= max(_STANDS_OUT * second, 255) and round_figure:
         table.doubt(
             f"{top:,.0f}, in {count((rest == top).sum(), 'cell')}, is far above every other value "
