@@ -88,8 +88,7 @@ def all_rows(steps: Sequence[Instance]) -> Instance:
     first, sizes = steps[0], [each.n_users for each in steps]
     users = {
         name: np.concatenate([getattr(each, name) for each in steps])
-        for name, values in columns_of(first, "users").items()
-        if isinstance(values, np.ndarray)
+        for name in columns_of(first, "users").keys() - {"user_ids", "user_names"}
     }
     own = [each.coverage for each in steps]
     starts = accumulate(sizes, initial=0)

@@ -385,7 +385,9 @@ def with_servers(instance: Instance, sites: Sequence[Site], coverage: Pairs) -> 
     if not sites:
         return instance
     usual = {name: newcomers.median(each) for name, each in _traits(instance, "servers").items()}
-    new: dict[str, Any] = {name: [value] * len(sites) for name, value in usual.items()}
+    new: dict[str, Any] = {
+        name: [usual.get(name, "")] * len(sites) for name in columns_of(instance, "servers")
+    }
     new |= {
         "server_positions": [(each.longitude, each.latitude) for each in sites],
         "radius_m": [each.radius_m for each in sites],
