@@ -15,18 +15,18 @@ CLOUD = -1
 
 
 def starts_of(sorted_labels: Ints, count: int) -> Ints:
-    """Where each label's run begins, followed by the total length."""
+    """Return where each label's run begins, followed by the total length."""
     return np.concatenate([[0], np.cumsum(np.bincount(sorted_labels, minlength=count))])
 
 
 def spans(starts: Ints, lengths: Ints) -> Ints:
-    """The ranges `start .. start + length`, one after another."""
+    """Return the ranges from each start to its `start + length`, one after another."""
     offsets = np.cumsum(lengths) - lengths
     return np.repeat(starts - offsets, lengths) + np.arange(lengths.sum())
 
 
 def sum_by(labels: Ints, amounts: Ints, count: int) -> Ints:
-    """Exact integer totals of `amounts` (numbers or rows) for each label."""
+    """Return the exact integer total of `amounts` (numbers or rows) for each label."""
     totals = np.zeros((count, *amounts.shape[1:]), dtype=np.int64)
     if amounts.ndim == 1:
         np.add.at(totals, labels, amounts)
@@ -37,7 +37,7 @@ def sum_by(labels: Ints, amounts: Ints, count: int) -> Ints:
 
 
 def members(labels: Ints, count: int) -> list[Ints]:
-    """For each label, the positions that hold it."""
+    """Return for each label the positions that hold it."""
     order = np.argsort(labels, kind="stable")
     return np.split(order, starts_of(labels, count)[1:-1]) if count else []
 
@@ -48,14 +48,14 @@ def renumber(assignment: Ints, new_index: Ints) -> Ints:
 
 
 def positions_in(chosen: Ints, count: int) -> Ints:
-    """For each of `count` servers, its position among the chosen ones, or CLOUD."""
+    """Return for each of `count` indices its position among the chosen ones, or -1."""
     position = np.full(count, CLOUD)
     position[chosen] = np.arange(len(chosen))
     return position
 
 
 def first_true(mask: ArrayLike) -> int | None:
-    """The position of the first true value, if there is one."""
+    """Return the position of the first true value, if there is one."""
     values = np.asarray(mask, dtype=bool)
     return int(values.argmax()) if values.any() else None
 

@@ -13,11 +13,12 @@ HOURS_PER_MONTH = 730  # a twelfth of a year, as cloud price lists count it
 
 
 def count(number: int | np.integer[Any], noun: str) -> str:
+    """Return a number with its noun, as in "1 server" or "1,200 servers"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def money(amount: float, currency: str = "") -> str:
-    """In dollars, unless a sign or a code is given."""
+    """Return an amount with its currency, which is dollars unless a sign or a code is given."""
     digits = 0 if amount >= 1000 or amount == int(amount) else 2
     figure = f"{amount:.2g}" if 0.0001 <= amount < 0.01 else f"{amount:,.{digits}f}"
     return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
@@ -34,7 +35,7 @@ def distance(metres: float) -> str:
 
 
 def nearness(value: float, bound: float, show: Callable[[float], str]) -> str:
-    """How a mean link compares with its lower bound. The gap is rounded up, so it stays true."""
+    """Say how near a length is to its lower bound. The gap is rounded up, so it stays true."""
     if value <= bound:
         return "the shortest possible"
     if value > 2 * bound:
@@ -45,6 +46,6 @@ def nearness(value: float, bound: float, show: Callable[[float], str]) -> str:
 
 
 def some(items: Sequence[str], most: int, joint: str = "and") -> str:
-    """For example, "a, b and 3 more"."""
+    """Join at most this many items, as in "a, b and 3 more"."""
     shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else items
     return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)

@@ -21,7 +21,7 @@ _TENS = 10 ** np.arange(_SPAN_DIGITS + 1)
 
 @dataclass(frozen=True, eq=False)
 class Amounts:
-    """A column for each resource, in that resource's own unit."""
+    """Workloads and capacities as whole numbers, with a column and a unit for each resource."""
 
     demand: Ints
     capacity: Ints
@@ -42,7 +42,7 @@ def rounded_price(amount: float) -> float:
 
 
 def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
-    """Negative where a server is overfull."""
+    """Return what a plan leaves of each server's resources, which is negative if it is overfull."""
     demand = demand[plan.user]
     load = sum_by(plan.server, demand * plan.count[:, None], len(capacity))
     if int(demand.max(initial=0)) * plan.total > _FAR_TOO_MUCH:  # the sums may have wrapped
@@ -53,6 +53,7 @@ def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
 
 
 def _in_whole_units(asked: Floats, offered: Floats, total: float) -> tuple[Ints, Ints]:
+    """Return one resource's workloads and capacities as multiples of one unit."""
     if (asked == asked[0]).all():
         asked = asked[:1]
     # Clipping changes no decision, and stops one huge value from using up the digits.
@@ -67,7 +68,7 @@ def _in_whole_units(asked: Floats, offered: Floats, total: float) -> tuple[Ints,
 
 
 def _decimals(amounts: Floats, rounding: Callable[[Floats], Floats]) -> tuple[Ints, Ints]:
-    """Each amount as whole digits and a power of ten."""
+    """Return each amount as whole digits and a power of ten."""
     exponent = np.floor(np.log10(np.maximum(amounts, 1e-290))) + 1 - _DIGITS
     exponent = np.where(amounts <= 2**53, np.minimum(exponent, 0), exponent)
     scaled = amounts * 10.0**-exponent
@@ -77,5 +78,6 @@ def _decimals(amounts: Floats, rounding: Callable[[Floats], Floats]) -> tuple[In
 
 
 def _shifted(digits: Ints, places: Ints) -> Ints:
+    """Return the digits times ten to the power of `places`, rounded down."""
     power = _TENS[np.minimum(np.abs(places), _SPAN_DIGITS)]
     return np.where(places < 0, digits // power, digits * power)

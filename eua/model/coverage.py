@@ -23,13 +23,14 @@ _SERVERS_PER_QUERY = 64  # more save calls, but hold more pairs in memory at onc
 
 
 def geodesic_metres(origins: Floats, targets: Floats) -> Floats:
-    """Distances between matching rows."""
+    """Return the distance from each origin to the target in the same row."""
     if len(origins) == 1:  # pyproj would take one-element arrays for scalars
         return np.array([GEOD.inv(*origins[0].tolist(), *targets[0].tolist())[2]])
     return np.asarray(GEOD.inv(origins[:, 0], origins[:, 1], targets[:, 0], targets[:, 1])[2])
 
 
 def earth_centred(positions: Floats) -> Floats:
+    """Return each position as (x, y, z) in metres from the centre of the Earth."""
     longitude, latitude = np.radians(positions).T
     normal = GEOD.a / np.sqrt(1 - GEOD.es * np.sin(latitude) ** 2)
     ring = normal * np.cos(latitude)
@@ -38,13 +39,13 @@ def earth_centred(positions: Floats) -> Floats:
 
 
 def nearest_metres(origins: Floats, targets: Floats) -> Floats:
-    """The distance from each origin to its nearest target."""
+    """Return the distance from each origin to its nearest target."""
     _, nearest = KDTree(earth_centred(targets)).query(earth_centred(origins))
     return geodesic_metres(origins, targets[nearest])
 
 
 def find_coverage(users: Floats, servers: Floats, radius_m: Floats) -> Pairs:
-    """Every pair whose distance is at most the server's radius."""
+    """Return every pair whose distance is at most the server's radius."""
     empty = np.zeros(0, dtype=np.int32)
     if not len(users) or not len(servers):
         return Pairs(empty, empty, np.zeros(0), len(users), len(servers))

@@ -12,7 +12,7 @@ from eua.model.plan import Plan, look_up, pair_keys
 
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
-    """A read-only copy, if it has a server index or -1 for each user."""
+    """Return a read-only copy of an assignment, if it has a server index or -1 for each user."""
     try:
         array = np.array(assignment)
     except ValueError:
@@ -39,7 +39,7 @@ def check_counts(instance: Instance, plan: Plan) -> None:
 
 
 def checked_lengths(instance: Instance, plan: Plan) -> Floats:
-    """The length of each part's link, if all are in range."""
+    """Return the length of each of the plan's links, if all are in range."""
     users, servers = plan.user, plan.server
     if instance.links is not None:
         table = instance.links.pairs
@@ -62,7 +62,7 @@ def checked_lengths(instance: Instance, plan: Plan) -> Floats:
 
 
 def checked_room(instance: Instance, plan: Plan) -> Ints:
-    """Each server's spare whole units, if all are within capacity."""
+    """Return the whole units that each server has left, if all are within capacity."""
     room = room_left(instance.amounts.capacity, instance.amounts.demand, plan)
     if (room < 0).any():
         server, resource = np.argwhere(room < 0)[0]
@@ -77,13 +77,13 @@ def checked_room(instance: Instance, plan: Plan) -> Ints:
 
 
 def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
-    """All of the above: the lengths and the room."""
+    """Check a plan's counts, links and loads, and return the links' lengths and the room left."""
     check_counts(instance, plan)
     return checked_lengths(instance, plan), checked_room(instance, plan)
 
 
 def within_money(instance: Instance, hired: Mask, max_cost: float) -> bool:
-    """Prices and budgets count to twelve digits, so the last of those is allowed for in each."""
+    """True if these servers keep the budget, allowing for the last digit of each price."""
     if instance.price is None:
         raise InfeasibleError("a budget in money needs prices, and the servers have none")
     return bool(instance.price[hired].sum() <= max_cost * (1 + 1e-11 * (2 + hired.sum())))
@@ -102,7 +102,7 @@ def check_budgets(
 
 
 def check_nobody_is_left_out(instance: Instance, plan: Plan, room: Ints, hired: Mask) -> None:
-    """A service target saves servers. It is no reason to turn away a user who fits on them."""
+    """Check that nobody who fits on a hired server is turned away, as a target does not ask it."""
     pairs, waiting = instance.coverage, plan.per_user(instance.n_users) < instance.people
     pairs = pairs.where(waiting[pairs.user] & hired[pairs.server])
     fits = np.all(instance.amounts.demand[pairs.user] <= room[pairs.server], axis=1)
@@ -114,7 +114,7 @@ def check_nobody_is_left_out(instance: Instance, plan: Plan, room: Ints, hired: 
 
 
 class Checker:
-    """For many plans on one instance. It measures each link only once."""
+    """Checks many plans on one instance, and measures each link only once."""
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance

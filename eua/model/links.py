@@ -18,6 +18,7 @@ class Gauge:
     show: Callable[[float], str]
 
     def key(self, prefix: str = "", suffix: str = "") -> str:
+        """Return the name of a column or JSON key, such as "mean_distance_bound_m"."""
         return "_".join(filter(None, (prefix, self.name, suffix, self.unit)))
 
 
@@ -38,6 +39,6 @@ class Links:
     table_unit: tuple[str, float] = ("m", 1)  # the name and size of the unit that was read
 
     def within(self, longest: float) -> Links:
-        """`longest` is in the table's own unit."""
+        """Return the links up to this length, which is in the table's own unit."""
         limit = float(f"{longest * self.table_unit[1]:.15g}")
         return replace(self, pairs=self.pairs.where(self.pairs.length <= limit))

@@ -32,7 +32,7 @@ class Pairs:
 
     @cached_property
     def starts(self) -> Ints:
-        """User `j`'s pairs are `starts[j]:starts[j + 1]`."""
+        """Where each user's pairs begin: those of user `j` are `starts[j]:starts[j + 1]`."""
         return starts_of(self.user, self.n_users)
 
     @cached_property
@@ -44,11 +44,11 @@ class Pairs:
         return np.bincount(self.server, minlength=self.n_servers)
 
     def servers_of(self, user: int) -> Ints:
-        """The servers paired with one user."""
+        """Return the servers that are paired with one user."""
         return self.server[self.starts[user] : self.starts[user + 1]]
 
     def lengths_of(self, user: int) -> Floats:
-        """Of the links to `servers_of(user)`, in the same order."""
+        """Return the lengths of the links to `servers_of(user)`, in the same order."""
         return self.length[self.starts[user] : self.starts[user + 1]]
 
     # The released names, which are true only of distances.
@@ -56,7 +56,7 @@ class Pairs:
     metres_of = lengths_of
 
     def totals(self, per_user: Ints) -> Ints:
-        """For each server, the sum over its users."""
+        """Return for each server the sum of these values over its users."""
         return np.bincount(self.server, per_user[self.user], self.n_servers).astype(np.int64)
 
     def where(self, keep: Mask) -> Pairs:
@@ -83,7 +83,7 @@ class Pairs:
         return Pairs(user[order], server[order], np.append(self.length, length)[order], *shape)
 
     def among(self, users: Ints, servers: Ints) -> Pairs:
-        """The pairs between these users and servers, renumbered in the order given."""
+        """Return the pairs between these users and servers, renumbered in the order given."""
         new_server = np.full(self.n_servers, -1, dtype=np.int32)
         new_server[servers] = np.arange(len(servers))
         lengths = self.per_user[users]

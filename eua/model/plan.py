@@ -13,7 +13,7 @@ from eua.arrays import CLOUD, Ints, Mask, sum_by
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """`count[p]` people of the row `user[p]` go to `server[p]`. No pair is repeated."""
+    """Each *part* `p` sends `count[p]` people of row `user[p]` to `server[p]`. No pair repeats."""
 
     user: Ints
     server: Ints
@@ -25,20 +25,20 @@ class Plan:
 
     @classmethod
     def of(cls, assignment: Ints) -> Plan:
-        """From each user's server, where a row is one person."""
+        """Return the plan for an assignment in which each row is one person."""
         user = np.flatnonzero(assignment != CLOUD)
         return cls(user, assignment[user], np.ones(len(user), dtype=np.int64))
 
     @classmethod
     def gathered(cls, user: Ints, server: Ints, count: Ints) -> Plan:
-        """From parts that may repeat a pair, or be empty. They come out sorted."""
+        """Return a sorted plan from parts that may repeat a pair, or be empty."""
         keys, part = np.unique(pair_keys(user, server), return_inverse=True)
         totals = sum_by(part, count, len(keys))
         return cls(keys >> 32, keys & 0xFFFFFFFF, totals).where(totals > 0)
 
     @classmethod
     def joined(cls, plans: Iterable[Plan]) -> Plan:
-        """Of plans that have no pair in common."""
+        """Return one plan with the parts of several, which must have no pair in common."""
         columns = zip(*((each.user, each.server, each.count) for each in plans), strict=True)
         return cls(*map(np.concatenate, columns))
 
@@ -64,7 +64,7 @@ class Plan:
         )
 
     def __and__(self, other: Plan) -> Plan:
-        """Those who are in the same place in both."""
+        """Return the plan of those who are on the same server in both."""
         count = np.minimum(self.count, other.at(self.user, self.server))
         return Plan(self.user, self.server, count).where(count > 0)
 
@@ -73,7 +73,7 @@ class Plan:
         return int(self.count.sum())
 
     def at(self, user: Ints, server: Ints) -> Ints:
-        """How many are on each of these pairs."""
+        """Return how many people are on each of these pairs."""
         return look_up(pair_keys(self.user, self.server), self.count, pair_keys(user, server), 0)
 
     def per_server(self, n_servers: int) -> Ints:
@@ -83,7 +83,7 @@ class Plan:
         return sum_by(self.user, self.count, n_users)
 
     def assignment(self, n_users: int) -> Ints:
-        """Each row's server: of a split row, the one that takes most."""
+        """Return each row's server, which for a split row is the one that takes most of it."""
         assignment = np.full(n_users, CLOUD)
         has_counts = self.total > len(self.count)
         order = np.argsort(self.count, kind="stable") if has_counts else slice(None)
@@ -103,16 +103,18 @@ class Plan:
         return Plan(self.user + rows, self.server + servers, self.count)
 
     def folded(self, counts: Ints) -> Plan:
-        """From a plan for repeated rows, back to the rows."""
+        """Return the plan for rows with these counts, from this one with a row for each person."""
         row = np.repeat(np.arange(len(counts)), counts)
         return Plan.gathered(row[self.user], self.server, self.count)
 
 
 def pair_keys(user: Ints, server: Ints) -> Ints:
+    """Return one number for each pair, which sorts by user and then by server."""
     return (user.astype(np.int64) << 32) + server
 
 
 def look_up(keys: Ints, values: np.ndarray, wanted: Ints, absent: float) -> np.ndarray:
+    """Return the value under each wanted key, or `absent` where there is no such key."""
     if not len(keys):
         return np.full(len(wanted), absent, dtype=values.dtype)
     order = np.argsort(keys, kind="stable")

@@ -13,7 +13,7 @@ Allocation = Mapping[str, str | Mapping[str, int]]
 
 
 def earlier_plan(instance: Instance, previous: Allocation) -> tuple[Plan, Ints]:
-    """Who was on servers that are still there, and how many of each row had any server.
+    """Return who was on servers that are still there, and how many of each row had any server.
 
     Where a row has shrunk, those who left are taken to be those who would have had to move.
     """

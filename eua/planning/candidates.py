@@ -18,7 +18,7 @@ _PULLED_IN_M = 0.25  # more than rounding a position to six decimals can move it
 
 
 def crowded(pairs: Pairs, counts: Ints, plan: Plan) -> tuple[Mask, Mask]:
-    """The unserved users, their servers, those servers' users, and so on. Nobody else can gain."""
+    """Mark the unserved users, their servers, those servers' users, and so on: all who can gain."""
     plan = plan.where(np.argsort(plan.user, kind="stable"))
     return Flow(
         Network.unmerged(pairs, counts), pairs, plan.user, plan.server, plan.count
@@ -26,7 +26,7 @@ def crowded(pairs: Pairs, counts: Ints, plan: Plan) -> tuple[Mask, Mask]:
 
 
 def positions(users: Floats, unserved: Ints, radius_m: float) -> tuple[Floats, Pairs]:
-    """Places to try, and the users that each would cover.
+    """Return the positions to try, and the users that each would cover.
 
     A site may as well stand on a user, or where the circles round two of them cross.
     """
@@ -42,7 +42,7 @@ def positions(users: Floats, unserved: Ints, radius_m: float) -> tuple[Floats, P
 
 
 def _sample(places: Floats, most: int) -> Floats:
-    """Distinct ones, spread over all that were given if they are too many."""
+    """Return at most this many distinct places, at random but with the earlier ones more likely."""
     places = places[np.sort(np.unique(places, axis=0, return_index=True)[1])]
     if len(places) <= most:
         return places
@@ -51,6 +51,7 @@ def _sample(places: Floats, most: int) -> Floats:
 
 
 def _crossings(places: Floats, radius_m: float) -> Floats:
+    """Return points at which the circles round two neighbouring places cross."""
     radius = radius_m - _PULLED_IN_M
     if radius <= 0 or len(places) < 2:
         return places[:0]
@@ -70,7 +71,7 @@ def _crossings(places: Floats, radius_m: float) -> Floats:
 
 
 def _undominated(pairs: Pairs) -> Ints:
-    """One position for each set of users that no other position's set takes in."""
+    """Return one position for each set of users that no other position's set takes in."""
     by_place = np.argsort(pairs.server, kind="stable")
     users, starts = pairs.user[by_place], starts_of(pairs.server, pairs.n_servers)
     distinct = np.unique(set_keys(users, starts), return_index=True)[1]

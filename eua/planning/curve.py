@@ -34,6 +34,8 @@ _FULL_PLAN_ONE_IN, _CITY_FULL_PLAN_ONE_IN = 4, 13
 
 @dataclass
 class _Point:
+    """The best plan so far for one budget, and the bound on its users."""
+
     allocated: int
     hired: int
     bound: int
@@ -100,7 +102,7 @@ def budget_curve(
 
 
 def with_plans(curve: pd.DataFrame, plans: Iterable[tuple[int, int]]) -> pd.DataFrame:
-    """The curve, raised to these (hired, allocated) plans. It never falls, nor does its bound."""
+    """Return the curve raised to these (hired, allocated) plans. Neither it nor its bound falls."""
     known = [
         (hired, allocated) for hired, allocated in plans if hired <= curve["max_servers"].max()
     ]
@@ -124,7 +126,7 @@ def _point(result: Result) -> _Point:
 
 
 class _AllBudgets:
-    """For one workload: a greedy order gives every budget a plan, and one relaxation bounds all."""
+    """Plans every budget by one greedy order and bounds all by one relaxation, for one workload."""
 
     def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
         self._problem, self._found = problem, found
@@ -136,6 +138,7 @@ class _AllBudgets:
         self._check = feasibility.Checker(instance)
 
     def run(self, budgets: list[int], clock: Clock) -> None:
+        """Give each budget a plan, and then improve those that are furthest from their bounds."""
         problem, found = self._problem, self._found
         order, _ = best_first(self._network, problem.slots, problem.cost, problem.required)
         try:

@@ -42,6 +42,8 @@ _MOST_CANDIDATE_PAIRS = 1_000_000
 
 @dataclass(frozen=True)
 class _ChosenSites:
+    """Where the new sites stand, a plan that uses them, and what is proven about the choice."""
+
     positions: Floats
     plan: Plan  # for all the users, with the new sites numbered after the others
     positions_tried: int = 0

@@ -50,6 +50,7 @@ def link_curve(
 
 
 def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
+    """Return the numbers of extra servers to try, in even steps from none up to `most`."""
     if most is None:
         most = _LINK_STEPS * max(fewest.hired // _SERVERS_A_STEP, 1)
     most = min(most, fewest.instance.n_servers - fewest.hired)
@@ -59,7 +60,7 @@ def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
 def link_plans(
     fewest: Result, extras: list[int], time: TimeShares, first: int = 0
 ) -> Iterator[Result]:
-    """Each starts from the one before, so the mean link never grows.
+    """Yield a plan for each of the `extras`, from the one before, so the mean link never grows.
 
     A plan for `first` comes early as well, for whoever is waiting to see it.
     """

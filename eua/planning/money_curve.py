@@ -11,7 +11,7 @@ _MONEY_STEPS = 24  # fewer than for servers, as each budget in money takes a ful
 
 
 def money_curve(instance: Instance, most: float | None, time: TimeShares) -> pd.DataFrame:
-    """From what is already paid, up to `most` or else to the price of serving the most users."""
+    """Return the curve from what is already paid up to `most`, or to the most users' price."""
     top = time.solve(instance, _MONEY_STEPS // 2, objective="cost", max_cost=most)
     least, most = instance.price_of(instance.is_required) or 0, top.cost if most is None else most
     between = {
@@ -28,7 +28,7 @@ def money_curve(instance: Instance, most: float | None, time: TimeShares) -> pd.
 
 
 def _row(budget: float, found: dict[float, Result]) -> dict[str, object]:
-    """A plan for less money will do for this much, and a bound for more holds for it too."""
+    """Return a budget's row, using the plans for less money and the bounds for more."""
     plans = [result for money, result in found.items() if money <= budget]
     best = max(plans, key=lambda each: (each.allocated, -(each.cost or 0)))
     bounds = [result.allocated_bound or 0 for money, result in found.items() if money >= budget]

@@ -77,7 +77,7 @@ def fragility(
 
 
 class _Outages:
-    """Single failures, when only the `usable` servers may take over."""
+    """Works out single failures, when only the `usable` servers may take over."""
 
     def __init__(self, result: Result, problem: Problem, usable: Mask) -> None:
         self._result, self._problem = result, problem
@@ -89,7 +89,7 @@ class _Outages:
         self._users, self._servers = members(user_label, count), members(self._label, count)
 
     def loss(self, failed: int, clock: Clock) -> tuple[int, int]:
-        """The loss that a checked plan reaches, and the least that is possible."""
+        """Return the loss that a checked plan reaches, and the least that is possible."""
         instance, label = self._result.instance, self._label[failed]
         users, servers = self._users[label], self._servers[label]
         servers = servers[servers != failed]

@@ -40,7 +40,7 @@ class TimeShares:
 
 
 def coarse_to_fine(budgets: list[Amount]) -> list[Amount]:
-    """So that a curve that runs out of time has points along its whole length."""
+    """Order the budgets so that a curve that runs out of time has points along its whole length."""
     # The largest power of two that divides an index is the coarsest grid that it lies on.
     grid = [index & -index if index else math.inf for index in range(len(budgets))]
     return [budgets[index] for index in sorted(range(len(budgets)), key=lambda at: -grid[at])]

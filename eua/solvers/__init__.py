@@ -10,6 +10,8 @@ from eua.solvers.search import Search
 
 @dataclass(frozen=True)
 class Solver:
+    """A built-in solver: where its code is, how it is shown, and what it can be asked."""
+
     module: str  # within this package; its last part is the solver's name
     label: str
     colour: str  # from the Okabe-Ito palette, which colour-blind readers can tell apart

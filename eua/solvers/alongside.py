@@ -23,13 +23,13 @@ class BackgroundSearch:
 
     @property
     def ended(self) -> bool:
-        """Raises the method's error, if it had one."""
+        """True if the method has returned. If it failed, its error is raised here."""
         if ended := self._running.done():
             self._running.result()
         return ended
 
     def wait(self) -> None:
-        """For a moment at most."""
+        """Wait for the method to end, but only for a moment."""
         wait([self._running], tuning.POLL_SECONDS)
 
     def stop(self) -> None:
@@ -45,10 +45,10 @@ class LocalSearch(Protocol):
 
     @property
     def idle_steps(self) -> int:
-        """Since it last found anything."""
+        """The steps since it last found anything. Its *patience* is the most that are allowed."""
 
     def advance(self) -> bool:
-        """One round of fixed work. Returns whether there is more to look for."""
+        """Do one round of fixed work, and return whether there is more to look for."""
 
 
 def race(
@@ -60,7 +60,7 @@ def race(
     *,
     restart: bool = True,
 ) -> None:
-    """A proof on one core and a local search on the other, until the goal meets its bound.
+    """Run a proof on one core and a local search on the other, until the goal meets its bound.
 
     The local search's answers count first, until it runs out of patience. From then on the proof's
     do, and the search's are held back for the case that time runs out. With `restart`, the proof

@@ -127,7 +127,7 @@ def resume(
 def with_extra_servers(
     fewest: Result, extra: int, start: Result, time_limit: float, stop: threading.Event
 ) -> Result:
-    """A quick plan for `extra_servers`, from the plain answer and a plan on fewer extra servers."""
+    """Return a quick plan for `extra` servers more than the `fewest`, from a `start` on fewer."""
     started = time.perf_counter()
     objective = replace(fewest.request.objective, extra_servers=extra)
     translation = Translation(fewest.instance, replace(fewest.request, objective=objective))
@@ -155,6 +155,7 @@ def _run(
     progress: Callable[[Result], None] | None,
     stop: threading.Event | None,
 ) -> Result:
+    """Run a built-in solver under the request's strategy, and return its checked answer."""
     _ = instance.coverage, instance.amounts  # part of the instance, so not of the solve's time
     solve_problem, exact = SOLVERS[solver].load(), SOLVERS[solver].exact
     started, seconds = time.perf_counter(), own_time(request, time_limit)
@@ -191,7 +192,7 @@ def _run(
 
 
 def own_time(request: Request, time_limit: float | None) -> float | None:
-    """A service target leaves a little of the limit for finding what the rest would cost."""
+    """Return the seconds for the request itself, as a target leaves some for pricing the rest."""
     if time_limit is None or request.terms.serve is None:
         return time_limit
     return time_limit * (1 - _REST_SHARE)
@@ -206,7 +207,7 @@ def time_for_the_rest(request: Request, time_limit: float | None, clock: Clock) 
 
 
 def _with_full_service(result: Result, seconds: float, seed: int, stop: threading.Event) -> Result:
-    """The same question again, with no target and no budget."""
+    """Return the result with the figures for the same request without its target and budgets."""
     if result.allocated == result.allocated_bound and not result.request.terms.has_budget:
         return result
     request = replace(result.request, terms=Terms(survive_failure=result.survive_failure))
@@ -221,7 +222,7 @@ def _with_full_service(result: Result, seconds: float, seed: int, stop: threadin
 def why_it_ended(
     run: Callable[[], None], clock: Clock, has_answer: Callable[[], bool]
 ) -> dict[str, Any]:
-    """Run a search. Unless it ends with a proof, returns why, as keywords for its result."""
+    """Run a search, and unless it ends with a proof, return why as keywords for its result."""
     try:
         run()
     except OutOfTime:
@@ -236,7 +237,7 @@ def why_it_ended(
 
 
 def unless_failed(result: Result) -> Result:
-    """For tables of many solves, which have no place to say that one of them broke down."""
+    """Return the result, but raise if it broke down, as a table of many solves cannot say so."""
     if result.failure:
         raise SolverFailure(f"a solve ended early: {result.failure}")
     return result
@@ -257,6 +258,7 @@ def check_time_limit(time_limit: float | None) -> None:
 
 
 def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: Request) -> Result:
+    """Run a user's own solver on one row for each person, and check its answer."""
     name, started = solver_name(solver), time.perf_counter()
     if instance.n_people > max(limits.MAX_USERS, instance.n_users):
         raise InputError(

@@ -28,6 +28,7 @@ Variables = dict[tuple[int, int], Any]
 
 
 def solve(search: Search) -> None:
+    """Prove the most users and then the least cost, or raise `OutOfTime`."""
     if search.proven:
         return
     program, x, y = _build(search)
@@ -47,6 +48,7 @@ def solve(search: Search) -> None:
 
 
 def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
+    """Return the program with no objective yet, and its variables `x` and `y`."""
     problem, pairs = search.problem, search.problem.pairs
     counts = problem.counts.tolist()
     program = pulp.LpProblem("edge_user_allocation", pulp.LpMinimize)
@@ -82,6 +84,7 @@ def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
 
 
 def _limits(search: Search, server: int, users: Ints, variables: Ints) -> list[Limit]:
+    """Return one server's capacity in each resource, as limits on its users' variables."""
     amounts = zip(search.problem.demand[users].T, search.problem.capacity[server], strict=True)
     return [Limit(variables, demand, int(capacity)) for demand, capacity in amounts]
 

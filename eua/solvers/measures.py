@@ -7,7 +7,7 @@ from eua.model.plan import Plan
 from eua.solvers.problem import Problem
 
 Measure = Callable[[Problem, Plan, Ints], int]
-"""Of a problem, a plan and its users on each server."""
+"""Gives the value of a goal from a problem, a plan and the people that it puts on each server."""
 
 
 def unserved(problem: Problem, plan: Plan, load: Ints) -> int:

@@ -22,7 +22,7 @@ _PAIRS_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
 
 @dataclass(frozen=True, eq=False)
 class Budget:
-    """The `weights` of the hired servers add up to at most `most`."""
+    """A limit of `most` on the sum of the hired servers' `weights`."""
 
     weights: Ints
     most: int
@@ -32,7 +32,7 @@ class Budget:
 
 
 def affordable(order: Ints, budgets: Sequence[Budget], hired: Mask) -> Mask:
-    """The `hired` servers, and each of the others in turn that the budgets still allow."""
+    """Mark the `hired` servers, and each of the others in turn that the budgets still allow."""
     chosen = hired.copy()
     order = order[~hired[order]]
     left = [budget.most - int(budget.weights @ hired) for budget in budgets]
@@ -72,6 +72,7 @@ class Problem:
 
     @classmethod
     def of(cls, instance: Instance) -> Problem:
+        """Return the plain problem of an instance: the most users on the fewest servers."""
         workload, capacity, counts = instance.workload, instance.capacity, instance.people
         needed = workload.any(axis=0)
         demand, room = instance.amounts.demand[:, needed], instance.amounts.capacity[:, needed]
@@ -96,11 +97,12 @@ class Problem:
 
     @property
     def wanted(self) -> int:
+        """The people who are enough: the target, or else everyone."""
         return self.n_people if self.target is None else self.target
 
     @cached_property
     def budgets(self) -> list[Budget]:
-        """The one in money comes first."""
+        """The budgets that are set, with the one in money first."""
         budgets = []
         if self.max_cost is not None:
             budgets.append(Budget(self.cost, self.max_cost))
@@ -110,27 +112,29 @@ class Problem:
 
     @cached_property
     def crowds(self) -> bool:
-        """Whether any row is more than one person."""
+        """True if any row is more than one person."""
         return bool((self.counts > 1).any())
 
     @cached_property
     def reachable(self) -> int:
+        """The people who have at least one server that could take them."""
         return int(self.counts @ (self.pairs.per_user > 0))
 
     @cached_property
     def covered(self) -> Ints:
-        """The people whom each server could take, one at a time."""
+        """For each server, the people whom it could take one at a time."""
         return self.pairs.totals(self.counts) if self.crowds else self.pairs.per_server
 
     @cached_property
     def could_stay(self) -> int:
+        """The people who could be on the server that `previous` gave them."""
         if self.previous is None:
             return 0
         return int(np.minimum(self.previous.per_user(self.n_users), self.counts).sum())
 
     @property
     def costs_one_each(self) -> bool:
-        """Whether cost is just the number of servers."""
+        """True if the cost is just the number of servers that are not required."""
         return bool((self.cost == ~self.required).all())
 
     @property
@@ -151,6 +155,7 @@ class Problem:
 
     @property
     def uniform(self) -> bool:
+        """True if all users have the same workload."""
         return len(self.kinds[0]) <= 1
 
     @cached_property
@@ -174,12 +179,12 @@ class Problem:
 
     @cached_property
     def roomy(self) -> bool:
-        """Whether every server could hold all whom it reaches, at once."""
+        """True if every server could hold all whom it reaches, at once."""
         return bool((self.slots == self.covered).all())
 
     @cached_property
     def length_unit(self) -> float:
-        """Links are compared to six digits of the longest."""
+        """The unit in which links are whole numbers, with six digits for the longest."""
         longest = self.pairs.length.max(initial=0)
         return 10.0 ** (math.floor(math.log10(longest)) - 5) if longest > 1e-9 else 1.0
 
@@ -194,11 +199,11 @@ class Problem:
         return self.whole_lengths(self.pairs)
 
     def lengths_in(self, plan: Plan) -> Ints:
-        """Of each part's link."""
+        """Return the length of each of a plan's links, in whole units."""
         return self._whole(self.pairs.length[self.places_of(plan)])
 
     def places_of(self, plan: Plan) -> Ints:
-        """Each part's position among the pairs."""
+        """Return the position among the pairs of each of a plan's parts."""
         # A search among each user's own few pairs needs no index, which on a city would be large.
         pairs, places = self.pairs, np.zeros(len(plan.user), dtype=np.int64)
         at_once = max(_PAIRS_AT_ONCE // int(pairs.per_user.max(initial=1)), 1)
@@ -210,7 +215,7 @@ class Problem:
         return places
 
     def hired_by(self, plan: Plan) -> Mask:
-        """The servers that it uses, and those that are hired in any case."""
+        """Mark the servers that a plan uses, and those that are hired in any case."""
         return self.required | (plan.per_server(self.n_servers) > 0)
 
     def allows(self, hired: Mask) -> bool:
@@ -221,16 +226,16 @@ class Problem:
         return room_left(self.capacity, self.demand, plan)
 
     def relied_on(self, choices: int) -> Mask:
-        """The servers of the users who have at most this many."""
+        """Mark the servers of the users who have at most this many to choose from."""
         return self.pairs.where((self.pairs.per_user <= choices)[self.pairs.user]).per_server > 0
 
     def in_range(self, plan: Plan) -> Plan:
-        """The parts of it that are on usable pairs."""
+        """Return the parts of a plan that are on this problem's pairs."""
         usable = Plan(self.pairs.user, self.pairs.server, np.ones(len(self.pairs), np.int64))
         return plan.where(usable.at(plan.user, plan.server) > 0)
 
     def trimmed(self, plan: Plan) -> Plan:
-        """The plan, less whoever a row no longer has and the largest users of overfull servers."""
+        """Return the plan less whoever a row no longer has, and overfull servers' largest users."""
         if (plan.per_user(self.n_users) > self.counts).any():
             plan = plan.where(np.argsort(plan.user, kind="stable"))
             left = fitting_prefix(plan.user, np.ones_like(plan.count), plan.count, self.counts)
@@ -243,14 +248,15 @@ class Problem:
         return plan.where(plan.count > 0)
 
     def staying(self, plan: Plan) -> Plan:
+        """Return the part of a plan in which people are where `previous` had them."""
         return Plan.empty() if self.previous is None else plan & self.previous
 
     def on(self, usable: Mask) -> Problem:
-        """With only these servers in reach, and the same numbering."""
+        """Return the problem with only these servers in reach, and the same numbering."""
         return replace(self, pairs=self.pairs.where(usable[self.pairs.server]))
 
     def within_cost(self, most: int) -> Problem:
-        """What has been worked out of the pairs carries over, as on a city that takes a while."""
+        """Return the problem under this budget, keeping all that is cached about its pairs."""
         other = replace(self, max_cost=most)
         known = vars(self).keys() - vars(other).keys() - {"budgets"}
         vars(other).update({name: vars(self)[name] for name in known})
@@ -277,7 +283,7 @@ class Problem:
 
 
 def fitting_prefix(group: Ints, size: Ints, count: Ints, room: Ints) -> Ints:
-    """How many of each entry fit, when each sorted group is filled in order until one does not."""
+    """Return how many of each entry fit, if each sorted group is filled until one does not."""
     first = starts_of(group, len(room))[group]
     bounded = np.minimum(count, room[group] // np.maximum(size, 1) + 1) * size
     before = np.cumsum(bounded) - bounded  # it may wrap, but only past a group's first misfit
@@ -288,7 +294,7 @@ def fitting_prefix(group: Ints, size: Ints, count: Ints, room: Ints) -> Ints:
 
 
 def copies_that_fit(workload: Ints, room: Ints) -> Ints:
-    """How many users of one workload fit in each row of `room`."""
+    """Return how many users of one workload fit in each row of `room`."""
     needed = workload > 0
     fits: Ints = (room[:, needed] // workload[needed]).min(axis=1, initial=np.iinfo(np.int32).max)
     return fits

@@ -25,7 +25,7 @@ _USERS_SHARE = 0.5  # of the time left, where the longest link is a goal too
 
 
 class Strategy:
-    """A solver alone, which is all that a heuristic needs. `earlier` is an answer to go on from."""
+    """Runs a solver alone, as a heuristic needs. `earlier` is an answer to go on from."""
 
     def __init__(
         self, translation: Translation, search: Search, solver: Step, earlier: Result | None
@@ -36,14 +36,14 @@ class Strategy:
         self.changed = search.changed  # notifies when `found` has something new
 
     def run(self) -> None:
-        """Ends by raising `OutOfTime` unless it has done all that it can."""
+        """Do all that the solver can, or raise `OutOfTime`."""
         self.solver(self.search)
 
     def finish(self, shorten: bool) -> None:
-        """Quick touches to the answer, which leave its goals as they are."""
+        """Give the answer quick touches, which leave its goals no worse."""
 
     def found(self) -> dict[str, Any]:
-        """The best plan so far, its bounds and the method's own figures, for a `Result`."""
+        """Return the best plan so far, its bounds and the findings, as keywords for a `Result`."""
         return answer(self.instance, self.translation.filled(self.search.plan))
 
 
@@ -78,7 +78,7 @@ class Exact(Strategy):
 
 
 class Targeted(Exact):
-    """Once the servers for a target are chosen, they take as many more users as they can."""
+    """Proves the servers for a target, and then lets them take as many more users as they can."""
 
     def finish(self, shorten: bool) -> None:
         problem, served = self.search.problem.without_target(), -1

@@ -8,7 +8,7 @@ THREAD_NAME = "eua-highs"
 
 
 def start(work: Callable[[], object]) -> Future[object]:
-    """In a plain thread, as executors refuse work once the main thread has returned."""
+    """Start work in a plain thread, as executors refuse it once the main thread has returned."""
     future: Future[object] = Future()
 
     def perform() -> None:

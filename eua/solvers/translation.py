@@ -24,6 +24,8 @@ from eua.solvers.variants.fill import completed
 
 
 class Translation:
+    """States a request as a `Problem`, and turns a search's bounds back into its terms."""
+
     def __init__(self, instance: Instance, request: Request) -> None:
         self.instance, self.request = instance, request
         terms, objective = request.terms, request.objective
@@ -49,23 +51,24 @@ class Translation:
         self.problem = problem
 
     def bounds(self, search: Search) -> dict[str, Any]:
-        """What a search has proven, as keywords for a `Result`."""
+        """Return what a search has proven, as keywords for a `Result`."""
         measured = [goal for goal in self.request.goals if goal in self._scales()]
         bounds = {goal.bound_key: self._bound(goal, search) for goal in measured}
         return bounds | {"allocated_bound": self.most_users(search.most_served)}
 
     def most_users(self, bound: int) -> int:
-        """A bound that has come up to the target says nothing of the users beyond it."""
+        """Return a bound on all the users, of whom one that has reached the target says nothing."""
         return self.problem.reachable if bound == self.problem.target else bound
 
     def filled(self, plan: Plan, hired: Mask | None = None) -> Plan:
-        """Under a service target, the plan with whoever else fits on the hired servers."""
+        """Return the plan, with whoever else fits on the hired servers if there is a target."""
         if self.request.terms.serve is None:
             return plan
         hired = self.problem.hired_by(plan) if hired is None else hired
         return completed(self.problem.on(hired), plan)
 
     def link_bound(self, links: LinkStage | None) -> float | None:
+        """Return the bound on the mean link, which is infinite if the links are proven."""
         if links is None or not links.served:
             return None
         if links.proven:
@@ -91,7 +94,7 @@ class Translation:
         search.proof = earlier.proof
 
     def cost_bound(self, least: int, hired: Mask) -> float | None:
-        """In servers or in money, as was asked."""
+        """Return a bound on the solvers' cost in servers or in money, as was asked."""
         goal = self.request.objective.spending
         if goal is goals.PRICE and self.problem.cost @ hired <= least:
             return self.instance.price_of(hired)
@@ -113,7 +116,7 @@ class Translation:
         return bound if isinstance(bound, int) else rounded_price(bound)
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:
-        """The value of each goal after the users is an offset, plus a unit times a measure."""
+        """Return for each later goal a measure, and the offset and unit that give its value."""
         paid = self.instance.price_of(self.problem.required)
         return {
             goals.MOVES: (measures.moved, self._forced_moves, 1),
@@ -124,7 +127,7 @@ class Translation:
 
 
 def _with_money(problem: Problem, prices: Floats, most: float) -> tuple[Problem, float]:
-    """The problem under this budget, and its unit of price."""
+    """Return the problem under this budget, and its unit of price."""
     within = prices <= most  # the others are left out, lest they use up the digits
     cost, unit = whole_prices(np.where(within, prices, 0))
     units = int(min(most / unit, cost.sum()))
@@ -134,7 +137,7 @@ def _with_money(problem: Problem, prices: Floats, most: float) -> tuple[Problem,
 def _with_previous(
     instance: Instance, problem: Problem, previous: Allocation
 ) -> tuple[Problem, int]:
-    """The problem with those who could stay, and how many must move regardless."""
+    """Return the problem with those who could stay, and how many must move regardless."""
     earlier, had = earlier_plan(instance, previous)
     problem = replace(problem, previous=problem.in_range(earlier))
     return problem, int(had.sum()) - problem.could_stay

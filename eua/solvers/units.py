@@ -9,7 +9,7 @@ _WHOLE_PERIODS = 7 * 8760  # hours that make whole days, weeks, months and years
 
 
 def whole_prices(price: Floats) -> tuple[Ints, float]:
-    """Prices as multiples of one unit, and that unit."""
+    """Return the prices as multiples of one unit, and that unit."""
     if not price.any():
         return np.zeros(len(price), dtype=np.int64), 1.0
     # A price that was given for a month is a round number only over whole months.

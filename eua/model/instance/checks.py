@@ -12,6 +12,8 @@ from eua.errors import InputError
 
 
 class Shape(NamedTuple):
+    """The numbers of rows and of resources that a column must fit."""
+
     rows: int
     resources: int
 

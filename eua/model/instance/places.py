@@ -1,4 +1,4 @@
-"""A new site and a new crowd, as values that flags and links can spell."""
+"""A new site and a new crowd, as values that flags and addresses can spell."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ _SITE_FORM = "LAT,LON, and then any of radius=M, capacity=A:B:.. and price=P"
 
 @dataclass(frozen=True)
 class Site:
-    """Whatever is None is the median of the servers that there are."""
+    """A new server. Whatever is None is the median of the servers that there are."""
 
     latitude: float
     longitude: float
@@ -56,6 +56,8 @@ class Site:
 
 @dataclass(frozen=True)
 class Crowd:
+    """A number of new users who all stand at one point."""
+
     latitude: float
     longitude: float
     people: int

@@ -13,12 +13,14 @@ from eua.words import money, some
 
 @dataclass(frozen=True)
 class Request:
+    """All that is asked of one solve: the terms to keep, and the objective to seek."""
+
     terms: Terms = field(default_factory=Terms)
     objective: Objective = field(default_factory=Objective)
 
     @property
     def goals(self) -> tuple[Goal, ...]:
-        """In strict order of priority. Keeping the terms comes before the objective."""
+        """The goals in strict order of priority, with the terms' before the objective's."""
         users = USERS if self.terms.serve is None else SHORTFALL
         safety = (SAFETY,) if self.terms.survive_failure else ()
         return users, *safety, *self.objective.goals
@@ -29,7 +31,7 @@ class Request:
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """As `solve` and `Result` take it."""
+        """The request as the keywords that `solve` and `Result` take."""
         return {
             "objective": self.objective.name,
             "previous": self.objective.previous,
@@ -65,7 +67,7 @@ def checked_request(
     max_cost: object = None,
     survive_failure: bool = False,
 ) -> Request:
-    """From the keywords of `solve`. Raises `InputError` unless the instance can be asked this."""
+    """Return the request for these keywords of `solve`, or raise `InputError` if they are bad."""
     terms = Terms(
         serve=people_to_serve(serve, instance.n_people),
         max_servers=whole_number("max servers", max_servers),
@@ -105,6 +107,7 @@ _CLASHES = [
 
 
 def _refuse_clashes(request: Request) -> None:
+    """Raise `InputError` if the request asks for things that cannot be combined."""
     terms, objective = request.terms, request.objective
     asked = {
         "a service target": terms.serve is not None,

@@ -9,7 +9,7 @@ from eua.model.instance.places import Crowd, Site
 
 @dataclass(frozen=True, kw_only=True)
 class Changes:
-    """They are made in the order of these fields, so a new site can be resized or switched off."""
+    """A planner's changes, made in the order of the fields, so a new site can be resized too."""
 
     scale: float = 100  # every server's capacity, in percent
     growth: float = 0  # in percent
@@ -35,7 +35,7 @@ class Changes:
 
 
 def parse_size(text: str) -> tuple[str, float]:
-    """From "ID=PERCENT". With no id, it is for every server."""
+    """Return the id and the percentage in "ID=PERCENT". An empty id stands for every server."""
     server, _, percent = text.rpartition("=")
     try:
         return server, float(percent.strip().removesuffix("%"))

@@ -8,7 +8,7 @@ from eua.model.previous import Allocation
 
 @dataclass(frozen=True)
 class Goal:
-    """`key` and `bound_key` are attributes of a `Result`, and keys of its JSON."""
+    """One figure to optimise. Its `key` and `bound_key` name it in a `Result` and in the JSON."""
 
     key: str
     bound_key: str
@@ -38,12 +38,12 @@ class Objective:
 
     @property
     def spending(self) -> Goal:
-        """Servers or money."""
+        """The goal that counts what is spent: servers or money."""
         return PRICE if self.name == "cost" else SERVERS
 
     @property
     def is_about_links(self) -> bool:
-        """If so, a budget limits the servers, and nothing is gained by leaving it unspent."""
+        """True if short links are sought, so that nothing is gained by an unspent budget."""
         return OBJECTIVES[self.name] in (LINKS, LONGEST)
 
     @property
@@ -66,8 +66,10 @@ class Standing:
 
     @property
     def rank(self) -> float:
+        """The value, signed so that less is better."""
         return self.goal.sign * (self.value or 0)
 
     @property
     def looseness(self) -> float:
+        """The bound, signed so that less is tighter."""
         return math.inf if self.bound is None else -self.goal.sign * self.bound

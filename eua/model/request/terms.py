@@ -16,6 +16,8 @@ _HOURS = {"hour": 1, "day": 24, "week": 168, "month": HOURS_PER_MONTH, "year": 8
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
+    """What a plan must keep to, beside every server's range and capacity."""
+
     serve: int | None = None  # the people who are enough
     max_servers: int | None = None
     max_cost: float | None = None  # an hour
@@ -27,7 +29,7 @@ class Terms:
 
 
 def people_to_serve(serve: object, people: int) -> int | None:
-    """From a number of people, or a share of them as "95%" or 0.95, which is rounded up."""
+    """Return the people in a target: a number, or a share such as "95%" or 0.95, rounded up."""
     if serve is None:
         return None
     wrong = InputError(
@@ -49,7 +51,7 @@ def people_to_serve(serve: object, people: int) -> int | None:
 
 
 def hourly_budget(max_cost: object, currency: str = "") -> float | None:
-    """From an amount an hour, or text such as "8000/month" in the prices' own currency."""
+    """Return a budget for an hour, from such an amount or from text such as "8000/month"."""
     if max_cost is None:
         return None
     amount = math.nan

@@ -22,7 +22,7 @@ from eua.model.results.result import Result, answer
 
 @dataclass(frozen=True, eq=False)
 class BlockResult:
-    """`result` is on the block's instance. Its bound on the users is for the whole block."""
+    """A block's checked plan. `result` is on the block's instance, and bounds its users in all."""
 
     block: Block
     result: Result

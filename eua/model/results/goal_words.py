@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 
 class GoalWords(NamedTuple):
+    """The two functions that put one goal into words."""
+
     gap: Callable[[Result], str]  # the value beside its bound, or "" if that says nothing
     reason: Callable[[Result], str]  # why no plan does better, or "" if that is plain
 
@@ -37,6 +39,7 @@ def _with_those_paid_for(result: Result) -> str:
 
 
 def with_what_stays(result: Result) -> str:
+    """Return words for what else every rival plan must keep to, such as the servers paid for."""
     words = _with_those_paid_for(result)
     if result.survive_failure:
         words += " to survive a failure"
@@ -52,7 +55,7 @@ def _for_the_target(result: Result) -> str:
 
 
 def _on_these_terms(result: Result) -> str:
-    """A goal is proven only among the plans that do as well on the goals before it."""
+    """Return words for the plans among which a goal is proven: those as good in earlier goals."""
     return _for_the_target(result) + _within_budget(result) + with_what_stays(result)
 
 

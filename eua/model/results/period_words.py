@@ -16,6 +16,7 @@ _UNITS = {1: "hour", 24: "day", 1 / 60: "minute", 0.5: "half hour", 0.25: "quart
 
 
 def outcome(timeline: Timeline) -> str:
+    """Return the headline, which says how many servers the policy takes."""
     servers = count(timeline.peak_hired, "server")
     if timeline.policy == "fixed":
         if timeline.optimal and timeline.goal is PRICE:
@@ -30,6 +31,7 @@ def in_money(timeline: Timeline, amount: float) -> str:
 
 
 def explanation(timeline: Timeline) -> str:
+    """Say that the plan is optimal, or how far from that it may be."""
     if timeline.allocated_bound is None and (timeline.timed_out or timeline.interrupted):
         return "A heuristic, stopped before it had come to every step: the rest are in the cloud."
     if timeline.allocated_bound is None:
@@ -56,7 +58,7 @@ def explanation(timeline: Timeline) -> str:
 
 
 def target(timeline: Timeline) -> str:
-    """Whether the service target is met, or "" if there is none."""
+    """Say whether the service target is met, or return "" if there is none."""
     if timeline.serve is None:
         return ""
     if not (short := sum(each.result.shortfall > 0 for each in timeline.blocks)):
@@ -69,6 +71,7 @@ def target(timeline: Timeline) -> str:
 
 
 def the_rest(timeline: Timeline) -> str:
+    """Say what the users beyond the target would take, or return "" if no more can be served."""
     if (full := timeline.full_service) is None:
         return ""
     servers = price = None

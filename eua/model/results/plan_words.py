@@ -17,6 +17,7 @@ _CLOSE = 0.85
 
 
 def explanation(result: Result) -> str:
+    """Say why the answer is optimal, or how far from that it may be."""
     words = _about_the_goals(result)
     if (found := result.finding(NewSites)) is None or not found.positions_tried:
         return words
@@ -56,7 +57,7 @@ def telling_gaps(result: Result) -> list[Standing]:
 
 
 def link_quality(result: Result) -> str:
-    """How near the links are to the best, or "" if that is not known."""
+    """Say how near the links are to the best, or return "" if that is not known."""
     mean, bound = result.mean_link, result.mean_link_bound
     if mean is None or bound is None:
         return ""
@@ -72,7 +73,7 @@ def link_quality(result: Result) -> str:
 
 
 def target(result: Result) -> str:
-    """Whether the service target is met, or "" if there is none."""
+    """Say whether the service target is met, or return "" if there is none."""
     if result.serve is None:
         return ""
     wanted = f"The target of {count(result.serve, 'user')}"
@@ -85,7 +86,7 @@ def target(result: Result) -> str:
 
 
 def the_rest(result: Result) -> str:
-    """What serving the users beyond the target would take, or "" if no more can be served."""
+    """Say what the users beyond the target would take, or return "" if no more can be served."""
     if (full := result.finding(FullService)) is None:
         return ""
     price = None
@@ -124,13 +125,14 @@ def by_hour_and_month(hourly: float, currency: str) -> str:
 
 
 def paid_for(result: Result) -> str:
-    """For example, "2 already paid for, and 3 more"."""
+    """Count the hired servers, as in "2 already paid for, and 3 more"."""
     required = len(result.instance.required)
     more = result.hired - required
     return f"{required:,} already paid for, and {f'{more:,}' if more else 'no'} more"
 
 
 def unprotected(result: Result) -> str:
+    """Name the users whom a failure loses whatever is hired, or return "" if there are none."""
     if not (people := int(result.unprotected.sum())):
         return ""
     rows = result.unprotected.nonzero()[0]

@@ -14,7 +14,7 @@ _MOST_LISTED = 12  # so that a summary fits on a screen
 
 
 def gain(result: Result, found: NewSites) -> str:
-    """For example, "3 new sites serve 17 more users"."""
+    """Say what the new sites bring, as in "3 new sites serve 17 more users"."""
     if not found.sites:
         everyone = result.allocated == result.instance.n_people
         return "No new site is needed" if everyone else "No new site was found that helps"
@@ -44,6 +44,7 @@ def claim(found: NewSites) -> str:
 
 
 def enlargements(found: NewSites) -> str:
+    """Say how many new sites only add room to a full server, or return "" if none does."""
     if not (number := sum(map(bool, found.enlarged))):
         return ""
     if len(found.sites) == 1:
@@ -53,7 +54,7 @@ def enlargements(found: NewSites) -> str:
 
 
 def stacking(found: NewSites) -> str:
-    """Sites at one position look like one on a map."""
+    """Say if new sites share positions, as they then look like one on a map, or else return ""."""
     positions = len({(site.latitude, site.longitude) for site in found.sites})
     if positions == len(found.sites):
         return ""
@@ -61,6 +62,7 @@ def stacking(found: NewSites) -> str:
 
 
 def lines(result: Result, found: NewSites) -> list[str]:
+    """Return the lines of a summary that list the new sites."""
     ids = result.instance.server_ids[result.instance.n_servers - len(found.sites) :]
     listed = [" ".join(filter(None, [f"{gain(result, found)}.", enlargements(found)]))]
     for key, site, full in list(zip(ids, found.sites, found.enlarged, strict=True))[:_MOST_LISTED]:

@@ -8,9 +8,9 @@ from eua.model.plan import Plan
 
 
 def unprotected(instance: Instance, plan: Plan, room: Ints, losses: Ints) -> Ints:
-    """For each row. A user counts if no other site could take it, even when empty.
+    """Return how many of each row no other site could take, even when empty.
 
-    Where a server's `losses` are more than those, so do its users with least room elsewhere.
+    Where a server's `losses` are more than those, its users with least room elsewhere count too.
     """
     pairs = instance.coverage.among(plan.user, np.arange(instance.n_servers))  # a "user" a part
     pairs = pairs.where(pairs.server != plan.server[pairs.user])

@@ -127,6 +127,7 @@ class Survival:
         plain.bound_users(self.plan.total)
 
     def _begin_with(self, safe: SafeFleet, usual_plans: list[Plan]) -> None:
+        """Take a fleet that is known to be safe as the best so far."""
         failures: dict[int, dict[int, _Failure]] = {}
         for part, (servers, usual) in enumerate(zip(self._servers, usual_plans, strict=True)):
             failures[part] = {}
@@ -180,6 +181,7 @@ class Survival:
             clock.tick()
 
     def _pool(self, users: Ints, servers: Ints) -> FleetPool:
+        """Return the pool of one part, with a situation for all up and one for each failure."""
         whole, clock = self._plain.problem, self._plain.clock
         problem = replace(whole.among(users, servers), target=whole.target)
         situations: list[Situation]

@@ -57,7 +57,10 @@ Adopt = Callable[[Mask, Iterator[tuple[Situation, Plan]]], None]
 
 
 class FleetPool(cuts.Pool):
-    """The first situation has all servers up. Mixed ones start from plans for earlier ones."""
+    """The cuts of many situations on one fleet.
+
+    The first situation has all servers up. Mixed ones start from the plans for earlier ones.
+    """
 
     def __init__(self, fleet: Fleet, situations: Sequence[Situation], adopt: Adopt) -> None:
         super().__init__(fleet, fleet.prices)
@@ -69,7 +72,7 @@ class FleetPool(cuts.Pool):
         self._seeded: set[Situation] = set()
 
     def solve(self) -> None:
-        """Ends with a proof, or by raising `OutOfTime`."""
+        """Prove the cheapest fleet, or raise `OutOfTime`."""
         fleet = self.fleet
         mixed = [each for each in self.situations if isinstance(each, MixedSituation)]
         is_mostly_decided = 2 * fleet.essential.sum() > fleet.hired.sum() > _SEEDED
@@ -123,6 +126,7 @@ class FleetPool(cuts.Pool):
         return vstack(found, format="csr") if found else None
 
     def allows(self, chosen: Mask) -> bool:
+        """True if these servers serve enough in every situation."""
         known = (self.matrix @ chosen >= self.need).all()
         return bool(known) and self.broken_by(chosen, thorough=False) is None
 
@@ -131,6 +135,7 @@ class FleetPool(cuts.Pool):
             self.take(chosen | self.fleet.required, settled=True)
 
     def take(self, chosen: Mask, *, settled: bool) -> None:
+        """Make these servers the fleet, and hand over their plans."""
         relevant = self._relevant(chosen, self.situations)
         self._adopt(chosen, ((each, each.plan_on(each.copies.of(chosen))) for each in relevant))
         self.fleet.hired, self.fleet.settled = chosen.copy(), settled
@@ -142,7 +147,7 @@ class FleetPool(cuts.Pool):
                 self.add(*situation.copies.by_site(rows))
 
     def prefer(self, weights: Ints, rounds: int) -> Mask | None:
-        """A fleet that costs no more and has less of these weights, if a few rounds find one."""
+        """Return a fleet that costs no more and has less of these weights, if one is found."""
         fleet = self.fleet
         self._seed(self._queue[0])
         if not len(self.need):
@@ -163,7 +168,7 @@ class FleetPool(cuts.Pool):
         return None
 
     def _relevant(self, chosen: Mask, situations: Sequence[Situation]) -> Iterator[Situation]:
-        """The failure of a server that is not hired changes nothing."""
+        """Leave out the failures of servers that are not hired, as they change nothing."""
         return (each for each in situations if each.down is None or chosen[each.down])
 
     def _seed(self, situation: Situation) -> None:
@@ -173,7 +178,7 @@ class FleetPool(cuts.Pool):
                 self.add(*situation.copies.by_site(rows))
 
     def _two_for_each(self) -> None:
-        """A group that must be served whichever server fails needs two. That bounds far better."""
+        """Ask two servers for each group that no failure may lose, which bounds far better."""
         failures = [
             each
             for each in self.situations
@@ -209,7 +214,7 @@ class FleetPool(cuts.Pool):
             self._thin_out(situations)
 
     def _serve_more(self, situations: list[MixedSituation], method: Step) -> None:
-        """Hires what it takes to serve as many as the method does on all the sites."""
+        """Hire what it takes to serve as many as the method does on all the sites."""
         fleet = self.fleet
         for situation in situations:
             method(situation.best)
@@ -218,7 +223,7 @@ class FleetPool(cuts.Pool):
                 self.take(more, settled=False)
 
     def _thin_out(self, situations: list[MixedSituation]) -> None:
-        """One search packs every situation at once, on servers that they share."""
+        """Look for a cheaper fleet by one search that packs every situation at once."""
         fleet, usable = self.fleet, np.ones_like(self.fleet.hired)
         if not all(each.copies.is_one_of_each for each in situations):
             return  # the search would need memory for every site in every situation

@@ -203,7 +203,7 @@ class Fixed(Policy):
         self._pool.solve()
 
     def _reduce_handovers(self) -> None:
-        """Of equally cheap fleets, those whose range users seldom leave give fewest handovers."""
+        """Keep users on their servers, and try equally cheap fleets whose range few users leave."""
         steady = self._steady()
         if not self._uniform or not can_be_followed(self._blocks):
             return

@@ -1,8 +1,4 @@
-"""A set of users and the servers that are up.
-
-In each, a fleet must serve as many as all could,
-or else the target.
-"""
+"""The situations in which one fleet must serve enough: failures, or the steps of a period."""
 
 import math
 from abc import ABC, abstractmethod
@@ -31,13 +27,18 @@ _EJECTIONS = 5000  # the most patience of a search that runs for every step or f
 
 
 def eject(search: Search) -> None:
-    """A short search for room for more users of mixed workloads."""
+    """Search briefly for room for more users of mixed workloads."""
     ejection.improve(
         search, measures.unserved, min(_EJECTIONS, ejection.patience_for(search.problem))
     )
 
 
 class Situation(ABC):
+    """A set of users, and the servers that are up: all but the one that is `down`.
+
+    A fleet serves *enough* in it if it serves as many as all those sites could, or else the target.
+    """
+
     def __init__(self, problem: Problem, down: int | None) -> None:
         self.problem, self.down = problem, down
         self.copies = Copies()
@@ -49,21 +50,25 @@ class Situation(ABC):
         """A bound on the users that all the sites could serve."""
 
     @abstractmethod
-    def seed_rows(self) -> list[cuts.Rows]: ...
+    def seed_rows(self) -> list[cuts.Rows]:
+        """Return the rows that are worth having before any fleet is tested."""
 
     @abstractmethod
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
-        """Rows that these servers break, or None if they serve enough."""
+        """Return rows that these servers break, or None if they serve enough."""
 
     @abstractmethod
     def plan_on(self, chosen: Mask) -> Plan:
-        """For servers that have been found to serve enough."""
+        """Return a plan on servers that have been found to serve enough."""
 
     @abstractmethod
-    def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None: ...
+    def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
+        """Return any rows that these fractions of servers break."""
 
 
 class _Reduced(NamedTuple):
+    """What a maximum flow on all the sites leaves to be decided."""
+
     most: int
     forced: Mask  # servers that must be hired
     network: Network  # of the users left for the others
@@ -82,7 +87,7 @@ class _UsualPlan:
 
 
 class UniformSituation(Situation):
-    """One workload. The crowded servers must be hired, and the others must serve everyone else.
+    """With one workload, the crowded servers must be hired and the others must serve the rest.
 
     Where a target leaves a choice of users, no server is forced, and so many may go unserved.
     """
@@ -90,7 +95,7 @@ class UniformSituation(Situation):
     def __init__(self, problem: Problem, network: Network, down: int | None = None) -> None:
         super().__init__(problem, down)
         self.network = network
-        self._all_up: UniformSituation | None = None
+        self._all_up: UniformSituation | None = None  # if this failure shares its reduction
         self._usual: _UsualPlan | None = None
 
     @cached_property
@@ -107,6 +112,7 @@ class UniformSituation(Situation):
         return _Reduced(flow.served, forced, others, 0, np.zeros_like(self.up))
 
     def _spared(self, flow: Flow) -> Mask:
+        """Mark the servers without whose users this flow still meets the target."""
         return flow.served - flow.load >= self.problem.wanted
 
     @property
@@ -128,7 +134,7 @@ class UniformSituation(Situation):
         return cuts.seed_rows(self._reduced.network, self._slots, self.must_serve)
 
     def _rows(self, region: Ints) -> cuts.Rows:
-        """A row for each region, or one for them all if some of their users may be lost."""
+        """Return a row for each region, or one for them all if some of their users may be lost."""
         network, may_lose = self._reduced.network, self._reduced.may_lose
         if may_lose:
             return cuts.row_allowing_losses(network, self._slots, region >= 0, may_lose)
@@ -145,7 +151,7 @@ class UniformSituation(Situation):
         return own
 
     def failures(self, clock: Clock) -> list["UniformSituation"]:
-        """One situation for each server down. Those that need lose nobody share this reduction."""
+        """Return a situation for each server down. Those that lose nobody share this reduction."""
         problem = self.problem
         situations = [
             UniformSituation(problem, self.network, down) for down in range(problem.n_servers)
@@ -178,7 +184,7 @@ class UniformSituation(Situation):
         return self._rows(np.where(network.size > 0, cuts.short_regions(flow), -1))
 
     def _usual_plan(self, chosen: Mask) -> _UsualPlan | None:
-        """For a failure under a target: the plan with all up, which may have users to spare."""
+        """Return the plan with all up, if this is a failure and a target leaves users to spare."""
         if (all_up := self._all_up) is None or not self._reduced.may_lose:
             return None
         if all_up._usual is None or not np.array_equal(all_up._usual.chosen, chosen):
@@ -201,23 +207,25 @@ class UniformSituation(Situation):
 
 
 def one_each(servers: Mask) -> cuts.Rows:
+    """Return a row for each of these servers that says it must be hired."""
     ones = np.ones(servers.sum(), dtype=np.int64)
     rows = ones, np.flatnonzero(servers), np.arange(len(ones) + 1)
     return csr_array(rows, (len(ones), len(servers))), ones
 
 
 class MixedSituation(Situation):
-    """Mixed workloads. Enough is as many as in the best plan known for all the sites."""
+    """With mixed workloads, enough is as many as in the best plan known for all the sites."""
 
     def __init__(self, problem: Problem, clock: Clock, down: int | None = None) -> None:
         super().__init__(problem, down)
         self._clock = clock
         self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
-        self.witness = Plan.empty()  # serves enough on the servers that were last found to
+        self.witness = Plan.empty()  # the plan that showed the last fleet to serve enough
         self._by_slots: UniformSituation | None = None
 
     @cached_property
     def best(self) -> Search:
+        """The search for the most users on all the sites that are up."""
         return Search(self.problem.on(self.up), self._clock)
 
     @property
@@ -225,7 +233,7 @@ class MixedSituation(Situation):
         return self.best.most_served
 
     def extend(self, sites: Mask, start: Plan, enough: int) -> Mask:
-        """Find a good plan quickly, on these sites if they serve `enough`. Return them with its."""
+        """Return these sites, and any more that a quick plan needs to serve `enough`."""
         fleet = self.copies.of(sites)
         trial = self.attempt(fleet, start, enough)
         if trial.served < enough:
@@ -243,6 +251,7 @@ class MixedSituation(Situation):
         return sites | self.copies.sites_of(self.witness.per_server(len(fleet)) > 0)
 
     def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
+        """Return a search that has tried briefly to serve `enough` on these servers."""
         usable = chosen & self.up
         trial = Search(self.problem.on(usable), self._clock)
         kept = start.where(usable[start.server])
@@ -256,7 +265,7 @@ class MixedSituation(Situation):
 
     @property
     def _relaxed(self) -> UniformSituation:
-        """Slots are upper limits, so a fleet must have enough of them for as many users."""
+        """The situation by slots alone. They are upper limits, so its rows hold here too."""
         if self._by_slots is None or self._by_slots.problem.target != self.best.served:
             problem = replace(self.best.problem, target=self.best.served)
             self._by_slots = UniformSituation(

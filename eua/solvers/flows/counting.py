@@ -11,13 +11,13 @@ from eua.words import count
 
 
 def best_value_first(amounts: Ints, cost: Ints) -> Ints:
-    """The servers that offer anything, in order of cost per unit offered."""
+    """Return the servers that offer anything, in order of cost per unit offered."""
     useful = np.flatnonzero(amounts)
     return useful[np.argsort(cost[useful] / amounts[useful], kind="stable")]
 
 
 def least_cost(amounts: Ints, cost: Ints, needed: int) -> tuple[int, Ints]:
-    """A lower bound on the cost of servers that add up to `needed`, and a good choice of them."""
+    """Return a lower bound on the cost of servers that add up to `needed`, and a good choice."""
     order = best_value_first(amounts, cost)
     if needed <= 0 or not len(order):
         return 0, order[:0]
@@ -30,7 +30,7 @@ def least_cost(amounts: Ints, cost: Ints, needed: int) -> tuple[int, Ints]:
 
 
 def bound_cost(search: Search) -> None:
-    """The servers that serve this many users need the slots, and each resource, to hold them."""
+    """Bound the cost by the slots, and each resource, that the users served must take."""
     problem, served = search.problem, search.least_served
     bound, chosen = least_cost(problem.slots, problem.cost, served)
     search.bound_cost(bound, _in_words(problem, chosen))
@@ -43,7 +43,7 @@ def bound_cost(search: Search) -> None:
 
 
 def bound_users(search: Search) -> None:
-    """No more users can be served than the servers within the budgets have room for."""
+    """Bound the users by the room on the servers that the budgets allow."""
     problem = search.problem
     search.bound_users(_most_offered(problem, problem.slots))
     if not problem.uniform:
@@ -58,7 +58,7 @@ def bound_users(search: Search) -> None:
 
 
 def _most_offered(problem: Problem, amounts: Ints) -> int:
-    """For each budget, the best value first, and a fraction of the first that does not fit."""
+    """Return the most of these amounts that the budgets could buy, with fractions of servers."""
     most = sum(amounts.tolist())
     for budget in problem.budgets:
         order = best_value_first(amounts, budget.weights)

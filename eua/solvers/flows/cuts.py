@@ -36,7 +36,7 @@ Rows = tuple[csr_array, Ints]
 
 
 def hall_rows(network: Network, slots: Ints, region: Ints) -> Rows:
-    """For each region but -1, the most of it that each server could take, and its size."""
+    """Return the cut of each region but -1: the most of it each server could take, and its size."""
     pairs, size = network.pairs, network.size
     marked = np.flatnonzero(region >= 0)
     labels, row = np.unique(region[marked], return_inverse=True)
@@ -52,7 +52,7 @@ def hall_rows(network: Network, slots: Ints, region: Ints) -> Rows:
 
 
 def row_allowing_losses(network: Network, slots: Ints, groups: Mask, may_lose: int) -> Rows:
-    """The Hall row of these groups together, when so many users in all may go unserved."""
+    """Return one cut for these groups together, when so many users in all may go unserved."""
     matrix, size = hall_rows(network, slots, np.where(groups, 0, -1))
     binding = size > may_lose
     matrix, need = matrix[binding], size[binding] - may_lose
@@ -76,19 +76,20 @@ class Hiring(Protocol):
 
 
 def seed_rows(network: Network, slots: Ints, groups: Mask) -> list[Rows]:
-    """For the marked groups: one row for them all, and one for each that has few servers."""
+    """Return the marked groups' first cuts: one for them all, and one for each with few servers."""
     alone = groups & (network.pairs.per_user <= _SHORT_ROW)
     regions = np.where(groups, 0, -1), np.where(alone, np.arange(len(groups)), -1)
     return [hall_rows(network, slots, region) for region in regions]
 
 
 def short_regions(flow: Flow) -> Ints:
+    """Number the connected regions of groups that a flow leaves short of room. Others get -1."""
     groups, _ = flow.crowded()
     return np.where(groups, components(flow.pairs.where(groups[flow.pairs.user]))[1], -1)
 
 
 class Pool(ABC):
-    """The rows `matrix @ y >= need` that every feasible choice of servers satisfies."""
+    """The rows `matrix @ y >= need` found so far, which every feasible choice of servers meets."""
 
     def __init__(self, search: Hiring, cost: Ints) -> None:
         self.search, self.cost = search, cost
@@ -109,6 +110,7 @@ class Pool(ABC):
         """Add cuts that a fractional choice breaks."""
 
     def test(self, chosen: Mask, *, thorough: bool = False) -> csr_array | None:
+        """Accept these servers if they break no cut, and otherwise return cuts that they break."""
         if (cuts := self.broken_by(chosen, thorough)) is None:
             self.accept(chosen)
         return cuts
@@ -127,6 +129,7 @@ class Pool(ABC):
             chosen |= added
 
     def master(self) -> tuple[Program, Ints]:
+        """Return the master program, which chooses servers under the rows so far, and its `y`."""
         program = Program()
         hired = program.add_variables(np.ones(len(self.cost)), integer=True)
         matrix, need = rounded_up(self.matrix, self.need)
@@ -136,13 +139,13 @@ class Pool(ABC):
         return program, hired
 
     def rule_out(self, chosen: Mask) -> None:
-        """Rounded rows may pass a choice that is a few people short. This row cannot."""
+        """Add rows that exclude this choice, which rounded rows may pass a few people short."""
         broken = self.matrix[self.matrix @ chosen < self.need]
         others = csr_array(broken.multiply(~chosen) > 0).astype(np.int64)
         self.add(others, np.ones(others.shape[0], dtype=np.int64))
 
     def add(self, cuts: csr_array, need: Ints) -> csr_array:
-        """Returns them all, even those already known."""
+        """Keep those of these cuts that are new, and return them all in lowest terms."""
         if len(need):
             common = np.gcd(np.gcd.reduceat(cuts.data, cuts.indptr[:-1]), need)
             amounts, need = cuts.data // np.repeat(common, np.diff(cuts.indptr)), need // common
@@ -162,7 +165,7 @@ class Pool(ABC):
 
 
 class CutPool(Pool):
-    """For one problem, in which everyone must be served."""
+    """The cuts of one problem, in which everyone must be served."""
 
     def __init__(self, search: Search) -> None:
         super().__init__(search, search.problem.cost)
@@ -187,12 +190,13 @@ class CutPool(Pool):
 
 
 def round_relaxation(pool: Pool) -> None:
+    """Bound the cost by the master's linear relaxation, and round its solution to an answer."""
     if (hired := relax(pool)) is not None and not pool.search.proven:
         pool.repair(hired > 0.5)
 
 
 def relax(pool: Pool) -> Floats | None:
-    """Bound the cost by the master's linear relaxation. Returns its solution."""
+    """Bound the cost by the master's linear relaxation, and return its solution."""
     search, hired = pool.search, None
     for _ in range(_MASTER_RELAXATIONS):
         program, variables = pool.master()
@@ -210,7 +214,7 @@ def relax(pool: Pool) -> Floats | None:
 
 
 def solve_master(pool: Pool, **options: float) -> Mask:
-    """Raise the bound by the cuts so far, and test each choice met. Returns the last of them."""
+    """Raise the bound by the cuts so far, test each choice met, and return the last of them."""
     search = pool.search
     choices, given = [search.hired], len(pool.need)
 

@@ -69,7 +69,7 @@ class Network:
         return Flow(self, pairs, group, flows.indices[used] - groups, amount)
 
     def short_of(self, slots: Ints, hired: Floats, wanted: Floats | None = None) -> Ints:
-        """Each group's region, or -1 unless it lacks room when servers are `hired` in fractions.
+        """Number the regions of groups that lack room on fractions of servers. Others get -1.
 
         A fraction of a server takes only that fraction of any group. `wanted` replaces their sizes.
         """
@@ -90,7 +90,7 @@ class Network:
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """`amount[e]` users of `group[e]` go to `server[e]`. Entries are sorted by group."""
+    """A flow in which `amount[e]` users of `group[e]` go to `server[e]`, sorted by group."""
 
     network: Network
     pairs: Pairs  # those that the flow could use
@@ -113,7 +113,7 @@ class Flow:
         return sum_by(self.server, self.amount, self.pairs.n_servers)
 
     def plan(self) -> Plan:
-        """Each group's people, lined up row by row, are dealt out to its servers in turn."""
+        """Return the plan in which each group's people, row by row, are dealt to its servers."""
         rows, ends = self.network.rows
         skipped = (np.cumsum(self.unserved) - self.unserved)[self.group]
         stop = np.cumsum(self.amount) + skipped
@@ -126,7 +126,7 @@ class Flow:
         return Plan(rows[at], self.server[entry], count).where(count > 0)
 
     def crowded(self) -> tuple[Mask, Mask]:
-        """The groups and servers that the residual graph reaches from unserved users.
+        """Mark the groups and servers that the residual graph reaches from unserved users.
 
         Those groups have no other usable servers, and those servers are full of those groups.
         """
@@ -146,7 +146,7 @@ class Flow:
 def _maximum_flow(
     pairs: Pairs, supply: ArrayLike, limits: ArrayLike, room: ArrayLike
 ) -> tuple[csr_array, csr_array]:
-    """Capacities and flows among groups, servers, the source and the sink, in that order."""
+    """Return the capacities and flows among groups, servers, source and sink, in that order."""
     groups, servers = pairs.n_users, pairs.n_servers
     source, sink = groups + servers, groups + servers + 1
     heads = np.concatenate([groups + pairs.server, np.full(servers, sink), np.arange(groups)])
@@ -161,13 +161,13 @@ def _maximum_flow(
 
 
 def components(pairs: Pairs) -> tuple[int, Ints, Ints]:
-    """The number of connected components, and the component of each user and each server."""
+    """Return the number of connected components, and that of each user and each server."""
     count, label = connected_components(_graph(pairs), directed=False)
     return count, label[: pairs.n_users], label[pairs.n_users :]
 
 
 def neighbourly_order(pairs: Pairs) -> Ints:
-    """The users, in an order that keeps those who share servers close together."""
+    """Return the users in an order that keeps those who share servers close together."""
     order = reverse_cuthill_mckee(_graph(pairs).astype(np.int8), symmetric_mode=False)
     return order[order < pairs.n_users]
 
@@ -179,7 +179,7 @@ def _graph(pairs: Pairs) -> csr_array:
 
 
 def set_keys(items: Ints, starts: Ints) -> Ints:
-    """A 64-bit fingerprint of each set `items[starts[j]:starts[j + 1]]`."""
+    """Return a 64-bit fingerprint of each set `items[starts[j]:starts[j + 1]]`."""
     scrambled = _scramble(np.arange(items.max(initial=0) + 1))
     return np.diff(np.concatenate([[0], np.cumsum(scrambled[items])])[starts])
 

@@ -38,7 +38,7 @@ def try_largest_servers(search: Search, network: Network, users: int) -> None:
 
 
 def solve(search: Search, *, heuristics: bool = True) -> None:
-    """The `heuristics` make sure that an early stop is no worse than they are."""
+    """Prove every goal. With `heuristics`, an early stop is no worse than theirs."""
     large = len(search.problem.pairs) > _MERGE_ABOVE_PAIRS
     if heuristics and large:
         mcf.solve(search)
@@ -62,7 +62,7 @@ def solve(search: Search, *, heuristics: bool = True) -> None:
 
 
 def _serve_everyone_cheaply(parts: list[Search]) -> None:
-    """Every part gets the quick steps before any gets the slow ones."""
+    """Prove the least cost of each part. All get the quick steps before any gets the slow ones."""
     for part in parts:
         part.clock.tick()
         counting.bound_cost(part)
@@ -87,7 +87,7 @@ def _serve_everyone_cheaply(parts: list[Search]) -> None:
 
 
 def _prove_beside_swaps(pool: cuts.CutPool) -> None:
-    """Only where capacity never binds: elsewhere both wait for flows, which share one core."""
+    """Race the proof against swaps. Where capacity binds, both would only wait for flows."""
     rows = pool.matrix, pool.need
 
     def pool_for(search: Search) -> cuts.CutPool:
@@ -106,7 +106,7 @@ def _far_from_proven(search: Search) -> bool:
 
 
 def prove(pool: cuts.Pool) -> None:
-    """A tree and masters take turns, as each proves some parts far sooner than the other."""
+    """Prove the cost by a tree and masters in turn, as each is far quicker on some parts."""
     search, branching, nodes = pool.search, None, _FIRST_TREE_NODES
     while not search.proven:
         if tree.suits(pool):

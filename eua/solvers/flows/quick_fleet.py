@@ -16,7 +16,7 @@ _FAILED_REROUTES = 40  # then thinning ends, as busier servers are still less li
 def hire_by_regions(
     problem: Problem, network: Network, start: Mask, clock: Clock
 ) -> tuple[Flow, Mask]:
-    """On these servers, and the best one for each region while it is short."""
+    """Add to `start` the best server for each short region, and return the flow and servers."""
     chosen, pairs = start | problem.required, network.pairs
     while True:
         clock.tick()
@@ -38,7 +38,7 @@ def needed(problem: Problem, flow: Flow) -> Mask:
 
 
 def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
-    """Without each server, the least used first, whose users the others can take."""
+    """Return the flow without each server, least used first, whose users the others can take."""
     pairs, state = flow.network.pairs, rerouting_from(problem, flow, hired)
     sent, room = state.edges.sent, state.servers.room
     room[~hired] = 0
@@ -58,6 +58,7 @@ def thinned(problem: Problem, flow: Flow, hired: Mask, clock: Clock) -> Flow:
 
 
 def rerouting_from(problem: Problem, flow: Flow, hired: Mask) -> rerouting.ReroutingState:
+    """Return the state from which the rerouting kernel goes on from this flow."""
     pairs = flow.network.pairs
     sent = Plan(flow.group, flow.server, flow.amount).at(pairs.user, pairs.server)
     return rerouting.start(pairs, sent, problem.slots - flow.load, hired, problem.cost)

@@ -15,7 +15,7 @@ _ALL_FULL = "every server in use is full in any allocation that serves this many
 
 
 def split(search: Search, users: Mask | None = None, servers: Mask | None = None) -> list[Search]:
-    """One search for each connected component of these users and servers, smallest first.
+    """Return a search for each connected component of these users and servers, smallest first.
 
     The best answer so far must keep those users and servers to themselves, and be optimal outside
     them, where it stays as it is. Whatever a part finds or proves is passed up to `search`.

@@ -9,7 +9,7 @@ _SWAPS_A_ROUND = 2000  # more save calls, but patience is looked at less often
 
 
 def swap_search(pool: Pool, start: Mask, patience: int) -> None:
-    """Until this many steps bring nothing cheaper."""
+    """Swap servers until `patience` steps in a row bring nothing cheaper."""
     patience = min(patience, len(pool.cost) ** 3 // 4 + 1)  # a few servers are soon all tried
     search, swaps = pool.search, Swaps(pool, start, min(patience, _SWAPS_A_ROUND))
     # One step from the bound there may well be nothing better, which only a proof can show.
@@ -28,7 +28,7 @@ class Swaps:
         self.idle_steps = 0
 
     def advance(self) -> bool:
-        """Returns whether there is more to look for."""
+        """Do one round of swaps, and return whether there is more to look for."""
         pool, search = self._pool, self._pool.search
         if search.proven or not search.cost or not len(pool.need):
             return False

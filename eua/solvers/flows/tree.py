@@ -27,6 +27,8 @@ _USUAL_RISE_WEIGHT = 0.3  # in tries; it stands in for a server's own record whi
 
 
 class _Node(NamedTuple):
+    """The choices of servers that one branch of the tree allows, and the bound on their cost."""
+
     low: Mask  # hired for certain
     high: Mask  # not ruled out
     bound: float
@@ -36,7 +38,7 @@ class _Node(NamedTuple):
 
 
 def suits(pool: Pool) -> bool:
-    """A gap of more than one server is better closed by HiGHS, with its presolve and own cuts."""
+    """True if the part is small, and within one server of its bound. Else HiGHS does better."""
     dearest, gap = pool.cost.max(initial=0), pool.search.cost - pool.search.cost_bound
     return len(pool.cost) <= _MOST_SERVERS and gap <= dearest <= _DEAREST
 
@@ -56,7 +58,7 @@ class Tree:
         self._rise, self._tries = np.zeros((2, 2, servers))
 
     def grow(self, nodes: int) -> None:
-        """Visit at most this many more."""
+        """Visit at most this many more nodes, and raise the bound as they close."""
         search = self._pool.search
         with in_this_thread():
             for _ in range(nodes):
@@ -72,6 +74,7 @@ class Tree:
         return self._pool.search.cost - 1 + _MARGIN
 
     def _visit(self, node: _Node) -> None:
+        """Solve a node, fix the servers whose change would pass the cutoff, and branch."""
         self._visited += 1
         solved = self._solve(node)
         if node.depth:
@@ -87,7 +90,7 @@ class Tree:
             self._open += self._children(node, self._branch_on(node, hired), hired)
 
     def _solve(self, node: _Node) -> tuple[float, Floats, Floats] | None:
-        """The node's relaxation under every row, or None if it holds nothing cheaper."""
+        """Return the node's bound, `y` and reduced costs, or None if it holds nothing cheaper."""
         pool = self._pool
         cutting = node.depth < _ALWAYS_CUT_DEPTH or not self._visited % _NODES_PER_CUT
         while (bound := self._program.solve(node.low, node.high, self._most)) is not None:
@@ -106,7 +109,7 @@ class Tree:
         return None
 
     def _test(self, chosen: Mask) -> bool:
-        """Returns whether that changed the program, by a new row or a cheaper answer."""
+        """Test a whole choice, and return whether that gave a new row or a cheaper answer."""
         pool, before = self._pool, self._pool.search.cost
         if pool.test(chosen) is None:
             return pool.search.cost < before
@@ -116,6 +119,7 @@ class Tree:
         return True
 
     def _add_broken_rows(self, hired: Floats) -> bool:
+        """Give the program some rows of the pool that `hired` breaks, and say if it did."""
         pool, known = self._pool, len(self._rows)
         if len(pool.need) > known:
             matrix, need = rounded_up(pool.matrix[known:], pool.need[known:])
@@ -141,7 +145,7 @@ class Tree:
             self._in_program = self._in_program[~idle]
 
     def _branch_on(self, node: _Node, hired: Floats) -> int:
-        """The server that promises to raise the bound most both ways. New ones are tried out."""
+        """Return the server likely to raise the bound most both ways. New ones are tried out."""
         free = np.flatnonzero(node.high & ~node.low)
         changes = np.array([hired[free], 1 - hired[free]])
         doubt = changes.min(axis=0)
@@ -155,7 +159,7 @@ class Tree:
         return int(free[np.argmax((rise * changes).prod(axis=0))])
 
     def _children(self, node: _Node, server: int, hired: Floats) -> list[_Node]:
-        """Without the server, and with it, which is visited first."""
+        """Return the node without the server, and the one with it, which is visited first."""
         this = np.arange(len(hired)) == server
         shared = node.bound, node.depth + 1, server
         return [
@@ -164,6 +168,7 @@ class Tree:
         ]
 
     def _learn(self, child: _Node, bound: float | None) -> None:
+        """Record how much branching on a server raised the bound. None is a closed node."""
         if abs(child.change) > _SLACK:
             rise = (self._most + 0.1 if bound is None else bound) - child.bound
             place = int(child.change > 0), child.server

@@ -36,7 +36,7 @@ def improve(pool: cuts.CutPool, masters: int) -> None:
 
 
 def _resolve(search: Search, window: Mask, masters: int) -> bool:
-    """The hired servers round the window stay hired, but may take other users."""
+    """Choose again within a window, and say if that saved. The servers round it stay hired."""
     problem, pairs = search.problem, search.problem.pairs
     touched = pairs.where(window[pairs.server]).per_user > 0
     inside = window | ((pairs.where(touched[pairs.user]).per_server > 0) & search.hired)

@@ -22,6 +22,7 @@ Choice = Callable[[list[int], list[float], list[bool]], int]
 
 
 def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
+    """Offer the plan in which each user, in this order, goes to the server that `choose` picks."""
     problem = search.problem
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()

@@ -33,7 +33,7 @@ def minimise(
     listener: Listener,
     below: int,
 ) -> None:
-    """HiGHS's own search is far better at finding answers, so it is asked for those alone."""
+    """Look for values under `below`. HiGHS's own search helps, but only with answers."""
     tree = _CheckedTree(load(), objective, limits, clock, listener, below)
     tree.grow(_NODES_BEFORE_HIGHS)
     if tree.ended:
@@ -48,7 +48,7 @@ def minimise(
 
 
 def checked_bound(highs: highspy.Highs, model: Model, objective: LinearObjective) -> int:
-    """On the objective, from the linear program that has just been solved."""
+    """Return a bound on the objective, from the multipliers of the program just solved."""
     cost = np.zeros(len(model.upper))
     cost[objective.variables] = objective.weights
     multipliers = np.array(highs.getSolution().row_dual) * objective.scale
@@ -56,7 +56,7 @@ def checked_bound(highs: highspy.Highs, model: Model, objective: LinearObjective
 
 
 def _is_infeasible(highs: highspy.Highs, model: Model) -> bool:
-    """So it is if some multipliers bound a cost of nothing above zero."""
+    """True if some multipliers prove it, by bounding a cost of nothing above zero."""
     _, found, ray = highs.getDualRay()  # type: ignore[attr-defined, unused-ignore]
     nothing = np.zeros(len(model.upper))
     return bool(found) and any(model.least(nothing, side * ray) > 0 for side in (1, -1))
@@ -67,7 +67,7 @@ _Range = tuple[int, float, float]  # a variable, and the least and most that it 
 
 @dataclass(frozen=True, order=True)
 class _CheckedNode:
-    """Sorts by bound, and then the newest first."""
+    """The narrowed ranges of one branch. Nodes sort by bound, and then the newest first."""
 
     bound: float
     age: int
@@ -75,6 +75,8 @@ class _CheckedNode:
 
 
 class _CheckedTree:
+    """A best-first search that trusts only the bounds that it has checked."""
+
     def __init__(
         self,
         highs: highspy.Highs,
@@ -112,12 +114,14 @@ class _CheckedTree:
                 self._listener.on_bound(self._below if self._closes(least) else int(least))
 
     def _closes(self, bound: float) -> bool:
+        """True if a node with this bound can hold nothing better than the best answer."""
         self._below = int(min(self._below, self._listener.best()))
         if math.isinf(bound):
             return bound > 0
         return self._objective.proven_by(int(bound), self._below)
 
     def _visit(self, node: _CheckedNode) -> None:
+        """Solve a node's relaxation, offer it if whole, and branch unless its bound closes it."""
         lower, upper = self._model.lower.copy(), self._model.upper.copy()
         for variable, least, most in node.ranges:
             lower[variable], upper[variable] = least, most
@@ -149,7 +153,7 @@ class _CheckedTree:
         return np.where(self._model.is_whole, np.abs(values - np.rint(values)), 0)
 
     def _split(self, node: _CheckedNode, model: Model, values: Floats) -> None:
-        """Servers go before people, as they have the fewest values to try."""
+        """Branch on one variable, preferring servers to people as they have fewer values to try."""
         width, fractions = model.upper - model.lower, self._fractions(values)
         free = model.is_whole & (width > 0)
         if not free.any():

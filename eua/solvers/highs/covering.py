@@ -23,7 +23,7 @@ _OPTIONS: dict[str, bool | int | str] = {
 
 @contextmanager
 def in_this_thread() -> Iterator[None]:
-    """Each thread has one HiGHS scheduler, which refuses runs that ask for another size."""
+    """Give a block a fresh HiGHS scheduler, as a thread's own refuses runs of another size."""
     highspy.Highs.resetGlobalScheduler(False)
     try:
         yield
@@ -49,7 +49,7 @@ class CoveringProgram:
         self._highs.deleteRows(len(places), places)
 
     def solve(self, low: Mask, high: Mask, most: float) -> float | None:
-        """The least cost between these bounds on `y`, or None if that is over `most`."""
+        """Return the least cost between these bounds on `y`, or None if that is over `most`."""
         highs = self._highs
         highs.changeColsBounds(len(low), self._columns, low.astype(float), high.astype(float))
         highs.setOptionValue("objective_bound", most)
@@ -62,6 +62,6 @@ class CoveringProgram:
         return value if (value := highs.getObjectiveValue()) <= most else None
 
     def solution(self) -> tuple[Floats, Floats]:
-        """The last solve's `y`, and the least that raising each by 1 would cost."""
+        """Return the last solve's `y`, and the least that raising each by 1 would cost."""
         found = self._highs.getSolution()
         return np.array(found.col_value), np.array(found.col_dual)

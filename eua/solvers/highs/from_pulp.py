@@ -33,6 +33,8 @@ class PulpModel:
 
 
 class _Built(Exception):
+    """Leaves PuLP's solve once its model is built."""
+
     pass
 
 

@@ -36,7 +36,7 @@ class GrowingProgram:
         self._most = np.append(self._most, np.full(matrix.shape[0], most))
 
     def solve(self, first_limit: float, clock: Clock, at_one: Ints | None = None) -> Floats:
-        """With this limit on the first row, and the variables `at_one` fixed there."""
+        """Return the best `x` with this limit on the first row, and those `at_one` fixed at 1."""
         highs, lower_before = self._idle or self._without_rows()
         self._idle = None
         self._blocks = [vstack(self._blocks, format="csr")]
@@ -56,7 +56,7 @@ class GrowingProgram:
         return solved[1]
 
     def line(self) -> tuple[float, float]:
-        """From the last solve: no optimum is above `start + slope * the first row's limit`."""
+        """Return a start and a slope: no optimum is above `start + slope * first_limit`."""
         most = np.append(0, self._most[1 : len(self._multipliers)])
         lower = np.zeros_like(self._upper)
         model = Model(self._blocks[0], most - np.inf, most, lower, self._upper, lower > 0)

@@ -20,6 +20,8 @@ _TUNING: dict[str, float | str] = {"mip_heuristic_run_feasibility_jump": False}
 
 
 class Program:
+    """An integer program, which is put together in blocks and then solved, relaxed or dived in."""
+
     def __init__(self) -> None:
         self._upper: Floats = np.zeros(0)
         self._integer = np.zeros(0, dtype=np.int32)
@@ -33,7 +35,7 @@ class Program:
         return len(self._upper)
 
     def add_variables(self, upper: ArrayLike, *, integer: bool) -> Ints:
-        """One variable from 0 to each value of `upper`."""
+        """Add one variable from 0 to each value of `upper`, and return their numbers."""
         first = self.n_variables
         self._upper = np.append(self._upper, upper)
         self._integer = np.append(self._integer, np.full(self.n_variables - first, int(integer)))
@@ -56,7 +58,7 @@ class Program:
         self._row_upper = np.append(self._row_upper, np.broadcast_to(at_most, count))
 
     def add_limit(self, limit: Limit, *, switch: int | None = None) -> None:
-        """A limit that holds exactly. With a `switch`, it is zero unless that variable is 1."""
+        """Add a limit that holds exactly. With a `switch`, it is zero unless that variable is 1."""
         amounts, most = limit.roughly()
         scale = min(max(most, 1), ROUGH_STEPS)  # a finer share would be within HiGHS's tolerance
         load = 0, limit.variables, amounts / scale
@@ -115,7 +117,7 @@ class Program:
                 solved = runner.run_linear(solver, clock)
 
     def relax(self, objective: LinearObjective, clock: Clock) -> tuple[int, Floats] | None:
-        """A bound on the whole program, and the optimal solution with fractions allowed."""
+        """Return a bound on the whole program, and its optimal solution with fractions allowed."""
         model, solver = self._relaxed(objective)
         if (solved := runner.run_linear(solver, clock)) is None:
             return None

@@ -29,7 +29,7 @@ def run(
     on_bound: Callable[[float], object],
     satisfied: Callable[[], bool],
 ) -> float | None:
-    """Minimise. Returns the optimum, infinity if infeasible, or None if the run was cut short.
+    """Minimise, and return the optimum: infinity if infeasible, or None if the run was cut short.
 
     Solutions and bounds reach the caller's thread in the order found, so where a run ends never
     depends on timing.
@@ -70,7 +70,7 @@ def run(
 
 
 def run_linear(highs: highspy.Highs, clock: Clock) -> tuple[float, Floats] | None:
-    """The optimal value and solution of a linear program, if it has any.
+    """Return the optimal value and solution of a linear program, if it has any.
 
     If this raises, the run may still be going on, and `highs` must not be used again.
     """
@@ -94,6 +94,7 @@ def await_call(work: Callable[[], object], clock: Clock) -> None:
 
 
 def _outcome(future: Future[object]) -> None:
+    """Raise the error of a finished call, if it had one."""
     error = future.exception()
     if isinstance(error, MemoryError | SolverFailure):
         raise error
@@ -102,7 +103,7 @@ def _outcome(future: Future[object]) -> None:
 
 
 def _abandon(highs: highspy.Highs) -> None:
-    """Presolve and the simplex method never call back, but they do keep reading this limit."""
+    """End a run by its time limit, as presolve and the simplex method never call back."""
     highs.setOptionValue("time_limit", 0.0)
 
 
@@ -120,6 +121,7 @@ def _finish(
     on_solution: Callable[[Floats], object],
     on_bound: Callable[[float], object],
 ) -> float | None:
+    """Pass on the last solution and bound of a run that has ended, and return what `run` does."""
     status, info = highs.getModelStatus(), highs.getInfo()
     if status in _INFEASIBLE:
         return math.inf

@@ -23,14 +23,14 @@ _ROUNDING = 2.0**-48  # of the sizes of a sum's terms: sixteen times a float's p
 
 
 def rough_step(total: ArrayLike, largest_amount: ArrayLike) -> Ints:
-    """The unit in which amounts that add up to `total` are short enough."""
+    """Return the unit in which amounts that add up to `total` have few enough digits for HiGHS."""
     ratio = ROUGH_STEPS // _FINEST
     largest = np.minimum(largest_amount, np.floor_divide(total, ratio) + 1) * ratio
     return np.maximum(-(-np.minimum(total, largest) // ROUGH_STEPS), 1)
 
 
 def rounded_up(matrix: csr_array, need: Ints) -> tuple[csr_array, Ints]:
-    """Short rows that every whole choice with `matrix @ chosen >= need` still meets."""
+    """Return rows of few digits that every whole choice with `matrix @ chosen >= need` meets."""
     if need.max(initial=0) <= ROUGH_STEPS:
         return matrix, need
     step = rough_step(need, matrix.max(axis=1).toarray().ravel())
@@ -67,7 +67,7 @@ class Model:
         )
 
     def loaded(self) -> highspy.Highs:
-        """With no objective yet."""
+        """Return HiGHS with this model in it, and no objective yet."""
         matrix, (rows, columns) = self.matrix.tocsc(), self.matrix.shape
         matrix.eliminate_zeros()
         highs = highspy.Highs()
@@ -81,7 +81,7 @@ class Model:
         return highs
 
     def with_fixed_moved_out(self) -> "Model":
-        """Fixed variables become part of the rows' limits, where no tolerance can stretch them."""
+        """Return the model with fixed variables in the rows' limits, safe from any tolerance."""
         fixed = self.lower == self.upper
         shift = self.matrix @ np.where(fixed, self.lower, 0)
         return replace(
@@ -93,6 +93,7 @@ class Model:
 
     @property
     def is_safe(self) -> bool:
+        """True if the numbers are small enough for HiGHS's own proof to be trusted."""
         totals = np.abs(np.concatenate([self.row_lower, self.row_upper, self.upper]))
         return bool(
             np.abs(self.matrix.data).max(initial=0) <= LARGEST_COEFFICIENT
@@ -100,7 +101,7 @@ class Model:
         )
 
     def least(self, cost: Floats, multipliers: Floats) -> float:
-        """A lower bound on `cost @ x`, from a multiplier for each row.
+        """Return a lower bound on `cost @ x`, from a multiplier for each row.
 
         It holds for any multipliers, so an error of HiGHS's can only weaken it. The error of this
         arithmetic is taken off too.

@@ -28,7 +28,7 @@ class Listener:
 
 @dataclass(frozen=True)
 class Limit:
-    """`amounts @ variables <= most`, for whole variables and amounts of zero or more."""
+    """The row `amounts @ variables <= most`, for whole variables and amounts of zero or more."""
 
     variables: Ints
     amounts: Ints
@@ -36,10 +36,11 @@ class Limit:
 
     @property
     def long(self) -> bool:
+        """True if it has more digits than HiGHS can tell apart."""
         return self.most > ROUGH_STEPS
 
     def roughly(self) -> tuple[Ints, int]:
-        """Short amounts and a short limit, which everything that fits still meets."""
+        """Return amounts and a limit of few digits, which everything that fits still meets."""
         step = int(rough_step(self.most, self.amounts.max(initial=0)))
         return self.amounts // step, self.most // step
 
@@ -47,6 +48,7 @@ class Limit:
         return _total(self.amounts, values[self.variables]) <= self.most
 
     def add_exactly(self, highs: highspy.Highs) -> None:
+        """Add the limit to HiGHS as one row for each digit, with a carry between them."""
         length = max(self.most, int(self.amounts.max(initial=0))).bit_length()
         shifts, base = range(0, length or 1, _DIGIT_BITS), 2**_DIGIT_BITS
         carried: list[int] = []
@@ -83,18 +85,19 @@ class LinearObjective:
         return math.ceil(self.weights @ values[self.variables] - 0.01)
 
     def bound(self, reported: float) -> int:
-        """Rounded up, but never on the strength of numerical noise."""
+        """Return HiGHS's bound rounded up, but never on the strength of numerical noise."""
         bound = reported * self.scale
         return math.ceil(bound - 1e-5 - 1e-9 * abs(bound) - self._doubt(bound))
 
     def reaches(self, optimum: float, value: int) -> bool:
-        """Whether HiGHS's optimum proves that nothing is below this value."""
+        """True if HiGHS's optimum proves that nothing is below this value."""
         return (self.bound(optimum) if self.long else math.ceil(optimum - 0.01)) >= value
 
     def proven_by(self, bound: int, value: int) -> bool:
         return bound >= value
 
     def cutoff(self, below: int) -> float:
+        """Return the value for HiGHS to beat, which rules out nothing that is under `below`."""
         return (below - 0.5 + self._doubt(below)) / self.scale
 
     def _doubt(self, value: float) -> float:

@@ -81,6 +81,7 @@ class Compact:
             program.add_limit(Limit(loads.hired, budget.weights, budget.most))
 
     def most_users(self) -> None:
+        """Look for more users, and bound them."""
         search = self.search
         self._hire_all_or_link()
         self._serve(search.served)
@@ -90,7 +91,7 @@ class Compact:
         self._minimise(self._loads.held, -1, listener, lambda: -search.served)
 
     def fewest_moves(self) -> None:
-        """Needs the most users to be proven."""
+        """Look for fewer moves, and bound them. The most users must be proven first."""
         search = self.search
         self._hire_all_or_link()
         staying, could_stay = self._hold_users()
@@ -102,12 +103,12 @@ class Compact:
         self._minimise(staying, -1, listener, lambda: search.moved - could_stay)
 
     def least_cost(self) -> None:
-        """When re-planning, needs the most users to be proven."""
+        """Look for a lower cost, and bound it. In a re-plan the most users must be proven first."""
         search, listener = self.search, self._prepare_for_cost()
         self._minimise(self._loads.hired, search.problem.cost, listener, lambda: search.cost)
 
     def dive(self) -> None:
-        """A quick bound on the cost, and with luck a cheaper answer."""
+        """Bound the cost quickly, and with luck find a cheaper answer."""
         search, listener = self.search, self._prepare_for_cost()
         cost = search.problem.cost
         self._program.dive(
@@ -136,7 +137,7 @@ class Compact:
             self._cut_off(self._last_flow)
 
     def _cut_off(self, flow: Flow) -> None:
-        """Bins out of reach of the crowded users can fill only with the others."""
+        """Add rows by which the bins out of the crowded users' reach fill only with the others."""
         workloads, kind = self.search.problem.kinds
         groups, pairs = flow.crowded()[0], self._network.pairs
         bins = pairs.where(groups[pairs.user]).per_server > 0
@@ -157,7 +158,7 @@ class Compact:
         self._program.add_rows(1, (0, self._loads.held, 1), at_least=least)
 
     def _hold_users(self) -> tuple[Ints, int]:
-        """Serve as many as now. Returns the flows that keep users in place, and how many could."""
+        """Serve as many as now. Return the flows that keep users in place, and how many could."""
         self._serve(self.search.least_served)
         previous = self.search.problem.previous
         if previous is None:
@@ -176,6 +177,7 @@ class Compact:
         return staying, self.search.problem.could_stay
 
     def _hire_all_or_link(self) -> None:
+        """Hire every server, as that costs no users, unless there is a budget."""
         if not self.search.problem.budgets:
             hired, most = self._loads.hired, self._loads.most_hired
             self._program.add_rows(len(hired), (np.arange(len(hired)), hired, 1), at_least=most)
@@ -183,7 +185,7 @@ class Compact:
             self._link_flows_to_hiring()
 
     def _link_flows_to_hiring(self) -> None:
-        """A fraction of a server takes only that fraction of a group, which tightens the bound."""
+        """Let a fraction of a server take only that fraction of a group, for a tighter bound."""
         edges, loads = self._edges, self._loads
         size, server = self._size[edges.user], self._bins.server[edges.server]
         has_few_servers = (edges.per_user <= FEW_SERVERS)[edges.user]
@@ -193,6 +195,7 @@ class Compact:
         self._program.add_rows(len(rows), (rows, self._sent[binding], 1), hiring, at_most=0)
 
     def _pool(self, edges: Pairs) -> tuple[Pairs, Ints]:
+        """Return the edges and sizes with one group for each workload's well-covered users."""
         workloads, kind = self.search.problem.kinds
         size, free = self._network.size, edges.per_user > FEW_SERVERS
         pool_size = sum_by(kind[self._network.example[free]], size[free], len(workloads))
@@ -217,7 +220,7 @@ class Compact:
 
 
 def _previous_labels(problem: Problem) -> Ints | None:
-    """Rows may merge only if they were wholly on the same server, or wholly on none."""
+    """Label the rows so that two merge only if they were wholly on the same server, or on none."""
     if (previous := problem.previous) is None:
         return None
     label = np.zeros(problem.n_users, dtype=np.int64)

@@ -21,14 +21,14 @@ _MOST_PATIENT = 6  # times the patience for one problem, lest a long period wait
 
 
 def patience_for(problem: Problem) -> int:
-    """The steps with no success after which a quick search gives up."""
+    """Return the steps with no success after which a quick search gives up."""
     items = min(estimate_bundles(problem), 4 * problem.n_users)
     # Few items are soon all tried, and very many get fewer steps each, to keep the search quick.
     return items * min(5 * items, 600, 2_000_000 // max(items, 1) + 20)
 
 
 def improve(search: Search, goal: Measure, patience: int) -> None:
-    """More users, or a lower cost, until this many steps bring nothing."""
+    """Look for more users, or a lower cost, until `patience` steps in a row bring nothing."""
     if search.met(goal):
         return
     walk = EjectionSearch(search, goal, a_round=patience)
@@ -37,7 +37,7 @@ def improve(search: Search, goal: Measure, patience: int) -> None:
 
 
 class EjectionSearch:
-    """From a search's best plan towards more users, or else a lower cost."""
+    """Goes from a search's best plan towards more users, or else a lower cost."""
 
     def __init__(
         self, search: Search, goal: Measure, seed: int = 0, a_round: int = _EJECTIONS_A_ROUND
@@ -50,7 +50,7 @@ class EjectionSearch:
         self._begin()
 
     def advance(self) -> bool:
-        """Returns whether there is more to look for."""
+        """Do one round of steps, and return whether there is more to look for."""
         now = self._state.now
         # A tight packing, once it is lost, may never be found again.
         if now.step - now.found_at > max(_STEPS_TO_RESTART, 100 * len(self._bundles.row)):
@@ -82,7 +82,7 @@ class EjectionSearch:
 def shared_fleets(
     problems: Sequence[Problem], plans: Sequence[Plan], fleet: Mask, clock: Clock
 ) -> Iterator[list[Plan]]:
-    """Ever cheaper plans, one for each problem, that serve as many as these on the same servers."""
+    """Yield ever cheaper plans, one for each problem, that serve as many on shared servers."""
     bundles = list(map(Bundles.of, problems, plans))
     aim = ejection.EjectionAim(*budget_limits(problems[0]))
     state = _start(problems, bundles, fleet | (problems[0].cost == 0), aim, 0)
@@ -108,7 +108,7 @@ def _start(
     aim: ejection.EjectionAim,
     seed: int,
 ) -> ejection.EjectionState:
-    """Each problem is to serve as many as its bundles do, or else its target."""
+    """Return the kernel's state, in which each problem must serve as many as now, or its target."""
     layers, may_lose = [], []
     for problem, own in zip(problems, bundles, strict=True):
         layers.append(own.placement(problem, problem.pairs))

@@ -86,7 +86,7 @@ class Loads:
             self._add_resource_rows(program, problem, server)
 
     def slots(self, values: Floats) -> Ints:
-        """The users that each bin may take in a solution of the program."""
+        """Return the users that each bin may take in a solution of the program."""
         slots = np.zeros(len(self.most_held), dtype=np.int64)
         whole = np.rint(values).astype(np.int64)
         for choice in self._choices:
@@ -123,7 +123,7 @@ class Loads:
 
 
 def _identical_servers(problem: Problem) -> list[Ints]:
-    """Classes of servers with the same users, capacity and cost. Useless servers are left out."""
+    """Return the classes of useful servers that have the same users, capacity and cost."""
     pairs = problem.pairs
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))

@@ -32,12 +32,12 @@ def solve(search: Search) -> None:
 
 
 def least_cost(parts: list[Search], steps: int | None = None) -> None:
-    """Stage 2, or only its first few steps."""
+    """Prove the least cost of each part, or take only the first few steps towards that."""
     run(parts, COST_STEPS[:steps], measures.cost)
 
 
 def most_users(search: Search) -> list[Search]:
-    """Stage 1. Returns the parts into which the problem was split."""
+    """Prove how many users can be served, and return the parts that the problem splits into."""
     mcf.solve(search)
     greedy.solve(search)
     counting.bound_cost(search)
@@ -50,6 +50,7 @@ def most_users(search: Search) -> list[Search]:
 
 
 def _wide(search: Search) -> bool:
+    """True if users have so many servers that the pooled program is worth trying."""
     pairs = search.problem.pairs
     return len(pairs) > FEW_SERVERS * pairs.n_users and _fits_a_program(search)
 
@@ -74,7 +75,7 @@ def _eject_for_users(search: Search) -> None:
 
 
 def _eject_early_for_cost(search: Search) -> None:
-    """Stage 1 may use up the time on a large part, so its servers are thinned out first."""
+    """Thin out a large part's servers first, as proving its users may use up the time."""
     if search.problem.n_users > _MANY_USERS:
         _eject_for_cost(search)
 
@@ -114,6 +115,7 @@ def _prove_cost(search: Search) -> None:
 
 
 def _prove(search: Search, goal: Measure, program: Step) -> None:
+    """Race the program against the ejection search until the goal meets its bound."""
     if not _fits_a_program(search) and math.isfinite(search.clock.deadline):
         ejection.improve(search, goal, patience=2**62)  # a better use of the time
     if not search.met(goal):

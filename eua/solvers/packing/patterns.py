@@ -15,7 +15,7 @@ def maximal_patterns(
     most: int,
     tick: Callable[[], None] = lambda: None,
 ) -> Ints | None:
-    """Every count vector to which no user can be added; None past `most` partial ones."""
+    """Return every pattern with room for no more users, or None past `most` partial ones."""
     counts = np.zeros((1, 0), dtype=np.min_scalar_type(-int(available.max(initial=0)) - 1))
     room = capacity[None, :]
     for kind, workload in enumerate(workloads):

@@ -17,13 +17,14 @@ _BUDGET_RELAXATIONS = 8  # before each dive; each adds rows for the bound, but d
 
 
 def solve(search: Search) -> None:
+    """Prove the most users within the budgets, and then the least cost."""
     most_users(search, for_solve=True)
     counting.bound_cost(search)
     mixed_workloads.least_cost([search])
 
 
 def most_users(search: Search, *, for_solve: bool = False) -> None:
-    """With `for_solve`, it goes on to the cost wherever the budget turns out not to bind."""
+    """Prove the most users. With `for_solve`, go on to the cost if the budget does not bind."""
     counting.bound_users(search)
     unlimited = Search(search.problem.without_budgets(), search.clock)
     search.follow(unlimited)
@@ -34,6 +35,7 @@ def most_users(search: Search, *, for_solve: bool = False) -> None:
 
 
 def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
+    """Try ever slower methods. `unlimited` is the search for the same problem with no budget."""
     problem, budgets = search.problem, search.problem.budgets
     best_value = counting.least_cost(problem.slots, budgets[0].weights, search.most_served)[1]
     largest = affordable(best_value, budgets, problem.required)
@@ -61,6 +63,7 @@ def _one_workload(search: Search, unlimited: Search, for_solve: bool) -> None:
 
 
 def _mixed_workloads(search: Search, unlimited: Search) -> None:
+    """Try quick answers, then the `unlimited` search with no budget, and then the programs."""
     problem = search.problem
     network = Network.merged(problem.pairs, problem.counts)
     _first_answer(search, network, typical_slots(problem))
@@ -78,7 +81,7 @@ def _mixed_workloads(search: Search, unlimited: Search) -> None:
 
 
 def typical_slots(problem: Problem) -> Ints:
-    """How many users of the mean workload each server holds."""
+    """Return how many users of the mean workload each server holds."""
     if problem.uniform:
         return problem.slots
     mean = np.ceil(problem.counts / problem.n_people @ problem.demand).astype(np.int64)
@@ -86,7 +89,7 @@ def typical_slots(problem: Problem) -> Ints:
 
 
 def _first_answer(search: Search, network: Network, slots: Ints) -> Mask:
-    """It uses the whole budget, and comes whatever the time."""
+    """Offer a greedy choice that uses the whole budget, whatever the time, and return it."""
     problem = search.problem
     order, _ = best_first(network, slots, problem.budgets[0].weights, problem.required)
     chosen = affordable(order, problem.budgets, problem.required)
@@ -95,7 +98,10 @@ def _first_answer(search: Search, network: Network, slots: Ints) -> Mask:
 
 
 def _relax(search: Search, network: Network) -> None:
-    """With mixed workloads `slots` are upper limits, so the bound holds there too."""
+    """Bound the users by the linear relaxation, and offer the choices that it rounds to.
+
+    With mixed workloads `slots` are upper limits, so the bound holds there too.
+    """
     problem, clock = search.problem, search.clock
     if search.users_proven:
         return

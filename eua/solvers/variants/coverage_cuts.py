@@ -26,7 +26,7 @@ _WHOLE_CHOICE_NODES = 30  # few, as only HiGHS's heuristics pay in `best_whole`
 
 
 def best_first(network: Network, slots: Ints, weights: Ints, required: Mask) -> tuple[Ints, Ints]:
-    """The servers in order, and how many users each takes whom no earlier one took.
+    """Return the servers in a greedy order, and how many users each adds to those before it.
 
     After the required ones, the next takes most for its weight. It is given the users with fewest
     other choices.
@@ -52,7 +52,7 @@ def best_first(network: Network, slots: Ints, weights: Ints, required: Mask) -> 
 
 
 class Relaxation:
-    """Variables are each server's `y`, then the share of each group that is served.
+    """The linear program over each server's `y`, and then the share served of each group.
 
     Each call gives the budget on the servers' `weights`. The `others` stay as they are.
     """
@@ -83,16 +83,16 @@ class Relaxation:
         self._add(components(network.pairs)[1])
 
     def bound(self, budget: int) -> int:
-        """Each solve gave a line above the whole curve."""
+        """Return the most users within this budget. Each solve gave a line above all budgets."""
         return math.floor(min(start + slope * budget for start, slope in self._lines))
 
     def least_budget(self, users: int) -> int:
-        """With less, one of those lines is below this many users."""
+        """Return the least budget at which none of those lines is below this many users."""
         crossings = [(users - start) / slope for start, slope in self._lines if slope > 0]
         return math.ceil(max([0, *crossings]))
 
     def solve(self, budget: int, clock: Clock) -> tuple[Floats, bool]:
-        """How much of each server to hire, and whether that showed rows to be missing."""
+        """Return how much of each server to hire, and whether that showed rows to be missing."""
         values = self._program.solve(budget / self._heaviest, clock)
         start, slope = self._program.line()
         unit = self._unit * (1 + 1e-12)  # for the rounding of the products that follow
@@ -100,7 +100,7 @@ class Relaxation:
         return self._separate(values)
 
     def dive(self, hired: Floats, budget: int, clock: Clock) -> Iterator[Mask]:
-        """Hire the largest fractions for good and solve again, until none is left."""
+        """Hire the largest fractions for good and solve again, yielding each rounded choice."""
         fixed, budgets = self._required.copy(), self._budgets(budget)
         while True:
             order = np.argsort(-hired, kind="stable")
@@ -122,7 +122,7 @@ class Relaxation:
         return hired, self._add(short)
 
     def flow(self, chosen: Mask) -> Flow:
-        """On these servers, adding a row for each region in which they are crowded."""
+        """Return the flow on these servers, and add a row for each region that it leaves short."""
         flow = self.network.flow(self._slots * chosen)
         crowded = flow.crowded()[0] & (flow.pairs.per_user > 0)
         self._add(np.where(crowded, components(flow.pairs.where(crowded[flow.pairs.user]))[1], -1))
@@ -132,7 +132,7 @@ class Relaxation:
         return affordable(np.argsort(-hired, kind="stable"), self._budgets(budget), self._required)
 
     def best_whole(self, hired: Floats, known: Mask, budget: int, clock: Clock) -> Mask:
-        """The best choice by the rows so far, among the servers on which two answers differ."""
+        """Return a good choice by the rows so far, changing only where two answers differ."""
         sure = (hired > 1 - 1e-6) & known | self._required
         if not all(each.allows(sure) for each in self._budgets(budget)):
             return known
@@ -151,6 +151,7 @@ class Relaxation:
         return found[-1][: len(known)] > 0.5
 
     def _add(self, region: Ints) -> bool:
+        """Add the row of each region that has none yet, and say if there were any."""
         network = self.network
         marked = np.flatnonzero(region >= 0)
         _, row, groups = np.unique(region[marked], return_inverse=True, return_counts=True)

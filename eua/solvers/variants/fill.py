@@ -17,7 +17,7 @@ from eua.solvers.search import Search
 
 
 def completed(problem: Problem, start: Plan) -> Plan:
-    """`start`, with everyone else placed quickly in the room that it leaves."""
+    """Return `start`, with everyone else placed quickly in the room that it leaves."""
     users = np.flatnonzero(start.per_user(problem.n_users) < problem.counts)
     servers = np.arange(problem.n_servers)
     piece = replace(problem.among(users, servers, start), required=problem.hired_by(start))
@@ -32,7 +32,7 @@ def completed(problem: Problem, start: Plan) -> Plan:
 
 
 def fullest(problem: Problem, start: Plan, hired: Mask, clock: Clock) -> Plan:
-    """As many users as a short search fits on these servers. Whoever stays in a re-plan, stays."""
+    """Return the fullest plan that a short search finds here. Whoever stays in a re-plan, stays."""
     staying = problem.staying(start)
     everyone, servers = np.arange(problem.n_users), np.arange(problem.n_servers)
     search = Search(problem.on(hired).among(everyone, servers, staying), clock)

@@ -42,14 +42,17 @@ def solve(search: Search, most_users: Step, solve_afresh: Step) -> None:
 
 
 def _everyone_stays(search: Search, staying: Plan) -> bool:
-    """Then every optimum leaves them alone. A row that has shrunk can stay in several ways."""
+    """True if the most users are served with all of `previous` kept, as every optimum then is.
+
+    A row that has shrunk can stay in several ways, so it does not count as kept.
+    """
     previous = search.problem.previous
     whole = previous is not None and staying.total == previous.total
     return search.users_proven and not search.moved and whole
 
 
 def _the_rest(search: Search, staying: Plan) -> Search:
-    """Placing everyone else in the room left, where servers already in use cost nothing."""
+    """Return a search that places everyone else in the room left, where used servers are free."""
     problem = search.problem
     others = np.flatnonzero(staying.per_user(problem.n_users) < problem.counts)
     in_use, servers = staying.per_server(problem.n_servers) > 0, np.arange(problem.n_servers)

@@ -25,6 +25,7 @@ _SHORTER_FOR_A_DROP = 32  # divides the patience of such a search
 
 
 def solve(search: Search, solve_without_target: Step) -> None:
+    """Reach the target or serve the most users, and then prove the least cost."""
     reach(search, solve_without_target)
     counting.bound_cost(search)
     if search.proven or search.served < search.problem.wanted:
@@ -41,7 +42,7 @@ def solve(search: Search, solve_without_target: Step) -> None:
 
 
 def reach(search: Search, without_target: Step) -> None:
-    """Stage 1. Where the target asks for all that can be served, or more, the method runs on."""
+    """Reach the target. If it asks for all who can be served, run the method to its end."""
     problem = search.problem
     counting.bound_users(search)
     if problem.uniform:
@@ -67,7 +68,7 @@ def reach(search: Search, without_target: Step) -> None:
 
 
 def _first_answers(search: Search, network: Network) -> None:
-    """The first comes whatever the time."""
+    """Offer a greedy choice of servers, whatever the time, and then the heuristics' plans."""
     problem, slots = search.problem, typical_slots(search.problem)
     order, gains = best_first(network, slots, problem.cost, problem.required)
     chosen = problem.required.copy()
@@ -100,7 +101,7 @@ def _thin_out(search: Search) -> None:
 
 
 def _relax(search: Search) -> None:
-    """The budget's relaxation, each time at the least budget that it has not yet ruled out."""
+    """Solve the budget's relaxation, each time at the least budget that it has not ruled out."""
     problem, clock = search.problem, search.clock
     if search.proven:
         return
@@ -149,7 +150,7 @@ def _adjust(search: Search, relaxation: Relaxation, chosen: Mask) -> None:
 
 
 def _most_helpful(search: Search, flow: Flow, chosen: Mask) -> Mask:
-    """Idle servers that reach most crowded users for their cost: about half as many as needed."""
+    """Mark the idle servers that best reach crowded users, enough for half the shortfall."""
     problem, pairs = search.problem, flow.network.pairs
     missing = problem.wanted - flow.served
     reach = pairs.totals(flow.crowded()[0] * flow.network.size)

@@ -9,6 +9,8 @@ from eua.solvers.search import Search
 
 
 class TargetPool(cuts.Pool):
+    """The cuts of one problem, in which those beyond the target may go unserved."""
+
     def __init__(self, search: Search) -> None:
         super().__init__(search, search.problem.cost)
         self._search, self._problem = search, search.problem
