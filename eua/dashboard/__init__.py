@@ -34,8 +34,8 @@ def main() -> None:
         "about": st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
     }
     gate.warn_if_exposed(st.get_option("server.address"))
-    # Even the gate stands on the link's own page, so that signing in leads to its plan.
-    admitted = gate.is_open()
+    # Even the gate stands on the page that was asked for, so that signing in leads to its plan.
+    admitted = gate.is_admitted()
     page = st.navigation(list(pages.values()), position="top" if admitted else "hidden")
     if not admitted:
         gate.ask()

@@ -1,4 +1,4 @@
-"""Settings as the query of a link, and back."""
+"""Read the settings from the query of the page's address, and write them back."""
 
 from collections.abc import Collection, Mapping
 from copy import copy
@@ -16,7 +16,7 @@ _IDS = ("without", "require", "off")  # naming one twice means no more than once
 
 
 def read(query: Query, dataset: Dataset) -> tuple[dict[str, Any], list[str]]:
-    """A value for every parameter, and what was wrong with the query."""
+    """Return a value for every parameter, and a sentence for each fault in the query."""
     values: dict[str, Any] = {}
     problems: list[str] = []
     for name, parameter in parameters(dataset).items():
@@ -35,15 +35,15 @@ def read(query: Query, dataset: Dataset) -> tuple[dict[str, Any], list[str]]:
         values["extra_servers"] = values["goal_extra"]
     if values["radius_min"] > values["radius_max"]:
         values["radius_min"], values["radius_max"] = values["radius_max"], values["radius_min"]
-        problems.append("The link's smallest radius was above its largest, so they were swapped.")
+        problems.append("The radii in this address were the wrong way round, so they were swapped.")
     if both := [key for key in values["require"] if key in values["off"]]:
         values["require"] = [key for key in values["require"] if key not in both]
-        problems.append(f"This link both pays for {some(both, 3)} and switches it off; it is off.")
+        problems.append(f"This address pays for {some(both, 3)} and switches it off; it is off.")
     return values, problems
 
 
 def written(values: Values, dataset: Dataset, names: Collection[str] = ()) -> dict[str, list[str]]:
-    """Of these parameters, or of all. Most are left out while they have their default."""
+    """Return the query for the named parameters, or all. Most are left out at their default."""
     always = (*_ALWAYS_WRITTEN, *(["extra_servers"] if values["goal"] == "links" else []))
     return {
         name: parameter.write(values[name])
@@ -76,4 +76,4 @@ def _read_one(name: str, text: str, parameter: Parameter, problems: list[str]) -
 
 
 def _problem(name: str, text: str, parameter: Parameter, instead: str) -> str:
-    return f"In this link, {name}={text[:40]} is not {parameter.expected}, so {instead}."
+    return f"In this address, {name}={text[:40]} is not {parameter.expected}, so {instead}."

@@ -7,6 +7,7 @@ is cancelled when its last watcher stops it, no longer asks for it, or leaves.
 import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from operator import attrgetter
 from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
@@ -19,13 +20,14 @@ from eua.solvers.compiled import loading
 
 T = TypeVar("T")
 
-_MOST_JOBS = 24
-_MOST_WEIGHT = 3_000_000  # covering pairs, counted once for each job that holds them
+_MOST_JOBS = 24  # several pages' answers, so that going back to one is instant
+_MOST_WEIGHT = 3_000_000  # covering pairs, counted for each job: bounds one visitor's memory
 _HEAD_START_SECONDS = 1  # or the server's own start would be counted in a quick solve's time
-_REST = 3
+_REST_PER_DRAWING = 3  # so that redrawing takes at most a quarter of a search's time
+_weight = attrgetter("weight")
 
 
-class _Question(NamedTuple):
+class _SharedKey(NamedTuple):
     """What visitors must have in common to share a job."""
 
     key: Hashable
@@ -53,12 +55,12 @@ def request(
     key: Hashable,
     work: Callable[[Job[T]], T],
     *,
-    glimpse: Callable[[Job[T]], bool] | None = None,
+    quick_try: Callable[[Job[T]], bool] | None = None,
     weight: int = 0,
     seconds: float | None = None,
     continuing: Hashable = None,
 ) -> Job[T]:
-    """The job for this key, started now unless this visitor or another has it already.
+    """Return the job for this key, and start it unless this visitor or another has it already.
 
     One that is `continuing` from an answer is shared only by those who have that answer.
     """
@@ -67,14 +69,14 @@ def request(
         watcher = board.watcher
 
         def start() -> Job[T]:
-            job = Job(work, glimpse, weight, seconds)
+            job = Job(work, quick_try, weight, seconds)
             job.join(watcher)
             return job
 
         if data.uploaded():
             job = start()
         else:
-            question = _Question(key, seconds, continuing)
+            question = _SharedKey(key, seconds, continuing)
             job = shared.once(question, start, _weight, lambda found: found.join(watcher))
         board.jobs[key] = job
         turns.when_visitor_leaves(lambda: job.leave(watcher), unless=job.finished)
@@ -84,7 +86,7 @@ def request(
 
 
 def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
-    """Its outcome if that comes soon after its start, else the latest so far."""
+    """Return the job's outcome if that comes soon after its start, or else its latest so far."""
     job.wait(patience)
     running, latest = job.running, job.latest  # in this order, so that no end goes unnoticed
     job.raise_if_failed()
@@ -94,12 +96,8 @@ def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
 
 def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
     """Start a job that visitors will ask for."""
-    job = shared.once(_Question(key, seconds), lambda: Job(work, None, weight, seconds), _weight)
+    job = shared.once(_SharedKey(key, seconds), lambda: Job(work, None, weight, seconds), _weight)
     job.wait(_HEAD_START_SECONDS)
-
-
-def _weight(job: Job[Any]) -> int:
-    return job.weight
 
 
 def find(key: Hashable) -> Job[Any] | None:
@@ -112,7 +110,7 @@ def forget(key: Hashable) -> None:
 
 
 def stop(job: Job[Any]) -> None:
-    """For this visitor alone."""
+    """Stop the job for this visitor. It goes on while others watch it."""
     board = _board()
     if job.leave(board.watcher):
         for key in [key for key, each in board.jobs.items() if each is job]:
@@ -131,20 +129,21 @@ def begin_run() -> None:
 
 
 def end_run() -> None:
+    """Cancel the jobs that this run did not ask for, and drop old answers beyond the limits."""
     board = _board()
     for key in [key for key in board.jobs if key not in board.wanted]:
         weight = sum(job.weight for job in board.jobs.values())
         if board.jobs[key].running or len(board.jobs) > _MOST_JOBS or weight > _MOST_WEIGHT:
             forget(key)
-    _await_news(board)
+    _rerun_on_news(board)
 
 
-def _await_news(board: _Board) -> None:
+def _rerun_on_news(board: _Board) -> None:
     """Run the page again when a job that it shows ends, or one with a bar has a better answer."""
     awaited = {job: latest for job, (running, latest) in board.shown.items() if running}
     bars, drawn_at = board.bars, time.perf_counter()
     # A page that is slow to draw must leave the search most of the time.
-    rested_at = drawn_at + _REST * (drawn_at - board.begun_at)
+    rested_at = drawn_at + _REST_PER_DRAWING * (drawn_at - board.begun_at)
 
     def refresh() -> None:
         for bar in bars:

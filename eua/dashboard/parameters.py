@@ -8,13 +8,13 @@ from typing import Any
 from eua.model.instance.places import Crowd, Site
 from eua.model.request.changes import parse_size
 from eua.model.request.terms import people_to_serve
+from eua.reports.narrative import USUAL_PRICE
 from eua.scenarios.dataset import Dataset, default_user_count, people_in
 from eua.scenarios.settings import RADII, Settings
 from eua.solvers import SOLVERS
 
-QUESTIONS = ("budget", "links", "prices", "outage", "fragility")
 COVERAGE = ("hired", "none", "all")
-MOST_SCATTERED_USERS = 20_000
+MOST_SCATTERED_USERS = 20_000  # where users are generated; more would make the slider sluggish
 
 # A plan is these, and so is a pin or a step of Undo. The others only say what is looked at.
 SCENARIO = (
@@ -57,7 +57,7 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "recipe": _choice(*RADII),
         "radius_min": _number(RADII[recipe][0], 25, 2000),
         "radius_max": _number(RADII[recipe][1], 25, 2000),
-        "spread": _number(0.2, 0.0, 1.0),
+        "spread": _number(Settings.capacity_spread, 0.0, 1.0),
         "uneven": _flag(),
         "mixed": _flag(),
         "workload": Parameter("", _workload_text, "amounts separated by commas"),
@@ -66,8 +66,8 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "coverage": _choice(*COVERAGE),
         "selected": Parameter("", _selection, "server:ID, user:ID or crowd:NUMBER"),
         "versus": _choice("greedy", *SOLVERS),
-        "price": _number(0.5, 0.0, 10_000.0),
-        "question": _choice(*QUESTIONS),
+        "price": _number(USUAL_PRICE, 0.0, 10_000.0),
+        "question": _choice("budget", "links", "prices", "outage", "fragility"),
         "max_servers": _number(0, 0, 1_000_000),
         "extra_servers": _number(2, 0, 1_000_000),
         "without": Parameter([], str, "server ids"),

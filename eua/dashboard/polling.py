@@ -15,13 +15,13 @@ _POLL_SECONDS = 0.5  # a progress bar looks alive, and a room of visitors still 
 
 
 def start(refresh: Callable[[], None], outdated: Callable[[], bool]) -> None:
-    """Call this last in a run. It keeps calling `refresh`, until the page must be run again."""
-    drawn = False
+    """Keep calling `refresh`, and run the page again once it is `outdated`. Call this last."""
+    page_is_drawn = False
 
     def poll() -> None:
-        if drawn and outdated():
+        if page_is_drawn and outdated():
             st.rerun()
         refresh()
 
     streamlit_internals.start_new_timer(poll, _POLL_SECONDS)
-    drawn = True
+    page_is_drawn = True

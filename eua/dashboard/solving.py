@@ -18,12 +18,12 @@ from eua.model.results.result import Result, rank
 from eua.solvers import SOLVERS, label_of
 from eua.solvers.engine import resume, solve
 
-_SLOW_SOLVER_SECONDS = 60
-_GLIMPSE_SECONDS = 1
-_FINISHING_SECONDS = 0.9
-CITY_ROWS = 20_000
-_LONGER = 6
-_LONGEST_SECONDS = 3600
+_SLOW_SOLVER_SECONDS = 60  # the ILP would seldom finish within the page's usual limit
+_QUICK_TRY_SECONDS = 1  # settles most instances while long searches hold every turn
+_FINISHING_SECONDS = 0.9  # what shortening a proven plan's links may take
+CITY_ROWS = 20_000  # beyond this, side questions would slow the main search noticeably
+_KEEP_SOLVING_FACTOR = 6  # 10 s, a minute, six minutes: a few presses reach any wait
+_LONGEST_SECONDS = 3600  # no press holds one of the server's turns for longer
 
 
 class Answer:
@@ -49,7 +49,7 @@ class Answer:
         found = self._found() or known
         self.empty = found is None
         self.running = self._job is not None and self._job.running
-        self.result = found or _nobody_allocated(scenario.instance, solver)
+        self.result = found or _nobody_served(scenario.instance, solver)
 
     def _found(self) -> Result | None:
         if self._job is None:
@@ -61,7 +61,7 @@ class Answer:
         return jobs.value(self._job)
 
     def controls(self, place: str = "main", label: str = "") -> None:
-        """Whichever applies: a way to start, progress, or a way to keep solving.
+        """Show whichever applies: a way to start, the progress, or a way to keep solving.
 
         Give a `label` for its progress where that stands beside another answer's.
         """
@@ -80,7 +80,11 @@ class Answer:
             label = label or f"{label_of(self.solver)} is searching"
             jobs.watch(job, label, key, stoppable=exact)
         if not self.running and exact and not self.result.optimal:
-            seconds = min((job.seconds or 1) * _LONGER, _LONGEST_SECONDS) if job else self._limit
+            seconds = (
+                min((job.seconds or 1) * _KEEP_SOLVING_FACTOR, _LONGEST_SECONDS)
+                if job
+                else self._limit
+            )
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.button(
                     "Keep solving", key=f"more-{key}", on_click=self._restart, args=(seconds,)
@@ -94,14 +98,14 @@ class Answer:
     def _start(self, seconds: float | None, earlier: Result | None) -> Job[Result]:
         search = partial(_search, self._scenario, self.solver, self._options, earlier)
 
-        def glimpse(job: Job[Result]) -> bool:
-            job.latest = search(job, seconds and min(seconds, _GLIMPSE_SECONDS))
+        def quick_try(job: Job[Result]) -> bool:
+            job.latest = search(job, seconds and min(seconds, _QUICK_TRY_SECONDS))
             return not job.latest.timed_out
 
         return jobs.request(
             self._key,
             lambda job: search(job, seconds),
-            glimpse=glimpse,
+            quick_try=quick_try,
             weight=len(self._scenario.instance.coverage),
             seconds=seconds,
             continuing=earlier,
@@ -144,7 +148,7 @@ def _search(
 
 
 def others_beside(shown: Answer, scenario: Scenario, solvers: Iterable[str]) -> dict[str, Answer]:
-    """On a city they wait until its search ends, as all Python threads share one core."""
+    """Return other solvers' answers. On a city, give none until the shown search has ended."""
     if shown.running and scenario.instance.n_users > CITY_ROWS:
         return {}
     for_optimal_alone = scenario.goal.survive or scenario.goal.is_about_links
@@ -156,5 +160,5 @@ def refuse_without_prices(instance: Instance, options: dict[str, Any]) -> None:
         raise InputError("this needs prices, and a server's price is 0; set one under Goal")
 
 
-def _nobody_allocated(instance: Instance, solver: str) -> Result:
+def _nobody_served(instance: Instance, solver: str) -> Result:
     return Result(instance=instance, solver=solver, assignment=np.full(instance.n_users, CLOUD))

@@ -15,26 +15,26 @@ from eua.scenarios.dataset import Dataset
 from eua.scenarios.settings import RADII, Settings
 
 _SOURCES = {
-    "upload": "This link was made with uploaded data, which does not travel with a link. "
+    "upload": "This address was made with uploaded data, which does not travel with it. "
     "You are seeing its settings on other data; add the files under Your data.",
-    "files": "This link was made on a dashboard that was started on other files.",
-    "stand-in": "This link was made on the synthetic stand-in data, so the picture here differs.",
-    "melbourne": "This link was made on the real Melbourne data, so the picture here differs.",
+    "files": "This address was made on a dashboard that was started on other files.",
+    "stand-in": "This address was made on the synthetic stand-in data, so the picture differs.",
+    "melbourne": "This address was made on the real Melbourne data, so the picture differs.",
 }
 
 
 def start(dataset: Dataset) -> list[str]:
-    """Give every setting a value. Returns what was wrong with the link, until one is changed."""
+    """Give every setting a value. Return the address's faults, until a setting is changed."""
     session = st.session_state
-    opening = "link" not in session or streamlit_internals.came_by_back_or_forward()
+    opening = "as-opened" not in session or streamlit_internals.came_by_back_or_forward()
     if opening:
         given, problems = address.read(_query_in_url(), dataset)
         if (source := st.query_params.get("data")) in _SOURCES and source != _source(dataset):
             problems.insert(0, _SOURCES[source])
         session.update(given)
-        session["link"] = problems, _query(dataset)
-    history.note(from_link=opening)
-    problems, as_opened = session["link"]
+        session["as-opened"] = problems, _query(dataset)
+    history.record(from_address=opening)
+    problems, as_opened = session["as-opened"]
     if _query(dataset) != as_opened:
         problems.clear()
     return problems
@@ -64,7 +64,7 @@ def reset(dataset: Dataset, *names: str, **given: Any) -> None:
 
 
 def choose_recipe(recipe: str) -> None:
-    """Radii follow the recipe, unless they were changed by hand."""
+    """Set the recipe, and its radii too unless they were changed by hand."""
     session = st.session_state
     if tuple(session[name] for name in RADIUS_ENDS) == RADII[session["recipe"]]:
         session.update(dict(zip(RADIUS_ENDS, RADII[recipe], strict=True)))
@@ -74,7 +74,7 @@ def choose_recipe(recipe: str) -> None:
 def widget(
     name: str, options: Sequence[str] = (), *, argument: str = "value", **also: Any
 ) -> dict[str, Any]:
-    """The arguments that tie a widget to a setting. Changing it also applies `also`."""
+    """Return the arguments that tie a widget to a setting. Changing it also applies `also`."""
     session = st.session_state
     return control(
         name,
@@ -93,7 +93,7 @@ def control(
     *,
     argument: str = "value",
 ) -> dict[str, Any]:
-    """The arguments for a widget that shows `value`, and passes a new one to `apply`.
+    """Return the arguments for a widget that shows `value`, and passes a new one to `apply`.
 
     Give a selectbox's `options`, or the `argument` by which another widget takes its default.
     The value travels as that default, never through the session state, which is sent to the

@@ -82,26 +82,20 @@ class Design:
         ]
 
     def perform(self, task: Task, stop: threading.Event | None = None) -> Rows:
-        """Raises KeyboardInterrupt if cut short, as such an answer must not be recorded."""
+        """Return a row for each solver. Raise KeyboardInterrupt if stopped, so none is kept."""
         sweep = self.sweeps[task.sweep]
         settings = settings_at(sweep, task.point, task.run)
         if self.dataset.users is None and settings.user_count is None:
             settings = replace(settings, user_count=PAPER_USER_COUNT)  # as stored sweeps have it
         instance = build_scenario(self.dataset, settings)
         rows, clock = [], cpu_clock()
+        options: dict[str, Any] = {"time_limit": self.time_limit, "shorten": False, "stop": stop}
         for solver in self.solvers:
             if isinstance(solver, str):
                 SOLVERS[solver].load()  # so that importing it is not timed
             started = clock()
             try:
-                result = solve(
-                    instance,
-                    solver,
-                    time_limit=self.time_limit,
-                    shorten=False,
-                    seed=settings.seed,
-                    stop=stop,
-                )
+                result = solve(instance, solver, seed=settings.seed, **options)
             except InfeasibleError as error:
                 where = f"{sweep.setting} {value_at(sweep, task.point)}, run {task.run + 1}"
                 raise InfeasibleError(f"{error} (at {where}); correct the solver") from None
@@ -123,7 +117,7 @@ class Design:
         return rows
 
     def table(self, done: dict[Task, Rows]) -> pd.DataFrame:
-        """Every run, in the design's order whatever the order of completion."""
+        """Return a table of every run, in the design's order whichever finished first."""
         return pd.DataFrame(
             {
                 "set": self.sweeps[task.sweep].name,
@@ -137,7 +131,7 @@ class Design:
         )
 
     def identity(self) -> dict[str, Any]:
-        """All that decides the results. Two plans with the same identity are the same sweep."""
+        """Return all that decides the results, so that a folder's sweep can be recognised."""
         identity = {
             "dataset_checksum": self.dataset.checksum,
             "sweeps": list(map(_as_stored, self.sweeps)),
@@ -170,7 +164,7 @@ class Design:
 
 
 def _as_stored(sweep: Sweep) -> dict[str, Any]:
-    """Version 1 has no recipe, and a sweep that needs none is still stored in that form."""
+    """Return the sweep for a manifest. With the default recipe, it keeps version 1's form."""
     stored = asdict(sweep)
     if sweep.base.recipe == Settings.recipe:
         del stored["base"]["recipe"]
@@ -178,7 +172,7 @@ def _as_stored(sweep: Sweep) -> dict[str, Any]:
 
 
 def _fingerprint(solver: str | CustomSolver) -> str:
-    """An edited function is another solver, whose results must not be mixed with the old ones."""
+    """Return a name that changes when a function is edited, so that results are never mixed."""
     if isinstance(solver, str):
         return solver
     try:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from eua.experiments.statistics import METRICS
-from eua.experiments.sweep import LABELS, is_doubling
+from eua.experiments.sweep import LABELS, needs_log_axis
 from eua.solvers import colours_of, label_of
 
 FORMATS = ("png", "svg", "pdf")
@@ -26,7 +26,7 @@ _STYLE = {
 
 
 def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
-    """The figure of one set's summary, in each format."""
+    """Return the figure of one set's summary, in each format."""
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(10, 3.3), layout="constrained")
         for axes, metric, letter in zip(figure.subplots(1, 3), METRICS, "abc", strict=True):
@@ -57,18 +57,14 @@ def _panel(axes: Axes, summary: pd.DataFrame, metric: str) -> None:
         rows = summary[summary["solver"] == solver]
         rows = rows.assign(x=rows["value"].map(place).astype(float)).sort_values("x")
         mean, low, high = (rows[f"{metric}_{part}"] for part in ("mean", "low", "high"))
-        style: dict[str, Any] = {
-            "color": colours[solver],
-            "marker": marker,
-            "ms": 4.5,
-            "zorder": 20 - order,
-        }
+        style: dict[str, Any] = {"color": colours[solver], "marker": marker, "ms": 4.5}
+        style["zorder"] = 20 - order  # the first solver is drawn on top
         axes.plot(rows["x"], mean, lw=1.4, label=label_of(solver), **style)
         axes.fill_between(rows["x"], low, high, color=colours[solver], alpha=0.2, lw=0)
         if metric == "hired_percent":
             fewer = rows["serves_fewer_users"]
             axes.plot(rows["x"][fewer], mean[fewer], ls="", mfc="white", **style)
-    if numeric and is_doubling(values):
+    if numeric and needs_log_axis(values):
         axes.set_xscale("log", base=2)
     axes.set_xticks(list(place.values()), [f"{v:g}" if numeric else str(v) for v in values])
     times = summary["cpu_seconds_mean"]

@@ -37,10 +37,26 @@ def run_experiment(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> pd.DataFrame:
-    """Solve `runs` instances at each point with every solver. Returns the rows of `runs.csv`.
+    """Run sweeps with several solvers, and write their tables and figures to a folder.
 
-    Work goes to `jobs` local processes, or to the Dask `scheduler`. `progress` is called with the
-    number of instances done and their total.
+    Args:
+        dataset: The data from which each instance is built.
+        sweeps: One sweep, or several with different names.
+        out: The folder. If it holds an interrupted run of the same sweeps, that is resumed.
+        runs: How many instances to solve at each point of a sweep.
+        solvers: Names of built-in solvers, or functions of your own, as for `solve`.
+        time_limit: The seconds that each solve may take, or None for no limit.
+        jobs: How many local processes share the work.
+        scheduler: The address of a Dask scheduler, to use in place of local processes.
+        progress: Called after each instance, with the number done and the total.
+
+    Returns:
+        The rows of `runs.csv`: one for each instance and solver.
+
+    Raises:
+        InputError: If an argument cannot be used, or the folder is in use or holds other sweeps.
+        InfeasibleError: If a solver of your own breaks a constraint.
+        EuaError: If a worker or the scheduler is lost. Repeat the call to resume.
     """
     if jobs < 1:
         raise InputError(f"jobs is {jobs}; give 1 or more")
@@ -61,7 +77,7 @@ def run_experiment(
 
 
 def run_rows(table: pd.DataFrame) -> pd.DataFrame:
-    """The standard columns, and one for any other setting that was varied."""
+    """Return the standard columns, and one for any other setting that was varied."""
     rows = table[RUN_COLUMNS].copy()
     for setting in table["setting"].unique():
         if setting not in ("user_count", *RUN_COLUMNS):

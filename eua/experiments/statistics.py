@@ -15,12 +15,12 @@ METRICS = {
 }
 REFERENCE = "optimal"
 _POINT = ["set", "setting", "value"]
-_ALPHA = 0.05
+_ALPHA = 0.05  # the customary level of significance
 _TEST_COLUMNS = [*_POINT, "solver", "metric", "pairs", "mean_difference", "effect_size", "p_value"]
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each point and solver, each metric's mean and 95% t interval, cut to its range."""
+    """Return each metric's mean and 95% t interval, cut to its range, by point and solver."""
     groups = runs.groupby([*_POINT, "solver"], sort=False)
     summary = groups.size().to_frame("runs")
     for metric in METRICS:
@@ -36,7 +36,7 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
-    """Two-sided Wilcoxon signed-rank tests, Holm-corrected over all the tests of a set.
+    """Return two-sided Wilcoxon signed-rank tests, Holm-corrected over all the tests of a set.
 
     Differences are the solver's value less the optimal solver's. Servers are compared only on the
     instances where both allocate the same number of users.
@@ -46,13 +46,13 @@ def paired_tests(runs: pd.DataFrame) -> pd.DataFrame:
         by_solver = {
             name: each.set_index("run") for name, each in at_point.groupby("solver", sort=False)
         }
-        reference = by_solver.pop(REFERENCE, None)
-        for solver, own in by_solver.items() if reference is not None else ():
+        if (reference := by_solver.pop(REFERENCE, None)) is None:
+            continue
+        for solver, own in by_solver.items():
             users, servers = ((own[m] - reference[m]).round(9) for m in list(METRICS)[:2])
-            rows.append([*point, solver, "allocated_percent", *_wilcoxon(users.to_numpy())])
-            rows.append(
-                [*point, solver, "hired_percent", *_wilcoxon(servers[users == 0].to_numpy())]
-            )
+            tested = {"allocated_percent": users, "hired_percent": servers[users == 0]}
+            for metric, differences in tested.items():
+                rows.append([*point, solver, metric, *_wilcoxon(differences.to_numpy())])
     tests = pd.DataFrame(rows, columns=_TEST_COLUMNS)
     tests["p_holm"] = tests.groupby("set", sort=False)["p_value"].transform(holm)
     # Rows come in twos, so the row before a test of servers is its test of users.
@@ -70,7 +70,7 @@ def holm(p_values: pd.Series) -> pd.Series:
 
 
 def _wilcoxon(differences: Floats) -> tuple[int, float, float, float]:
-    """The number of pairs, their mean, the rank-biserial correlation and the p-value."""
+    """Return the number of pairs, their mean, the rank-biserial correlation and the p-value."""
     if not len(differences):
         return 0, np.nan, np.nan, np.nan
     untied = differences[differences != 0]

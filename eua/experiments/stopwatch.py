@@ -8,15 +8,17 @@ _COARSEST_SECONDS = 0.0005  # a small instance takes about a millisecond
 
 
 def cpu_clock() -> Callable[[], float]:
-    """The process's CPU time, or elapsed time where that is too coarse, as on Windows."""
+    """Return the process's CPU clock, or elapsed time where that is too coarse, as on Windows."""
     stated = time.get_clock_info("process_time").resolution
-    fine = stated < _COARSEST_SECONDS and _step(time.process_time) < _COARSEST_SECONDS
+    fine = (
+        stated < _COARSEST_SECONDS and _measured_resolution(time.process_time) < _COARSEST_SECONDS
+    )
     return time.process_time if fine else time.perf_counter
 
 
 @cache
-def _step(clock: Callable[[], float]) -> float:
-    """Measured, because Windows states 100 ns for a clock that moves every 15.6 ms."""
+def _measured_resolution(clock: Callable[[], float]) -> float:
+    """Measure a clock's step, as Windows states 100 ns for one that moves every 15.6 ms."""
     steps = []
     for _ in range(3):
         first, give_up = clock(), time.perf_counter() + 0.1

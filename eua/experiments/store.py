@@ -30,7 +30,7 @@ def manifest(design: Design) -> bytes:
 
 
 class Journal:
-    """One line a finished task. A line cut short by a crash is dropped, and its task run again."""
+    """Keeps a line for each finished task. One cut short by a crash is dropped, and run again."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

@@ -26,9 +26,16 @@ VARIABLE = ("radius", *(each.name for each in fields(Settings) if each.name != "
 
 @dataclass(frozen=True)
 class Sweep:
-    """`setting` takes each of `values`, and the rest stay as in `base`.
+    """An experiment in which one setting takes several values, and the others stay fixed.
 
-    It is a field of `Settings`, or "radius" with values that are metres or (low, high) pairs.
+    Attributes:
+        setting: A field of `Settings` other than `draw_prices`, or "radius" for both radii.
+        values: The values that it takes. Those of "radius" are metres, or (low, high) pairs.
+        base: The settings that stay fixed.
+        name: What its rows and figures are called: letters, digits, "-" and "_".
+
+    Raises:
+        InputError: If the setting or the name cannot be used, or a value is repeated or invalid.
     """
 
     setting: str
@@ -51,7 +58,19 @@ class Sweep:
 
     @classmethod
     def paper(cls, number: int, *, seed: int = 0, recipe: str = "stated") -> "Sweep":
-        """The paper's set 1 (users), 2 (servers) or 3 (capacity)."""
+        """Return one of the paper's three sweeps.
+
+        Args:
+            number: 1 varies the users, 2 the servers available, and 3 the capacity.
+            seed: The seed from which each run's own is derived.
+            recipe: How radii and capacities are generated: "stated" or "sample".
+
+        Returns:
+            The sweep, named after its number.
+
+        Raises:
+            InputError: If there is no such set or recipe, or the seed is invalid.
+        """
         sets = {
             1: ("user_count", [2**power for power in range(2, 10)]),
             2: ("server_percent", list(range(10, 101, 10))),
@@ -63,7 +82,7 @@ class Sweep:
 
 
 def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
-    """A run has the same seed at every point, so points differ only by the setting."""
+    """Return a run's settings. Its seed is the same at every point, so only the setting varies."""
     value = sweep.values[point]
     if sweep.setting == "radius":
         low, high = (value[0], value[-1]) if isinstance(value, tuple) else (value, value)
@@ -77,20 +96,20 @@ def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
 
 
 def value_at(sweep: Sweep, point: int) -> float | str:
-    """The value as it is shown in tables and on axes."""
+    """Return a point's value as it is shown in tables and on axes."""
     value = sweep.values[point]
     if isinstance(value, tuple):
         return ":".join(f"{each:g}" for each in value)
     return str(value).lower() if value is None or isinstance(value, bool) else value
 
 
-def is_doubling(values: list[float]) -> bool:
-    """Whether the values are spread widely enough to need a logarithmic axis."""
+def needs_log_axis(values: list[float]) -> bool:
+    """True if the values are positive, and too widely spread for a linear axis."""
     return min(values) > 0 and max(values) / min(values) > 20
 
 
 def parse_values(setting: str, text: str) -> list[Any]:
-    """From "100,200", "true,false" or "100:150,450:750"."""
+    """Return the values in text such as "100,200", "true,false" or "100:150,450:750"."""
 
     def parse(item: str) -> Any:
         if setting == "recipe":

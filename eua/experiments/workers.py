@@ -21,18 +21,18 @@ from eua.errors import EuaError, InputError
 from eua.experiments.design import Design, Rows, Task
 
 HOW_TO_RESUME = "finished instances are saved, so repeat the command to resume"
-_CONNECT_SECONDS = 10
-_NO_WORKER_SECONDS = 15
+_CONNECT_SECONDS = 10  # enough for a scheduler that was started a moment ago
+_NO_WORKER_SECONDS = 15  # enough for Dask to restart a worker that died
 _SILENT_SECONDS = 30  # a suspended scheduler keeps its connections open, and answers nothing
-_POLL_SECONDS = 0.5
-_QUEUED_A_JOB = 2  # as many as the pool hands out at once
+_POLL_SECONDS = 0.5  # how soon a lost parent or scheduler is noticed
+_QUEUED_PER_PROCESS = 2  # as many as the pool hands out at once
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
 
 Finished = Generator[tuple[Task, Rows], None, None]
 
 
 def perform_all(design: Design, tasks: list[Task], jobs: int, scheduler: str | None) -> Finished:
-    """Closing the generator ends every process that it started."""
+    """Yield each task with its rows. Closing the generator ends every process that it started."""
     if not tasks:
         return
     if scheduler is not None:
@@ -45,11 +45,13 @@ def perform_all(design: Design, tasks: list[Task], jobs: int, scheduler: str | N
 
 def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
     threads_before = set(threading.enumerate())
-    pool = ProcessPoolExecutor(jobs, initializer=_follow, initargs=(os.getpid(),), env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(
+        jobs, initializer=_end_with_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+    )
     waiting, running = iter(tasks), set[Any]()
     try:
         while True:
-            more = islice(waiting, _QUEUED_A_JOB * jobs - len(running))
+            more = islice(waiting, _QUEUED_PER_PROCESS * jobs - len(running))
             running |= {pool.submit(_perform, list(task), payload) for task in more}
             if not running:
                 return
@@ -69,8 +71,8 @@ def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
                 thread.join(_POLL_SECONDS)
 
 
-def _follow(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, and never outlives it."""
+def _end_with_parent(parent: int) -> None:
+    """Make this worker leave Ctrl-C to its parent, and never outlive it."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -107,7 +109,7 @@ def _on_cluster(payload: bytes, tasks: list[Task], scheduler: str) -> Finished:
 
 @contextmanager
 def _unless_lost(scheduler: str) -> Iterator[None]:
-    """Dask reports a broken connection by many kinds of error, according to when it broke."""
+    """Turn the many errors by which Dask reports a broken connection into one of ours."""
     try:
         yield
     except EuaError:

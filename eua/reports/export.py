@@ -40,11 +40,10 @@ GEOPACKAGE_VERSION = 1
 
 
 def format_version(result: Result) -> int:
-    """Version 2 adds counts, links and required servers, and is used only where they are."""
+    """Return 2 if the instance has counts, links or required servers, which 1 cannot hold."""
     instance = result.instance
-    return (
-        FORMAT_VERSION if instance.counts is not None or instance.links or instance.required else 1
-    )
+    needs_version_2 = instance.counts is not None or instance.links or instance.required
+    return FORMAT_VERSION if needs_version_2 else 1
 
 
 def write_result(
@@ -53,10 +52,17 @@ def write_result(
     *,
     settings: Mapping[str, object] | None = None,
 ) -> None:
-    """Write by extension: .csv, .geojson, .html (report), .png or .svg (map), or .zip (instance).
+    """Write a result to a file, in the format that the path's extension names.
 
-    A .gpkg has the links as lines too. A timeline is written as .csv or .html. `settings` are
-    listed in the report.
+    Args:
+        result: What `solve`, `expand` or `timeline` returned.
+        path: The file, which is replaced whole or not at all. It ends in .csv, .geojson or .gpkg
+            for the allocation, .html for a report, .png or .svg for the map, or .zip for the
+            instance. A timeline is written only as .csv or .html.
+        settings: Names and values to list in a report. A ZIP takes the `random` solver's "seed".
+
+    Raises:
+        InputError: If the extension is unknown, or the file cannot be written.
     """
     if isinstance(result, Timeline):
         write_atomically(Path(path), timeline_writer(path)(result, settings or {}))
@@ -67,7 +73,7 @@ def write_result(
 def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, object]], bytes]:
     match Path(path).suffix.lower():
         case ".csv":
-            return lambda result, _: allocation_csv(result)
+            return lambda result, _: to_csv(allocation_rows(result))
         case ".geojson":
             return lambda result, _: allocation_geojson(result)
         case ".gpkg":
@@ -86,10 +92,6 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
         f"{os.fspath(path)}: unknown format; end it in "
         ".csv, .geojson, .gpkg, .html, .png, .svg or .zip"
     )
-
-
-def allocation_csv(result: Result) -> bytes:
-    return to_csv(allocation_rows(result))
 
 
 def allocation_geojson(result: Result) -> bytes:
@@ -120,7 +122,7 @@ def geopackage(result: Result) -> bytes:
 
 
 def _distinct_in_any_case(names: Iterable[str]) -> list[str]:
-    """A GeoPackage takes CPU and cpu for one column."""
+    """Return the names with repeats numbered, as a GeoPackage takes CPU and cpu for one column."""
     seen: Counter[str] = Counter()
     distinct = []
     for name in names:
@@ -130,7 +132,7 @@ def _distinct_in_any_case(names: Iterable[str]) -> list[str]:
 
 
 def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
-    """The files that make the instance, and the command that solves them the same way."""
+    """Return a ZIP of the instance's files, with the command that solves them the same way."""
     instance = result.instance
     files = instance_files(instance)
     command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]

@@ -13,7 +13,7 @@ _MELBOURNE = "the EUA dataset of Lai and others (2018), with sites from the ACMA
 
 
 def outcome(result: Result) -> str:
-    """For example, "All 512 users on 34 servers"."""
+    """Return a headline such as "All 512 users on 34 servers"."""
     users, servers = result.instance.n_people, count(result.hired, "server")
     if not users:
         return "There are no users to serve"
@@ -25,7 +25,7 @@ def outcome(result: Result) -> str:
 
 
 def outcome_for_goal(result: Result) -> str:
-    """For example, "487 of 512 users on 32 servers: $11,680 a month"."""
+    """Return a headline such as "487 of 512 users on 32 servers: $11,680 a month"."""
     show = result.instance.gauge.show
     if result.objective == "longest-link" and result.longest_link is not None:
         return f"{outcome(result)}: no link over {show(result.longest_link)}"
@@ -35,7 +35,7 @@ def outcome_for_goal(result: Result) -> str:
 
 
 def headline(result: Result, rival: Result) -> str:
-    """For example, "All 512 users on 34 servers: 87 fewer than Greedy"."""
+    """Return a headline such as "All 512 users on 34 servers: 87 fewer than Greedy"."""
     if not result.allocated:
         return outcome(result)
     if result.instance.required:
@@ -54,7 +54,7 @@ def headline(result: Result, rival: Result) -> str:
 
 
 def difference(before: Result, after: Result) -> str:
-    """For example, "6 more servers, $2,190 more a month"."""
+    """Return words such as "6 more servers, $2,190 more a month"."""
     servers, cloud = after.hired - before.hired, int(after.unserved.sum() - before.unserved.sum())
     monthly = round(monthly_cost(after, 0) - monthly_cost(before, 0), 2)
     parts = [_difference(servers, "server") if servers else "as many servers"]
@@ -67,7 +67,7 @@ def difference(before: Result, after: Result) -> str:
 
 
 def terms(request: Request, currency: str) -> list[str]:
-    """Each term, and any objective but the usual one."""
+    """Return a few words for each term, and for any objective but the usual one."""
     given, objective, words = request.terms, request.objective, []
     if given.serve is not None:
         words.append(f"Serve at least {count(given.serve, 'user')}")
@@ -79,9 +79,7 @@ def terms(request: Request, currency: str) -> list[str]:
     elif objective.name == "cost":
         words.append("The lowest price")
     if objective.is_about_links:
-        words.append(
-            "The shortest links" if objective.name == "links" else "The shortest longest link"
-        )
+        words.append(f"The shortest {'links' if objective.name == 'links' else 'longest link'}")
     if given.survive_failure:
         words.append("Survive any one failure")
     if objective.previous is not None:
@@ -92,23 +90,23 @@ def terms(request: Request, currency: str) -> list[str]:
 
 
 def conditions(result: Result) -> list[str]:
-    """The terms and the changes, as a sentence each if there are any."""
+    """Return a sentence for the terms and one for the changes, where there are any."""
     groups = {"Terms": terms(result.request, result.instance.currency)}
     groups["Changes"] = list(result.instance.changes)
     return [f"{name}: {'; '.join(each)}." for name, each in groups.items() if each]
 
 
 def credit(instance: Instance) -> str:
-    """Where the data is from, and what of it was made up."""
+    """Say where the data is from, and what of it was generated."""
     source = f", from {_MELBOURNE}" if instance.dataset.endswith("Melbourne CBD") else ""
-    generated = generated_parts(instance)
-    invented = f" Generated at random: {', '.join(generated)}." if generated else ""
+    parts = generated_parts(instance)
+    generated = f" Generated at random: {', '.join(parts)}." if parts else ""
     doubted = " Warning: its files may have been misread." if instance.warnings else ""
-    return f"Data: {instance.dataset}{source}.{invented}{doubted}"
+    return f"Data: {instance.dataset}{source}.{generated}{doubted}"
 
 
 def comparison(first: Result, second: Result) -> str:
-    """The difference between two plans, from the side of the better one."""
+    """Say how two solvers' plans differ, from the side of the better one."""
     best, other = sorted((first, second), key=lambda each: (-each.allocated, each.hired))
     winner, loser = label_of(best.solver), label_of(other.solver)
     users, servers = best.allocated - other.allocated, best.hired - other.hired
@@ -122,7 +120,7 @@ def comparison(first: Result, second: Result) -> str:
 
 
 def shorter_links(fewest: Result, more: Result) -> str:
-    """For example, "2 more servers cut the mean link by 30%"."""
+    """Return a headline such as "2 more servers cut the mean link by 30%"."""
     extra, before = more.hired - (more.fewest_servers or 0), fewest.mean_link or 0
     if extra <= 0 or not before:
         mean = more.instance.gauge.show(more.mean_link or 0)
@@ -134,7 +132,7 @@ def shorter_links(fewest: Result, more: Result) -> str:
 
 
 def price_of_safety(plain: Result, safe: Result) -> str:
-    """For example, "1 more server, and no single failure loses anyone"."""
+    """Return a headline such as "1 more server, and no single failure loses anyone"."""
     more = safe.hired - plain.hired
     price = count(more, "more server") if more > 0 else "No more servers"
     if safe.avoidable_loss:
@@ -144,12 +142,12 @@ def price_of_safety(plain: Result, safe: Result) -> str:
 
 
 def monthly_cost(result: Result, flat_price: float = USUAL_PRICE) -> float:
-    """By the servers' own prices where they have them, else at one price a server-hour."""
+    """Return a month's cost at the servers' own prices, or else at `flat_price` a server-hour."""
     return HOURS_PER_MONTH * (result.hired * flat_price if result.cost is None else result.cost)
 
 
-def monthly_money(result: Result, flat_price: float = USUAL_PRICE) -> str:
-    return money(monthly_cost(result, flat_price), result.instance.currency)
+def monthly_money(result: Result) -> str:
+    return money(monthly_cost(result), result.instance.currency)
 
 
 def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> str:

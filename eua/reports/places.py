@@ -13,7 +13,7 @@ from eua.model.instance import Instance
 from eua.model.results.result import Result
 from eua.reports.tables import cloud_reasons
 
-_POCKETS_ACROSS = 100  # a pocket's radius is this share of the whole area, or a server's range
+_POCKETS_ACROSS = 100  # a pocket's radius is at least the area's width divided by this
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,12 @@ class Pocket:
 
 
 def pockets(result: Result, most: int) -> list[Pocket]:
-    """The largest groups of neighbours who are left to the cloud for one reason."""
+    """Return the largest groups of neighbours who are left to the cloud for one reason."""
     instance, rows = result.instance, np.flatnonzero(result.unserved)
     if not len(rows) or not instance.n_servers:
         return []
-    points, sites = (
-        earth_centred(instance.user_positions[rows]),
-        earth_centred(instance.server_positions),
-    )
+    points = earth_centred(instance.user_positions[rows])
+    sites = earth_centred(instance.server_positions)
     extent = np.linalg.norm(np.ptp(np.vstack([points, sites]), axis=0))
     radius = max(extent / _POCKETS_ACROSS, min(np.median(instance.radius_m), extent / 8), 1)
     reason, reasons = pd.factorize(cloud_reasons(result)[rows])
@@ -58,7 +56,7 @@ def pockets(result: Result, most: int) -> list[Pocket]:
 
 
 def find(instance: Instance, text: str, most: int) -> list[tuple[str, int]]:
-    """Servers and users as (kind, index): with just this id or name, else holding it."""
+    """Return the (kind, index) of whatever has just this id or name, or else contains it."""
     wanted = text.strip().casefold()
     kinds = (
         ("server", instance.server_ids, instance.server_names),

@@ -17,7 +17,7 @@ from eua.solvers import label_of
 from eua.version import __version__
 from eua.words import count, duration, money
 
-_MOST_ROWS = 2000
+_MOST_ROWS = 2000  # of hired servers: nobody reads more, and the other exports have them all
 
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
@@ -26,15 +26,15 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
         lines.append(unprotected(result))
     if (found := result.finding(NewSites)) is not None:
         lines.insert(0, f"{site_words.gain(result, found)}. {site_words.enlargements(found)}")
+    if not result.instance.changes:
+        settings = {**settings, "user_count": result.instance.n_people}
     return page(
         result,
         narrative.outcome(result),
         " ".join(filter(None, lines)),
         _figures(result),
         draw_map(result, tiles=False).get_root().render(),
-        settings
-        if result.instance.changes
-        else {**settings, "user_count": result.instance.n_people},
+        settings,
         _cloud_users(result) + _hired_servers(result),
         picture(result, "png", bare=True),
         narrative.terms(result.request, result.instance.currency),
@@ -52,7 +52,7 @@ def page(
     printed_map: bytes = b"",
     terms: Sequence[str] = (),
 ) -> str:
-    """Only `tables` is HTML already. `printed_map` is a PNG, as a live map prints badly."""
+    """Return a report's HTML. Only `tables` is HTML already, and `printed_map` is a PNG."""
     instance = result.instance
     shown = "".join(
         f"<div><dt>{name}</dt><dd>{escape(value)}</dd></div>" for name, value in figures
@@ -60,8 +60,7 @@ def page(
     listed = {"data": instance.dataset, "solver": result.solver, "objective": result.objective}
     given = {**result.request.stated, **settings}
     listed |= {name.replace("_", " "): _plain(value) for name, value in given.items()}
-    conditions = _list("Terms", terms)
-    conditions += _list("Changes", instance.changes)
+    conditions = _list("Terms", terms) + _list("Changes", instance.changes)
     doubts = "".join(f'<p class="warning">Warning: {escape(w)}</p>' for w in instance.warnings)
     still = ""
     if printed_map:
@@ -94,7 +93,7 @@ def page(
 
 def _figures(result: Result) -> list[tuple[str, str]]:
     figures = [
-        ("Users allocated", f"{result.allocated_percent:.1f}%"),
+        ("Users served", f"{result.allocated_percent:.1f}%"),
         ("Servers hired", f"{result.hired_percent:.1f}%"),
         ("Time to solve", duration(result.seconds)),
     ]

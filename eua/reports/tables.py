@@ -23,34 +23,46 @@ NOT_PLACED = "not placed, though a hired server has room"
 
 
 def user_table(result: Result) -> gpd.GeoDataFrame:
-    """Each user's server and distance, or the reason why it is left to the cloud.
+    """Return a table of the users, with each one's server or its reason for being in the cloud.
 
-    Where rows have counts, there is one for each part of a split row, with its `count`.
+    Args:
+        result: What `solve` or `expand` returned.
+
+    Returns:
+        A point for each user, with `user_id`, `server_id` (empty for the cloud), `distance_m` or
+            `latency_ms`, `reason`, `name`, `servers_in_range` and its workload. A row of several
+            people has a point, with a `count`, for each place that some of them go to.
     """
     return _with_points(user_rows(result), user_places(result))
 
 
 def server_table(result: Result) -> gpd.GeoDataFrame:
-    """Each server's users, and its load against capacity for each resource."""
+    """Return a table of the servers, hired or not.
+
+    Args:
+        result: What `solve` or `expand` returned.
+
+    Returns:
+        A point for each server, with `server_id`, `name`, `hired`, `users`, `utilisation`, the
+            `binding_resource` that is fullest, and the load and capacity of each resource.
+    """
     return _with_points(server_rows(result), result.instance.server_positions)
 
 
 def link_lines(result: Result) -> gpd.GeoDataFrame:
-    """A line from each served user to its server, the short way round the globe."""
-    instance, (plan, _) = result.instance, parts(result)
+    """Return a line from each served user to its server, the short way round the globe."""
+    instance, (plan, _) = result.instance, plan_with_cloud(result)
     served = plan.server != CLOUD
-    users, servers = (
-        instance.user_positions[plan.user[served]],
-        instance.server_positions[plan.server[served]],
-    )
+    users = instance.user_positions[plan.user[served]]
+    servers = instance.server_positions[plan.server[served]]
     servers[:, 0] += 360 * np.round((users[:, 0] - servers[:, 0]) / 360)
     rows = allocation_rows(result).drop(columns="reason")[served].reset_index(drop=True)
     lines = shapely.linestrings(np.stack([users, servers], axis=1))
     return gpd.GeoDataFrame(rows, geometry=lines, crs=4326)
 
 
-def parts(result: Result) -> tuple[Plan, Floats]:
-    """The plan with those in the cloud, in the order of the rows, and the lengths of its links."""
+def plan_with_cloud(result: Result) -> tuple[Plan, Floats]:
+    """Return the plan with parts for the cloud too, in the rows' order, and its links' lengths."""
     plan, unserved = result.plan, result.unserved
     waiting = np.flatnonzero((unserved > 0) | (result.instance.people == 0))
     whole = Plan.joined([plan, Plan(waiting, np.full(len(waiting), CLOUD), unserved[waiting])])
@@ -59,12 +71,12 @@ def parts(result: Result) -> tuple[Plan, Floats]:
 
 
 def user_places(result: Result) -> Floats:
-    """The position of each of `user_rows`."""
-    return result.instance.user_positions[parts(result)[0].user]
+    """Return the position of each of `user_rows`."""
+    return result.instance.user_positions[plan_with_cloud(result)[0].user]
 
 
 def user_rows(result: Result) -> pd.DataFrame:
-    instance, (plan, lengths) = result.instance, parts(result)
+    instance, (plan, lengths) = result.instance, plan_with_cloud(result)
     ids = np.array(instance.user_ids, dtype=object)[plan.user]
     columns: dict[str, ArrayLike] = {
         "user_id": ids,
@@ -94,7 +106,7 @@ def allocation_rows(result: Result) -> pd.DataFrame:
 
 
 def moved_parts(result: Result, plan: Plan) -> Ints:
-    """Each row's moved people, shared among its `parts` that have newcomers: servers first."""
+    """Return how many people moved into each part. A row's servers count before the cloud."""
     if not result.moved:
         return np.zeros_like(plan.count)
     earlier, _ = earlier_plan(result.instance, result.previous or {})
@@ -128,7 +140,7 @@ def server_rows(result: Result) -> pd.DataFrame:
 
 
 def utilisation(result: Result) -> Floats:
-    """Load over capacity, for each server and resource."""
+    """Return load over capacity, for each server and resource."""
     capacity = result.instance.capacity
     share = np.divide(result.load, capacity, out=np.zeros(capacity.shape), where=capacity > 0)
     return np.minimum(share, 1)
@@ -138,7 +150,7 @@ _reasons: WeakKeyDictionary[Result, np.ndarray] = WeakKeyDictionary()
 
 
 def cloud_reasons(result: Result) -> np.ndarray:
-    """For each user, why any of it has no server; empty if all of it has one."""
+    """Return for each row of users why any of it is in the cloud, or "" if all are served."""
     if result not in _reasons:  # a page asks several times, which shows on a city
         _reasons[result] = _cloud_reasons(result)
     return _reasons[result]
@@ -168,17 +180,15 @@ def hired_ids(result: Result) -> set[str]:
 
 
 def cloud_totals(result: Result) -> list[tuple[str, int]]:
-    """How many are left to the cloud for each reason, the commonest first."""
+    """Return how many are left to the cloud for each reason, the commonest first."""
     waiting = result.unserved > 0
     totals = pd.Series(result.unserved[waiting]).groupby(cloud_reasons(result)[waiting]).sum()
-    return [
-        (str(reason), int(total))
-        for reason, total in totals.sort_values(ascending=False, kind="stable").items()
-    ]
+    ranked = totals.sort_values(ascending=False, kind="stable")
+    return [(str(reason), int(total)) for reason, total in ranked.items()]
 
 
 def alternatives(result: Result, user: int) -> pd.DataFrame:
-    """The servers that cover a user, nearest first, and whether each could take it."""
+    """Return the servers that cover a user, nearest first, and whether each could take it."""
     instance = result.instance
     servers, lengths = instance.coverage.servers_of(user), instance.coverage.lengths_of(user)
     needed = instance.amounts.demand[user]

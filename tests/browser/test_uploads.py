@@ -47,7 +47,7 @@ def test_text_stays_text_and_stays_with_its_owner(visit):
     assert_no_script_ran(owner)
 
     stranger = visit(owner.page.url)
-    stranger.sees("uploaded data, which does not travel with a link")
+    stranger.sees("uploaded data, which does not travel with it")
     assert not {server["id"] for server in stranger.map().scene()["servers"]} & set(AWKWARD_TEXT)
 
 
@@ -89,7 +89,7 @@ def test_an_upload_survives_a_reload_and_reaches_nobody_else(visit, default, tmp
     owner.sees("Data: instance.zip")
     assert len(owner.map().scene()["servers"]) == 124
     assert owner.context.cookies() and "eua_upload" not in owner.page.url
-    visit(owner.page.url).sees("uploaded data, which does not travel with a link")
+    visit(owner.page.url).sees("uploaded data, which does not travel with it")
 
 
 def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, cases):
@@ -135,7 +135,7 @@ def test_a_second_file_joins_the_first_even_after_a_reload(visit):
     assert visitor.page.get_by_role("button", name="Use this data").bounding_box()["y"] < 300
     visitor.press("Use this data")
     visitor.map()
-    visitor.sees("The sites are invented")
+    visitor.sees("The sites are generated")
     visitor.page.reload()
     visitor.page.get_by_role("link", name="Your data").click()
     visitor.sees("Keep crowds.csv")

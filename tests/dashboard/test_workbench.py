@@ -161,9 +161,9 @@ def test_two_plans_differ_by_what_was_changed():
 
 
 @pytest.mark.parametrize("name", [*PAGES, "experiments"])
-def test_every_page_says_that_users_are_invented(name):
+def test_every_page_says_that_users_are_generated(name):
     dataset = eua.read_dataset(io.BytesIO(b"lat,lon,radius,cpu\n1,1,90,5\n1,1.001,90,5"))
-    assert "The users are invented" in words(page(name, dataset, users="8", set="2"))
+    assert "The users are generated" in words(page(name, dataset, users="8", set="2"))
 
 
 def test_over_time_names_the_plan_that_is_not_proven_and_gives_the_mean_link():

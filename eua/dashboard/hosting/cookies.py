@@ -4,7 +4,7 @@ import streamlit as st
 
 
 def read(name: str) -> str:
-    """As it was when this tab connected."""
+    """Return the cookie's value as it was when this tab connected."""
     value = st.context.cookies.get(name)
     return value if isinstance(value, str) else ""
 

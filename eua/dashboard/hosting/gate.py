@@ -19,19 +19,19 @@ from eua.dashboard.widgets import text
 from eua.environment import PASSWORD
 
 COOKIE = "eua_pass"
-_PASS_SECONDS = 12 * 3600
-_FREE_TRIES = 3
-_LONGEST_WAIT_SECONDS = 60
+_PASS_SECONDS = 12 * 3600  # a working day
+_FREE_TRIES = 3  # allows for slips of the finger
+_LONGEST_WAIT_SECONDS = 60  # slows a guesser, and never locks the owner out for long
 
 _passes: TTLCache[str, bool] = TTLCache(10_000, _PASS_SECONDS)
-# By address, as a new session costs a guesser nothing: the failures, and when to try again.
+# By IP address, as a new session costs a guesser nothing: the failures, and when to try again.
 _failures: TTLCache[str, tuple[int, float]] = TTLCache(10_000, 15 * 60)
 _lock = threading.Lock()
 
 
 @cache
 def warn_if_exposed(host: str | None) -> None:
-    """Once, where the server was started. With no host, Streamlit listens everywhere."""
+    """Warn once if others can connect with no password. No host means listening everywhere."""
     if not _is_loopback(host or "") and not os.environ.get(PASSWORD):
         print(
             "Warning: anyone who can reach this machine can see the dashboard, with its sites "
@@ -47,7 +47,7 @@ def _is_loopback(host: str) -> bool:
         return host == "localhost" or host.startswith("unix://")
 
 
-def is_open() -> bool:
+def is_admitted() -> bool:
     if not os.environ.get(PASSWORD) or "pass" in st.session_state:
         return True
     with _lock:
@@ -58,7 +58,7 @@ def is_open() -> bool:
 
 
 def remember() -> None:
-    """So that a reload does not ask again. The cookie holds a random pass, never the password."""
+    """Set a cookie, so that a reload does not ask again. It holds a pass, never the password."""
     if held := st.session_state.get("pass"):
         cookies.write(COOKIE, held)
 
@@ -86,21 +86,21 @@ def _sign_in() -> None:
             _passes[session["pass"]] = True
 
 
-def refusal_of(given: str, address: str) -> str:
-    """Empty if it is right. During a wait it is not even compared."""
+def refusal_of(given: str, ip_address: str) -> str:
+    """Return why the password is refused, or "". During a wait, it is not even compared."""
     with _lock:
-        failures, not_before = _failures.get(address, (0, -math.inf))
+        failures, not_before = _failures.get(ip_address, (0, -math.inf))
         if (wait := not_before - monotonic()) > 0:
             return f"Too many wrong passwords. Try again in {math.ceil(wait)} s."
         if hmac.compare_digest(_digest(given), _digest(os.environ[PASSWORD])):
-            _failures.pop(address, None)  # or the slips of a room at one address would add up
+            _failures.pop(ip_address, None)  # or the slips of a room at one address would add up
             return ""
         beyond = min(failures + 1 - _FREE_TRIES, 10)
         wait = min(2**beyond, _LONGEST_WAIT_SECONDS) if beyond > 0 else 0
-        _failures[address] = failures + 1, monotonic() + wait
-    return "That is not the password. Ask whoever sent you the link."
+        _failures[ip_address] = failures + 1, monotonic() + wait
+    return "That is not the password. Ask whoever sent you the address."
 
 
 def _digest(password: str) -> bytes:
-    """Of one length, so that the time taken does not tell the password's."""
+    """Return a hash, so that the time that a comparison takes does not tell the length."""
     return hashlib.sha256(password.encode(errors="replace")).digest()

@@ -12,19 +12,19 @@ from eua.solvers.compiled import loading
 
 T = TypeVar("T")
 
-PATIENCE_SECONDS = 0.3
+PATIENCE_SECONDS = 0.3  # most solves end within this, and then the page is drawn only once
 
 
 class Job(Generic[T]):
-    """`work` may set `latest` and `fraction` as it goes, and should end soon after `stop`.
+    """Runs `work` on a thread. It may set `latest` and `fraction`, and should end after `stop`.
 
-    While others' jobs take every turn, `glimpse` gets a moment, and returns whether that sufficed.
+    While other jobs take every turn, `quick_try` gets a moment, and returns whether that sufficed.
     """
 
     def __init__(
         self,
         work: Callable[["Job[T]"], T],
-        glimpse: Callable[["Job[T]"], bool] | None,
+        quick_try: Callable[["Job[T]"], bool] | None,
         weight: int,
         seconds: float | None,
     ) -> None:
@@ -37,17 +37,17 @@ class Job(Generic[T]):
         self._asked = self._started = time.perf_counter()
         self._watchers: set[object] = set()
         self._lock = threading.Lock()
-        threading.Thread(target=self._run, args=(work, glimpse), daemon=True).start()
+        threading.Thread(target=self._run, args=(work, quick_try), daemon=True).start()
 
     def join(self, watcher: object) -> bool:
-        """Returns False if it was stopped, failed or ran slowly: a newcomer can do better."""
+        """Add a watcher. Return False if the job was stopped, failed or ran uncompiled."""
         with self._lock:
             if fit := not (self.stop.is_set() or self._error or self._ran_uncompiled):
                 self._watchers.add(watcher)
             return fit
 
     def leave(self, watcher: object) -> bool:
-        """Returns whether others still wait for it. If none do, it ends."""
+        """Remove a watcher, and stop if it was the last. Return whether others still wait."""
         with self._lock:
             self._watchers.discard(watcher)
             if self.running and not self._watchers:
@@ -55,7 +55,7 @@ class Job(Generic[T]):
             return self.running and bool(self._watchers)
 
     def as_it_stands(self) -> "Job[T]":
-        """A copy that has ended, for one who stops watching while the work goes on."""
+        """Return a copy that has ended, for one who stops watching while the work goes on."""
         ended = copy(self)
         ended.stop, ended.finished, ended._watchers = threading.Event(), threading.Event(), set()
         ended.stop.set()
@@ -71,7 +71,7 @@ class Job(Generic[T]):
         return time.perf_counter() - self._started
 
     def wait(self, patience: float = PATIENCE_SECONDS) -> None:
-        """Until it ends, or is this many seconds old."""
+        """Wait until the job ends, or is `patience` seconds old."""
         self.finished.wait(max(self._asked + patience - time.perf_counter(), 0))
 
     def raise_if_failed(self) -> None:
@@ -79,7 +79,7 @@ class Job(Generic[T]):
             raise self._error
 
     def _run(
-        self, work: Callable[["Job[T]"], T], glimpse: Callable[["Job[T]"], bool] | None
+        self, work: Callable[["Job[T]"], T], quick_try: Callable[["Job[T]"], bool] | None
     ) -> None:
         began_uncompiled = loading.compiling.is_set()
         try:
@@ -87,9 +87,9 @@ class Job(Generic[T]):
                 if taken:
                     self.latest = work(self)
                     return
-            if glimpse is not None:
+            if quick_try is not None:
                 with turns.turn(turns.QUICK, self.stop) as taken:
-                    if taken and glimpse(self):
+                    if taken and quick_try(self):
                         return
             self.waiting = True
             with turns.turn(turns.LONG, self.stop) as taken:

@@ -9,7 +9,7 @@ from cachetools import LRUCache
 
 T = TypeVar("T")
 
-_MOST_WEIGHT = 16_000_000  # covering pairs, counted once for each thing that holds them
+_MOST_WEIGHT = 16_000_000  # covering pairs, counted for each thing that holds them: about 300 MB
 _LEAST_WEIGHT = 60_000  # so that small things are bounded in number too
 
 _kept: LRUCache[Hashable, tuple[Any, int]] = LRUCache(_MOST_WEIGHT, lambda entry: entry[1])
@@ -23,7 +23,7 @@ def once(
     weigh: Callable[[T], int],
     usable: Callable[[T], bool] = lambda _: True,
 ) -> T:
-    """What `make` returns. Whoever asks meanwhile waits for it, and does not make another."""
+    """Return what `make` gives for this key. Whoever asks meanwhile waits for the same one."""
     with _lock:
         making = _making.setdefault(key, threading.Lock())
     with making:

@@ -36,7 +36,7 @@ def _two_solvers(scenario: Scenario) -> None:
     if ready:
         saving = "" if first.cost is None else narrative.saving(first, second)
         words = narrative.comparison(first, second), saving
-    header.show(*words, scenario.drawn, aside=aside and f"{aside} Only Optimal plans for that.")
+    header.show(*words, scenario.original, aside=aside and f"{aside} Only Optimal plans for that.")
 
     choices = {
         "first": state.widget("solver", list(SOLVERS)),

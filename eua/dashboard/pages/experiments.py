@@ -6,7 +6,7 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.parameters import VARIED, parameters
-from eua.dashboard.widgets import sidebar, sweep_chart, text
+from eua.dashboard.widgets import downloads, sidebar, sweep_chart, text
 from eua.dashboard.workbench import chips, other_data
 from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError
@@ -18,8 +18,8 @@ from eua.solvers import FAST_SOLVERS, label_of
 from eua.words import count
 
 _SETS = {"1": "Set 1: users", "2": "Set 2: servers", "3": "Set 3: capacity", "custom": "Your own"}
-_QUICK_RUNS = 3
-_MOST_POINTS = 30
+_QUICK_RUNS = 3  # few enough to start unasked, and enough for an interval
+_MOST_POINTS = 30  # more would not fit on a chart's axis
 
 
 def show() -> None:
@@ -34,7 +34,9 @@ def show() -> None:
         for words in chips.warnings(dataset):
             text.warning(words)
         if chips.in_force(current_setup(), None):
-            text.warning("Your changes and goal do not apply here: each run draws its own city.")
+            text.warning(
+                "Your changes and goal do not apply here: each run generates its own city."
+            )
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
         st.segmented_control(
             "Experiment",
@@ -72,9 +74,7 @@ def show() -> None:
     with st.container():
         jobs.watch(job, f"Solving {count(len(design.tasks()), 'instance')}", "sweep")
     if table is not None:
-        _results(
-            table, sweep, design, complete=len(table) == len(design.tasks()) * len(FAST_SOLVERS)
-        )
+        _results(table, design)
 
 
 def _custom_sweep() -> Sweep:
@@ -97,7 +97,7 @@ def _custom_sweep() -> Sweep:
 
 
 def _perform(design: Design, job: Job[pd.DataFrame | None]) -> pd.DataFrame | None:
-    """A run at a time across all points, so that the whole picture appears early."""
+    """Perform one run at every point before the next, so that the whole picture appears early."""
     tasks, done = sorted(design.tasks(), key=lambda task: task.run), {}
     points, shown_at = len(design.sweeps[0].values), -1.0
     for task in tasks:
@@ -111,8 +111,8 @@ def _perform(design: Design, job: Job[pd.DataFrame | None]) -> pd.DataFrame | No
     return design.table(done) if done else None
 
 
-def _results(table: pd.DataFrame, sweep: Sweep, design: Design, *, complete: bool) -> None:
-    summary = statistics.summarise(table)
+def _results(table: pd.DataFrame, design: Design) -> None:
+    summary, (sweep,) = statistics.summarise(table), design.sweeps
     stated = published.stated_values(sweep.name if design.dataset.melbourne else "")
     for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
         with column:
@@ -128,7 +128,7 @@ def _results(table: pd.DataFrame, sweep: Sweep, design: Design, *, complete: boo
         f"on {design.dataset.name} data by the {sweep.base.recipe} recipe. {crosses}"
         "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
-    if not complete:
+    if len(table) < len(design.tasks()) * len(design.solvers):  # tests need every run
         return
     means, tests = st.tabs(
         ["Means", "Tests against Optimal"], key="sweep-tables", on_change="rerun"
@@ -144,14 +144,8 @@ def _results(table: pd.DataFrame, sweep: Sweep, design: Design, *, complete: boo
             )
             rows = statistics.paired_tests(table).replace({"metric": statistics.METRICS})
             st.dataframe(_readable(rows, sweep), hide_index=True, height=318, placeholder="–")
-    st.download_button(
-        "Runs, statistics and figures (ZIP)",
-        lambda: _archive(table, design),
-        f"experiment-{sweep.name}.zip",
-        "application/zip",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    label, name = "Runs, statistics and figures (ZIP)", f"experiment-{sweep.name}.zip"
+    downloads.button(label, name, lambda: _archive(table, design))
 
 
 def _means(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:

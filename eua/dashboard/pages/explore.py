@@ -6,7 +6,7 @@ from eua.dashboard import data
 from eua.dashboard.solving import Answer, others_beside
 from eua.dashboard.widgets import details, finder, header, inspector, panels, sidebar, text
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import remedy, summary
+from eua.dashboard.workbench import new_sites, summary
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.reports.maps.scene import View
@@ -23,11 +23,11 @@ def show() -> None:
 def _page(scenario: Scenario) -> None:
     chosen = Answer(scenario, scenario.setup.solver)
     shown = Answer(scenario, "optimal") if chosen.empty and SOLVERS[chosen.solver].slow else chosen
-    proposal = remedy.asked_for(scenario, int(shown.result.unserved.sum()))
+    proposal = new_sites.asked_for(scenario, int(shown.result.unserved.sum()))
     result, view, words = shown.result, None, None
     if proposal and proposal.result and proposal.found:
-        result, words = proposal.result, remedy.words(proposal.result, proposal.found)
-        view = remedy.view(result, proposal.found, shown.result)
+        result, words = proposal.result, new_sites.words(proposal.result, proposal.found)
+        view = new_sites.view(result, proposal.found, shown.result)
     top = st.container(gap="xsmall")
     picture, side = st.columns([3, 1], gap="small")
     with picture:  # before anything else, as it is what people watch
@@ -45,16 +45,16 @@ def _page(scenario: Scenario) -> None:
     marks = view or View(full=scenario.all_on)
     with top:
         if shown.empty:
-            header.of_answer(shown, headline, scenario.drawn)
+            header.of_answer(shown, headline, scenario.original)
         else:
             header.show(
-                headline, line, scenario.drawn, result=result, own_plan=not words, view=marks
+                headline, line, scenario.original, result=result, own_plan=not words, view=marks
             )
     with side, st.container(key="side"):
         if proposal is None or chosen.running:  # "Keep solving" would seem to be the proposal's
             chosen.controls()
         if proposal is not None:
-            remedy.controls(proposal, scenario)
+            new_sites.controls(proposal, scenario)
             inspector.show(result)
         else:
             _beside_the_map(scenario, result, everyone)
@@ -74,7 +74,7 @@ def _beside_the_map(scenario: Scenario, result: Result, everyone: list[Result]) 
     figures = st.container()
     if reasons := cloud_totals(result):
         text.heading(count(int(result.unserved.sum()), "cloud user"))
-        remedy.offer(scenario)
+        new_sites.offer(scenario)
     if inspector.show(result, editing=scenario):
         return
     with figures:
@@ -92,8 +92,8 @@ def _figures(result: Result) -> None:
     each = money(st.session_state["price"])
     own_prices = gives(data.current().sites, "price")
     text.tiles(
-        ("Users allocated", panels.share(*users), "{:,} of {:,}".format(*users)),
-        ("Servers hired", panels.share(*servers), "{:,} of {:,}".format(*servers)),
+        ("Users served", panels.percent(*users), "{:,} of {:,}".format(*users)),
+        ("Servers hired", panels.percent(*servers), "{:,} of {:,}".format(*servers)),
         *panels.cost_tile(result, "at your prices" if own_prices else f"{each} a server-hour"),
         ("Time to solve", duration(result.seconds), "proven" if result.optimal else "not proven"),
         ("Mean link", "–" if mean is None else instance.gauge.show(mean), _link_remark(result)),
@@ -109,7 +109,7 @@ def _link_remark(result: Result) -> str:
 
 
 def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:
-    """A bar under a clear button, which puts that solver's plan on the map."""
+    """Show a bar under a transparent button, which puts that solver's plan on the map."""
     about = SOLVERS[solver]
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
         text.meters([text.Meter(about.in_full, f"{value:,}", value / max(total, 1), about.colour)])

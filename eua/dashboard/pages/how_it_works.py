@@ -16,18 +16,11 @@ _DEGREES_PER_METRE = 1 / 111_000
 
 
 def tiny_instance() -> Instance:
-    """The first four users have a choice of servers. The last four can reach only the largest."""
+    """Return eight users, of whom the first four can crowd the others out of the largest server."""
     servers = [(-60, 150), (-210, -20), (150, -10)]
-    users = [
-        (-70, -70),
-        (-40, -10),
-        (-90, 40),
-        (-20, 55),
-        (250, 90),
-        (320, 10),
-        (290, -100),
-        (180, -150),
-    ]
+    with_a_choice = [(-70, -70), (-40, -10), (-90, 40), (-20, 55)]
+    near_the_largest = [(250, 90), (320, 10), (290, -100), (180, -150)]
+    users = with_a_choice + near_the_largest
     return Instance(
         server_positions=np.array(servers) * _DEGREES_PER_METRE,
         radius_m=np.array([135, 215, 260]),

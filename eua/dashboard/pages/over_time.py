@@ -1,4 +1,4 @@
-"""What about the rest of the day?"""
+"""The page that plans a whole period, on a fixed fleet and by hiring as needed."""
 
 from collections.abc import Hashable
 from dataclasses import asdict
@@ -9,8 +9,8 @@ import streamlit as st
 from eua.dashboard import data, jobs, state
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import refuse_without_prices
-from eua.dashboard.widgets import header, panels, sidebar, text
-from eua.dashboard.workbench.scenario import applicable, current_setup, held_in_common, priced
+from eua.dashboard.widgets import downloads, header, panels, sidebar, text
+from eua.dashboard.workbench.scenario import applicable, current_setup, held_for_all, priced
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.errors import EuaError
 from eua.model.instance import Instance
@@ -24,7 +24,7 @@ from eua.scenarios.day import synthetic_day
 from eua.scenarios.period import Period, build_period
 
 _POLICIES = {"fixed": "A fixed fleet", "elastic": "Hiring as needed"}
-_PATIENCE_SECONDS = 2.5
+_PATIENCE_SECONDS = 2.5  # a usual day is planned by then, so the player is drawn only once
 
 
 def show() -> None:
@@ -42,7 +42,7 @@ def show() -> None:
 
 
 def _page() -> None:
-    session, (key, drawn, period) = st.session_state, _period()
+    session, (key, original, period) = st.session_state, _period()
     goal, aside = current_setup().goal.setting_aside("servers", "month", "links", "survive")
     refuse_without_prices(period.instances[0], goal.keywords)
     shown = session["policy"]
@@ -61,7 +61,7 @@ def _page() -> None:
         aside = aside and f"Set aside here: {aside}. Only one moment can be planned for that."
         if session["solver"] != "optimal":
             aside += " These plans are Optimal's."
-        header.show(*_words(ready, shown), drawn, aside=aside.strip())
+        header.show(*_words(ready, shown), original, aside=aside.strip())
     with side, st.container(key="side"):
         st.radio(
             "On the map",
@@ -96,7 +96,7 @@ def _words(ready: dict[str, Timeline], shown: str) -> tuple[str, str]:
 
 
 def _period() -> tuple[Hashable, Instance, Period]:
-    """A key for it, its first step before the changes, and the period with them."""
+    """Return a key for the period, its first step before the changes, and the changed period."""
     dataset, setup = data.current(), current_setup()
 
     def build() -> tuple[Instance, Period]:
@@ -107,7 +107,7 @@ def _period() -> tuple[Hashable, Instance, Period]:
         return period.instances[0], changed
 
     key = dataset.checksum, dataset.steps, setup.settings, setup.changes, setup.price
-    return key, *held_in_common("period", key, build, lambda both: both[1].pair_count, most=1)
+    return key, *held_for_all("period", key, build, lambda both: both[1].pair_count, most=1)
 
 
 def _job(key: Hashable, period: Period, policy: str, goal: GoalSettings) -> Job[Timeline]:
@@ -123,7 +123,7 @@ def _job(key: Hashable, period: Period, policy: str, goal: GoalSettings) -> Job[
 
 
 def _player(plan: Timeline) -> str:
-    """Folium names things at random, and a page that differed would start playing afresh."""
+    """Return the same HTML on every run, as Folium's random names would restart the playing."""
     if st.session_state.get("player", (None,))[0] is not plan:
         st.session_state["player"] = plan, player_html(plan, tiles=True, fit=True)
     return st.session_state["player"][1]
@@ -135,7 +135,7 @@ def _figures(policy: str, plan: Timeline) -> None:
         "Servers": f"{least:,} to {plan.peak_hired:,}" if least < plan.peak_hired else f"{least:,}",
         "Cost": "–" if plan.cost is None else words.in_money(plan, plan.cost),
         "Handovers": "–" if plan.handovers is None else f"{plan.handovers:,}",
-        "Served": panels.share(plan.allocated, plan.users),
+        "Served": panels.percent(plan.allocated, plan.users),
         "Mean link": "–" if plan.mean_link is None else gauge.show(plan.mean_link),
     }
     text.heading(_POLICIES[policy])
@@ -146,11 +146,5 @@ def _figures(policy: str, plan: Timeline) -> None:
 
 def _downloads(plan: Timeline) -> None:
     settings = asdict(current_setup().settings)
-    for label, name, mime in (
-        ("Plan (CSV)", "plan.csv", "text/csv"),
-        ("Report (HTML)", "timeline.html", "text/html"),
-    ):
-        st.download_button(
-            label, partial(timeline_writer(name), plan, settings), name, mime,
-            on_click="ignore", icon=":material/download:",
-        )  # fmt: skip
+    for label, name in ("Plan (CSV)", "plan.csv"), ("Report (HTML)", "timeline.html"):
+        downloads.button(label, name, partial(timeline_writer(name), plan, settings))

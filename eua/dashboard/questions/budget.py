@@ -1,4 +1,4 @@
-"""We can afford only K servers."""
+"""The question "A budget": how many users can so many servers serve?"""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import streamlit as st
 
 from eua.dashboard import jobs, state
 from eua.dashboard.solving import CITY_ROWS, Answer, others_beside
-from eua.dashboard.widgets import charts, header, inspector, panels, text
+from eua.dashboard.widgets import charts, downloads, header, inspector, panels, text
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings
@@ -17,7 +17,7 @@ from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
 from eua.words import count
 
-_CITY_CURVE = 3  # times the limit
+_CITY_TIME_FACTOR = 3  # a city's curve reaches too few budgets within the usual time limit
 _CHART_REACH = 1.4  # of the curve's width; a point further out would squeeze it
 
 
@@ -34,18 +34,15 @@ def show(stated: Scenario) -> None:
     budget = max(min(session["max_servers"] or start, most), least)
     answer = Answer(scenario, "optimal", max_servers=budget)
     limit = session["time_limit"]
-    limit *= _CITY_CURVE if instance.n_users > CITY_ROWS else 1
+    limit *= _CITY_TIME_FACTOR if instance.n_users > CITY_ROWS else 1
     key, job = ("curve", scenario.key, limit), None
-    if (
-        instance.n_users <= CITY_ROWS
-        or jobs.find(key)
-        or not (answer.running or unlimited["optimal"].running)
-    ):
+    city_is_busy = instance.n_users > CITY_ROWS and (answer.running or unlimited["optimal"].running)
+    if jobs.find(key) or not city_is_busy:
         job = jobs.request(
             key, lambda job: budget_curve(instance, time_limit=limit, stop=job.stop), seconds=limit
         )
     aside = aside and f"{aside} The slider is the budget."
-    header.of_answer(answer, narrative.outcome_for_goal(answer.result), scenario.drawn, aside)
+    header.of_answer(answer, narrative.outcome_for_goal(answer.result), scenario.original, aside)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
@@ -59,7 +56,7 @@ def show(stated: Scenario) -> None:
             **state.control("budget", budget, lambda value: session.update(max_servers=value)),
         )
         if stated.goal != replace(scenario.goal, servers=budget):
-            panels.adopt(replace(scenario.goal, servers=budget))
+            panels.adopt_button(replace(scenario.goal, servers=budget))
         curve = jobs.value(job) if job else None
         heuristics = [
             each.result for name, each in unlimited.items() if name != "optimal" and not each.empty
@@ -75,11 +72,11 @@ def show(stated: Scenario) -> None:
         elif plan.running:
             plan.controls("plan", "Planning for your goal")
         inspector.show(answer.result)
-    panels.downloads(answer.result, scenario.listed_settings())
+    downloads.of_result(answer.result, scenario.listed_settings())
 
 
 def _plans_so_far(scenario: Scenario, answers: list[Answer]) -> set[tuple[int, int]]:
-    """Every (hired, allocated) that this page has shown for the scenario."""
+    """Return the (servers hired, users served) of each plan that this page has shown."""
     if st.session_state.get("plans", (None,))[0] != scenario.key:
         st.session_state["plans"] = scenario.key, set()
     plans: set[tuple[int, int]] = st.session_state["plans"][1]

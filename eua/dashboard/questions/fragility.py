@@ -1,4 +1,4 @@
-"""Where are we fragile?"""
+"""The question "Weak spots": which servers are worst to lose, and what does safety cost?"""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import streamlit as st
 
 from eua.dashboard import jobs, state
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import header, panels, text
+from eua.dashboard.widgets import downloads, header, panels, text
 from eua.dashboard.widgets.map_view import select, show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.io.spreadsheet_text import to_csv
@@ -17,7 +17,7 @@ from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.words import count
 
-_MARKED = 5
+_MOST_RINGED = 5  # more numbered rings would clutter the map
 
 
 def show(stated: Scenario) -> None:
@@ -38,21 +38,20 @@ def show(stated: Scenario) -> None:
             seconds=limit,
         )
         table = jobs.value(job, patience=0.6)
-    worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MARKED).tolist()
+    worst = (
+        [] if table is None else table.query("lost > 0")["server_id"].head(_MOST_RINGED).tolist()
+    )
     ranks = {key: str(rank + 1) for rank, key in enumerate(worst)}
     view = View(ringed=set(worst), labels=ranks, ring_legend="Worst to lose")
+    has_only_a_first_guess = answer.running and result.spare and not result.hired_bound
     if not safe:
-        header.show(*_headline(table), scenario.drawn, result=result, view=view)
-    elif (
-        answer.empty
-        or plain.empty
-        or (answer.running and answer.result.spare and not answer.result.hired_bound)
-    ):
+        header.show(*_headline(table), scenario.original, result=result, view=view)
+    elif answer.empty or plain.empty or has_only_a_first_guess:
         looking = "Looking for the fewest servers that survive any failure"
-        header.show(looking, "", scenario.drawn, aside=aside)
+        header.show(looking, "", scenario.original, aside=aside)
     else:
         headline = narrative.price_of_safety(plain.result, result)
-        header.of_answer(answer, headline, scenario.drawn, aside, view)
+        header.of_answer(answer, headline, scenario.original, aside, view)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
@@ -65,7 +64,7 @@ def show(stated: Scenario) -> None:
                 **state.control("safe", safe, lambda on: session.update(safe=on)),
             )  # fmt: skip
             if safe and stated.goal != surviving:
-                panels.adopt(surviving)
+                panels.adopt_button(surviving)
         if safe:
             text.muted(unprotected(result))
         answer.controls("fragility")
@@ -74,7 +73,7 @@ def show(stated: Scenario) -> None:
         if table is not None and len(table):
             _ranking(table)
     if safe and not answer.empty:
-        panels.downloads(result, scenario.listed_settings())
+        downloads.of_result(result, scenario.listed_settings())
 
 
 def _headline(table: pd.DataFrame | None) -> tuple[str, str]:
@@ -120,11 +119,8 @@ def _ranking(table: pd.DataFrame) -> None:
         selection_mode="single-row",
     )
     text.muted(
-        "Lost: how many fewer are served once everyone is re-allocated to the other hired servers.",
+        "Lost: how many fewer are served once users are shared among the other hired servers.",
         "If we hire: the same, when idle servers can be hired too.",
         "" if table["proven"].all() else "A range is what could be proven in the time.",
     )
-    st.download_button(
-        "Ranking (CSV)", lambda: to_csv(table), "fragility.csv", "text/csv", on_click="ignore",
-        icon=":material/download:",
-    )  # fmt: skip
+    downloads.button("Ranking (CSV)", "fragility.csv", lambda: to_csv(table))

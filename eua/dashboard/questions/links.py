@@ -1,4 +1,4 @@
-"""What would a few more servers buy?"""
+"""The question "A few more servers": how much would they shorten the links?"""
 
 import pandas as pd
 import streamlit as st
@@ -6,7 +6,7 @@ import streamlit as st
 from eua.dashboard import jobs, state
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import charts, header, inspector, panels, text
+from eua.dashboard.widgets import charts, downloads, header, inspector, panels, text
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings
@@ -29,11 +29,8 @@ def show(stated: Scenario) -> None:
     steps = extra_steps(fewest.result)
     extra = min(session["extra_servers"], scenario.instance.n_servers - fewest.result.hired)
     steps = sorted({*steps, extra})
-    job = (
-        None
-        if fewest.running or not fewest.result.allocated
-        else _curve(fewest.result, steps, extra)
-    )
+    has_start = not fewest.running and fewest.result.allocated > 0
+    job = _curve(fewest.result, steps, extra) if has_start else None
     plans = (jobs.value(job, patience=0.8) if job else None) or {}
     answer = fewest
     if extra in plans:
@@ -45,12 +42,12 @@ def show(stated: Scenario) -> None:
             f"{narrative.outcome(answer.result)}. "
             f"The mean link is {scenario.instance.gauge.show(mean)}"
             + (f", {quality}." if quality else "."),
-            scenario.drawn,
+            scenario.original,
             result=answer.result,
             aside=aside,
         )
     else:
-        header.of_answer(fewest, narrative.outcome(fewest.result), scenario.drawn, aside)
+        header.of_answer(fewest, narrative.outcome(fewest.result), scenario.original, aside)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
@@ -66,7 +63,7 @@ def show(stated: Scenario) -> None:
         else:
             text.muted("There is no server left to hire.")
         if extra in plans and stated.goal != (goal := GoalSettings(objective="links", extra=extra)):
-            panels.adopt(goal)
+            panels.adopt_button(goal)
         if len(plans) > 1:
             table = link_table(plans[step] for step in sorted(plans))
             _chart(table, answer.result.hired, scenario.instance.gauge)
@@ -76,7 +73,7 @@ def show(stated: Scenario) -> None:
             jobs.watch(job, "Working out the curve", "link-curve")
         answer.controls("links")
         inspector.show(answer.result)
-    panels.downloads(answer.result, scenario.listed_settings())
+    downloads.of_result(answer.result, scenario.listed_settings())
 
 
 def _curve(fewest: Result, steps: list[int], first: int) -> Job[dict[int, Result]]:
@@ -92,7 +89,7 @@ def _curve(fewest: Result, steps: list[int], first: int) -> Job[dict[int, Result
 
 
 def _reached(table: pd.DataFrame) -> pd.DataFrame:
-    """One row for each number of servers that some plan really hires."""
+    """Return one row for each number of servers that some plan really hires."""
     return table.drop_duplicates("hired", keep="last").sort_values("hired")
 
 
@@ -127,14 +124,7 @@ def _chart(table: pd.DataFrame, hired: int, gauge: Gauge) -> None:
         ],
     }
     chosen = [{"filter": "datum.chosen"}]
-    label = {
-        "type": "text",
-        "align": "left",
-        "dx": 7,
-        "dy": -12,
-        "fontWeight": "bold",
-        "fontSize": 13,
-    }
+    label = charts.BOLD_LABEL | {"dx": 7, "dy": -12}
     layers = [
         {"mark": {"type": "line", "strokeWidth": 2.5, "point": {"size": 30}}},
         {"transform": chosen, "mark": {"type": "point", "filled": True, "size": 170, "opacity": 1}},

@@ -1,33 +1,29 @@
-"""What if this site fails?"""
+"""The question "A site fails": who has to move?"""
 
 import streamlit as st
 
 from eua.arrays import CLOUD
 from eua.dashboard import state
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import header, panels, text
+from eua.dashboard.widgets import downloads, header, text
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result, moved_from
 from eua.reports import narrative
 from eua.reports.maps.scene import View
-from eua.reports.tables import hired_ids, moved_parts
-from eua.reports.tables import parts as parts_of
+from eua.reports.tables import hired_ids, moved_parts, plan_with_cloud
 from eua.words import count
 
-_MOST_OPTIONS = 5000
+_MOST_OPTIONS = 5000  # a longer list is slow to send and to open; the map reaches the others
 
 
 def show(scenario: Scenario) -> None:
     session, instance = st.session_state, scenario.instance
     before, known = Answer(scenario, "optimal"), set(instance.server_ids)
     off = [key for key in session["without"] if key in known]
-    not_for_replanning = [
-        "survive",
-        *(["links"] if scenario.goal.objective == "longest-link" else []),
-    ]
-    remaining, aside = scenario.without(off).setting_aside(*not_for_replanning)
+    longest_link = ["links"] if scenario.goal.objective == "longest-link" else []
+    remaining, aside = scenario.without(off).setting_aside("survive", *longest_link)
     aside = aside and f"{aside} That cannot go with moving the fewest."
     after = fresh = before
     if off and not before.running:
@@ -49,26 +45,20 @@ def show(scenario: Scenario) -> None:
         header.show(
             "Click a server to switch it off",
             waiting if off else "The plan then moves as few users as it can.",
-            scenario.drawn,
+            scenario.original,
         )
     else:
         headline = _headline(before.result, after.result, len(off), len(new))
-        header.of_answer(after, headline, scenario.drawn, aside, view)
+        header.of_answer(after, headline, scenario.original, aside, view)
     picture, side = st.columns([2, 1], gap="small")
     with picture:
         show_map(after.result, "map-outage", view, on_click=_toggle)
     with side:
         names = dict(zip(instance.server_ids, instance.server_names, strict=True))
+        offered = [*sorted(hired_ids(before.result)), *instance.server_ids][:_MOST_OPTIONS]
         st.multiselect(
             "Switched off",
-            list(
-                dict.fromkeys(
-                    [
-                        *off,
-                        *[*sorted(hired_ids(before.result)), *instance.server_ids][:_MOST_OPTIONS],
-                    ]
-                )
-            ),
+            list(dict.fromkeys([*off, *offered])),
             format_func=lambda key: f"{names[key]} ({key})" if names[key] else key,
             placeholder="Click the map, or choose here",
             select_all=False,
@@ -82,7 +72,7 @@ def show(scenario: Scenario) -> None:
         if after is not before and not (after.empty or fresh.empty):
             _beside_a_fresh_plan(before.result, after.result, fresh.result)
             fresh.controls("fresh", "Starting afresh")
-    panels.downloads(after.result, scenario.listed_settings() | {"without": off})
+    downloads.of_result(after.result, scenario.listed_settings() | {"without": off})
 
 
 def _toggle(kind: str | None, key: str) -> None:
@@ -91,7 +81,7 @@ def _toggle(kind: str | None, key: str) -> None:
 
 
 def _headline(before: Result, after: Result, off: int, new: int) -> str:
-    plan, _ = parts_of(after)
+    plan, _ = plan_with_cloud(after)
     dropped = int(moved_parts(after, plan)[plan.server == CLOUD].sum())
     moved, lost = after.moved - dropped, before.allocated - after.allocated
     parts = []

@@ -1,4 +1,4 @@
-"""Servers cost different amounts."""
+"""The question "Prices differ": what does choosing servers by price save?"""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import streamlit as st
 
 from eua.dashboard import data
 from eua.dashboard.solving import Answer, refuse_without_prices
-from eua.dashboard.widgets import header, inspector, panels, text
+from eua.dashboard.widgets import downloads, header, inspector, panels, text
 from eua.dashboard.workbench.scenario import Scenario, held, scenario_for, with_prices
 from eua.model.results.result import Result
 from eua.reports import narrative
@@ -15,7 +15,7 @@ from eua.scenarios.dataset import gives
 from eua.scenarios.generate import largest_remainder
 from eua.words import count, money
 
-_PARTS = 50  # invented prices are whole fiftieths of the price that was set, so sums are exact
+_PRICE_STEPS = 50  # a generated price is whole fiftieths of the flat one, so sums are exact
 
 
 def show(stated: Scenario) -> None:
@@ -27,18 +27,18 @@ def show(stated: Scenario) -> None:
     own_prices, line = gives(data.current().sites, "price"), "Prices are those in your sites file."
     if not own_prices:
         line = (
-            "These prices are invented: they vary with size and by chance, and the plan with the "
-            f"fewest servers pays your {money(stated.setup.price)} an hour on average."
+            "These prices are generated: they vary with size and by chance, and the plan with "
+            f"the fewest servers pays your {money(stated.setup.price)} an hour on average."
         )
         if fewest.running or fewest.empty:
-            header.show("First finding the plan at one price", line, stated.drawn, aside=aside)
+            header.show("First finding the plan at one price", line, stated.original, aside=aside)
             fewest.controls("fewest")
             return
-        by_price = _with_invented_prices(by_price, fewest.result)
+        by_price = _with_generated_prices(by_price, fewest.result)
     cheapest = Answer(by_price, "optimal")
     ready = not (cheapest.empty or fewest.empty)
     headline = _headline(cheapest.result, fewest.result) if ready else "Working out both plans"
-    header.show(headline, line, stated.drawn, aside=aside)
+    header.show(headline, line, stated.original, aside=aside)
     plans = (("Lowest price", "cheapest", cheapest), ("Fewest servers", "fewest", fewest))
     for column, (heading, place, answer) in zip(st.columns(2), plans, strict=True):
         with column:
@@ -49,26 +49,26 @@ def show(stated: Scenario) -> None:
             if own_prices or answer is cheapest:
                 inspector.show(answer.result, place)
     if own_prices and stated.goal != by_price.goal:
-        panels.adopt(by_price.goal)
-    panels.downloads(cheapest.result, scenario.listed_settings())
+        panels.adopt_button(by_price.goal)
+    downloads.of_result(cheapest.result, scenario.listed_settings())
 
 
-def _with_invented_prices(scenario: Scenario, plan: Result) -> Scenario:
-    """Scaled so that the plan costs exactly what it does on every other page."""
+def _with_generated_prices(scenario: Scenario, plan: Result) -> Scenario:
+    """Return the scenario with prices at which the plan costs what it does on other pages."""
 
-    def invent() -> Scenario:
+    def generate() -> Scenario:
         setup, hired = scenario.setup, plan.is_hired
-        drawing = replace(setup, settings=replace(setup.settings, draw_prices=True))
-        drawn = np.asarray(scenario_for(drawing).instance.price)
-        parts = np.round(_PARTS * drawn / (drawn[hired].mean() if hired.any() else 1))
-        parts[hired] = largest_remainder(_PARTS * plan.hired, drawn[hired])
-        prices = np.round(parts * setup.price / _PARTS, 12)
-        notes = [note for note in scenario.instance.notes if not note.startswith("Prices")]
+        priced_setup = replace(setup, settings=replace(setup.settings, draw_prices=True))
+        generated = np.asarray(scenario_for(priced_setup).instance.price)
+        parts = np.round(_PRICE_STEPS * generated / (generated[hired].mean() if hired.any() else 1))
+        parts[hired] = largest_remainder(_PRICE_STEPS * plan.hired, generated[hired])
+        prices = np.round(parts * setup.price / _PRICE_STEPS, 12)
+        notes = [note for note in scenario.instance.notes if not note.startswith("No prices")]
         notes.append(f"Prices were generated: about {money(setup.price)} an hour, more if larger.")
         instance = with_prices(scenario.instance, prices, tuple(notes))
         return replace(scenario, key=(scenario.key, plan), instance=instance)
 
-    return held("invented", (scenario.key, scenario.goal, plan), invent, most=1)
+    return held("prices", (scenario.key, scenario.goal, plan), generate, most=1)
 
 
 def _headline(cheapest: Result, fewest: Result) -> str:

@@ -1,4 +1,4 @@
-"""How does this plan differ from that one?"""
+"""The question "Two plans": how does a pinned plan differ from another?"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -36,7 +36,7 @@ def show(current: Scenario) -> None:
     session, pinned = st.session_state, pins.names()
     if not pinned:
         line = "Pin this plan under a name, change something, and come back to see the difference."
-        header.show("No plan is pinned yet", line, current.drawn, own_plan=True)
+        header.show("No plan is pinned yet", line, current.original, own_plan=True)
         return
     choices = [*pinned, pins.CURRENT]
     first = session["first"] if session["first"] in choices else pinned[-1]
@@ -57,9 +57,9 @@ def show(current: Scenario) -> None:
         headline = f"{second} against {_within_a_sentence(first)}: {change}"
         line = f"{count(len(gained), 'server')} gained and {len(dropped):,} dropped. "
         line += _proven({first: before, second: after})
-        header.show(headline, line, current.drawn, result=after, view=view)
+        header.show(headline, line, current.original, result=after, view=view)
     else:
-        header.show("Waiting for both answers", "", current.drawn)
+        header.show("Waiting for both answers", "", current.original)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
@@ -110,7 +110,7 @@ def _choice(label: str, setting: str, shown: str, names: list[str]) -> None:
 
 
 def _only_in(plan: Result, other: Result) -> list[int]:
-    """Its hired servers that the other does not hire. A site that was moved is another server."""
+    """Return the servers that only `plan` hires. A site that was moved is another server."""
 
     def hired(result: Result) -> dict[tuple[Any, ...], int]:
         ids, positions = result.instance.server_ids, result.instance.server_positions.tolist()
@@ -149,7 +149,7 @@ def _changed(values: list[Values], scenarios: list[Scenario]) -> list[str]:
         for name in (*SCENARIO, "seed", "solver", "price")
         if old[name] != new[name]
     ]
-    had, has = ([chip.words for chip in chips.in_force(s.setup, s.drawn)] for s in scenarios)
+    had, has = ([chip.words for chip in chips.in_force(s.setup, s.original)] for s in scenarios)
     lines += [f"Added: {words}" for words in has if words not in had]
     lines += [f"Taken back: {words}" for words in had if words not in has]
     if had == has:

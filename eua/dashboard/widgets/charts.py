@@ -14,11 +14,12 @@ from eua.reports.tables import utilisation
 from eua.solvers import colours_of, label_of
 
 Spec = dict[str, Any]
+BOLD_LABEL: Spec = {"type": "text", "align": "left", "fontWeight": "bold", "fontSize": 13}
 _SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down"]
 
 
 def by_solver(names: Iterable[str], *, legend: bool = True) -> Spec:
-    """Colour and shape encodings for a `solver` field that holds labels."""
+    """Return the colour and shape encodings for a `solver` field that holds labels."""
     colours = colours_of(names)
     shown = {"orient": "bottom", "title": None, "symbolOpacity": 1} if legend else None
     base = {"field": "solver", "type": "nominal", "legend": shown}
@@ -39,12 +40,12 @@ def draw(heading: str, rows: pd.DataFrame, spec: Spec, height: int = 240) -> Non
 
 
 def comparison(results: Sequence[Result]) -> None:
-    """Totals for every solver, and how their utilisation and link lengths are spread."""
+    """Chart each solver's totals, and the spread of its utilisation and link lengths."""
     first, second = st.columns(2, gap="large")
     with first:
         _bars("Servers hired", results, [each.hired for each in results])
     with second:
-        _bars("Users allocated", results, [each.allocated for each in results])
+        _bars("Users served", results, [each.allocated for each in results])
     first, second = st.columns(2, gap="large")
     with first:
         used = [100 * utilisation(each).max(axis=1)[each.is_hired] for each in results]
@@ -55,10 +56,8 @@ def comparison(results: Sequence[Result]) -> None:
         step = 10 ** np.floor(np.log10(longest))
         top = np.ceil(longest / step) * step
         heading = "Link distances" if gauge is DISTANCE else "Link latencies"
-        axis, people = (
-            f"{gauge.name.capitalize()} to server ({gauge.unit})",
-            [each.plan.count for each in results],
-        )
+        axis = f"{gauge.name.capitalize()} to server ({gauge.unit})"
+        people = [each.plan.count for each in results]
         _histogram(heading, results, links, top, axis, "Users", people)
 
 
@@ -71,7 +70,7 @@ def _bars(heading: str, results: Sequence[Result], values: list[int]) -> None:
         "x": amount("value", heading, axis=None, scale=scale),
         "color": colour,
     }
-    label = {"type": "text", "align": "left", "dx": 5, "fontWeight": "bold", "fontSize": 13}
+    label = BOLD_LABEL | {"dx": 5}
     layers = [
         {"mark": {"type": "bar", "cornerRadiusEnd": 3, "tooltip": True}},
         {"mark": label, "encoding": {"text": amount("value", heading, format=",")}},

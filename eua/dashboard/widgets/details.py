@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard.widgets import charts, panels, text
+from eua.dashboard.widgets import charts, downloads, text
 from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
@@ -13,7 +13,7 @@ from eua.reports.tables import server_rows, user_rows
 from eua.solvers import SOLVERS
 from eua.words import duration
 
-_MOST_ROWS = 200_000
+_MOST_ROWS = 200_000  # a table is sent to the browser whole
 _HEADINGS = {
     "server_id": "Server",
     "user_id": "User",
@@ -29,7 +29,7 @@ def solver_table(results: Sequence[Result]) -> None:
     rows = pd.DataFrame(
         {
             "Solver": SOLVERS[result.solver].in_full,
-            "Users allocated": result.allocated,
+            "Users served": result.allocated,
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
             "Servers (%)": round(result.hired_percent, 1),
@@ -44,7 +44,7 @@ def solver_table(results: Sequence[Result]) -> None:
 
 
 def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None:
-    """Only the open tab is built, so the others cost a slider's move nothing."""
+    """Show the tabs. Only the open one is built, so the others do not slow a slider."""
     names = ["Solvers", "Charts", "Servers", "Users", "Share and download"]
     solvers, plots, servers, users, share = st.tabs(names, key="details", on_change="rerun")
     if solvers.open:
@@ -64,7 +64,7 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
     if share.open:
         with share:
             text.muted("The page's address holds every setting: copy it to share this picture.")
-            panels.downloads(result, scenario.listed_settings())
+            downloads.of_result(result, scenario.listed_settings())
             text.muted(*result.instance.notes)
 
 

@@ -12,12 +12,12 @@ from eua.model.results.result import Result
 from eua.reports import places
 from eua.words import count
 
-_MOST = 5
+_MOST_LISTED = 5  # as many as fit beside the map
 
 
 def search_box(instance: Instance) -> None:
     def look() -> None:
-        found = places.find(instance, st.session_state["find"], _MOST)
+        found = places.find(instance, st.session_state["find"], _MOST_LISTED)
         st.session_state["found"] = [_describe(instance, *each) for each in found]
         if found:
             _visit(*st.session_state["found"][0][1:])
@@ -30,13 +30,13 @@ def search_box(instance: Instance) -> None:
     if found == []:
         text.muted("No server or user has that id or name.")
     for index, (label, *where) in enumerate(found[1:] if found else ()):
-        text.link(label, f"found-{index}", _visit, *where)
+        text.place_button(label, f"found-{index}", _visit, *where)
 
 
 def pockets(result: Result) -> None:
-    for index, pocket in enumerate(places.pockets(result, _MOST)):
+    for index, pocket in enumerate(places.pockets(result, _MOST_LISTED)):
         label = f"{count(pocket.users, 'user')} near {pocket.near[:40]}: {pocket.reason}"
-        text.link(label, f"pocket-{index}", _go_to, pocket.positions)
+        text.place_button(label, f"pocket-{index}", _go_to, pocket.positions)
 
 
 def _describe(instance: Instance, kind: str, index: int) -> tuple[str, str, str, Floats]:

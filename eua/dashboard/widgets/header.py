@@ -8,34 +8,32 @@ import streamlit as st
 from eua.dashboard import data, state
 from eua.dashboard.parameters import CHANGES, GOAL
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import text
+from eua.dashboard.widgets import downloads, text
 from eua.dashboard.workbench import chips, history, other_data, pins
 from eua.dashboard.workbench.scenario import current_setup
 from eua.model.instance import Instance
 from eua.model.results.result import Result
 from eua.reports.maps.scene import View
 
-_PICTURES = {"png": "image/png", "svg": "image/svg+xml"}
-
 
 def show(
     headline: str,
     line: str = "",
-    drawn: Instance | None = None,
+    original: Instance | None = None,
     *,
     result: Result | None = None,
     view: View | None = None,
     aside: str = "",
     own_plan: bool = False,
 ) -> None:
-    """`drawn` is the scenario before its changes, and `result` and `view` are on the map.
+    """Show the headline, the line beneath it, the chips and the plan's buttons.
 
-    `aside` says what this page leaves out of the goal. With `own_plan`, the page shows the
-    visitor's plan itself, which can then be pinned.
+    `original` is the instance before its changes. `result` and `view` are what the map shows, and
+    `aside` says what this page leaves out of the goal. With `own_plan`, the plan can be pinned.
     """
     text.title(headline, line)
     other_data.show_doubts()
-    in_force = chips.in_force(current_setup(), drawn)
+    in_force = chips.in_force(current_setup(), original)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         for words in chips.warnings(data.current()):
             text.warning(words)
@@ -47,26 +45,31 @@ def show(
         if aside:
             text.warning(aside)
         with st.container(horizontal=True, horizontal_alignment="right", gap="small", key="acts"):
-            _step_back(any_in_force=bool(in_force))
+            _undo_and_reset(any_in_force=bool(in_force))
             if own_plan:
-                _keep_and_compare()
+                _compare_and_pin()
             if result is not None:
                 _offer_picture(partial(_picture, result, view or View(), headline, line))
 
 
 def of_answer(
-    answer: Answer, headline: str, drawn: Instance, aside: str = "", view: View | None = None
+    answer: Answer, headline: str, original: Instance, aside: str = "", view: View | None = None
 ) -> None:
     if answer.empty:
         waiting = "Working out a first answer" if answer.running else "Stopped with no answer"
-        show(waiting, "", drawn, aside=aside)
+        show(waiting, "", original, aside=aside)
     else:
         show(
-            headline, answer.result.explanation, drawn, result=answer.result, view=view, aside=aside
+            headline,
+            answer.result.explanation,
+            original,
+            result=answer.result,
+            view=view,
+            aside=aside,
         )
 
 
-def _step_back(*, any_in_force: bool) -> None:
+def _undo_and_reset(*, any_in_force: bool) -> None:
     if history.last_plan() is not None:
         st.button("Undo", "undo", on_click=history.undo, type="tertiary", icon=":material/undo:")
     if any_in_force:
@@ -74,7 +77,7 @@ def _step_back(*, any_in_force: bool) -> None:
         st.button("Reset", "reset", on_click=reset, type="tertiary", icon=":material/restart_alt:")
 
 
-def _keep_and_compare() -> None:
+def _compare_and_pin() -> None:
     if (last := history.last_plan()) is not None and st.button(
         "Compare with last", "last", type="tertiary", icon=":material/difference:"
     ):
@@ -103,11 +106,8 @@ def _offer_picture(draw: Callable[[str], bytes]) -> None:
     with st.popover("Picture", type="tertiary", icon=":material/image:", key="picture"):
         text.muted("The map for a slide, with its headline and legend.")
         with st.container(horizontal=True):
-            for kind, mime in _PICTURES.items():
-                st.download_button(
-                    kind.upper(), partial(draw, kind), f"plan.{kind}", mime, on_click="ignore",
-                    icon=":material/download:",
-                )  # fmt: skip
+            for kind in "png", "svg":
+                downloads.button(kind.upper(), f"plan.{kind}", partial(draw, kind))
 
 
 def _picture(result: Result, view: View, headline: str, line: str, kind: str) -> bytes:

@@ -16,11 +16,11 @@ from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
 from eua.words import count, distance, money
 
-_MOST_PARTS = 8
+_MOST_PARTS = 8  # servers listed for one row of users, as many as fit beside the map
 
 
 def show(result: Result, place: str = "main", editing: Scenario | None = None) -> bool:
-    """Returns whether anything here is selected. With `editing`, it can be changed too."""
+    """Describe what is selected, and return whether anything is. `editing` adds its controls."""
     kind, key = state.selection() or ("", "")
     instance = result.instance
     if kind == "server" and key in instance.server_ids:
@@ -56,22 +56,14 @@ def _server(result: Result, server: int) -> None:
     text.heading(f"Server {instance.server_ids[server]}")
     in_range = count(int(instance.coverage.totals(instance.people)[server]), "user")
     radius = "" if instance.links else f"{distance(instance.radius_m[server])}, covering "
-    price = (
-        ""
-        if instance.price is None
-        else f"{money(instance.price[server], instance.currency)} an hour."
-    )
-    text.muted(
-        instance.server_names[server],
-        f"Reaches {radius}{in_range}. {price}",
-    )
-    text.plain(
-        f"Serves {count(users, 'user')}. {_room_left(result, server)}"
-        if users
-        else "Hired, with no users."
-        if result.is_hired[server]
-        else "Not hired."
-    )
+    reach = f"Reaches {radius}{in_range}."
+    if instance.price is not None:
+        reach += f" {money(instance.price[server], instance.currency)} an hour."
+    text.muted(instance.server_names[server], reach)
+    if users:
+        text.plain(f"Serves {count(users, 'user')}. {_room_left(result, server)}")
+    else:
+        text.plain("Hired, with no users." if result.is_hired[server] else "Not hired.")
 
 
 def _fullest(result: Result, server: int) -> Mask:

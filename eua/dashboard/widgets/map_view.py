@@ -34,7 +34,7 @@ def show_map(
     on_click: OnClick = select,
     editing: Scenario | None = None,
 ) -> None:
-    """A map of the current data, which follows the page's selection and view.
+    """Show a map of the current data, which follows the page's selection and view.
 
     With a scenario for `editing`, it has the tools that change it.
     """
@@ -48,8 +48,8 @@ def show_map(
         tools = "site", "crowd", "off"
         view = replace(view, tools=tools, handles=_handles(editing), full=editing.all_on)
 
-    def heard() -> None:
-        """The map sends its last few events each time, in case a message was overtaken."""
+    def on_map_events() -> None:
+        """Act on new events. The map sends its last few each time, in case one was overtaken."""
         events = ((session.get(key) or {}).get("last_active_drawing") or {}).get("events", [])
         seen = session.setdefault("map-events", deque(maxlen=_EVENTS_REMEMBERED))
         for event in events:
@@ -58,15 +58,9 @@ def show_map(
                 _act(event, on_click, editing)
 
     # An identical base map each run keeps the pan and zoom; only the layer is replaced.
-    _st_folium(
-        base_map(link="dashboard", fit=True),
-        feature_group_to_add=result_layer(result, view),
-        key=key,
-        height=_HEIGHT,
-        use_container_width=True,
-        returned_objects=["last_active_drawing"],
-        on_change=heard,
-        render=False,
+    base, layer = base_map(sync_group="dashboard", fit=True), result_layer(result, view)
+    _send(
+        base, layer, key, _HEIGHT, returned_objects=["last_active_drawing"], on_change=on_map_events
     )
 
 
@@ -100,21 +94,14 @@ def _handles(scenario: Scenario) -> list[Handle]:
 
 
 def show_picture(result: Result, key: str, view: View, height: int) -> None:
-    """A map that stands alone."""
-    _st_folium(
-        base_map(tiles=False),
-        feature_group_to_add=result_layer(result, view),
-        key=key,
-        height=height,
-        use_container_width=True,
-        returned_objects=[],
-        render=False,
-    )
+    """Show a map that has no tiles, and does not follow the page's selection."""
+    _send(base_map(tiles=False), result_layer(result, view), key, height, returned_objects=[])
 
 
-def _st_folium(picture: object, **options: Any) -> None:
+def _send(base: object, layer: object, key: str, height: int, **options: Any) -> None:
     # It registers its files with the server on import, so that must wait for the first page.
     from streamlit_folium import st_folium
 
+    options |= {"use_container_width": True, "render": False}
     with _SENDING:
-        st_folium(picture, **options)
+        st_folium(base, key=key, height=height, feature_group_to_add=layer, **options)

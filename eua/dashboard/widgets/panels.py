@@ -1,7 +1,4 @@
-"""Pieces that several pages share: figures, a plan beside another, and downloads."""
-
-from collections.abc import Mapping
-from functools import partial
+"""Pieces that several pages share: figures, and one plan beside another."""
 
 import streamlit as st
 
@@ -11,19 +8,10 @@ from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.results.result import Result
 from eua.reports import narrative
-from eua.reports.export import writer_for
-
-_DOWNLOADS = (
-    ("Allocation (CSV)", "allocation.csv", "text/csv"),
-    ("Allocation (GeoJSON)", "allocation.geojson", "application/geo+json"),
-    ("Links for a GIS (GeoPackage)", "plan.gpkg", "application/geopackage+sqlite3"),
-    ("Instance (ZIP)", "instance.zip", "application/zip"),
-    ("Report (HTML)", "report.html", "text/html"),
-)
 
 
 def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
-    """Nothing, if servers have no price."""
+    """Return a list with the tile for the monthly cost, which is empty if there are no prices."""
     monthly = narrative.monthly_money(result)
     return [] if result.cost is None else [("Cost a month", monthly, remark)]
 
@@ -40,7 +28,7 @@ def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
 
 
 def plan_beside(answer: Answer, place: str) -> None:
-    """One of two plans: its map, and what is proven."""
+    """Show one of two plans: its map, and what is proven of it."""
     if answer.empty or answer.running:  # where it is seen, and not below the map
         answer.controls(place)
     show_map(answer.result, f"map-{place}")
@@ -50,30 +38,12 @@ def plan_beside(answer: Answer, place: str) -> None:
             answer.controls(place)
 
 
-def adopt(goal: GoalSettings) -> None:
-    """A button that states this goal for every page."""
+def adopt_button(goal: GoalSettings) -> None:
+    """Show a button that states this goal for every page."""
     st.button("Make this the plan", on_click=lambda: st.session_state.update(goal.settings))
 
 
-def downloads(result: Result, settings: Mapping[str, object]) -> None:
-    with st.container(horizontal=True):
-        for label, name, mime in _DOWNLOADS:
-            st.download_button(
-                label,
-                partial(_file, name, result, settings),
-                name,
-                mime,
-                key=f"download-{name}",
-                on_click="ignore",
-                icon=":material/download:",
-            )
-
-
-def _file(name: str, result: Result, settings: Mapping[str, object]) -> bytes:
-    return writer_for(name)(result, settings)
-
-
-def share(part: int, whole: int) -> str:
-    """Rounding never turns "all but one" into 100%."""
+def percent(part: int, whole: int) -> str:
+    """Return the share as text, in which "all but one" is never rounded to 100%."""
     value = min(100 * part / max(whole, 1), 99.9 if part < whole else 100)
     return f"{value:.1f}".removesuffix(".0") + "%"

@@ -15,6 +15,7 @@ from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_f
 from eua.dashboard.workbench.setup import workload_in
 from eua.errors import EuaError, message_of
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
+from eua.scenarios.generate import PAPER_WORKLOAD, SAMPLE_WORKLOAD
 from eua.solvers import SOLVERS
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -32,12 +33,11 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 _RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
 _OWN = "Your own settings"
-_USUAL_WORKLOAD = {"stated": "1, 1, 0.5, 4", "sample": "1, 1, 1, 4"}
 
 
 def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> None:
     """Draw a page of the current scenario first, so that its map does not wait for the controls."""
-    _open()
+    _reserve_room()
     scenario = None
     try:
         scenario = scenario_for(current_setup())
@@ -48,19 +48,19 @@ def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> No
 
 
 def refuse(error: EuaError, scenario: Scenario | None = None) -> None:
-    """With the chips, as taking one back is the usual remedy."""
-    header.show("This plan cannot be made", "", scenario.drawn if scenario else None)
+    """Say why there is no plan, and show the chips, as removing one usually helps."""
+    header.show("This plan cannot be made", "", scenario.original if scenario else None)
     text.notice(message_of(error).as_sentence(), error=True)
 
 
 def draw(*, plan: bool = True) -> None:
-    """Without `plan`, the page has no use for a goal or for growth."""
-    _open()
+    """Draw the sidebar. Without `plan`, leave out the goal and growth."""
+    _reserve_room()
     _controls(solver=False, plan=plan)
 
 
-def _open() -> None:
-    """Takes the sidebar's room at once, so that the page does not shift when the controls come."""
+def _reserve_room() -> None:
+    """Open the sidebar at once, so that the page does not shift when the controls come."""
     st.sidebar.html('<div class="eua-brand">Edge user allocation</div>')
 
 
@@ -90,7 +90,7 @@ def recipe_choice(**more: Any) -> None:
     st.selectbox(
         "Recipe",
         format_func=_RECIPES.__getitem__,
-        help="How radii and capacities are drawn. The paper's text gives radii of 450–750 m. Its "
+        help="How radii and capacities are generated. The paper gives radii of 450–750 m. Its "
         "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
         **state.control("recipe", st.session_state["recipe"], state.choose_recipe, list(_RECIPES)),
         **more,
@@ -121,24 +121,13 @@ def _main_sliders(dataset: Dataset) -> None:
     _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
     if not sized:
         text.muted("Servers are sized to suit. For more users on the same servers, use Growth.")
-    _slider(
-        dataset,
-        "Servers available",
-        "servers",
-        step=5,
-        format="%d%%",
-        help="The share of sites that have a server to hire. Fewer sites means less capacity.",
-    )
-    _slider(
-        dataset,
-        "Capacity",
-        "scale" if sized else "capacity",
-        step=10,
-        format="%d%%",
-        help="Each site's capacity, as a share of what your file gives."
-        if sized
-        else "The capacity of all sites together, as a share of what all users need.",
-    )
+    about = "The share of sites that have a server to hire. Fewer sites means less capacity."
+    _slider(dataset, "Servers available", "servers", step=5, format="%d%%", help=about)
+    about = "The capacity of all sites together, as a share of what all users need."
+    if sized:
+        about = "Each site's capacity, as a share of what your file gives."
+    name = "scale" if sized else "capacity"
+    _slider(dataset, "Capacity", name, step=10, format="%d%%", help=about)
     if dataset.links is not None:
         _longest_link(dataset)
 
@@ -162,7 +151,7 @@ def _sample(dataset: Dataset) -> None:
 
 
 def _longest_link(dataset: Dataset) -> None:
-    """At its far end the slider drops nothing, which a link says as 0."""
+    """Show the slider for the longest link. Its far end means no limit, which is stored as 0."""
     session, links = st.session_state, dataset.links
     unit, longest = "m", float(session["radius_max"])
     if links is not None:
@@ -202,7 +191,7 @@ def _advanced(dataset: Dataset) -> None:
         step=5,
         format="%d m",
         disabled=gives_coverage(dataset),
-        help="Each site's radius is drawn from this range, unless your data decides coverage.",
+        help="Each site's radius is generated in this range, unless your data decides coverage.",
         **state.control(
             "radius",
             (session["radius_min"], session["radius_max"]),
@@ -217,9 +206,10 @@ def _advanced(dataset: Dataset) -> None:
     st.toggle("Uneven resources", disabled=sized, help=about, **state.widget("uneven"))
     about = "Light, medium and heavy users, instead of one workload for all."
     st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
+    usual = SAMPLE_WORKLOAD if session["recipe"] == "sample" else PAPER_WORKLOAD
     st.text_input(
         "Workload of each user",
-        placeholder="" if dataset.resources else _USUAL_WORKLOAD[session["recipe"]],
+        placeholder="" if dataset.resources else ", ".join(f"{each:g}" for each in usual.values()),
         disabled=loaded or session["mixed"],
         help="One amount a resource. By default: "
         "CPU, memory, video memory (storage in the samples) and bandwidth.",
@@ -242,5 +232,5 @@ def _data_label(dataset: Dataset) -> None:
     else:
         text.muted(
             f"Data: {dataset.name}.",
-            "Uploaded data does not travel with a link." if data.uploaded() else "",
+            "Uploaded data does not travel with the address." if data.uploaded() else "",
         )

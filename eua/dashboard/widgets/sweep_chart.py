@@ -4,7 +4,7 @@ import pandas as pd
 
 from eua.dashboard.widgets import charts
 from eua.experiments import statistics
-from eua.experiments.sweep import LABELS, Sweep, is_doubling
+from eua.experiments.sweep import LABELS, Sweep, needs_log_axis
 from eua.solvers import FAST_SOLVERS, label_of
 
 
@@ -32,7 +32,7 @@ def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str)
     }
     if not any(isinstance(value, str) for value in values):
         scale = {
-            "type": "log" if is_doubling(values) else "linear",
+            "type": "log" if needs_log_axis(values) else "linear",
             "nice": False,
             "zero": False,
             "padding": 12,

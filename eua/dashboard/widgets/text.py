@@ -12,7 +12,7 @@ from eua.errors import message_of
 
 _NEUTRAL = "#8794A3"
 # No escape keeps `->` from becoming an arrow or `:name:` an icon, but an invisible joiner does.
-_DRESSED_UP = re.compile(r"(?<=[-<>~])(?=\\[-=>])|(?<=:)(?=\S+\\[:\[])")
+_BECOMES_A_SYMBOL = re.compile(r"(?<=[-<>~])(?=\\[-=>])|(?<=:)(?=\S+\\[:\[])")
 _JOINER = "\u2060"
 
 
@@ -51,12 +51,12 @@ def notice(words: str, *, error: bool = False) -> None:
 
 
 def warning(words: str) -> None:
-    """Small enough to stand among the chips."""
+    """Show a warning that is small enough to stand among the chips."""
     st.html(f'<p class="eua-warning" role="status">{escape(words)}</p>', width="content")
 
 
 def tiles(*figures: tuple[str, str, str]) -> None:
-    """Each is a label, a value and a remark."""
+    """Show figures, each given as a label, a value and a remark."""
     cells = (
         f"<div><dt>{escape(label)}</dt>"
         f"<dd><b>{escape(value)}</b><span>{escape(remark)}</span></dd></div>"
@@ -83,12 +83,12 @@ def meters(rows: Iterable[Meter]) -> None:
 
 
 def literal(words: str) -> str:
-    """For a widget's label, which Streamlit reads as Markdown, and then dresses up."""
+    """Return the words escaped for a widget's label, which Streamlit reads as Markdown."""
     plain = "".join(f"\\{c}" if c.isascii() and not c.isalnum() and c != " " else c for c in words)
-    return _DRESSED_UP.sub(_JOINER, plain)
+    return _BECOMES_A_SYMBOL.sub(_JOINER, plain)
 
 
-def link(words: str, key: str, act: Callable[..., None], *arguments: object) -> None:
+def place_button(words: str, key: str, act: Callable[..., None], *arguments: object) -> None:
     st.button(
         literal(words),
         f"link-{key}",

@@ -13,8 +13,8 @@ from eua.model.request.changes import Changes
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage
 from eua.words import count, money, some
 
-_MOST_APART = 3  # more of one kind share a chip
-_ID_LETTERS = 16
+_MOST_APART = 3  # more of one kind share a chip, so that the chips stay on one line
+_MOST_ID_LETTERS = 16  # a longer id is cut, for the same reason
 
 
 class Chip(NamedTuple):
@@ -23,23 +23,23 @@ class Chip(NamedTuple):
 
 
 def warnings(dataset: Dataset) -> list[str]:
-    """What is invented. Melbourne's radii and capacities are the paper's own recipe."""
+    """Return warnings of what is generated, unless the paper's recipe for Melbourne does so too."""
     if dataset.melbourne:
         return ["Synthetic stand-in data"] if dataset.synthetic else []
     if dataset.sites is None:
-        return ["The sites are invented"]
-    drawn = [] if dataset.users is not None else ["users"]
-    drawn += [] if gives_coverage(dataset) else ["radii"]
-    drawn += [] if gives_capacities(dataset) else ["capacities"]
-    return [f"The {some(drawn, 3)} are invented"] if drawn else []
+        return ["The sites are generated"]
+    missing = [] if dataset.users is not None else ["users"]
+    missing += [] if gives_coverage(dataset) else ["radii"]
+    missing += [] if gives_capacities(dataset) else ["capacities"]
+    return [f"The {some(missing, 3)} are generated"] if missing else []
 
 
-def in_force(setup: Setup, drawn: Instance | None) -> list[Chip]:
-    """`drawn` is None if the scenario could not be made."""
-    return [*of_the_world(setup.changes, drawn), *of_the_terms(setup, drawn)]
+def in_force(setup: Setup, original: Instance | None) -> list[Chip]:
+    """Return a chip for each change and term. `original` is None if it could not be built."""
+    return [*of_changes(setup.changes, original), *of_terms(setup, original)]
 
 
-def of_the_world(changes: Changes, drawn: Instance | None) -> list[Chip]:
+def of_changes(changes: Changes, original: Instance | None) -> list[Chip]:
     chips = []
     if changes.scale != 100:
         chips.append(_resetting(f"Capacity at {changes.scale:g}%", "scale"))
@@ -50,26 +50,26 @@ def of_the_world(changes: Changes, drawn: Instance | None) -> list[Chip]:
         people = sum(changes.crowds[index].people for index in group)
         crowds = "A crowd" if len(group) == 1 else count(len(group), "crowd")
         chips.append(Chip(f"{crowds} of {people:,}", partial(edits.remove_crowds, group)))
-    ids = site_ids(drawn, changes) if drawn else []
+    ids = site_ids(original, changes) if original else []
     for group in _groups(len(changes.sites)):
         words = "A new site" if len(changes.sites) == 1 else count(len(group), "new site")
         if ids and len(group) == 1 < len(ids):
             words = f"Site {ids[group[0]]}"
         chips.append(Chip(words, partial(edits.remove_sites, group, ids)))
     sizes = dict(changes.sizes)
-    for keys, who, remark in _servers(list(sizes), changes, drawn):
+    for keys, who, remark in _servers(list(sizes), changes, original):
         how = f"at {sizes[keys[0]]:g}%" if len(keys) == 1 else "resized"
         chips.append(Chip(f"{who} {how}{remark}", partial(edits.resize, keys, 100)))
-    for keys, who, remark in _servers(changes.without, changes, drawn):
+    for keys, who, remark in _servers(changes.without, changes, original):
         chips.append(Chip(f"{who} off{remark}", partial(edits.mark, "off", keys, False)))
     return chips
 
 
-def of_the_terms(setup: Setup, drawn: Instance | None) -> list[Chip]:
+def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
     changes, goal, dataset = setup.changes, setup.goal, data.current()
     chips = [
         Chip(f"{who} paid for{remark}", partial(edits.mark, "require", keys, False))
-        for keys, who, remark in _servers(changes.require, changes, drawn)
+        for keys, who, remark in _servers(changes.require, changes, original)
     ]
     unit = "m" if dataset.links is None else dataset.links.table_unit[0]
     extra = f", with {count(goal.extra, 'extra server')}" if goal.counts_extra else ""
@@ -95,15 +95,15 @@ def _groups(length: int) -> list[range]:
 
 
 def _servers(
-    ids: Sequence[str], changes: Changes, drawn: Instance | None
+    ids: Sequence[str], changes: Changes, original: Instance | None
 ) -> list[tuple[list[str], str, str]]:
-    """Groups of these ids, each with its name and any remark."""
-    absent, groups = absent_ids(changes, drawn) if drawn and ids else set(), []
+    """Return the ids in groups, one for each chip, with the group's name and any remark."""
+    absent, groups = absent_ids(changes, original) if original and ids else set(), []
     for here, remark in ((True, ""), (False, " (not in this scenario)")):
         keys = [key for key in ids if (key not in absent) == here]
         for group in _groups(len(keys)):
             first = keys[group[0]]
-            short = first if len(first) <= _ID_LETTERS else f"{first[: _ID_LETTERS - 1]}…"
+            short = first if len(first) <= _MOST_ID_LETTERS else f"{first[: _MOST_ID_LETTERS - 1]}…"
             who = f"Server {short}" if len(group) == 1 else count(len(group), "server")
             groups.append(([keys[index] for index in group], who, remark))
     return groups

@@ -20,12 +20,12 @@ def server(scenario: Scenario, key: str) -> None:
             ),
         )  # fmt: skip
         if new is not None:
-            drawn = scenario.all_on.radius_m[scenario.all_on.server_ids.index(key)]
+            usual = scenario.all_on.radius_m[scenario.all_on.server_ids.index(key)]
             given = scenario.setup.changes.sites[new].radius_m
             st.number_input(
                 "Radius (m)", 0.0, step=50.0, format="%g",
                 **state.control(
-                    f"radius-{key}", float(drawn if given is None else given),
+                    f"radius-{key}", float(usual if given is None else given),
                     lambda metres: edits.alter("site", new, radius_m=metres),
                 ),
             )  # fmt: skip
@@ -37,7 +37,7 @@ def server(scenario: Scenario, key: str) -> None:
 
 
 def crowd(scenario: Scenario, number: str) -> bool:
-    """Returns whether there is such a crowd."""
+    """Show the controls of the crowd with this number, and return whether there is one."""
     crowds = scenario.setup.changes.crowds
     if number not in map(str, range(1, len(crowds) + 1)):
         return False

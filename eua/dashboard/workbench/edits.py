@@ -13,18 +13,18 @@ from eua.model.instance.places import Crowd, Site
 from eua.model.request.changes import parse_size
 
 _CROWD_SHARE = 0.15  # of the users: enough to show, at any size of city
-_DECIMALS = 6
+_DECIMALS = 6  # of a degree: about 0.1 m, which keeps the address short
 
 
 def add(scenario: Scenario, kind: str, latitude: float, longitude: float) -> None:
-    """A "site" or a "crowd". A new crowd is selected, so that its size is at hand."""
+    """Add a "site" or a "crowd". A new crowd is selected, so that its size is at hand."""
     session, place = st.session_state, (round(latitude, _DECIMALS), round(longitude, _DECIMALS))
     try:
-        refuse_with_links(scenario.drawn, kind)
+        refuse_with_links(scenario.original, kind)
         if kind == "site":
             add_sites([Site(*place)])
         else:
-            people = max(int(float(f"{_CROWD_SHARE * scenario.drawn.n_people:.1g}")), 1)
+            people = max(int(float(f"{_CROWD_SHARE * scenario.original.n_people:.1g}")), 1)
             session["crowd"] = [*session["crowd"], Crowd(*place, people)]
             session["selected"] = f"crowd:{len(session['crowd'])}"
     except InputError as error:
@@ -44,7 +44,7 @@ def move(scenario: Scenario, kind: str, key: str, latitude: float, longitude: fl
 
 
 def alter(name: str, index: int, **fields: Any) -> None:
-    """One of the added sites or crowds."""
+    """Change these fields of one added "site" or "crowd"."""
     things = enumerate(st.session_state[name])
     try:
         altered = [replace(each, **fields) if at == index else each for at, each in things]
@@ -62,7 +62,7 @@ def remove_crowds(indexes: Collection[int]) -> None:
 
 
 def remove_sites(indexes: Collection[int], ids: list[str]) -> None:
-    """The later sites move up to the ids that come free, and take their settings with them."""
+    """Remove added sites. Later ones take the ids that come free, and keep their settings."""
     session = st.session_state
     session["site"] = [each for at, each in enumerate(session["site"]) if at not in indexes]
     kept = [key for at, key in enumerate(ids) if at not in indexes]
@@ -75,7 +75,7 @@ def remove_sites(indexes: Collection[int], ids: list[str]) -> None:
 
 
 def switch(key: str) -> None:
-    """Off, or on again. A server that is switched off is no longer paid for."""
+    """Switch a server off, or on again. One that is off is no longer paid for."""
     turning_off = key not in st.session_state["off"]
     mark("off", [key], turning_off)
     if turning_off:

@@ -54,7 +54,7 @@ def _aim_for(target: str | None) -> None:
 
 
 def _budget(label: str, name: str, most: float, step: float) -> None:
-    """An empty field is no budget, which a link says as 0."""
+    """Show a budget's field. An empty one means no budget, which is stored as 0."""
     session, zero = st.session_state, 0 * step
     st.number_input(
         label, zero, most, step=step, placeholder="Any",

@@ -7,18 +7,18 @@ import streamlit as st
 
 from eua.dashboard.parameters import GOAL, PLAN
 
-_MOST_STEPS = 50
+_MOST_STEPS = 50  # far more than anyone takes back, and still little memory
 
 
-def note(*, from_link: bool) -> None:
-    """Called as each run begins."""
+def record(*, from_address: bool) -> None:
+    """Add a step if the plan has changed since the last run. Call this as each run begins."""
     session = st.session_state
     now, before = _plan(), session.get("plan")
     session["plan"] = now
     if before is None or before == now:
         return
     session["earlier"] = [*session.get("earlier", []), before][-_MOST_STEPS:]
-    if not from_link:
+    if not from_address:
         _restart_curves(before)
 
 
@@ -45,7 +45,7 @@ def _plan() -> dict[str, Any]:
 
 
 def _restart_curves(before: dict[str, Any]) -> None:
-    """Under a new goal, the sliders of What if start from the new plan."""
+    """Let the sliders of What if start from the new plan, if the goal has changed."""
     session = st.session_state
     if any(before[name] != session[name] for name in GOAL):
         session["max_servers"] = 0

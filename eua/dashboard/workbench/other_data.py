@@ -15,7 +15,7 @@ from eua.scenarios.period import build_period
 
 
 def try_out(dataset: Dataset) -> None:
-    """A refusal here leaves the current scenario as it was."""
+    """Raise if no scenario can be built from the dataset, and leave the current one as it is."""
     (build_period if dataset.steps else build_scenario)(dataset)
 
 
@@ -28,7 +28,7 @@ def switch_to(dataset: Dataset | None, files: GivenFiles | None = None) -> None:
 
 
 def show_doubts() -> None:
-    """Each with a button for every way to settle it."""
+    """Show each doubt about the files, with a button for every way to settle it."""
     for number, doubt in enumerate(data.current().doubts):
         key = f"doubt-{number}"
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):

@@ -11,8 +11,8 @@ from eua.dashboard.parameters import PLAN, Values
 
 CURRENT = "This plan"
 LAST = "The last plan"
-MOST_LETTERS = 40
-_MOST_PINS = 8
+MOST_LETTERS = 40  # a name has to fit in a headline
+_MOST_PINS = 8  # each carries a whole plan in the address
 _MOST_CHARACTERS = 24_000  # for all pins in a URL; servers refuse much longer ones
 
 
@@ -21,7 +21,7 @@ def names() -> list[str]:
 
 
 def values_of(name: str) -> tuple[dict[str, Any], list[str]]:
-    """A pin's settings, and what was wrong with them."""
+    """Return a pin's settings, and a sentence for each fault in them."""
     values, problems = address.read(_queries()[name], data.current())
     return {each: values[each] for each in PLAN}, problems
 
@@ -32,14 +32,14 @@ def free_name() -> str:
 
 
 def pin(name: str, values: Values) -> bool:
-    """Returns whether it was pinned. Only the last plan's pin is ever replaced."""
+    """Pin the plan, and return whether that worked. Only "The last plan" is ever replaced."""
     session, name = st.session_state, " ".join(name.split())[:MOST_LETTERS] or free_name()
     query = {"name": [name], **address.written(values, data.current(), PLAN)}
     texts = [*_texts_without(name), urlencode(query, doseq=True, safe=",:")]
     if name == CURRENT or (name != LAST and name in names()):
         session["refusal"] = f"There is a plan called {name!r} already; give another name."
     elif len(texts) > _MOST_PINS or len(quote("".join(texts))) > _MOST_CHARACTERS:
-        session["refusal"] = "A link has no room for another pin; unpin one under Compare."
+        session["refusal"] = "The address has no room for another pin; unpin one under Compare."
     else:
         session.update(pin=texts, compare="plans", first=name, second="")
         return True

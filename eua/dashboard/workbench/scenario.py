@@ -29,7 +29,7 @@ _MOST_HELD = 3  # for each stage; a page shows at most two plans, or one beside 
 class Scenario:
     key: Hashable  # of the instance, so the goal is no part of it
     setup: Setup
-    drawn: Instance  # before any change
+    original: Instance  # before any change
     instance: Instance
     all_on: Instance  # before any server was switched off
 
@@ -39,14 +39,14 @@ class Scenario:
 
     @property
     def site_ids(self) -> list[str]:
-        """Those of the added sites."""
-        return site_ids(self.drawn, self.setup.changes)
+        """The ids of the added sites."""
+        return site_ids(self.original, self.setup.changes)
 
     def asking(self, goal: GoalSettings) -> "Scenario":
         return replace(self, setup=replace(self.setup, goal=goal))
 
     def setting_aside(self, *parts: str) -> tuple["Scenario", str]:
-        """Without these parts of the goal, and a sentence that says so if it had any."""
+        """Return it without these parts of the goal, and a sentence that names any that it had."""
         goal, names = self.goal.setting_aside(*parts)
         return self.asking(goal), names and f"Set aside here: {names}."
 
@@ -65,27 +65,32 @@ def current_setup() -> Setup:
 
 
 def scenario_for(setup: Setup) -> Scenario:
-    return _scenario(data.current(), setup, held_in_common)
+    return _scenario(data.current(), setup, held_for_all)
 
 
 def for_everyone(dataset: Dataset, setup: Setup) -> Scenario:
-    """With no visitor yet."""
+    """Return the scenario that visitors will share, before any of them has come."""
     return _scenario(dataset, setup, _shared)
 
 
 def _scenario(dataset: Dataset, setup: Setup, keep: Callable[..., Any]) -> Scenario:
-    drawn_key = dataset.checksum, dataset.steps, setup.settings, setup.price
-    drawn = keep(
-        "drawn", drawn_key, lambda: priced(_draw(dataset, setup.settings), setup.price), _pairs
+    original_key = dataset.checksum, dataset.steps, setup.settings, setup.price
+    original = keep(
+        "original",
+        original_key,
+        lambda: priced(_build(dataset, setup.settings), setup.price),
+        _pairs,
     )
-    changes = applicable(setup.changes, drawn)
+    changes = applicable(setup.changes, original)
 
     def change() -> tuple[Instance, Instance]:
-        all_on = replace(changes, without=()).applied_to(drawn)
+        all_on = replace(changes, without=()).applied_to(original)
         return all_on.without(changes.without), all_on
 
-    key = drawn_key, changes
-    return Scenario(key, setup, drawn, *keep("changed", key, change, lambda both: _pairs(both[1])))
+    key = original_key, changes
+    return Scenario(
+        key, setup, original, *keep("changed", key, change, lambda both: _pairs(both[1]))
+    )
 
 
 def _pairs(instance: Instance) -> int:
@@ -96,21 +101,21 @@ def _shared(stage: str, key: Hashable, make: Callable[[], T], weigh: Callable[[T
     return shared.once((stage, key), make, weigh)
 
 
-def held_in_common(
+def held_for_all(
     stage: str,
     key: Hashable,
     make: Callable[[], T],
     weigh: Callable[[T], int],
     most: int = _MOST_HELD,
 ) -> T:
-    """As `held`, but made once for all visitors, unless the data is this one's upload."""
+    """Do as `held` does, but make it once for all visitors, unless the data is an upload."""
     if data.uploaded():
         return held(stage, key, make, most)
     return held(stage, key, lambda: _shared(stage, key, make, weigh), most)
 
 
 def held(stage: str, key: Hashable, make: Callable[[], T], most: int = _MOST_HELD) -> T:
-    """What `make` returns, kept for this visitor while its key is among the latest few."""
+    """Return what `make` gives, and keep it for this visitor while its key is a recent one."""
     latest: dict[Hashable, Any] = st.session_state.setdefault(f"held-{stage}", {})
     latest[key] = latest.pop(key) if key in latest else make()
     for old in list(latest)[:-most]:
@@ -124,18 +129,18 @@ def forget_all() -> None:
         del st.session_state[name]
 
 
-def site_ids(drawn: Instance, changes: Changes) -> list[str]:
-    return fresh_ids(drawn.server_ids, ["new"] * len(changes.sites)) if changes.sites else []
+def site_ids(original: Instance, changes: Changes) -> list[str]:
+    return fresh_ids(original.server_ids, ["new"] * len(changes.sites)) if changes.sites else []
 
 
-def absent_ids(changes: Changes, drawn: Instance) -> set[str]:
-    """Servers that the changes name, but that the sliders have left out of the scenario."""
+def absent_ids(changes: Changes, original: Instance) -> set[str]:
+    """Return the ids that the changes name, but that the sliders have left out."""
     named = {*changes.without, *changes.require, *dict(changes.sizes)}
-    return named and named - {*drawn.server_ids, *site_ids(drawn, changes)}
+    return named and named - {*original.server_ids, *site_ids(original, changes)}
 
 
-def applicable(changes: Changes, drawn: Instance) -> Changes:
-    absent = absent_ids(changes, drawn)
+def applicable(changes: Changes, original: Instance) -> Changes:
+    absent = absent_ids(changes, original)
     return replace(
         changes,
         sizes=tuple(size for size in changes.sizes if size[0] not in absent),
@@ -145,10 +150,10 @@ def applicable(changes: Changes, drawn: Instance) -> Changes:
 
 
 def priced(instance: Instance, flat_price: float) -> Instance:
-    """So that a plan has one cost, on every page and in every download."""
+    """Give servers with no price the flat one, so that a plan has the same cost everywhere."""
     if instance.price is not None or not flat_price:
         return instance
-    note = f"Prices were not given: each server costs {money(flat_price)} an hour."
+    note = f"No prices were given: each server costs {money(flat_price)} an hour."
     return with_prices(instance, np.full(instance.n_servers, flat_price), (*instance.notes, note))
 
 
@@ -156,7 +161,7 @@ def with_prices(instance: Instance, prices: Floats, notes: tuple[str, ...]) -> I
     return with_coverage(replace(instance, price=prices, notes=notes), instance.coverage)
 
 
-def _draw(dataset: Dataset, settings: Settings) -> Instance:
+def _build(dataset: Dataset, settings: Settings) -> Instance:
     if dataset.steps is None:
         return build_scenario(dataset, settings)
     period = build_period(dataset, settings)

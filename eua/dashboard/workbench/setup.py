@@ -18,7 +18,7 @@ OBJECTIVES = {
 
 @dataclass(frozen=True)
 class GoalSettings:
-    """Each field's default states nothing."""
+    """The goal as the sidebar states it. A field at its default asks for nothing."""
 
     serve: str = ""
     servers: int = 0
@@ -39,12 +39,12 @@ class GoalSettings:
 
     @property
     def counts_extra(self) -> bool:
-        """With no budget to spend, short links are sought on a few more than the fewest servers."""
+        """True if short links are sought on a few extra servers, as there is no budget."""
         return self.objective == "links" and not (self.servers or self.month)
 
     @property
     def settings(self) -> dict[str, Any]:
-        """The inverse of `of`."""
+        """The values of the address's parameters that state this goal."""
         budgets = {"budget_servers": self.servers, "budget_month": float(self.month)}
         extra = {"goal_extra": self.extra} if self.objective == "links" else {}
         return (
@@ -53,7 +53,7 @@ class GoalSettings:
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """As `solve` takes it."""
+        """The arguments of `solve` that state this goal."""
         stated: dict[str, Any] = {
             "serve": self.serve,
             "max_servers": self.servers,
@@ -65,7 +65,7 @@ class GoalSettings:
         return {name: value for name, value in stated.items() if value} | extra
 
     def setting_aside(self, *parts: str) -> tuple["GoalSettings", str]:
-        """The goal without these parts, and the names of those that it had."""
+        """Return the goal without these parts, and the names of those that it had."""
         links = OBJECTIVES[self.objective].removeprefix("the ")
         known: dict[str, tuple[object, str, dict[str, Any]]] = {
             "serve": (self.serve, "target", {"serve": ""}),
@@ -88,7 +88,7 @@ class GoalSettings:
         return f"{float(self.serve):.0%}" if "." in self.serve else f"{self.serve} users"
 
     def sentence(self, currency: str) -> str:
-        """For example, "serve everyone, on any budget, with the fewest servers"."""
+        """Return words such as "serve everyone, on any budget, with the fewest servers"."""
         budgets = [count(self.servers, "server")] if self.servers else []
         budgets += [f"{money(self.month, currency)} a month"] if self.month else []
         objective = OBJECTIVES["cost" if self.month and not self.is_about_links else self.objective]
@@ -121,7 +121,7 @@ class Setup:
         )
 
     def unchanged(self) -> "Setup":
-        """The same terms, in the world as it was drawn."""
+        """Return the setup with the same terms, but none of the changes to the city."""
         kept = Changes(require=self.changes.require, max_link=self.changes.max_link)
         return replace(self, changes=kept)
 
@@ -143,7 +143,7 @@ def settings_in(values: Values) -> Settings:
 
 
 def workload_in(values: Values) -> tuple[float, ...] | None:
-    """None for the usual one, and for text that is no workload."""
+    """Return the workload that was typed, or None if it is empty, unreadable or not in use."""
     try:
         return None if values["mixed"] else parse_workload(values["workload"])
     except ValueError:

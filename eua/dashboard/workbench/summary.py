@@ -22,7 +22,7 @@ def words(
     outcome = narrative.outcome(result)
     line = [target(result) if result.shortfall else "", result.explanation, the_rest(result)]
     if before is not None and not before.empty:
-        changes = chips.of_the_world(scenario.setup.changes, scenario.drawn)
+        changes = chips.of_changes(scenario.setup.changes, scenario.original)
         what = changes[0].words if len(changes) == 1 else f"With {count(len(changes), 'change')}"
         headline = f"{what}: {narrative.difference(before.result, result)}"
         line = [f"{outcome}.", _new_sites(scenario, result), *line]

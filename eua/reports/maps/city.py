@@ -8,16 +8,16 @@ import numpy as np
 from eua.arrays import CLOUD, Floats, Ints
 from eua.model.results.result import Result
 from eua.reports.maps.frame import Frame
-from eua.reports.tables import cloud_reasons, parts
+from eua.reports.tables import cloud_reasons, plan_with_cloud
 
-MOST_POINTS = 200_000
+MOST_POINTS = 200_000  # beyond this, the page's size and each redraw would grow too slow
 _MOST_TEXT = 3_000_000  # characters of ids and names, which keeps a report near 10 MB at most
-_GRID = 400
+_GRID = 400  # cells across the map, several to each that a distant view shows
 
 
 def city(result: Result, frame: Frame, shown_as: Ints) -> tuple[dict[str, Any], str]:
-    """A point for each part of each row, and a notice of whatever was simplified."""
-    instance, (plan, lengths) = result.instance, parts(result)
+    """Return a point for each part of each row, and a notice of whatever was simplified."""
+    instance, (plan, lengths) = result.instance, plan_with_cloud(result)
     places = frame.unwrapped(instance.user_positions[plan.user])
     cells, notices = None, []
     if len(plan.user) > MOST_POINTS:
@@ -54,14 +54,14 @@ def city(result: Result, frame: Frame, shown_as: Ints) -> tuple[dict[str, Any], 
 
 
 def _sample(server: Ints) -> Ints:
-    """One point of each server first, and then any."""
+    """Return the indices of the points to keep: one for each server, and then any."""
     rank = np.random.default_rng(0).random(len(server))
     rank[np.unique(server, return_index=True)[1]] = -1
     return np.sort(np.argpartition(rank, MOST_POINTS)[:MOST_POINTS])
 
 
 def _cells(places: Floats, count: Ints, in_cloud: np.ndarray) -> dict[str, str]:
-    """Everyone, on a grid fine enough to be regrouped into the cells of any distant view."""
+    """Count everyone on a grid that is fine enough to be regrouped for any distant view."""
     low, step = places.min(axis=0), np.ptp(places, axis=0).max() / _GRID + 1e-9
     index = ((places - low) // step).astype(np.int64)
     _, cell = np.unique(index[:, 0] * (_GRID + 1) + index[:, 1], return_inverse=True)

@@ -16,7 +16,7 @@ CLOUD_COLOUR = "#E03131"
 
 
 def neighbourly_colours(positions: Floats) -> Ints:
-    """Each point takes the colour whose nearest wearer is farthest away."""
+    """Return for each point the index of the colour whose nearest wearer is farthest away."""
     colour = np.full(len(positions), -1)
     if not len(positions):
         return colour

@@ -29,17 +29,23 @@ _describing = threading.Lock()
 
 
 def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
-    """A self-contained map.
+    """Return a Folium map of a result, which carries its own scripts and styles.
 
-    `tiles` adds OpenStreetMap where the page is served over HTTP, unless `EUA_OFFLINE` is set.
+    Args:
+        result: What `solve` or `expand` returned.
+        tiles: Whether to show OpenStreetMap behind it. That happens only where the page is served
+            over HTTP, and `EUA_OFFLINE` is not set.
+
+    Returns:
+        The map. Its `save(path)` writes it as HTML.
     """
     base = base_map(tiles=tiles)
     result_layer(result, View()).add_to(base)
     return base
 
 
-def base_map(*, tiles: bool = True, link: str = "", fit: bool = False) -> folium.Map:
-    """Maps with the same `link` on one page keep the same view.
+def base_map(*, tiles: bool = True, sync_group: str = "", fit: bool = False) -> folium.Map:
+    """Return an empty map. Those on one page with the same `sync_group` keep the same view.
 
     With `fit`, the frame that holds the map reaches down to the bottom of the window.
     """
@@ -53,32 +59,26 @@ def base_map(*, tiles: bool = True, link: str = "", fit: bool = False) -> folium
         box_zoom=False,
     )
     # One failed script from a CDN would blank the map, so all of them travel with it.
-    scripts = [
-        ("xstatic.pkg.leaflet", "data/leaflet.js"),
-        (__package__, "view.js"),
-        (__package__, "city.js"),
-        (__package__, "tools.js"),
-        (__package__, "layers.js"),
-    ]
+    scripts = [("xstatic.pkg.leaflet", "data/leaflet.js")]
+    scripts += [(__package__, name) for name in ("view.js", "city.js", "tools.js", "layers.js")]
     styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
     base.default_js = [asset(*each) for each in scripts]
     base.default_css = [asset(*each) for each in styles]
     source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
     grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    Call(
-        "euaSetUp", as_literal({"streets": grid, "link": link, "fit": fit, "tiles": source})
-    ).add_to(base)
+    options = {"streets": grid, "link": sync_group, "fit": fit, "tiles": source}
+    ScriptCall("euaSetUp", as_literal(options)).add_to(base)
     return base
 
 
 def result_layer(result: Result, view: View) -> folium.FeatureGroup:
     group = folium.FeatureGroup(control=False)
-    Call("euaDraw", _scene_literal(result, view)).add_to(group)
+    ScriptCall("euaDraw", _scene_literal(result, view)).add_to(group)
     return group
 
 
 def _scene_literal(result: Result, view: View) -> str:
-    """Many visitors may be looking at one result, and a city takes a while to describe."""
+    """Return the scene as a literal, and keep it, as many visitors may be looking at one city."""
     if view.colours_from is not None:  # kept here, it could keep the result itself alive
         return as_literal(scene(result, view))
     with _describing:
@@ -88,7 +88,7 @@ def _scene_literal(result: Result, view: View) -> str:
 
 
 def as_literal(data: object) -> str:
-    """A JavaScript string that holds the data as JSON."""
+    """Return a JavaScript string that holds the data as JSON."""
     literal = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
     for character in _ACTIVE:
         literal = literal.replace(character, f"\\u{ord(character):04x}")
@@ -103,7 +103,7 @@ class _Script(Element):
         self.write = write
 
 
-class Call(MacroElement):
+class ScriptCall(MacroElement):
     """Calls one of our scripts' functions with the parent layer and some data."""
 
     _template = Template(
@@ -118,14 +118,14 @@ class Call(MacroElement):
         self.literal = literal
 
     def render(self, **_: object) -> None:  # type: ignore[override]
-        """Branca would compile a copy of the finished script as a template: slow, for a city."""
+        """Add the script as it is. Branca would compile it as a template, which is slow."""
         element = _Script(partial(self._template.module.script, self, {}))
         self.get_root().script.add_child(element, name=self.get_name())  # type: ignore[attr-defined]
 
 
 @cache
 def asset(package: str, name: str) -> tuple[str, str]:
-    """A script or style sheet as Folium lists it, with its content as its address."""
+    """Return a script or style sheet as Folium lists it, with its content as its address."""
     kind = "css" if name.endswith(".css") else "javascript"
     data = base64.b64encode(files(package).joinpath(name).read_bytes()).decode()
     return name, f"data:text/{kind};charset=utf-8;base64,{data}"

@@ -6,15 +6,15 @@ import numpy as np
 
 from eua.arrays import Floats
 
-_LEAST_SPAN_DEGREES = 0.004
-_FAN_STEP = 0.005  # of the frame
-_WIDEST_FAN_STEP_DEGREES = 0.0001  # about 11 m
-_GOLDEN_ANGLE = 2.39996
+_LEAST_SPAN_DEGREES = 0.004  # about 400 m, so that a single point still has surroundings
+_FAN_STEP = 0.005  # of the frame: a few pixels
+_WIDEST_FAN_STEP_DEGREES = 0.0001  # about 11 m, so that a close view stays truthful
+_GOLDEN_ANGLE = 2.39996  # in radians; it fills a disc evenly
 
 
 @dataclass(frozen=True)
 class Frame:
-    """Across the antimeridian, `east` is beyond 180."""
+    """The edges of a map in degrees. Across the antimeridian, `east` is beyond 180."""
 
     west: float
     south: float
@@ -36,12 +36,12 @@ class Frame:
         return cls(*(low - margin).round(6).tolist(), *(high + margin).round(6).tolist())
 
     def unwrapped(self, positions: Floats) -> Floats:
-        """Leaflet's order, with each longitude on this frame's copy of the world."""
+        """Return (latitude, longitude) rows, each on this frame's copy of the world."""
         start = (self.west + self.east) / 2 - 180
         return np.column_stack([positions[:, 1], (positions[:, 0] - start) % 360 + start])
 
     def fanned_out(self, positions: Floats) -> Floats:
-        """For drawing only: those who share a point are set round it, so that each shows."""
+        """Return positions for drawing, in which those who share a point are set round it."""
         _, place, sharing = np.unique(positions, axis=0, return_inverse=True, return_counts=True)
         order, rank = np.argsort(place.ravel(), kind="stable"), np.zeros(len(positions))
         rank[order] = np.arange(len(order)) - np.repeat(np.cumsum(sharing) - sharing, sharing)

@@ -28,8 +28,8 @@ _INCHES, _DPI = (12.8, 7.2), 150  # 1920 by 1080 pixels
 _MAP = (0.03, 0.115, 0.94, 0.71)  # left, bottom, width and height, as shares
 _INK, _MUTED, _GREY, _GROUND, _STREET = "#1B2733", "#5A6772", "#7B8794", "#F4F6F8", "#E0E5EA"
 _METRES_A_DEGREE = 111_195
-_MOST_DRAWN = 60_000  # rows of users; beyond that, an even sample
-_MOST_CIRCLES = 60
+_MOST_DRAWN = 60_000  # rows of users; more would only overlap, so an even sample is drawn
+_MOST_CIRCLES = 60  # more would hide the links
 _STYLE: Any = {"text.parse_math": False, "svg.hashsalt": "eua"}
 _drawing = threading.Lock()  # Matplotlib's style is shared by all threads
 
@@ -43,7 +43,7 @@ def picture(
     *,
     bare: bool = False,
 ) -> bytes:
-    """`kind` is "png" or "svg". The words are the result's own unless given, or none if `bare`.
+    """Return the map as "png" or "svg", with the given words, the result's own, or none if `bare`.
 
     Of `view`, it shows the servers that are ringed, labelled, dropped or switched off.
     """
@@ -82,7 +82,7 @@ def _printable(text: str) -> str:
 
 
 class _Canvas:
-    """In metres east and north of the middle of the map."""
+    """Draws one result, in metres east and north of the middle of the map."""
 
     def __init__(self, axes: Axes, result: Result) -> None:
         self._axes, self._result, instance = axes, result, result.instance
@@ -133,7 +133,7 @@ class _Canvas:
 
     def _users_and_links(self) -> None:
         result, size = self._result, self._size
-        instance, every = result.instance, -(-result.instance.n_users // _MOST_DRAWN) or 1
+        instance, every = result.instance, math.ceil(result.instance.n_users / _MOST_DRAWN) or 1
         plan = result.plan.where(result.plan.user % every == 0)
         ends: Any = np.stack([self._users[plan.user], self._servers[plan.server]], axis=1)
         colours = self._colours[plan.server].tolist()
@@ -146,14 +146,16 @@ class _Canvas:
             linewidths=0, zorder=3, rasterized=self._many,
         )  # fmt: skip
         label = "User and link" if instance.counts is None else "Users, by area"
-        self._key(label if every == 1 else f"{label} (1 in {every})", "o", PALETTE[0], line="-")
+        self._add_to_legend(
+            label if every == 1 else f"{label} (1 in {every})", "o", PALETTE[0], line="-"
+        )
         if len(cloud := np.flatnonzero(result.unserved)[::every]):
             self._scatter(
                 self._users[cloud], s=np.clip(1.3 * area * result.unserved[cloud], 4, 900),
                 c=CLOUD_COLOUR, marker="x", linewidths=max(1.6 * size, 0.5), zorder=4,
                 rasterized=self._many,
             )  # fmt: skip
-            self._key("Cloud user", "x", CLOUD_COLOUR, edge=CLOUD_COLOUR)
+            self._add_to_legend("Cloud user", "x", CLOUD_COLOUR, edge=CLOUD_COLOUR)
 
     def _servers_and_circles(self) -> None:
         result, instance = self._result, self._result.instance
@@ -177,7 +179,9 @@ class _Canvas:
                     self._servers[shown], s=(side * size) ** 2, c=fill[shown].tolist(),
                     marker="s", edgecolors=edge, linewidths=1.1 * size, zorder=side / 2 + 1,
                 )  # fmt: skip
-                self._key(label, "s", "white" if fill is white else PALETTE[0], edge, side)
+                self._add_to_legend(
+                    label, "s", "white" if fill is white else PALETTE[0], edge, side
+                )
 
     def _marks(self, view: View) -> None:
         instance, size = self._result.instance, max(self._size, 0.4)
@@ -196,7 +200,7 @@ class _Canvas:
                     self._placed(positions), s=(side * size) ** 2, marker=marker, zorder=8,
                     facecolors="none", edgecolors=_INK, linewidths=1.4,
                 )  # fmt: skip
-                self._key(label, marker, "none", _INK, min(side, 12))
+                self._add_to_legend(label, marker, "none", _INK, min(side, 12))
         for key, words in view.labels.items():
             x, y = self._servers[instance.server_ids.index(key)]
             self._axes.annotate(
@@ -207,7 +211,7 @@ class _Canvas:
     def _scatter(self, points: Floats, **look: Any) -> None:
         self._axes.scatter(points[:, 0], points[:, 1], **look)
 
-    def _key(
+    def _add_to_legend(
         self,
         label: str,
         marker: str,
@@ -216,11 +220,7 @@ class _Canvas:
         size: float = 7,
         line: str = "",
     ) -> None:
-        look: dict[str, Any] = {
-            "markerfacecolor": fill,
-            "markeredgecolor": edge,
-            "markersize": size,
-        }
+        look: dict[str, Any] = {"mfc": fill, "mec": edge, "markersize": size}
         self.legend.append(Line2D([], [], label=label, marker=marker, ls=line, c=fill, **look))
 
     def _scale_bar(self, right: float, top: float) -> None:

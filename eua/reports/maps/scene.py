@@ -12,13 +12,13 @@ from eua.model.results.result import Result
 from eua.reports.maps.city import city
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
 from eua.reports.maps.frame import Frame
-from eua.reports.tables import cloud_reasons, parts, utilisation
+from eua.reports.tables import cloud_reasons, plan_with_cloud, utilisation
 from eua.words import count
 
-MOST_USERS = 3000
-MOST_SERVERS = 3000
-_MOST_PARTS = 6
-_MOST_REACH = 50_000
+MOST_USERS = 3000  # the browser slows with more map objects, so `city.js` draws the users
+MOST_SERVERS = 3000  # for the same reason, idle servers are then sampled
+_MOST_PARTS = 6  # lines in a user's tooltip
+_MOST_REACH = 50_000  # pairs of a link table that are sent with every map
 
 
 class Handle(NamedTuple):
@@ -57,27 +57,26 @@ def scene(result: Result, view: View) -> dict[str, Any]:
     users, servers = _shown(result, chosen, view)
     shown_as = positions_in(servers, instance.n_servers)
     colours = server_colours(result, view.colours_from)
-    crowd, notice = city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
+    city_layer, notice = (
+        city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
+    )
     share = utilisation(result).max(axis=1)
-
     spare = set(result.spare)
 
     def server_row(server: int, at: list[float]) -> dict[str, Any]:
         key, load = instance.server_ids[server], int(result.users_per_server[server])
-        detail = (
-            f"{count(load, 'user')}, {share[server]:.0%} full"
-            if result.is_hired[server]
-            else "Not hired"
-        )
+        detail = f"{count(load, 'user')}, {share[server]:.0%} full"
+        if key in spare:
+            detail = "Spare: hired, in case another fails"
+        elif instance.is_required[server]:
+            detail += ". Already paid for"
         return {
             "id": key,
             "name": instance.server_names[server],
             "at": at,
             "radius": float(instance.radius_m[server]),
             "colour": colours.get(key),
-            "detail": "Spare: hired, in case another fails"
-            if key in spare
-            else detail + (". Already paid for" if instance.is_required[server] else ""),
+            "detail": detail if result.is_hired[server] else "Not hired",
             "spare": key in spare,
             "paid": bool(instance.is_required[server]),
             "ring": key in view.ringed,
@@ -110,7 +109,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "selected": view.selected,
         "ringLegend": view.ring_legend,
         "highlightClicks": view.highlight_clicks,
-        "city": crowd,
+        "city": city_layer,
         "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
         "notice": f"{notice} {_idle_notice(result, len(servers))}".strip(),
     }
@@ -120,7 +119,7 @@ def _details(result: Result, users: Ints) -> list[str]:
     if not len(users):
         return []
     instance, reasons = result.instance, cloud_reasons(result)
-    plan, lengths = parts(result)
+    plan, lengths = plan_with_cloud(result)
     starts, details = starts_of(plan.user, instance.n_users), []
     for user in users.tolist():
         lines = []
@@ -138,7 +137,7 @@ def _details(result: Result, users: Ints) -> list[str]:
 
 
 def _crowds(result: Result, users: Ints, shown_as: Ints) -> dict[str, Any]:
-    """Each row's people and served people, and the links of split rows to their other servers."""
+    """Return each row's people and unserved people, and split rows' links to other servers."""
     instance, plan = result.instance, result.plan
     others = plan.where(plan.server != result.assignment[plan.user])
     others = others.renumbered(positions_in(users, instance.n_users), shown_as)
@@ -152,7 +151,7 @@ def _crowds(result: Result, users: Ints, shown_as: Ints) -> dict[str, Any]:
 def _reach(
     instance: Instance, users: Ints, servers: Ints, chosen: Mapping[str, str]
 ) -> dict[int, list[int]]:
-    """With a table of links, whom each server can reach. If it is large, the selected one."""
+    """Return whom each server reaches by a table of links, or only the selected one if large."""
     pairs = instance.coverage.among(users, servers)
     own = members(pairs.server, len(servers))
     return {
@@ -163,7 +162,7 @@ def _reach(
 
 
 def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints, Ints]:
-    """The users and servers that are map objects. In a city, most users are drawn by its layer."""
+    """Return the users and servers that are map objects. A city's layer draws the other users."""
     instance = result.instance
     users, servers = np.arange(instance.n_users), np.arange(instance.n_servers)
     if instance.n_servers > MOST_SERVERS:

@@ -6,7 +6,7 @@ from eua.words import count
 
 
 def comparison(fixed: Timeline, elastic: Timeline) -> str:
-    """For example, "A fixed fleet needs 33 servers; hiring by the hour saves 62%"."""
+    """Return a headline such as "A fixed fleet needs 33 servers; hiring by the hour saves 62%"."""
     if fixed.allocated != elastic.allocated:
         return f"{outcome(fixed)}; hiring by the {step_name(fixed)} serves other numbers of users"
     whole, paid = (period_cost(each, 1) for each in (fixed, elastic))
@@ -17,7 +17,7 @@ def comparison(fixed: Timeline, elastic: Timeline) -> str:
 
 
 def trade_off(fixed: Timeline, elastic: Timeline, flat_price: float) -> str:
-    """For example, "The fleet takes $204 and 571 handovers; hiring as needed, $160 and …"."""
+    """Return a sentence with each policy's cost and handovers."""
 
     def figures(each: Timeline) -> str:
         cost = in_money(each, period_cost(each, flat_price))
@@ -36,6 +36,6 @@ def proofs(fixed: Timeline, elastic: Timeline) -> str:
 
 
 def period_cost(timeline: Timeline, flat_price: float) -> float:
-    """By the servers' own prices where they have them, else at one price a server-hour."""
+    """Return the cost at the servers' own prices, or else at `flat_price` a server-hour."""
     flat = timeline.server_steps * (timeline.hours or 1) * flat_price
     return flat if timeline.cost is None else timeline.cost

@@ -11,7 +11,7 @@ from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
 from eua.model.results import period_words as words
 from eua.model.results.timeline import Timeline
-from eua.reports.tables import allocation_rows, parts
+from eua.reports.tables import allocation_rows, plan_with_cloud
 
 
 def timeline_writer(
@@ -28,7 +28,11 @@ def timeline_writer(
 def _plan_csv(timeline: Timeline, _: Mapping[str, object]) -> bytes:
     tables, times = [], np.array(timeline.times, dtype=object)
     for each in timeline.blocks:
-        block, rows, (plan, _lengths) = each.block, allocation_rows(each.result), parts(each.result)
+        block, rows, (plan, _lengths) = (
+            each.block,
+            allocation_rows(each.result),
+            plan_with_cloud(each.result),
+        )
         site_ids = [block.steps[0].server_ids[site] for site in block.site.tolist()]
         rows["user_id"] = np.array(block.user_ids, dtype=object)[plan.user]
         rows["server_id"] = np.array([*site_ids, ""], dtype=object)[plan.server]
@@ -43,7 +47,7 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
     from eua.reports.report import page
 
     figures = [
-        ("Users allocated", f"{timeline.allocated / max(timeline.users, 1):.1%}"),
+        ("Users served", f"{timeline.allocated / max(timeline.users, 1):.1%}"),
         ("Steps", f"{timeline.steps:,}"),
         ("Server-steps (one server for one step)", f"{timeline.server_steps:,}"),
     ]

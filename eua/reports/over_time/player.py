@@ -10,22 +10,22 @@ import pandas as pd
 from eua.model.results.timeline import Timeline
 from eua.reports.maps.city import packed
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
-from eua.reports.maps.draw import Call, as_literal, asset, base_map
+from eua.reports.maps.draw import ScriptCall, as_literal, asset, base_map
 from eua.reports.maps.frame import Frame
 
-_MOST_ROWS = 300_000
-_MOST_AT_ONCE = 3000
+_MOST_ROWS = 300_000  # over all steps, which keeps the page to a few megabytes
+_MOST_AT_ONCE = 3000  # users in one step, so that the playing stays smooth
 
 
 def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
     base = base_map(tiles=tiles, fit=fit)
     base.default_js.append(asset(__package__, "player.js"))
     base.default_css.append(asset(__package__, "player.css"))
-    Call("euaPlay", as_literal(_film(timeline))).add_to(base)
+    ScriptCall("euaPlay", as_literal(_player_data(timeline))).add_to(base)
     return base.get_root().render()
 
 
-def _film(timeline: Timeline) -> dict[str, Any]:
+def _player_data(timeline: Timeline) -> dict[str, Any]:
     stills, sites = list(timeline.stills()), timeline.first
     sizes = [len(each.people) for each in stills]
     person, ids = pd.factorize(
@@ -41,6 +41,8 @@ def _film(timeline: Timeline) -> dict[str, Any]:
         zip(ever.tolist(), neighbourly_colours(sites.server_positions[ever]), strict=True)
     )
     counts = np.concatenate([each.people for each in stills])[shown]
+    unserved = np.concatenate([each.unserved for each in stills])[shown]
+    notice = f"About {share:.0%} of users are drawn. The figures cover everyone."
     hired = np.array([np.isin(ever, each.hired) for each in stills])
     drawn = np.bincount(np.repeat(np.arange(len(stills)), sizes)[shown], minlength=len(stills))
     return {
@@ -59,17 +61,13 @@ def _film(timeline: Timeline) -> dict[str, Any]:
         "person": packed(person[shown], "<i4"),
         "server": packed(np.concatenate([each.assignment for each in stills])[shown], "<i4"),
         "count": None if sites.counts is None else packed(counts, "<i4"),
-        "unserved": None
-        if sites.counts is None
-        else packed(np.concatenate([each.unserved for each in stills])[shown], "<i4"),
-        "notice": f"About {share:.0%} of users are drawn. The figures cover everyone."
-        if share < 1
-        else "",
+        "unserved": None if sites.counts is None else packed(unserved, "<i4"),
+        "notice": notice if share < 1 else "",
     }
 
 
 def _labels(times: tuple[str, ...]) -> list[str]:
-    """As short as still tells the steps apart."""
+    """Return the shortest labels that still tell the steps apart."""
     if times[0][0].isalpha():  # on named or numbered days
         return [each.removesuffix(":00") for each in times]
     if ":" not in times[0]:

@@ -20,7 +20,7 @@ from eua.planning.expand import expand
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 
-MOST_SITES = 200  # as accepted sites have to fit in a link
+MOST_SITES = 200  # as accepted sites have to fit in the address
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Proposal:
 
 
 def offer(scenario: Scenario) -> None:
-    """The button beside the cloud users."""
+    """Show the button that asks for a proposal."""
 
     def ask() -> None:
         try:
@@ -42,24 +42,24 @@ def offer(scenario: Scenario) -> None:
         except InputError as error:
             st.session_state["refusal"] = f"No site can be proposed: {error}."
         else:
-            st.session_state.update(remedy=scenario.key, most_sites=None, selected="")
+            st.session_state.update(proposal=scenario.key, most_sites=None, selected="")
 
     st.button("What would serve them?", type="primary", on_click=ask, width="stretch")
 
 
 def asked_for(scenario: Scenario, unserved: int) -> Proposal | None:
-    """It lapses as soon as the scenario changes."""
+    """Return the proposal that was asked for. It lapses as soon as the scenario changes."""
     session = st.session_state
-    if session.get("remedy") != scenario.key:
-        session["remedy"] = None
+    if session.get("proposal") != scenario.key:
+        session["proposal"] = None
         return None
     most = session["most_sites"] or (MOST_SITES if unserved > MOST_SITES else None)
     limit, changes = session["time_limit"], scenario.setup.changes
     # Sized just as a site that is added with no size of its own, which an accepted one is.
-    usual = filled_in(scenario.drawn.resized(changes.scale), Site(0, 0))
+    usual = filled_in(scenario.original.resized(changes.scale), Site(0, 0))
     radius = min(each for each in (usual.radius_m, changes.max_link) if each is not None)
     job = jobs.request(
-        ("remedy", scenario.key, most, limit),
+        ("proposal", scenario.key, most, limit),
         lambda job: expand(
             scenario.instance, most, site_radius=radius, site_capacity=usual.capacity,
             site_price=usual.price, time_limit=limit, stop=job.stop,
@@ -77,7 +77,7 @@ def view(plan: Result, found: NewSites, now: Result) -> View:
 
 
 def words(plan: Result, found: NewSites) -> tuple[str, str]:
-    """The headline and the line beneath it."""
+    """Return the headline and the line beneath it."""
     remarks = site_words.enlargements(found), site_words.stacking(found), site_words.claim(found)
     line = f"{narrative.outcome(plan)}.", *remarks
     return site_words.gain(plan, found), " ".join(filter(None, line))
@@ -86,12 +86,12 @@ def words(plan: Result, found: NewSites) -> tuple[str, str]:
 def controls(proposal: Proposal, scenario: Scenario) -> None:
     session, found = st.session_state, proposal.found
     text.heading("New sites")
-    jobs.watch(proposal.job, "Trying positions", "remedy")
+    jobs.watch(proposal.job, "Trying positions", "proposal")
     with st.container(horizontal=True, gap="xsmall"):
         if found and found.sites:
             places = [Site(each.latitude, each.longitude) for each in found.sites]
             st.button("Accept them", type="primary", on_click=edits.add_sites, args=(places,))
-        st.button("Dismiss", on_click=lambda: session.update(remedy=None))
+        st.button("Dismiss", on_click=lambda: session.update(proposal=None))
     st.number_input(
         "At most", 1, MOST_SITES, placeholder="As many as it takes",
         help=f"The most users with this many sites. Here, {MOST_SITES} is the limit.",
