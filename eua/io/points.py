@@ -48,6 +48,8 @@ def read_points(
         left_out = count((~flagged[1]).sum(), "row")
         table.note(f"{table.header[flagged[0]]!r} leaves out {left_out}.")
     rows.drop_unplaced(table, [columns[field] for field in PLACES if field in columns])
+    if "latitude" in columns:
+        rows.drop_totals(table, columns["latitude"].at)
     if "count" in columns:
         _zero_where_no_data(table, columns["count"].at)
     if not len(table.cells):

@@ -2,7 +2,6 @@
 
 import copy
 import html
-import io
 import json
 import pickle
 import re
@@ -14,6 +13,7 @@ import pytest
 import eua
 from eua.dashboard.page_words import as_control, as_html
 from eua.errors import message_of
+from eua.io.tables.source import named_file
 from eua.remedies import Message, Option, Remedy, as_flags
 from tests.io import test_awkward, test_doubtful
 
@@ -27,9 +27,7 @@ def on_a_page(words):
 
 
 def named(name, text):
-    file = io.BytesIO(text if isinstance(text, bytes) else text.encode())
-    file.name = name
-    return file
+    return named_file(name, text if isinstance(text, bytes) else text.encode())
 
 
 def all_said(**keywords):

@@ -39,8 +39,8 @@ def read(source: Source, wanted: ReadOptions) -> Table:
 
 def _parse(source: Source, data: bytes) -> Any:
     try:
-        if source.format in ("jsonl", "ndjson"):
-            data = b"[" + b",\n".join(line for line in data.split(b"\n") if line.strip()) + b"]"
+        if source.format in ("jsonl", "ndjson") and not data.lstrip().startswith(b"["):
+            data = b"[" + b",\n".join(line for line in data.splitlines() if line.strip()) + b"]"
         return json.loads(data)
     except json.JSONDecodeError as error:
         raise InputError(

@@ -46,6 +46,8 @@ def share_known(names: pd.Series, known: pd.Index) -> float:
 def look_up_ids(table: Table, names: pd.Series, known: pd.Index, noun: str, at: int | None) -> Ints:
     """Look up the ids in column `at`, or in the header if that is None. Skipped ones get -1."""
     found: Ints = known.get_indexer(names)
+    if (found < 0).any() and (plain := known.str.normalize("NFKC")).is_unique:
+        found = plain.get_indexer(names.str.normalize("NFKC"))  # accents and spaces have two forms
     if (row := first_true(found < 0)) is None:
         return found
     name = names.iloc[row]

@@ -7,7 +7,7 @@ import numpy as np
 
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io.columns import picking
+from eua.io.columns import ignoring, picking
 from eua.io.headings.meaning import Meaning, meaning_of
 from eua.io.headings.words import Word, words_of
 from eua.io.links.ends import NO_LINK, ListedLinks
@@ -44,6 +44,9 @@ def read(
     if field is not None and column is not None:
         if table.cells.numbers(column.at) is None:
             cells = table.cells[column.at].str.strip().str.lower()
+            if len(cells) and (cells == "").all():
+                problem = "the column is empty; fill it in, or ignore it ("
+                raise table.error(0, column.at, problem, ignoring(field, LINKS), ")")
             listed = listed.only(~cells.isin([*NO_LINK, "-1", "-1.0"]).to_numpy(), "No value")
         marked = no_data(table, column.at, "pairs with no route may be linked")
         if (typed := table.cells.numbers(column.at)) is not None:

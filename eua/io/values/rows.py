@@ -1,4 +1,4 @@
-"""Rows that should not count: those with no place, those marked no, and those with no data."""
+"""Rows that should not count: totals, and those with no place, marked no, or with no data."""
 
 from collections.abc import Iterable, Mapping
 
@@ -14,6 +14,7 @@ from eua.words import count
 YES = "1 true t yes y x ✓ ✔ ja oui si sí wahr vrai required existing".split()
 NO = ["", *"0 false f no n - nein non falsch faux optional candidate".split()]
 BLANK = ["", "nan", "na", "null"]
+_TOTALS = ["total", "totals", "total:", "grand total", "sum", "summe"]
 _VETOES = {
     *"active enabled valid covered covers coverage reachable online usable available ok".split(),
     *"connected linked link visible los feasible allowed eligible operational include".split(),
@@ -72,6 +73,19 @@ def drop_unplaced(table: Table, places: list[Column]) -> None:
             raise table.error(int(blank.argmax()), places[0].at, problem, assuming("skip-unplaced"))
         table.keep_rows(~blank)
         table.note(f"{count(blank.sum(), 'row')} with no position went unread.")
+
+
+def drop_totals(table: Table, latitude: int) -> None:
+    """Leave out a last row that is called a total, if its latitude is the sum of the others."""
+    last = table.cells.rows(slice(-1, None))
+    if len(table.cells) > 2 and any(
+        _lowered(last[at]).isin(_TOTALS).any() for at in range(last.width)
+    ):
+        cells = table.cells[latitude].str.replace(",", ".")
+        values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)
+        if np.isclose(values[:-1].sum(), values[-1]):
+            table.note(f"{table.row_word} {last.index[0]} holds totals, and was left out.")
+            table.keep_rows(np.arange(len(values) - 1))
 
 
 def is_blank(table: Table, at: int) -> Mask:
