@@ -15,7 +15,7 @@ from eua.model.plan import Plan
 PRICE_DIGITS = 12  # few enough that the rounding error of a sum of prices falls below them
 _DIGITS = 14  # of one amount; a whole number keeps all that a float can hold
 _SPAN_DIGITS = 18  # from a resource's largest useful capacity down to its unit
-_FAR_TOO_MUCH = 4 * 10**_SPAN_DIGITS  # over any capacity, yet within 64 bits
+_OVERFULL_LOAD = 4 * 10**_SPAN_DIGITS  # over any capacity, yet within 64 bits
 _TENS = 10 ** np.arange(_SPAN_DIGITS + 1)
 
 
@@ -45,10 +45,10 @@ def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
     """Return what a plan leaves of each server's resources, which is negative if it is overfull."""
     demand = demand[plan.user]
     load = sum_by(plan.server, demand * plan.count[:, None], len(capacity))
-    if int(demand.max(initial=0)) * plan.total > _FAR_TOO_MUCH:  # the sums may have wrapped
+    if int(demand.max(initial=0)) * plan.total > _OVERFULL_LOAD:  # the sums may have wrapped
         for resource, amounts in enumerate(demand.T):
             rough = np.bincount(plan.server, amounts * plan.count.astype(float), len(capacity))
-            load[rough > _FAR_TOO_MUCH, resource] = _FAR_TOO_MUCH
+            load[rough > _OVERFULL_LOAD, resource] = _OVERFULL_LOAD
     return capacity - load
 
 

@@ -23,9 +23,9 @@ from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
-MOST_POINTS = 150  # more would hardly show on a chart, and each takes a solve
+MOST_BUDGETS = 150  # more would hardly show on a chart, and each takes a solve
 _LONG_CURVE = 60  # with more budgets, one relaxation for all budgets beats solving each
-_CITY_POINTS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
+_CITY_BUDGETS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
 _NEAR_ENOUGH = (1.028, 1.02, 1.01)  # bound over plan, by pass: all get near before any gets close
 _SOLVES_A_PASS = 3  # of the relaxation for one budget, lest a hard one hold up the others
 # The plan with no budget gets the time of one in this many solves. A city's may take all of that.
@@ -78,7 +78,7 @@ def budget_curve(
         return money_curve(instance, request.terms.max_cost, time)
     is_city = instance.n_servers > tuning.MANY_SERVERS
     full = time.solve(instance, _CITY_FULL_PLAN_ONE_IN if is_city else _FULL_PLAN_ONE_IN)
-    steps = _CITY_POINTS if instance.n_users > _CITY_USERS else MOST_POINTS
+    steps = _CITY_BUDGETS if instance.n_users > _CITY_USERS else MOST_BUDGETS
     even = np.linspace(len(instance.required), full.hired, steps + 1)
     budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
     found = {full.hired: _point(full)}

@@ -17,7 +17,7 @@ from eua.model.instance import Instance
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 
-_PAIRS_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
+_PAIRS_SCANNED_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ class Problem:
         return budgets
 
     @cached_property
-    def crowds(self) -> bool:
+    def has_counts(self) -> bool:
         """True if any row is more than one person."""
         return bool((self.counts > 1).any())
 
@@ -123,7 +123,7 @@ class Problem:
     @cached_property
     def covered(self) -> Ints:
         """For each server, the people whom it could take one at a time."""
-        return self.pairs.totals(self.counts) if self.crowds else self.pairs.per_server
+        return self.pairs.totals(self.counts) if self.has_counts else self.pairs.per_server
 
     @cached_property
     def could_stay(self) -> int:
@@ -206,7 +206,7 @@ class Problem:
         """Return the position among the pairs of each of a plan's parts."""
         # A search among each user's own few pairs needs no index, which on a city would be large.
         pairs, places = self.pairs, np.zeros(len(plan.user), dtype=np.int64)
-        at_once = max(_PAIRS_AT_ONCE // int(pairs.per_user.max(initial=1)), 1)
+        at_once = max(_PAIRS_SCANNED_AT_ONCE // int(pairs.per_user.max(initial=1)), 1)
         for first in range(0, len(places), at_once):
             some = slice(first, first + at_once)
             own = pairs.per_user[plan.user[some]]

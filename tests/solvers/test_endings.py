@@ -119,8 +119,8 @@ def test_a_thread_can_solve_after_the_main_thread_has_returned():
 
 
 def test_a_problem_too_large_for_a_program_is_searched_to_the_end(monkeypatch):
-    monkeypatch.setattr(mixed_workloads, "LARGEST_PROGRAM_PAIRS", 0)
-    monkeypatch.setattr(mixed_workloads, "_QUICK_PAIRS", 0)
+    monkeypatch.setattr(mixed_workloads, "_MOST_COMPACT_PAIRS", 0)
+    monkeypatch.setattr(mixed_workloads, "_SMALL_PART_PAIRS", 0)
     instance = random_instance(0, 30, 11, kinds=3)
     assert eua.solve(instance, time_limit=0.5).timed_out
     assert eua.solve(instance, time_limit=None).optimal

@@ -82,7 +82,7 @@ def _pooled_first(patch):
     patch.setattr("eua.solvers.packing.ejection.improve", _nothing)
     patch.setattr(compact, "FEW_SERVERS", 1)
     patch.setattr(mixed_workloads, "FEW_SERVERS", 0)
-    patch.setattr(mixed_workloads, "_QUICK_PAIRS", 0)
+    patch.setattr(mixed_workloads, "_SMALL_PART_PAIRS", 0)
     patch.setattr(budget, "_TRADES", 0)
 
 

@@ -12,7 +12,7 @@ from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.results.result import Result
-from eua.planning.curve import MOST_POINTS, budget_curve, with_plans
+from eua.planning.curve import MOST_BUDGETS, budget_curve, with_plans
 from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS, SOLVERS, label_of
 from eua.words import count
@@ -87,7 +87,7 @@ def _plans_so_far(scenario: Scenario, answers: list[Answer]) -> set[tuple[int, i
 def _chart(curve: pd.DataFrame, chosen: Result, heuristics: list[Result]) -> None:
     line = curve.rename(columns={"max_servers": "servers", "allocated": "users"})
     # The line is drawn only between neighbouring budgets, and never across those left out.
-    gaps = line["servers"].diff() > 2 * max(line["servers"].max() / MOST_POINTS, 0.5) + 1
+    gaps = line["servers"].diff() > 2 * max(line["servers"].max() / MOST_BUDGETS, 0.5) + 1
     line = line.assign(stretch=gaps.cumsum())
     reach = _CHART_REACH * curve["max_servers"].max()
     beyond = [each for each in heuristics if each.hired > reach]

@@ -58,7 +58,7 @@ class Bundles(NamedTuple):
         lost = np.flatnonzero(left)
         row, people = np.append(plan.user, lost), np.append(plan.count, left[lost])
         server = np.append(plan.server, np.full(len(lost), CLOUD))
-        if not problem.crowds or problem.uniform:  # flows then split rows far better
+        if not problem.has_counts or problem.uniform:  # flows then split rows far better
             return cls(row, people, server)
         largest = np.maximum(
             -(-problem.reachable // _SINGLY_UP_TO), problem.counts[row] // _PIECES_OF_A_ROW

@@ -23,7 +23,7 @@ from eua.solvers.signals import Signal
 from eua.solvers.steps import Step
 
 _PLAIN_SHARE = 0.25  # of the time, for the plan with no failures, which is only a start
-_FIRST_SHARE = 0.7  # of the time left, for one part, so that a hard one leaves time for the others
+_ONE_PART_SHARE = 0.7  # of the time left, so that a hard one leaves time for the others
 _FINISHING_SHARE = 0.5  # of the time left, for each finishing touch, as another follows it
 _FLEETS_TRIED = 3  # for shorter links; each needs a flow for every failure
 
@@ -116,7 +116,7 @@ class Survival:
             plain.clock.tick()
             pools.append(pool := self._pool(users, servers))
             self._unpooled_cost -= int(pool.cost @ pool.fleet.essential)
-            share = 1 if len(pools) == len(linked) else _FIRST_SHARE
+            share = 1 if len(pools) == len(linked) else _ONE_PART_SHARE
             with plain.clock.share(share):
                 if problem.target is not None and problem.uniform:
                     pool.repair(plain.hired)

@@ -104,7 +104,7 @@ class Trace:
     def _after(self, before: Plan, index: int, enough: Plan, hired: Mask, clock: Clock) -> Plan:
         """Return a plan for one step that serves `enough` and moves few from `before`."""
         problem = self.steps[index].problem.without_target()
-        if problem.crowds:  # nobody in a count can be followed, so links are just kept short
+        if problem.has_counts:  # nobody in a count can be followed, so links are just kept short
             return reassign(problem, enough, hired, clock)
         usable = hired[problem.pairs.server]
         problem, stays = problem.on(hired), self._stays[index][usable]
@@ -126,7 +126,7 @@ class Trace:
 
 def can_be_followed(blocks: Sequence[BlockProblem]) -> bool:
     """Return whether anyone may be at two consecutive steps, and is not just part of a count."""
-    if any(block.problem.crowds for block in blocks):
+    if any(block.problem.has_counts for block in blocks):
         return False
     return len(blocks) > 1 or bool(len(consecutive_rows(blocks[0].person, blocks[0].row_step)[0]))
 
@@ -136,7 +136,7 @@ def _cuts(blocks: Sequence[BlockProblem]) -> list[Ints]:
     cuts = []
     for block in blocks:
         followed = np.zeros(0, dtype=np.int64)
-        if block.n_steps > 1 and not block.problem.crowds:
+        if block.n_steps > 1 and not block.problem.has_counts:
             followed = block.row_step[np.append(*consecutive_rows(block.person, block.row_step))]
         cuts.append(np.unique(np.concatenate([[0, block.n_steps], followed, followed + 1])))
     return cuts

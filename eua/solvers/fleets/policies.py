@@ -285,7 +285,7 @@ class Elastic(Policy):
                 self._clock.tick()
                 search, block = self.searches[index], self._blocks[index]
                 before = search.plan
-                if index and not block.problem.crowds:
+                if index and not block.problem.has_counts:
                     carried = block.carried(self.plans[index - 1], self._blocks[index - 1])
                     search.offer(completed(block.problem, carried))
                 with self._clock.share(shares / (len(waiting) - done + shares - 1)):

@@ -14,7 +14,7 @@ from eua.solvers.flows.cuts import Pool
 from eua.solvers.highs.covering import CoveringProgram, in_this_thread
 from eua.solvers.highs.safety import rounded_up
 
-_MOST_SERVERS = 200  # the rows are dense, so on larger parts masters do better
+_MOST_TREE_SERVERS = 200  # the rows are dense, so on larger parts masters do better
 _DEAREST = 10**5  # beyond this, HiGHS's tolerances could hide one unit of cost
 _MARGIN = 1e-3  # taken off a bound before it is rounded up, for HiGHS's error
 _SLACK = 1e-6  # a smaller difference is taken for none
@@ -40,7 +40,7 @@ class _Node(NamedTuple):
 def suits(pool: Pool) -> bool:
     """True if the part is small, and within one server of its bound. Else HiGHS does better."""
     dearest, gap = pool.cost.max(initial=0), pool.search.cost - pool.search.cost_bound
-    return len(pool.cost) <= _MOST_SERVERS and gap <= dearest <= _DEAREST
+    return len(pool.cost) <= _MOST_TREE_SERVERS and gap <= dearest <= _DEAREST
 
 
 class Tree:

@@ -92,4 +92,4 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                 search.clock.tick()
     finally:
         parts = np.array(placed, dtype=np.int64).reshape(-1, 3).T
-        search.offer(Plan.gathered(*parts) if problem.crowds else Plan(*parts))
+        search.offer(Plan.gathered(*parts) if problem.has_counts else Plan(*parts))

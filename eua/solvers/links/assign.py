@@ -65,12 +65,15 @@ def _to_the_nearest(problem: Problem, chosen: Mask) -> Plan:
 def _batches(problem: Problem, plan: Plan, chosen: Mask) -> list[tuple[Ints, Ints]]:
     """Rows of one workload, and their parts. Very many go a neighbourhood at a time."""
     workloads, label = problem.kinds
-    if problem.crowds or len(problem.pairs) > _PAIRS_AT_ONCE:
+    if problem.has_counts or len(problem.pairs) > _PAIRS_AT_ONCE:
         pairs = problem.pairs.where(chosen[problem.pairs.server])
         network = Network.merged(pairs, problem.counts)
         rank = np.argsort(neighbourly_order(network.pairs))
         order = np.argsort(rank[network.group_of], kind="stable")
-        batch, most = np.zeros_like(label), _PAIRS_A_PROGRAM if problem.crowds else _PAIRS_AT_ONCE
+        batch, most = (
+            np.zeros_like(label),
+            _PAIRS_A_PROGRAM if problem.has_counts else _PAIRS_AT_ONCE,
+        )
         batch[order] = np.cumsum(pairs.per_user[order]) // most
         label = np.unique(batch * len(workloads) + label, return_inverse=True)[1]
     count = int(label.max(initial=-1)) + 1

@@ -63,7 +63,7 @@ class LinkStage:
             return
         quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.plan, search.hired)
         multipliers_suffice = quick and self._lagrangian_chooses and self._coverage_is_wide
-        if quick and self._lagrangian_chooses and not problem.crowds:
+        if quick and self._lagrangian_chooses and not problem.has_counts:
             self._ascend(_ROUNDS, _CALM if self._extra else 1, tries=2)
         elif quick and self._coverage_is_wide and problem.previous is None:
             with suppress(OutOfTime):

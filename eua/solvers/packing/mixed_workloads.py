@@ -18,11 +18,11 @@ from eua.solvers.packing.compact import FEW_SERVERS, Compact
 from eua.solvers.search import Search
 from eua.solvers.steps import Step, run
 
-LARGEST_PROGRAM_PAIRS = 1_000_000  # within a time limit, a larger program would not get far
-_QUICK_PAIRS = 6000  # up to here, a dive or a short program is quick enough to try first
+_MOST_COMPACT_PAIRS = 1_000_000  # within a time limit, a larger program would not get far
+_SMALL_PART_PAIRS = 6000  # up to here, a dive or a short program is quick enough to try first
 _MANY_USERS = 2000  # with more, stage 1 may use up the time
 _QUICK_NODES = 200  # for a program that is tried before the proof, and must not hold it up
-_LONGER = 4  # times the patience, once a proof runs beside the search
+_LONGER_IN_A_RACE = 4  # times the patience, once a proof runs beside the search
 _SHORTER_FOR_USERS = 8  # divides the patience in stage 1, where programs follow in any case
 _SHORTER_IF_WIDE = 16  # and with wide coverage, where the pooled program does better
 
@@ -56,11 +56,11 @@ def _wide(search: Search) -> bool:
 
 
 def _fits_a_program(search: Search) -> bool:
-    return len(search.problem.pairs) <= LARGEST_PROGRAM_PAIRS
+    return len(search.problem.pairs) <= _MOST_COMPACT_PAIRS
 
 
 def _is_small(search: Search) -> bool:
-    return len(search.problem.pairs) <= _QUICK_PAIRS
+    return len(search.problem.pairs) <= _SMALL_PART_PAIRS
 
 
 def _bound_users(search: Search) -> None:
@@ -119,7 +119,7 @@ def _prove(search: Search, goal: Measure, program: Step) -> None:
     if not _fits_a_program(search) and math.isfinite(search.clock.deadline):
         ejection.improve(search, goal, patience=2**62)  # a better use of the time
     if not search.met(goal):
-        patience = _LONGER * ejection.patience_for(search.problem)
+        patience = _LONGER_IN_A_RACE * ejection.patience_for(search.problem)
         walk = partial(ejection.EjectionSearch, goal=goal, seed=1000, a_round=patience)
         race(search, goal, program, walk, patience)
 
