@@ -38,7 +38,7 @@ class _Built(Exception):
     pass
 
 
-class _Builder(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
+class _BuildingSolver(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
     """Stops once the model is built. PuLP 3 and 4 have no other hook in common for that."""
 
     def callSolver(self, lp: Any, **_: Any) -> None:
@@ -47,4 +47,4 @@ class _Builder(pulp.HiGHS):  # type: ignore[misc, unused-ignore]
 
 def _build(program: Any) -> None:
     with suppress(_Built):
-        program.solve(_Builder(msg=False))
+        program.solve(_BuildingSolver(msg=False))
