@@ -41,9 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     ):
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     try:
-        options = parser.parse_args(
-            with_signed_values_joined(sys.argv[1:] if arguments is None else arguments)
-        )
+        words = sys.argv[1:] if arguments is None else arguments
+        options = parser.parse_args(with_signed_values_joined(words))
         options.command(options)
     except EuaError as error:
         print("eua: error:", *str(error).splitlines(), file=sys.stderr)

@@ -11,10 +11,9 @@ from eua.errors import InputError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--port", type=int, metavar="N", help="8501, or the next that is free")
-    parser.add_argument(
-        "--host", default="127.0.0.1", metavar="H", help="address to listen on (127.0.0.1)"
-    )
+    add = parser.add_argument
+    add("--port", type=int, metavar="N", help="8501, or the next that is free")
+    add("--host", default="127.0.0.1", metavar="H", help="address to listen on (127.0.0.1)")
     shared.add_data_options(parser)
     shared.add_step_option(parser)
     parser.set_defaults(command=_run)

@@ -57,9 +57,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--uneven", action="store_true", default=None, help="size each resource separately")
     add("--workload", type=numbers, metavar="A,B,..", help="each user's needs (1,1,0.5,4)")
     add("--mixed", action="store_true", default=None, help="three tiers of workload")
-    parser.add_argument(
-        "--time-limit", type=float, default=60.0, metavar="S", help="in seconds (60)"
-    )
+    add = parser.add_argument
+    add("--time-limit", type=float, default=60.0, metavar="S", help="in seconds (60)")
 
 
 def given_settings(options: argparse.Namespace) -> dict[str, Any]:

@@ -24,27 +24,22 @@ def configure_curve(parser: argparse.ArgumentParser) -> None:
     shared.add_objective_option(parser, "budgets in servers (the default), or in money")
     about = "budgets in money up to this an hour, or as in 8000/month"
     parser.add_argument("--max-cost", metavar="AMOUNT", help=about)
-    _configure(
-        parser,
-        lambda instance, given: eua.budget_curve(
-            instance,
-            objective=shared.given_objective(given),
-            max_cost=given.max_cost,
-            time_limit=given.time_limit,
-        ),
-    )
+    _configure(parser, _budget_curve)
+
+
+def _budget_curve(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
+    goal, limit = shared.given_objective(given), given.time_limit
+    return eua.budget_curve(instance, objective=goal, max_cost=given.max_cost, time_limit=limit)
 
 
 def configure_link_curve(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--extra-servers", type=int, metavar="N", help="the most to try (12, or more on a city)"
-    )
-    _configure(
-        parser,
-        lambda instance, given: eua.link_curve(
-            instance, extra_servers=given.extra_servers, time_limit=given.time_limit
-        ),
-    )
+    about = "the most to try (12, or more on a city)"
+    parser.add_argument("--extra-servers", type=int, metavar="N", help=about)
+    _configure(parser, _link_curve)
+
+
+def _link_curve(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
+    return eua.link_curve(instance, extra_servers=given.extra_servers, time_limit=given.time_limit)
 
 
 def configure_fragility(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ import argparse
 
 import eua
 from eua.cli import options as shared
-from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.cli.terminal import say, stdout_to_stderr, time_bar
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,9 +34,7 @@ def _run(options: argparse.Namespace) -> None:
     previous = None if options.previous is None else eua.read_allocation(options.previous)
     instance = shared.load_instance(options, settings)
     if previous and previous.keys().isdisjoint(instance.user_ids):
-        shared.print_notes(
-            (f"No user in {options.previous} is in this scenario.",), to_stdout=False
-        )
+        say(f"Note: No user in {options.previous} is in this scenario.", aside=True)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
         result = eua.solve(
             instance,

@@ -39,11 +39,8 @@ class GivenFile:
         return self.path if self.data is None else named_file(self.path, self.data)
 
     def table(self, role: Role) -> Table:
-        named = {
-            name: pick
-            for name, pick in self.picks.items()
-            if name != "unit" and not pick.startswith("#")
-        }
+        picks = self.picks.items()
+        named = {name: pick for name, pick in picks if name != "unit" and not pick.startswith("#")}
         table = read_table(self.open(), role, named, self.encoding)
         return replace(table, assumed=assumptions.Assumptions.of(self.assume))
 
@@ -54,8 +51,6 @@ class GivenFile:
                 return replace(self, assume=(*self.assume, remedy.value))
             case "crs":
                 return replace(self, crs=remedy.value)
-            case "encoding":
-                return replace(self, encoding=remedy.value)
             case "step" if role is USERS:
                 return replace(self, step=remedy.value)
             case "link_unit" if role is LINKS:

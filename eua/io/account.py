@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eua.io.columns import field_label, pick_for, picking
+from eua.io.columns import field_label, picking
 from eua.io.headings import matching
 from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
@@ -63,7 +63,7 @@ def might_hold(
         return ""
     at, field = next(iter(likely.items()))
     names = some([repr(table.header[each][:30]) for each in likely], 4, "or")
-    pick = picking(field, role, pick_for(table, at) if len(likely) == 1 else None)
+    pick = picking(field, role, table.pick_for(at) if len(likely) == 1 else None)
     return Message(f"{table.name} gives no {what}. If {names} holds it, pick it: ", pick, ".")
 
 

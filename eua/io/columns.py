@@ -65,12 +65,6 @@ def picking(
     return Remedy("column", "", meaning, file=role.noun, field=name, column=column, units=units)
 
 
-def pick_for(table: Table, at: int) -> str:
-    """Return the pick for this column: its heading, or its number if that is not its own."""
-    heading = table.header[at]
-    return heading if heading and table.header.index(heading) == at else f"#{at + 1}"
-
-
 def match_columns(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str]
 ) -> dict[str, Column]:
@@ -132,7 +126,7 @@ def _coordinate(table: Table, role: Role, axis: str, header: list[str]) -> Colum
     whole = [
         Column(at, each.meaning)
         for at, each in matching.best_matches(others, axis, role.noun).items()
-        if not each.tier and has_digits(table, at)
+        if not each.tier and table.has_digits(at)
     ]
     stated = matching.match(header[parts[0]], axis, role.noun)
     degrees = Column(parts[0], stated.meaning if stated else Meaning())
@@ -146,10 +140,6 @@ def _wkt_column(table: Table) -> Column | None:
     return Column(found[0], Meaning()) if len(found) == 1 else None
 
 
-def has_digits(table: Table, at: int) -> bool:
-    return bool(table.cells.sample(at).str.contains(r"\d").any())
-
-
 def found_column(
     table: Table, role: Role, field: str, header: list[str], *, named: bool = False
 ) -> Column | None:
@@ -161,7 +151,7 @@ def found_column(
         # Under a loose heading, words show that the column is about something else.
         is_plain = field == PLAIN_RESOURCE
         loose = [at for at, each in found.items() if each.tier or each.rest or is_plain]
-        if wordy := [at for at in loose if not has_digits(table, at)]:
+        if wordy := [at for at in loose if not table.has_digits(at)]:
             others = ["" if at in wordy else each for at, each in enumerate(header)]
             return found_column(table, role, field, others, named=named)
     if len(found) > 1:
@@ -201,16 +191,11 @@ def id_columns(table: Table, role: Role, taken: set[int]) -> list[int]:
     """List the columns whose headings begin or end with "id", but for the other file's ids."""
     foreign, found = OWNERS["users" if role is SITES else "sites"], []
     for at in sorted(range(len(table.header)), key=lambda at: table.header[at] == "feature id"):
-        words = words_in(table, at)
+        words = table.words_in(at)
         is_id = "id" in words[:1] + words[-1:]
         if is_id and at not in taken and foreign.isdisjoint(words):
             found.append(at)
     return found
-
-
-def words_in(table: Table, at: int) -> list[str]:
-    """Return the words of a column's heading, but for remarks in brackets."""
-    return [word.text for word in matching.heading_words(table.header[at]) if not word.aside]
 
 
 def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
@@ -219,7 +204,7 @@ def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
     name, _, unit = pick.rpartition(":")
     if not name or (at := _find_picked(table, name)) is None:
         raise table.refusal(
-            f"there is no column {name or pick!r}; choose from {listed_headings(table)}"
+            f"there is no column {name or pick!r}; choose from {table.listed_headings()}"
         )
     meaning = meaning_of(words_of(unit), field, role.noun)
     if meaning.unknown and kind_of(field) != "resource":
@@ -252,10 +237,5 @@ def _no_coordinates(table: Table, role: Role, field: str) -> InputError:
 
 def missing_column(table: Table, role: Role, field: str) -> InputError:
     """Make the error for a field that is needed, and that no heading names."""
-    problem = f"no {field} column among {listed_headings(table)}; rename one, or pick one ("
+    problem = f"no {field} column among {table.listed_headings()}; rename one, or pick one ("
     return table.refusal(problem, picking(field, role), ")")
-
-
-def listed_headings(table: Table) -> str:
-    shown = ", ".join(repr(heading[:30]) for heading in table.header[:12])
-    return shown + (", ..." if len(table.header) > 12 else "")

@@ -52,12 +52,11 @@ def combine(
     offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
     if absent := [resource_in(name) for name in named if name not in offered + needed]:
         raise given[0].table.refusal(f"no column for the resource {absent[0]!r}; add one")
-    linked = None
-    doubts: list[Doubt] = []
+    linked, link_doubts = None, list[Doubt]()
     if links is not None:
         if not (sites and users):
             raise links.refusal("links need both a sites file and a users file; give both")
-        linked, said, doubts = read_links(links, sites, users, link_picks or {})
+        linked, said, link_doubts = read_links(links, sites, users, link_picks or {})
         notes += said
     if sites and users:
         if links is None:
@@ -82,6 +81,7 @@ def combine(
             parts = [each.replace(path, name) if isinstance(each, str) else each for each in parts]
         return Message(*parts)
 
+    doubts = [doubt for each in given for doubt in each.table.doubts] + link_doubts
     priced = sites.amounts.get("price") if sites else None
     return Dataset(
         name=" + ".join(dict.fromkeys(PurePath(reading.table.name).name for reading in given)),
@@ -90,10 +90,7 @@ def combine(
         resources=tuple(map(resource_in, needed or offered)),
         notes=tuple(map(without_folders, notes)),
         account=tuple(without_folders(each[0]) for each in accounts),
-        doubts=tuple(
-            replace(doubt, finding=without_folders(doubt.finding))
-            for doubt in (*(each for one in given for each in one.table.doubts), *doubts)
-        ),
+        doubts=tuple(replace(each, finding=without_folders(each.finding)) for each in doubts),
         links=linked,
         steps=steps,
         currency=priced.currency if priced else "",
@@ -219,10 +216,7 @@ def _refuse_far_apart(sites: Reading, users: Reading) -> None:
         remedy = Message(finding, "swap them, or say which: ", either)
     elif sites.table.doubts:
         remedy = Message(remedy, ". ", sites.table.doubts[-1].message(end=""))
-    raise users.table.error(
-        int(np.argmin(gaps)),
-        users.columns["latitude"].at if "latitude" in users.columns else None,
-        f"the users are nowhere near any server in {sites.table.name} "
-        f"(this one is nearest, at {distance(gaps.min())}); ",
-        remedy,
-    )
+    column = users.columns["latitude"].at if "latitude" in users.columns else None
+    problem = f"the users are nowhere near any server in {sites.table.name} "
+    nearest = f"(this one is nearest, at {distance(gaps.min())}); "
+    raise users.table.error(int(np.argmin(gaps)), column, problem, nearest, remedy)

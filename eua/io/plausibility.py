@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eua.io.account import is_numeric, unused_columns
-from eua.io.columns import ignoring, pick_for, picking, words_in
+from eua.io.columns import ignoring, picking
 from eua.io.headings import matching
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
@@ -42,7 +42,7 @@ def doubt_uncounted(users: Reading, picks: Mapping[str, str]) -> None:
     table.doubt(
         f"each of its {count(len(users.frame), 'row')} is one user, "
         f"but {name!r} may say how many people are there.",
-        picking("count", USERS, pick_for(table, at), f"count people by {name!r}"),
+        picking("count", USERS, table.pick_for(at), f"count people by {name!r}"),
         ignoring("count", USERS, "keep one user a row"),
     )
 
@@ -53,7 +53,7 @@ def doubt_split(users: Reading) -> None:
     if "one-moment" in table.assumed:
         return
     for at in unused_columns(users):
-        if _SPLITS.isdisjoint(words_in(table, at)):
+        if _SPLITS.isdisjoint(table.words_in(at)):
             continue
         rows = pd.DataFrame(users.positions.points).assign(step=users.frame.get("step", 0))
         part = pd.factorize(table.cells[at])[0]
@@ -63,7 +63,7 @@ def doubt_split(users: Reading) -> None:
             table.doubt(
                 f"the same places come back for {part.max() + 1:,} values of {heading}, "
                 "and all those users are added up.",
-                picking(field, USERS, pick_for(table, at), f"plan for each {heading} in turn"),
+                picking(field, USERS, table.pick_for(at), f"plan for each {heading} in turn"),
                 assuming("one-moment", "add them up"),
             )
             return

@@ -60,13 +60,8 @@ class Points:
         amounts = {
             name: numbers.pop(column_of(name)) for name in resources if column_of(name) in numbers
         }
-        return cls(
-            shapely.get_coordinates(frame.geometry.to_numpy()),
-            frame["id"].to_numpy(dtype=object),
-            frame["name"].to_numpy(dtype=object),
-            numbers,
-            amounts,
-        )
+        ids, names = (frame[column].to_numpy(dtype=object) for column in ("id", "name"))
+        return cls(shapely.get_coordinates(frame.geometry.to_numpy()), ids, names, numbers, amounts)
 
     @classmethod
     def numbered(cls, positions: Floats, prefix: str) -> "Points":

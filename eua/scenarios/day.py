@@ -33,10 +33,9 @@ def synthetic_day(melbourne: Dataset, seed: int) -> Dataset:
     office = np.column_stack(
         [rng.uniform(0, BLOCKS[0], PEOPLE), rng.integers(BLOCKS[1] + 1, size=PEOPLE)]
     )
-    nearness = np.abs(office[:, None] - _LUNCH_SPOTS).sum(axis=2) + 2 * rng.random(
-        (PEOPLE, len(_LUNCH_SPOTS))
-    )
-    lunch = _LUNCH_SPOTS[nearness.argmin(axis=1)] + rng.uniform(-0.5, 0.5, (PEOPLE, 1)) * (1, 0)
+    blocks = np.abs(office[:, None] - _LUNCH_SPOTS).sum(axis=2)
+    reluctance = blocks + 2 * rng.random(blocks.shape)  # the nearest spot is not always chosen
+    lunch = _LUNCH_SPOTS[reluctance.argmin(axis=1)] + rng.uniform(-0.5, 0.5, (PEOPLE, 1)) * (1, 0)
     lunch = np.where(rng.random((PEOPLE, 1)) < 0.75, lunch, office)
     hours = rng.normal((8.1, 12.2, 16.7), (0.7, 0.35, 0.7), (PEOPLE, 3))
     arrives, goes_out, leaves = ((hours - _FIRST_HOUR) * _STEPS_AN_HOUR).T
@@ -53,9 +52,8 @@ def synthetic_day(melbourne: Dataset, seed: int) -> Dataset:
             place = np.where((walked >= 0)[:, None], _along_streets(origin, goal, walked), place)
         gone = (step - 1 - leaves) * _BLOCKS_A_STEP > np.abs(office - station).sum(axis=1)
         here = np.flatnonzero((step >= arrives) & ~gone)
-        rows.append(
-            np.column_stack([here, np.full(len(here), step), on_the_grid((place + kerb)[here])])
-        )
+        positions = on_the_grid((place + kerb)[here])
+        rows.append(np.column_stack([here, np.full(len(here), step), positions]))
     person, steps, longitude, latitude = np.vstack(rows).T
     users = gpd.GeoDataFrame(
         {"id": [f"p{each + 1:.0f}" for each in person], "name": "", "step": steps.astype(int)},

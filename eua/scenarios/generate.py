@@ -78,7 +78,7 @@ def generated_parts(instance: Instance) -> list[str]:
 
 def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
     """Return the instance, and the dataset's rows of users in it. Over time it holds all steps."""
-    builder = _Builder(dataset, settings)
+    builder = _ScenarioBuilder(dataset, settings)
     sites = builder.sites()
     radius = builder.radii(sites)
     users, sample, counts = builder.users(sites, radius)
@@ -142,7 +142,7 @@ def largest_remainder(total: int, weights: Floats) -> Ints:
     return shares
 
 
-class _Builder:
+class _ScenarioBuilder:
     """The steps of building a scenario, each of which notes what it had to generate."""
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:

@@ -87,16 +87,12 @@ def _current_data() -> None:
     dataset = data.current()
     with st.container(horizontal=True, vertical_alignment="center"):
         if not data.uploaded():
-            text.muted(
-                f"Now showing: {dataset.name}.", *(dataset.notes if dataset.melbourne else ())
-            )
+            notes = dataset.notes if dataset.melbourne else ()
+            text.muted(f"Now showing: {dataset.name}.", *notes)
         else:
             text.notice(f"Now showing your data: {dataset.name}.")
-            st.button(
-                f"Back to {'Melbourne' if data.home().melbourne else 'the prepared data'}",
-                on_click=switch_to,
-                args=(None,),
-            )
+            home = "Melbourne" if data.home().melbourne else "the prepared data"
+            st.button(f"Back to {home}", on_click=switch_to, args=(None,))
 
 
 def _reading_options() -> tuple[tuple[str, ...], GivenFile]:
@@ -188,7 +184,7 @@ def _table(role: Role, given: GivenFile, key: Hashable) -> Table:
 
 
 def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) -> dict[str, str]:
-    needed = role is not LINKS and not _has_coordinates(table)
+    needed = role is not LINKS and table.points is None and not names_position(table.header)
     with st.expander(picker_label(role.noun), expanded=needed):
         if role is not LINKS:
             fields = fields_of(role, resources)
@@ -208,10 +204,6 @@ def _preview(reading: Reading) -> None:
     rows.insert(2, "longitude", frame.geometry.x)
     text.muted(*what_was_read(reading))
     st.dataframe(rows if rows["name"].any() else rows.drop(columns="name"), hide_index=True)
-
-
-def _has_coordinates(table: Table) -> bool:
-    return table.points is not None or names_position(table.header)
 
 
 def _pick_columns(table: Table, role: Role, fields: Sequence[str], file_id: str) -> dict[str, str]:

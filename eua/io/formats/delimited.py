@@ -151,10 +151,8 @@ def _parse_error(name: str, message: str) -> InputError:
     if found := re.search(r"fields in line (\d+)", message):
         return InputError(f"{name}, row {found[1]}: {_EXTRA_CELLS}")
     if found := re.search(r"inside string starting at row (\d+)", message):
-        row = int(found[1]) + 1
-        return InputError(
-            f"{name}, row {row}: a quotation mark is never closed; close or remove it"
-        )
+        where = f"{name}, row {int(found[1]) + 1}"
+        return InputError(f"{where}: a quotation mark is never closed; close or remove it")
     return InputError(f"{name}: no table was found; give a header row and some rows")
 
 

@@ -28,11 +28,8 @@ def read(source: Source, wanted: ReadOptions) -> Table:
         tables = {name for (name,) in database.execute(plain)}
         if not {"gpkg_geometry_columns", "gpkg_spatial_ref_sys"} <= tables:
             raise ValueError("the GeoPackage tables are missing")
-        layers = {
-            row[0]: row[1:]
-            for row in database.execute(_LAYERS)
-            if row[0].lower() in tables or row[0] in tables
-        }
+        declared = database.execute(_LAYERS)
+        layers = {row[0]: row[1:] for row in declared if tables & {row[0], row[0].lower()}}
         layer = wanted.role.choose(source.name, list(layers), "layer")
         geometry, authority, code, definition = layers[layer]
         names = [row[1] for row in database.execute("SELECT * FROM pragma_table_xinfo(?)", [layer])]

@@ -58,11 +58,8 @@ def _records(name: str, document: Any, role: Role) -> list[dict[str, Any]]:
         return document["features"]
     if "elements" in document and "version" in document:
         raise InputError(f"{name}: this is raw OpenStreetMap data; export it as GeoJSON")
-    lists = [
-        key
-        for key, value in document.items()
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-    ]
+    firsts = {key: value[0] for key, value in document.items() if value and isinstance(value, list)}
+    lists = [key for key, first in firsts.items() if isinstance(first, dict)]
     if lists:
         return document[role.choose(name, lists, "list")]
     if {"columns", "data"} <= document.keys():

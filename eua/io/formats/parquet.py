@@ -23,11 +23,8 @@ def read(source: Source, wanted: ReadOptions) -> Table:
         data = _within_limits(source, wanted)
         about = json.loads((data.schema.metadata or {}).get(b"geo", b"{}"))
         geometry = about.get("primary_column")
-        columns = {
-            name: pd.arrays.ArrowExtensionArray(data[name])
-            for name in data.column_names
-            if name != geometry
-        }
+        names = [name for name in data.column_names if name != geometry]
+        columns = {name: pd.arrays.ArrowExtensionArray(data[name]) for name in names}
         records = pd.DataFrame(columns, copy=False)
         if geometry is None:
             return from_records(source.name, records, "record")

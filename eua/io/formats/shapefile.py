@@ -48,11 +48,8 @@ def read(source: Source, wanted: ReadOptions) -> Table:
 
 def _parts(source: Source, role: Role) -> dict[str, bytes]:
     archive = source.archive()
-    members = {
-        name.lower(): name
-        for name in archive.namelist()
-        if not PurePosixPath(name).name.startswith("._")
-    }
+    names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith("._")]
+    members = {name.lower(): name for name in names}
     stems = [name.removesuffix(".shp") for name in members if name.endswith(".shp")]
     stem = role.choose(source.name, stems, "shapefile" if stems else "table or shapefile")
     parts = {

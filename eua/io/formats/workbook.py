@@ -118,11 +118,8 @@ def _xlsx_cells(saved: Any, typed: Any) -> Iterator[list[str]]:
     formulas, reached = typed.iter_rows(values_only=True), 0
     for number, cells in enumerate(saved.iter_rows(), start=1):
         row = list(map(_text, cells))
-        unsaved = [
-            at
-            for at, cell in enumerate(cells)
-            if cell.value is None and cell.data_type == "n" and hasattr(cell, "row")
-        ]
+        empty = (at for at, cell in enumerate(cells) if cell.value is None and hasattr(cell, "row"))
+        unsaved = [at for at in empty if cells[at].data_type == "n"]
         if unsaved:
             written, reached = next(islice(formulas, number - reached - 1, None)), number
             for at in unsaved:

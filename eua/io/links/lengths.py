@@ -46,7 +46,7 @@ def read(
             cells = table.cells[column.at].str.strip().str.lower()
             if len(cells) and (cells == "").all():
                 problem = "the column is empty; fill it in, or ignore it ("
-                raise table.error(0, column.at, problem, ignoring(field, LINKS), ")")
+                raise table.error(None, column.at, problem, ignoring(field, LINKS), ")")
             listed = listed.only(~cells.isin([*NO_LINK, "-1", "-1.0"]).to_numpy(), "No value")
         marked = no_data(table, column.at, "pairs with no route may be linked")
         if (typed := table.cells.numbers(column.at)) is not None:

@@ -6,15 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import first_true
-from eua.io.columns import (
-    Column,
-    found_column,
-    ignoring,
-    pick_for,
-    picked_column,
-    picking,
-    words_in,
-)
+from eua.io.columns import Column, found_column, ignoring, picked_column, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import simplify
@@ -123,7 +115,7 @@ def read(
 
 def _value_by_other_signs(table: Table, spare: list[int]) -> dict[str, Column]:
     """Find the average among a ping's figures, or a heading with a unit, such as `road_km`."""
-    words = {at: words_in(table, at) for at in spare}
+    words = {at: table.words_in(at) for at in spare}
     extremes = {"min", "max"} <= {word for each in words.values() for word in each}
     for at in spare:
         unit = by_unit(matching.heading_words(table.header[at])[-1:])
@@ -144,13 +136,13 @@ def _with_unread_lengths(
         cells = cells[~cells.str.lower().isin(rows.BLANK)]
         numbers = len(cells) and pd.to_numeric(cells, errors="coerce").notna().all()
         numbering = simplify(table.header[at]) in ("", "fid", "index")
-        if numbers and not numbering and "id" not in words_in(table, at):
+        if numbers and not numbering and "id" not in table.words_in(at):
             numeric.append(at)
     if not numeric or not picks.keys().isdisjoint(GAUGES):
         return listed
     dead = np.logical_and.reduce([rows.is_blank(table, at) for at in numeric])
-    _, likeliest = max((len(_OF_A_LENGTH & {*words_in(table, at)}), at) for at in numeric)
-    heading, pick = repr(table.header[likeliest]), pick_for(table, likeliest)
+    _, likeliest = max((len(_OF_A_LENGTH & {*table.words_in(at)}), at) for at in numeric)
+    heading, pick = repr(table.header[likeliest]), table.pick_for(likeliest)
     table.doubt(
         f"links are measured in a straight line, but {heading} may hold their lengths.",
         picking("distance", LINKS, pick, "read it as metres"),

@@ -8,7 +8,7 @@ import pandas as pd
 
 from eua.arrays import Ints, Mask
 from eua.errors import InputError
-from eua.io.columns import Column, listed_headings, picking
+from eua.io.columns import Column, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import words_of
@@ -32,7 +32,9 @@ class _MatrixCells(Table):
 
     headings: np.ndarray
 
-    def error(self, row: int, column: int | None, *problem: str | Remedy) -> InputError:
+    def error(self, row: int | None, column: int | None, *problem: str | Remedy) -> InputError:
+        if row is None:
+            return super().error(row, column, *problem)
         return Table(self.name, [self.headings[row]], self.cells).error(row, 0, *problem)
 
     def keep_rows(self, kept: Mask | Ints) -> None:
@@ -113,7 +115,7 @@ def _has_a_row_for_each_site(
     if down is not None:
         if not max(share_known(across.str.lstrip("0"), each.str.lstrip("0")) for each in ids):
             raise table.refusal(
-                f"no user_id and server_id columns among {listed_headings(table)}, and no ids ",
+                f"no user_id and server_id columns among {table.listed_headings()}, and no ids ",
                 Message("either; rename them, or pick them (", picking("user_id", LINKS), "). "),
                 f"A matrix with no ids needs {len(ids[0]):,} rows and {len(ids[1]):,} columns",
             )

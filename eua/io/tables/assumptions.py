@@ -28,10 +28,8 @@ class Assumptions:
                 else:
                     words.add(_WORDS[_WORDS.index(each)])
             except ValueError:
-                known = ", ".join(_WORDS)
-                raise InputError(
-                    f"{each[:40]!r} cannot be assumed; use {known} or no-data=NUMBER"
-                ) from None
+                known = f"{', '.join(_WORDS)} or no-data=NUMBER"
+                raise InputError(f"{each[:40]!r} cannot be assumed; use {known}") from None
         return cls(frozenset(words), frozenset(no_data))
 
     def __contains__(self, word: str) -> bool:

@@ -63,9 +63,8 @@ def _as_texts(column: pd.Series) -> pd.Series:
         return pd.Series(list(map(as_text, column)), index=column.index, dtype=str)
     if pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 4:
         # By its own shortest digits, so that 0.1 stays 0.1.
-        column = pd.Series(
-            pa.array(column).cast(pa.string()).to_numpy(zero_copy_only=False), index=column.index
-        )
+        digits = pa.array(column).cast(pa.string()).to_numpy(zero_copy_only=False)
+        column = pd.Series(digits, index=column.index)
     codes, distinct = pd.factorize(column)
     texts = np.array([*map(as_text, distinct.tolist()), ""], dtype=object)
     return pd.Series(texts[codes], index=column.index, dtype=str)

@@ -9,7 +9,7 @@ import pandas as pd
 from eua import limits
 from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
-from eua.io.headings.matching import looks_numeric, names_position
+from eua.io.headings.matching import heading_words, looks_numeric, names_position
 from eua.io.headings.words import simplify
 from eua.io.tables.assumptions import Assumptions
 from eua.io.tables.cells import Cells, as_text
@@ -99,6 +99,22 @@ class Table:
         blank = set(taken)
         return ["" if at in blank else heading for at, heading in enumerate(self.header)]
 
+    def listed_headings(self) -> str:
+        shown = ", ".join(repr(heading[:30]) for heading in self.header[:12])
+        return shown + (", ..." if len(self.header) > 12 else "")
+
+    def words_in(self, at: int) -> list[str]:
+        """Return the words of a column's heading, but for remarks in brackets."""
+        return [word.text for word in heading_words(self.header[at]) if not word.aside]
+
+    def has_digits(self, at: int) -> bool:
+        return bool(self.cells.sample(at).str.contains(r"\d").any())
+
+    def pick_for(self, at: int) -> str:
+        """Return what picks this column: its heading, or its number if that is not its own."""
+        heading = self.header[at]
+        return heading if heading and self.header.index(heading) == at else f"#{at + 1}"
+
     def note(self, *words: str | Remedy) -> None:
         self.notes.append(Message(f"{self.name}: ", *words))
 
@@ -109,11 +125,11 @@ class Table:
     def doubt(self, finding: str, *remedies: Remedy) -> None:
         self.doubts.append(Doubt(f"{self.name}: {finding}", remedies))
 
-    def error(self, row: int, column: int | None, *problem: str | Remedy) -> InputError:
-        """Make an error that names the cell at these positions, or its geometry for no column."""
+    def error(self, row: int | None, column: int | None, *problem: str | Remedy) -> InputError:
+        """Make an error about a cell, a whole column (no row), or a row's geometry (no column)."""
+        where = "" if row is None else f"{self.row_word} {self.cells.index[row]}, "
         what = "geometry" if column is None else f"column {self.header[column]!r}"
-        where = f"{self.name}, {self.row_word} {self.cells.index[row]}, {what}: "
-        return InputError(Message(where, *problem))
+        return InputError(Message(f"{self.name}, {where}{what}: ", *problem))
 
 
 def picked_header(rows: Sequence[Sequence[str]], picks: Mapping[str, str]) -> int | None:

@@ -16,7 +16,6 @@ from eua.io.columns import (
     missing_column,
     picked_column,
     picking,
-    words_in,
 )
 from eua.io.headings.words import simplify
 from eua.io.tables.table import USERS, Table
@@ -161,7 +160,7 @@ def _durations(table: Table, at: int, unit: str, moments: Moments) -> Floats:
 
 def recurring_ids(table: Table, time: pd.Series, taken: set[int], *, binned: bool) -> list[int]:
     """List the columns that could be travellers: their values recur, but never at one time."""
-    words = {at: {*words_in(table, at)} - _NUMBERING for at in table.columns_except(taken)}
+    words = {at: {*table.words_in(at)} - _NUMBERING for at in table.columns_except(taken)}
     named = [at for at, each in words.items() if each and each <= _TRAVELLERS]
     found, moment = [], pd.factorize(time)[0]
     for at in dict.fromkeys([*id_columns(table, USERS, taken), *named]):

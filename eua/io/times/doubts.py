@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from eua.io.columns import ignoring, pick_for, picking
+from eua.io.columns import ignoring, picking
 from eua.io.points import Reading
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import USERS
@@ -59,8 +59,8 @@ def _doubt_the_ids(reading: Reading, time: pd.Series, taken: set[int]) -> bool:
     table.doubt(
         f"{rows}, and none recurs; {heading} has {travellers:,}. "
         "Each row counts as a user of its own.",
-        picking("id", USERS, pick_for(table, found[0]), f"follow {heading}"),
-        picking("id", USERS, pick_for(table, own.at) if own else "", "keep each row a user"),
+        picking("id", USERS, table.pick_for(found[0]), f"follow {heading}"),
+        picking("id", USERS, table.pick_for(own.at) if own else "", "keep each row a user"),
     )
     return True
 

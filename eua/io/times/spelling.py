@@ -57,11 +57,8 @@ def parse(table: Table, at: int, order: str) -> ParsedTimes:
     parts = texts.str.extract(_MOMENT)
     timed = parts["hour"].notna()
     dates = (parts["before"] + " " + parts["after"]).where(timed, texts)
-    dates = (
-        dates.str.replace(_NOT_OF_THE_DATE, " ", regex=True)
-        .str.replace(r"[\W_]+", " ", regex=True)
-        .str.strip()
-    )
+    dates = dates.str.replace(_NOT_OF_THE_DATE, " ", regex=True)
+    dates = dates.str.replace(r"[\W_]+", " ", regex=True).str.strip()
     undated = dates == ""
     column.refuse(undated & ~timed, _NOT_A_TIME)
     local = _clock(column, parts)
@@ -122,9 +119,8 @@ def _clock(column: _DistinctTexts, parts: pd.DataFrame) -> Floats:
     )
     half = parts["half"].fillna("").str.lower().to_numpy()
     # Timetables count on past midnight, as in 25:10.
-    column.refuse(
-        (hour > np.where(half == "", 47, 12)) | (minute > 59) | (second >= 61), _NOT_A_TIME
-    )
+    last_hour = np.where(half == "", 47, 12)
+    column.refuse((hour > last_hour) | (minute > 59) | (second >= 61), _NOT_A_TIME)
     hour = np.where(half == "", hour, hour % 12 + 12 * (half == "p"))
     return 3600 * hour + 60 * minute + second
 
@@ -165,12 +161,9 @@ def _in_one_order(column: _DistinctTexts, readings: dict[str, Floats], order: st
         return year_first
     (name, first), *others = whole.items()
     if others and (differ := first != others[0][1]).any():
-        raise column.error(
-            int(differ.argmax()),
-            "could be day first or month first; write the year first, or say which (",
-            picking("time", USERS, number, units=("dmy", "mdy")),
-            ")",
-        )
+        problem = "could be day first or month first; write the year first, or say which ("
+        either = picking("time", USERS, number, units=("dmy", "mdy"))
+        raise column.error(int(differ.argmax()), problem, either, ")")
     if year_first is None or (year_first == first).all():
         return first
     has_dashes = "-" in column.texts[0][:6]

@@ -144,13 +144,9 @@ def _one_row_a_step(
     earlier = in_order.duplicated(keep="last")
     if earlier.any() and not binned:
         row = stepped.row[in_order.index[in_order.duplicated()][0]]
-        raise table.error(
-            row,
-            ids.at if ids else None,
-            f"{who[row]!r} is here twice at this time; keep one row, add offsets if the "
-            "clocks went back (as in 02:30+11:00), or keep each step's last with ",
-            Remedy("step"),
-        )
+        problem = f"{who[row]!r} is here twice at this time; keep one row, add offsets if the "
+        problem += "clocks went back (as in 02:30+11:00), or keep each step's last with "
+        raise table.error(row, ids.at if ids else None, problem, Remedy("step"))
     if earlier.any():
         table.note(
             "only each user's last row in a step is used, "

@@ -64,7 +64,8 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         hourly = _scaled(values, scales, codes) / periods[codes]
         return ColumnAmounts(hourly, stated, currency=currency)
 
-    bare = heading.unit or _USUAL.get(field) or (CORE if _has_cores(cells) else None)
+    in_cores = any(cell.unit and cell.unit.family == "cores" for cell in cells)  # as 2 beside 500m
+    bare = heading.unit or _USUAL.get(field) or (CORE if in_cores else None)
     unit = bare or next((cell.unit for cell in cells if cell.unit), None)
     for code, cell in enumerate(cells):
         own = cell.unit or bare
@@ -79,11 +80,6 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         family = f"{unit and unit.family} {heading.unread.lower()}"
         unit = Unit(family, unit.size if unit else 1, name)
     return ColumnAmounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
-
-
-def _has_cores(cells: list[Meaning]) -> bool:
-    """True if any cell is in cores, as in Kubernetes, where 2 stands beside 500m."""
-    return any(cell.unit and cell.unit.family == "cores" for cell in cells)
 
 
 def _scaled(values: Floats, scales: Floats, codes: np.ndarray) -> Floats:
@@ -103,13 +99,9 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
         if any(word.text == "%" for word in remarks):
             problem = f"a percentage is not a {field_label(field, role)}"
         example = {"length": "m", "price": "month", "duration": "ms"}.get(kind, "")
-        raise InputError(
-            Message(
-                f"{table.name}, column {heading!r}: {problem}; use {USUAL_UNITS[kind]}, ",
-                Message("say which it is (", picking(field, role, column.at + 1, units=(example,))),
-                Message("), or ignore the column (", ignoring(field, role), ")"),
-            )
-        )
+        state = picking(field, role, column.at + 1, units=(example,))
+        remedy = "say which it is (", state, "), or ignore the column (", ignoring(field, role), ")"
+        raise table.error(None, column.at, f"{problem}; use {USUAL_UNITS[kind]}, ", *remedy)
     if meaning.unknown and not remarks:
         table.note(f"{meaning.unread!r} in {heading!r} was taken as part of its name.")
         meaning.unknown = []

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from eua.arrays import Floats, first_true
-from eua.io.columns import Column, has_digits
+from eua.io.columns import Column
 from eua.io.headings import matching
 from eua.io.headings.dms import MINUTES, SECONDS, beside_axis, named_parts
 from eua.io.headings.meaning import SIDES
@@ -144,7 +144,7 @@ def _parts(table: Table, axis: str, column: Column) -> list[int]:
     if (named := named_parts(header, axis))[:1] == parts:
         return named
     for at, words in zip(range(column.at + 1, len(header)), (MINUTES, SECONDS), strict=False):
-        if not has_digits(table, at):
+        if not table.has_digits(at):
             break
         # Under a heading that was merged across them, they have none of their own.
         if simplify(header[at]).rstrip("0123456789") in {"", *words}:
@@ -182,7 +182,7 @@ def _side_columns(table: Table, parts: dict[str, list[int]]) -> dict[str, int]:
             near = at in (min(own) - 1, max(own) + 1)
             named = simple in _SIDE_HEADINGS or simple[-2:] in ("ns", "ew")
             named |= bool(beside_axis(heading, axis) or matching.match(heading, axis, "sites"))
-            if at in own or not (named or near) or has_digits(table, at):
+            if at in own or not (named or near) or table.has_digits(at):
                 continue
             written = set(map(simplify, table.cells[at].unique())) - {""}
             if written and written <= letters:

@@ -9,7 +9,6 @@ import numpy as np
 import shapely
 
 from eua.arrays import Floats, first_true
-from eua.errors import InputError
 from eua.io.columns import COORDINATES, PLACES, Column, picking
 from eua.io.formats.crs import parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
@@ -47,14 +46,9 @@ def read_positions(
         unknown = column.meaning.unknown
         if unknown and crs is None and (not column.picked or unknown[0].aside):
             in_degrees = picking(field, role, column.at + 1, units=("deg",))
-            raise InputError(
-                Message(
-                    f"{table.name}, column {table.header[column.at]!r}: ",
-                    f"{column.meaning.unread!r} is not understood; ",
-                    Message("give its CRS (", Remedy("crs"), "), "),
-                    Message("or if it is plain degrees, say so (", in_degrees, ")"),
-                )
-            )
+            problem = f"{column.meaning.unread!r} is not understood; give its CRS ("
+            otherwise = "), or if it is plain degrees, say so ("
+            raise table.error(None, column.at, problem, Remedy("crs"), otherwise, in_degrees, ")")
     x, y = (columns.get(field) or columns.get("position") for field in COORDINATES[::-1])
     stated, also = "", dict[str, list[int]]()
     if "position" in columns:
@@ -86,8 +80,7 @@ def _in_degrees(
     marked = [column for column in used if column.meaning.projected]
     system = None if crs is None else parse_crs(table.name, crs)
     if marked and (system is None or system.is_geographic):
-        where = f"{table.name}, column {table.header[marked[0].at]!r}: "
-        raise InputError(Message(where, "it is not in degrees; ", _NEEDS_CRS))
+        raise table.error(None, marked[0].at, "it is not in degrees; ", _NEEDS_CRS)
     # One CRS serves both files, so one that is plainly in degrees is left alone.
     if system is not None and (system.is_geographic or marked or far.any()):
         for column in marked:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, Mask, first_true
-from eua.io.columns import Column, ignoring, pick_for, picked_column, picking, words_in
+from eua.io.columns import Column, ignoring, picked_column, picking
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS, Role, Table
 from eua.words import count
@@ -43,7 +43,7 @@ def kept_by_flag(
         at = picked_column(table, role, "required", picks["keep"]).at
         return at, flags(table, role, "keep", at)
     for at in () if "keep" in picks else unused:
-        words = set(words_in(table, at)) - {"is", "has", "in"}
+        words = set(table.words_in(at)) - {"is", "has", "in"}
         is_veto = bool(words) and words <= _VETOES
         if not is_veto or not _lowered(table.cells.sample(at)).isin(YES + NO).all():
             continue
@@ -54,7 +54,7 @@ def kept_by_flag(
             table.doubt(
                 f"{table.header[at]!r} says no in {count((~kept).sum(), 'row')}, "
                 "which still count.",
-                picking("keep", role, pick_for(table, at), "leave them out"),
+                picking("keep", role, table.pick_for(at), "leave them out"),
                 ignoring("keep", role, "keep them"),
             )
     return None
