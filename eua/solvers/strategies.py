@@ -94,7 +94,7 @@ class Targeted(Exact):
 
 
 class ShortestLinks(Exact):
-    """The links are a goal too, on a few more servers than the fewest."""
+    """Makes the links a goal too, on a few more servers than the fewest."""
 
     def run(self) -> None:
         self.links.pursue(self.solver)
@@ -104,7 +104,7 @@ class ShortestLinks(Exact):
 
 
 class LinksWithinBudget(Exact):
-    """The most users, and then the shortest links that the budget allows."""
+    """Seeks the most users, and then the shortest links that the budget allows."""
 
     def run(self) -> None:
         replanning = self.search.problem.previous is not None
@@ -112,56 +112,47 @@ class LinksWithinBudget(Exact):
 
 
 class LongestLink(Exact):
-    """The most users, then the shortest longest link, and then short links."""
+    """Seeks the most users, then the shortest longest link, and then short links."""
 
     def __init__(
         self, translation: Translation, search: Search, solver: Step, earlier: Result | None
     ) -> None:
         super().__init__(translation, search, solver, earlier)
-        self._earlier = earlier
-        self._bisection: LongestLinkSearch | None = None
-        self._finished = False
+        self._longest, self._finished = LongestLinkSearch(search), False
+        if earlier is not None:
+            self._longest.offer(earlier.plan)
+            least = self._longest.longest if earlier.optimal else earlier.longest_link_bound
+            self._longest.least = max(self._longest.least, least or 0)
 
     def run(self) -> None:
-        search, ended = self.search, False
-        while not ended:
+        search, users_settled = self.search, False
+        while not users_settled:
             with self.clock.share(_USERS_SHARE) as share:
                 optimal.most_users(search)
-            ended = share.completed
-            search.clock.tick()
-            if self._current is None:
-                self._bisection = LongestLinkSearch(search, self.solver)
-                self._go_on_from_earlier(self._bisection)
-            assert self._bisection is not None
-            self._bisection.pursue()
+            users_settled = share.completed
+            self._longest.offer(search.plan)
+            self.clock.tick()
+            self._longest.pursue()
 
     def finish(self, shorten: bool) -> None:
-        if self._current is not None:
-            self.links = LinkShortener(
-                self._current.within_longest(self.clock), ALL_THE_BUDGET, None
-            )
+        if self._is_up_to_date:
+            within = self._longest.within_longest(self.clock)
+            self.links = LinkShortener(within, ALL_THE_BUDGET, None)
         self._finished = True
         super().finish(shorten)
 
     def found(self) -> dict[str, Any]:
-        found, current = super().found(), self._current
-        if current is None:
+        found, longest = super().found(), self._longest
+        if not self._is_up_to_date:
             return found
-        plan = {} if self._finished else answer(self.instance, current.plan)
-        proven = current.least >= current.longest
-        return found | plan | {"longest_link_bound": math.inf if proven else current.least}
+        plan = {} if self._finished else answer(self.instance, longest.plan)
+        proven = longest.least >= longest.longest
+        return found | plan | {"longest_link_bound": math.inf if proven else longest.least}
 
     @property
-    def _current(self) -> LongestLinkSearch | None:
-        """None unless it is for as many users as are now served."""
-        fresh = self._bisection is not None and self._bisection.served == self.search.served
-        return self._bisection if fresh else None
-
-    def _go_on_from_earlier(self, bisection: LongestLinkSearch) -> None:
-        if (earlier := self._earlier) is not None and earlier.allocated == bisection.served:
-            bisection.offer(earlier.plan)
-            least = bisection.longest if earlier.optimal else earlier.longest_link_bound
-            bisection.least = max(bisection.least, least or 0)
+    def _is_up_to_date(self) -> bool:
+        """True if the search for the longest link has a plan for as many as are now served."""
+        return self._longest.plan.total == self.search.served
 
 
 class Surviving(Strategy):

@@ -77,7 +77,7 @@ class Translation:
             return None
         # Each link was rounded by up to half a unit.
         units = max(links.search.bounds[measures.length] / links.served - 0.5, 0)
-        return units * self.problem.length_unit
+        return units * links.search.problem.length_unit
 
     def restore(self, search: Search, earlier: Result) -> None:
         """Give a search the answer and bounds of an earlier one for the same request."""

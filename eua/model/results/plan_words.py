@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from eua.model.request.objective import PRICE, SERVERS, Goal, Standing
+from eua.model.request.objective import LINKS, LONGEST, PRICE, SERVERS, Goal, Standing
 from eua.model.results import site_words
 from eua.model.results.findings import FullService, NewSites
 from eua.model.results.goal_words import WORDS, with_what_stays
@@ -46,14 +46,20 @@ def _about_the_goals(result: Result) -> str:
 
 
 def telling_gaps(result: Result) -> list[Standing]:
-    """While the users are unproven, a later goal's bound says something only if it is close."""
+    """Return the standings that are worth telling of a result that is not proven.
+
+    While the users are unproven, a bound on spending says something only if it is close, and
+    nothing under a budget. Bounds on links are for as many users as are served, so they always do.
+    """
     users, *later = result.standings
     if users.met:
         return [each for each in later if not each.met]
-    if result.request.terms.has_budget:
-        return [users]
-    close = [each for each in later if each.value and _CLOSE <= (each.bound or 0) / each.value < 1]
-    return [users, *close]
+
+    def is_telling(each: Standing) -> bool:
+        is_close = bool(each.value and _CLOSE <= (each.bound or 0) / each.value < 1)
+        return each.goal in (LINKS, LONGEST) or (is_close and not result.request.terms.has_budget)
+
+    return [users, *filter(is_telling, later)]
 
 
 def link_quality(result: Result) -> str:

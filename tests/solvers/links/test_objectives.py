@@ -13,7 +13,15 @@ from hypothesis import strategies as st
 import eua
 from eua.cli import main
 from eua.model.instance import repeated_rows
+from eua.solvers import measures
+from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.engine import resume
+from eua.solvers.heuristics import mcf
+from eua.solvers.links.longest import LongestLinkSearch
+from eua.solvers.links.stage import LinkStage
+from eua.solvers.links.trades import Trader
+from eua.solvers.problem import Problem
+from eua.solvers.search import Search
 from tests.helpers import ROOT, feasible_assignments, line, random_instance, tiny_instances
 
 FILES = [f"--{name}={ROOT / 'data/examples' / name}.csv" for name in ("servers", "users")]
@@ -77,6 +85,7 @@ def test_the_mean_follows_the_crowd_and_the_longest_the_outlier():
 
 
 @pytest.mark.parametrize("objective", ["links", "longest-link"])
+@pytest.mark.usefixtures("ticking_clock")
 def test_an_answer_that_is_cut_short_spends_its_budget_and_can_be_resumed(objective, monkeypatch):
     monkeypatch.setattr("eua.solvers.engine._LEAST_GRACE_SECONDS", 0)  # as on a busy machine
     instance = random_instance(0, 300, 120, radius=(2000, 2001), room=3000)
@@ -84,6 +93,64 @@ def test_an_answer_that_is_cut_short_spends_its_budget_and_can_be_resumed(object
     assert early.allocated == 300 and early.hired >= 8
     later = resume(early, time_limit=0.5)
     assert later.standings[1].value <= early.standings[1].value
+
+
+@pytest.fixture
+def no_proofs(monkeypatch):
+    """Stand in for a city, where the users stay unproven and no exact question ends in time."""
+
+    def out_of_time(*_):
+        raise OutOfTime
+
+    def first_answer(search):
+        mcf.solve(search)
+        out_of_time()
+
+    monkeypatch.setattr("eua.solvers.optimal.most_users", first_answer)
+    monkeypatch.setattr("eua.solvers.optimal.solve", out_of_time)
+
+
+@pytest.mark.parametrize("kinds", [1, 3])
+def test_the_longest_link_is_shortened_where_no_exact_question_ends(
+    kinds, no_proofs, ticking_clock
+):
+    instance = random_instance(1, 120, 30, kinds=kinds, radius=(500, 900), room=6)
+    users = Search(replace(Problem.of(instance), max_servers=8), Clock.after(5))
+    mcf.solve(users)
+    search, served = LongestLinkSearch(users), users.served
+    search.offer(users.plan)
+    before = search.longest
+    with pytest.raises(OutOfTime):
+        search.pursue()
+    assert search.least <= search.longest < 0.8 * before and users.served >= served
+    assert search.plan.total == users.served and len(set(search.plan.server)) <= 8
+
+
+@pytest.mark.parametrize(("objective", "kind"), [("links", "mean"), ("longest-link", "longest")])
+def test_links_are_told_of_while_the_users_are_unproven(objective, kind, no_proofs, ticking_clock):
+    instance = random_instance(1, 120, 30, radius=(500, 900), room=6)
+    result = eua.solve(instance, objective=objective, max_servers=8, time_limit=0.5)
+    assert f"might fit; a {kind} link of" in result.explanation
+
+
+@pytest.mark.parametrize("required", [[], ["s1"]])
+def test_a_server_is_traded_for_one_that_wins_users_back(required):
+    servers = [(0, 100, 9), (1000, 100, 9), (2000, 100, 9), (150, 200, 9)]
+    instance = line(servers, [(0, 1), (300, 1), (1000, 1), (2000, 1)]).requiring(required)
+    problem = replace(Problem.of(instance), max_servers=3 - len(required))
+    plan = Trader(np.arange(4) < 3, Clock()).plan_for(problem, 4)
+    assert problem.allows(problem.hired_by(plan)) and plan.total == 4 - len(required)
+
+
+def test_the_bound_on_the_mean_holds_where_the_longest_link_falls_tenfold(monkeypatch):
+    """Lengths are then counted in a finer unit. A server 13 km off makes the first one coarse."""
+    instance = random_instance(2, 40, 12, radius=(20_000, 20_001), room=3000)
+    far = replace(instance, server_positions=[*instance.server_positions[1:], (0.12, 0)])
+    monkeypatch.setattr(
+        LinkStage, "shorten", lambda self: self.search.bound(measures.length, 10**5)
+    )
+    result = eua.solve(far, objective="longest-link", max_servers=3, time_limit=None)
+    assert result.mean_distance_bound_m == pytest.approx(2.5, abs=0.01)  # 100 m over 40 users
 
 
 def test_replanning_comes_before_the_links():
