@@ -17,17 +17,17 @@ from eua.solvers.links.swaps import swap_links
 from eua.solvers.problem import Problem, copies_that_fit
 
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
-_PAIRS_A_PROGRAM = 8000
-_PAIRS_AT_ONCE = 1_000_000
+_PAIRS_A_PROGRAM = 8000  # its time grows faster than its size, so crowds go in batches
+_PAIRS_AT_ONCE = 1_000_000  # which bounds the memory of the swaps
 
 
 def reassign(
     problem: Problem, plan: Plan, chosen: Mask, clock: Clock, reach: Floats | None = None
 ) -> Plan:
-    """One workload at a time: exactly for about a thousand rows, and nearly so beyond.
+    """Return the plan with short links on the `chosen` servers, found one workload at a time.
 
-    The `chosen` servers must include those in use. For a quicker, rougher answer, `reach` gives
-    the longest new link that each user is tried on.
+    They are the shortest for up to about a thousand rows. The servers must include those in use.
+    For a quicker, rougher answer, `reach` gives the longest new link to try for each user.
     """
     if problem.roomy and problem.previous is None and plan.total == problem.reachable:
         return _to_the_nearest(problem, chosen)
@@ -35,13 +35,14 @@ def reassign(
     movable = plan - staying if staying.total else plan
     counts = problem.counts - staying.per_user(problem.n_users)
     room = problem.room_left(plan)[hired]
-    local = np.zeros(problem.n_users, dtype=np.int64), positions_in(hired, problem.n_servers)
+    local_user = np.zeros(problem.n_users, dtype=np.int64)
+    local_server = positions_in(hired, problem.n_servers)
     pieces = [Plan.empty()]
     for users, own in _batches(problem, movable, chosen):
         users, piece = users[counts[users] > 0], movable.where(own)
         if piece.total and clock.remaining:
-            local[0][users] = np.arange(len(users))
-            current, workload = piece.renumbered(*local), problem.demand[users[0]]
+            local_user[users] = np.arange(len(users))
+            current, workload = piece.renumbered(local_user, local_server), problem.demand[users[0]]
             pairs, held = problem.pairs.among(users, hired), current.per_server(len(hired))
             if reach is not None:
                 near = problem.whole_lengths(pairs) <= reach[users[pairs.user]]
@@ -63,7 +64,7 @@ def _to_the_nearest(problem: Problem, chosen: Mask) -> Plan:
 
 
 def _batches(problem: Problem, plan: Plan, chosen: Mask) -> list[tuple[Ints, Ints]]:
-    """Rows of one workload, and their parts. Very many go a neighbourhood at a time."""
+    """Return the rows of each workload with their parts. Very many are split by neighbourhood."""
     workloads, label = problem.kinds
     if problem.has_counts or len(problem.pairs) > _PAIRS_AT_ONCE:
         pairs = problem.pairs.where(chosen[problem.pairs.server])
@@ -97,7 +98,7 @@ def _shortest(
 def transport(
     pairs: Pairs, weights: Ints, counts: Ints, slots: Ints, served: int, clock: Clock
 ) -> Plan | None:
-    """The cheapest way to serve this many, as a linear program, whose corners are whole."""
+    """Return the cheapest plan for this many, from a linear program whose corners are whole."""
     program = Program()
     sent = program.add_variables(counts[pairs.user], integer=False)
     reachable = counts * (pairs.per_user > 0)
@@ -115,7 +116,7 @@ def transport(
 
 
 def matching(pairs: Pairs, lengths: Ints, slots: Ints, served: int) -> Ints:
-    """A cheapest matching of users to slots. The cloud is a last, costly slot for each."""
+    """Return each user's server in a cheapest matching, where the cloud is a last, costly slot."""
     copies = slots[pairs.server]
     column = spans((np.cumsum(slots) - slots)[pairs.server], copies)
     # Whole, positive weights: the matching drops zeros, and can cycle on rounding errors.

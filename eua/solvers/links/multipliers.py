@@ -15,14 +15,13 @@ from eua.model.pairs import Pairs
 from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem
 
-_FIRST_STEP = 1.5  # of a typical link
-_LAST_STEP = 0.05
-_MOMENTUM = 0.5
-_MOST_CUTS = 3
+_FIRST_STEP, _LAST_STEP = 1.5, 0.05  # of a typical link: to change servers, and then to settle
+_MOMENTUM = 0.5  # damps the zigzag of users who are taken twice and then not at all
+_MOST_CUTS = 3  # in seeking the multiplier on slots, which goes on from the last round's
 _MOST_TAKERS = 8  # more would throw a multiplier far below any link
-_REMOTE = 5  # times the usual distance
-_UNITS = 256  # in the mean workload of one resource
-_BOLDER, _SHYER, _BOLDNESS = 1.2, 0.7, (0.3, 30)
+_REMOTE = 5  # times the usual distance; a larger multiplier would swamp all the others
+_UNITS = 256  # in the mean workload of one resource, so that rounding loses under half a percent
+_BOLDER, _SHYER, _BOLDNESS = 1.2, 0.7, (0.3, 30)  # steps must shrink faster than they grow
 
 
 class Lagrangian:
@@ -55,7 +54,6 @@ class Lagrangian:
         self.multiplier[users] = ordered[
             pairs.starts[users] + np.minimum(rank, pairs.per_user[users]) - 1
         ]
-        # A remote user gets a server of its own, and its multiplier would swamp all the others.
         usual = np.median(self.multiplier[users])
         nearest = ordered[pairs.starts[users]]
         self.multiplier[users] = np.minimum(self.multiplier[users], nearest + _REMOTE * usual)
@@ -67,7 +65,7 @@ class Lagrangian:
     def ascend(
         self, budget: int, rounds: int, heat: float, clock: Clock, *, adaptive: bool = False
     ) -> Iterator[Floats]:
-        """Subgradient steps of `heat` times the usual size. Yields each round's choice.
+        """Take subgradient steps of `heat` times the usual size, and yield each round's choice.
 
         If `adaptive`, a multiplier that keeps going one way takes longer steps.
         """
@@ -97,7 +95,7 @@ class Lagrangian:
             np.minimum(self.multiplier, self._ceiling, out=self.multiplier)
 
     def _lowest_users(self) -> Floats:
-        """The share of each row that is among the `served` lowest multipliers."""
+        """Return the share of each row that is among the `served` lowest multipliers."""
         users, share = self._reachable, np.zeros(len(self.multiplier))
         if self._served < self._counts[users].sum():
             users = users[np.argsort(self.multiplier[users])]
@@ -106,7 +104,7 @@ class Lagrangian:
         return share
 
     def _take_users(self) -> tuple[Ints, Floats, Floats]:
-        """The pairs that each server would take if hired, what share of each, and its worth."""
+        """Return the pairs that servers would take, the share of each, and each server's worth."""
         pairs = self._pairs
         net = self._lengths - np.repeat(self.multiplier, pairs.per_user)
         gaining = np.flatnonzero(net < 0)
@@ -125,7 +123,7 @@ class Lagrangian:
         return gaining, taken / counts, totals.astype(float)
 
     def _hire(self, worth: Floats, budget: int) -> tuple[Floats, float]:
-        """The best fractional choice with enough slots, by a multiplier on slots, and its value."""
+        """Return the best fractional fleet that has enough slots, and its value."""
         slots = self._slots
         low, high = self._bracket or (
             self._fill(slots * 1.0, budget),
@@ -144,7 +142,7 @@ class Lagrangian:
         return high, float(tried @ net) + per_slot * self.room
 
     def _fill(self, worth: Floats, budget: int) -> Floats:
-        """The fractional knapsack."""
+        """Return the fractions of servers that are worth most within the budget."""
         cost = self._cost
         ratio = np.where(self._forced, -np.inf, worth / (cost + 1e-30))
         order = np.argsort(ratio, kind="stable")
@@ -156,7 +154,7 @@ class Lagrangian:
 
 
 def _sizes_and_room(problem: Problem) -> tuple[Ints, Ints]:
-    """One whole measure of users and servers, within which every feasible plan stays."""
+    """Return one whole size for each user and server, within which every feasible plan stays."""
     if problem.uniform:
         return np.ones(problem.n_users, dtype=np.int64), problem.slots
     # Sizes are rounded down, and each user is given one unit more, which the room allows for.

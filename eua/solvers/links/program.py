@@ -12,7 +12,7 @@ from eua.solvers.search import Search
 
 
 def prove(search: Search) -> None:
-    """Among the plans that serve as many users, and move no more, as the best so far."""
+    """Prove the shortest links of the plans that serve as many, and move no more, as the best."""
     problem, pairs, program = search.problem, search.problem.pairs, Program()
     hired = program.add_variables(np.ones(problem.n_servers), integer=True)
     # With one workload, flows come out whole by themselves.

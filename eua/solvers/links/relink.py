@@ -11,14 +11,15 @@ from eua.solvers.links.assign import reassign
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 
-_CHOICES = 8  # of hired servers that a user's nearest sites should include
-_FIRST_STEPS, _DOUBLINGS, _MOST_STEPS = 4, 7, 60_000  # for each item, and in all
-_USUAL_WORTH = 30
-_FIRST_HEATS, _LAST_HEAT = (0.2, 0.8), 0.02
+_CHOICES = 8  # hired servers among a user's nearest sites; one further off is hardly ever used
+_FIRST_STEPS, _DOUBLINGS = 4, 7  # for each item: a quick gain first, and slower cooling later
+_MOST_STEPS = 60_000  # in a cycle, so that even a city's has cooled within a second or so
+_USUAL_HELD = 30  # items on a server; a step frees them all, so fuller servers get fewer steps
+_FIRST_HEATS, _LAST_HEAT = (0.2, 0.8), 0.02  # cycles take turns to polish and to shake up
 
 
 def nearest(problem: Problem, hired: int) -> Pairs:
-    """The pairs worth trying when so many servers are hired, nearest first, in whole lengths."""
+    """Return the pairs worth trying with so many servers, nearest first, in whole lengths."""
     pairs, most = problem.pairs, _CHOICES * -(-problem.n_servers // max(hired, 1)) + 16
     # One sort of plain numbers, each a user, a length and the pair's place among the user's.
     widest, longest = int(pairs.per_user.max(initial=1)), int(problem.lengths.max(initial=0)) + 1
@@ -32,12 +33,12 @@ def nearest(problem: Problem, hired: int) -> Pairs:
 
 
 def anneal(search: Search, near: Pairs, steps: int, seed: int, fleet: Mask | None = None) -> None:
-    """From the search's best plan. With a `fleet`, those servers stay and no other is hired."""
+    """Anneal the search's best plan. With a `fleet`, those servers stay and no other is hired."""
     problem, staying = search.problem, search.problem.staying(search.plan)
     bundles = Bundles.of(problem, search.plan - staying if staying.total else search.plan, staying)
     if not len(bundles.row):
         return
-    budget = relinking.HiringRules(
+    rules = relinking.HiringRules(
         search.hired if fleet is None else fleet,
         ~problem.hired_by(staying) & (fleet is None),
         problem.cost,
@@ -45,9 +46,9 @@ def anneal(search: Search, near: Pairs, steps: int, seed: int, fleet: Mask | Non
         *budget_limits(problem),
         roomy=problem.roomy,
     )
-    load = bundles.placement(problem, near, staying)
-    load = load._replace(pairs=_with_those_in_use(problem, bundles, load.pairs))
-    state = relinking.start(load, budget, seed)
+    placement = bundles.placement(problem, near, staying)
+    placement = placement._replace(pairs=_with_those_in_use(problem, bundles, placement.pairs))
+    state = relinking.start(placement, rules, seed)
     before = state.now.shortest
     relinking.set_heat(state, _FIRST_HEATS[seed % 2], _LAST_HEAT, steps)
     try:
@@ -67,9 +68,8 @@ class Annealing:
     def advance(self) -> bool:
         search, before = self._search, self._search.plan
         steps = min(_FIRST_STEPS * self._items * 2 ** min(self._cycle, _DOUBLINGS), _MOST_STEPS)
-        # A step frees a server's items, so it takes longer where each holds many.
-        worth = self._items / max(search.hired.sum(), 1) if self._cycle < _DOUBLINGS else 0
-        steps = steps if worth <= _USUAL_WORTH else max(int(steps * _USUAL_WORTH / worth), 200)
+        held = self._items / max(search.hired.sum(), 1) if self._cycle < _DOUBLINGS else 0
+        steps = steps if held <= _USUAL_HELD else max(int(steps * _USUAL_HELD / held), 200)
         anneal(search, self._near, steps, self._cycle, self._fleet)
         self._cycle += 1
         if search.plan is before:
@@ -82,7 +82,7 @@ class Annealing:
 
 
 def _with_those_in_use(problem: Problem, bundles: Bundles, near: Pairs) -> Pairs:
-    """A link that is not among the nearest goes last."""
+    """Return the nearest pairs, and after them any link in use that is not among them."""
     listed = np.zeros(near.n_users, dtype=bool)
     listed[near.user[near.server == bundles.server[near.user]]] = True
     if not len(far := np.flatnonzero(~listed & (bundles.server >= 0))):

@@ -10,7 +10,7 @@ from eua.model.plan import Plan
 from eua.solvers.clock import Clock
 from eua.solvers.problem import Problem, affordable
 
-_MOST_PAIRS = 1_500_000
+_MOST_PAIRS = 1_500_000  # to idle servers; sorting more would take longer than the gain is worth
 
 
 def relocate(problem: Problem, plan: Plan) -> Plan:
@@ -46,7 +46,7 @@ def relocate(problem: Problem, plan: Plan) -> Plan:
 
 
 def with_more_servers(problem: Problem, plan: Plan, near: Pairs, clock: Clock) -> Mask:
-    """The servers in use, and one by one those that would save most length for their cost.
+    """Return the servers in use, and one by one those that would save most for their cost.
 
     `near` has whole lengths. Once time is out, the rest are taken by what they last promised.
     """

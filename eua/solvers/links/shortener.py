@@ -1,4 +1,4 @@
-"""Follows a solve: once it has a plan, makes that plan's links short."""
+"""Follow a solve, and shorten the links of its plan whenever that has changed."""
 
 from eua.model.plan import Plan
 from eua.solvers import measures
@@ -7,7 +7,7 @@ from eua.solvers.links.stage import LinkStage
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
-_PLAN_SHARE = 0.7  # of the time left, where links are a goal too
+_PLAN_SHARE = 0.7  # of the time left, as the goals before the links matter more
 
 
 class LinkShortener:
@@ -19,7 +19,7 @@ class LinkShortener:
 
     @property
     def stage(self) -> LinkStage | None:
-        """None until there is one for the plan as it now stands."""
+        """The link stage of the plan as it now stands, or None if that has none yet."""
         return self._stage if self._made_for == self._plan.values else None
 
     @property
@@ -27,7 +27,7 @@ class LinkShortener:
         return self.stage.search.plan if self.stage else self._plan.plan
 
     def shorten(self, clock: Clock) -> LinkStage:
-        """Does what is cheap, once for each plan."""
+        """Return the plan's link stage, whose cheap techniques are run once for each plan."""
         if (stage := self.stage) is None:
             stage = self._stage = LinkStage(self._plan, self._extra or 0, clock)
             self._made_for = self._plan.values

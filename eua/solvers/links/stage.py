@@ -26,17 +26,18 @@ from eua.solvers.variants.fill import completed
 
 ALL_THE_BUDGET = 2**61  # as `extra`
 LINK_GOALS = measures.unserved, measures.moved, measures.length
-_QUICK_PAIRS = 60_000
-_LARGEST_PROGRAM_PAIRS = 300_000
-_ROUNDS = 60
-_CALM = 0.4  # multipliers need to move less where slots are plentiful
+_QUICK_PAIRS = 60_000  # up to here, a round of multipliers or a flow takes a few milliseconds
+_LARGEST_PROGRAM_PAIRS = 300_000  # a larger program would not get started within a time limit
+_ROUNDS = 60  # of multipliers, which bring the paper's setting within a few percent of its bound
+_FLEETS_TRIED = 2  # of the multipliers' choices, as each costs a matching
+_HEAT_WITH_EXTRA = 0.4  # multipliers need to move less where slots are plentiful
 _REACH = 1.1  # of a multiplier; a user is seldom served from further away
-_RELOCATIONS = 2
-_WIDE = 4  # hired servers in a typical user's range
-_FEW_ITEMS, _MANY_ITEMS = 30, 20_000
-_QUICK_CYCLES = 4
-_PATIENCE = 300  # steps for each item
-_SHARES_OF_SPARE_ROOM = 0.8, 1
+_RELOCATIONS = 2  # with reassigning in between; a later round seldom moves a server
+_WIDE = 4  # hired servers in a typical user's range; with fewer, most fleets leave someone out
+_FEW_ITEMS, _MANY_ITEMS = 30, 20_000  # too few to be worth the kernel, and too many for a quick one
+_QUICK_CYCLES, _QUICK_ITEMS = 4, 3000  # a few tenths of a second; more items get one cycle
+_PATIENCE = 300  # fruitless steps for each item, after which the program is the better hope
+_SHARES_OF_SPARE_ROOM = 0.8, 1  # less room lets nearer servers in, but the users may not fit
 
 
 class LinkStage:
@@ -50,21 +51,20 @@ class LinkStage:
         self.search = Search(plan.problem.within_cost(limit), clock, goals=LINK_GOALS)
         self.search.offer(plan.plan)
         self._settled = False  # whether reassigning on the same servers is not worth another try
-        self._tried: set[bytes] = set()
 
     @property
     def proven(self) -> bool:
         return self.search.met(measures.length)
 
     def shorten(self) -> None:
-        """What is cheap. It is bounded by work, and merely stops if time runs out."""
+        """Run the cheap techniques. They are bounded by work, and merely stop if time runs out."""
         search, problem = self.search, self.search.problem
         if self.proven:
             return
         quick, first = len(problem.pairs) <= _QUICK_PAIRS, (search.plan, search.hired)
         multipliers_suffice = quick and self._lagrangian_chooses and self._coverage_is_wide
         if quick and self._lagrangian_chooses and not problem.has_counts:
-            self._ascend(_ROUNDS, _CALM if self._extra else 1, tries=2)
+            self._choose_by_multipliers()
         elif quick and self._coverage_is_wide and problem.previous is None:
             with suppress(OutOfTime):
                 self._repack_on_better_servers()
@@ -75,27 +75,18 @@ class LinkStage:
             clock = Clock(math.inf, search.clock.stop) if quick else search.clock
             chosen = with_more_servers(problem, search.plan, self._near, clock)
             self._settled |= search.offer(reassign(problem, search.plan, chosen, clock))
-        self._polish(_RELOCATIONS if quick else 0)
+        self._relocate(_RELOCATIONS if quick else 0)
         if not (multipliers_suffice and search.bounds[measures.length]):
             with suppress(OutOfTime):
                 self._search_briefly()
 
-    def improve(self) -> None:
-        """More rounds of multipliers, and more of their choices."""
-        if not self.proven and self._lagrangian_chooses and self._coverage_is_wide:
-            self._ascend(2 * _ROUNDS, _CALM / 2, tries=6)
-            self._polish(_RELOCATIONS)
-
     def prove(self) -> None:
-        """Ends with a proof, or by raising `OutOfTime`."""
+        """Prove the shortest links, or raise `OutOfTime`."""
         search, problem = self.search, self.search.problem
-        if len(problem.pairs) <= _QUICK_PAIRS and not problem.roomy:
-            self.improve()
         if self.proven:
             return
-        patience: float = _PATIENCE * min(
-            estimate_bundles(problem), estimate_bundles(problem) ** 2 / 100
-        )
+        items = estimate_bundles(problem)
+        patience: float = _PATIENCE * min(items, items**2 / 100)  # tiny problems are soon proven
         if len(problem.pairs) > _LARGEST_PROGRAM_PAIRS and math.isfinite(search.clock.deadline):
             patience = math.inf
         cycles = partial(relink.Annealing, near=self._near)
@@ -106,7 +97,7 @@ class LinkStage:
 
     @property
     def _coverage_is_wide(self) -> bool:
-        """Multipliers then choose servers well, as most choices can serve everyone."""
+        """True if most fleets can serve everyone, so that the multipliers choose well."""
         problem = self.search.problem
         hired = (self.search.hired.sum() + min(self._extra, 1)) / max(problem.n_servers, 1)
         return bool(len(problem.pairs) * hired >= _WIDE * problem.n_users)
@@ -119,7 +110,7 @@ class LinkStage:
         return relink.nearest(problem, int(min(hired, problem.max_servers or hired)))
 
     def _search_briefly(self) -> None:
-        """The kernel on one core, and the multipliers' bound on the other."""
+        """Run the kernel on one core, and raise the multipliers' bound on the other."""
         search, problem = self.search, self.search.problem
         search.clock.tick()
         movers = estimate_bundles(problem) - len(problem.staying(search.plan).user)
@@ -128,7 +119,7 @@ class LinkStage:
         bounding = BackgroundSearch(search, partial(self._bound, cycles=1))
         try:
             cycles = relink.Annealing(search, self._near)
-            for _ in range(_QUICK_CYCLES if movers <= _FEW_ITEMS * 100 else 1):
+            for _ in range(_QUICK_CYCLES if movers <= _QUICK_ITEMS else 1):
                 cycles.advance()
             while not bounding.ended:
                 search.clock.tick()
@@ -138,7 +129,7 @@ class LinkStage:
             search.bound(measures.length, bounding.search.bounds[measures.length])
 
     def _bound(self, search: Search, cycles: int) -> None:
-        """With multipliers of its own, as it runs in another thread."""
+        """Raise the bound with fresh multipliers, as this runs in another thread."""
         lagrangian = self._new_lagrangian(search)
         for cycle in range(cycles):
             rounds, heat = _ROUNDS * 2 ** min(cycle, 3), 0.25**cycle
@@ -146,7 +137,7 @@ class LinkStage:
                 search.bound(measures.length, lagrangian.bound)
 
     def _repack_on_better_servers(self) -> None:
-        """Mixed workloads waste room, so the multipliers are asked for nearly as much as now."""
+        """Pack mixed workloads, which waste room, on a better fleet with nearly as much as now."""
         search, problem = self.search, self.search.problem
         if problem.uniform or estimate_bundles(problem) < _FEW_ITEMS:
             return
@@ -166,21 +157,20 @@ class LinkStage:
                 return
 
     def fleets_with_room(self, room: int) -> list[Mask]:
-        """Promising sets of servers with this many slots, the best first. It spoils the bound."""
+        """Return promising fleets with this many slots, the best first. This spoils the bound."""
         if len(self.search.problem.pairs) > _QUICK_PAIRS or not self._lagrangian_chooses:
             return []
         self._lagrangian.room = room
-        rounds = list(self._lagrangian.ascend(self._limit, _ROUNDS, 1, self.search.clock))
-        choices = [self._favourites(self._lagrangian.share), *(each >= 1 for each in rounds[::-1])]
-        return list({each.tobytes(): each for each in choices[: _ROUNDS // 2]}.values())
+        rounds = self._lagrangian.ascend(self._limit, _ROUNDS, 1, self.search.clock)
+        return self._fleets_among([each >= 1 for each in rounds])
 
     @property
     def _lagrangian_chooses(self) -> bool:
-        """Otherwise it only bounds, as it knows nothing of packing or of moves."""
+        """True unless there is packing or a previous plan, of which multipliers know nothing."""
         return self.search.problem.uniform and self.search.problem.previous is None
 
     def _may_be_shorter(self, chosen: Mask) -> bool:
-        """With no limit on capacity, would these servers beat the best so far?"""
+        """True if these servers would beat the best so far, had they no limit on capacity."""
         problem = self.search.problem
         pairs = problem.pairs.where(chosen[problem.pairs.server])
         nearest = np.minimum.reduceat(
@@ -202,7 +192,7 @@ class LinkStage:
         elif start is search.plan and reach is None:
             self._settled = True
 
-    def _polish(self, rounds: int) -> None:
+    def _relocate(self, rounds: int) -> None:
         """Relocate servers, with `rounds` of reassigning in between."""
         search = self.search
         for rounds_left in reversed(range(rounds + 1)):
@@ -241,24 +231,27 @@ class LinkStage:
         lagrangian.start_at(round(np.count_nonzero(problem.slots) / hired + 0.5))
         return lagrangian
 
-    def _ascend(self, rounds: int, heat: float, *, tries: int) -> None:
-        """Try the latest choices, and the servers that were chosen most often."""
-        search, lagrangian = self.search, self._lagrangian
-        choices = []
-        for hired in lagrangian.ascend(self._limit, rounds, heat, search.clock):
+    def _choose_by_multipliers(self) -> None:
+        """Try the servers that the multipliers chose most often, and then their latest choices."""
+        search, lagrangian, choices = self.search, self._lagrangian, []
+        heat = _HEAT_WITH_EXTRA if self._extra else 1
+        for hired in lagrangian.ascend(self._limit, _ROUNDS, heat, search.clock):
             choices.append(hired >= 1)
             search.clock.ticked.notify()
         near = search.values[measures.length] <= lagrangian.bound * (1 + NEAR)
         search.bound(measures.length, search.values[measures.length] if near else lagrangian.bound)
-        for chosen in [self._favourites(lagrangian.share), *choices[: rounds // 2 : -1]]:
+        tries = _FLEETS_TRIED
+        for chosen in self._fleets_among(choices):
             if not tries or self.proven or not search.clock.remaining:
                 return
-            if chosen.tobytes() not in self._tried:
-                self._tried.add(chosen.tobytes())
-                flow = self._network.flow(search.problem.slots * chosen)
-                if flow.served >= self.served:
-                    tries -= 1
-                    self._reassign(flow.plan(), chosen, roughly=True)
+            if (flow := self._network.flow(search.problem.slots * chosen)).served >= self.served:
+                tries -= 1
+                self._reassign(flow.plan(), chosen, roughly=True)
+
+    def _fleets_among(self, choices: list[Mask]) -> list[Mask]:
+        """Return the multipliers' favourites and their later choices, the last first, once each."""
+        fleets = [self._favourites(self._lagrangian.share), *choices[: _ROUNDS // 2 : -1]]
+        return list({each.tobytes(): each for each in fleets}.values())
 
     def _favourites(self, share: Floats) -> Mask:
         order = np.argsort(-share, kind="stable")
@@ -268,7 +261,7 @@ class LinkStage:
 
 
 def shortened_on(plan: Search, fleet: Mask) -> Plan:
-    """The search's plan with short links, on any of a fleet that is hired in any case."""
+    """Return the search's plan with short links, on any of a fleet that is hired in any case."""
     problem = plan.problem
     search = Search(problem, plan.clock, goals=LINK_GOALS)
     search.offer(plan.plan)

@@ -6,13 +6,13 @@ from eua.arrays import CLOUD, Ints, spans, starts_of
 from eua.model.pairs import Pairs
 from eua.solvers.clock import Clock
 
-_SWAP_ROUNDS = 12
-_PASSES = 8
+_SWAP_ROUNDS = 12  # each gains less than the last, and costs as much
+_PASSES = 8  # to pair users off; whoever is left waits for the next round
 _STEP = 1000  # of the finest unit of length; smaller gains are not worth a round
 
 
 def swap_links(pairs: Pairs, lengths: Ints, slots: Ints, assignment: Ints, clock: Clock) -> Ints:
-    """Users move to nearer servers with room, and trade places in pairs. The cloud trades too."""
+    """Return the assignment after moves to nearer servers, and swaps, even with the cloud."""
     cloud = pairs.n_servers
     user = np.concatenate([pairs.user, np.arange(pairs.n_users)])
     target = np.concatenate([pairs.server, np.full(pairs.n_users, cloud)])
@@ -35,15 +35,15 @@ def swap_links(pairs: Pairs, lengths: Ints, slots: Ints, assignment: Ints, clock
         busy = np.zeros(pairs.n_users, dtype=bool)
         busy[user[moves]] = True
         options = np.flatnonzero(~here & ~busy[user])
-        trades = options[_trades(user[options], origin[options], target[options], change[options])]
-        moves = np.concatenate([moves, trades])
+        swaps = options[_swaps(user[options], origin[options], target[options], change[options])]
+        moves = np.concatenate([moves, swaps])
         if not len(moves):
             break
         place[user[moves]] = target[moves]
     return np.where(place == cloud, CLOUD, place)
 
 
-def _trades(user: Ints, origin: Ints, target: Ints, change: Ints) -> Ints:
+def _swaps(user: Ints, origin: Ints, target: Ints, change: Ints) -> Ints:
     """Pair the keenest mover from a to b with the keenest from b to a, and so on, while it pays."""
     if not len(user):
         return np.zeros(0, dtype=np.int64)
@@ -66,7 +66,7 @@ def _trades(user: Ints, origin: Ints, target: Ints, change: Ints) -> Ints:
     paying = paying[np.argsort(total[paying], kind="stable")]
     one, other = one[paying], other[paying]
     agreed, busy = [], np.zeros(user.max() + 1, dtype=bool)
-    while len(one):  # a user makes one trade a round: the best that its partner also prefers
+    while len(one):  # a user makes one swap a round: the best that its partner also prefers
         favourite = np.full(len(busy), len(one))
         for side in (one, other):
             np.minimum.at(favourite, user[side], np.arange(len(one)))

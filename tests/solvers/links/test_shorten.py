@@ -76,8 +76,8 @@ def test_extra_servers_agree_with_brute_force(program_alone, instance, extra, op
     allocated, moved, fewest = brute_force(instance, **options)
     seen = []
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("shorten", "improve") * program_alone:
-            patch.setattr(LinkStage, name, lambda *_: None)
+        if program_alone:
+            patch.setattr(LinkStage, "shorten", lambda *_: None)
         result = eua.solve(
             instance, extra_servers=extra, time_limit=None, progress=seen.append, **options
         )
@@ -90,7 +90,7 @@ def test_extra_servers_agree_with_brute_force(program_alone, instance, extra, op
         assert all((each.mean_distance_bound_m or 0) <= best + 2e-3 for each in seen)
 
 
-def test_links_that_miss_their_bound_are_not_called_optimal(default):
+def test_links_that_miss_their_bound_are_not_called_optimal(default, ticking_clock):
     result = eua.solve(default.instance, extra_servers=2, time_limit=0.5)
     assert result.hired_bound == result.fewest_servers == default.hired
     assert result.timed_out and not result.optimal
@@ -99,13 +99,13 @@ def test_links_that_miss_their_bound_are_not_called_optimal(default):
     assert again.mean_distance_m <= result.mean_distance_m
 
 
-def test_a_hard_plan_leaves_time_for_its_links(hard):
+def test_a_hard_plan_leaves_time_for_its_links(hard, ticking_clock):
     result = eua.solve(hard, extra_servers=3, time_limit=1.5)
     assert result.timed_out and result.hired <= result.fewest_servers + 3
     assert result.mean_distance_m < eua.solve(hard, "mcf").mean_distance_m
 
 
-def test_the_link_curve_falls_and_keeps_everyone_served(default):
+def test_the_link_curve_falls_and_keeps_everyone_served(default, ticking_clock):
     curve = eua.link_curve(default.instance, extra_servers=4)
     assert (curve["hired"] - curve["extra_servers"] == default.hired).all() and len(curve) == 5
     assert curve["mean_distance_m"].is_monotonic_decreasing and (curve["allocated"] == 512).all()
