@@ -31,9 +31,12 @@ def load(name: str) -> eua.Instance:
     """A reference case, or `FAMILY@SEED` for a fresh instance like that family's."""
     family, _, seed = name.partition("@")
     if seed:
-        return FRESH[family](int(seed))
-    folder = cases_folder() / name
-    return eua.build_scenario(eua.read_dataset(folder / "servers.csv", folder / "users.csv"))
+        return (FRESH | _ONLY_BY_NAME)[family](int(seed))
+    if not (folder := cases_folder() / name).exists():
+        folder = cases_folder().parent / "planning-cases" / name
+    links = folder / "links.csv" if (folder / "links.csv").exists() else None
+    files = folder / "servers.csv", folder / "users.csv"
+    return eua.build_scenario(eua.read_dataset(*files, links=links))
 
 
 def _melbourne(seed: int, low: float = 450, high: float = 750, **more: int) -> eua.Instance:
@@ -88,6 +91,7 @@ FRESH = {
     "packing": _packing,
     "metro": city,
 }
+_ONLY_BY_NAME = {"paper-mixed": lambda seed: _melbourne(seed, mixed=True)}
 
 
 def peak_megabytes() -> int:

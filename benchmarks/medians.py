@@ -9,7 +9,7 @@ import numpy as np
 
 import eua
 from benchmarks.cases import run
-from benchmarks.common import cases_folder, print_table
+from benchmarks.common import load, print_table
 from eua.solvers.compiled import loading
 from eua.words import duration
 
@@ -18,10 +18,7 @@ _MOST_PAIRS_FOR_SPOPT = 100_000  # it builds a variable and a row for each
 
 
 def row(name: str, servers: int, python: str) -> list[str]:
-    folder = cases_folder().parent / "planning-cases" / name
-    links = folder / "links.csv" if (folder / "links.csv").exists() else None
-    files = folder / "servers.csv", folder / "users.csv"
-    instance, steps = eua.build_scenario(eua.read_dataset(*files, links=links)), []
+    instance, steps = load(name), []
     ours = eua.solve(
         instance, max_servers=servers, objective="links", time_limit=_SECONDS, progress=steps.append
     )

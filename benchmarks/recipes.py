@@ -8,14 +8,14 @@ from benchmarks.common import print_table
 from eua.solvers.compiled import loading
 from eua.words import duration
 
-_SEEDS, _SECONDS = int(sys.argv[1]) if sys.argv[1:] else 50, 2
+_SEEDS, _SECONDS = 50, 2
 
 
 def row(recipe: str) -> list[str]:
     dataset = eua.load_melbourne()
     drawn = (
         eua.build_scenario(dataset, eua.Settings(recipe=recipe, seed=seed))
-        for seed in range(_SEEDS)
+        for seed in range(int(sys.argv[1]) if sys.argv[1:] else _SEEDS)
     )
     results = [eua.solve(each, time_limit=_SECONDS, shorten=False) for each in drawn]
     return [

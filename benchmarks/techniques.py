@@ -1,17 +1,25 @@
 """Whether each technique pays: the same cases with it and without it."""
 
+import argparse
 import re
+import time
 from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
 from unittest.mock import patch
 
 import numpy as np
 
 import eua
 from benchmarks.common import load, print_table
+from eua.solvers import measures
+from eua.solvers.clock import Clock
 from eua.solvers.compiled import loading
+from eua.solvers.links.stage import ALL_THE_BUDGET, LinkStage
 from eua.solvers.packing import mixed_workloads as mixed
 from eua.solvers.packing.compact import Compact
 from eua.solvers.search import Search
+from eua.solvers.translation import Translation
 from eua.words import duration
 
 _SECONDS = 10
@@ -104,6 +112,92 @@ def rows() -> Iterator[list[str]]:
             yield [technique, name, usual[name], outcome(cases)]
 
 
+class LinkCase(NamedTuple):
+    """The links of some instances' plans, with extra servers or a budget, and time for a proof."""
+
+    title: str
+    names: str
+    extra: int = 0
+    max_servers: int | None = None
+    proof_seconds: float = 0
+
+
+_PLAN_SECONDS = 4  # for the plan that each trial starts from
+_PAPER = LinkCase("3 at the paper's settings", "paper-512 paper@1 paper@2")
+_PAPER_EXTRA = _PAPER._replace(title="those 3 with 8 extra servers", extra=8)
+_PAPER_MIXED = LinkCase("4 with mixed workloads", " ".join(f"paper-mixed@{n}" for n in range(4)))
+_CITY = LinkCase("metro-131k", "metro-131k")
+_CITY_EXTRA = _CITY._replace(title="metro-131k with 200 extra servers", extra=200)
+_MEDIANS = LinkCase("pmedcap11 on 10 servers", "orlib-pmedcap11", max_servers=10, proof_seconds=2)
+_SMALL = LinkCase("2 small ones with 2 extra servers", "tight-128 paper-32", 2, proof_seconds=2)
+_LINKS = "eua.solvers.links"
+
+LINK_TRIALS = {
+    "multipliers": (patch.object(LinkStage, "_choose_by_multipliers", _nothing), [_PAPER]),
+    "matching, against swaps": (
+        patch(f"{_LINKS}.assign.MOST_MATCHING_WORK", 0),
+        [_PAPER, _PAPER_EXTRA],
+    ),
+    "relocating": (
+        patch(f"{_LINKS}.stage.relocate", lambda _, plan: plan),
+        [_PAPER, _PAPER_EXTRA],
+    ),
+    "swaps": (patch(f"{_LINKS}.assign.swap_links", lambda *given: given[3]), [_CITY]),
+    "adding servers": (
+        patch(
+            f"{_LINKS}.stage.with_more_servers", lambda problem, plan, *_: problem.hired_by(plan)
+        ),
+        [_CITY_EXTRA],
+    ),
+    "repacking": (patch.object(LinkStage, "_repack_on_better_servers", _nothing), [_PAPER_MIXED]),
+    "annealing": (
+        patch(f"{_LINKS}.relink.anneal", lambda search, *_: search.clock.tick()),
+        [_PAPER_MIXED, _MEDIANS],
+    ),
+    "the program": (patch(f"{_LINKS}.program.prove", _nothing), [_SMALL]),
+}
+
+
+@cache
+def _plan(name: str, max_servers: int | None) -> Search:
+    found = eua.solve(load(name), max_servers=max_servers, time_limit=_PLAN_SECONDS, shorten=False)
+    translation = Translation(found.instance, found.request)
+    translation.restore(search := Search(translation.problem, Clock()), found)
+    return search
+
+
+def link_outcome(case: LinkCase) -> str:
+    """Return the mean link over the case's instances, and the processor time of shortening them."""
+    plans = [_plan(name, case.max_servers) for name in case.names.split()]
+    started, means, proven = time.process_time(), [], 0
+    for plan in plans:
+        clock = Clock.after(case.proof_seconds or None)
+        stage = LinkStage(plan, ALL_THE_BUDGET if case.max_servers else case.extra, clock)
+        with clock.share(1):
+            stage.shorten()
+            if case.proof_seconds:
+                stage.prove()
+        means.append(stage.search.values[measures.length] * plan.problem.length_unit / plan.served)
+        proven += stage.proven
+    words = f"{np.mean(means):.1f} in {duration(time.process_time() - started)}"
+    return f"{words}, {proven} proven" if proven else words
+
+
+def link_rows() -> Iterator[list[str]]:
+    usual = cache(link_outcome)
+    for technique, (removal, cases) in LINK_TRIALS.items():
+        for case in cases:
+            with_it = usual(case)
+            with removal:
+                yield [technique, case.title, with_it, link_outcome(case)]
+
+
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("only", nargs="?", choices=["servers", "links"], help="one of the tables")
+    only = parser.parse_args().only
     loading.load()
-    print_table(["technique", "on", "servers with it", "without it"], rows())
+    if only != "links":
+        print_table(["technique", "on", "servers with it", "without it"], rows())
+    if only != "servers":
+        print_table(["technique", "on", "mean link with it", "without it"], link_rows())
