@@ -118,7 +118,7 @@ class LongestLink(Exact):
         self, translation: Translation, search: Search, solver: Step, earlier: Result | None
     ) -> None:
         super().__init__(translation, search, solver, earlier)
-        self._longest, self._finished = LongestLinkSearch(search), False
+        self._longest, self._finished = LongestLinkSearch(search, solver), False
         if earlier is not None:
             self._longest.offer(earlier.plan)
             least = self._longest.longest if earlier.optimal else earlier.longest_link_bound

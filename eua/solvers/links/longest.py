@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from eua.model.plan import Plan
-from eua.solvers import optimal
 from eua.solvers.clock import Clock
 from eua.solvers.links.trades import Trader
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
+from eua.solvers.steps import Step
 from eua.solvers.variants.fill import fullest
 
 _QUICK_SHARE = 0.6  # of the time left; on a city, all the gain comes from the quick pass
@@ -25,8 +25,8 @@ class LongestLinkSearch:
     No such plan has all its links below `least`. That stays true if more come to be served.
     """
 
-    def __init__(self, users: Search) -> None:
-        self._users, self._problem = users, users.problem
+    def __init__(self, users: Search, solver: Step) -> None:
+        self._users, self._problem, self._solver = users, users.problem, solver
         self.plan, self.longest, self.least = Plan.empty(), 0.0, 0.0
 
     def offer(self, plan: Plan) -> None:
@@ -94,7 +94,7 @@ class LongestLinkSearch:
             return trial.served >= served and budget.allows(trial.hired)
 
         with trial.clock.until(lambda: found() or ruled_out()), trial.clock.share(share):
-            optimal.solve(trial)
+            self._solver(trial)
         if found():
             self.offer(trial.plan)
         return ruled_out()

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import eua
 from eua.cli import main
 from eua.model.instance import repeated_rows
-from eua.solvers import measures
+from eua.solvers import measures, optimal
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.engine import resume
 from eua.solvers.heuristics import mcf
@@ -117,7 +117,7 @@ def test_the_longest_link_is_shortened_where_no_exact_question_ends(
     instance = random_instance(1, 120, 30, kinds=kinds, radius=(500, 900), room=6)
     users = Search(replace(Problem.of(instance), max_servers=8), Clock.after(5))
     mcf.solve(users)
-    search, served = LongestLinkSearch(users), users.served
+    search, served = LongestLinkSearch(users, optimal.solve), users.served
     search.offer(users.plan)
     before = search.longest
     with pytest.raises(OutOfTime):
