@@ -55,9 +55,9 @@ def _run(options: argparse.Namespace) -> None:
 
 
 def _status(best: eua.Result) -> str:
-    from eua.model.results.plan_words import telling_gaps
+    from eua.model.results.plan_words import gaps_worth_reporting
 
-    gaps = {each.goal.key: each.bound for each in telling_gaps(best) if each.bound}
+    gaps = {each.goal.key: each.bound for each in gaps_worth_reporting(best) if each.bound}
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
     users += f" (at most {gaps['allocated']:,})" if "allocated" in gaps else ""
     servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""

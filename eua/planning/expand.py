@@ -92,12 +92,13 @@ def expand(
         with clock.share(_BEFORE_SHARE):
             optimal.most_users(before)
         chosen = _choose(instance, before, model, most)
-    chosen = chosen or _ChosenSites(np.zeros((0, 2)), before.plan, is_best=before.users_proven)
+    if chosen is None:  # Ctrl-C came before any position was tried
+        chosen = _ChosenSites(np.zeros((0, 2)), before.plan, is_best=False)
     sites = [replace(model, longitude=x, latitude=y) for x, y in chosen.positions.tolist()]
     enlarged = with_sites(instance, sites)
     start = Result(instance=enlarged, solver="optimal", **answer(enlarged, chosen.plan))
-    with clock.share(_HIRING_SHARE if sites and not before.users_proven else 1):
-        seconds = max(clock.remaining, LEAST_SECONDS)
+    share = _HIRING_SHARE if sites and not before.users_proven else 1
+    seconds = max(share * clock.remaining, LEAST_SECONDS)
     result = engine.resume(start, time_limit=seconds, stop=clock.stop)
     _prove_the_gain(before, result)
     found = NewSites(
@@ -109,7 +110,8 @@ def expand(
         is_best_choice=chosen.is_best,
         most_at_one_position=chosen.most_at_one_position,
     )
-    return replace(result, findings=(found,), seconds=clock.elapsed)
+    interrupted = result.interrupted or (clock.stop.is_set() and not found.settled)
+    return replace(result, findings=(found,), seconds=clock.elapsed, interrupted=interrupted)
 
 
 def _prove_the_gain(before: Search, result: Result) -> None:
@@ -122,13 +124,11 @@ def _prove_the_gain(before: Search, result: Result) -> None:
             optimal.most_users(before)
 
 
-def _choose(
-    instance: Instance, before: Search, model: Site, most: int | None
-) -> _ChosenSites | None:
+def _choose(instance: Instance, before: Search, model: Site, most: int | None) -> _ChosenSites:
     """Choose among candidate sites, as a problem in which today's sites cost nothing."""
     problem, clock = before.problem, before.clock
     if before.served == instance.n_people or most == 0:
-        return None
+        return _ChosenSites(np.zeros((0, 2)), before.plan)
     short, full = candidates.crowded(problem.pairs, problem.counts, before.plan)
     users, servers = np.flatnonzero(short), np.flatnonzero(full)
     unserved = (problem.counts - before.plan.per_user(problem.n_users))[users]

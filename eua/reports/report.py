@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from eua.model.results import site_words
 from eua.model.results.findings import NewSites
-from eua.model.results.plan_words import target, the_rest, unprotected
+from eua.model.results.plan_words import cost_of_serving_more, target, unprotected
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.draw import draw_map
@@ -21,7 +21,7 @@ _MOST_ROWS = 2000  # of hired servers: nobody reads more, and the other exports 
 
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
-    lines = [result.explanation, target(result), the_rest(result)]
+    lines = [result.explanation, target(result), cost_of_serving_more(result)]
     if result.survive_failure:
         lines.append(unprotected(result))
     if (found := result.finding(NewSites)) is not None:

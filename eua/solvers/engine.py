@@ -19,7 +19,6 @@ from eua.model.plan import Plan
 from eua.model.previous import Allocation
 from eua.model.request import Request, checked_request
 from eua.model.request.objective import LINKS
-from eua.model.request.terms import Terms
 from eua.model.results.findings import FullService
 from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
@@ -210,7 +209,8 @@ def _with_full_service(result: Result, seconds: float, seed: int, stop: threadin
     """Return the result with the figures for the same request without its target and budgets."""
     if result.allocated == result.allocated_bound and not result.request.terms.has_budget:
         return result
-    request = replace(result.request, terms=Terms(survive_failure=result.survive_failure))
+    terms = replace(result.request.terms, serve=None, max_servers=None, max_cost=None)
+    request = replace(result.request, terms=terms)
     solver = "optimal" if SOLVERS[result.solver].exact else result.solver
     full = _run(result.instance, solver, request, None, seconds, False, seed, None, stop)
     findings = result.findings

@@ -44,7 +44,7 @@ def most_users(search: Search) -> None:
 _MIXED = frozenset({"mixed_workloads"})
 _BUDGET = _MIXED | {"max_servers", "max_cost"}
 
-# Quickest first. The compact program comes last, as it states every request.
+# Quickest first. The compact program comes last, as it states every term and the usual goals.
 METHODS = (
     Method(frozenset(), one_workload.solve, one_workload.most_users),
     Method(_MIXED, mixed_workloads.solve, mixed_workloads.most_users),

@@ -24,8 +24,8 @@ class Search:
     """Solvers offer answers and tighten bounds here; neither ever gets worse.
 
     `goals` are in order of priority. Each of `bounds` is on the value that the optimal plan has.
-    People are counted apart from the goals, in `served`, `least_served` and `most_served`, as a
-    goal may weigh them or come before them. None of the three counts anyone beyond a target.
+    The first goal need not be a head count: it might give some people more weight than others. So
+    `served`, `least_served` and `most_served` count people on their own, up to any target.
     `changed` notifies its subscribers of each better answer or bound.
     """
 

@@ -34,6 +34,10 @@ class Strategy:
         self.instance, self.request = translation.instance, translation.request
         self.clock = search.clock
         self.changed = search.changed  # notifies when `found` has something new
+        self._set_up(earlier)
+
+    def _set_up(self, earlier: Result | None) -> None:
+        """Make whatever else this strategy works with."""
 
     def run(self) -> None:
         """Do all that the solver can, or raise `OutOfTime`."""
@@ -50,13 +54,10 @@ class Strategy:
 class Exact(Strategy):
     """Proves the goals, and then chooses short links among the equally good plans."""
 
-    def __init__(
-        self, translation: Translation, search: Search, solver: Step, earlier: Result | None
-    ) -> None:
-        super().__init__(translation, search, solver, earlier)
+    def _set_up(self, earlier: Result | None) -> None:
         objective = self.request.objective
         extra = ALL_THE_BUDGET if objective.is_about_links else objective.extra_servers
-        self.links = LinkShortener(search, extra, earlier.plan if earlier else None)
+        self.links = LinkShortener(self.search, extra, earlier.plan if earlier else None)
 
     def run(self) -> None:
         super().run()
@@ -93,7 +94,7 @@ class Targeted(Exact):
             super().finish(shorten)
 
 
-class ShortestLinks(Exact):
+class ExtraServers(Exact):
     """Makes the links a goal too, on a few more servers than the fewest."""
 
     def run(self) -> None:
@@ -114,11 +115,9 @@ class LinksWithinBudget(Exact):
 class LongestLink(Exact):
     """Seeks the most users, then the shortest longest link, and then short links."""
 
-    def __init__(
-        self, translation: Translation, search: Search, solver: Step, earlier: Result | None
-    ) -> None:
-        super().__init__(translation, search, solver, earlier)
-        self._longest, self._finished = LongestLinkSearch(search, solver), False
+    def _set_up(self, earlier: Result | None) -> None:
+        super()._set_up(earlier)
+        self._longest, self._finished = LongestLinkSearch(self.search, self.solver), False
         if earlier is not None:
             self._longest.offer(earlier.plan)
             least = self._longest.longest if earlier.optimal else earlier.longest_link_bound
@@ -158,11 +157,8 @@ class LongestLink(Exact):
 class Surviving(Strategy):
     """Hires enough that any one server may fail."""
 
-    def __init__(
-        self, translation: Translation, search: Search, solver: Step, earlier: Result | None
-    ) -> None:
-        super().__init__(translation, search, solver, earlier)
-        self._survival = Survival(search)
+    def _set_up(self, earlier: Result | None) -> None:
+        self._survival = Survival(self.search)
         self.changed = self._survival.changed
 
     def run(self) -> None:
@@ -187,7 +183,7 @@ def strategy_for(request: Request, solver: str) -> type[Strategy]:
     if request.terms.survive_failure:
         return Surviving
     if request.objective.extra_servers is not None:
-        return ShortestLinks
+        return ExtraServers
     if request.objective.is_about_links:
         return LinksWithinBudget if request.objective.name == "links" else LongestLink
     if not SOLVERS[solver].exact:

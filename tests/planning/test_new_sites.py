@@ -82,3 +82,14 @@ def test_a_vast_crowd_gets_a_limited_number_of_sites_and_is_told_so():
     result = eua.expand(line([(0, 100, 5)], [(0, 1)], counts=[1_000_000]), time_limit=None)
     assert (result.new_sites, result.allocated, result.optimal) == (1000, 5005, False)
     assert "No more than 1,000 sites were tried at one position" in result.explanation
+
+
+def test_ctrl_c_before_any_position_is_tried_proves_nothing(monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("eua.planning.candidates.positions", interrupt)
+    result = eua.expand(line([(0, 100, 5)], [(0, 1), (1000, 1)]))
+    assert result.interrupted and not result.optimal
+    assert "stopped before it had tried a position. With today's sites" in result.explanation
+    assert "No new site was found in time" in result.summary()

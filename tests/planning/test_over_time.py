@@ -1,5 +1,6 @@
 import io
 import json
+import pickle
 import threading
 from dataclasses import replace
 
@@ -13,7 +14,7 @@ import eua
 from eua.cli import main
 from eua.reports.over_time.comparison import comparison, trade_off
 from eua.scenarios.dataset import Steps
-from tests.helpers import ROOT, random_instance, tiny_instances
+from tests.helpers import ROOT, line, random_instance, tiny_instances
 from tests.solvers.fleets.test_failures import fleets, most_served, price
 
 SITES = "id,lon,lat,radius_m,cpu\nwest,0,0,700,2\neast,0.01,0,700,2\n"
@@ -228,3 +229,19 @@ def test_a_week_of_real_pedestrians_runs_as_it_is(real_files, capfd):
     assert main(["timeline", "--users", str(week), "--json"]) == 0
     figures = json.loads(capfd.readouterr().out)
     assert (figures["steps"], figures["handovers"], figures["optimal"]) == (168, None, True)
+
+
+def test_a_step_of_a_fixed_fleet_is_proven_only_for_the_whole_period():
+    busy = line([(0, 100, 1)] * 3, [(0, 1)] * 3)
+    period = replace(PLAIN, steps=Steps(("1", "2"), None), instances=[busy, busy.grown(-60)])
+    quiet = eua.timeline(period).results[1]
+    assert (quiet.allocated, quiet.hired) == (1, 3)
+    assert "every choice of 2 servers over the whole period" in quiet.explanation
+
+
+def test_the_results_of_a_timeline_act_like_a_tuple():
+    plan = eua.timeline(PLAIN)
+    results = plan.results
+    assert results.index(results[1]) == 1 and results[-1] in results
+    assert results[:1] + results + results == (results[0], *results, *results)
+    assert pickle.loads(pickle.dumps(plan)).results[1].allocation == results[1].allocation

@@ -60,7 +60,7 @@ def assert_its_steps_add_up(plan):
         assert getattr(plan, name) == getattr(by_step, name), name
     assert plan.mean_link == pytest.approx(by_step.mean_link)
     assert timeline_writer("a.csv")(plan, {}) == timeline_writer("a.csv")(by_step, {})
-    for ours, theirs in zip(plan.stills(), by_step.stills(), strict=True):
+    for ours, theirs in zip(plan.step_views(), by_step.step_views(), strict=True):
         assert all(map(np.array_equal, ours, theirs))
 
 

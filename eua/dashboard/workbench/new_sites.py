@@ -78,7 +78,11 @@ def view(plan: Result, found: NewSites, now: Result) -> View:
 
 def words(plan: Result, found: NewSites) -> tuple[str, str]:
     """Return the headline and the line beneath it."""
-    remarks = site_words.enlargements(found), site_words.stacking(found), site_words.claim(found)
+    remarks = (
+        site_words.enlargements(found),
+        site_words.shared_positions(found),
+        site_words.claim(found),
+    )
     line = f"{narrative.outcome(plan)}.", *remarks
     return site_words.gain(plan, found), " ".join(filter(None, line))
 

@@ -4,7 +4,7 @@ from eua.dashboard.solving import Answer
 from eua.dashboard.workbench import chips
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.dashboard.workbench.setup import GoalSettings
-from eua.model.results.plan_words import target, the_rest
+from eua.model.results.plan_words import cost_of_serving_more, target
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.tables import hired_ids
@@ -20,7 +20,11 @@ def words(
     scenario: Scenario, result: Result, before: Answer | None, rival: Answer | None
 ) -> tuple[str, str]:
     outcome = narrative.outcome(result)
-    line = [target(result) if result.shortfall else "", result.explanation, the_rest(result)]
+    line = [
+        target(result) if result.shortfall else "",
+        result.explanation,
+        cost_of_serving_more(result),
+    ]
     if before is not None and not before.empty:
         changes = chips.of_changes(scenario.setup.changes, scenario.original)
         what = changes[0].words if len(changes) == 1 else f"With {count(len(changes), 'change')}"

@@ -17,6 +17,7 @@ from eua.model.amounts import rounded_price
 from eua.model.blocks import Block
 from eua.model.plan import Plan
 from eua.model.request.objective import PRICE, Goal
+from eua.model.results.findings import PartOfAFleet
 from eua.model.results.result import Result, answer
 
 
@@ -109,6 +110,8 @@ class BlockResult:
                 found["cost_bound"] = max(rounded_price(price - self.gap), 0.0)
             else:
                 found["hired_bound"] = max(int(hired.sum() - self.gap), 0)
+        if self.fleet is not None:
+            found["findings"] = (*whole.findings, PartOfAFleet())
         return replace(whole, instance=instance, **found)
 
     @property
@@ -131,11 +134,15 @@ class BlockResult:
 
 
 class StepResults(Sequence[Result]):
-    """The result of each step. They are made when asked for, as all at once might fill memory."""
+    """The result of each step, made when it is asked for.
+
+    A result has every site. So it is kept only if its block has too, or memory might run out.
+    """
 
     def __init__(self, blocks: Sequence[BlockResult]) -> None:
         self.blocks = blocks
         self._starts = [0, *accumulate(map(len, blocks))]
+        self._kept: dict[int, Result] = {}
 
     def __len__(self) -> int:
         return self._starts[-1]
@@ -144,5 +151,14 @@ class StepResults(Sequence[Result]):
         step = range(len(self))[index]
         if isinstance(step, range):
             return tuple(self[each] for each in step)
-        block = bisect_right(self._starts, step) - 1
-        return self.blocks[block].result_at(step - self._starts[block])
+        at = bisect_right(self._starts, step) - 1
+        result = self._kept.get(step) or self.blocks[at].result_at(step - self._starts[at])
+        if self.blocks[at].block.instance is result.instance:
+            self._kept[step] = result
+        return result
+
+    def __add__(self, others: Sequence[Result]) -> tuple[Result, ...]:
+        return (*self, *others)
+
+    def __radd__(self, others: Sequence[Result]) -> tuple[Result, ...]:
+        return (*others, *self)

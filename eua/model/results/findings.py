@@ -37,6 +37,10 @@ class FailurePlans(Finding):
         return {"worst_loss_bound": self.worst_loss_bound}
 
 
+class PartOfAFleet(Finding):
+    """Marks one step of a fixed fleet's timeline, whose bounds are for the whole period."""
+
+
 @dataclass(frozen=True)
 class FullService(Finding):
     """Beside a service target: the same solver's plan for as many users as can be served."""

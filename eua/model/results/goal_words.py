@@ -17,6 +17,7 @@ from eua.model.request.objective import (
     USERS,
     Goal,
 )
+from eua.model.results.findings import PartOfAFleet
 from eua.words import count, money, nearness
 
 if TYPE_CHECKING:
@@ -38,13 +39,15 @@ def _with_those_paid_for(result: Result) -> str:
     return " with those already paid for" if result.instance.required else ""
 
 
-def with_what_stays(result: Result) -> str:
+def conditions(result: Result) -> str:
     """Return words for what else every rival plan must keep to, such as the servers paid for."""
     words = _with_those_paid_for(result)
     if result.survive_failure:
         words += " to survive a failure"
     if result.previous is not None:
         words += " without moving more users"
+    if result.finding(PartOfAFleet):
+        words += " over the whole period"
     return words
 
 
@@ -56,7 +59,7 @@ def _for_the_target(result: Result) -> str:
 
 def _on_these_terms(result: Result) -> str:
     """Return words for the plans among which a goal is proven: those as good in earlier goals."""
-    return _for_the_target(result) + _within_budget(result) + with_what_stays(result)
+    return _for_the_target(result) + _within_budget(result) + conditions(result)
 
 
 def _users_reason(result: Result) -> str:
@@ -68,7 +71,7 @@ def _users_reason(result: Result) -> str:
 def _servers_gap(result: Result) -> str:
     if not (bound := result.hired_bound):
         return ""
-    terms = _for_the_target(result) + with_what_stays(result)
+    terms = _for_the_target(result) + conditions(result)
     needed = f"{bound:,} {'is' if bound == 1 else 'are'} needed{terms}"
     return f"{count(result.hired, 'server')}; at least {needed}"
 
@@ -81,7 +84,7 @@ def _servers_reason(result: Result) -> str:
     fewer = count(result.hired - 1, "server")
     if result.survive_failure:
         return f"no choice of {fewer} does{_with_those_paid_for(result)}"
-    terms = _for_the_target(result) + with_what_stays(result)
+    terms = _for_the_target(result) + conditions(result)
     return result.proof or f"an exact search rules out every choice of {fewer}{terms}"
 
 
@@ -103,7 +106,7 @@ def _fewest_gap(result: Result) -> str:
 
 def _fewest_reason(result: Result) -> str:
     fewest = count(result.fewest_servers or 0, "server")
-    return f"it takes at least {fewest}{with_what_stays(result)}"
+    return f"it takes at least {fewest}{conditions(result)}"
 
 
 def _links_gap(result: Result) -> str:
@@ -131,9 +134,9 @@ def _longest_reason(result: Result) -> str:
 def _links_reason(result: Result) -> str:
     if result.extra_servers is None:
         rivals = "no plan for as many users within the budget"
-        return f"{rivals} has shorter links{with_what_stays(result)}"
+        return f"{rivals} has shorter links{conditions(result)}"
     allowed = count(result.allowed_servers or 0, "server")
-    return f"no plan on {allowed} has shorter links{with_what_stays(result)}"
+    return f"no plan on {allowed} has shorter links{conditions(result)}"
 
 
 def _users_gap(result: Result) -> str:

@@ -70,7 +70,7 @@ def target(timeline: Timeline) -> str:
     )
 
 
-def the_rest(timeline: Timeline) -> str:
+def cost_of_serving_more(timeline: Timeline) -> str:
     """Say what the users beyond the target would take, or return "" if no more can be served."""
     if (full := timeline.full_service) is None:
         return ""
@@ -91,7 +91,7 @@ def summary(timeline: Timeline) -> str:
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
         *(f"Warning: {each}" for each in timeline.first.warnings),
-        *filter(None, [target(timeline), the_rest(timeline)]),
+        *filter(None, [target(timeline), cost_of_serving_more(timeline)]),
     ]
     if changes := timeline.first.changes:
         lines.append(f"Changes: {'; '.join(changes)}")

@@ -7,21 +7,22 @@ from typing import TYPE_CHECKING
 from eua.model.request.objective import LINKS, LONGEST, PRICE, SERVERS, Goal, Standing
 from eua.model.results import site_words
 from eua.model.results.findings import FullService, NewSites
-from eua.model.results.goal_words import WORDS, with_what_stays
+from eua.model.results.goal_words import WORDS, conditions
 from eua.words import HOURS_PER_MONTH, count, money, nearness, some
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
 
-_CLOSE = 0.85
+_CLOSE = 0.85  # a bound below this share of its goal's value is too loose to be worth a mention
 
 
 def explanation(result: Result) -> str:
     """Say why the answer is optimal, or how far from that it may be."""
     words = _about_the_goals(result)
-    if (found := result.finding(NewSites)) is None or not found.positions_tried:
+    if (found := result.finding(NewSites)) is None or not (claim := site_words.claim(found)):
         return words
-    return f"{site_words.claim(found)} With those sites, it is {words[0].lower()}{words[1:]}"
+    sites = "those" if found.sites else "today's"
+    return f"{claim} With {sites} sites, it is {words[0].lower()}{words[1:]}"
 
 
 def _about_the_goals(result: Result) -> str:
@@ -30,7 +31,7 @@ def _about_the_goals(result: Result) -> str:
     if result.allocated_bound is None:
         return "A heuristic: quick, but with no proof that nothing is better."
     if not all(each.met for each in result.standings):
-        gaps = [WORDS[each.goal].gap(result) for each in telling_gaps(result)]
+        gaps = [WORDS[each.goal].gap(result) for each in gaps_worth_reporting(result)]
         return not_proven(gaps, result.failure)
     if result.max_servers == 0:
         reasons = ["the budget allows no server"]
@@ -45,7 +46,7 @@ def _about_the_goals(result: Result) -> str:
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
 
 
-def telling_gaps(result: Result) -> list[Standing]:
+def gaps_worth_reporting(result: Result) -> list[Standing]:
     """Return the standings that are worth telling of a result that is not proven.
 
     While the users are unproven, a bound on spending says something only if it is close, and
@@ -75,7 +76,7 @@ def link_quality(result: Result) -> str:
         )
     if result.serve is not None:
         same += " for as many users"
-    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{with_what_stays(result)}"
+    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{conditions(result)}"
 
 
 def target(result: Result) -> str:
@@ -91,7 +92,7 @@ def target(result: Result) -> str:
     return f"{wanted} cannot be reached{within}: this plan is {result.shortfall:,} short."
 
 
-def the_rest(result: Result) -> str:
+def cost_of_serving_more(result: Result) -> str:
     """Say what the users beyond the target would take, or return "" if no more can be served."""
     if (full := result.finding(FullService)) is None:
         return ""
@@ -170,7 +171,7 @@ def summary(result: Result) -> str:
         lines += site_words.lines(result, found)
     if instance.changes:
         lines.append(f"Changes: {'; '.join(instance.changes)}")
-    lines += filter(None, [target(result), the_rest(result)])
+    lines += filter(None, [target(result), cost_of_serving_more(result)])
     if result.survive_failure:
         lines += [f"Spare servers: {_spares(result)}"]
         lines += filter(None, [unprotected(result)])

@@ -144,17 +144,22 @@ class Result:
             object.__setattr__(self, name, value)
         object.__setattr__(self, "plan", plan)
         for name in ("mean_link", "longest_link"):
-            # The check measures links afresh, so solvers give a proof as an infinite bound.
-            bound = getattr(self, f"{name}_bound")
-            if bound is not None:
+            # Links are measured afresh here, so a solver cannot give a bound that equals the length
+            # exactly. It gives infinity for a proven length, which is now cut down to that length.
+            if (bound := getattr(self, f"{name}_bound")) is not None:
                 length = getattr(self, name)
-                object.__setattr__(self, f"{name}_bound", length and min(bound, length))
+                object.__setattr__(self, f"{name}_bound", min(bound, length) if length else length)
         feasibility.check_budgets(instance, self.is_hired, self.allowed_servers, self.max_cost)
         never_begun = not plan.total and (self.timed_out or self.interrupted)
         if self.serve is not None and not never_begun:
             feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
         if (failures := self.finding(FailurePlans)) is not None:
             self._count_losses(failures)
+        elif self.survive_failure and instance.coverage.per_server[~self.is_hired].any():
+            # With no plan for its failure, a server may lose users whom an unhired site could save.
+            needed = min(self.allocated, self.allocated if self.serve is None else self.serve)
+            at_risk = needed - (self.allocated - int(held.max()))
+            object.__setattr__(self, "avoidable_loss", max(self.avoidable_loss, at_risk))
 
     def _count_losses(self, failures: FailurePlans) -> None:
         """Check the plan for each failure, and take the losses from those plans alone."""
@@ -381,7 +386,9 @@ class Result:
         for finding in self.findings:
             if name in (figures := finding.figures()):
                 return figures[name]
-        raise AttributeError(f"this result has no {name!r}, as its request did not call for it")
+        raise AttributeError(
+            f"this result has no {name!r}; `to_dict()` shows the figures that it has"
+        )
 
     @property
     def explanation(self) -> str:

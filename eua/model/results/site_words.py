@@ -16,10 +16,11 @@ _MOST_LISTED = 12  # so that a summary fits on a screen
 def gain(result: Result, found: NewSites) -> str:
     """Say what the new sites bring, as in "3 new sites serve 17 more users"."""
     if not found.sites:
-        everyone = result.allocated == result.instance.n_people
-        return "No new site is needed" if everyone else "No new site was found that helps"
+        if result.allocated == result.instance.n_people:
+            return "No new site is needed"
+        return "No new site was found " + ("that helps" if found.is_best_choice else "in time")
     verb = "serves" if len(found.sites) == 1 else "serve"
-    more = count(result.allocated - found.allocated_before, "more user")
+    more = count(max(result.allocated - found.allocated_before, 0), "more user")
     if not found.is_gain_proven:
         least = result.allocated - found.allocated_before_bound
         more = f"{least:,} to {more}" if least > 0 else f"at most {more}"
@@ -29,7 +30,7 @@ def gain(result: Result, found: NewSites) -> str:
 def claim(found: NewSites) -> str:
     """Say what is proven about the choice of sites and about their gain."""
     if not found.positions_tried:
-        return ""
+        return "" if found.is_best_choice else "The search stopped before it had tried a position."
     tried = f"the {count(found.positions_tried, 'position')} tried"
     choice = f"A good choice among {tried}, but not proven the best of them."
     if found.is_best_choice:
@@ -53,7 +54,7 @@ def enlargements(found: NewSites) -> str:
     return f"{number:,} of them only {verb} a server that is full."
 
 
-def stacking(found: NewSites) -> str:
+def shared_positions(found: NewSites) -> str:
     """Say if new sites share positions, as they then look like one on a map, or else return ""."""
     positions = len({(site.latitude, site.longitude) for site in found.sites})
     if positions == len(found.sites):
@@ -69,5 +70,5 @@ def lines(result: Result, found: NewSites) -> list[str]:
         where = f"{site.latitude:.6f},{site.longitude:.6f}, reaching {distance(site.radius_m or 0)}"
         listed.append(f"  {key} at {where}" + (f": only enlarges {full}" if full else ""))
     if len(ids) > _MOST_LISTED:
-        listed.append(f"  and {len(ids) - _MOST_LISTED:,} more, which --json and --out give")
+        listed.append(f"  and {len(ids) - _MOST_LISTED:,} more")
     return listed

@@ -23,7 +23,7 @@ _ALWAYS_REPORTED = (
 )
 
 
-class Still(NamedTuple):
+class StepView(NamedTuple):
     """What a map shows of one step. All but `hired` have an entry for each row of users."""
 
     user_ids: Sequence[str]
@@ -199,7 +199,7 @@ class Timeline:
         """True if every step provably serves the most users, or meets its target."""
         return all(each.serves_the_most for each in self.blocks)
 
-    def stills(self) -> Iterator[Still]:
+    def step_views(self) -> Iterator[StepView]:
         """Go through the steps without making their results.
 
         Returns:
@@ -210,7 +210,7 @@ class Timeline:
             for index, rows in enumerate(members(block.row_step, len(each))):
                 step, hired = block.steps[index], np.flatnonzero(each.hired_at(index))
                 users = step.user_ids, step.user_positions, step.people
-                yield Still(*users, sites[rows], each.result.unserved[rows], hired)
+                yield StepView(*users, sites[rows], each.result.unserved[rows], hired)
 
     def summary(self) -> str:
         """Put the answer into words.

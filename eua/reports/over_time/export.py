@@ -57,7 +57,11 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
         figures.append(("Handovers", f"{timeline.handovers:,}"))
     if timeline.cost is not None:
         figures.append(("Price for the period", words.in_money(timeline, timeline.cost)))
-    lines = words.explanation(timeline), words.target(timeline), words.the_rest(timeline)
+    lines = (
+        words.explanation(timeline),
+        words.target(timeline),
+        words.cost_of_serving_more(timeline),
+    )
     title, line = words.outcome(timeline), " ".join(filter(None, lines))
     settings = {"policy": timeline.policy, "serve": _targets(timeline), **settings}
     return page(

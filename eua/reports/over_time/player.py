@@ -26,30 +26,30 @@ def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
 
 
 def _player_data(timeline: Timeline) -> dict[str, Any]:
-    stills, sites = list(timeline.stills()), timeline.first
-    sizes = [len(each.people) for each in stills]
+    views, sites = list(timeline.step_views()), timeline.first
+    sizes = [len(each.people) for each in views]
     person, ids = pd.factorize(
-        np.array([key for each in stills for key in each.user_ids], dtype=object)
+        np.array([key for each in views for key in each.user_ids], dtype=object)
     )
     share = min(_MOST_ROWS / max(sum(sizes), 1), _MOST_AT_ONCE / max(*sizes, 1), 1)
     shown = (np.random.default_rng(0).random(len(ids)) < share)[person]
-    positions = np.vstack([each.positions for each in stills])[shown]
+    positions = np.vstack([each.positions for each in views])[shown]
     frame = Frame.around(sites.server_positions, positions)
     # A server has one colour throughout, and only ever-hired ones need to differ.
-    ever = reduce(np.union1d, (each.hired for each in stills))
+    ever = reduce(np.union1d, (each.hired for each in views))
     colours = dict(
         zip(ever.tolist(), neighbourly_colours(sites.server_positions[ever]), strict=True)
     )
-    counts = np.concatenate([each.people for each in stills])[shown]
-    unserved = np.concatenate([each.unserved for each in stills])[shown]
+    counts = np.concatenate([each.people for each in views])[shown]
+    unserved = np.concatenate([each.unserved for each in views])[shown]
     notice = f"About {share:.0%} of users are drawn. The figures cover everyone."
-    hired = np.array([np.isin(ever, each.hired) for each in stills])
-    drawn = np.bincount(np.repeat(np.arange(len(stills)), sizes)[shown], minlength=len(stills))
+    hired = np.array([np.isin(ever, each.hired) for each in views])
+    drawn = np.bincount(np.repeat(np.arange(len(views)), sizes)[shown], minlength=len(views))
     return {
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
         "times": _labels(timeline.times),
-        "demand": [int(each.people.sum()) for each in stills],
-        "served": [int((each.people - each.unserved).sum()) for each in stills],
+        "demand": [int(each.people.sum()) for each in views],
+        "served": [int((each.people - each.unserved).sum()) for each in views],
         "servers": [
             {"at": at, "colour": PALETTE[colours[index]] if index in colours else None}
             for index, at in enumerate(frame.lat_lng(sites.server_positions))
@@ -59,7 +59,7 @@ def _player_data(timeline: Timeline) -> dict[str, Any]:
         "starts": np.append(0, np.cumsum(drawn)).tolist(),
         "at": packed(np.rint(frame.unwrapped(positions) * 1e6), "<i4"),
         "person": packed(person[shown], "<i4"),
-        "server": packed(np.concatenate([each.assignment for each in stills])[shown], "<i4"),
+        "server": packed(np.concatenate([each.assignment for each in views])[shown], "<i4"),
         "count": None if sites.counts is None else packed(counts, "<i4"),
         "unserved": None if sites.counts is None else packed(unserved, "<i4"),
         "notice": notice if share < 1 else "",

@@ -21,7 +21,7 @@ _LONGEST_STAY = 24  # in steps; looking further ahead changes little
 _COST_OF_MOVING = 3 * _LONGEST_STAY  # so that staying outweighs a longer stay elsewhere
 
 
-class Trace:
+class FollowedSteps:
     """The blocks of a period, cut so that each step at which someone can be followed stands alone.
 
     Its methods take a plan for each of `steps`. `cut` and `joined` convert from and to the blocks.
@@ -89,7 +89,9 @@ class Trace:
                 total += int(((was >= 0) & (was != step.site[now.server])).sum())
         return total
 
-    def steady(self, plans: Sequence[Plan], hired: Sequence[Mask], clock: Clock) -> list[Plan]:
+    def with_few_handovers(
+        self, plans: Sequence[Plan], hired: Sequence[Mask], clock: Clock
+    ) -> list[Plan]:
         """Return plans that serve as many with few handovers, for as many steps as time allows."""
         steady: list[Plan] = []
         for index, (step, plan) in enumerate(zip(self.steps, plans, strict=True)):

@@ -16,7 +16,7 @@ from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
-from eua.solvers.fleets.handovers import Trace, can_be_followed
+from eua.solvers.fleets.handovers import FollowedSteps, can_be_followed
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
@@ -43,10 +43,14 @@ _STEP_ROUNDS = 3  # at every step of an elastic one
 
 _EJECTIONS_A_USER = 10  # patience in thinning out a step of a city, as every step needs its turn
 
+_LARGEST_WEIGHT = 1000  # whole weights up to this tell sites apart, and are safe for HiGHS
+_GROWTH_OF_SHARES = 4  # from round to round, so that work which is done again stays a small part
+
 
 class Policy(ABC):
     """Holds each block's best plan and its bounds, whenever it is stopped.
 
+    A block is usually one step. One that has several is called a stack.
     `sites` is any problem that has all the sites, for their prices and for which are required.
     `first_plans` serve as many as a quick method can, if such plans are at hand.
     """
@@ -100,8 +104,8 @@ class Policy(ABC):
         """Reduce the handovers, and leave the users and the cost as they are."""
 
     @cached_property
-    def _trace(self) -> Trace:
-        return Trace(self._blocks, self._clock)
+    def _followed(self) -> FollowedSteps:
+        return FollowedSteps(self._blocks, self._clock)
 
     def _prepared(self, plans: list[Plan], hired: list[Mask]) -> list[Plan]:
         """Return the plans with their servers filled beyond any target, and stacks' links short.
@@ -117,12 +121,14 @@ class Policy(ABC):
             prepared.append(plan)
         return prepared
 
-    def _steady(self) -> list[Plan]:
+    def _keep_users_in_place(self) -> list[Plan]:
         """Give the plans few handovers on the servers that are hired, and return them by step."""
         hired = self.hired
         self.plans = self._prepared(self.plans, hired)
-        steady = self._trace.steady(*self._trace.cut(self.plans, hired), self._clock)
-        self.plans = self._trace.joined(steady)
+        steady = self._followed.with_few_handovers(
+            *self._followed.cut(self.plans, hired), self._clock
+        )
+        self.plans = self._followed.joined(steady)
         return steady
 
 
@@ -204,20 +210,20 @@ class Fixed(Policy):
 
     def _reduce_handovers(self) -> None:
         """Keep users on their servers, and try equally cheap fleets whose range few users leave."""
-        steady = self._steady()
+        steady = self._keep_users_in_place()
         if not self._uniform or not can_be_followed(self._blocks):
             return
-        if handovers := self._trace.handovers(steady):
+        if handovers := self._followed.handovers(steady):
             slots = np.zeros(self._sites.n_servers, dtype=np.int64)
             for block in self._blocks:
                 np.maximum.at(slots, block.site, block.problem.slots)
-            turnover = self._trace.turnover(len(slots))
+            turnover = self._followed.turnover(len(slots))
             if not self._try_another_fleet(turnover * slots, handovers):
                 self._try_another_fleet(turnover, handovers)
 
     def _try_another_fleet(self, weights: Floats, handovers: int) -> bool:
         """Take a fleet with less of these weights if it has fewer handovers, and say if it did."""
-        whole = np.rint(1000 * weights / max(weights.max(), 1e-9)).astype(np.int64)
+        whole = np.rint(_LARGEST_WEIGHT * weights / max(weights.max(), 1e-9)).astype(np.int64)
         if (other := self._pool.prefer(whole, _FLEET_ROUNDS)) is None:
             return False
         hired = [other[block.site] for block in self._blocks]
@@ -225,10 +231,10 @@ class Fixed(Policy):
         for situation, own in zip(self._situations, hired, strict=True):
             self._clock.tick()
             plans.append(situation.plan_on(own))
-        plans, hired = self._trace.cut(self._prepared(plans, hired), hired)
-        steady = self._trace.steady(plans, hired, self._clock)
-        if is_better := self._trace.handovers(steady) < handovers:
-            self.fleet.hired, self.plans = other, self._trace.joined(steady)
+        plans, hired = self._followed.cut(self._prepared(plans, hired), hired)
+        steady = self._followed.with_few_handovers(plans, hired, self._clock)
+        if is_better := self._followed.handovers(steady) < handovers:
+            self.fleet.hired, self.plans = other, self._followed.joined(steady)
         return is_better
 
 
@@ -293,7 +299,7 @@ class Elastic(Policy):
                 if search.plan is not before:
                     self.plans[index], self._handovers_reduced = search.plan, False
                 self.changed.notify()
-            shares *= 4
+            shares *= _GROWTH_OF_SHARES
 
     def _thin_out_every_step(self, *, from_own_servers: bool = False) -> None:
         """On a city, give every step a good plan before any gets the best.
@@ -318,24 +324,24 @@ class Elastic(Policy):
 
     def _reduce_handovers(self) -> None:
         """Prefer the servers of the step before, and then keep users on them."""
-        trace = self._trace
+        followed = self._followed
         for index, search in enumerate(self.searches):
             if self._blocks[index].n_steps > 1:  # its small steps have many equally good servers
                 with self._clock.share(_STACK_LINKS_SHARE):
                     self.plans[index] = (
                         LinkShortener(search, None, None).shorten(self._clock).search.plan
                     )
-        plans, hired = trace.cut(self.plans, self.hired)
+        plans, hired = followed.cut(self.plans, self.hired)
         with self._clock.share(_SAME_SERVERS_SHARE):
             for index in range(1, len(plans)):
                 self._clock.tick()
-                step, earlier = trace.steps[index], trace.steps[index - 1]
+                step, earlier = followed.steps[index], followed.steps[index - 1]
                 before = step.same_sites(hired[index - 1], earlier) | step.problem.required
                 if step.n_steps == earlier.n_steps == 1 and (hired[index] & ~before).any():
                     plans[index] = self._nearer_to(before, step.problem, plans[index])
                     hired[index] = step.problem.hired_by(plans[index])
-        self.plans = trace.joined(plans)
-        self._steady()
+        self.plans = followed.joined(plans)
+        self._keep_users_in_place()
 
     def _nearer_to(self, before: Mask, problem: Problem, plan: Plan) -> Plan:
         """Return a plan that is as good, and uses more of the servers hired `before` if it can."""

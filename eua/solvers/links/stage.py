@@ -41,15 +41,15 @@ _SHARES_OF_SPARE_ROOM = 0.8, 1  # less room lets nearer servers in, but the user
 
 
 class LinkStage:
-    """`search` holds the shortest plan that is as good as `plan`, but for an `extra` cost."""
+    """`search` holds the shortest plan that is as good as `earlier`, but for an `extra` cost."""
 
-    def __init__(self, plan: Search, extra: int, clock: Clock) -> None:
-        limit = plan.cost + extra
-        if extra and plan.problem.budgets:
-            limit = min(limit, plan.problem.budgets[0].most)
-        self._limit, self._extra, self.served = limit, limit - plan.cost, plan.served
-        self.search = Search(plan.problem.within_cost(limit), clock, goals=LINK_GOALS)
-        self.search.offer(plan.plan)
+    def __init__(self, earlier: Search, extra: int, clock: Clock) -> None:
+        limit = earlier.cost + extra
+        if extra and earlier.problem.budgets:
+            limit = min(limit, earlier.problem.budgets[0].most)
+        self._limit, self._extra, self.served = limit, limit - earlier.cost, earlier.served
+        self.search = Search(earlier.problem.within_cost(limit), clock, goals=LINK_GOALS)
+        self.search.offer(earlier.plan)
         self._settled = False  # whether reassigning on the same servers is not worth another try
 
     @property
@@ -260,12 +260,12 @@ class LinkStage:
         return chosen | self.search.problem.required
 
 
-def shortened_on(plan: Search, fleet: Mask) -> Plan:
-    """Return the search's plan with short links, on any of a fleet that is hired in any case."""
-    problem = plan.problem
-    search = Search(problem, plan.clock, goals=LINK_GOALS)
-    search.offer(plan.plan)
-    search.offer(reassign(problem, plan.plan, fleet, plan.clock))
+def shortened_on(earlier: Search, fleet: Mask) -> Plan:
+    """Return an earlier search's plan with short links, on a fleet that is hired in any case."""
+    problem = earlier.problem
+    search = Search(problem, earlier.clock, goals=LINK_GOALS)
+    search.offer(earlier.plan)
+    search.offer(reassign(problem, earlier.plan, fleet, earlier.clock))
     if not problem.uniform and _FEW_ITEMS <= estimate_bundles(problem) <= _MANY_ITEMS:
         cycles = relink.Annealing(search, relink.nearest(problem, int(fleet.sum())), fleet)
         with suppress(OutOfTime):

@@ -212,3 +212,14 @@ def test_a_term_that_the_search_for_a_safe_fleet_does_not_know_is_refused():
     request = Request(MoreTerms(survive_failure=True, one_of=("s1", "s2")))
     with pytest.raises(eua.InputError, match="cannot be combined with one_of"):
         refuse_if_unable("optimal", request, shorten=True)
+
+
+@pytest.mark.parametrize(
+    ("spare", "serve", "at_risk"), [((), None, 5), ((), 2, 2), (("s2",), None, 0)]
+)
+def test_a_result_with_no_plans_for_failures_is_not_taken_on_trust(spare, serve, at_risk):
+    result = eua.Result(
+        instance=line([(0, 100, 9)] * 2, [(0, 1)] * 5), solver="", assignment=[0] * 5, spare=spare,
+        survive_failure=True, serve=serve, allocated_bound=5, hired_bound=1 + len(spare),
+    )  # fmt: skip
+    assert (result.avoidable_loss, result.optimal) == (at_risk, not at_risk)
