@@ -260,6 +260,8 @@ def test_the_words_give_the_target_the_shortfall_and_the_price_of_the_rest():
 def test_a_figure_for_the_rest_that_is_not_proven_the_least_says_at_most():
     by_count = eua.solve(STREET, serve=4).summary()
     assert "would take 1 more server and at most another $" in by_count
+    at_one_price = eua.solve(replace(STREET, price=np.ones(STREET.n_servers)), serve=4).summary()
+    assert "would take 1 more server and another $1 an hour" in at_one_price
     quick = eua.solve(STREET, "greedy", serve=2, objective="cost").summary()
     assert re.search(r"would take at most \d more servers? and at most another \$", quick)
 

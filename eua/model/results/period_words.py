@@ -81,7 +81,7 @@ def cost_of_serving_more(timeline: Timeline) -> str:
         price = in_money(timeline, round(full.cost - timeline.cost, 9))
     proven = timeline.goal if full.optimal else None
     users = count(full.allocated - timeline.allocated, "more user-step")
-    return f"Serving {users} would take {what_it_takes(servers, price, proven)}."
+    return f"Serving {users} would take {what_it_takes(servers, price, proven, timeline.first)}."
 
 
 def summary(timeline: Timeline) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from eua.model.instance import Instance
 from eua.model.request.objective import LINKS, LONGEST, PRICE, SERVERS, Goal, Standing
 from eua.model.results import site_words
 from eua.model.results.findings import FullService, NewSites
@@ -100,9 +101,8 @@ def cost_of_serving_more(result: Result) -> str:
     if full.cost is not None and result.cost is not None and full.cost > result.cost:
         price = by_hour_and_month(full.cost - result.cost, result.instance.currency)
     servers = count(full.hired - result.hired, "more server") if full.hired > result.hired else None
-    takes = what_it_takes(
-        servers, price, result.request.objective.spending if full.optimal else None
-    )
+    proven = result.request.objective.spending if full.optimal else None
+    takes = what_it_takes(servers, price, proven, result.instance)
     users = count(full.allocated - result.allocated, "more user")
     return f"Serving {users}, {full.allocated:,} in all, would take {takes}."
 
@@ -115,12 +115,16 @@ def not_proven(gaps: list[str], failure: str) -> str:
     return f"Not proven optimal: {known}.{cause}"
 
 
-def what_it_takes(servers: str | None, price: str | None, proven: Goal | None) -> str:
+def what_it_takes(
+    servers: str | None, price: str | None, proven: Goal | None, instance: Instance
+) -> str:
     """Join more servers and more money. Whichever is not `proven` the least gets "at most"."""
-    amounts = {SERVERS: servers, PRICE: price and f"another {price}"}
+    prices = instance.price
+    has_one_price = prices is not None and 0 < prices.min() == prices.max()
+    both_are_proven = proven is not None and has_one_price
     words = [
-        amount if goal is proven else f"at most {amount}"
-        for goal, amount in amounts.items()
+        amount if goal is proven or both_are_proven else f"at most {amount}"
+        for goal, amount in {SERVERS: servers, PRICE: price and f"another {price}"}.items()
         if amount
     ]
     return " and ".join(words) or "nothing more"
