@@ -128,6 +128,8 @@ def _optimal(
 
         policy.changed.subscribe(report)
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
+    if isinstance(policy, Fixed):
+        policy.drop_idle_sites()
     results = []
     for block, own, plan, hired, search in zip(
         blocks, translations, policy.plans, policy.hired, policy.searches, strict=True

@@ -245,3 +245,11 @@ def test_the_results_of_a_timeline_act_like_a_tuple():
     assert results.index(results[1]) == 1 and results[-1] in results
     assert results[:1] + results + results == (results[0], *results, *results)
     assert pickle.loads(pickle.dumps(plan)).results[1].allocation == results[1].allocation
+
+
+def test_a_fleet_has_no_free_site_that_serves_nobody():
+    sites = [(0, 100, 1), (0, 100, 1), *[(5000, 100, 1)] * 8]
+    instance = line(sites, [(0, 1)] * 2, price=[1, 2, *[0] * 8])
+    period = replace(PLAIN, steps=Steps(("1", "2"), None), instances=[instance] * 2)
+    plan = eua.timeline(period, objective="cost")
+    assert (plan.peak_hired, plan.cost, plan.optimal) == (2, 6, True)

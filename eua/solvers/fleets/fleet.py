@@ -22,6 +22,7 @@ from eua.solvers.steps import Step, run
 _FLEET_SWAPS = 6000  # patience of the swaps, each of whose successes is tested in every situation
 _SEEDED = 40  # steps whose first rows are in the pool from the start; all would swell the master
 _FIRST_FEW = 3  # situations that give rows in one test; each takes a flow, and their rows are alike
+_STEPS_FOR_ONE_MORE = 20  # as the steps of a long period differ more than a few rows can show
 _PREFERRING_NODES = 20  # for an equally cheap fleet, which needs no proof
 _FEW_FOR_TWO = 12  # a group with more servers seldom lacks two, so it gets no row for that
 _MOST_LAYERED_PAIRS = 10_000_000  # in one search of all the situations, for its memory
@@ -104,6 +105,7 @@ class FleetPool(cuts.Pool):
     def broken_by(self, chosen: Mask, thorough: bool) -> csr_array | None:
         chosen, found = chosen | self.fleet.required, []
         first = self.situations[:1] if self._has_failures and thorough else []
+        few = max(_FIRST_FEW, len(self._queue) // _STEPS_FOR_ONE_MORE)
         for situation in self._relevant(chosen, [*first, *self._queue]):
             self.fleet.clock.tick()
             own = situation.copies.of(chosen)
@@ -118,7 +120,7 @@ class FleetPool(cuts.Pool):
             if situation.down is None:
                 self._seed(situation)
             # What is short with all servers up is short after every failure too.
-            enough = situation.down is None and (self._has_failures or len(found) >= _FIRST_FEW)
+            enough = situation.down is None and (self._has_failures or len(found) >= few)
             # Under a target a city is one part, and a server that mends one failure mends most.
             city = situation.problem.target is not None and len(self.cost) > tuning.MANY_SERVERS
             if enough or not thorough or (self._has_failures and city):

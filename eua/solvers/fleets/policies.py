@@ -161,6 +161,13 @@ class Fixed(Policy):
     def hired(self) -> list[Mask]:
         return [self.fleet.hired[block.site] for block in self._blocks]
 
+    def drop_idle_sites(self) -> None:
+        """Stop hiring the sites that no step uses, which a search may keep if they are free."""
+        used = self.fleet.required.copy()
+        for block, plan in zip(self._blocks, self.plans, strict=True):
+            used[block.site[plan.server]] = True
+        self.fleet.hired = used
+
     @property
     def server_steps(self) -> tuple[int, int]:
         steps = sum(block.n_steps for block in self._blocks)

@@ -14,7 +14,7 @@ from eua.solvers.search import Search
 from eua.solvers.steps import Step
 from eua.solvers.variants.fill import fullest
 
-_QUICK_SHARE = 0.6  # of the time left; on a city, all the gain comes from the quick pass
+_QUICK_SHARE = 0.9  # of the time left; on a city, all the gain comes from the quick pass
 _FIRST_SHARE = 0.1  # of the time left, for each exact question, as a pass asks about ten
 _FIRST_SHARE_IF_HARD = 0.35  # where even the users are unproven, a bound takes longer to get
 
