@@ -120,10 +120,8 @@ class Checker:
         self._instance = instance
         self._in_range = np.zeros(0, dtype=np.int64)
 
-    def __call__(self, plan: Plan, usable: Mask | None = None) -> None:
+    def __call__(self, plan: Plan) -> None:
         instance, keys, known = self._instance, pair_keys(plan.user, plan.server), self._in_range
-        if usable is not None and not usable[plan.server].all():
-            raise InfeasibleError("a plan uses a server that is not hired")
         check_counts(instance, plan)
         checked_room(instance, plan)
         at = np.searchsorted(known, keys)

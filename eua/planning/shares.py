@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from eua.model.instance import Instance
 from eua.model.results.result import Result
-from eua.solvers.clock import LEAST_SECONDS, Clock
+from eua.solvers.clock import LEAST_SECONDS, Clock, fraction_for_next
 from eua.solvers.engine import check_time_limit, solve, unless_failed
 
 Amount = TypeVar("Amount", int, float)
@@ -28,7 +28,7 @@ class TimeShares:
 
     def share(self, solves_left: int) -> float:
         """Return the seconds for the next of this many solves."""
-        fraction = _SHARES_EACH / (solves_left + _SHARES_EACH - 1)
+        fraction = fraction_for_next(solves_left, _SHARES_EACH)
         return max(self.clock.remaining * fraction, LEAST_SECONDS)
 
     def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:

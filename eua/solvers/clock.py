@@ -127,3 +127,8 @@ class Clock:
                 share.completed = True
         finally:
             self._shares.pop()
+
+
+def fraction_for_next(jobs_left: int, shares: int) -> float:
+    """Return the next job's part of the time left, if it gets `shares` and the others one each."""
+    return shares / (jobs_left - 1 + shares)

@@ -60,7 +60,12 @@ class Survival:
     @property
     def plan(self) -> Plan:
         """The best plan with all servers up."""
-        return self._finished_plan or Plan.joined([Plan.empty(), *self._usual_plans])
+        return self._finished_plan or self._usual_plan
+
+    @property
+    def _usual_plan(self) -> Plan:
+        """The parts' plans with all servers up, which the moves after each failure start from."""
+        return Plan.joined([Plan.empty(), *self._usual_plans])
 
     @property
     def cost_bound(self) -> int:
@@ -70,8 +75,7 @@ class Survival:
 
     def failure_plans(self, plan: Plan) -> FailurePlans:
         """Return the plans for the failures, with the bounds on what they lose against `plan`."""
-        usual = Plan.joined([Plan.empty(), *self._usual_plans])
-        held = plan.per_server(len(self.hired))
+        usual, held = self._usual_plan, plan.per_server(len(self.hired))
         needed, unavoidable, worst_loss_bound = np.zeros_like(held), np.zeros_like(held), 0
         moves = {}
         for part, failures in self._failures.items():

@@ -12,7 +12,7 @@ import numpy as np
 from eua.arrays import Floats, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal, tuning
-from eua.solvers.clock import Clock, OutOfTime
+from eua.solvers.clock import Clock, OutOfTime, fraction_for_next
 from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
@@ -147,9 +147,8 @@ class Fixed(Policy):
         # A pool takes one kind of situation.
         self._uniform = all(each.problem.uniform for each in blocks)
         self._situations = [self._situation(index) for index in range(len(blocks))]
-        self.fleet = Fleet(sites, np.zeros(sites.n_servers, dtype=bool), clock)
+        self.fleet = Fleet(sites, self._sites_in_use(), clock)
         for block, search in zip(blocks, self.searches, strict=True):
-            self.fleet.hired[block.site[search.hired]] = True
             if block.n_steps == 1:  # a stack pays for a site at every step that uses it
                 self.fleet.bound_cost(search.cost_bound)
         self.fleet.changed.subscribe(self.changed.notify)
@@ -163,10 +162,14 @@ class Fixed(Policy):
 
     def drop_idle_sites(self) -> None:
         """Stop hiring the sites that no step uses, which a search may keep if they are free."""
-        used = self.fleet.required.copy()
+        self.fleet.hired = self._sites_in_use()
+
+    def _sites_in_use(self) -> Mask:
+        """Return True for each site that is required, or has users at some step."""
+        used = self._sites.required.copy()
         for block, plan in zip(self._blocks, self.plans, strict=True):
             used[block.site[plan.server]] = True
-        self.fleet.hired = used
+        return used
 
     @property
     def server_steps(self) -> tuple[int, int]:
@@ -301,7 +304,7 @@ class Elastic(Policy):
                 if index and not block.problem.has_counts:
                     carried = block.carried(self.plans[index - 1], self._blocks[index - 1])
                     search.offer(completed(block.problem, carried))
-                with self._clock.share(shares / (len(waiting) - done + shares - 1)):
+                with self._clock.share(fraction_for_next(len(waiting) - done, shares)):
                     _solve_step(search)
                 if search.plan is not before:
                     self.plans[index], self._handovers_reduced = search.plan, False
