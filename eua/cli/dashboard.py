@@ -34,6 +34,6 @@ def _run(options: argparse.Namespace) -> None:
         del instance  # or it would be held for as long as the server runs
     else:
         dataset = eua.load_melbourne()
-    from eua.dashboard.hosting.launch import serve  # Streamlit is slow to import
+    from eua.dashboard.launch import serve  # Streamlit is slow to import
 
     serve(dataset, options.host, options.port)

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state
+from eua.dashboard import data, jobs, state, text
 from eua.dashboard.hosting import gate, memory
 from eua.dashboard.pages import (
     compare,
@@ -15,7 +15,6 @@ from eua.dashboard.pages import (
     upload,
     what_if,
 )
-from eua.dashboard.widgets import text
 from eua.errors import EuaError
 
 

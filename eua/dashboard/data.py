@@ -5,9 +5,9 @@ import os
 
 import streamlit as st
 
-from eua.dashboard import given_files, uploads
+from eua.dashboard import given_files
 from eua.dashboard.given_files import GivenFiles
-from eua.dashboard.hosting import cookies
+from eua.dashboard.hosting import cookies, uploads
 from eua.environment import DASHBOARD_FILES
 from eua.io.melbourne import load_melbourne
 from eua.io.read import read_dataset

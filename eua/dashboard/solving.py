@@ -8,9 +8,8 @@ import numpy as np
 import streamlit as st
 
 from eua.arrays import CLOUD
-from eua.dashboard import jobs
+from eua.dashboard import jobs, text
 from eua.dashboard.hosting.job import Job
-from eua.dashboard.widgets import text
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
 from eua.model.instance import Instance

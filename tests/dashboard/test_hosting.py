@@ -11,8 +11,8 @@ from cachetools import LRUCache, TTLCache
 
 import eua
 from eua.cli import main
-from eua.dashboard import data, solving
-from eua.dashboard.hosting import gate, launch, shared
+from eua.dashboard import data, launch, solving
+from eua.dashboard.hosting import gate, shared
 from eua.environment import PASSWORD
 from eua.solvers.compiled import loading
 from tests.dashboard.apps import labelled, opened, page, settled, words

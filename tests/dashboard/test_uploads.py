@@ -1,4 +1,4 @@
-from eua.dashboard import uploads
+from eua.dashboard.hosting import uploads
 
 
 def test_what_is_held_is_bounded_and_expires(stand_in, monkeypatch):

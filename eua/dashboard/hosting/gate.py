@@ -14,8 +14,8 @@ from time import monotonic
 import streamlit as st
 from cachetools import TTLCache
 
+from eua.dashboard import text
 from eua.dashboard.hosting import cookies
-from eua.dashboard.widgets import text
 from eua.environment import PASSWORD
 
 COOKIE = "eua_pass"

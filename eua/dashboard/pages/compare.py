@@ -3,7 +3,7 @@
 import streamlit as st
 
 from eua.dashboard import state
-from eua.dashboard.questions import two_plans
+from eua.dashboard.pages.questions import two_plans
 from eua.dashboard.solving import Answer
 from eua.dashboard.widgets import charts, header, inspector, panels, sidebar
 from eua.dashboard.workbench.scenario import Scenario

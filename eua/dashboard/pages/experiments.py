@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import data, jobs, state
+from eua.dashboard import data, jobs, state, text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.parameters import VARIED, parameters
-from eua.dashboard.widgets import downloads, sidebar, sweep_chart, text
+from eua.dashboard.widgets import downloads, sidebar, sweep_chart
 from eua.dashboard.workbench import chips, other_data
 from eua.dashboard.workbench.scenario import current_setup
 from eua.errors import InputError

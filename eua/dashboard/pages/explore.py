@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from eua.dashboard import data
+from eua.dashboard import data, text
 from eua.dashboard.solving import Answer, others_beside
-from eua.dashboard.widgets import details, finder, header, inspector, panels, sidebar, text
+from eua.dashboard.widgets import details, finder, header, inspector, panels, sidebar
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import new_sites, summary
 from eua.dashboard.workbench.scenario import Scenario

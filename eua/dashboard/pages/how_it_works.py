@@ -3,7 +3,7 @@
 import numpy as np
 import streamlit as st
 
-from eua.dashboard.widgets import text
+from eua.dashboard import text
 from eua.dashboard.widgets.map_view import show_picture
 from eua.model.instance import Instance
 from eua.reports import narrative

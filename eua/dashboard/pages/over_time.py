@@ -6,10 +6,10 @@ from functools import partial
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state
+from eua.dashboard import data, jobs, state, text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import refuse_without_prices
-from eua.dashboard.widgets import downloads, header, panels, sidebar, text
+from eua.dashboard.widgets import downloads, header, panels, sidebar
 from eua.dashboard.workbench.scenario import applicable, current_setup, held_for_all, priced
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.errors import EuaError

@@ -7,10 +7,9 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, given_files
+from eua.dashboard import data, given_files, text
 from eua.dashboard.given_files import GivenFile, GivenFiles
 from eua.dashboard.page_words import LABELS, READING_OPTIONS, picker_label
-from eua.dashboard.widgets import text
 from eua.dashboard.workbench import chips, scenario
 from eua.dashboard.workbench.other_data import switch_to, try_out
 from eua.environment import bundled

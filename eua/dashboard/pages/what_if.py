@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from eua.dashboard import state
-from eua.dashboard.questions import budget, fragility, links, outage, prices
-from eua.dashboard.widgets import sidebar, text
+from eua.dashboard import state, text
+from eua.dashboard.pages.questions import budget, fragility, links, outage, prices
+from eua.dashboard.widgets import sidebar
 
 _QUESTIONS = {
     "budget": ("A budget", budget.show),

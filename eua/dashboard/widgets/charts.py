@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard.widgets import text
+from eua.dashboard import text
 from eua.model.links import DISTANCE
 from eua.model.results.result import Result
 from eua.reports.tables import utilisation

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard.widgets import charts, downloads, text
+from eua.dashboard import text
+from eua.dashboard.widgets import charts, downloads
 from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result

@@ -5,7 +5,7 @@ import secrets
 import streamlit as st
 
 from eua.arrays import Floats
-from eua.dashboard.widgets import text
+from eua.dashboard import text
 from eua.dashboard.widgets.map_view import select
 from eua.model.instance import Instance
 from eua.model.results.result import Result

@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from eua.dashboard import data, state
+from eua.dashboard import data, state, text
 from eua.dashboard.parameters import CHANGES, GOAL
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import downloads, text
+from eua.dashboard.widgets import downloads
 from eua.dashboard.workbench import chips, history, other_data, pins
 from eua.dashboard.workbench.scenario import current_setup
 from eua.model.instance import Instance

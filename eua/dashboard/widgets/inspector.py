@@ -6,8 +6,7 @@ import numpy as np
 import streamlit as st
 
 from eua.arrays import Mask
-from eua.dashboard import state
-from eua.dashboard.widgets import text
+from eua.dashboard import state, text
 from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench import editor, edits
 from eua.dashboard.workbench.scenario import Scenario

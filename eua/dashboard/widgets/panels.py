@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from eua.dashboard import text
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import text
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.results.result import Result

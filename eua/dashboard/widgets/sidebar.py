@@ -7,9 +7,9 @@ from typing import Any
 
 import streamlit as st
 
-from eua.dashboard import data, state
+from eua.dashboard import data, state, text
 from eua.dashboard.parameters import CHANGES, SCENARIO, parameters
-from eua.dashboard.widgets import header, text
+from eua.dashboard.widgets import header
 from eua.dashboard.workbench import goal_section
 from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_for
 from eua.dashboard.workbench.setup import workload_in

@@ -3,8 +3,7 @@
 import streamlit as st
 
 from eua import limits
-from eua.dashboard import state
-from eua.dashboard.widgets import text
+from eua.dashboard import state, text
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 

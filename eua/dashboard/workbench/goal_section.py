@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from eua.dashboard import state
+from eua.dashboard import state, text
 from eua.dashboard.parameters import parameters, target_text
-from eua.dashboard.widgets import text
 from eua.dashboard.workbench.setup import OBJECTIVES, GoalSettings
 from eua.errors import InputError
 from eua.scenarios.dataset import Dataset, gives

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from eua.dashboard import jobs, state
+from eua.dashboard import jobs, state, text
 from eua.dashboard.hosting.job import Job
-from eua.dashboard.widgets import text
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings

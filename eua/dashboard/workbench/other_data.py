@@ -2,10 +2,9 @@
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state
+from eua.dashboard import data, jobs, state, text
 from eua.dashboard.given_files import GivenFiles
 from eua.dashboard.parameters import parameters
-from eua.dashboard.widgets import text
 from eua.dashboard.workbench import history, scenario
 from eua.errors import InputError
 from eua.remedies import Remedy

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import jobs, state
+from eua.dashboard import jobs, state, text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import charts, downloads, header, inspector, panels, text
+from eua.dashboard.widgets import charts, downloads, header, inspector, panels
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.dashboard.workbench.setup import GoalSettings

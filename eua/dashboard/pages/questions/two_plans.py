@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from eua.dashboard import state
+from eua.dashboard import state, text
 from eua.dashboard.parameters import SCENARIO, Values
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import header, inspector, text
+from eua.dashboard.widgets import header, inspector
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import chips, pins
 from eua.dashboard.workbench.scenario import Scenario, scenario_for

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import jobs, state
+from eua.dashboard import jobs, state, text
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import downloads, header, panels, text
+from eua.dashboard.widgets import downloads, header, panels
 from eua.dashboard.widgets.map_view import select, show_map
 from eua.dashboard.workbench.scenario import Scenario
 from eua.io.spreadsheet_text import to_csv

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from eua.arrays import CLOUD
-from eua.dashboard import state
+from eua.dashboard import state, text
 from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import downloads, header, text
+from eua.dashboard.widgets import downloads, header
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import edits
 from eua.dashboard.workbench.scenario import Scenario

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import streamlit as st
 
-from eua.dashboard import data
+from eua.dashboard import data, text
 from eua.dashboard.solving import Answer, refuse_without_prices
-from eua.dashboard.widgets import downloads, header, inspector, panels, text
+from eua.dashboard.widgets import downloads, header, inspector, panels
 from eua.dashboard.workbench.scenario import Scenario, held, scenario_for, with_prices
 from eua.model.results.result import Result
 from eua.reports import narrative
