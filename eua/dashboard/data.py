@@ -37,7 +37,7 @@ def home() -> Dataset:
 def uploaded() -> Dataset | None:
     session = st.session_state
     if "uploaded" not in session:  # a new tab, or a reload
-        secret = cookies.read(uploads.COOKIE)
+        secret = "".join(cookies.read(uploads.COOKIE)[-1:])
         wanted = secret and st.query_params.get("data", "upload") == "upload"
         session["uploaded"] = uploads.fetch(secret) if wanted else None
         session["secret"] = secret if session["uploaded"] else ""

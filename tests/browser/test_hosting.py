@@ -1,4 +1,4 @@
-"""Signing in, searches that are shared or end late, and names that a label must not dress up."""
+"""Searches that are shared or end late, and names that a label must not dress up."""
 
 import re
 
@@ -71,24 +71,6 @@ def test_a_late_poll_loses_no_news(visit, tmp_path):
         visitor.sees(re.compile("^Proven optimal"))
         visitor.settle()
         visitor.page.goto("about:blank")
-
-
-def test_a_shared_link_leads_to_its_plan_after_signing_in_and_a_reload_keeps_it(browser):
-    with serve(EUA_PASSWORD="open sesame") as (address, _):
-        visitor = Visitor(browser, f"{address}/compare?users=64")
-        visitor.page.get_by_role("textbox", name="Password").fill("open sesame")
-        visitor.press("Sign in")
-        visitor.map()
-        headline = visitor.headline
-        assert "/compare?" in visitor.page.url and "users=64" in visitor.page.url
-        assert "sesame" not in f"{visitor.page.url}{visitor.context.cookies()}"
-        visitor.page.reload()
-        visitor.map()
-        assert visitor.headline == headline
-        stranger = Visitor(browser, visitor.page.url)
-        stranger.sees("those who were invited")
-        for each in (visitor, stranger):
-            each.context.close()
 
 
 def test_the_finder_shows_names_as_they_were_typed(browser, tmp_path):

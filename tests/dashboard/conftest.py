@@ -26,3 +26,16 @@ def endless_searches(monkeypatch):
     monkeypatch.setattr(solving, "solve", until_stopped)
     yield
     over.set()
+
+
+@pytest.fixture
+def solves(monkeypatch):
+    """The name of each solver that is started."""
+    started, solve = [], solving.solve
+
+    def noting(instance, solver, **options):
+        started.append(solver)
+        return solve(instance, solver, **options)
+
+    monkeypatch.setattr(solving, "solve", noting)
+    return started

@@ -51,7 +51,7 @@ def is_admitted() -> bool:
     if not os.environ.get(PASSWORD) or "pass" in st.session_state:
         return True
     with _lock:
-        known = (held := cookies.read(COOKIE)) in _passes
+        known = (held := "".join(cookies.read(COOKIE)[-1:])) in _passes
     if known:
         st.session_state["pass"] = held
     return known
