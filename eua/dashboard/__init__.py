@@ -32,7 +32,6 @@ def main() -> None:
         "data": st.Page(upload.show, title="Your data", url_path="data"),
         "about": st.Page(how_it_works.show, title="How it works", url_path="how-it-works"),
     }
-    gate.warn_if_exposed(st.get_option("server.address"))
     # Even the gate stands on the page that was asked for, so that signing in leads to its plan.
     admitted = gate.is_admitted()
     page = st.navigation(list(pages.values()), position="top" if admitted else "hidden")

@@ -5,20 +5,26 @@ which also look for the element names that `style.css` and the map's `view.js` r
 """
 
 import logging
+import re
+import signal
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from itertools import count
 
 import streamlit as st
-from streamlit import runtime
+from streamlit import cli_util, config, runtime
 from streamlit.delta_generator import DeltaGenerator as DeltaGenerator
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.web import cli
+from streamlit.web.server import server_util
 
 SLOW_MODULES = "streamlit.emojis", "streamlit.material_icon_names"
 SESSION_LOG = "streamlit.runtime.app_session"
 IGNORED_POLL = "The fragment with id"  # how that log's line for each ignored poll begins
+DOWNLOADS_PATH = "/media/"
+_UPLOAD_PATH = re.compile(r"/_stcore/upload_file/([^/]+)/[^/]+")
 
 logging.getLogger(SESSION_LOG).addFilter(lambda line: not str(line.msg).startswith(IGNORED_POLL))
 _timer_numbers = count()
@@ -26,7 +32,41 @@ _timer_numbers = count()
 
 def run_command(arguments: list[str]) -> None:
     """Run the `streamlit` command in this process, so that its pages see what we have loaded."""
-    cli.main(arguments, prog_name="streamlit")
+    # Having shut down, the server raises its signal again, which would be reported as a failure.
+    stops = signal.SIGINT, signal.SIGTERM
+    handlers = {stop: signal.signal(stop, lambda *_: sys.exit(0)) for stop in stops}
+    try:
+        cli.main(arguments, prog_name="streamlit")
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)
+
+
+def secrets_files_before_start() -> list[str]:
+    """Return where secrets are looked for, but for the place beside the app."""
+    files = list(st.get_option("secrets.files"))
+    config._config_options = None  # or the command would warn that its flags changed the options
+    return files
+
+
+def open_browser() -> None:
+    """Open the browser unless headless, which Streamlit does for a script but not an `st.App`."""
+    if not st.get_option("server.headless"):
+        host = server_util.get_display_address(st.get_option("server.address") or "localhost")
+        cli_util.open_browser(server_util.get_url(host))
+
+
+def tab_id() -> str:
+    """Return the id of the session that this run belongs to."""
+    context = get_script_run_ctx()
+    assert context is not None
+    return context.session_id
+
+
+def uploading_tab(path: str) -> str:
+    """Return the id of the session that an upload to this path is for, or "" for another path."""
+    match = _UPLOAD_PATH.fullmatch(path)
+    return match[1] if match else ""
 
 
 def load_slow_modules() -> None:

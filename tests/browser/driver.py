@@ -50,10 +50,12 @@ def serve(command=("eua", "dashboard", "--port"), cwd=None, **environment):
         [sys.executable, "-m", *command, str(port)], cwd=cwd, env=env, stdout=subprocess.DEVNULL
     )
     address = f"http://127.0.0.1:{port}"
+    base = environment.get("STREAMLIT_SERVER_BASE_URL_PATH")
+    health = "/".join(filter(None, (address, base, "_stcore/health")))
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
         for _ in range(300):
-            with suppress(OSError), direct.open(f"{address}/_stcore/health", timeout=5):
+            with suppress(OSError), direct.open(health, timeout=5):
                 break
             time.sleep(0.2)
         yield address, process

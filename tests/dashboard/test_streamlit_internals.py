@@ -3,12 +3,14 @@
 import inspect
 import logging
 import re
+import signal
 from importlib import import_module
 from importlib.resources import files
 
 import pytest
 from streamlit import runtime
 from streamlit.testing.v1 import AppTest
+from streamlit.web.server.starlette import starlette_routes
 
 from eua.dashboard import streamlit_internals as internals
 from tests.helpers import ROOT
@@ -26,6 +28,37 @@ def test_the_command_can_run_in_this_process(capsys):
     assert ending.value.code == 0 and "--server.address" in capsys.readouterr().out
 
 
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_stopping_the_server_is_no_failure(stop, monkeypatch):
+    before = signal.getsignal(stop)
+    monkeypatch.setattr(internals.cli, "main", lambda *_, **__: signal.raise_signal(stop))
+    with pytest.raises(SystemExit) as ending:
+        internals.run_command([])
+    assert ending.value.code == 0 and signal.getsignal(stop) is before
+
+
+@pytest.mark.parametrize("headless", [False, True])
+def test_the_browser_is_opened_unless_headless(headless, monkeypatch):
+    opened = []
+    monkeypatch.setattr(internals.cli_util, "open_browser", opened.append)
+    monkeypatch.setattr("streamlit.get_option", {"server.headless": headless}.get)
+    internals.open_browser()
+    assert opened == ([] if headless else ["http://localhost:8501"])
+
+
+def test_asking_where_secrets_are_leaves_the_options_unread():
+    assert internals.config.get_config_options() is internals.config._config_options
+    assert internals.secrets_files_before_start()[0].endswith("secrets.toml")
+    assert internals.config._config_options is None
+
+
+def test_the_paths_of_uploads_and_downloads_are_those_that_are_guarded():
+    for route in starlette_routes.create_upload_routes(None, None, ""):
+        assert internals.uploading_tab(route.path) == "{session_id}"
+    for route in starlette_routes.create_media_routes(None, ""):
+        assert route.path.startswith(internals.DOWNLOADS_PATH)
+
+
 @pytest.mark.parametrize("name", internals.SLOW_MODULES)
 def test_the_modules_that_are_loaded_ahead_exist(name):
     assert import_module(name).__name__ == name
@@ -39,10 +72,11 @@ def test_a_run_knows_its_session_and_whether_the_back_button_started_it():
 
         st.session_state["back"] = internals.came_by_back_or_forward()
         st.session_state["check"] = internals.connection_check()
+        st.session_state["tab"] = internals.tab_id()
         st.session_state["bar"] = isinstance(st.progress(0), internals.DeltaGenerator)
 
     state = state_after(script)
-    assert state["back"] is False and callable(state["check"]) and state["bar"]
+    assert state["back"] is False and callable(state["check"]) and state["bar"] and state["tab"]
     assert "session_id" in inspect.signature(runtime.Runtime.is_active_session).parameters
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from collections.abc import Mapping
 
 import streamlit as st
 
@@ -11,7 +12,16 @@ _SEPARATOR = "."
 
 def read(name: str) -> list[str]:
     """Return the cookie's tokens, oldest first, as they were when this tab connected."""
-    value = st.context.cookies.get(_scoped(name))
+    return _tokens(st.context.cookies.get(_scoped(name)))
+
+
+def sent(name: str, cookies: Mapping[str, str]) -> list[str]:
+    """Return the tokens that a request carries under this name, for any dashboard on the host."""
+    values = (value for key, value in cookies.items() if key.startswith(f"{name}_"))
+    return [token for value in values for token in _tokens(value)]
+
+
+def _tokens(value: object) -> list[str]:
     tokens = value.split(_SEPARATOR) if isinstance(value, str) else []
     return [token for token in tokens if _TOKEN.fullmatch(token)]
 

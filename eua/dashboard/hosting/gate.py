@@ -1,72 +1,61 @@
 """With a password set, nothing is read, solved or shown until a visitor has given it."""
 
-import hashlib
-import hmac
-import ipaddress
-import math
-import os
-import secrets
 import sys
-import threading
+from contextlib import suppress
 from functools import cache
-from time import monotonic
 
 import streamlit as st
-from cachetools import TTLCache
 
-from eua.dashboard import text
-from eua.dashboard.hosting import cookies
-from eua.environment import PASSWORD
+from eua.dashboard import streamlit_internals, text
+from eua.dashboard.hosting import cookies, passes
+from eua.errors import InputError
 
-COOKIE = "eua_pass"
-_PASS_SECONDS = 12 * 3600  # a working day
-_FREE_TRIES = 3  # allows for slips of the finger
-_LONGEST_WAIT_SECONDS = 60  # slows a guesser, and never locks the owner out for long
-
-_passes: TTLCache[str, bool] = TTLCache(10_000, _PASS_SECONDS)
-# By IP address, as a new session costs a guesser nothing: the failures, and when to try again.
-_failures: TTLCache[str, tuple[int, float]] = TTLCache(10_000, 15 * 60)
-_lock = threading.Lock()
-
-
-@cache
-def warn_if_exposed(host: str | None) -> None:
-    """Warn once if others can connect with no password. No host means listening everywhere."""
-    if not _is_loopback(host or "") and not os.environ.get(PASSWORD):
-        print(
-            "Warning: anyone who can reach this machine can see the dashboard, with its sites "
-            f"and users. To ask for a password, set {PASSWORD}.",
-            file=sys.stderr,
-        )
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost" or host.startswith("unix://")
+_CHECK_SECONDS = 60  # how soon an idle tab notices that its pass is no longer good
+_PASSES_A_BROWSER = 8  # tabs that signed in separately hold one each
 
 
 def is_admitted() -> bool:
-    if not os.environ.get(PASSWORD) or "pass" in st.session_state:
+    """True if no password is set, or this tab holds a pass that is still good."""
+    try:
+        wanted = passes.password_in_force()
+    except InputError:
+        return False
+    if wanted is None:
         return True
-    with _lock:
-        known = (held := "".join(cookies.read(COOKIE)[-1:])) in _passes
-    if known:
-        st.session_state["pass"] = held
-    return known
+    for token in (st.session_state.get("pass", ""), *reversed(cookies.read(passes.COOKIE))):
+        if passes.seconds_left(token, wanted):
+            st.session_state["pass"] = token
+            passes.lend_to_tab(token, streamlit_internals.tab_id())
+            return True
+    return False
 
 
 def remember() -> None:
-    """Set a cookie, so that a reload does not ask again. It holds a pass, never the password."""
-    if held := st.session_state.get("pass"):
-        cookies.write(COOKIE, held)
+    """Keep the pass in a cookie for reloads, and ask again once it expires. Call this last."""
+    if token := st.session_state.get("pass"):
+        cookies.write(passes.COOKIE, token, keep=_PASSES_A_BROWSER)
+        streamlit_internals.start_new_timer(_leave_if_expired, _CHECK_SECONDS)
+
+
+def _leave_if_expired() -> None:
+    if not is_admitted():
+        st.rerun()
 
 
 def ask() -> None:
     with st.columns([1, 1, 1])[1]:
         st.space("large")
-        text.title("Edge user allocation", "This dashboard is for those who were invited.")
+        try:
+            passes.password_in_force()
+        except InputError as error:
+            _tell_the_host(str(error))
+            about = "This dashboard is closed until its password is set properly. Its log says how."
+            text.title("Edge user allocation", about)
+            return
+        about = "This dashboard is for those who were invited."
+        if "pass" in st.session_state:
+            about = "Your sign-in has expired. Sign in again to go on with your plan."
+        text.title("Edge user allocation", about)
         with st.form("gate", clear_on_submit=True, border=False):
             st.text_input(
                 "Password", type="password", key="password", autocomplete="current-password"
@@ -76,31 +65,17 @@ def ask() -> None:
             text.notice(refusal, error=True)
 
 
+@cache
+def _tell_the_host(fault: str) -> None:
+    print("The dashboard is closed:", fault, file=sys.stderr)
+
+
 def _sign_in() -> None:
     session = st.session_state
-    if refusal := refusal_of(session["password"], str(st.context.ip_address)):
-        session["turned-away"] = refusal
-    else:
-        session["pass"] = secrets.token_urlsafe(24)
-        with _lock:
-            _passes[session["pass"]] = True
-
-
-def refusal_of(given: str, ip_address: str) -> str:
-    """Return why the password is refused, or "". During a wait, it is not even compared."""
-    with _lock:
-        failures, not_before = _failures.get(ip_address, (0, -math.inf))
-        if (wait := not_before - monotonic()) > 0:
-            return f"Too many wrong passwords. Try again in {math.ceil(wait)} s."
-        if hmac.compare_digest(_digest(given), _digest(os.environ[PASSWORD])):
-            _failures.pop(ip_address, None)  # or the slips of a room at one address would add up
-            return ""
-        beyond = min(failures + 1 - _FREE_TRIES, 10)
-        wait = min(2**beyond, _LONGEST_WAIT_SECONDS) if beyond > 0 else 0
-        _failures[ip_address] = failures + 1, monotonic() + wait
-    return "That is not the password. Ask whoever sent you the address."
-
-
-def _digest(password: str) -> bytes:
-    """Return a hash, so that the time that a comparison takes does not tell the length."""
-    return hashlib.sha256(password.encode(errors="replace")).digest()
+    with suppress(InputError):  # the page that follows says so
+        if (wanted := passes.password_in_force()) is None:
+            return
+        if refusal := passes.refusal_of(session["password"], wanted, str(st.context.ip_address)):
+            session["turned-away"] = refusal
+        else:
+            session["pass"] = passes.issue(wanted)
