@@ -8,7 +8,7 @@ import time
 from pathlib import Path
 
 from benchmarks.common import cases_folder, city, print_table
-from eua.reports.export import instance_files
+from eua.io.instance_zip import instance_files
 
 _COMMAND = (
     "import sys; from eua.cli import main; main(sys.argv[1:]);"

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from eua.planning.link_curve import link_curve
     from eua.planning.outages import fragility
     from eua.planning.over_time import timeline
+    from eua.projects.opening import Project, open_project
     from eua.reports.export import write_result
     from eua.reports.maps.draw import draw_map
     from eua.reports.tables import server_table, user_table
@@ -38,6 +39,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Project",
     "Result",
     "Settings",
     "Sweep",
@@ -51,6 +53,7 @@ __all__ = [
     "fragility",
     "link_curve",
     "load_melbourne",
+    "open_project",
     "read_allocation",
     "read_dataset",
     "run_experiment",
@@ -76,6 +79,8 @@ _HOMES = {
     "fragility": "planning.outages",
     "link_curve": "planning.link_curve",
     "load_melbourne": "io.melbourne",
+    "open_project": "projects.opening",
+    "Project": "projects.opening",
     "read_allocation": "io.read",
     "read_dataset": "io.read",
     "run_experiment": "experiments.run",

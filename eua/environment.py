@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-DASHBOARD_FILES = "EUA_DASHBOARD_FILES"  # how `eua dashboard` hands its data flags to the app
 PASSWORD = "EUA_PASSWORD"  # the variable that holds it
 _PACKAGE = Path(__file__).parent
 

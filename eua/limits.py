@@ -1,6 +1,7 @@
 """Sizes past which input is refused, before it can exhaust memory."""
 
 MAX_BYTES = 200 * 1024**2
+MAX_PROJECT = 4 * MAX_BYTES  # unpacked, as it holds three files and the allocations
 MAX_USERS = 2_000_000
 MAX_PEOPLE = 2_000_000_000  # flows are 32-bit
 MAX_STEPS = 10_000

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import eua
-from eua.io.melbourne import load_stand_in
+from eua.io.melbourne import stand_in_files
 from tests.ticking import ticking_clock  # noqa: F401 (a fixture for every test)
 
 settings.register_profile(
@@ -86,7 +86,7 @@ def melbourne():
 
 @pytest.fixture(scope="session")
 def stand_in():
-    return load_stand_in()
+    return stand_in_files().read()
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ from graphlib import TopologicalSorter
 
 import pytest
 
-from eua.dashboard.parameters import parameters
+from eua.dashboard.workbench.parameters import parameters
 from tests.helpers import ROOT
 
 # A module may import only from its own layer and earlier ones. The longest matching name counts.
@@ -28,7 +28,7 @@ LAYERS = [
     "solvers.links",
     *("solvers", "scenarios", "planning"),
     *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
-    *("reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
+    *("projects", "reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
 BRIDGES = ("solvers.engine", "solvers.strategies", "solvers.translation", "solvers.problem")

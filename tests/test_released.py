@@ -11,7 +11,7 @@ import pytest
 
 import eua
 from eua.cli import main
-from eua.dashboard.parameters import parameters
+from eua.dashboard.workbench.parameters import parameters
 from tests.helpers import ROOT, line
 
 ERRORS = "EuaError InfeasibleError InputError __version__"

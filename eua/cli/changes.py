@@ -12,6 +12,7 @@ from eua.errors import InputError
 from eua.model.instance.places import Crowd, Site
 
 if TYPE_CHECKING:
+    from eua.model.instance import Instance
     from eua.model.request.changes import Changes
 
 _SIGNED = ("--add-site", "--add-crowd", "--growth")
@@ -19,7 +20,7 @@ _SIGNED = ("--add-site", "--add-crowd", "--growth")
 
 def add_change_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("changes (all else stays as it was)").add_argument
-    add("--growth", type=_percent, default=0, metavar="P",
+    add("--growth", type=_percent, metavar="P",
         help="this many percent more users, or fewer, on the same servers")  # fmt: skip
     for flag, form, about in (
         ("--add-site", "LAT,LON", "one more server; may go on ,radius=M,capacity=A:B,price=P"),
@@ -36,7 +37,8 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
     add("--site-price", type=float, metavar="P", help="of a new site, an hour (the median)")
 
 
-def given_changes(options: argparse.Namespace) -> Changes:
+def given_changes(options: argparse.Namespace, earlier: Changes) -> Changes:
+    """Return the earlier changes with the flags'. Places are added, and a figure is replaced."""
     from eua.model.request.changes import Changes, parse_size  # late, as --help needs no NumPy
 
     usual = {
@@ -51,17 +53,28 @@ def given_changes(options: argparse.Namespace) -> Changes:
         replace(site, **{name: usual[name] for name in usual if getattr(site, name) is None})
         for site in map(Site.parse, options.add_site)
     ]
-    sizes = dict(map(parse_size, options.resize))
+    sizes = dict([*earlier.sizes, *map(parse_size, options.resize)])
+    still_off = (key for key in earlier.without if key not in options.require)
+    still_required = (key for key in earlier.require if key not in options.without)
     return Changes(
-        scale=sizes.pop("", 100),
-        growth=options.growth,
-        crowds=tuple(map(Crowd.parse, options.add_crowd)),
-        sites=tuple(sites),
+        scale=sizes.pop("", earlier.scale),
+        growth=earlier.growth if options.growth is None else options.growth,
+        crowds=(*earlier.crowds, *map(Crowd.parse, options.add_crowd)),
+        sites=(*earlier.sites, *sites),
         sizes=tuple(sizes.items()),
-        without=tuple(options.without),
-        require=tuple(options.require),
-        max_link=options.max_link,
+        without=tuple(dict.fromkeys([*still_off, *options.without])),
+        require=tuple(dict.fromkeys([*still_required, *options.require])),
+        max_link=earlier.max_link if options.max_link is None else options.max_link,
     )
+
+
+def refuse_unknown_ids(options: argparse.Namespace, changes: Changes, original: Instance) -> None:
+    """Refuse a flag that names no server. A project's own ids may be left out of its scenario."""
+    from eua.model.request.changes import parse_size
+    from eua.projects.instances import absent_ids
+
+    named = {*options.without, *options.require, *dict(map(parse_size, options.resize))}
+    original.without(named & absent_ids(changes, original))  # which raises, naming one
 
 
 def with_signed_values_joined(arguments: Sequence[str]) -> list[str]:

@@ -1,12 +1,9 @@
 """`eua dashboard`."""
 
 import argparse
-import json
-import os
 
-import eua
 from eua.cli import options as shared
-from eua.environment import DASHBOARD_FILES
+from eua.cli.work import given_work
 from eua.errors import InputError
 
 
@@ -20,20 +17,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
+    from eua.projects.instances import original_instance
+
     if options.port is not None and not 0 < options.port < 2**16:
         raise InputError(f"the port is {options.port}; give one from 1 to 65535")
-    os.environ.pop(DASHBOARD_FILES, None)
-    if files := shared.given_files(options):
-        dataset = shared.load_dataset(options)  # so that a bad file is an error here, not on a page
-        instance = (
-            eua.build_period(dataset).instances[0] if dataset.steps else eua.build_scenario(dataset)
-        )
-        shared.print_notes((*dataset.account, *instance.notes), to_stdout=True)
+    work = given_work(options)  # so that a bad file is an error here, and not on a page
+    if options.open is not None or shared.given_files(options):
+        dataset = work.data.dataset
+        notes = original_instance(dataset, work.setup).notes
+        shared.print_notes((*dataset.account, *notes), options)
         shared.print_warnings(dataset.warnings)
-        os.environ[DASHBOARD_FILES] = json.dumps(files)
-        del instance  # or it would be held for as long as the server runs
-    else:
-        dataset = eua.load_melbourne()
     from eua.dashboard.launch import serve  # Streamlit is slow to import
 
-    serve(dataset, options.host, options.port)
+    serve(work, options.host, options.port)

@@ -5,6 +5,7 @@ import argparse
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.cli.work import given_work, instance_of, write_and_print
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,12 +17,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
-    settings = shared.scenario_settings(options)
+    from eua.projects.saving import with_new_sites
+
     shared.check_outputs(options)
-    instance = shared.load_instance(options, settings)
+    work = given_work(options, honours=())
+    instance, longest = instance_of(work, options), work.setup.changes.max_link
     radius = options.site_radius
-    if radius is not None and options.max_link is not None:
-        radius = min(radius, options.max_link)
+    if radius is not None and longest is not None:
+        radius = min(radius, longest)
     with stdout_to_stderr(), time_bar(options.time_limit):
         result = eua.expand(
             instance,
@@ -31,4 +34,6 @@ def _run(options: argparse.Namespace) -> None:
             site_price=options.site_price,
             time_limit=options.time_limit,
         )
-    shared.write_and_print(options, result, settings)
+    if any(map(shared.is_project, options.out)):
+        work = with_new_sites(work, result)
+    write_and_print(options, result, work)

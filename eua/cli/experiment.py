@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, unwinding_on_sigterm
+from eua.cli.work import given_work
 from eua.errors import InputError
 from eua.scenarios.settings import Settings
 
@@ -36,14 +38,20 @@ def _run(options: argparse.Namespace) -> None:
     from joblib import cpu_count
 
     from eua.experiments.workers import HOW_TO_RESUME
+    from eua.model.request.changes import Changes
     from eua.solvers import FAST_SOLVERS
 
-    sweeps, names = _sweeps(options), list(dict.fromkeys(options.solver))
+    names = list(dict.fromkeys(options.solver))
     if set(names).isdisjoint(FAST_SOLVERS):
         names = [*FAST_SOLVERS, *names]
     solvers = [shared.load_solver(name) for name in names]
-    dataset = shared.load_dataset(options)
-    shared.print_notes(dataset.notes, to_stdout=True)
+    work = given_work(argparse.Namespace(**vars(options) | {"solver": None}), honours=())
+    dataset, sweeps = work.data.dataset, _sweeps(options, work.setup.settings)
+    if work.setup.changes != Changes():
+        shared.print_notes(["Set aside here: the changes, as each run has its own city."], options)
+    if options.open is not None and options.set:
+        shared.print_notes(["The paper's sets keep only the project's seed and recipe."], options)
+    shared.print_notes(dataset.notes, options)
     shared.print_warnings(dataset.warnings)
     total = options.runs * sum(len(sweep.values) for sweep in sweeps)
     with (
@@ -69,17 +77,16 @@ def _run(options: argparse.Namespace) -> None:
     say(f"Wrote {total:,} instances, their statistics and figures to {options.out}")
 
 
-def _sweeps(options: argparse.Namespace) -> list[eua.Sweep]:
+def _sweeps(options: argparse.Namespace, base: Settings) -> list[eua.Sweep]:
     from eua.experiments.sweep import parse_values
 
-    given = shared.given_settings(options)
     if options.vary:
         name, text = options.vary
         name = name.replace("-", "_")
         name = f"{name}_m" if name in ("radius_min", "radius_max") else name
-        return [eua.Sweep(name, parse_values(name, text), Settings(**given))]
-    free = {name: given.pop(name) for name in ("seed", "recipe") if name in given}
-    if given:
+        return [eua.Sweep(name, parse_values(name, text), base)]
+    free: dict[str, Any] = {"seed": base.seed, "recipe": base.recipe}
+    if given := [name for name in shared.given_settings(options) if name not in free]:
         raise InputError(
             f"the paper's sets fix {', '.join(given)}; leave it out, or use --vary instead of --set"
         )

@@ -8,13 +8,13 @@ import importlib.util
 import json
 import sys
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
-from dataclasses import asdict, fields
+from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import eua
-from eua.cli.changes import add_change_options, given_changes, numbers
+from eua.cli.changes import add_change_options, numbers
 from eua.cli.terminal import say
 from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
@@ -27,6 +27,8 @@ SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTIO
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data (by default, Melbourne's CBD)").add_argument
+    add("--open", metavar="FILE.eua", help="start from a saved project; other flags change it")
+    add("--reset", action="store_true", help="leave out that project's changes, goal and solver")
     about = "sites: CSV, Excel, GeoJSON, KML, GeoPackage, Parquet, zipped shapefile, ..."
     add("--servers", metavar="FILE", help=about)
     add("--users", metavar="FILE", help="users, in any of the same formats")
@@ -67,50 +69,28 @@ def given_settings(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def given_files(options: argparse.Namespace) -> dict[str, Any]:
-    """Return the keywords for `read_dataset`, which are empty if no file was given."""
+    """Return the keywords for `read_dataset` that were given."""
     reading = {
-        "links": options.links,
         "resources": options.resources,
         "server_columns": dict(options.server_column),
         "user_columns": dict(options.user_column),
         "link_columns": dict(options.link_column),
-        "step": getattr(options, "step", None),
-        "crs": options.crs,
         "assume": options.assume,
-        "encoding": options.encoding,
     }
-    if options.servers is not None or options.users is not None:
-        return {"servers": options.servers, "users": options.users, **reading}
-    if any(reading.values()):
-        raise InputError(
-            "options for reading files were given, but no file; add --servers or --users"
-        )
-    return {}
+    names = ("servers", "users", "links", "step", "crs", "encoding")
+    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    for path in (given.get(name, "") for name in ("servers", "users", "links")):
+        if is_project(path):
+            raise InputError(f"{path}: it is a project; give it with --open")
+    return given | {name: value for name, value in reading.items() if value}
 
 
-def load_dataset(options: argparse.Namespace) -> eua.Dataset:
-    files = given_files(options)
-    return eua.read_dataset(**files) if files else eua.load_melbourne()
+def is_project(path: str) -> bool:
+    return path.lower().endswith(".eua")
 
 
-def load_instance(options: argparse.Namespace, settings: Settings) -> eua.Instance:
-    dataset = load_dataset(options)
-    instance = eua.build_scenario(dataset, settings)
-    instance = given_changes(options).applied_to(instance)
-    print_notes((*dataset.account, *instance.notes), to_stdout=not options.json)
-    return instance
-
-
-def write_and_print(
-    options: argparse.Namespace, result: eua.Result | eua.Timeline, settings: Settings
-) -> None:
-    listed = asdict(settings) | {"time_limit": options.time_limit}
-    with ExitStack() as steps:  # run last to first, each even if another has failed
-        if options.json:  # the summary has them otherwise
-            steps.callback(print_warnings, result.to_dict()["warnings"])
-        steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
-        for path in reversed(options.out):
-            steps.callback(eua.write_result, result, path, settings=listed)
+def as_json(result: eua.Result | eua.Timeline) -> str:
+    return json.dumps(result.to_dict())
 
 
 def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str) -> None:
@@ -120,23 +100,6 @@ def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str
 def add_serve_option(parser: argparse.ArgumentParser, when: str = "") -> None:
     about = f"the fewest or cheapest servers that serve this many{when}, as in 487 or 95%%"
     parser.add_argument("--serve", metavar="N|P%", help=about)
-
-
-def given_objective(options: argparse.Namespace) -> str:
-    if getattr(options, "max_cost", None) is None:
-        return getattr(options, "objective", None) or "servers"
-    if options.objective == "servers":
-        raise InputError(
-            "--max-cost seeks the lowest price, not the fewest servers; leave out --objective, "
-            "or limit the servers with --max-servers"
-        )
-    return options.objective or "cost"
-
-
-def scenario_settings(options: argparse.Namespace) -> Settings:
-    """Return the settings. They generate any missing prices if money is asked about."""
-    money = given_objective(options) == "cost" or getattr(options, "max_cost", None) is not None
-    return Settings(**given_settings(options), draw_prices=money)
 
 
 def add_step_option(parser: argparse.ArgumentParser) -> None:
@@ -153,6 +116,7 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
 
 def add_out_option(parser: argparse.ArgumentParser) -> None:
     about = ".csv, .geojson or .gpkg (allocation), .html (report), .png, .svg, .zip (instance)"
+    about += ", .eua (project)"
     parser.add_argument("--out", action="append", default=[], metavar="FILE", help=about)
 
 
@@ -166,7 +130,8 @@ def check_outputs(options: argparse.Namespace) -> None:
 
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
-    for given in filter(None, (options.servers, options.users, options.links)):
+    project = None if is_project(path) else options.open  # which may be saved over itself
+    for given in filter(None, (options.servers, options.users, options.links, project)):
         with suppress(OSError):  # one of them does not exist
             if Path(path).resolve().samefile(given):
                 raise InputError(
@@ -174,9 +139,9 @@ def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
                 )
 
 
-def print_notes(notes: tuple[str, ...], *, to_stdout: bool) -> None:
+def print_notes(notes: Iterable[str], options: argparse.Namespace) -> None:
     for note in notes:
-        say(f"Note: {note}", aside=not to_stdout)
+        say(f"Note: {note}", aside=getattr(options, "json", False))
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

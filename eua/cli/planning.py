@@ -12,56 +12,64 @@ from typing import TYPE_CHECKING
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, stdout_to_stderr
+from eua.cli.work import given_work, instance_of, objective_of
 from eua.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    Question = Callable[[eua.Instance, argparse.Namespace], pd.DataFrame]
+    from eua.projects.work import Work
+
+    Question = Callable[[Work, eua.Instance, float], pd.DataFrame]  # with the time limit
 
 
 def configure_curve(parser: argparse.ArgumentParser) -> None:
     shared.add_objective_option(parser, "budgets in servers (the default), or in money")
     about = "budgets in money up to this an hour, or as in 8000/month"
     parser.add_argument("--max-cost", metavar="AMOUNT", help=about)
-    _configure(parser, _budget_curve)
+    _configure(parser, _budget_curve, honours=("cost", "max_cost"))
 
 
-def _budget_curve(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
-    goal, limit = shared.given_objective(given), given.time_limit
-    return eua.budget_curve(instance, objective=goal, max_cost=given.max_cost, time_limit=limit)
+def _budget_curve(work: Work, instance: eua.Instance, limit: float) -> pd.DataFrame:
+    goal = work.setup.goal
+    objective = objective_of(goal)
+    return eua.budget_curve(instance, objective=objective, max_cost=goal.max_cost, time_limit=limit)
 
 
 def configure_link_curve(parser: argparse.ArgumentParser) -> None:
     about = "the most to try (12, or more on a city)"
     parser.add_argument("--extra-servers", type=int, metavar="N", help=about)
-    _configure(parser, _link_curve)
+    _configure(parser, _link_curve, honours=("extra_servers",))
 
 
-def _link_curve(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
-    return eua.link_curve(instance, extra_servers=given.extra_servers, time_limit=given.time_limit)
+def _link_curve(work: Work, instance: eua.Instance, limit: float) -> pd.DataFrame:
+    return eua.link_curve(instance, extra_servers=work.setup.goal.extra_servers, time_limit=limit)
 
 
 def configure_fragility(parser: argparse.ArgumentParser) -> None:
-    def rank(instance: eua.Instance, given: argparse.Namespace) -> pd.DataFrame:
-        from eua.solvers.engine import unless_failed
-
-        limit = given.time_limit
-        result, stop = unless_failed(eua.solve(instance, time_limit=limit / 2)), threading.Event()
-        if result.interrupted:
-            stop.set()
-        return eua.fragility(result, time_limit=max(limit - result.seconds, limit / 2), stop=stop)
-
-    _configure(parser, rank)
+    _configure(parser, _fragility, honours=None)
 
 
-def _configure(parser: argparse.ArgumentParser, question: Question) -> None:
+def _fragility(work: Work, _: eua.Instance, limit: float) -> pd.DataFrame:
+    from eua.solvers.engine import unless_failed
+
+    result = unless_failed(work.answered(work.setup, time_limit=limit / 2)[0])
+    stop = threading.Event()
+    if result.interrupted and not work.answer:
+        stop.set()
+    left = limit if work.answer else max(limit - result.seconds, limit / 2)
+    return eua.fragility(result, time_limit=left, stop=stop)
+
+
+def _configure(
+    parser: argparse.ArgumentParser, question: Question, honours: tuple[str, ...] | None
+) -> None:
     parser.add_argument("--out", metavar="FILE.csv", help="also write the table here")
     shared.add_instance_options(parser)
-    parser.set_defaults(command=partial(_run, question))
+    parser.set_defaults(command=partial(_run, question, honours))
 
 
-def _run(question: Question, options: argparse.Namespace) -> None:
+def _run(question: Question, honours: tuple[str, ...] | None, options: argparse.Namespace) -> None:
     from eua.io.atomic import write_atomically
     from eua.io.spreadsheet_text import to_csv
 
@@ -69,10 +77,11 @@ def _run(question: Question, options: argparse.Namespace) -> None:
         if not options.out.lower().endswith(".csv"):
             raise InputError(f"{options.out}: unknown format; end it in .csv")
         shared.refuse_overwriting_input(options, options.out)
-    instance = shared.load_instance(options, shared.scenario_settings(options))
+    work = given_work(options, honours)
+    instance = instance_of(work, options)
     shared.print_warnings(instance.warnings)
     with stdout_to_stderr():
-        table = question(instance, options)
+        table = question(work, instance, options.time_limit)
     try:
         if options.out is not None:
             write_atomically(Path(options.out), to_csv(table))

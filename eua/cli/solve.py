@@ -7,51 +7,62 @@ import argparse
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, stdout_to_stderr, time_bar
+from eua.cli.work import given_work, instance_of, write_and_print
+from eua.errors import InputError
+
+_AS_SAVED = "This is the saved plan. To search on from it or prove it again, add --keep-solving."
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--solver", default="optimal", metavar="NAME", help=shared.SOLVER_HELP)
+    add("--solver", metavar="NAME", help=shared.SOLVER_HELP)
     add("--no-shorten", action="store_true", help="skip choosing servers for short links")
     shared.add_serve_option(parser)
     add("--max-servers", type=int, metavar="K", help="hire at most this many")
     add("--max-cost", metavar="AMOUNT", help="spend at most this an hour, or as in 8000/month")
     add("--extra-servers", type=int, metavar="N",
         help="the shortest links on at most this many more than the fewest")  # fmt: skip
-    add("--survive-failure", action="store_true", help="hire spares, so that any one may fail")
+    add("--survive-failure", action="store_true", default=None,
+        help="hire spares, so that any one may fail")  # fmt: skip
     about = "the second goal (servers); those about links need a budget"
     shared.add_objective_option(parser, about, "links", "longest-link")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
+    add("--keep-solving", action="store_true", help="search on from an opened project's plan")
     shared.add_out_option(parser)
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
 
 
 def _run(options: argparse.Namespace) -> None:
-    settings = shared.scenario_settings(options)
+    from eua.model.results.kept import KeptAnswer
+    from eua.solvers.engine import check_solver, check_time_limit, resume
+
+    if options.keep_solving and options.open is None:
+        raise InputError("--keep-solving goes on from a saved plan; give its project with --open")
+    check_time_limit(options.time_limit)
     shared.check_outputs(options)
-    solver = shared.load_solver(options.solver)
-    previous = None if options.previous is None else eua.read_allocation(options.previous)
-    instance = shared.load_instance(options, settings)
-    if previous and previous.keys().isdisjoint(instance.user_ids):
+    chosen = {} if options.solver is None else {"solver": shared.load_solver(options.solver)}
+    check_solver(chosen.get("solver", "optimal"))
+    work = given_work(options)
+    instance, previous = instance_of(work, options), work.setup.goal.previous
+    if options.previous and previous and previous.keys().isdisjoint(instance.user_ids):
         say(f"Note: No user in {options.previous} is in this scenario.", aside=True)
+    if work.answer and chosen and chosen["solver"] != work.answer.keywords["solver"]:
+        work = work.without_answer()
+    if options.open is not None and not (work.answer and options.keep_solving):
+        solver = options.solver or work.setup.solver
+        solved = f"The project holds no answer for this plan, so {solver} solves it."
+        shared.print_notes([_AS_SAVED if work.answer else solved], options)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
-        result = eua.solve(
-            instance,
-            solver,
-            time_limit=options.time_limit,
-            shorten=not options.no_shorten,
-            seed=settings.seed,
-            max_servers=options.max_servers,
-            max_cost=options.max_cost,
-            objective=shared.given_objective(options),
-            serve=options.serve,
-            previous=previous,
-            survive_failure=options.survive_failure,
-            extra_servers=options.extra_servers,
-            progress=None if show is None else lambda best: show(_status(best)),
-        )
-    shared.write_and_print(options, result, settings)
+        progress = None if show is None else lambda best: show(_status(best))
+        run = {"time_limit": options.time_limit, "progress": progress}
+        result, kept = work.answered(work.setup, shorten=not options.no_shorten, **chosen, **run)
+        if options.keep_solving and work.answer:
+            result = resume(result, **run)
+            kept = KeptAnswer.of(result, kept.before_failure)
+    solver = result.solver if options.keep_solving and not chosen else None
+    work = work.with_plan(work.setup.asking(work.setup.goal, solver), kept)
+    write_and_print(options, result, work)
 
 
 def _status(best: eua.Result) -> str:

@@ -4,8 +4,9 @@ import argparse
 
 import eua
 from eua.cli import options as shared
-from eua.cli.changes import given_changes
+from eua.cli.changes import refuse_unknown_ids
 from eua.cli.terminal import stdout_to_stderr, time_bar
+from eua.cli.work import given_work, objective_of, write_and_print
 from eua.errors import InputError
 
 
@@ -13,7 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--policy", choices=("fixed", "elastic"), default="fixed",
         help="one fleet for the whole period (the default), or hiring at each step")  # fmt: skip
-    add("--solver", default="optimal", metavar="NAME", help="optimal, or a heuristic as a baseline")
+    add("--solver", metavar="NAME", help="optimal, or a heuristic as a baseline")
     shared.add_objective_option(parser, "the second goal (servers)")
     shared.add_serve_option(parser, " at each step")
     add("--out", action="append", default=[], metavar="FILE",
@@ -24,33 +25,36 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace) -> None:
+    from eua.planning.over_time import HONOURS
+    from eua.projects.instances import changed_period
     from eua.reports.over_time.export import timeline_writer
 
-    settings = shared.scenario_settings(options)
     for path in options.out:
         timeline_writer(path)
         shared.refuse_overwriting_input(options, path)
-    solver = shared.load_solver(options.solver)
-    if not (files := shared.given_files(options)):
-        dataset = eua.synthetic_day(eua.load_melbourne(), settings.seed)
-    elif options.users is None:
+    solver = options.solver and shared.load_solver(options.solver)
+    if options.servers is not None and options.users is None and options.open is None:
         raise InputError("a timeline on your own sites needs users with times too; add --users")
-    else:
-        dataset = eua.read_dataset(**files, over_time=True)
-    period = eua.build_period(dataset, settings).changed(given_changes(options).applied_to)
-    shared.print_notes((*dataset.account, *period.instances[0].notes), to_stdout=not options.json)
+    work = given_work(options, HONOURS, over_time=True)
+    dataset, setup = work.data.dataset, work.setup
+    if dataset.melbourne:
+        dataset = eua.synthetic_day(dataset, setup.settings.seed)
+    period = eua.build_period(dataset, setup.settings)
+    refuse_unknown_ids(options, setup.changes, period.instances[0])
+    period = changed_period(period, dataset, setup)
+    shared.print_notes((*dataset.account, *period.instances[0].notes), options)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
         result = eua.timeline(
             period,
-            solver,
+            solver or setup.solver,
             policy=options.policy,
-            objective=shared.given_objective(options),
-            serve=options.serve,
+            objective=objective_of(setup.goal),
+            serve=setup.goal.serve,
             time_limit=options.time_limit,
-            seed=settings.seed,
+            seed=setup.settings.seed,
             progress=None if show is None else lambda now, least: show(_status(now, least)),
         )
-    shared.write_and_print(options, result, settings)
+    write_and_print(options, result, work)
 
 
 def _status(server_steps: int, bound: int) -> str:

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state, text
+from eua.dashboard import text
 from eua.dashboard.hosting import gate, memory
 from eua.dashboard.pages import (
     compare,
@@ -15,6 +15,8 @@ from eua.dashboard.pages import (
     upload,
     what_if,
 )
+from eua.dashboard.solving import jobs, older_addresses
+from eua.dashboard.workbench import data, state
 from eua.errors import EuaError
 
 
@@ -40,18 +42,21 @@ def main() -> None:
         return
     notices = st.container()
     try:
-        dataset = data.current()
         with notices:
-            for problem in state.start(dataset):
+            for problem in state.start():
                 text.notice(problem)
             if refusal := st.session_state.pop("refusal", ""):
                 st.toast(text.literal(refusal), icon=":material/block:", duration="long")
-        jobs.begin_run()
+            if (wanted := pages.get(st.session_state.pop("next-page", ""), page)) is not page:
+                st.switch_page(wanted)
+            jobs.begin_run()
+            older_addresses.follow(on_what_if=page is pages["what-if"])
         page.run()
     except EuaError as error:
         text.error(error)
     else:
-        state.write_url(data.current())
-    data.remember_upload()
+        state.write_url()
+    if "work" in st.session_state:
+        data.remember(state.work().data)
     gate.remember()
     jobs.end_run()

@@ -1,15 +1,23 @@
-"""Open the instance ZIP that EUA writes. Its README ends with the command that solves it again."""
+"""An instance as tables in a ZIP, whose README ends with the command that solves it again."""
 
 import io
-import os
 import re
 import shlex
+import zipfile
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import PurePath
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io.tables.source import File, Source, named_file
+from eua.io.spreadsheet_text import to_csv
+from eua.io.tables.source import File, Source
+from eua.model.instance import Instance
 
 FORMAT_VERSION = 2
 HEADING = "EUA instance, format version"
@@ -18,14 +26,14 @@ _FILE_FLAGS = ("--servers", "--users", "--links", "--resources")
 
 @dataclass(frozen=True)
 class InstanceZip:
-    name: str
-    files: dict[str, io.BytesIO]
-    resources: list[str] | None
+    tables: dict[str, bytes]
+    resources: list[str]
     note: str
 
 
 def is_instance_zip(file: object) -> bool:
-    name = os.fspath(file) if isinstance(file, str | os.PathLike) else getattr(file, "name", "")
+    """True if this is an open file that holds an instance ZIP."""
+    name = getattr(file, "name", "")
     if not isinstance(name, str) or not name.lower().endswith(".zip"):
         return False
     source = Source.load(file)  # type: ignore[arg-type]
@@ -43,7 +51,7 @@ def open_instance_zip(file: File) -> InstanceZip:
         if int(re.findall(r"\d+", readme)[0]) > FORMAT_VERSION:
             raise InputError(f"{source.name}: written by a newer release of eua; upgrade")
         names = ["servers.csv", "users.csv", *{"links.csv"} & {*archive.namelist()}]
-        files = {name: named_file(name, archive.read(name)) for name in names}
+        tables = {name: archive.read(name) for name in names}
         words = shlex.split(readme.splitlines()[-1])[2:]
     flags = {
         flag: "" if value.startswith("--") else value
@@ -57,5 +65,49 @@ def open_instance_zip(file: File) -> InstanceZip:
     ]
     name = PurePath(source.name).name
     note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
-    resources = flags["--resources"].split(",") if "--resources" in flags else None
-    return InstanceZip(name, files, resources, note.replace("previous.csv", name) if others else "")
+    resources = flags["--resources"].split(",") if "--resources" in flags else []
+    return InstanceZip(tables, resources, note.replace("previous.csv", name) if others else "")
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return buffer.getvalue()
+
+
+def instance_files(instance: Instance) -> dict[str, bytes]:
+    def table(ids: Any, names: Any, positions: Floats, amounts: Floats, **more: Any) -> bytes:
+        columns = {"id": ids, "latitude": positions[:, 1], "longitude": positions[:, 0]}
+        columns |= {name: values for name, values in more.items() if values is not None}
+        columns |= dict(zip(instance.resources, amounts.T, strict=True))
+        return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
+
+    files = {
+        "servers.csv": table(
+            instance.server_ids,
+            instance.server_names,
+            instance.server_positions,
+            instance.capacity,
+            radius_m=None if instance.links else instance.radius_m,
+            required=instance.is_required if instance.required else None,
+            **{f"price ({instance.currency})" if instance.currency else "price": instance.price},
+        ),
+        "users.csv": table(
+            instance.user_ids,
+            instance.user_names,
+            instance.user_positions,
+            instance.workload,
+            count=instance.counts,
+        ),
+    }
+    if instance.links is not None:
+        pairs = instance.links.pairs
+        links = {
+            "user_id": np.array(instance.user_ids, dtype=object)[pairs.user],
+            "server_id": np.array(instance.server_ids, dtype=object)[pairs.server],
+            instance.gauge.key(): pairs.length,
+        }
+        files["links.csv"] = to_csv(pd.DataFrame(links))
+    return files

@@ -9,7 +9,8 @@ from pathlib import Path
 import pooch
 
 from eua.environment import bundled, offline
-from eua.io.read import read_dataset
+from eua.io.given_files import GivenFile, GivenFiles
+from eua.io.tables.table import SITES, USERS
 from eua.scenarios.dataset import Dataset
 
 UPSTREAM = (
@@ -25,6 +26,7 @@ CHECKSUMS = {
     ),
 }
 DOWNLOAD_SECONDS = 5.0  # for a file of a few kilobytes, while the first page waits
+STAND_IN_NOTE = "This is synthetic stand-in data."
 _HOW_TO_GET_IT = (
     "For the real data, start again while online, or set EUA_DATA_DIR to a copy of "
     "github.com/swinedge/eua-dataset."
@@ -43,6 +45,11 @@ def load_melbourne() -> Dataset:
     Raises:
         InputError: If a local copy cannot be read.
     """
+    return melbourne_files().read()
+
+
+def melbourne_files() -> GivenFiles:
+    """Return the files that `load_melbourne` reads."""
     notes = []
     folders = [bundled("data/eua-dataset")]
     if chosen := os.environ.get("EUA_DATA_DIR"):
@@ -54,15 +61,19 @@ def load_melbourne() -> Dataset:
         folder = Path(pooch.os_cache("eua"))
         if problem := _fill_cache(folder):
             notes.append(f"This is synthetic stand-in data, as {problem}. {_HOW_TO_GET_IT}")
-            return replace(load_stand_in(), notes=tuple(notes))
-    dataset = read_dataset(*(folder / name for name in CHECKSUMS))
-    return replace(dataset, name="Melbourne CBD", melbourne=True, notes=tuple(notes))
+            return replace(stand_in_files(), notes=tuple(notes))
+    return replace(_given(*(folder / name for name in CHECKSUMS)), notes=tuple(notes))
 
 
-def load_stand_in() -> Dataset:
+def stand_in_files() -> GivenFiles:
     folder = bundled("data/stand-in")
-    dataset = read_dataset(folder / "sites.csv", folder / "users.csv")
-    return replace(dataset, name="synthetic stand-in", melbourne=True, synthetic=True)
+    files = _given(folder / "sites.csv", folder / "users.csv")
+    return replace(files, name="synthetic stand-in", origin="stand-in")
+
+
+def _given(sites: Path, users: Path) -> GivenFiles:
+    files = {SITES: GivenFile.load(sites), USERS: GivenFile.load(users)}
+    return GivenFiles(files, name="Melbourne CBD", origin="melbourne")
 
 
 def _complete(folder: Path) -> bool:

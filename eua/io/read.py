@@ -6,17 +6,14 @@ from typing import Any
 
 import geopandas as gpd
 
-from eua.errors import InputError
 from eua.io.columns import Column
 from eua.io.formats import read_table
+from eua.io.given_files import GivenFiles
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import simplify
-from eua.io.instance_zip import is_instance_zip, open_instance_zip
 from eua.io.points import texts, unique_ids
-from eua.io.reader import Reader
-from eua.io.tables.assumptions import OWN_FILES, Assumptions
 from eua.io.tables.source import File
-from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
+from eua.io.tables.table import USERS, Table
 from eua.io.values.amounts import read_amounts
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
@@ -43,7 +40,7 @@ def read_dataset(
 
     Args:
         servers: The sites, as a path, an open binary file with a `name`, or a GeoDataFrame.
-            An instance ZIP that is given alone, here or as `users`, brings all its files.
+            An instance ZIP, here or as `users`, brings all its files but those given beside it.
         users: The users, in any of the same forms.
         links: A table of the pairs that may be connected, which takes the place of radii.
         resources: The columns that hold capacities and workloads, in place of the known names.
@@ -63,41 +60,11 @@ def read_dataset(
     Raises:
         InputError: If a file cannot be read, could mean two things, or is over a limit.
     """
-    given = [each for each in (servers, users) if each is not None]
-    if given and all(map(is_instance_zip, given)) and (len(given) == 1 or servers == users):
-        stored = open_instance_zip(given[0])
-        dataset = read_dataset(
-            stored.files["servers.csv"],
-            stored.files["users.csv"],
-            links=links or stored.files.get("links.csv"),
-            resources=resources or stored.resources,
-            server_columns=server_columns,
-            user_columns=user_columns,
-            link_columns=link_columns,
-            assume=[*(assume or ()), *OWN_FILES],
-        )
-        notes = (*dataset.notes, stored.note) if stored.note else dataset.notes
-        return replace(dataset, name=stored.name, notes=notes)
-    reader, assumed = Reader(resources), Assumptions.of(assume)
-
-    def table_of(file: File | gpd.GeoDataFrame, role: Role, picks: Mapping[str, str]) -> Table:
-        return replace(read_table(file, role, picks, encoding), assumed=assumed)
-
-    if servers is not None:
-        picks = server_columns or {}
-        reader.read(SITES, table_of(servers, SITES, picks), picks, crs)
-    if users is not None:
-        picks = user_columns or {}
-        reader.read(USERS, table_of(users, USERS, picks), picks, crs, step, over_time)
-    elif step is not None:
-        raise InputError("a step was given, but no users file with times; give one")
-    picks = link_columns or {}
-    if links is not None:
-        headings = {field: pick for field, pick in picks.items() if field != "unit"}
-        reader.read(LINKS, table_of(links, LINKS, headings), picks)
-    elif picks:
-        raise InputError("columns of links were picked, but there are no links; give their file")
-    return reader.dataset()
+    return GivenFiles().with_keywords(
+        servers=servers, users=users, links=links, resources=resources,
+        server_columns=server_columns, user_columns=user_columns, link_columns=link_columns,
+        crs=crs, encoding=encoding, over_time=over_time, step=step, assume=assume,
+    ).read()  # fmt: skip
 
 
 def read_allocation(file: File) -> dict[str, Any]:

@@ -98,6 +98,14 @@ class Plan:
         user, server = users[self.user], servers[self.server]
         return Plan(user, server, self.count).where((user >= 0) & (server >= 0))
 
+    def narrowed(self) -> Plan:
+        """Return the plan in the smallest types that hold it. Widen it again before any use."""
+        columns = self.user, self.server, self.count
+        return Plan(*(each.astype(np.min_scalar_type(each.max(initial=0))) for each in columns))
+
+    def widened(self) -> Plan:
+        return Plan(*(each.astype(np.int64) for each in (self.user, self.server, self.count)))
+
     def shifted(self, rows: int, servers: int) -> Plan:
         """Return the plan with these numbers added to its rows and its servers."""
         return Plan(self.user + rows, self.server + servers, self.count)

@@ -1,10 +1,9 @@
 """The most users that each number of servers can serve."""
 
 import threading
-from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import product
+from dataclasses import dataclass, replace
+from itertools import accumulate, product
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,9 @@ import pandas as pd
 from eua.errors import InputError
 from eua.model import feasibility
 from eua.model.instance import Instance
+from eua.model.plan import Plan
 from eua.model.request import checked_request
-from eua.model.results.result import Result
+from eua.model.results.result import Result, with_proven_bounds_only
 from eua.planning.money_curve import money_curve
 from eua.planning.shares import TimeShares, coarse_to_fine
 from eua.solvers import tuning
@@ -23,7 +23,7 @@ from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.problem import Problem
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
-MOST_BUDGETS = 150  # more would hardly show on a chart, and each takes a solve
+_MOST_BUDGETS = 150  # more would hardly show on a chart, and each takes a solve
 _LONG_CURVE = 60  # with more budgets, one relaxation for all budgets beats solving each
 _CITY_BUDGETS, _CITY_USERS = 110, 50_000  # checking each plan then takes most of the time
 _NEAR_ENOUGH = (1.028, 1.02, 1.01)  # bound over plan, by pass: all get near before any gets close
@@ -33,13 +33,14 @@ _FULL_PLAN_ONE_IN, _CITY_FULL_PLAN_ONE_IN = 4, 13
 
 
 @dataclass
-class _Point:
+class BudgetPoint:
     """The best plan so far for one budget, and the bound on its users."""
 
     allocated: int
     hired: int
     bound: int
     optimal: bool = False
+    plan: Plan | None = None  # narrowed, and only if plans are kept
 
 
 def budget_curve(
@@ -78,58 +79,77 @@ def budget_curve(
         return money_curve(instance, request.terms.max_cost, time)
     is_city = instance.n_servers > tuning.MANY_SERVERS
     full = time.solve(instance, _CITY_FULL_PLAN_ONE_IN if is_city else _FULL_PLAN_ONE_IN)
-    steps = _CITY_BUDGETS if instance.n_users > _CITY_USERS else MOST_BUDGETS
+    found = budget_points(full, time)
+    rows = [
+        (key, each.allocated, each.bound, each.hired, each.optimal) for key, each in found.items()
+    ]
+    return pd.DataFrame(
+        rows, columns=["max_servers", "allocated", "allocated_bound", "hired", "optimal"]
+    )
+
+
+def budgets_below(full: Result) -> list[int]:
+    """Return the budgets in servers that a curve tries, below those of the plan with no budget."""
+    instance = full.instance
+    steps = _CITY_BUDGETS if instance.n_users > _CITY_USERS else _MOST_BUDGETS
     even = np.linspace(len(instance.required), full.hired, steps + 1)
-    budgets = coarse_to_fine(np.unique(even.round().astype(int)).tolist()[:-1])
-    found = {full.hired: _point(full)}
+    return np.unique(even.round().astype(int)).tolist()[:-1]
+
+
+def budget_points(
+    full: Result, time: TimeShares, *, keep_plans: bool = False
+) -> dict[int, BudgetPoint]:
+    """Return a point for each budget that the time allows, in order, up to the `full` plan's."""
+
+    def point_of(result: Result) -> BudgetPoint:
+        bound = (
+            result.instance.n_people if result.allocated_bound is None else result.allocated_bound
+        )
+        plan = result.plan.narrowed() if keep_plans else None
+        return BudgetPoint(result.allocated, result.hired, bound, result.optimal, plan)
+
+    instance, budgets = full.instance, coarse_to_fine(budgets_below(full))
+    found = {full.hired: point_of(with_proven_bounds_only(full))}
     with time.clock.until_ctrl_c():
         if full.hired > _LONG_CURVE and (problem := Problem.of(instance)).uniform:
             with suppress(OutOfTime):
-                _AllBudgets(instance, problem, found).run(budgets, time.clock)
+                _AllBudgets(instance, problem, found, keep_plans).run(budgets, time.clock)
         waiting = [each for each in budgets if each not in found or not found[each].optimal]
         for done, budget in enumerate(waiting):
             if time.spent and len(found) > 1:
                 break
-            point = _point(time.solve(instance, len(waiting) - done, max_servers=budget))
+            point = point_of(time.solve(instance, len(waiting) - done, max_servers=budget))
             known = found.get(budget, point)
-            found[budget] = max(point, known, key=lambda each: (each.allocated, -each.hired))
+            found[budget] = max(point, known, key=_merit)
             found[budget].bound = min(point.bound, known.bound)
-    rows = [(budget, *vars(point).values()) for budget, point in found.items()]
-    curve = pd.DataFrame(
-        rows, columns=["max_servers", "allocated", "hired", "allocated_bound", "optimal"]
-    )
-    return with_plans(curve, ())
+    return _never_falling(dict(sorted(found.items())))
 
 
-def with_plans(curve: pd.DataFrame, plans: Iterable[tuple[int, int]]) -> pd.DataFrame:
-    """Return the curve raised to these (hired, allocated) plans. Neither it nor its bound falls."""
-    known = [
-        (hired, allocated) for hired, allocated in plans if hired <= curve["max_servers"].max()
-    ]
-    more = pd.DataFrame(known, columns=["hired", "allocated"])
-    more = more.assign(
-        max_servers=more["hired"], allocated_bound=curve["allocated_bound"].max(), optimal=False
-    )
-    rows = pd.concat([curve, more]) if known else curve
-    rows = rows.sort_values(["max_servers", "allocated"], kind="stable", ignore_index=True)
-    # A plan within a smaller budget is within this one too.
-    best = (rows["allocated"] * (rows["hired"].max() + 1) - rows["hired"]).cummax()
-    rows["allocated"] = rows["allocated"].cummax()
-    rows["hired"] = rows["allocated"] * (rows["hired"].max() + 1) - best
-    rows["allocated_bound"] = rows["allocated_bound"][::-1].cummin()
-    columns = {"allocated": "max", "allocated_bound": "min", "hired": "last", "optimal": "max"}
-    return rows.groupby("max_servers", as_index=False).agg(columns)
+def _merit(point: BudgetPoint) -> tuple[int, int]:
+    return point.allocated, -point.hired
 
 
-def _point(result: Result) -> _Point:
-    return _Point(result.allocated, result.hired, result.allocated_bound or 0, result.optimal)
+def _never_falling(points: dict[int, BudgetPoint]) -> dict[int, BudgetPoint]:
+    """Give each budget the best plan for a smaller one, and the tightest bound for a larger."""
+
+    def better(best: BudgetPoint, each: BudgetPoint) -> BudgetPoint:
+        return max(each, best, key=_merit)
+
+    plans = accumulate(points.values(), better)
+    bounds = list(accumulate((each.bound for each in reversed(points.values())), min))
+    return {
+        budget: replace(plan, bound=bound, optimal=own.optimal)
+        for (budget, own), plan, bound in zip(points.items(), plans, reversed(bounds), strict=True)
+    }
 
 
 class _AllBudgets:
     """Plans every budget by one greedy order and bounds all by one relaxation, for one workload."""
 
-    def __init__(self, instance: Instance, problem: Problem, found: dict[int, _Point]) -> None:
-        self._problem, self._found = problem, found
+    def __init__(
+        self, instance: Instance, problem: Problem, found: dict[int, BudgetPoint], keep_plans: bool
+    ) -> None:
+        self._problem, self._found, self._keep_plans = problem, found, keep_plans
         self._network = Network.merged(problem.pairs, problem.counts)
         self._relaxation = Relaxation(self._network, problem.slots, problem.required, problem.cost)
         self._paid, self._most = len(instance.required), max(each.bound for each in found.values())
@@ -171,4 +191,5 @@ class _AllBudgets:
             return
         self._check(plan := flow.plan())
         hired = int(self._problem.hired_by(plan).sum())
-        self._found[budget] = _Point(plan.total, hired, self._most)
+        kept = plan.narrowed() if self._keep_plans else None
+        self._found[budget] = BudgetPoint(plan.total, hired, self._most, plan=kept)

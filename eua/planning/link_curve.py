@@ -13,7 +13,6 @@ from eua.planning.shares import TimeShares
 from eua.solvers.engine import DEFAULT_TIME_LIMIT, with_extra_servers
 
 _LINK_STEPS = 12  # enough to show the curve's shape; each takes a search
-_SOON = 3  # one of this many first plans comes soon enough without being made early
 _FEWEST_ONE_IN = 3  # the plain plan gets the time of one in this many solves, as all rest on it
 _SERVERS_A_STEP = 40  # on a large plan, a step is one server in this many
 
@@ -46,7 +45,7 @@ def link_curve(
     most = checked_request(instance, extra_servers=extra_servers).objective.extra_servers
     time = TimeShares(time_limit, stop)
     fewest = time.solve(instance, _FEWEST_ONE_IN)
-    return link_table(link_plans(fewest, extra_steps(fewest, most), time))
+    return _link_table(link_plans(fewest, extra_steps(fewest, most), time))
 
 
 def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
@@ -57,13 +56,8 @@ def extra_steps(fewest: Result, most: int | None = None) -> list[int]:
     return np.unique(np.linspace(0, most, _LINK_STEPS + 1).round().astype(int)).tolist()
 
 
-def link_plans(
-    fewest: Result, extras: list[int], time: TimeShares, first: int = 0
-) -> Iterator[Result]:
-    """Yield a plan for each of the `extras`, from the one before, so the mean link never grows.
-
-    A plan for `first` comes early as well, for whoever is waiting to see it.
-    """
+def link_plans(fewest: Result, extras: list[int], time: TimeShares) -> Iterator[Result]:
+    """Yield a plan for each of the `extras`, from the one before, so the mean link never grows."""
     plan = fewest
     with time.clock.until_ctrl_c():
         for done, extra in enumerate(extras):
@@ -71,12 +65,9 @@ def link_plans(
                 return
             limit = time.share(len(extras) - done)
             yield (plan := with_extra_servers(fewest, extra, plan, limit, time.stop))
-            is_a_long_wait = first in extras[_SOON:]
-            if not done and is_a_long_wait:
-                yield with_extra_servers(fewest, first, plan, limit, time.stop)
 
 
-def link_table(plans: Iterable[Result]) -> pd.DataFrame:
+def _link_table(plans: Iterable[Result]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "extra_servers": plan.extra_servers,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from eua.arrays import CLOUD, Mask, members, positions_in
 from eua.model import feasibility
-from eua.model.results.result import Result
+from eua.model.results.result import Result, with_proven_bounds_only
 from eua.planning.shares import TimeShares
 from eua.solvers import optimal
 from eua.solvers.clock import Clock, OutOfTime
@@ -41,6 +41,7 @@ def fragility(
     Raises:
         InputError: If the time limit is not above zero.
     """
+    result = with_proven_bounds_only(result)
     instance, time = result.instance, TimeShares(time_limit, stop)
     problem = Problem.of(instance)
     hired = result.is_hired

@@ -12,6 +12,7 @@ from eua.model.blocks import Block, blocks_of, person_of_each_row
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.request import Request, checked_request
+from eua.model.request.objective import OBJECTIVES
 from eua.model.request.terms import people_to_serve
 from eua.model.results.block_result import BlockResult, StepResults
 from eua.model.results.findings import FullService
@@ -26,6 +27,7 @@ from eua.solvers.strategies import refuse_if_unable
 from eua.solvers.translation import Translation
 
 Progress = Callable[[int, int], None]
+HONOURS = frozenset({"serve", "cost"})  # the features of a request that a timeline takes
 
 
 def timeline(
@@ -62,7 +64,7 @@ def timeline(
     """
     engine.check_solver(solver)
     engine.check_time_limit(time_limit)
-    if objective in ("links", "longest-link"):
+    if objective in OBJECTIVES.keys() - {"servers", *HONOURS}:
         raise InputError("links are an objective for one moment only; choose servers or cost")
     if policy not in POLICIES:
         raise InputError(f"there is no policy {policy!r}; choose {' or '.join(POLICIES)}")

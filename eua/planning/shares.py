@@ -33,7 +33,7 @@ class TimeShares:
 
     def solve(self, instance: Instance, solves_left: int, **request: Any) -> Result:
         limit = self.share(solves_left)
-        result = solve(instance, time_limit=limit, shorten=False, stop=self.stop, **request)
+        result = solve(instance, time_limit=limit, stop=self.stop, **{"shorten": False, **request})
         if result.interrupted:  # Ctrl-C in one solve ends them all
             self.stop.set()
         return unless_failed(result)

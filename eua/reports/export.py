@@ -1,24 +1,21 @@
 """A result as files: the allocation, the instance behind it, or a report."""
 
-import io
 import json
 import os
 import shlex
 import tempfile
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.atomic import write_atomically
 from eua.io.headings.vocabulary import NAMED_RESOURCES
-from eua.io.instance_zip import FORMAT_VERSION, HEADING
+from eua.io.instance_zip import FORMAT_VERSION, HEADING, instance_files, zipped
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
@@ -57,9 +54,10 @@ def write_result(
     Args:
         result: What `solve`, `expand` or `timeline` returned.
         path: The file, which is replaced whole or not at all. It ends in .csv, .geojson or .gpkg
-            for the allocation, .html for a report, .png or .svg for the map, or .zip for the
-            instance. A timeline is written only as .csv or .html.
-        settings: Names and values to list in a report. A ZIP takes the `random` solver's "seed".
+            for the allocation, .html for a report, .png or .svg for the map, .zip for the
+            instance, or .eua for a project. A timeline is written only as .csv or .html.
+        settings: Names and values to list in a report, which shows no costs if "price" is 0.
+            A ZIP takes the `random` solver's "seed".
 
     Raises:
         InputError: If the extension is unknown, or the file cannot be written.
@@ -80,6 +78,10 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
             return lambda result, _: geopackage(result)
         case ".zip":
             return instance_zip
+        case ".eua":
+            from eua.projects.saving import project_of_result  # few results are saved so
+
+            return project_of_result
         case ".html":
             from eua.reports.report import report_html  # Folium is slow to import
 
@@ -90,7 +92,7 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
             return lambda result, _: picture(result, suffix[1:])
     raise InputError(
         f"{os.fspath(path)}: unknown format; end it in "
-        ".csv, .geojson, .gpkg, .html, .png, .svg or .zip"
+        ".csv, .geojson, .gpkg, .html, .png, .svg, .zip or .eua"
     )
 
 
@@ -169,50 +171,6 @@ def _previous_rows(previous: Allocation, instance: Instance) -> pd.DataFrame:
         for part in ([(was, people.get(user, 1))] if isinstance(was, str) else was.items())
     ]
     return pd.DataFrame(rows, columns=["user_id", "server_id", "count"])
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return buffer.getvalue()
-
-
-def instance_files(instance: Instance) -> dict[str, bytes]:
-    def table(ids: Any, names: Any, positions: Floats, amounts: Floats, **more: Any) -> bytes:
-        columns = {"id": ids, "latitude": positions[:, 1], "longitude": positions[:, 0]}
-        columns |= {name: values for name, values in more.items() if values is not None}
-        columns |= dict(zip(instance.resources, amounts.T, strict=True))
-        return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
-
-    files = {
-        "servers.csv": table(
-            instance.server_ids,
-            instance.server_names,
-            instance.server_positions,
-            instance.capacity,
-            radius_m=None if instance.links else instance.radius_m,
-            required=instance.is_required if instance.required else None,
-            **{f"price ({instance.currency})" if instance.currency else "price": instance.price},
-        ),
-        "users.csv": table(
-            instance.user_ids,
-            instance.user_names,
-            instance.user_positions,
-            instance.workload,
-            count=instance.counts,
-        ),
-    }
-    if instance.links is not None:
-        pairs = instance.links.pairs
-        links = {
-            "user_id": np.array(instance.user_ids, dtype=object)[pairs.user],
-            "server_id": np.array(instance.server_ids, dtype=object)[pairs.server],
-            instance.gauge.key(): pairs.length,
-        }
-        files["links.csv"] = to_csv(pd.DataFrame(links))
-    return files
 
 
 def _features(kind: str, rows: pd.DataFrame, positions: Floats) -> list[dict[str, Any]]:

@@ -54,15 +54,22 @@ def headline(result: Result, rival: Result) -> str:
 
 
 def difference(before: Result, after: Result) -> str:
+    """Return words such as "6 more servers, $2,190 more a month, 3 fewer unserved"."""
+    words = spending_difference(before, after)
+    if cloud := int(after.unserved.sum() - before.unserved.sum()):
+        return f"{words}, {abs(cloud):,} {'more' if cloud > 0 else 'fewer'} unserved"
+    return words
+
+
+def spending_difference(before: Result, after: Result) -> str:
     """Return words such as "6 more servers, $2,190 more a month"."""
-    servers, cloud = after.hired - before.hired, int(after.unserved.sum() - before.unserved.sum())
-    monthly = round(monthly_cost(after, 0) - monthly_cost(before, 0), 2)
+    servers = after.hired - before.hired
+    has_costs = before.cost is not None and after.cost is not None
+    monthly = round(monthly_cost(after) - monthly_cost(before), 2) if has_costs else 0
     parts = [_difference(servers, "server") if servers else "as many servers"]
     if monthly:
         amount = money(abs(monthly), after.instance.currency)
         parts.append(f"{amount} {'more' if monthly > 0 else 'less'} a month")
-    if cloud:
-        parts.append(f"{abs(cloud):,} {'more' if cloud > 0 else 'fewer'} unserved")
     return ", ".join(parts)
 
 
@@ -107,6 +114,8 @@ def credit(instance: Instance) -> str:
 
 def comparison(first: Result, second: Result) -> str:
     """Say how two solvers' plans differ, from the side of the better one."""
+    if _both_meet_a_target(first, second):
+        return _cheaper_for_the_target(first, second)
     best, other = sorted((first, second), key=lambda each: (-each.allocated, each.hired))
     winner, loser = label_of(best.solver), label_of(other.solver)
     users, servers = best.allocated - other.allocated, best.hired - other.hired
@@ -117,6 +126,23 @@ def comparison(first: Result, second: Result) -> str:
     if servers:
         return f"{winner} serves the same {served} on {_difference(servers, 'server')} than {loser}"
     return f"Both serve {served} on {count(best.hired, 'server')}"
+
+
+def _both_meet_a_target(first: Result, second: Result) -> bool:
+    """True if the plans compare by what they cost, however many more users either serves."""
+    return all(each.serve is not None and not each.shortfall for each in (first, second))
+
+
+def _cheaper_for_the_target(first: Result, second: Result) -> str:
+    best, other = sorted((first, second), key=lambda each: (each.cost or 0, each.hired))
+    both = f"Both meet the target of {count(best.serve or 0, 'user')}"
+    if best.hired < other.hired:
+        return (
+            f"{both}: {label_of(best.solver)} on {count(other.hired - best.hired, 'fewer server')}"
+        )
+    if best.cost != other.cost:
+        return f"{both}: {label_of(best.solver)} for less money"
+    return f"{both} on {count(best.hired, 'server')}"
 
 
 def shorter_links(fewest: Result, more: Result) -> str:
@@ -153,7 +179,8 @@ def monthly_money(result: Result) -> str:
 def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> str:
     cheap, dear = sorted((first, second), key=lambda each: monthly_cost(each, flat_price))
     saved = monthly_cost(dear, flat_price) - monthly_cost(cheap, flat_price)
-    name, users = label_of(cheap.solver), cheap.allocated - dear.allocated
+    name = label_of(cheap.solver)
+    users = 0 if _both_meet_a_target(first, second) else cheap.allocated - dear.allocated
     amount = money(saved, first.instance.currency)
     if not saved:
         caveat = ", but they serve different numbers of users" if users else ""

@@ -6,7 +6,7 @@ from html import escape
 from importlib.resources import files
 
 from eua.model.results import site_words
-from eua.model.results.findings import NewSites
+from eua.model.results.findings import BoundsFromFile, NewSites
 from eua.model.results.plan_words import cost_of_serving_more, target, unprotected
 from eua.model.results.result import Result
 from eua.reports import narrative
@@ -26,13 +26,15 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
         lines.append(unprotected(result))
     if (found := result.finding(NewSites)) is not None:
         lines.insert(0, f"{site_words.gain(result, found)}. {site_words.enlargements(found)}")
+    if result.finding(BoundsFromFile):  # the time limit was that of whoever saved it
+        settings = {**settings, "time_limit": None}
     if not result.instance.changes:
         settings = {**settings, "user_count": result.instance.n_people}
     return page(
         result,
         narrative.outcome(result),
         " ".join(filter(None, lines)),
-        _figures(result),
+        _figures(result, assume_a_price=settings.get("price") != 0),
         draw_map(result, tiles=False).get_root().render(),
         settings,
         _cloud_users(result) + _hired_servers(result),
@@ -91,7 +93,7 @@ def page(
 """
 
 
-def _figures(result: Result) -> list[tuple[str, str]]:
+def _figures(result: Result, *, assume_a_price: bool) -> list[tuple[str, str]]:
     figures = [
         ("Users served", f"{result.allocated_percent:.1f}%"),
         ("Servers hired", f"{result.hired_percent:.1f}%"),
@@ -102,9 +104,10 @@ def _figures(result: Result) -> list[tuple[str, str]]:
         figures.append(("Longest link", result.instance.gauge.show(result.longest_link or 0)))
     if result.cost is not None:
         figures.append(("Price an hour", money(result.cost, result.instance.currency)))
-    assumed = f" at an assumed {money(narrative.USUAL_PRICE)} a server-hour"
-    label = "Cost a month" + (assumed if result.cost is None else "")
-    figures.append((label, narrative.monthly_money(result)))
+        figures.append(("Cost a month", narrative.monthly_money(result)))
+    elif assume_a_price:
+        label = f"Cost a month at an assumed {money(narrative.USUAL_PRICE)} a server-hour"
+        figures.append((label, narrative.monthly_money(result)))
     if result.max_cost is not None:
         figures.append(("Budget an hour", money(result.max_cost, result.instance.currency)))
     if result.survive_failure:

@@ -182,3 +182,15 @@ def gives_workloads(dataset: Dataset) -> bool:
 
 def gives_coverage(dataset: Dataset) -> bool:
     return dataset.links is not None or gives(dataset.sites, "radius_m")
+
+
+def unused_settings(dataset: Dataset) -> set[str]:
+    """Return the names of the settings that have no effect, as the data gives those values."""
+    overridden = (
+        (gives_coverage(dataset), {"radius_min_m", "radius_max_m"}),
+        (gives_capacities(dataset), {"capacity_percent", "capacity_spread", "uneven"}),
+        (gives_workloads(dataset), {"workload", "mixed"}),
+    )
+    unused = {name for is_given, names in overridden if is_given for name in names}
+    unused |= {"recipe"} if all(is_given for is_given, _ in overridden) else set()
+    return unused | ({"draw_prices"} if gives(dataset.sites, "price") else set())

@@ -63,11 +63,16 @@ def build_scenario(dataset: Dataset, settings: Settings | None = None) -> Instan
     Raises:
         InputError: If the dataset has times (see `build_period`), or the settings do not suit it.
     """
+    refuse_times(dataset)
+    return instance_and_rows(dataset, settings or Settings())[0]
+
+
+def refuse_times(dataset: Dataset) -> None:
+    """Raise `InputError` if the dataset's users are followed over time."""
     if dataset.steps is not None:
         times = count(len(dataset.steps.times), "time")
         problem = f"{dataset.name}: its users come back at {times}; plan for them all with "
         raise InputError(Message(problem, Remedy("over_time"), ", or keep the rows of one time"))
-    return instance_and_rows(dataset, settings or Settings())[0]
 
 
 def generated_parts(instance: Instance) -> list[str]:

@@ -20,7 +20,7 @@ from eua.model.previous import Allocation
 from eua.model.request import Request, checked_request
 from eua.model.request.objective import LINKS
 from eua.model.results.findings import FullService
-from eua.model.results.result import Result, answer
+from eua.model.results.result import Result, answer, rank, with_proven_bounds_only
 from eua.solvers import SOLVERS
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.links.shortener import LinkShortener
@@ -118,9 +118,22 @@ def resume(
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
-    """Search on from an exact solver's answer and bounds."""
-    instance, solver, request = earlier.instance, earlier.solver, earlier.request
-    return _run(instance, solver, request, earlier, time_limit, True, 0, progress, stop)
+    """Search on from an answer and its bounds, and return one that is no worse."""
+    instance, request = earlier.instance, earlier.request
+    is_exact = earlier.solver in SOLVERS and SOLVERS[earlier.solver].exact
+    solver, start = earlier.solver if is_exact else "optimal", with_proven_bounds_only(earlier)
+    result = _run(instance, solver, request, start, time_limit, True, 0, progress, stop)
+    return min(result, earlier, key=rank)
+
+
+def with_short_links(result: Result, time_limit: float) -> Result:
+    """Return a plan for as many users on as many servers, with short links, without a search."""
+    translation = Translation(result.instance, result.request)
+    search = Search(translation.problem, Clock.after(time_limit, None))
+    translation.restore(search, result)
+    stage = LinkShortener(search, None, result.plan).shorten(search.clock)
+    shortened = answer(result.instance, stage.search.plan)
+    return replace(result, **shortened, mean_link_bound=translation.link_bound(stage))
 
 
 def with_extra_servers(
@@ -131,12 +144,13 @@ def with_extra_servers(
     objective = replace(fewest.request.objective, extra_servers=extra)
     translation = Translation(fewest.instance, replace(fewest.request, objective=objective))
     search = Search(translation.problem, Clock.after(time_limit, stop))
-    translation.restore(search, fewest)
+    translation.restore(search, fewest := with_proven_bounds_only(fewest))
     stage = LinkShortener(search, extra, start.plan).shorten(search.clock)
     return replace(
         fewest,
         **answer(fewest.instance, stage.search.plan),
         extra_servers=extra,
+        findings=(),
         seconds=time.perf_counter() - started,
         fewest_servers=int(search.hired.sum()),
         mean_link_bound=translation.link_bound(stage),

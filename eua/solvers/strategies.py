@@ -205,11 +205,15 @@ _CUSTOM_HONOURS = frozenset({"max_servers", "max_cost", "cost"})
 _SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 
 
+def unhonoured(solver: object, features: frozenset[str]) -> frozenset[str]:
+    """Return those of a request's features that the solver does not take into account."""
+    honours = SOLVERS[solver].honours if isinstance(solver, str) else _CUSTOM_HONOURS
+    return frozenset() if honours is None else features - honours
+
+
 def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
     """Raise `InputError` if the request has a feature that the solver does not honour."""
-    honours = SOLVERS[solver].honours if isinstance(solver, str) else _CUSTOM_HONOURS
-    unhonoured = frozenset() if honours is None else request.features - honours
-    for feature in sorted(unhonoured):
+    for feature in sorted(unhonoured(solver, request.features)):
         if feature == "serve":
             raise InputError(
                 "a solver of your own is not told a service target; choose a built-in one"

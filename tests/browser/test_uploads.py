@@ -1,7 +1,7 @@
 import pytest
 
 import eua
-from eua.reports.export import instance_files
+from eua.io.instance_zip import instance_files
 from tests.browser.driver import serve
 from tests.helpers import AWKWARD_TEXT, ROOT, awkward_instance
 

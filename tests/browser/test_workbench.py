@@ -6,8 +6,8 @@ import pytest
 from matplotlib.image import imread
 
 import eua
+from eua.io.instance_zip import instance_files
 from eua.reports import narrative
-from eua.reports.export import instance_files
 from tests.browser.test_exploring import lonely_server
 from tests.browser.test_uploads import use_files
 from tests.helpers import ROOT

@@ -4,16 +4,18 @@ from html import unescape
 
 from streamlit.testing.v1 import AppTest
 
+from eua.dashboard.workbench import data
+from eua.io.given_files import GivenFiles
+from eua.projects.work import Data, Work
 from tests.helpers import ROOT
 
 PAGES = [
     "explore",
     "compare",
     "what_if:budget",
-    "what_if:links",
-    "what_if:prices",
-    "what_if:outage",
-    "what_if:fragility",
+    "what_if:service",
+    "what_if:extra",
+    "what_if:failure",
 ]
 
 
@@ -35,20 +37,47 @@ def opened(**parameters):
 def one_page(name):
     from importlib import import_module
 
-    from eua.dashboard import data, jobs, state
+    import streamlit as st
 
-    state.start(data.current())
+    from eua.dashboard import text
+    from eua.dashboard.solving import jobs, older_addresses
+    from eua.dashboard.workbench import state
+
+    for problem in state.start():
+        text.notice(problem)
     jobs.begin_run()
-    import_module(f"eua.dashboard.pages.{name}").show()
+    older_addresses.follow(on_what_if=name == "what_if")
+    import_module(f"eua.dashboard.pages.{st.session_state.get('page', name)}").show()
+    state.write_url()
     jobs.end_run()
 
 
-def page(name, dataset=None, **parameters):
+def page(name, work=None, **parameters):
+    """One page, once its jobs have ended. `work` is what the dashboard was started on."""
     name, _, question = name.partition(":")
+    if work is not None:
+        data.hand_over(work if isinstance(work, Work) else Work(Data(GivenFiles(), work)))
     app = AppTest.from_function(one_page, args=(name,), default_timeout=120)
-    app.query_params.update(parameters | {"question": question or "budget"})
-    app.session_state["uploaded"] = dataset
+    app.query_params.update(parameters | ({"question": question} if question else {}))
     return settled(app.run())
+
+
+def turn_to(app, name):
+    app.session_state["page"] = name
+    return settled(app.run())
+
+
+def chips(app):
+    return [each.label.replace("\\", "") for each in app.button if "chip-" in (each.key or "")]
+
+
+def press(app, label):
+    button = next(each for each in app.button if each.label.replace("\\", "") == label)
+    return settled(button.click().run())
+
+
+def plan_of(app):
+    return app.session_state["work"].setup
 
 
 def settled(app):

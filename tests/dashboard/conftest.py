@@ -2,20 +2,23 @@ import threading
 
 import pytest
 
-from eua.dashboard import solving
 from eua.dashboard.hosting import shared
+from eua.dashboard.solving import answers
+from eua.dashboard.workbench import data
 
 
 @pytest.fixture(autouse=True)
 def empty_room():
     """Or one test would be given another's answers."""
     shared.forget_all()
+    yield
+    data.hand_over(None)
 
 
 @pytest.fixture
 def endless_searches(monkeypatch):
     """Optimal has an answer at once, and goes on until it is stopped or the test is over."""
-    solve, over = solving.solve, threading.Event()
+    solve, over = answers.solve, threading.Event()
 
     def until_stopped(instance, solver, progress, stop, **options):
         progress(found := solve(instance, "greedy"))
@@ -23,7 +26,7 @@ def endless_searches(monkeypatch):
             pass
         return found
 
-    monkeypatch.setattr(solving, "solve", until_stopped)
+    monkeypatch.setattr(answers, "solve", until_stopped)
     yield
     over.set()
 
@@ -31,11 +34,11 @@ def endless_searches(monkeypatch):
 @pytest.fixture
 def solves(monkeypatch):
     """The name of each solver that is started."""
-    started, solve = [], solving.solve
+    started, solve = [], answers.solve
 
     def noting(instance, solver, **options):
         started.append(solver)
         return solve(instance, solver, **options)
 
-    monkeypatch.setattr(solving, "solve", noting)
+    monkeypatch.setattr(answers, "solve", noting)
     return started

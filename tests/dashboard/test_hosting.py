@@ -9,8 +9,9 @@ from dataclasses import replace
 from cachetools import LRUCache
 
 import eua
-from eua.dashboard import data, launch, solving
+from eua.dashboard import launch, solving
 from eua.dashboard.hosting import shared
+from eua.dashboard.workbench import data
 from eua.solvers.compiled import loading
 from tests.dashboard.apps import labelled, opened, page, settled
 from tests.helpers import ROOT

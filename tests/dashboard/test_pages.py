@@ -6,8 +6,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import eua
-from eua.dashboard import jobs
 from eua.dashboard.pages.how_it_works import tiny_instance
+from eua.dashboard.solving import jobs
 from eua.dashboard.widgets.sidebar import PRESETS
 from tests.dashboard.apps import PAGES, labelled, one_page, opened, page, words
 from tests.helpers import ROOT

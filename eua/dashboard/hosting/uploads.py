@@ -4,72 +4,73 @@ import secrets
 import threading
 import time
 from collections import OrderedDict
-from weakref import WeakKeyDictionary
+from collections.abc import Callable
+from hashlib import sha256
 
-from eua.dashboard.given_files import GivenFiles
-from eua.scenarios.dataset import Dataset
+from eua.projects.work import Work
 
 COOKIE = "eua_upload"
 LIFETIME_SECONDS = 3600  # since the last use
-_MOST_UPLOADS = 20  # a roomful of visitors
+MOST_UPLOADS = 20  # a roomful of visitors
 _MOST_ROWS = 5_000_000  # of all uploads together, which is about a gigabyte
 _BYTES_A_ROW = 200  # for counting the files themselves
 _SWEEP_SECONDS = 60  # so that an upload goes on time even if nobody visits
 
-_held: OrderedDict[str, tuple[Dataset, float]] = OrderedDict()  # the longest unused first
-_files: WeakKeyDictionary[Dataset, GivenFiles] = WeakKeyDictionary()
-_lock = threading.Lock()
-_sweeping = threading.Event()
+
+def new_secret() -> str:
+    return secrets.token_urlsafe(24)
 
 
-def keep(dataset: Dataset, files: GivenFiles | None = None) -> str:
-    """Hold a dataset, and return the new secret that fetches it."""
-    secret = secrets.token_urlsafe(24)
-    with _lock:
-        _held[secret] = dataset, time.monotonic()
-        _files[dataset] = files or GivenFiles()
-        if not _sweeping.is_set():
-            _sweeping.set()
-            threading.Thread(target=_sweep, daemon=True).start()
-    _prune()
-    return secret
+def id_of(secret: str) -> str:
+    """Return the name of an upload in an address, from which its secret cannot be told."""
+    return sha256(secret.encode()).hexdigest()[:8]
 
 
-def fetch(secret: str) -> Dataset | None:
-    _prune()
-    with _lock:
-        if (entry := _held.pop(secret, None)) is None:
-            return None
-        _held[secret] = entry[0], time.monotonic()
-        return entry[0]
+class Uploads:
+    """Data files and opened projects, each as the work that it began with."""
+
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
+        self._clock, self._lock = clock, threading.Lock()
+        self._held: OrderedDict[str, tuple[Work, float]] = OrderedDict()  # longest unused first
+        self._is_sweeping = False
+
+    def keep(self, secret: str, work: Work) -> None:
+        with self._lock:
+            self._held[secret] = work, self._clock()
+            if not self._is_sweeping:
+                self._is_sweeping = True
+                threading.Thread(target=self._sweep, daemon=True).start()
+        self._prune()
+
+    def fetch(self, secret: str) -> Work | None:
+        """Return the upload and renew its lifetime, or return None if it is gone."""
+        self._prune()
+        with self._lock:
+            if (entry := self._held.pop(secret, None)) is None:
+                return None
+            self._held[secret] = entry[0], self._clock()
+            return entry[0]
+
+    def _prune(self) -> None:
+        with self._lock:
+            while self._held and (
+                len(self._held) > MOST_UPLOADS
+                or sum(_rows(work) for work, _ in self._held.values()) > _MOST_ROWS
+                or self._clock() - next(iter(self._held.values()))[1] > LIFETIME_SECONDS
+            ):
+                self._held.popitem(last=False)
+
+    def _sweep(self) -> None:
+        while True:
+            time.sleep(_SWEEP_SECONDS)
+            self._prune()
 
 
-def files_of(dataset: Dataset) -> GivenFiles:
-    return _files.get(dataset, GivenFiles())
-
-
-def drop(secret: str) -> None:
-    with _lock:
-        _held.pop(secret, None)
-
-
-def _prune() -> None:
-    with _lock:
-        while _held and (
-            len(_held) > _MOST_UPLOADS
-            or sum(_rows(dataset) for dataset, _ in _held.values()) > _MOST_ROWS
-            or time.monotonic() - next(iter(_held.values()))[1] > LIFETIME_SECONDS
-        ):
-            _held.popitem(last=False)
-
-
-def _rows(dataset: Dataset) -> int:
+def _rows(work: Work) -> int:
+    dataset = work.data.dataset
     links = len(dataset.links.pairs) // 10 if dataset.links else 0  # each takes far less room
     points = sum(len(each) for each in (dataset.sites, dataset.users) if each is not None)
-    return links + points + files_of(dataset).size // _BYTES_A_ROW
+    return links + points + work.data.files.size // _BYTES_A_ROW
 
 
-def _sweep() -> None:
-    while True:
-        time.sleep(_SWEEP_SECONDS)
-        _prune()
+HELD = Uploads()

@@ -2,13 +2,14 @@
 
 import streamlit as st
 
-from eua.dashboard import state
 from eua.dashboard.pages.questions import two_plans
-from eua.dashboard.solving import Answer
+from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import charts, header, inspector, panels, sidebar
+from eua.dashboard.workbench import state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
 from eua.solvers import SOLVERS
+from eua.solvers.strategies import unhonoured
 from eua.words import duration
 
 
@@ -26,17 +27,19 @@ def show() -> None:
 
 def _two_solvers(scenario: Scenario) -> None:
     session = st.session_state
-    scenario, aside = scenario.setting_aside("links", "survive")
-    others = [name for name in SOLVERS if name != session["solver"]]
+    others = [name for name in SOLVERS if name != scenario.setup.solver]
     versus = session["versus"] if session["versus"] in others else others[0]
-    answers = [Answer(scenario, name) for name in (session["solver"], versus)]
+    solvers, goal = (scenario.setup.solver, versus), scenario.goal
+    for name in solvers:
+        goal = goal.without(unhonoured(name, goal.features))
+    answers = [Answer(scenario.asking(goal, name)) for name in solvers]
     first, second = results = [answer.result for answer in answers]
     ready = not any(answer.empty for answer in answers)
     words = "Waiting for both answers", "The paper's ILP runs only when you ask it to."
     if ready:
         saving = "" if first.cost is None else narrative.saving(first, second)
         words = narrative.comparison(first, second), saving
-    header.show(*words, scenario.original, aside=aside and f"{aside} Only Optimal plans for that.")
+    header.show(*words, scenario.original, instead=scenario.setup.asking(goal))
 
     choices = {
         "first": state.widget("solver", list(SOLVERS)),

@@ -1,19 +1,21 @@
 """Run a sweep, and see it beside the paper's stated values."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
-from eua.dashboard import data, jobs, state, text
+from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
-from eua.dashboard.parameters import VARIED, parameters
-from eua.dashboard.widgets import downloads, sidebar, sweep_chart
-from eua.dashboard.workbench import chips, other_data
-from eua.dashboard.workbench.scenario import current_setup
+from eua.dashboard.solving import jobs
+from eua.dashboard.widgets import chips, doubts, downloads, sidebar, sweep_chart
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.parameters import VARIED, parameters
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
 from eua.experiments.design import Design
 from eua.experiments.sweep import LABELS, Sweep, parse_values
-from eua.reports.export import zipped
+from eua.io.instance_zip import zipped
 from eua.solvers import FAST_SOLVERS, label_of
 from eua.words import count
 
@@ -23,17 +25,17 @@ _MOST_POINTS = 30  # more would not fit on a chart's axis
 
 
 def show() -> None:
-    session, dataset = st.session_state, data.current()
+    session, dataset = st.session_state, state.dataset()
     text.title(
         "The paper's experiments, with confidence intervals",
         "Every solver gets the same random instances. Bands are 95% confidence intervals. "
         "MCF is the quick rule of taking the most capacity first.",
     )
-    other_data.show_doubts()
+    doubts.show()
     with st.container(horizontal=True, gap="xsmall"):
         for words in chips.warnings(dataset):
             text.warning(words)
-        if chips.in_force(current_setup(), None):
+        if chips.in_force(state.setup(), None):
             text.warning(
                 "Your changes and goal do not apply here: each run generates its own city."
             )
@@ -57,7 +59,9 @@ def show() -> None:
     sweep = (
         _custom_sweep()
         if session["set"] == "custom"
-        else Sweep.paper(int(session["set"]), seed=session["seed"], recipe=session["recipe"])
+        else Sweep.paper(
+            int(session["set"]), seed=state.value("seed"), recipe=state.value("recipe")
+        )
     )
 
     def key(runs: int) -> tuple[object, ...]:
@@ -78,7 +82,7 @@ def show() -> None:
 
 
 def _custom_sweep() -> Sweep:
-    session, base = st.session_state, current_setup().settings
+    session, base = st.session_state, replace(state.setup().settings, draw_prices=False)
     sidebar.draw(plan=False)
     left, right = st.columns(2)
     left.selectbox(

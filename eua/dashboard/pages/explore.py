@@ -2,12 +2,25 @@
 
 import streamlit as st
 
-from eua.dashboard import data, text
-from eua.dashboard.solving import Answer, others_beside
-from eua.dashboard.widgets import details, finder, header, inspector, panels, sidebar
+from eua.dashboard import text
+from eua.dashboard.solving import proposals
+from eua.dashboard.solving.answers import Answer, others_beside
+from eua.dashboard.solving.proposals import Proposal
+from eua.dashboard.streamlit_internals import DeltaGenerator
+from eua.dashboard.widgets import (
+    details,
+    finder,
+    header,
+    inspector,
+    new_sites,
+    panels,
+    sidebar,
+    summary,
+)
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import new_sites, summary
+from eua.dashboard.workbench import state
 from eua.dashboard.workbench.scenario import Scenario
+from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.reports.maps.scene import View
 from eua.reports.tables import cloud_totals
@@ -21,47 +34,37 @@ def show() -> None:
 
 
 def _page(scenario: Scenario) -> None:
-    chosen = Answer(scenario, scenario.setup.solver)
-    shown = Answer(scenario, "optimal") if chosen.empty and SOLVERS[chosen.solver].slow else chosen
-    proposal = new_sites.asked_for(scenario, int(shown.result.unserved.sum()))
-    result, view, words = shown.result, None, None
-    if proposal and proposal.result and proposal.found:
-        result, words = proposal.result, new_sites.words(proposal.result, proposal.found)
-        view = new_sites.view(result, proposal.found, shown.result)
+    chosen = shown = Answer(scenario)
+    if chosen.empty and SOLVERS[chosen.solver].slow:
+        shown = Answer(scenario.asking(scenario.goal, "optimal"))
+    proposal = proposals.asked_for(scenario, int(shown.result.unserved.sum()))
     top = st.container(gap="xsmall")
     picture, side = st.columns([3, 1], gap="small")
+    if proposal and proposal.answer and not proposal.answer.empty:
+        _proposed(proposal, proposal.answer, shown, (top, picture, side))
+        return
     with picture:  # before anything else, as it is what people watch
-        show_map(result, "map", view, editing=scenario)
+        show_map(shown.result, "map", editing=scenario)
 
     before = summary.before_the_changes(scenario, shown.solver)
     answers = {chosen.solver: chosen, shown.solver: shown}
-    answers |= others_beside(shown, scenario, SOLVERS.keys() - answers.keys())
+    answers |= others_beside(shown, SOLVERS.keys() - answers.keys())
     answers = {name: answers[name] for name in SOLVERS if name in answers}
-    everyone = [each.result for each in answers.values() if not each.empty]
+    everyone = {name: each.result for name, each in answers.items() if not each.empty}
     rival = answers.get("greedy" if SOLVERS[shown.solver].exact else "optimal")
-    headline, line = words or summary.words(scenario, result, before, rival)
+    headline, line = summary.words(scenario, shown.result, before, rival)
     if shown is not chosen:
         line = f"{label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
-    marks = view or View(full=scenario.all_on)
     with top:
-        if shown.empty:
-            header.of_answer(shown, headline, scenario.original)
-        else:
-            header.show(
-                headline, line, scenario.original, result=result, own_plan=not words, view=marks
-            )
+        header.of_answer(shown, headline, line, View(full=scenario.all_on))
     with side, st.container(key="side"):
         if proposal is None or chosen.running:  # "Keep solving" would seem to be the proposal's
             chosen.controls()
         if proposal is not None:
-            new_sites.controls(proposal, scenario)
-            inspector.show(result)
+            new_sites.controls(proposal, shown)
         else:
-            _beside_the_map(scenario, result, everyone)
-    if not data.current().melbourne:
-        with picture:
-            text.muted(*scenario.instance.notes)
-    details.tabs(shown.result, everyone, scenario)
+            _beside_the_map(scenario, shown.result, everyone)
+    _below_the_map(picture, scenario, shown.result, list(everyone.values()))
     for answer in answers.values():
         if answer is not chosen:
             answer.controls()
@@ -69,12 +72,43 @@ def _page(scenario: Scenario) -> None:
         before.controls("before", "Planning without your changes")
 
 
-def _beside_the_map(scenario: Scenario, result: Result, everyone: list[Result]) -> None:
+def _proposed(
+    proposal: Proposal, answer: Answer, now: Answer, places: tuple[DeltaGenerator, ...]
+) -> None:
+    """Show the proposal's `answer` in place of the plan as it is `now`, in the downloads too."""
+    (top, picture, side), proposed = places, answer.scenario
+    result, view = new_sites.result_of(answer, proposal.found), new_sites.view(answer, now)
+    with picture:
+        show_map(result, "map", view, editing=now.scenario)
+    with top:
+        words = new_sites.words(answer, proposal.found, now)
+        header.show(*words, proposed.original, result=result, view=view, instead=proposed.setup)
+    with side, st.container(key="side"):
+        if now.running:
+            now.controls()
+        new_sites.controls(proposal, now)
+        inspector.show(result)
+    _below_the_map(picture, proposed, result, [result])
+
+
+def _below_the_map(
+    picture: DeltaGenerator, scenario: Scenario, result: Result, everyone: list[Result]
+) -> None:
+    if not state.dataset().melbourne:
+        with picture:
+            text.muted(*scenario.instance.notes)
+    details.tabs(result, everyone, scenario)
+
+
+def _beside_the_map(scenario: Scenario, result: Result, everyone: dict[str, Result]) -> None:
     finder.search_box(scenario.instance)
     figures = st.container()
     if reasons := cloud_totals(result):
         text.heading(count(int(result.unserved.sum()), "cloud user"))
-        new_sites.offer(scenario)
+        st.button(
+            "What would serve them?", type="primary", width="stretch", on_click=proposals.ask,
+            args=(scenario,),
+        )  # fmt: skip
     if inspector.show(result, editing=scenario):
         return
     with figures:
@@ -89,13 +123,17 @@ def _beside_the_map(scenario: Scenario, result: Result, everyone: list[Result]) 
 def _figures(result: Result) -> None:
     instance, mean = result.instance, result.mean_link
     users, servers = (result.allocated, instance.n_people), (result.hired, instance.n_servers)
-    each = money(st.session_state["price"])
-    own_prices = gives(data.current().sites, "price")
+    prices = f"{money(state.value('price'))} a server-hour"
+    if gives(state.dataset().sites, "price"):
+        prices = "at your prices"
+    elif state.setup().settings.draw_prices:
+        prices = "at generated prices"
+    proven = "proven" if result.optimal else "when saved" if by_its_file(result) else "not proven"
     text.tiles(
         ("Users served", panels.percent(*users), "{:,} of {:,}".format(*users)),
         ("Servers hired", panels.percent(*servers), "{:,} of {:,}".format(*servers)),
-        *panels.cost_tile(result, "at your prices" if own_prices else f"{each} a server-hour"),
-        ("Time to solve", duration(result.seconds), "proven" if result.optimal else "not proven"),
+        *panels.cost_tile(result, prices),
+        ("Time to solve", duration(result.seconds), proven),
         ("Mean link", "–" if mean is None else instance.gauge.show(mean), _link_remark(result)),
     )
 
@@ -105,31 +143,34 @@ def _link_remark(result: Result) -> str:
     if mean is None:
         return "user to server"
     longest = f"the longest is {show(result.longest_link or 0)}"
-    return longest if bound is None else f"{nearness(mean, bound, show)}; {longest}"
+    if bound is None:
+        return longest
+    return f"{nearness(mean, bound, show)}{by_its_file(result)}; {longest}"
 
 
-def _solver_bar(solver: str, figure: str, value: int, total: int, *, shown: bool) -> None:
+def _solver_bar(solver: str, plan: Result, figure: str, total: int, *, shown: bool) -> None:
     """Show a bar under a transparent button, which puts that solver's plan on the map."""
-    about = SOLVERS[solver]
+    about, value = SOLVERS[solver], getattr(plan, figure)
+    name = about.in_full if plan.solver == solver else plan.solver  # a project's own solver
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
-        text.meters([text.Meter(about.in_full, f"{value:,}", value / max(total, 1), about.colour)])
+        text.meters([text.Meter(name, f"{value:,}", value / max(total, 1), about.colour)])
         st.button(
             f"Show {about.label} on the map",
             key=f"show-{figure}-{solver}",
-            on_click=lambda: st.session_state.update(solver=solver),
+            on_click=lambda: state.change(solver=solver),
         )
 
 
-def _solvers(result: Result, everyone: list[Result]) -> None:
+def _solvers(result: Result, everyone: dict[str, Result]) -> None:
     instance = result.instance
     for heading, figure, total in (
         ("Servers hired", "hired", instance.n_servers),
         ("Users served", "allocated", instance.n_people),
     ):
-        values = [getattr(each, figure) for each in everyone]
+        values = [getattr(each, figure) for each in everyone.values()]
         if values and (figure == "hired" or len(set(values)) > 1):
             text.heading(heading)
             with st.container(gap=None):
-                for each, value in zip(everyone, values, strict=True):
-                    _solver_bar(each.solver, figure, value, total, shown=each is result)
+                for solver, each in everyone.items():
+                    _solver_bar(solver, each, figure, total, shown=each is result)
     text.muted("Click a bar to see that plan, or a point on the map to inspect it.")

@@ -1,22 +1,24 @@
 """The page that plans a whole period, on a fixed fleet and by hiring as needed."""
 
 from collections.abc import Hashable
-from dataclasses import asdict
 from functools import partial
 
 import streamlit as st
 
-from eua.dashboard import data, jobs, state, text
+from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
-from eua.dashboard.solving import refuse_without_prices
+from eua.dashboard.solving import jobs
+from eua.dashboard.solving.answers import refuse_without_prices
 from eua.dashboard.widgets import downloads, header, panels, sidebar
-from eua.dashboard.workbench.scenario import applicable, current_setup, held_for_all, priced
-from eua.dashboard.workbench.setup import GoalSettings
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.held import held_for_all
 from eua.errors import EuaError
 from eua.model.instance import Instance
 from eua.model.results import period_words as words
 from eua.model.results.timeline import Timeline
-from eua.planning.over_time import timeline
+from eua.planning.over_time import HONOURS, timeline
+from eua.projects.goal import StatedGoal
+from eua.projects.instances import changed_period
 from eua.reports.over_time.comparison import comparison, proofs, trade_off
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.over_time.player import player_html
@@ -29,7 +31,7 @@ _PATIENCE_SECONDS = 2.5  # a usual day is planned by then, so the player is draw
 
 def show() -> None:
     try:
-        if data.current().steps is None and not data.current().melbourne:
+        if state.dataset().steps is None and not state.dataset().melbourne:
             text.title(
                 "Your users have no times",
                 "Give their file a time column under Your data, to plan for a whole period.",
@@ -43,8 +45,9 @@ def show() -> None:
 
 def _page() -> None:
     session, (key, original, period) = st.session_state, _period()
-    goal, aside = current_setup().goal.setting_aside("servers", "month", "links", "survive")
-    refuse_without_prices(period.instances[0], goal.keywords)
+    stated = state.setup().goal
+    goal = stated.without(stated.features - HONOURS)
+    refuse_without_prices(period.instances[0], goal)
     shown = session["policy"]
     other = next(name for name in _POLICIES if name != shown)
     running = _job(key, period, shown, goal)
@@ -58,10 +61,8 @@ def _page() -> None:
         found[other] = jobs.value(running, 0)
     ready = {name: each for name in _POLICIES if (each := found.get(name))}
     with top:
-        aside = aside and f"Set aside here: {aside}. Only one moment can be planned for that."
-        if session["solver"] != "optimal":
-            aside += " These plans are Optimal's."
-        header.show(*_words(ready, shown), original, aside=aside.strip())
+        instead = state.setup().asking(goal, "optimal")
+        header.show(*_words(ready, shown), original, instead=instead)
     with side, st.container(key="side"):
         st.radio(
             "On the map",
@@ -78,11 +79,12 @@ def _page() -> None:
         )
         if shown in ready:
             _downloads(ready[shown])
+            text.muted("A project keeps the day's data and goal, and plans the day again.")
     text.muted(*period.instances[0].notes)
 
 
 def _words(ready: dict[str, Timeline], shown: str) -> tuple[str, str]:
-    synthetic = "The day is synthetic." if data.current().steps is None else ""
+    synthetic = "The day is synthetic." if state.dataset().steps is None else ""
     if shown not in ready:
         return "Planning every step", synthetic
     plan = ready[shown]
@@ -91,31 +93,34 @@ def _words(ready: dict[str, Timeline], shown: str) -> tuple[str, str]:
         fixed, elastic = ready.values()
         headline, line = comparison(fixed, elastic), [proofs(fixed, elastic)]
         if fixed.cost is not None:
-            line.insert(0, trade_off(fixed, elastic, st.session_state["price"]))
+            line.insert(0, trade_off(fixed, elastic, state.value("price")))
     return headline, " ".join(filter(None, [*line, words.target(plan), synthetic]))
 
 
 def _period() -> tuple[Hashable, Instance, Period]:
     """Return a key for the period, its first step before the changes, and the changed period."""
-    dataset, setup = data.current(), current_setup()
+    dataset, setup = state.dataset(), state.setup()
 
     def build() -> tuple[Instance, Period]:
         timed = dataset if dataset.steps else synthetic_day(dataset, setup.settings.seed)
         period = build_period(timed, setup.settings)
-        changes = applicable(setup.changes, period.instances[0])
-        changed = period.changed(lambda step: changes.applied_to(priced(step, setup.price)))
-        return period.instances[0], changed
+        return period.instances[0], changed_period(period, dataset, setup)
 
-    key = dataset.checksum, dataset.steps, setup.settings, setup.changes, setup.price
+    key = state.work().data.key, setup.asking(StatedGoal(), "optimal")
     return key, *held_for_all("period", key, build, lambda both: both[1].pair_count, most=1)
 
 
-def _job(key: Hashable, period: Period, policy: str, goal: GoalSettings) -> Job[Timeline]:
+def _job(key: Hashable, period: Period, policy: str, goal: StatedGoal) -> Job[Timeline]:
     limit = st.session_state["time_limit"]
     return jobs.request(
         ("timeline", key, policy, goal, limit),
         lambda job: timeline(
-            period, policy=policy, time_limit=limit, stop=job.stop, **goal.keywords
+            period,
+            policy=policy,
+            objective=goal.objective,
+            serve=goal.serve,
+            time_limit=limit,
+            stop=job.stop,
         ),
         weight=period.pair_count,
         seconds=limit,
@@ -145,6 +150,6 @@ def _figures(policy: str, plan: Timeline) -> None:
 
 
 def _downloads(plan: Timeline) -> None:
-    settings = asdict(current_setup().settings)
+    settings = state.setup().listed_settings(state.dataset())
     for label, name in ("Plan (CSV)", "plan.csv"), ("Report (HTML)", "timeline.html"):
         downloads.button(label, name, partial(timeline_writer(name), plan, settings))

@@ -7,26 +7,29 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from eua import limits
-from eua.dashboard import data, given_files, text
-from eua.dashboard.given_files import GivenFile, GivenFiles
+from eua.dashboard import text
 from eua.dashboard.page_words import LABELS, READING_OPTIONS, picker_label
-from eua.dashboard.workbench import chips, scenario
-from eua.dashboard.workbench.other_data import switch_to, try_out
+from eua.dashboard.widgets import chips, header, project
+from eua.dashboard.workbench import data, state
+from eua.dashboard.workbench.held import held
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.io.account import what_was_read
 from eua.io.columns import PLACES, field_label, fields_of
 from eua.io.formats import EXTENSIONS, FORMATS
+from eua.io.given_files import GivenFile, GivenFiles
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.instance_zip import is_instance_zip
 from eua.io.links import FIELDS as LINK_FIELDS
 from eua.io.points import Reading
-from eua.io.read import read_dataset
 from eua.io.reader import Reader
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
 from eua.io.times.columns import FIELDS as TIME_FIELDS
+from eua.projects.instances import original_instance
+from eua.projects.setup import Setup
+from eua.projects.work import Data, Work
 from eua.scenarios.dataset import Dataset
 
 _PREVIEW_ROWS = 4  # which fit on a small screen
@@ -47,7 +50,9 @@ def show() -> None:
     outcome = st.container(gap="xsmall")  # above the files, so that it is seen with no scrolling
     columns = dict(zip(_ABOUT, st.columns(3, gap="medium"), strict=True))
     resources, how = _reading_options()
-    loaded, chosen, new = data.files(), {}, {}
+    loaded, chosen, new = state.work().data.files, {}, {}
+    if loaded.origin != "files":  # Melbourne's own files are not mixed with a visitor's
+        loaded = GivenFiles()
     for role, column in columns.items():
         with column:
             if file := _uploader(role):
@@ -59,7 +64,8 @@ def show() -> None:
     try:
         if zipped := next(filter(is_instance_zip, new.values()), None):
             with outcome:
-                _offer(read_dataset(zipped), given_files.of_instance_zip(zipped))
+                files = GivenFiles().with_keywords(servers=zipped)
+                _offer(files.read(), files)
         elif new or (chosen and len(chosen) < len(loaded.by_role)):
             previews = _Previews(resources)
             for role, column in columns.items():
@@ -83,15 +89,17 @@ def show() -> None:
 
 
 def _current_data() -> None:
-    dataset = data.current()
+    dataset = state.dataset()
     with st.container(horizontal=True, vertical_alignment="center"):
-        if not data.uploaded():
+        if not state.work().data.upload:
             notes = dataset.notes if dataset.melbourne else ()
             text.muted(f"Now showing: {dataset.name}.", *notes)
         else:
             text.notice(f"Now showing your data: {dataset.name}.")
-            home = "Melbourne" if data.home().melbourne else "the prepared data"
-            st.button(f"Back to {home}", on_click=switch_to, args=(None,))
+            home = "Melbourne" if data.home().data.dataset.melbourne else "the prepared data"
+            st.button(f"Back to {home}", on_click=state.set_work, args=(data.home(),))
+        header.undo_button()
+        project.buttons()
 
 
 def _reading_options() -> tuple[tuple[str, ...], GivenFile]:
@@ -111,7 +119,7 @@ def _reading_options() -> tuple[tuple[str, ...], GivenFile]:
         about = "The words that a message offers, separated by commas."
         assume = _listed(fifth.text_input(LABELS["assume"], placeholder="one-mast", help=about))
     how = GivenFile(
-        "", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume
+        "", b"", crs=crs or None, encoding=encoding or None, step=step or None, assume=assume
     )
     return _listed(named), how
 
@@ -148,7 +156,7 @@ class _Previews:
         self._errors: list[InputError] = []
 
     def read_new(self, role: Role, file: UploadedFile, how: GivenFile) -> None:
-        given = replace(how, path=file.name, data=file.getvalue())
+        given = replace(how, path=file.name, content=file.getvalue())
         try:
             table = _table(role, given, (file.file_id, given.encoding, given.assume))
             picks = _picker(table, role, self._reader.names, file.file_id)
@@ -179,7 +187,7 @@ class _Previews:
 
 def _table(role: Role, given: GivenFile, key: Hashable) -> Table:
     """Return a file's table, which is parsed once however often its columns are picked."""
-    return scenario.held(f"table-{role.noun}", key, lambda: given.table(role), most=1)
+    return held(f"table-{role.noun}", key, lambda: given.table(role), most=1)
 
 
 def _picker(table: Table, role: Role, resources: tuple[str, ...], file_id: str) -> dict[str, str]:
@@ -232,13 +240,13 @@ def _offer(dataset: Dataset, files: GivenFiles, said: Sequence[str] = ()) -> Non
         accepted = st.button("Use this data", type="primary")
         for words in chips.warnings(dataset):
             text.warning(words)
-        if st.session_state["pin"] or chips.in_force(scenario.current_setup(), None):
+        if state.work().pins or chips.in_force(state.setup(), None):
             text.warning("Your changes, goal and pins are for the present data, and will go.")
     for doubt in dataset.doubts:
         text.notice(f"Warning: {doubt.finding} You can settle this beside the answer.")
     text.muted(*(note for note in dataset.notes if note not in said))
     if accepted:
         with st.spinner("Finding who covers whom"):
-            try_out(dataset)
-        switch_to(dataset, files)
+            original_instance(dataset, Setup())  # raises if no scenario can be built from it
+        state.set_work(data.as_upload(Work(Data(files, dataset))))
         st.switch_page(st.session_state["pages"]["explore"])

@@ -1,31 +1,28 @@
-"""A planner's next questions: a budget, more servers, prices, an outage and weak spots."""
+"""A planner's next two questions: what more or less buys, and what a failure costs."""
 
 import streamlit as st
 
-from eua.dashboard import state, text
-from eua.dashboard.pages.questions import budget, fragility, links, outage, prices
+from eua.dashboard.pages.questions import failure, more_or_less
 from eua.dashboard.widgets import sidebar
+from eua.dashboard.workbench import state
 
-_QUESTIONS = {
-    "budget": ("A budget", budget.show),
-    "links": ("A few more servers", links.show),
-    "prices": ("Prices differ", prices.show),
-    "outage": ("A site fails", outage.show),
-    "fragility": ("Weak spots", fragility.show),
-}
+_QUESTIONS = {"budget": "What does more or less buy?", "failure": "What if a site fails?"}
 
 
 def show() -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        question = st.segmented_control(
-            "Question",
-            list(_QUESTIONS),
-            format_func=lambda name: _QUESTIONS[name][0],
-            required=True,
-            wrap=True,
-            label_visibility="collapsed",
-            **state.widget("question", argument="default"),
-        )
-        if st.session_state["solver"] != "optimal":
-            text.warning("These answers are Optimal's")
-    sidebar.show_beside(_QUESTIONS[question][1])
+    is_about_failure = st.session_state["question"] == "failure"
+    st.segmented_control(
+        "Question",
+        list(_QUESTIONS),
+        format_func=_QUESTIONS.__getitem__,
+        required=True,
+        wrap=True,
+        label_visibility="collapsed",
+        **state.control(
+            "what-if",
+            "failure" if is_about_failure else "budget",
+            lambda question: state.change(question=question),
+            argument="default",
+        ),
+    )
+    sidebar.show_beside(failure.show if is_about_failure else more_or_less.show)

@@ -6,8 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import charts, downloads
-from eua.dashboard.widgets.map_view import select
+from eua.dashboard.widgets import charts, downloads, fields
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.reports.tables import server_rows, user_rows
@@ -29,7 +28,7 @@ _HEADINGS = {
 def solver_table(results: Sequence[Result]) -> None:
     rows = pd.DataFrame(
         {
-            "Solver": SOLVERS[result.solver].in_full,
+            "Solver": SOLVERS[result.solver].in_full if result.solver in SOLVERS else result.solver,
             "Users served": result.allocated,
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
@@ -64,7 +63,10 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
             _table(user_rows(result), "user")
     if share.open:
         with share:
-            text.muted("The page's address holds every setting: copy it to share this picture.")
+            text.muted(
+                "The page's address holds every setting: copy it to share this picture. "
+                "Save keeps the data and the allocation too."
+            )
             downloads.of_result(result, scenario.listed_settings())
             text.muted(*result.instance.notes)
 
@@ -81,18 +83,8 @@ def _table(rows: pd.DataFrame, kind: str) -> None:
     }
     config["utilisation"] = st.column_config.ProgressColumn("Used", format="percent", max_value=1)
 
-    def picked() -> None:
-        for row in st.session_state[f"table-{kind}"].selection.rows:
-            select(kind, rows[f"{kind}_id"].iloc[row])
-
     text.muted("Sort by any column. Select a row to inspect it beside the map.")
-    st.dataframe(
-        rows,
-        hide_index=True,
-        column_config=config,
-        placeholder="",
-        key=f"table-{kind}",
-        on_select=picked,
-        selection_mode="single-row",
-        alt=f"One row a {kind}",
+    ids, about = rows[f"{kind}_id"].tolist(), f"One row a {kind}"
+    fields.table_of(
+        kind, ids, rows, f"table-{kind}", column_config=config, placeholder="", alt=about
     )

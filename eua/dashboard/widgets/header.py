@@ -5,15 +5,17 @@ from functools import partial
 
 import streamlit as st
 
-from eua.dashboard import data, state, text
-from eua.dashboard.parameters import CHANGES, GOAL
-from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import downloads
-from eua.dashboard.workbench import chips, history, other_data, pins
-from eua.dashboard.workbench.scenario import current_setup
+from eua.dashboard import text
+from eua.dashboard.solving.answers import Answer, last_shown
+from eua.dashboard.widgets import chips, doubts, downloads
+from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
 from eua.model.results.result import Result
+from eua.projects.goal import set_aside
+from eua.projects.setup import Setup
+from eua.projects.work import MOST_LETTERS
 from eua.reports.maps.scene import View
+from eua.solvers import SOLVERS, label_of
 
 
 def show(
@@ -23,82 +25,99 @@ def show(
     *,
     result: Result | None = None,
     view: View | None = None,
-    aside: str = "",
-    own_plan: bool = False,
+    instead: Setup | None = None,
+    can_pin: bool = False,
 ) -> None:
     """Show the headline, the line beneath it, the chips and the plan's buttons.
 
-    `original` is the instance before its changes. `result` and `view` are what the map shows, and
-    `aside` says what this page leaves out of the goal. With `own_plan`, the plan can be pinned.
+    `original` is the instance before its changes. `result` and `view` are what the map shows.
+    A page that cannot honour all of the plan gives what it shows `instead`.
     """
     text.title(headline, line)
-    other_data.show_doubts()
-    in_force = chips.in_force(current_setup(), original)
+    doubts.show()
+    setup = state.setup()
+    shown = instead or setup.asking(setup.goal.as_solved())
+    in_force = chips.in_force(setup, original)
+    honoured = {chip.words for chip in chips.in_force(shown, original)}
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
-        for words in chips.warnings(data.current()):
+        for words in (*chips.warnings(state.dataset()), *(original.changes if original else ())):
             text.warning(words)
         for index, chip in enumerate(in_force):
+            label = text.literal(chip.words)
             st.button(
-                text.literal(chip.words), f"chip-{index}-{chip.words}", on_click=chip.remove,
+                label if chip.words in honoured or not chip.is_term else f"~~{label}~~",
+                f"chip-{index}-{chip.words}", on_click=chip.remove,
                 icon=":material/close:", icon_position="right",
             )  # fmt: skip
-        if aside:
+        if aside := _set_aside(setup, shown):
             text.warning(aside)
         with st.container(horizontal=True, horizontal_alignment="right", gap="small", key="acts"):
-            _undo_and_reset(any_in_force=bool(in_force))
-            if own_plan:
+            undo_button()
+            if in_force:
+                st.button(
+                    "Reset",
+                    "reset",
+                    on_click=_reset,
+                    type="tertiary",
+                    icon=":material/restart_alt:",
+                )
+            if can_pin:
                 _compare_and_pin()
             if result is not None:
                 _offer_picture(partial(_picture, result, view or View(), headline, line))
 
 
-def of_answer(
-    answer: Answer, headline: str, original: Instance, aside: str = "", view: View | None = None
-) -> None:
-    if answer.empty:
-        waiting = "Working out a first answer" if answer.running else "Stopped with no answer"
-        show(waiting, "", original, aside=aside)
+def of_answer(answer: Answer, headline: str, line: str = "", view: View | None = None) -> None:
+    """Show the header of a page whose map is the plan itself."""
+    original = answer.scenario.original
+    if not answer.empty:
+        line = line or answer.result.explanation
+        show(headline, line, original, result=answer.result, view=view, can_pin=True)
+    elif answer.running:
+        show("Working out a first answer", "", original)
+    elif SOLVERS[answer.solver].slow:
+        show(f"{label_of(answer.solver)} has not answered yet", "", original)
     else:
-        show(
-            headline,
-            answer.result.explanation,
-            original,
-            result=answer.result,
-            view=view,
-            aside=aside,
-        )
+        show("Stopped with no answer", "", original)
 
 
-def _undo_and_reset(*, any_in_force: bool) -> None:
-    if history.last_plan() is not None:
+def _set_aside(stated: Setup, shown: Setup) -> str:
+    solver = f"This is {label_of(shown.solver)}'s answer." if shown.solver != stated.solver else ""
+    return f"{set_aside(stated.goal, shown.goal)} {solver}".strip()
+
+
+def undo_button() -> None:
+    if history.can_undo():
         st.button("Undo", "undo", on_click=history.undo, type="tertiary", icon=":material/undo:")
-    if any_in_force:
-        reset = partial(state.reset, data.current(), *CHANGES, *GOAL, "selected")
-        st.button("Reset", "reset", on_click=reset, type="tertiary", icon=":material/restart_alt:")
+
+
+def _reset() -> None:
+    state.set_plan(state.setup().reset())
+    state.change(selected="")
 
 
 def _compare_and_pin() -> None:
-    if (last := history.last_plan()) is not None and st.button(
+    if (last := history.last_setup()) is not None and st.button(
         "Compare with last", "last", type="tertiary", icon=":material/difference:"
     ):
-        if pins.pin(pins.LAST, last):
+        if pins.pin(pins.LAST, last, last_shown(last)):
             st.switch_page(st.session_state["pages"]["compare"])
         st.rerun()
     # A new key closes it once the plan is pinned.
-    key = f"pin-{len(st.session_state['pin'])}"
+    key = f"pin-{len(state.work().pins)}"
     with (
         st.popover("Pin", type="tertiary", icon=":material/keep:", key=key),
         st.form(f"form-{key}", border=False),
     ):
         st.text_input(
             "A name for this plan", placeholder=pins.free_name(), key=f"name-{key}",
-            max_chars=pins.MOST_LETTERS,
+            max_chars=MOST_LETTERS,
         )  # fmt: skip
         st.form_submit_button("Pin it", type="primary", on_click=_pin, args=(f"name-{key}",))
 
 
 def _pin(field: str) -> None:
-    if pins.pin(st.session_state[field], state.values()):
+    if pins.pin(st.session_state[field], state.setup(), last_shown(state.setup())):
         st.toast("Pinned. Compare sets it beside any other plan.", icon=":material/keep:")
 
 

@@ -6,10 +6,11 @@ import numpy as np
 import streamlit as st
 
 from eua.arrays import Mask
-from eua.dashboard import state, text
+from eua.dashboard import text
+from eua.dashboard.widgets import editor
 from eua.dashboard.widgets.map_view import select
-from eua.dashboard.workbench import editor, edits
-from eua.dashboard.workbench.scenario import Scenario
+from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.results.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
@@ -27,7 +28,8 @@ def show(result: Result, place: str = "main", editing: Scenario | None = None) -
         _server(result, server)
         if editing is not None:
             editor.server(editing, key)
-        _paid_for_toggle(key, key in instance.required, place)
+        if key in scenario_for(state.setup()).instance.server_ids:  # not a proposal's or a pin's
+            _paid_for_toggle(key, key in instance.required, place)
         _use_of_resources(result, server)
     elif kind == "server" and editing is not None and key in editing.all_on.server_ids:
         text.heading(f"Server {key}")
@@ -44,7 +46,7 @@ def show(result: Result, place: str = "main", editing: Scenario | None = None) -
 def _paid_for_toggle(key: str, required: bool, place: str) -> None:
     st.toggle(
         "Already paid for",
-        disabled=required and key not in st.session_state["require"],
+        disabled=required and key not in state.value("require"),
         help="It then counts as hired, even with no users. A `required` column does the same.",
         **state.control(f"paid-{place}", required, partial(edits.mark, "require", [key])),
     )

@@ -8,13 +8,15 @@ from typing import Any
 
 import streamlit as st
 
-from eua.dashboard import data, state
-from eua.dashboard.parameters import COVERAGE
-from eua.dashboard.workbench import edits
+from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench.held import held
+from eua.dashboard.workbench.parameters import COVERAGE
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.reports.maps.draw import base_map, result_layer
+from eua.reports.maps.frame import Frame
 from eua.reports.maps.scene import Handle, View
+from eua.scenarios.dataset import points_of
 
 OnClick = Callable[[str | None, str], None]
 _SENDING = threading.Lock()  # a city's map is copied several times on its way, so one at a time
@@ -40,7 +42,7 @@ def show_map(
     """
     session = st.session_state
     view = replace(
-        view or View(), frame=data.frame(), coverage=session["coverage"], go_to=session.get("go_to")
+        view or View(), frame=_frame(), coverage=session["coverage"], go_to=session.get("go_to")
     )
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
@@ -64,6 +66,13 @@ def show_map(
     )
 
 
+def _frame() -> Frame:
+    """Return a frame round all the data, so that the view stays put whatever is sampled."""
+    dataset = state.dataset()
+    points = [each.positions for each in points_of(dataset) if each is not None]
+    return held("frame", dataset.checksum, lambda: Frame.around(*points), most=1)
+
+
 def _act(event: dict[str, Any], on_click: OnClick, editing: Scenario | None) -> None:
     kind, key = event["kind"], event["id"]
     verb, _, thing = (kind or "").partition(" ")
@@ -78,7 +87,7 @@ def _act(event: dict[str, Any], on_click: OnClick, editing: Scenario | None) -> 
     elif verb == "move":
         edits.move(editing, thing, key, event["lat"], event["lng"])
     elif verb == "switch":
-        edits.switch(key)
+        edits.switch(editing, key)
 
 
 def _handles(scenario: Scenario) -> list[Handle]:

@@ -1,11 +1,8 @@
 """Pieces that several pages share: figures, and one plan beside another."""
 
-import streamlit as st
-
 from eua.dashboard import text
-from eua.dashboard.solving import Answer
+from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.results.result import Result
 from eua.reports import narrative
 
@@ -36,11 +33,6 @@ def plan_beside(answer: Answer, place: str) -> None:
         text.muted(answer.result.explanation)
         if not answer.running:
             answer.controls(place)
-
-
-def adopt_button(goal: GoalSettings) -> None:
-    """Show a button that states this goal for every page."""
-    st.button("Make this the plan", on_click=lambda: st.session_state.update(goal.settings))
 
 
 def percent(part: int, whole: int) -> str:

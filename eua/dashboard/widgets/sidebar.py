@@ -7,12 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from eua.dashboard import data, state, text
-from eua.dashboard.parameters import CHANGES, SCENARIO, parameters
-from eua.dashboard.widgets import header
-from eua.dashboard.workbench import goal_section
-from eua.dashboard.workbench.scenario import Scenario, current_setup, scenario_for
-from eua.dashboard.workbench.setup import workload_in
+from eua.dashboard import text
+from eua.dashboard.widgets import fields, goal_section, header, project
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.parameters import CHANGES, SCENARIO, parameters
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
 from eua.scenarios.generate import PAPER_WORKLOAD, SAMPLE_WORKLOAD
@@ -40,7 +39,7 @@ def show_beside(page: Callable[[Scenario], None], *, solver: bool = False) -> No
     _reserve_room()
     scenario = None
     try:
-        scenario = scenario_for(current_setup())
+        scenario = scenario_for(state.setup())
         page(scenario)
     except EuaError as error:
         refuse(error, scenario)
@@ -65,17 +64,18 @@ def _reserve_room() -> None:
 
 
 def _controls(solver: bool, plan: bool = True) -> None:
-    dataset = data.current()
+    dataset = state.dataset()
     with st.sidebar:
+        project.buttons()
         if dataset.melbourne:
             _presets(dataset)
         _main_sliders(dataset)
         if plan:
             goal_section.show(dataset)
-            _growth(dataset)
+            _growth()
         if solver:
             solver_choice("Solver", **state.widget("solver", list(SOLVERS)))
-        _sample(dataset)
+        _sample()
         with st.expander("Advanced"):
             _advanced(dataset)
         _data_label(dataset)
@@ -92,68 +92,61 @@ def recipe_choice(**more: Any) -> None:
         format_func=_RECIPES.__getitem__,
         help="How radii and capacities are generated. The paper gives radii of 450–750 m. Its "
         "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
-        **state.control("recipe", st.session_state["recipe"], state.choose_recipe, list(_RECIPES)),
+        **state.control("recipe", state.value("recipe"), state.choose_recipe, list(_RECIPES)),
         **more,
     )
 
 
 def _presets(dataset: Dataset) -> None:
-    session, known = st.session_state, parameters(dataset, st.session_state["recipe"])
-    changed = {name: session[name] for name in SCENARIO if session[name] != known[name].default}
+    now, known = state.values(), parameters(dataset, state.value("recipe"))
+    changed = {name: now[name] for name in SCENARIO if now[name] != known[name].default}
     shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
 
     def apply(name: str) -> None:
         if name in PRESETS:
-            state.reset(dataset, *SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
+            state.reset(*SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
     st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
 
 
-def _slider(dataset: Dataset, label: str, name: str, **more: Any) -> None:
-    parameter = parameters(dataset)[name]
-    if parameter.low < parameter.high:
-        st.slider(label, parameter.low, parameter.high, **more, **state.widget(name))
-
-
 def _main_sliders(dataset: Dataset) -> None:
     sized = gives_capacities(dataset)
-    _slider(dataset, "Users", "users", format="%,d", help="How many people are using the app.")
+    fields.number(
+        st.slider, "Users", "users", format="%,d", help="How many people are using the app."
+    )
     if not sized:
         text.muted("Servers are sized to suit. For more users on the same servers, use Growth.")
     about = "The share of sites that have a server to hire. Fewer sites means less capacity."
-    _slider(dataset, "Servers available", "servers", step=5, format="%d%%", help=about)
+    fields.number(st.slider, "Servers available", "servers", step=5, format="%d%%", help=about)
     about = "The capacity of all sites together, as a share of what all users need."
     if sized:
         about = "Each site's capacity, as a share of what your file gives."
     name = "scale" if sized else "capacity"
-    _slider(dataset, "Capacity", name, step=10, format="%d%%", help=about)
+    fields.number(st.slider, "Capacity", name, step=10, format="%d%%", help=about)
     if dataset.links is not None:
         _longest_link(dataset)
 
 
-def _growth(dataset: Dataset) -> None:
-    growth = parameters(dataset)["growth"]
+def _growth() -> None:
     with st.expander("Growth", key="growth-section"):
-        st.number_input(
-            "More users on the same servers (%)", growth.low, growth.high, step=10.0, format="%g",
+        fields.number(
+            st.number_input, "More users on the same servers (%)", "growth", step=10.0, format="%g",
             help="They are like the users that there are. Below 0, there are fewer.",
-            **state.widget("growth"),
         )  # fmt: skip
 
 
-def _sample(dataset: Dataset) -> None:
-    seed = parameters(dataset)["seed"]
+def _sample() -> None:
     about = "The same seed always gives the same users, radii and capacities."
     with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-        st.number_input("Sample (seed)", seed.low, seed.high, help=about, **state.widget("seed"))
+        fields.number(st.number_input, "Sample (seed)", "seed", help=about)
         st.button("New sample", on_click=_new_sample)
 
 
 def _longest_link(dataset: Dataset) -> None:
     """Show the slider for the longest link. Its far end means no limit, which is stored as 0."""
-    session, links = st.session_state, dataset.links
-    unit, longest = "m", float(session["radius_max"])
+    now, links = state.values(), dataset.links
+    unit, longest = "m", float(now["radius_max"])
     if links is not None:
         unit, longest = links.table_unit[0], links.pairs.length.max(initial=0) / links.table_unit[1]
     elif dataset.sites is not None and "radius_m" in dataset.sites:
@@ -162,66 +155,61 @@ def _longest_link(dataset: Dataset) -> None:
     top = round(max(math.ceil(longest / step), 2) * step, 9)
     st.slider(
         "Serve everyone within",
-        min(step, session["max_link"] or step),
+        min(step, now["max_link"] or step),
         top,
         step=step,
         format=f"%g {unit}",
         help="Longer links are not used.",
         **state.control(
             "longest",
-            min(session["max_link"] or top, top),
-            lambda value: session.update(max_link=round(value, 9) if value < top else 0.0),
+            min(now["max_link"] or top, top),
+            lambda value: state.change(max_link=round(value, 9) if value < top else 0.0),
         ),
     )
 
 
 def _new_sample() -> None:
-    session = st.session_state
-    session.update(seed=(session["seed"] + 1 + secrets.randbelow(9999)) % 10_000, selected="")
+    state.change(seed=(state.value("seed") + 1 + secrets.randbelow(9999)) % 10_000, selected="")
 
 
 def _advanced(dataset: Dataset) -> None:
-    session, radius = st.session_state, parameters(dataset)["radius_min"]
+    now, known = state.values(), parameters(dataset)
+    ends, radius = (round(now["radius_min"]), round(now["radius_max"])), known["radius_min"]
     sized, loaded = gives_capacities(dataset), gives_workloads(dataset)
     recipe_choice(disabled=sized and gives_coverage(dataset))
     st.slider(
         "Coverage radius",
-        radius.low,
-        radius.high,
+        min(radius.low, *ends),
+        max(radius.high, *ends),
         step=5,
         format="%d m",
         disabled=gives_coverage(dataset),
         help="Each site's radius is generated in this range, unless your data decides coverage.",
         **state.control(
-            "radius",
-            (session["radius_min"], session["radius_max"]),
-            lambda ends: session.update(radius_min=ends[0], radius_max=ends[1]),
+            "radius", ends, lambda to: state.change(radius_min=to[0], radius_max=to[1])
         ),
     )
     if dataset.links is None:
         _longest_link(dataset)
     about = "How much servers differ in size: 0 makes them all alike."
-    _slider(dataset, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
+    fields.number(st.slider, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
     about = "Size each resource separately, so a server may have spare CPU but no memory."
     st.toggle("Uneven resources", disabled=sized, help=about, **state.widget("uneven"))
     about = "Light, medium and heavy users, instead of one workload for all."
     st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
-    usual = SAMPLE_WORKLOAD if session["recipe"] == "sample" else PAPER_WORKLOAD
-    st.text_input(
+    usual = SAMPLE_WORKLOAD if now["recipe"] == "sample" else PAPER_WORKLOAD
+    fields.typed(
         "Workload of each user",
+        "workload",
+        known["workload"],
+        now["workload"],
         placeholder="" if dataset.resources else ", ".join(f"{each:g}" for each in usual.values()),
-        disabled=loaded or session["mixed"],
+        disabled=loaded or now["mixed"],
         help="One amount a resource. By default: "
         "CPU, memory, video memory (storage in the samples) and bandwidth.",
-        **state.widget("workload"),
     )
-    if session["workload"].strip() and not session["mixed"] and not workload_in(state.values()):
-        text.notice("Give amounts separated by commas, as in 1, 1, 0.5, 4. The default is in use.")
-    limit = parameters(dataset)["time_limit"]
     about = "After this long, the best answer so far is shown with its gap."
-    st.number_input(
-        "Time limit (s)", limit.low, limit.high, help=about, **state.widget("time_limit")
-    )
+    fields.number(st.number_input, "Time limit (s)", "time_limit", help=about)
 
 
 def _data_label(dataset: Dataset) -> None:
@@ -232,5 +220,7 @@ def _data_label(dataset: Dataset) -> None:
     else:
         text.muted(
             f"Data: {dataset.name}.",
-            "Uploaded data does not travel with the address." if data.uploaded() else "",
+            "It does not travel with the address, but Save keeps it."
+            if state.work().data.upload
+            else "",
         )

@@ -1,1 +1,1 @@
-"""The plan that every page looks at: its changes and goal, and the ways to alter them."""
+"""A visitor's work: how it is held, changed, taken back and spelled in the address."""

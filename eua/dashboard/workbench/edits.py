@@ -1,4 +1,4 @@
-"""What the map's tools, the chips and the inspector do to the settings."""
+"""What the map's tools, the chips and the inspector do to the plan."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from eua.dashboard.workbench import state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError
 from eua.model.instance import refuse_with_links
 from eua.model.instance.places import Crowd, Site
-from eua.model.request.changes import parse_size
 
 _CROWD_SHARE = 0.15  # of the users: enough to show, at any size of city
 _DECIMALS = 6  # of a degree: about 0.1 m, which keeps the address short
@@ -18,21 +18,17 @@ _DECIMALS = 6  # of a degree: about 0.1 m, which keeps the address short
 
 def add(scenario: Scenario, kind: str, latitude: float, longitude: float) -> None:
     """Add a "site" or a "crowd". A new crowd is selected, so that its size is at hand."""
-    session, place = st.session_state, (round(latitude, _DECIMALS), round(longitude, _DECIMALS))
+    now, place = state.values(), (round(latitude, _DECIMALS), round(longitude, _DECIMALS))
     try:
         refuse_with_links(scenario.original, kind)
         if kind == "site":
-            add_sites([Site(*place)])
+            state.change(site=[*now["site"], Site(*place)])
         else:
             people = max(int(float(f"{_CROWD_SHARE * scenario.original.n_people:.1g}")), 1)
-            session["crowd"] = [*session["crowd"], Crowd(*place, people)]
-            session["selected"] = f"crowd:{len(session['crowd'])}"
+            crowds = [*now["crowd"], Crowd(*place, people)]
+            state.change(crowd=crowds, selected=f"crowd:{len(crowds)}")
     except InputError as error:
-        session["refusal"] = f"No {kind} was added: {error}."
-
-
-def add_sites(sites: Iterable[Site]) -> None:
-    st.session_state["site"] = [*st.session_state["site"], *sites]
+        state.refuse(f"No {kind} was added: {error}.")
 
 
 def move(scenario: Scenario, kind: str, key: str, latitude: float, longitude: float) -> None:
@@ -45,58 +41,68 @@ def move(scenario: Scenario, kind: str, key: str, latitude: float, longitude: fl
 
 def alter(name: str, index: int, **fields: Any) -> None:
     """Change these fields of one added "site" or "crowd"."""
-    things = enumerate(st.session_state[name])
+    things = enumerate(state.values()[name])
     try:
         altered = [replace(each, **fields) if at == index else each for at, each in things]
     except InputError as error:
-        st.session_state["refusal"] = f"The {name} is as it was: {error}."
+        state.refuse(f"The {name} is as it was: {error}.")
     else:
-        st.session_state[name] = altered
+        state.change(**{name: altered})
 
 
 def remove_crowds(indexes: Collection[int]) -> None:
-    session = st.session_state
-    session["crowd"] = [each for at, each in enumerate(session["crowd"]) if at not in indexes]
-    if session["selected"].startswith("crowd:"):
-        session["selected"] = ""
+    state.change(crowd=_without(state.values()["crowd"], indexes))
+    if st.session_state["selected"].startswith("crowd:"):
+        state.change(selected="")
 
 
 def remove_sites(indexes: Collection[int], ids: list[str]) -> None:
     """Remove added sites. Later ones take the ids that come free, and keep their settings."""
-    session = st.session_state
-    session["site"] = [each for at, each in enumerate(session["site"]) if at not in indexes]
-    kept = [key for at, key in enumerate(ids) if at not in indexes]
-    renamed = dict.fromkeys(ids, "") | dict(zip(kept, ids, strict=False))
-    for name in ("off", "require", "without"):
-        session[name] = [new for key in session[name] if (new := renamed.get(key, key))]
-    _set_sizes({renamed.get(key, key): percent for key, percent in sizes().items()})
-    if (selected := session["selected"].removeprefix("server:")) in renamed:
-        session["selected"] = renamed[selected] and f"server:{renamed[selected]}"
+    now = state.values()
+    renamed = dict.fromkeys(ids, "") | dict(zip(_without(ids, indexes), ids, strict=False))
+    lists = {
+        name: [new for key in now[name] if (new := renamed.get(key, key))]
+        for name in ("off", "failed", "require", "priced_for")
+    }
+    resized = _spelled({renamed.get(key, key): percent for key, percent in sizes().items()})
+    state.change(site=_without(now["site"], indexes), resize=resized, **lists)
+    if (selected := st.session_state["selected"].removeprefix("server:")) in renamed:
+        state.change(selected=renamed[selected] and f"server:{renamed[selected]}")
 
 
-def switch(key: str) -> None:
-    """Switch a server off, or on again. One that is off is no longer paid for."""
-    turning_off = key not in st.session_state["off"]
-    mark("off", [key], turning_off)
-    if turning_off:
-        mark("require", [key], False)
+def _without(things: list[Any], indexes: Collection[int]) -> list[Any]:
+    return [each for at, each in enumerate(things) if at not in indexes]
+
+
+def switch(scenario: Scenario, key: str) -> None:
+    """Switch a server off, or on again."""
+    if key not in scenario.all_on.server_ids:
+        state.refuse("That site is only proposed. Accept the new sites first, or dismiss them.")
+    else:
+        off = state.values()["off"]
+        set_off([each for each in off if each != key] if key in off else [*off, key])
+
+
+def set_off(keys: list[str], failed: Collection[str] = ()) -> None:
+    """Have just these servers off, of which some may have `failed`. None is then paid for."""
+    now = state.values()
+    required = [key for key in now["require"] if key not in keys]
+    state.change(off=keys, require=required, failed=[*now["failed"], *failed])
 
 
 def mark(name: str, keys: Collection[str], wanted: bool) -> None:
-    """Put these ids into a setting's list, or take them out."""
-    others = [each for each in st.session_state[name] if each not in keys]
-    st.session_state[name] = [*others, *keys] if wanted else others
+    """Put these ids into a parameter's list, or take them out."""
+    others = [each for each in state.values()[name] if each not in keys]
+    state.change(**{name: [*others, *keys] if wanted else others})
 
 
 def sizes() -> dict[str, float]:
-    return dict(map(parse_size, st.session_state["resize"]))
+    return dict(state.setup().changes.sizes)
 
 
 def resize(keys: Iterable[str], percent: float) -> None:
-    _set_sizes(sizes() | dict.fromkeys(keys, percent))
+    state.change(resize=_spelled(sizes() | dict.fromkeys(keys, percent)))
 
 
-def _set_sizes(percents: dict[str, float]) -> None:
-    st.session_state["resize"] = [
-        f"{key}={percent:.12g}" for key, percent in percents.items() if key and percent != 100
-    ]
+def _spelled(percents: dict[str, float]) -> list[str]:
+    return [f"{key}={percent:.12g}" for key, percent in percents.items() if key and percent != 100]

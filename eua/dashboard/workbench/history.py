@@ -1,53 +1,51 @@
-"""Undo. Whatever altered the plan, and by whichever control, is one step."""
-
-from copy import copy
-from typing import Any
+"""Undo. Whatever altered the work, and by whichever control, is one step."""
 
 import streamlit as st
 
-from eua.dashboard.parameters import GOAL, PLAN
+from eua.projects.setup import Setup
+from eua.projects.work import Work
 
 _MOST_STEPS = 50  # far more than anyone takes back, and still little memory
+_MOST_DATASETS = 3  # that the steps may hold in memory
 
 
-def record(*, from_address: bool) -> None:
-    """Add a step if the plan has changed since the last run. Call this as each run begins."""
+def record() -> None:
+    """Add a step if the work has changed since the last run. Call this as each run begins."""
     session = st.session_state
-    now, before = _plan(), session.get("plan")
-    session["plan"] = now
+    now, before = session["work"], session.get("recorded")
+    session["recorded"] = now
     if before is None or before == now:
         return
-    session["earlier"] = [*session.get("earlier", []), before][-_MOST_STEPS:]
-    if not from_address:
-        _restart_curves(before)
+    steps = [*_steps(), before][-_MOST_STEPS:]
+    while len({each.data for each in (*steps, now)}) > _MOST_DATASETS:
+        del steps[0]
+    session["earlier"] = steps
 
 
-def last_plan() -> dict[str, Any] | None:
-    earlier = st.session_state.get("earlier")
-    return earlier[-1] if earlier else None
+def amend(work: Work) -> None:
+    """Replace the work without making that a step."""
+    st.session_state.update(work=work, recorded=work)
+
+
+def can_undo() -> bool:
+    return bool(_steps())
 
 
 def undo() -> None:
-    session = st.session_state
-    if session.get("earlier"):
-        before = _plan()
-        session.update(session["earlier"].pop())
-        session["plan"] = _plan()
-        _restart_curves(before)
+    if can_undo():
+        amend(_steps().pop())
 
 
-def forget() -> None:
-    st.session_state.update(plan=None, earlier=[])
+def last_setup() -> Setup | None:
+    """Return the plan before this one, if there was one on the same data."""
+    now: Work = st.session_state["work"]
+    others = (
+        each for each in reversed(_steps()) if (each.data, each.setup) != (now.data, now.setup)
+    )
+    last = next(others, None)
+    return last.setup if last and last.data is now.data else None
 
 
-def _plan() -> dict[str, Any]:
-    return {name: copy(st.session_state[name]) for name in PLAN}
-
-
-def _restart_curves(before: dict[str, Any]) -> None:
-    """Let the sliders of What if start from the new plan, if the goal has changed."""
-    session = st.session_state
-    if any(before[name] != session[name] for name in GOAL):
-        session["max_servers"] = 0
-        if session["goal"] == "links":
-            session["extra_servers"] = session["goal_extra"]
+def _steps() -> list[Work]:
+    steps: list[Work] = st.session_state.setdefault("earlier", [])
+    return steps

@@ -26,19 +26,7 @@ class Source:
     @classmethod
     def load(cls, file: File) -> "Source":
         """Read a path, or an open binary file that has a `name`."""
-        if isinstance(file, str | os.PathLike):
-            name = os.fspath(file)
-            try:
-                with open(file, "rb") as stream:
-                    if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
-                        raise too_large(name)
-                    data = _read_limited(name, stream)
-            except OSError as error:
-                raise InputError(f"{name}: {error.strerror}; check the path") from None
-        else:
-            name = str(getattr(file, "name", "upload.csv"))
-            file.seek(0)
-            data = _read_limited(name, file)
+        name, data = load_bytes(file)
         inner = name.lower()
         if inner.endswith(".gz"):
             inner = inner.removesuffix(".gz")
@@ -62,14 +50,31 @@ class Source:
                 f"{self.name}: not a readable {kind}; save it again, or correct its extension"
             ) from error
 
-    def archive(self) -> zipfile.ZipFile:
-        """Open it as a ZIP within the size limit. No member unpacks past its declared size."""
+    def archive(self, most_bytes: int | None = None) -> zipfile.ZipFile:
+        """Open it as a ZIP within a size limit. No member unpacks past its declared size."""
+        most_bytes = most_bytes or limits.MAX_BYTES
         archive = zipfile.ZipFile(io.BytesIO(self.data))
-        if sum(member.file_size for member in archive.infolist()) > limits.MAX_BYTES:
-            raise too_large(self.name)
+        if sum(member.file_size for member in archive.infolist()) > most_bytes:
+            raise too_large(self.name, most_bytes)
         if {each.compress_type for each in archive.infolist()} - {0, zipfile.ZIP_DEFLATED}:
             raise InputError(f"{self.name}: unusual compression; zip it again with the defaults")
         return archive
+
+
+def load_bytes(file: File) -> tuple[str, bytes]:
+    """Return the name and the bytes of a path, or of an open binary file."""
+    if not isinstance(file, str | os.PathLike):
+        name = str(getattr(file, "name", "upload.csv"))
+        file.seek(0)
+        return name, _read_limited(name, file)
+    name = os.fspath(file)
+    try:
+        with open(file, "rb") as stream:
+            if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
+                raise too_large(name)
+            return name, _read_limited(name, stream)
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror}; check the path") from None
 
 
 def named_file(name: str, data: bytes) -> io.BytesIO:
@@ -87,8 +92,8 @@ def _read_limited(name: str, stream: BinaryIO | gzip.GzipFile) -> bytes:
     return buffer.getvalue()
 
 
-def too_large(name: str) -> InputError:
+def too_large(name: str, most_bytes: int | None = None) -> InputError:
     return InputError(
-        f"{name}: over the limit of {limits.MAX_BYTES // 1024**2} MB unpacked; "
+        f"{name}: over the limit of {(most_bytes or limits.MAX_BYTES) // 1024**2} MB unpacked; "
         "keep only the rows and columns you need"
     )

@@ -1,14 +1,15 @@
 """What is asked of a solve: its terms and its objective."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from eua.errors import InputError
 from eua.model.feasibility import within_money
 from eua.model.instance import Instance
-from eua.model.request.objective import OBJECTIVES, SAFETY, SHORTFALL, USERS, Goal, Objective
+from eua.model.request.objective import SAFETY, SHORTFALL, USERS, Goal, Objective, check_objective
 from eua.model.request.terms import Terms, hourly_budget, people_to_serve, whole_number
-from eua.words import money, some
+from eua.words import money
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,7 @@ class Request:
     @property
     def features(self) -> frozenset[str]:
         """All that is asked beyond the plain problem: keywords of `solve`, and the objective."""
-        features = {*self.stated, self.objective.name} - {"objective", "servers"}
-        return frozenset(features if self.objective.previous is None else {*features, "previous"})
+        return features_of(self.keywords)
 
     @property
     def stated(self) -> dict[str, Any]:
@@ -54,6 +54,12 @@ class Request:
             for name, value in self.keywords.items()
             if name != "previous" and value != usual.get(name)
         }
+
+
+def features_of(keywords: Mapping[str, Any]) -> frozenset[str]:
+    """Return the names of the keywords of `solve` that ask for something, and the objective."""
+    asked = {name for name, value in keywords.items() if value is not None and value is not False}
+    return frozenset({*asked, keywords["objective"]} - {"objective", "servers"})
 
 
 def checked_request(
@@ -77,10 +83,7 @@ def checked_request(
     if previous is not None:
         allocation = getattr(previous, "allocation", previous)
         previous = {user: server for user, server in allocation.items() if server}
-    if objective not in OBJECTIVES:
-        raise InputError(
-            f"there is no objective {objective!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
-        )
+    check_objective(objective)
     if terms.max_cost is not None and objective == "servers":
         objective = "cost"  # whoever counts money wants the lowest price
     extra_servers = whole_number("extra servers", extra_servers)
@@ -92,6 +95,18 @@ def checked_request(
     return request
 
 
+# The features that each of the names below stands for.
+_FEATURES = {
+    "a service target": {"serve"},
+    "a budget in money": {"max_cost"},
+    "a budget": {"max_servers", "max_cost"},
+    "surviving a failure": {"survive_failure"},
+    "the cost objective": {"cost"},
+    "an objective about links": {"links", "longest-link"},
+    "the longest link": {"longest-link"},
+    "re-planning": {"previous"},
+    "extra servers": {"extra_servers"},
+}
 # Each pair cannot be asked together, for the reason given. All others can.
 _CLASHES = [
     ("surviving a failure", "a budget", "decides the servers"),
@@ -106,22 +121,18 @@ _CLASHES = [
 ]
 
 
+def clashing_with(features: Collection[str]) -> frozenset[str]:
+    """Return the features that cannot be combined with one of these."""
+    pairs = [(_FEATURES[first], _FEATURES[second]) for first, second, _ in _CLASHES]
+    pairs += [(second, first) for first, second in pairs]
+    return frozenset().union(*(other for one, other in pairs if one.intersection(features)))
+
+
 def _refuse_clashes(request: Request) -> None:
     """Raise `InputError` if the request asks for things that cannot be combined."""
-    terms, objective = request.terms, request.objective
-    asked = {
-        "a service target": terms.serve is not None,
-        "a budget in money": terms.max_cost is not None,
-        "a budget": terms.has_budget,
-        "surviving a failure": terms.survive_failure,
-        "the cost objective": objective.name == "cost",
-        "an objective about links": objective.is_about_links,
-        "the longest link": objective.name == "longest-link",
-        "re-planning": objective.previous is not None,
-        "extra servers": objective.extra_servers is not None,
-    }
+    terms, objective, features = request.terms, request.objective, request.features
     for first, second, reason in _CLASHES:
-        if asked[first] and asked[second]:
+        if features & _FEATURES[first] and features & _FEATURES[second]:
             raise InputError(
                 f"{first} {reason}, so it cannot be combined with {second}; "
                 "leave out one of the two"

@@ -3,7 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from eua.errors import InputError
 from eua.model.previous import Allocation
+from eua.words import some
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,13 @@ LINKS = Goal("mean_link", "mean_link_bound")
 LONGEST = Goal("longest_link", "longest_link_bound")
 
 OBJECTIVES = {"servers": SERVERS, "cost": PRICE, "links": LINKS, "longest-link": LONGEST}
+
+
+def check_objective(name: str) -> None:
+    if name not in OBJECTIVES:
+        raise InputError(
+            f"there is no objective {name!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +77,13 @@ class Standing:
     def rank(self) -> float:
         """The value, signed so that less is better."""
         return self.goal.sign * (self.value or 0)
+
+    @property
+    def is_beyond_its_bound(self) -> bool:
+        """True if the value is better than the bound, so that one of the two is wrong."""
+        if self.value is None or self.bound is None:
+            return False
+        return self.rank < self.goal.sign * self.bound and not math.isclose(self.value, self.bound)
 
     @property
     def looseness(self) -> float:

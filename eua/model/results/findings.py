@@ -37,6 +37,18 @@ class FailurePlans(Finding):
         return {"worst_loss_bound": self.worst_loss_bound}
 
 
+@dataclass(frozen=True)
+class BoundsFromFile(Finding):
+    """Marks a result whose bounds were read from a project. Nothing may be proven from them."""
+
+    @property
+    def settled(self) -> bool:
+        return False
+
+    def figures(self) -> dict[str, Any]:
+        return {"bounds_from_file": True}
+
+
 class PartOfAFleet(Finding):
     """Marks one step of a fixed fleet's timeline, whose bounds are for the whole period."""
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from eua.model.instance import Instance
 from eua.model.request.objective import LINKS, LONGEST, PRICE, SERVERS, Goal, Standing
 from eua.model.results import site_words
-from eua.model.results.findings import FullService, NewSites
+from eua.model.results.findings import BoundsFromFile, FullService, NewSites
 from eua.model.results.goal_words import WORDS, conditions
 from eua.words import HOURS_PER_MONTH, count, money, nearness, some
 
@@ -26,7 +26,24 @@ def explanation(result: Result) -> str:
     return f"{claim} With {sites} sites, it is {words[0].lower()}{words[1:]}"
 
 
+def _about_a_saved_plan(result: Result) -> str:
+    checked = "As it was saved, and checked again."
+    if result.allocated_bound is None:
+        return f"{checked} It has no bounds, so it is not proven optimal."
+    if all(each.met for each in result.standings):
+        return f"{checked} The bounds from its file call it optimal, but are not proven again."
+    gaps = [WORDS[each.goal].gap(result) for each in gaps_worth_reporting(result)]
+    return f"{checked} {not_proven(gaps, '')} These bounds are from its file."
+
+
+def by_its_file(result: Result) -> str:
+    """Return words to follow whatever rests on a bound, if the bounds are from a file."""
+    return ", by its file" if result.finding(BoundsFromFile) else ""
+
+
 def _about_the_goals(result: Result) -> str:
+    if result.finding(BoundsFromFile):
+        return _about_a_saved_plan(result)
     if result.allocated_bound is None and (result.interrupted or result.timed_out):
         return "A heuristic, stopped before it had come to every user."
     if result.allocated_bound is None:
@@ -77,7 +94,8 @@ def link_quality(result: Result) -> str:
         )
     if result.serve is not None:
         same += " for as many users"
-    return f"{nearness(mean, bound, result.instance.gauge.show)} {same}{conditions(result)}"
+    near = nearness(mean, bound, result.instance.gauge.show)
+    return f"{near} {same}{conditions(result)}{by_its_file(result)}"
 
 
 def target(result: Result) -> str:
@@ -90,7 +108,8 @@ def target(result: Result) -> str:
     if not result.shortfall_bound:
         return f"{wanted} is missed by {result.shortfall:,}, though another plan may reach it."
     within = " within the budget" if result.request.terms.has_budget else ""
-    return f"{wanted} cannot be reached{within}: this plan is {result.shortfall:,} short."
+    short = f"this plan is {result.shortfall:,} short"
+    return f"{wanted} cannot be reached{within}{by_its_file(result)}: {short}."
 
 
 def cost_of_serving_more(result: Result) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
@@ -18,7 +18,7 @@ from eua.model.request import Request
 from eua.model.request.objective import LINKS, LONGEST, Objective, Standing
 from eua.model.request.terms import Terms
 from eua.model.results import plan_words
-from eua.model.results.findings import FailurePlans, Finding
+from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
 from eua.model.results.unprotected import unprotected
 from eua.model.survival import served_after_failures
 
@@ -461,5 +461,14 @@ def answer(instance: Instance, plan: Plan, hired: Mask | None = None) -> dict[st
 
 def rank(result: Result) -> tuple[float, ...]:
     """Return a key that sorts answers to one request: best plan first, then best proven."""
-    standings = result.standings
-    return *(each.rank for each in standings), *(each.looseness for each in standings)
+    standings, is_from_file = result.standings, result.finding(BoundsFromFile) is not None
+    looseness = (each.looseness for each in standings)
+    return *(each.rank for each in standings), is_from_file, *looseness
+
+
+def with_proven_bounds_only(result: Result) -> Result:
+    """Return the result, but without its bounds if they are only the word of a file."""
+    if result.finding(BoundsFromFile) is None:
+        return result
+    bounds: dict[str, Any] = {each.name: None for each in fields(result) if "_bound" in each.name}
+    return replace(result, **bounds)

@@ -7,7 +7,8 @@ from eua.words import count
 
 def comparison(fixed: Timeline, elastic: Timeline) -> str:
     """Return a headline such as "A fixed fleet needs 33 servers; hiring by the hour saves 62%"."""
-    if fixed.allocated != elastic.allocated:
+    both_meet_a_target = fixed.serve is not None and not (fixed.shortfall or elastic.shortfall)
+    if fixed.allocated != elastic.allocated and not both_meet_a_target:
         return f"{outcome(fixed)}; hiring by the {step_name(fixed)} serves other numbers of users"
     whole, paid = (period_cost(each, 1) for each in (fixed, elastic))
     saving = f"{1 - paid / whole:.0%}" if paid < 0.995 * whole else "nothing"

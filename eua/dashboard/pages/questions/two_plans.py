@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from eua.dashboard import state, text
-from eua.dashboard.parameters import SCENARIO, Values
-from eua.dashboard.solving import Answer
-from eua.dashboard.widgets import header, inspector
+from eua.dashboard import text
+from eua.dashboard.solving.answers import Answer
+from eua.dashboard.widgets import chips, header, inspector
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import chips, pins
+from eua.dashboard.workbench import pins, state
+from eua.dashboard.workbench.address import THIS_PLAN
+from eua.dashboard.workbench.parameters import SETTINGS
+from eua.dashboard.workbench.plan_values import values_of
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
-from eua.dashboard.workbench.setup import Setup
+from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
+from eua.projects.work import Pin
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.words import count, money
@@ -33,18 +36,17 @@ _LABELS = {
 
 
 def show(current: Scenario) -> None:
-    session, pinned = st.session_state, pins.names()
+    session, pinned = st.session_state, pins.by_name()
     if not pinned:
         line = "Pin this plan under a name, change something, and come back to see the difference."
-        header.show("No plan is pinned yet", line, current.original, own_plan=True)
+        header.show("No plan is pinned yet", line, current.original, can_pin=True)
         return
-    choices = [*pinned, pins.CURRENT]
-    first = session["first"] if session["first"] in choices else pinned[-1]
+    choices = [*pinned, THIS_PLAN]
+    first = session["first"] if session["first"] in choices else choices[-2]
     others = [name for name in choices if name != first]
     second = session["second"] if session["second"] in others else others[-1]
-    values = [_values_of(name) for name in (first, second)]
-    scenarios = [scenario_for(Setup.of(each)) for each in values]
-    answers = [Answer(each, each.setup.solver) for each in scenarios]
+    plans = [pinned.get(name, Pin(name, current.setup)) for name in (first, second)]
+    answers = [Answer(scenario_for(each.setup), each.answer) for each in plans]
     before, after = (answer.result for answer in answers)
     ready = not any(answer.empty for answer in answers)
     gained, dropped = _only_in(after, before), _only_in(before, after)
@@ -73,33 +75,29 @@ def show(current: Scenario) -> None:
         if ready:
             text.table(["", first, second, "Difference"], _figures(before, after))
         text.heading("What was changed")
-        text.muted(*_changed(values, scenarios) or ["Nothing: the two have the same settings."])
-        for name in (first, second):
-            if name in pinned:
-                _pin_buttons(name)
+        text.muted(
+            *_changed([each.scenario for each in answers])
+            or ["Nothing: the two have the same settings."]
+        )
+        for plan, answer in zip(plans, answers, strict=True):
+            if plan.name in pinned:
+                _pin_buttons(plan.name, answer)
         inspector.show(after)
-
-
-def _values_of(name: str) -> Values:
-    if name == pins.CURRENT:
-        return state.values()
-    values, problems = pins.values_of(name)
-    for problem in problems:
-        text.notice(f"{name}: {problem}")
-    return values
 
 
 def _proven(plans: dict[str, Result]) -> str:
     proven = [name for name, plan in plans.items() if plan.optimal]
     if len(proven) == len(plans):
         return "Both are proven optimal."
+    if any(map(by_its_file, plans.values())):
+        return "Bounds from a project's file have not been proven again."
     if not proven:
         return "Neither is proven optimal."
     return f"Only {_within_a_sentence(proven[0])} is proven optimal."
 
 
 def _within_a_sentence(name: str) -> str:
-    return name.lower() if name in (pins.CURRENT, pins.LAST) else name
+    return name.lower() if name in (THIS_PLAN, pins.LAST) else name
 
 
 def _choice(label: str, setting: str, shown: str, names: list[str]) -> None:
@@ -142,12 +140,12 @@ def _figures(before: Result, after: Result) -> list[list[str]]:
     ]
 
 
-def _changed(values: list[Values], scenarios: list[Scenario]) -> list[str]:
-    old, new = values
+def _changed(scenarios: list[Scenario]) -> list[str]:
+    old, new = (values_of(each.setup, state.dataset()) for each in scenarios)
     lines = [
         f"{_LABELS.get(name, name.capitalize())}: {_plain(old[name])} → {_plain(new[name])}"
-        for name in (*SCENARIO, "seed", "solver", "price")
-        if old[name] != new[name]
+        for name in (*SETTINGS, "price")
+        if old[name] != new[name] and name != "prices"  # which has a chip
     ]
     had, has = ([chip.words for chip in chips.in_force(s.setup, s.original)] for s in scenarios)
     lines += [f"Added: {words}" for words in has if words not in had]
@@ -164,8 +162,13 @@ def _plain(value: object) -> str:
     return f"{value:,.12g}" if isinstance(value, int | float) else str(value) or "the usual"
 
 
-def _pin_buttons(name: str) -> None:
-    shown = text.literal(_within_a_sentence(name))
+def _pin_buttons(name: str, answer: Answer) -> None:
+    def go_back() -> None:
+        state.set_plan(answer.scenario.setup, answer.to_keep() if answer.is_final else None)
+        state.change(selected="")
+
     with st.container(horizontal=True, gap="xsmall"):
-        st.button(f"Go back to {shown}", f"open-{name}", on_click=pins.make_current, args=(name,))
+        st.button(
+            f"Go back to {text.literal(_within_a_sentence(name))}", f"back-{name}", on_click=go_back
+        )
         st.button("Unpin it", f"unpin-{name}", on_click=pins.unpin, args=(name,))

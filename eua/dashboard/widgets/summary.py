@@ -1,9 +1,8 @@
 """Explore's headline and the line beneath it."""
 
-from eua.dashboard.solving import Answer
-from eua.dashboard.workbench import chips
+from eua.dashboard.solving.answers import Answer
+from eua.dashboard.widgets import chips
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
-from eua.dashboard.workbench.setup import GoalSettings
 from eua.model.results.plan_words import cost_of_serving_more, target
 from eua.model.results.result import Result
 from eua.reports import narrative
@@ -12,8 +11,8 @@ from eua.words import count
 
 
 def before_the_changes(scenario: Scenario, solver: str) -> Answer | None:
-    unchanged = scenario.setup.unchanged()
-    return None if unchanged == scenario.setup else Answer(scenario_for(unchanged), solver)
+    setup = scenario.setup.asking(scenario.goal, solver)
+    return None if setup.unchanged() == setup else Answer(scenario_for(setup.unchanged()))
 
 
 def words(
@@ -32,7 +31,7 @@ def words(
         line = [f"{outcome}.", _new_sites(scenario, result), *line]
         if result.optimal and not before.result.optimal:
             line.append("The plan before is not proven, so the difference may be off.")
-    elif scenario.goal != GoalSettings():
+    elif scenario.goal.features:
         headline = narrative.outcome_for_goal(result)
     elif rival is not None and not rival.empty:
         headline = narrative.headline(result, rival.result)

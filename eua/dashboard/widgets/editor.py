@@ -3,8 +3,8 @@
 import streamlit as st
 
 from eua import limits
-from eua.dashboard import state, text
-from eua.dashboard.workbench import edits
+from eua.dashboard import text
+from eua.dashboard.workbench import edits, state
 from eua.dashboard.workbench.scenario import Scenario
 
 
@@ -30,7 +30,7 @@ def server(scenario: Scenario, key: str) -> None:
             )  # fmt: skip
     with st.container(horizontal=True, gap="xsmall"):
         off = key in scenario.setup.changes.without
-        st.button("Switch on" if off else "Switch off", on_click=edits.switch, args=(key,))
+        st.button("Switch on" if off else "Switch off", on_click=edits.switch, args=(scenario, key))
         if new is not None:
             st.button("Remove", on_click=edits.remove_sites, args=([new], scenario.site_ids))
 

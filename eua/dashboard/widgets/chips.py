@@ -4,15 +4,22 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from eua.dashboard import data, state
-from eua.dashboard.workbench import edits
-from eua.dashboard.workbench.scenario import absent_ids, site_ids
-from eua.dashboard.workbench.setup import OBJECTIVES, Setup
+from eua.dashboard.workbench import edits, state
 from eua.model.instance import Instance
 from eua.model.request.changes import Changes
-from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage
+from eua.projects.goal import StatedGoal
+from eua.projects.instances import absent_ids, site_ids
+from eua.projects.setup import Setup
+from eua.scenarios.dataset import Dataset, gives, gives_capacities, gives_coverage
+from eua.solvers import label_of
 from eua.words import count, money, some
 
+OBJECTIVES = {
+    "servers": "the fewest servers",
+    "cost": "the lowest price",
+    "links": "the shortest links",
+    "longest-link": "the shortest longest link",
+}
 _MOST_APART = 3  # more of one kind share a chip, so that the chips stay on one line
 _MOST_ID_LETTERS = 16  # a longer id is cut, for the same reason
 
@@ -20,6 +27,7 @@ _MOST_ID_LETTERS = 16  # a longer id is cut, for the same reason
 class Chip(NamedTuple):
     words: str
     remove: Callable[[], None]
+    is_term: bool = False  # a part of the goal or the solver, which a page may set aside
 
 
 def warnings(dataset: Dataset) -> list[str]:
@@ -66,28 +74,50 @@ def of_changes(changes: Changes, original: Instance | None) -> list[Chip]:
 
 
 def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
-    changes, goal, dataset = setup.changes, setup.goal, data.current()
+    changes, goal, dataset = setup.changes, setup.goal, state.dataset()
     chips = [
         Chip(f"{who} paid for{remark}", partial(edits.mark, "require", keys, False))
         for keys, who, remark in _servers(changes.require, changes, original)
     ]
-    unit = "m" if dataset.links is None else dataset.links.table_unit[0]
-    extra = f", with {count(goal.extra, 'extra server')}" if goal.counts_extra else ""
-    for stated, words, name in (
-        (changes.max_link, f"No link over {changes.max_link or 0:g} {unit}", "max_link"),
-        (goal.serve, f"Serve {goal.whom()}", "serve"),
-        (goal.servers, f"At most {count(goal.servers, 'server')}", "budget_servers"),
-        (goal.month, f"At most {money(goal.month, dataset.currency)} a month", "budget_month"),
-        (goal.objective != "servers", OBJECTIVES[goal.objective].capitalize() + extra, "goal"),
-        (goal.survive, "Survive a failure", "survive"),
-    ):
-        if stated:
-            chips.append(_resetting(words, name))
+    if changes.max_link is not None:
+        unit = "m" if dataset.links is None else dataset.links.table_unit[0]
+        chips.append(_resetting(f"No link over {changes.max_link:g} {unit}", "max_link"))
+    if setup.settings.draw_prices and not gives(dataset.sites, "price"):
+        chips.append(_resetting("Generated prices", "prices"))
+    extra = count(goal.extra_servers or 0, "extra server")
+    words = {
+        "serve": f"Serve {whom(goal)}",
+        "max_servers": f"At most {count(goal.max_servers or 0, 'server')}",
+        "max_cost": f"At most {money(goal.monthly_budget or 0, dataset.currency)} a month",
+        **{name: objective.capitalize() for name, objective in OBJECTIVES.items()},
+        "extra_servers": f"The shortest links, with {extra}",
+        "survive_failure": "Survive a failure",
+        "previous": "Move the fewest users",
+    }
+    chips += (
+        Chip(words[each], partial(_drop, each), True) for each in words if each in goal.features
+    )
+    if setup.solver != "optimal":
+        chips.append(
+            Chip(f"Solved by {label_of(setup.solver)}", partial(state.reset, "solver"), True)
+        )
     return chips
 
 
+def whom(goal: StatedGoal) -> str:
+    """Return the users whom the goal serves, as in "everyone", "95%" or "450 users"."""
+    if not goal.serve or goal.serve.endswith("%"):
+        return goal.serve or "everyone"
+    return f"{100 * float(goal.serve):.10g}%" if "." in goal.serve else f"{goal.serve} users"
+
+
+def _drop(feature: str) -> None:
+    setup = state.setup()
+    state.set_plan(setup.asking(setup.goal.without({feature})))
+
+
 def _resetting(words: str, name: str) -> Chip:
-    return Chip(words, lambda: state.reset(data.current(), name))
+    return Chip(words, partial(state.reset, name))
 
 
 def _groups(length: int) -> list[range]:

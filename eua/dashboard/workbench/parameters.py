@@ -15,15 +15,33 @@ from eua.solvers import SOLVERS
 
 COVERAGE = ("hired", "none", "all")
 MOST_SCATTERED_USERS = 20_000  # where users are generated; more would make the slider sluggish
+USUAL_EXTRA_SERVERS = 2
 
-# A plan is these, and so is a pin or a step of Undo. The others only say what is looked at.
+# These spell a plan, and so a pin too.
 SCENARIO = (
     *("users", "servers", "capacity", "radius_min", "radius_max"),
     *("spread", "uneven", "mixed", "workload", "recipe"),
 )
+SETTINGS = (*SCENARIO, "seed", "prices")
 CHANGES = ("scale", "growth", "crowd", "site", "resize", "off", "require", "max_link")
-GOAL = ("serve", "budget_servers", "budget_month", "goal", "goal_extra", "survive")
-PLAN = (*SCENARIO, "seed", "solver", "price", *CHANGES, *GOAL)
+GOAL = (
+    *("serve", "budget_servers", "budget_month", "goal", "goal_extra"),
+    *("survive", "failed", "previous"),
+)
+PLAN = (*SETTINGS, "solver", "price", "priced_for", *CHANGES, *GOAL)
+# These say only how it is looked at.
+VIEW = (
+    *("time_limit", "coverage", "selected", "compare", "versus", "first", "second", "question"),
+    *("policy", "set", "runs", "vary", "values"),
+)
+# Earlier releases wrote these. They are still read, and restated by those above.
+OLDER = ("idle", "max_servers", "extra_servers", "without", "safe")
+OLDER_QUESTIONS = {
+    "links": "extra",
+    "prices": "budget",
+    "outage": "failure",
+    "fragility": "failure",
+}
 
 Values = Mapping[str, Any]
 """A value for each parameter, by its name."""
@@ -49,42 +67,46 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
     if most_users is None:
         most_users = max(MOST_SCATTERED_USERS, 2 * default_user_count(dataset))
     return {
-        "users": _number(default_user_count(dataset), min(4, most_users), most_users),
-        "servers": _number(100, 10, 100),
-        "capacity": _number(300, 100, 600),
-        "seed": _number(0, 0, 2**32 - 1),
+        "users": number_parameter(default_user_count(dataset), min(4, most_users), most_users),
+        "servers": number_parameter(100, 10, 100),
+        "capacity": number_parameter(300, 100, 600),
+        "seed": number_parameter(0, 0, 2**32 - 1),
         "solver": _choice("optimal", *SOLVERS),
         "recipe": _choice(*RADII),
-        "radius_min": _number(RADII[recipe][0], 25, 2000),
-        "radius_max": _number(RADII[recipe][1], 25, 2000),
-        "spread": _number(Settings.capacity_spread, 0.0, 1.0),
+        "radius_min": number_parameter(RADII[recipe][0], 25, 2000),
+        "radius_max": number_parameter(RADII[recipe][1], 25, 2000),
+        "spread": number_parameter(Settings.capacity_spread, 0.0, 1.0),
         "uneven": _flag(),
         "mixed": _flag(),
         "workload": Parameter("", _workload_text, "amounts separated by commas"),
-        "time_limit": _number(10, 1, 600),
-        "idle": _flag(),  # the first release's way to say coverage=all
+        "time_limit": number_parameter(10, 1, 600),
+        "idle": _flag(),
         "coverage": _choice(*COVERAGE),
         "selected": Parameter("", _selection, "server:ID, user:ID or crowd:NUMBER"),
         "versus": _choice("greedy", *SOLVERS),
-        "price": _number(USUAL_PRICE, 0.0, 10_000.0),
-        "question": _choice("budget", "links", "prices", "outage", "fragility"),
-        "max_servers": _number(0, 0, 1_000_000),
-        "extra_servers": _number(2, 0, 1_000_000),
+        "price": number_parameter(USUAL_PRICE, 0.0, 10_000.0),
+        "prices": _choice("flat", "generated"),
+        "priced_for": Parameter([], str, "server ids"),
+        "question": _choice("budget", "service", "extra", "failure", *OLDER_QUESTIONS),
+        "max_servers": number_parameter(0, 0, 1_000_000),
+        "extra_servers": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "without": Parameter([], str, "server ids"),
         "require": Parameter([], str, "server ids"),
-        "max_link": _number(0.0, 0.0, 1e9),
-        "scale": _number(100, 10, 600),
-        "growth": _number(0.0, -100.0, 1000.0),
+        "max_link": number_parameter(0.0, 0.0, 1e9),
+        "scale": number_parameter(100, 10, 600),
+        "growth": number_parameter(0.0, -100.0, 1000.0),
         "crowd": Parameter([], Crowd.parse, "LAT,LON,PEOPLE"),
         "site": Parameter([], Site.parse, "LAT,LON"),
         "resize": Parameter([], _size_text, "ID=PERCENT"),
         "off": Parameter([], str, "server ids"),
-        "serve": Parameter("", target_text, "a number of users, or a share as in 95%"),
-        "budget_servers": _number(0, 0, 1_000_000),
-        "budget_month": _number(0.0, 0.0, 1e12),
+        "serve": Parameter("", _target_text, "a number of users, or a share as in 95%"),
+        "budget_servers": number_parameter(0, 0, 1_000_000),
+        "budget_month": number_parameter(0.0, 0.0, 1e12),
         "goal": _choice("servers", "cost", "links", "longest-link"),
-        "goal_extra": _number(2, 0, 1_000_000),
+        "goal_extra": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "survive": _flag(),
+        "failed": Parameter([], str, "server ids"),
+        "previous": _flag(),
         "pin": Parameter([], str, "plans"),
         "compare": _choice("solvers", "plans"),
         "first": Parameter("", str, "a pin's name"),
@@ -92,7 +114,7 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "safe": _flag(),
         "policy": _choice("fixed", "elastic"),
         "set": _choice("1", "2", "3", "custom"),
-        "runs": _number(3, 2, 100),
+        "runs": number_parameter(3, 2, 100),
         "vary": _choice(*VARIED),
         "values": Parameter("", str, "values separated by commas"),
     }
@@ -122,7 +144,7 @@ def _workload_text(text: str) -> str:
     return text
 
 
-def target_text(text: str) -> str:
+def _target_text(text: str) -> str:
     people_to_serve(text.strip() or None, 0)
     return text.strip()
 
@@ -140,7 +162,7 @@ def _selection(text: str) -> str:
     return text
 
 
-def _number(default: float, low: float, high: float) -> Parameter:
+def number_parameter(default: float, low: float, high: float) -> Parameter:
     kind = type(default)
 
     def parse(text: str) -> float:

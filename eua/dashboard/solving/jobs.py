@@ -12,10 +12,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import streamlit as st
 
-from eua.dashboard import data, polling
 from eua.dashboard.hosting import shared, turns
 from eua.dashboard.hosting.job import PATIENCE_SECONDS, Job
+from eua.dashboard.solving import polling
 from eua.dashboard.streamlit_internals import DeltaGenerator
+from eua.dashboard.workbench import state
 from eua.solvers.compiled import loading
 
 T = TypeVar("T")
@@ -73,7 +74,7 @@ def request(
             job.join(watcher)
             return job
 
-        if data.uploaded():
+        if state.work().data.upload:
             job = start()
         else:
             question = _SharedKey(key, seconds, continuing)
@@ -115,11 +116,6 @@ def stop(job: Job[Any]) -> None:
     if job.leave(board.watcher):
         for key in [key for key, each in board.jobs.items() if each is job]:
             board.jobs[key] = job.as_it_stands()
-
-
-def forget_all() -> None:
-    for key in list(_board().jobs):
-        forget(key)
 
 
 def begin_run() -> None:

@@ -1,0 +1,174 @@
+"""What a command works on: an opened project or nothing, and then whatever the flags add."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Collection
+from contextlib import ExitStack
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from eua.cli import options as shared
+from eua.cli.changes import given_changes, refuse_unknown_ids
+from eua.cli.terminal import say
+from eua.errors import InputError
+from eua.scenarios.settings import RADII, Settings
+
+# The rest is imported late, as --help needs no NumPy.
+if TYPE_CHECKING:
+    from eua.model.instance import Instance
+    from eua.model.results.result import Result
+    from eua.projects.goal import StatedGoal
+    from eua.projects.setup import Setup
+    from eua.projects.work import Data, Work
+
+
+def given_work(
+    options: argparse.Namespace,
+    honours: Collection[str] | None = None,
+    *,
+    over_time: bool = False,
+) -> Work:
+    """Return the work that the flags describe.
+
+    A command that `honours` only some features of a goal sets a project's others aside, with a
+    note. Such a command has no use for the project's solver either, unless it has --solver.
+    """
+    from eua.projects.opening import read_work
+    from eua.projects.setup import Setup
+    from eua.projects.work import Work
+
+    opened = None if options.open is None else read_work(options.open)
+    earlier = opened.setup if opened else Setup()
+    if options.reset:
+        if opened is None:
+            raise InputError("--reset is for a saved plan; give its project with --open")
+        earlier = earlier.reset()
+    settings = _settings(earlier.settings, shared.given_settings(options))
+    data = _data(options, opened, over_time)
+    work = Work(data) if opened is None else opened if data is opened.data else opened.on(data)
+    shared.print_notes(opened.notes if opened else (), options)
+    setup = replace(earlier, settings=settings)
+    if hasattr(options, "growth"):
+        setup = replace(setup, changes=given_changes(options, earlier.changes))
+    return work.with_plan(_with_goal(setup, options, honours, data.dataset.currency))
+
+
+def instance_of(work: Work, options: argparse.Namespace) -> Instance:
+    """Return the instance of the work's plan, and print the notes on it."""
+    from eua.scenarios.generate import refuse_times
+
+    if options.open is None:  # a project is a plan for its busiest step, and says so
+        refuse_times(work.data.dataset)
+    refuse_unknown_ids(options, work.setup.changes, work.data.original(work.setup))
+    instance = work.data.instance(work.setup)
+    shared.print_notes((*work.data.dataset.account, *instance.notes), options)
+    return instance
+
+
+def write_and_print(options: argparse.Namespace, result: Any, work: Work) -> None:
+    """Write each --out file, and print the result. One that fails does not stop the others."""
+    listed = work.setup.listed_settings(work.data.dataset) | {"time_limit": options.time_limit}
+    with ExitStack() as steps:  # run last to first
+        if options.json:  # the summary has them otherwise
+            steps.callback(shared.print_warnings, result.to_dict()["warnings"])
+        steps.callback(say, shared.as_json(result) if options.json else result.summary())
+        for path in reversed(options.out):
+            steps.callback(_write, path, result, work, listed)
+
+
+def _write(path: str, result: Result, work: Work, listed: dict[str, object]) -> None:
+    from eua.io.atomic import write_atomically
+    from eua.reports.export import write_result
+
+    if shared.is_project(path):
+        from eua.projects.saving import project_file
+
+        write_atomically(Path(path), project_file(work))
+    else:
+        write_result(result, path, settings=listed)
+
+
+def _data(options: argparse.Namespace, opened: Work | None, over_time: bool) -> Data:
+    from eua.io.given_files import GivenFiles
+    from eua.io.melbourne import melbourne_files
+    from eua.projects.work import Data
+
+    keywords = shared.given_files(options)
+    if opened is not None:
+        lacks_steps = opened.data.dataset.steps is None and not opened.data.dataset.melbourne
+        if not keywords and not (over_time and lacks_steps):
+            return opened.data
+        return Data.read(opened.data.files.with_keywords(**keywords, over_time=over_time))
+    if not keywords:
+        return Data.read(melbourne_files())
+    if not keywords.keys() & {"servers", "users"}:
+        raise InputError(
+            "options for reading files were given, but no file; add --servers or --users"
+        )
+    return Data.read(GivenFiles().with_keywords(**keywords, over_time=over_time))
+
+
+def _settings(earlier: Settings, given: dict[str, Any]) -> Settings:
+    """Return the earlier settings, with those that are given in their place."""
+    values = asdict(earlier)
+    for name, usual in zip(("radius_min_m", "radius_max_m"), RADII[earlier.recipe], strict=True):
+        if values[name] == usual:
+            del values[name]  # so that it follows another recipe
+    if given.keys() & {"workload", "mixed"}:
+        del values["workload"], values["mixed"]
+    return Settings(**values | given)
+
+
+def _with_goal(
+    setup: Setup, options: argparse.Namespace, honours: Collection[str] | None, currency: str
+) -> Setup:
+    """Return the setup with the flags' goal and solver, and note what of a project's goes."""
+    from eua.projects.goal import set_aside
+    from eua.solvers import SOLVERS
+    from eua.solvers.strategies import unhonoured
+
+    saved = setup.goal
+    failed = tuple(key for key in saved.failed if key in setup.changes.without)
+    goal, solver = replace(saved, failed=failed), getattr(options, "solver", None)
+    if honours is not None:
+        goal = goal.without(goal.features - {*honours})
+        if not hasattr(options, "solver") and setup.solver != "optimal":
+            shared.print_notes([f"Set aside here: the solver {setup.solver}."], options)
+            solver = "optimal"
+    if isinstance(solver, str) and solver in SOLVERS:
+        goal = goal.without(unhonoured(solver, goal.features))
+    given = _given_goal(options, currency)
+    if given.get("objective") == "servers":
+        goal = goal.without({"max_cost"})  # which would seek the lowest price instead
+    goal = goal.stating(**given)
+    if note := set_aside(saved.without({saved.objective} if "objective" in given else ()), goal):
+        shared.print_notes([note], options)
+    setup = setup.asking(goal, solver if solver in SOLVERS else None)
+    if goal.counts_money and not setup.price:
+        return replace(setup, settings=replace(setup.settings, draw_prices=True))
+    return setup
+
+
+def _given_goal(options: argparse.Namespace, currency: str) -> dict[str, Any]:
+    from eua.io.read import read_allocation
+    from eua.model.request.terms import hourly_budget
+
+    names = ("serve", "max_servers", "max_cost", "objective", "extra_servers", "survive_failure")
+    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
+    if "max_cost" in given:
+        if given.get("objective") == "servers":
+            raise InputError(
+                "--max-cost seeks the lowest price, not the fewest servers; leave out --objective, "
+                "or limit the servers with --max-servers"
+            )
+        given["max_cost"] = hourly_budget(given["max_cost"], currency)
+    if getattr(options, "previous", None) is not None:
+        given |= {"previous": read_allocation(options.previous), "failed": ()}
+    return given
+
+
+def objective_of(goal: StatedGoal) -> str:
+    """Return the objective of a table or a timeline, which is the price if money counts."""
+    return "cost" if goal.counts_money else goal.objective

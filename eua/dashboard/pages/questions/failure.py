@@ -1,0 +1,219 @@
+"""The question "What if a site fails?": which are worst to lose, and who then has to move."""
+
+from collections.abc import Collection
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from eua.arrays import CLOUD
+from eua.dashboard import text
+from eua.dashboard.solving import jobs
+from eua.dashboard.solving.answers import Answer
+from eua.dashboard.widgets import downloads, fields, header
+from eua.dashboard.widgets.map_view import show_map
+from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench.scenario import Scenario
+from eua.io.spreadsheet_text import to_csv
+from eua.model.results.plan_words import unprotected
+from eua.model.results.result import Result, moved_from
+from eua.planning.outages import fragility
+from eua.reports import narrative
+from eua.reports.maps.scene import View
+from eua.reports.tables import hired_ids, moved_parts, plan_with_cloud
+from eua.solvers.strategies import unhonoured
+from eua.words import count
+
+_MOST_OPTIONS = 5000  # a longer list is slow to send and to open; the map reaches the others
+_MOST_RINGED = 5  # more numbered rings would clutter the map
+_PATIENCE_SECONDS = 0.6  # most rankings are done by then, and the map is drawn only once
+
+
+def show(scenario: Scenario) -> None:
+    plan = Answer(scenario)
+    if plan.before is None:
+        _weak_spots(plan)
+    else:
+        _after_failure(plan, plan.before)
+    if not plan.empty:
+        downloads.of_result(plan.result, scenario.listed_settings())
+
+
+def _weak_spots(plan: Answer) -> None:
+    scenario, result, limit = plan.scenario, plan.result, st.session_state["time_limit"]
+    job, table = None, None
+    if plan.is_final:
+        job = jobs.request(
+            ("fragility", result, limit),
+            lambda job: fragility(result, time_limit=limit, stop=job.stop),
+            weight=len(scenario.instance.coverage),
+            seconds=limit,
+        )
+        table = jobs.value(job, _PATIENCE_SECONDS)
+    worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MOST_RINGED)
+    ranks = {key: str(rank) for rank, key in enumerate(worst, 1)}
+    view = View(ringed=set(ranks), labels=ranks, ring_legend="Worst to lose", full=scenario.all_on)
+    is_safe = scenario.goal.survive_failure
+    header.of_answer(plan, *(_price_of_safety(plan) if is_safe else _worst_loss(table)), view)
+
+    picture, side = st.columns([3, 2], gap="small")
+    with picture:
+        show_map(result, "map-failure", view, on_click=partial(_clicked, scenario))
+    with side, st.container(key="side"):
+        _switched_off(scenario, result)
+        about = "Hire the fewest servers such that, whichever fails, the rest serve all they could."
+        st.toggle("Make it safe", help=about, **state.control("safe", is_safe, _make_safe))
+        if is_safe:
+            text.muted(unprotected(result))
+        plan.controls("failure")
+        if job is not None:
+            jobs.watch(job, "Failing each server in turn", "fragility")
+        if table is not None and len(table):
+            _ranking(table)
+
+
+def _after_failure(plan: Answer, before: Answer) -> None:
+    scenario = plan.scenario
+    new = hired_ids(plan.result) - hired_ids(before.result)
+    view = View(
+        ringed=new,
+        ring_legend="Newly hired",
+        full=scenario.all_on,
+        colours_from=before.result,
+        highlight_clicks=False,
+    )
+    failed = before.scenario.instance.n_servers - scenario.instance.n_servers
+    header.of_answer(plan, _moves(before.result, plan.result, failed, len(new)), view=view)
+
+    picture, side = st.columns([3, 2], gap="small")
+    with picture:
+        shown = before.result if plan.empty else plan.result
+        show_map(shown, "map-failure", view, on_click=partial(_clicked, scenario))
+    with side, st.container(key="side"):
+        _switched_off(scenario, before.result)
+        plan.controls("failure")
+        if not plan.empty:
+            fresh = Answer(scenario.asking(scenario.goal.as_solved().without({"previous"})))
+            if not fresh.empty:
+                _beside_a_fresh_plan(before.result, plan.result, fresh.result)
+            fresh.controls("fresh", "Starting afresh")
+
+
+def _switched_off(scenario: Scenario, plan: Result) -> None:
+    instance, off = scenario.all_on, list(scenario.setup.changes.without)
+    names = dict(zip(instance.server_ids, instance.server_names, strict=True))
+    offered = [*sorted(hired_ids(plan)), *instance.server_ids][:_MOST_OPTIONS]
+    st.multiselect(
+        "Switched off",
+        list(dict.fromkeys([*off, *offered])),
+        format_func=lambda key: f"{names[key]} ({key})" if names.get(key) else key,
+        placeholder="Click a server to fail it, or choose here",
+        label_visibility="collapsed",
+        select_all=False,
+        **state.control("off", off, _set_off, argument="default"),
+    )
+
+
+def _clicked(scenario: Scenario, kind: str | None, key: str) -> None:
+    if kind == "server" and key in scenario.all_on.server_ids:
+        off = state.setup().changes.without
+        _set_off([each for each in off if each != key] if key in off else [*off, key])
+
+
+def _set_off(keys: Collection[str]) -> None:
+    """Have just these servers off. Those that were on fail, if the solver can re-plan."""
+    setup = state.setup()
+    can_replan = not unhonoured(setup.solver, frozenset({"previous"}))
+    failing = [key for key in keys if key not in setup.changes.without]
+    edits.set_off(list(keys), failing if can_replan else ())
+
+
+def _make_safe(wanted: bool) -> None:
+    setup = state.setup()
+    if wanted:
+        state.set_plan(setup.asking(setup.goal.stating(survive_failure=True), "optimal"))
+    else:
+        state.change(survive=False)
+
+
+def _price_of_safety(safe: Answer) -> tuple[str, str]:
+    scenario, result = safe.scenario, safe.result
+    plain = Answer(scenario.asking(scenario.goal.without({"survive_failure"})))
+    has_only_a_first_guess = safe.running and result.spare and not result.hired_bound
+    if plain.empty or has_only_a_first_guess:
+        return "Looking for the fewest servers that survive any failure", ""
+    return narrative.price_of_safety(plain.result, result), ""
+
+
+def _worst_loss(table: pd.DataFrame | None) -> tuple[str, str]:
+    if table is None:
+        return "Failing each hired server in turn", ""
+    if table.empty:
+        return "No server is hired, so none can fail", ""
+    lost, with_hiring = int(table["lost"].max()), int(table["lost_with_hiring"].max())
+    if not lost:
+        return "No single failure loses a user", "The other hired servers always have the room."
+    up_to = "" if table["proven"].all() else "up to "
+    line = f"If other servers can be hired, the worst loses {up_to}{count(with_hiring, 'user')}."
+    return (
+        f"The worst single failure loses {up_to}{count(lost, 'user')}",
+        line if with_hiring else "If other servers can be hired, no failure loses anyone.",
+    )
+
+
+def _ranking(table: pd.DataFrame) -> None:
+    servers = enumerate(zip(table["server_id"], table["name"], strict=True), 1)
+    names = [f"{rank}. {key} {name}".strip() for rank, (key, name) in servers]
+    shown = pd.DataFrame({"Server": names, "Users": table["users"]})
+    for column, heading in (("lost", "Lost"), ("lost_with_hiring", "If we hire")):
+        shown[heading] = table[column]
+        if not table["proven"].all():
+            ends = zip(table[f"{column}_bound"], table[column], strict=True)
+            shown[heading] = [f"{a:,}–{b:,}" if a < b else f"{b:,}" for a, b in ends]
+
+    height = min(35 * len(table) + 38, 213)
+    widths = {"Server": 130, "Users": 55, "Lost": 55, "If we hire": 72}
+    config = {name: st.column_config.Column(width=width) for name, width in widths.items()}
+    ids = table["server_id"].tolist()
+    fields.table_of("server", ids, shown, "ranking", height=height, column_config=config)
+    text.muted(
+        "Lost: how many fewer are served once users are shared among the other hired servers.",
+        "If we hire: the same, when idle servers can be hired too.",
+        "" if table["proven"].all() else "A range is what could be proven in the time.",
+    )
+    downloads.button("Ranking (CSV)", "fragility.csv", lambda: to_csv(table))
+
+
+def _moves(before: Result, after: Result, off: int, new: int) -> str:
+    plan, _ = plan_with_cloud(after)
+    dropped = int(moved_parts(after, plan)[plan.server == CLOUD].sum())
+    moved, lost = after.moved - dropped, before.allocated - after.allocated
+    parts = []
+    if moved:
+        parts.append(f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}")
+    elif lost <= 0:
+        parts.append("nobody moves")
+    if new:
+        parts.append(f"{count(new, 'server')} newly hired")
+    if lost > 0:
+        parts.append(f"{lost:,} fewer served")
+    return f"With {count(off, 'server')} off: {', '.join(parts)}"
+
+
+def _beside_a_fresh_plan(before: Result, after: Result, fresh: Result) -> None:
+    afresh = int(moved_from(fresh, before.allocation).sum())
+    plans = before, after, fresh
+    rows = [
+        ["Users served", *(f"{plan.allocated:,}" for plan in plans)],
+        ["Users moved", "–", f"{after.moved:,}", f"{afresh:,}"],
+        ["Servers hired", *(f"{plan.hired:,}" for plan in plans)],
+    ]
+    if before.cost is not None:
+        rows.append(["Cost a month", *map(narrative.monthly_money, plans)])
+    text.heading("Re-plan, or start afresh?")
+    text.table(["", "Before", "Re-plan", "Fresh"], rows)
+    text.muted(
+        "A fresh plan ignores where users were. Moved counts everyone who left their server, "
+        "even for the cloud.",
+        "" if fresh.optimal else f"The fresh plan: {fresh.explanation}",
+    )

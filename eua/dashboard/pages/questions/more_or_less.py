@@ -1,0 +1,150 @@
+"""The question "What does more or less buy?": one chart, on which the plan is a point."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from eua.dashboard import text
+from eua.dashboard.hosting.job import Job
+from eua.dashboard.solving import jobs
+from eua.dashboard.solving.answers import CITY_ROWS, Answer, others_beside
+from eua.dashboard.solving.curves import Curve, Point, Step, curve_for
+from eua.dashboard.widgets import curve_chart, downloads, header, inspector
+from eua.dashboard.widgets.map_view import show_map
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.held import held
+from eua.dashboard.workbench.scenario import Scenario
+from eua.model.results.plan_words import link_quality
+from eua.model.results.result import Result
+from eua.planning.shares import TimeShares
+from eua.projects.goal import names_of
+from eua.reports import narrative
+from eua.solvers import FAST_SOLVERS
+
+_CURVES = {"budget": "A budget", "service": "A service level", "extra": "Extra servers"}
+_CITY_TIME_FACTOR = 3  # a city's curve reaches too few points within the usual time limit
+_PATIENCE_SECONDS = 0.8  # most curves are whole by then, and the chart is drawn only once
+_THIS_PLAN = "This plan"  # on the slider, where the plan is none of its steps
+
+
+def show(scenario: Scenario) -> None:
+    question, plan = st.session_state["question"], Answer(scenario)
+    top = st.container(gap="xsmall")
+    picture, side = st.columns([3, 2], gap="small")
+    with picture:  # before the curve, as it is what people watch
+        show_map(plan.result, "map-curve")
+    curve = curve_for(question, scenario.instance, scenario.goal)
+    is_at_the_end = scenario.setup == scenario.setup.asking(curve.base, "optimal")
+    full = plan if is_at_the_end else Answer(scenario.asking(curve.base, "optimal"))
+    with top:
+        header.of_answer(plan, *_words(plan.result, full))
+    with side, st.container(key="side"):
+        st.segmented_control(
+            "What to vary", list(_CURVES), format_func=_CURVES.__getitem__, required=True,
+            label_visibility="collapsed", width="stretch",
+            **state.widget("question", argument="default"),
+        )  # fmt: skip
+        if not full.empty:
+            _curve(curve, plan, full)
+        plan.controls("curve")
+        if full is not plan and full.running:
+            full.controls("full", "Planning for the most users")
+        inspector.show(plan.result)
+    if not plan.empty:
+        downloads.of_result(plan.result, scenario.listed_settings())
+
+
+def _words(plan: Result, full: Answer) -> tuple[str, str]:
+    """Return the headline, and a line beneath it unless the plan's explanation will do."""
+    if plan.extra_servers is None or full.empty or full.scenario.goal.features:
+        return narrative.outcome_for_goal(plan), ""
+    mean = f"The mean link is {plan.instance.gauge.show(plan.mean_link or 0)}"
+    line = ", ".join(filter(None, [mean, link_quality(plan)]))
+    return narrative.shorter_links(full.result, plan), f"{narrative.outcome(plan)}. {line}."
+
+
+def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
+    scenario, steps = plan.scenario, curve.steps(full.result)
+    job = _job(curve, full, wait=plan.running and scenario.instance.n_users > CITY_ROWS)
+    found = (jobs.value(job, _PATIENCE_SECONDS) if job else None) or ()
+    own_step = getattr(scenario.goal, curve.keyword)
+    is_a_point = scenario.setup == scenario.setup.asking(curve.goal_at(own_step), "optimal")
+    # The plans that this page has shown had more time than the curve's, and may be better.
+    shown: dict[Step, Point] = held("points", (scenario.key, curve.keyword, curve.base), dict)
+    shown[None] = curve.point(None, full.result)
+    if is_a_point and not plan.empty:
+        shown[own_step] = curve.point(own_step, plan.result)
+    points = curve.frontier([*found, *shown.values()])
+
+    def pick(step: Step) -> None:
+        # Of equal points the last is one that was shown, so coming back finds the same allocation.
+        point = {each.step: each for each in points}.get(step)
+        is_still_sought = step is None and full.running
+        answer = point.to_keep(scenario.instance) if point and not is_still_sought else None
+        state.set_plan(state.setup().asking(curve.goal_at(step), "optimal"), answer)
+
+    labels = {curve.label(step): step for step in steps}
+    if is_a_point and own_step in steps:
+        _slider(curve, labels, curve.label(own_step), pick)
+    else:
+        _slider_around(curve, labels, points, plan.result, pick)
+    rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.titles()[1] == "Users served" else {}
+    heuristics = [each.result for each in rivals.values() if not each.empty]
+    curve_chart.draw(curve, points, None if plan.empty else plan.result, heuristics, pick)
+    if job is not None:
+        jobs.watch(job, "Working out the curve", "points")
+    missing = len(set(steps) - {each.step for each in (*found, *shown.values())})
+    replaced = names_of(scenario.goal.features - curve.goal_at(own_step).features)
+    text.muted(
+        f"A point takes the place of {replaced}." if replaced else "",
+        f"{missing} of the {len(steps)} steps were not reached in the time. The slider solves them."
+        if missing and job and not job.running
+        else "",
+    )
+
+
+def _job(curve: Curve, full: Answer, *, wait: bool) -> Job[tuple[Point, ...]] | None:
+    """Return the job that finds the points. It starts once the curve's end is known."""
+    limit, result = st.session_state["time_limit"], full.result
+    limit *= _CITY_TIME_FACTOR if curve.instance.n_users > CITY_ROWS else 1
+    key = "curve", full.scenario.key, curve.keyword, curve.base, limit
+    if (full.running or wait) and not jobs.find(key):
+        return None
+
+    def work(job: Job[tuple[Point, ...]]) -> tuple[Point, ...]:
+        for point in curve.points(result, TimeShares(limit, job.stop)):
+            job.latest = (*(job.latest or ()), point)
+        return job.latest or ()
+
+    return jobs.request(key, work, weight=len(curve.instance.coverage), seconds=limit)
+
+
+def _slider_around(
+    curve: Curve,
+    labels: dict[str, Step],
+    points: list[Point],
+    plan: Result,
+    pick: Callable[[Step], None],
+) -> None:
+    """Show the slider with one more stop for the plan, between the steps that lie around it."""
+    to_its_left = {each.step for each in points if each.x < curve.place(plan)[0]}
+    stops = list(labels.items())
+    at = max((index + 1 for index, (_, step) in enumerate(stops) if step in to_its_left), default=0)
+    _slider(curve, dict([*stops[:at], (_THIS_PLAN, None), *stops[at:]]), _THIS_PLAN, pick)
+
+
+def _slider(curve: Curve, labels: dict[str, Step], now: str, pick: Callable[[Step], None]) -> None:
+    if len(labels) < 2:
+        text.muted("There is nothing to vary here: no other step gives another plan.")
+        return
+
+    def apply(label: str) -> None:
+        if label != _THIS_PLAN:
+            pick(labels[label])
+
+    name = f"step-{hash(tuple(labels))}"  # other stops make another slider
+    about = "Each step is the best plan for it, and becomes the plan on every page."
+    st.select_slider(
+        curve.slider, list(labels), format_func=text.literal, help=about,
+        **state.control(name, now, apply),
+    )  # fmt: skip

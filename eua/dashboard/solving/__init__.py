@@ -1,0 +1,1 @@
+"""Answers to the plan on the workbench, from work in the background."""

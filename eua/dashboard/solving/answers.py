@@ -1,0 +1,242 @@
+"""A scenario's answer: one that is kept, or the best so far from a solve in the background."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from eua.arrays import CLOUD
+from eua.dashboard import text
+from eua.dashboard.hosting.job import Job
+from eua.dashboard.solving import jobs
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.held import held
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.errors import InputError
+from eua.model.instance import Instance
+from eua.model.results.findings import BoundsFromFile
+from eua.model.results.kept import KeptAnswer
+from eua.model.results.result import Result, rank
+from eua.projects.goal import StatedGoal
+from eua.projects.setup import Setup
+from eua.projects.work import Work
+from eua.solvers import SOLVERS, label_of
+from eua.solvers.engine import resume, solve
+from eua.solvers.strategies import unhonoured
+
+_SLOW_SOLVER_SECONDS = 60  # the ILP would seldom finish within the page's usual limit
+_QUICK_TRY_SECONDS = 1  # settles most instances while long searches hold every turn
+_FINISHING_SECONDS = 0.9  # what shortening a proven plan's links may take
+CITY_ROWS = 20_000  # beyond this, side questions would slow the main search noticeably
+_KEEP_SOLVING_FACTOR = 6  # 10 s, a minute, six minutes: a few presses reach any wait
+_LONGEST_SECONDS = 3600  # no press holds one of the server's turns for longer
+_MOST_CHECKED = 4  # two plans, each with the one from before its failure
+_MOST_REMEMBERED = 16  # the plan, the last few before it, and the pins
+
+
+class Answer:
+    """The best answer so far, for the scenario's goal and from its solver.
+
+    It waits to be asked if the solver is slow, or if an answer is `kept`, here or by the work.
+    After a failure, it waits for the answer from `before` that.
+    """
+
+    result: Result  # in which nobody is served while the answer is `empty`
+
+    def __init__(self, scenario: Scenario, kept: KeptAnswer | None = None) -> None:
+        setup = scenario.setup
+        refuse_without_prices(scenario.instance, setup.goal)
+        self.scenario, self.solver = scenario, setup.solver
+        self._kept = kept = kept or state.work().answers.get(setup)
+        self.before: Answer | None = None
+        if setup.goal.failed:
+            kept_before = kept.before_failure if kept else None
+            self.before = Answer(scenario_for(setup.before_failure()), kept_before)
+        self._limit = _time_limit(self.solver, st.session_state["time_limit"])
+        self._previous = self.before.result if self.before else None
+        self._key = (scenario.key, kept) if kept else _key(scenario, self._limit, self._previous)
+        self._waits = not kept and self.before is not None and not self.before.is_final
+        not_asked = (SOLVERS[self.solver].slow or kept) and jobs.find(self._key) is None
+        self._job = None if not_asked or self._waits else self._start(self._limit, None)
+        found = self._found() or self._checked()
+        self.empty = found is None
+        self.running = self._job is not None and self._job.running
+        if self._waits and self.before:
+            self.running = self.before.running
+        self.result = found or _nobody_served(scenario.instance, self.solver)
+        work = state.work()
+        if not self.empty and setup in (work.setup, *(each.setup for each in work.pins)):
+            _remember(setup, kept, self.to_keep())
+
+    @property
+    def is_final(self) -> bool:
+        return not (self.empty or self.running)
+
+    def to_keep(self) -> KeptAnswer:
+        return KeptAnswer.of(self.result, self.before.to_keep() if self.before else None)
+
+    def wait(self) -> Result:
+        """Return the result once its search has ended. This holds up the page."""
+        if self._job is not None:
+            self._job.finished.wait()
+        return self._found() or self.result
+
+    def _checked(self) -> Result | None:
+        if self._kept is None:
+            return None
+        return held(
+            "checked", self._key, partial(self._kept.on, self.scenario.instance), _MOST_CHECKED
+        )
+
+    def _found(self) -> Result | None:
+        if self._job is None:
+            return None
+        self._job.wait()
+        # Once a plan is proven its links take a moment more, which beats drawing it twice.
+        if self._job.latest is not None and self._job.latest.optimal:
+            self._job.wait(_FINISHING_SECONDS)
+        return jobs.value(self._job)
+
+    def controls(self, place: str = "main", label: str = "") -> None:
+        """Show whichever applies: a way to start, the progress, or a way to keep solving.
+
+        Give a `label` for its progress where that stands beside another answer's.
+        """
+        job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
+        if self._waits and self.before:
+            self.before.controls(place, "Planning for before the failure")
+            return
+        if job is None and self.empty:
+            st.button(
+                f"Run the paper's {label_of(self.solver)}",
+                key=f"run-{key}",
+                icon=":material/play_arrow:",
+                on_click=self._restart,
+                args=(self._limit,),
+                help="The published method. It takes several seconds, so it runs only when asked.",
+            )
+            return
+        if job is not None:
+            label = label or f"{label_of(self.solver)} is searching"
+            jobs.watch(job, label, key, stoppable=exact)
+        if not self.running and exact and not self.result.optimal:
+            self._offer_more(key)
+
+    def _offer_more(self, key: str) -> None:
+        seconds = self._limit
+        if self._job is not None:
+            seconds = min((self._job.seconds or 1) * _KEEP_SOLVING_FACTOR, _LONGEST_SECONDS)
+        is_called_optimal = all(each.met for each in self.result.standings)
+        again = self.result.finding(BoundsFromFile) and is_called_optimal
+        with st.container(horizontal=True, vertical_alignment="center"):
+            label = "Prove it again" if again else "Keep solving"
+            st.button(label, key=f"more-{key}", on_click=self._restart, args=(seconds,))
+            text.muted(f"Searches on from this answer for up to {seconds:g} s.")
+
+    def _restart(self, seconds: float | None) -> None:
+        jobs.forget(self._key)
+        self._start(seconds, None if self.empty else self.result)
+
+    def _start(self, seconds: float | None, earlier: Result | None) -> Job[Result]:
+        search = partial(_search, self.scenario, self._previous, earlier)
+
+        def quick_try(job: Job[Result]) -> bool:
+            job.latest = search(job, seconds and min(seconds, _QUICK_TRY_SECONDS))
+            return not job.latest.timed_out
+
+        return jobs.request(
+            self._key,
+            lambda job: search(job, seconds),
+            quick_try=quick_try,
+            weight=len(self.scenario.instance.coverage),
+            seconds=seconds,
+            continuing=earlier,
+        )
+
+
+def last_shown(setup: Setup, kept: KeptAnswer | None = None) -> KeptAnswer | None:
+    """Return the answer that was last on screen for a plan or a pin, or else the one kept."""
+    kept = kept or state.work().answers.get(setup)
+    return _remembered().get((state.work().data.key, setup, kept), kept)
+
+
+def as_shown(work: Work) -> Work:
+    """Return the work with the answers that were last on screen."""
+    pins = (replace(each, answer=last_shown(each.setup, each.answer)) for each in work.pins)
+    return replace(work, pins=tuple(pins)).with_plan(work.setup, last_shown(work.setup))
+
+
+def _remember(setup: Setup, kept: KeptAnswer | None, shown: KeptAnswer) -> None:
+    remembered, key = _remembered(), (state.work().data.key, setup, kept)
+    remembered.pop(key, None)
+    remembered[key] = shown
+    for old in list(remembered)[:-_MOST_REMEMBERED]:
+        del remembered[old]
+
+
+def _remembered() -> dict[Hashable, KeptAnswer]:
+    found: dict[Hashable, KeptAnswer] = st.session_state.setdefault("last-shown", {})
+    return found
+
+
+def prepare(scenario: Scenario, seconds: float) -> None:
+    """Start on the answer that the first page will ask for."""
+    jobs.prepare(
+        _key(scenario, seconds, None),
+        lambda job: _search(scenario, None, None, job, seconds),
+        len(scenario.instance.coverage),
+        seconds,
+    )
+
+
+def _time_limit(solver: str, usual: float) -> float | None:
+    if not SOLVERS[solver].exact:
+        return None  # half a heuristic's answer would be an unfair comparison
+    return max(usual, _SLOW_SOLVER_SECONDS) if SOLVERS[solver].slow else usual
+
+
+def _key(scenario: Scenario, limit: float | None, previous: Result | None) -> Hashable:
+    return scenario.key, scenario.goal, scenario.setup.solver, limit, previous
+
+
+def _search(
+    scenario: Scenario,
+    before_failure: Result | None,
+    earlier: Result | None,
+    job: Job[Result],
+    limit: float | None,
+) -> Result:
+    def keep(result: Result) -> None:
+        job.latest = min(result, best, key=rank) if best else result
+
+    run: dict[str, Any] = {"time_limit": limit, "progress": keep, "stop": job.stop}
+    if (best := job.latest or earlier) is not None:
+        keep(best)
+        return resume(best, **run)
+    setup = scenario.setup
+    request = setup.goal.keywords(before_failure)
+    return solve(scenario.instance, setup.solver, seed=setup.settings.seed, **run, **request)
+
+
+def others_beside(shown: Answer, solvers: Iterable[str]) -> dict[str, Answer]:
+    """Return the answers of those solvers that honour the goal.
+
+    On a city, give none until the shown search has ended.
+    """
+    scenario = shown.scenario
+    if shown.running and scenario.instance.n_users > CITY_ROWS:
+        return {}
+    able = (name for name in solvers if not unhonoured(name, scenario.goal.features))
+    return {name: Answer(scenario.asking(scenario.goal, name)) for name in able}
+
+
+def refuse_without_prices(instance: Instance, goal: StatedGoal) -> None:
+    if instance.price is None and goal.counts_money:
+        raise InputError("this needs prices, and a server's price is 0; set one under Goal")
+
+
+def _nobody_served(instance: Instance, solver: str) -> Result:
+    return Result(instance=instance, solver=solver, assignment=np.full(instance.n_users, CLOUD))

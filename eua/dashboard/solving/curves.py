@@ -1,0 +1,206 @@
+"""What more or less buys: the best plans along a budget, a service level or extra servers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
+
+from eua.model.instance import Instance
+from eua.model.request import clashing_with
+from eua.model.results.kept import KeptAnswer
+from eua.model.results.result import Result
+from eua.planning.curve import BudgetPoint, budget_points, budgets_below
+from eua.planning.link_curve import extra_steps, link_plans
+from eua.planning.money_curve import amounts_below
+from eua.planning.shares import TimeShares, coarse_to_fine
+from eua.projects.goal import BUDGETS, LINK_OBJECTIVES, StatedGoal
+from eua.reports import narrative
+from eua.solvers.engine import with_short_links
+from eua.words import HOURS_PER_MONTH, count, money
+
+Step = Any
+"""A value of one keyword of `solve`. None stands for the plan that does not state it."""
+
+# Each says how much to buy, so a point on one curve replaces them all.
+_WAYS_TO_BUY = frozenset({"serve", "extra_servers", "previous", *BUDGETS, *LINK_OBJECTIVES})
+_SERVICE_LEVELS = (50, 60, 70, 75, 80, 85, 90, 93, 95, 97, 98, 99)  # closer where money is saved
+_SHORTENING_SECONDS = 1.0  # as long as a click may wait
+
+
+@dataclass(frozen=True)
+class Point:
+    """One plan on a curve."""
+
+    step: Step
+    x: float
+    y: float
+    best_y: float  # no plan for this step does better
+    words: str
+    answer: KeptAnswer
+    has_short_links: bool = True
+
+    def to_keep(self, instance: Instance) -> KeptAnswer:
+        """Return its answer. A budget's plan was found in haste, and gets short links only now."""
+        if self.has_short_links:
+            return self.answer
+        return KeptAnswer.of(with_short_links(self.answer.on(instance), _SHORTENING_SECONDS))
+
+
+class Curve(ABC):
+    """The plans for the steps of one keyword of `solve`, under the rest of a goal."""
+
+    keyword: ClassVar[str]
+    slider: ClassVar[str]  # its label
+    better: ClassVar[tuple[int, int]]  # for x and for y: 1 if more is better, or -1
+
+    def __init__(self, instance: Instance, stated: StatedGoal) -> None:
+        self.instance = instance
+        if stated.counts_money:
+            stated = replace(stated, objective="cost")
+        self.base = stated.without(_WAYS_TO_BUY | clashing_with({self.keyword}))
+
+    def goal_at(self, step: Step) -> StatedGoal:
+        return replace(self.base, **{self.keyword: step})
+
+    @abstractmethod
+    def steps(self, full: Result) -> list[Step]:
+        """Return the steps from left to right, given the plan for the `base` goal."""
+
+    @abstractmethod
+    def label(self, step: Step) -> str:
+        """Return a step's words on the slider."""
+
+    @abstractmethod
+    def titles(self) -> tuple[str, str]:
+        """Return the titles of the chart's two axes."""
+
+    @abstractmethod
+    def place(self, result: Result) -> tuple[float, float, float]:
+        """Return a plan's x and y, and the best that y could be."""
+
+    def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
+        """Yield the points that the time allows."""
+        steps = coarse_to_fine([step for step in self.steps(full) if step is not None])
+        for done, step in enumerate(steps):
+            if time.spent:
+                return
+            request = self.goal_at(step).keywords()
+            plan = time.solve(self.instance, len(steps) - done, shorten=True, **request)
+            yield self.point(step, plan)
+
+    def point(self, step: Step, result: Result) -> Point:
+        words = narrative.outcome_for_goal(result)
+        return Point(step, *self.place(result), words, KeptAnswer.of(result))
+
+    def frontier(self, points: Iterable[Point]) -> list[Point]:
+        """Return the points from left to right, without any that another beats."""
+        along, up = self.better
+        kept: list[Point] = []
+        for point in sorted(points, key=lambda each: (-along * each.x, -up * each.y)):
+            is_tied = bool(kept) and (point.x, point.y) == (kept[-1].x, kept[-1].y)
+            if not kept or is_tied or up * point.y > up * kept[-1].y:
+                kept.append(point)
+        return sorted(kept, key=lambda each: each.x)
+
+
+class ServerBudget(Curve):
+    keyword, slider, better = "max_servers", "Servers we can afford", (-1, 1)
+
+    def steps(self, full: Result) -> list[Step]:
+        return [*filter(None, budgets_below(full)), None]
+
+    def label(self, step: Step) -> str:
+        return "Any" if step is None else f"{step:,}"
+
+    def titles(self) -> tuple[str, str]:
+        return "Servers hired", "Users served"
+
+    def place(self, result: Result) -> tuple[float, float, float]:
+        return result.hired, result.allocated, result.allocated_bound or result.allocated
+
+    def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
+        for budget, found in budget_points(full, time, keep_plans=True).items():
+            if 0 < budget < full.hired:
+                yield self._point(budget, found)
+
+    def _point(self, budget: int, found: BudgetPoint) -> Point:
+        instance = self.instance
+        assert found.plan is not None
+        keywords = {"solver": "optimal", "max_servers": budget, "allocated_bound": found.bound}
+        keywords |= {"hired_bound": found.hired if found.optimal else None}
+        answer = KeptAnswer(instance.user_ids, instance.server_ids, found.plan, keywords)
+        words = (
+            f"{found.allocated:,} of {instance.n_people:,} users on {count(found.hired, 'server')}"
+        )
+        place = found.hired, found.allocated, found.bound
+        return Point(budget, *place, words, answer, has_short_links=False)
+
+
+class MoneyBudget(Curve):
+    keyword, slider, better = "max_cost", "Money for a month", (-1, 1)
+
+    def steps(self, full: Result) -> list[Step]:
+        return [*filter(None, amounts_below(self.instance, full.cost or 0, HOURS_PER_MONTH)), None]
+
+    def label(self, step: Step) -> str:
+        monthly = self.goal_at(step).monthly_budget
+        return "Any" if monthly is None else money(monthly, self.instance.currency)
+
+    def titles(self) -> tuple[str, str]:
+        return _cost_title(self.instance), "Users served"
+
+    def place(self, result: Result) -> tuple[float, float, float]:
+        most = result.allocated_bound or result.allocated
+        return narrative.monthly_cost(result), result.allocated, most
+
+
+class ServiceLevel(Curve):
+    keyword, slider, better = "serve", "Users to serve", (1, -1)
+
+    def steps(self, full: Result) -> list[Step]:
+        return [*(f"{each}%" for each in _SERVICE_LEVELS if each < full.allocated_percent), None]
+
+    def label(self, step: Step) -> str:
+        return "The most" if step is None else str(step)
+
+    def titles(self) -> tuple[str, str]:
+        spent = _cost_title(self.instance) if self.base.counts_money else "Servers hired"
+        return "Users served (%)", spent
+
+    def place(self, result: Result) -> tuple[float, float, float]:
+        if not self.base.counts_money:
+            return result.allocated_percent, result.hired, result.hired_bound or result.hired
+        monthly, least = narrative.monthly_cost(result), (result.cost_bound or 0) * HOURS_PER_MONTH
+        return result.allocated_percent, monthly, least or monthly
+
+
+class ExtraServersCurve(Curve):
+    keyword, slider, better = "extra_servers", "Extra servers", (-1, -1)
+
+    def steps(self, full: Result) -> list[Step]:
+        return [None, *filter(None, extra_steps(full) if full.allocated else ())]
+
+    def label(self, step: Step) -> str:
+        return "None" if step is None else f"{step:,}"
+
+    def titles(self) -> tuple[str, str]:
+        return "Servers hired", f"Mean link ({self.instance.gauge.unit})"
+
+    def place(self, result: Result) -> tuple[float, float, float]:
+        mean = result.mean_link or 0
+        return result.hired, mean, result.mean_link_bound or mean
+
+    def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
+        for plan in link_plans(full, self.steps(full)[1:], time):
+            yield self.point(plan.extra_servers, plan)
+
+
+def curve_for(question: str, instance: Instance, stated: StatedGoal) -> Curve:
+    """Return the curve for "budget", "service" or "extra". A budget is in what the goal counts."""
+    budget = MoneyBudget if stated.counts_money else ServerBudget
+    kinds: dict[str, type[Curve]] = {"budget": budget, "service": ServiceLevel}
+    return kinds.get(question, ExtraServersCurve)(instance, stated)
+
+
+def _cost_title(instance: Instance) -> str:
+    return f"Cost a month ({instance.currency or '$'})"

@@ -1,0 +1,174 @@
+"""A visitor's work and view: read from the address, held in the session, and written back.
+
+The plan is held once, in the work. Controls read it and change it through `values` and `change`.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from copy import copy
+from typing import Any
+
+import streamlit as st
+
+from eua.dashboard import streamlit_internals
+from eua.dashboard.workbench import address, data, history
+from eua.dashboard.workbench.address import RADIUS_ENDS
+from eua.dashboard.workbench.parameters import OLDER, PLAN, VIEW, parameters
+from eua.dashboard.workbench.plan_values import values_of, with_values
+from eua.errors import InputError
+from eua.model.results.kept import KeptAnswer
+from eua.projects.setup import Setup
+from eua.projects.work import Work
+from eua.scenarios.dataset import Dataset
+from eua.scenarios.settings import RADII, Settings
+
+
+def start() -> list[str]:
+    """Give the session its work and view. Return the address's faults, until either is changed."""
+    session, query = st.session_state, _query_in_url()
+    # A change of page leaves an empty address behind it, which says nothing of the work.
+    if "work" not in session or (query and streamlit_internals.came_by_back_or_forward()):
+        _open(query)
+    history.record()
+    problems, as_opened = session["as-opened"]
+    if _query() != as_opened:
+        problems.clear()
+    return [*problems, *work().notes]
+
+
+def _open(query: address.Query) -> None:
+    session = st.session_state
+    if "work" in session and data.written(work().data) == _of_data(query):
+        known, problems = work(), list[str]()
+    else:
+        known, problems = data.named_in(query)
+    opened, others, faults = address.read(query, known)
+    session.update({name: others[name] for name in VIEW}, work=opened)
+    is_older = "data" in query and "v" not in query
+    session["older"] = {name: others[name] for name in OLDER if name in query}, is_older
+    session["as-opened"] = problems + faults, _query()
+
+
+def _of_data(query: address.Query) -> address.Query:
+    return {name: query[name] for name in ("data", "upload", "settled") if name in query}
+
+
+def amend_opened(opened: Work, **view: Any) -> None:
+    """Replace the work and the view that the address gave, as if it had given these."""
+    history.amend(opened)
+    st.session_state.update(view)
+    st.session_state["as-opened"] = st.session_state["as-opened"][0], _query()
+
+
+def write_url() -> None:
+    if (wanted := _query()) != _query_in_url():
+        st.query_params.from_dict(wanted)
+
+
+def _query_in_url() -> address.Query:
+    return {name: st.query_params.get_all(name) for name in st.query_params}
+
+
+def _query() -> address.Query:
+    return address.written(work(), {name: st.session_state[name] for name in VIEW})
+
+
+def work() -> Work:
+    current: Work = st.session_state["work"]
+    return current
+
+
+def setup() -> Setup:
+    return work().setup
+
+
+def dataset() -> Dataset:
+    return work().data.dataset
+
+
+def set_work(other: Work) -> None:
+    if other.data.upload != work().data.upload:
+        st.session_state.update(selected="", go_to=None)
+    st.session_state["work"] = other
+
+
+def set_plan(plan: Setup, answer: KeptAnswer | None = None) -> None:
+    """Make this the plan. With an `answer`, it has just that allocation."""
+    set_work(work().with_plan(plan, answer))
+
+
+def values() -> dict[str, Any]:
+    """Return the value of each of the plan's parameters."""
+    return values_of(setup(), dataset())
+
+
+def value(name: str) -> Any:
+    """Return the value of one parameter, of the plan or of the view."""
+    return values()[name] if name in PLAN else st.session_state[name]
+
+
+def change(**given: Any) -> None:
+    """Give new values to parameters of the plan, or to anything else that the session holds."""
+    try:
+        in_plan = {name: value for name, value in given.items() if name in PLAN}
+        set_plan(with_values(setup(), in_plan, dataset(), work().previous))
+    except InputError as error:
+        refuse(f"The plan is as it was: {error}.")
+    else:
+        st.session_state.update({name: given[name] for name in given.keys() - in_plan})
+
+
+def reset(*names: str, **given: Any) -> None:
+    """Put these parameters back to their defaults, then apply those given."""
+    known = parameters(dataset(), given.get("recipe", Settings.recipe))
+    change(**{name: copy(known[name].default) for name in names} | given)
+
+
+def refuse(words: str) -> None:
+    """Tell the visitor, as the next run begins, why what they asked for was not done."""
+    st.session_state["refusal"] = words
+
+
+def choose_recipe(recipe: str) -> None:
+    """Set the recipe, and its radii too unless they were changed by hand."""
+    now = values()
+    are_usual = tuple(now[name] for name in RADIUS_ENDS) == RADII[now["recipe"]]
+    change(recipe=recipe, **dict(zip(RADIUS_ENDS, RADII[recipe], strict=True)) if are_usual else {})
+
+
+def widget(
+    name: str, options: Sequence[str] = (), *, argument: str = "value", **also: Any
+) -> dict[str, Any]:
+    """Return the arguments that tie a widget to a parameter. Changing it also applies `also`."""
+    return control(
+        name, value(name), lambda to: change(**{name: to}, **also), options, argument=argument
+    )
+
+
+def control(
+    name: str,
+    value: Any,
+    apply: Callable[[Any], object],
+    options: Sequence[str] = (),
+    *,
+    argument: str = "value",
+) -> dict[str, Any]:
+    """Return the arguments for a widget that shows `value`, and passes a new one to `apply`.
+
+    Give a selectbox's `options`, or the `argument` by which another widget takes its default.
+    The value travels as that default, never through the session state, which is sent to the
+    browser only once and is lost if that run is cut short. When it changes by other means, the
+    widget is replaced: every poll sends all widgets' values, and a late one would undo the change.
+    """
+    session = st.session_state
+    editions = session.setdefault("editions", Counter())
+    if session.get(f"{name}-{editions[name]}", value) != value:
+        editions[name] += 1
+    key = f"{name}-{editions[name]}"
+    shown = {"options": options, "index": options.index(value)} if options else {argument: value}
+    return {"key": key, "on_change": lambda: apply(session[key]), **shown}
+
+
+def selection() -> tuple[str, str] | None:
+    kind, _, key = st.session_state["selected"].partition(":")
+    return (kind, key) if kind else None

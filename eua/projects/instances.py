@@ -1,0 +1,83 @@
+"""The instance that a setup makes of a dataset."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eua.arrays import marked
+from eua.model.instance import Instance, replaced
+from eua.model.instance.newcomers import fresh_ids
+from eua.model.request.changes import Changes
+from eua.projects.setup import Setup
+from eua.scenarios.dataset import Dataset, gives
+from eua.scenarios.generate import build_scenario, largest_remainder
+from eua.scenarios.period import Period, build_period
+from eua.words import money
+
+_PRICE_STEPS = 50  # a scaled price is whole fiftieths of the flat one, so that sums are exact
+
+
+def original_instance(dataset: Dataset, setup: Setup) -> Instance:
+    """Return the instance before any change. Of users with times, it is the busiest step."""
+    if dataset.steps is None:
+        return _with_flat_price(build_scenario(dataset, setup.settings), setup)
+    period = build_period(dataset, setup.settings)
+    instance = period.instances[period.busiest]
+    words = f"Only the busiest step, {period.steps.times[period.busiest]}"
+    return _with_flat_price(replaced(instance, instance.coverage, changes=(words,)), setup)
+
+
+def changed(original: Instance, dataset: Dataset, setup: Setup) -> Instance:
+    """Return the instance after the setup's changes."""
+    instance = applicable(setup.changes, original).applied_to(original)
+    has_generated_prices = setup.settings.draw_prices and not gives(dataset.sites, "price")
+    if has_generated_prices and setup.priced_for and setup.price:
+        return _with_scaled_prices(instance, setup.priced_for, setup.price)
+    return instance
+
+
+def changed_period(period: Period, dataset: Dataset, setup: Setup) -> Period:
+    """Return the period with the setup's changes at every step."""
+    return period.changed(lambda step: changed(_with_flat_price(step, setup), dataset, setup))
+
+
+def site_ids(original: Instance, changes: Changes) -> list[str]:
+    """Return the ids of the added sites."""
+    return fresh_ids(original.server_ids, ["new"] * len(changes.sites)) if changes.sites else []
+
+
+def absent_ids(changes: Changes, original: Instance) -> set[str]:
+    """Return the ids that the changes name, but that the scenario has left out."""
+    named = {*changes.without, *changes.require, *dict(changes.sizes)}
+    return named and named - {*original.server_ids, *site_ids(original, changes)}
+
+
+def applicable(changes: Changes, original: Instance) -> Changes:
+    """Return the changes without those to servers that the scenario has left out."""
+    absent = absent_ids(changes, original)
+    return replace(
+        changes,
+        sizes=tuple(size for size in changes.sizes if size[0] not in absent),
+        without=tuple(key for key in changes.without if key not in absent),
+        require=tuple(key for key in changes.require if key not in absent),
+    )
+
+
+def _with_flat_price(instance: Instance, setup: Setup) -> Instance:
+    if instance.price is not None or not setup.price:
+        return instance
+    note = f"No prices were given: each server costs {money(setup.price)} an hour."
+    prices = np.full(instance.n_servers, setup.price)
+    return replaced(instance, instance.coverage, price=prices, notes=(*instance.notes, note))
+
+
+def _with_scaled_prices(instance: Instance, server_ids: tuple[str, ...], price: float) -> Instance:
+    """Return the instance with its prices scaled, so that these servers cost `price` on average."""
+    chosen, generated = marked(instance.server_ids, server_ids), np.asarray(instance.price)
+    if not generated[chosen].any():
+        return instance
+    parts = np.round(_PRICE_STEPS * generated / generated[chosen].mean())
+    parts[chosen] = largest_remainder(_PRICE_STEPS * int(chosen.sum()), generated[chosen])
+    note = f"They were scaled so that a plan with the fewest servers pays {money(price)} for each."
+    prices = np.round(parts * price / _PRICE_STEPS, 12)
+    return replaced(instance, instance.coverage, price=prices, notes=(*instance.notes, note))

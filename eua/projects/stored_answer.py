@@ -1,0 +1,172 @@
+"""An answer as a project stores it: by ids, so that it does not depend on the order of rows."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta, Struct
+
+from eua import limits
+from eua.arrays import Ints
+from eua.errors import InfeasibleError
+from eua.model.instance import Instance
+from eua.model.plan import Plan
+from eua.model.request import Request
+from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
+from eua.model.results.kept import KeptAnswer
+from eua.model.results.result import Result, answer
+from eua.solvers import SOLVERS
+
+Count = Annotated[int, Meta(ge=0, le=limits.MAX_PEOPLE)]
+Amount = Annotated[float, Meta(ge=0)]
+Change = Annotated[int, Meta(ge=-limits.MAX_PEOPLE, le=limits.MAX_PEOPLE)]
+
+
+class StoredParts(Struct):
+    """Three columns: so many `people` of each of these `users` are on these `servers`."""
+
+    users: list[str]
+    servers: list[str]
+    people: list[Change]  # negative for those who leave a server after a failure
+
+
+class StoredBounds(Struct, omit_defaults=True):
+    """The fields of these names in a `Result`."""
+
+    allocated_bound: Count | None = None
+    hired_bound: Count | None = None
+    cost_bound: Amount | None = None
+    moved_bound: Count | None = None
+    mean_link_bound: Amount | None = None
+    longest_link_bound: Amount | None = None
+
+
+class StoredFailures(Struct):
+    """The fields of `FailurePlans`, with each server by its id."""
+
+    usual: StoredParts
+    moves: dict[str, StoredParts]
+    needed: dict[str, Count]
+    unavoidable: dict[str, Count]
+    is_complete: bool
+    worst_loss_bound: Count
+
+
+class StoredAnswer(Struct, omit_defaults=True):
+    """An allocation and its bounds. The request that it answers is in the manifest."""
+
+    solver: Annotated[str, Meta(max_length=100)]
+    allocation: StoredParts
+    bounds: StoredBounds
+    seconds: Amount
+    timed_out: bool = False
+    interrupted: bool = False
+    spare: tuple[str, ...] = ()
+    fewest_servers: Count | None = None
+    failures: StoredFailures | None = None
+    before_failure: "StoredAnswer | None" = None
+
+
+_AS_THEY_ARE = ("solver", "seconds", "timed_out", "interrupted", "spare", "fewest_servers")
+
+
+def stored(kept: KeptAnswer) -> StoredAnswer:
+    users, servers = (np.array(ids, dtype=object) for ids in (kept.user_ids, kept.server_ids))
+
+    def parts(plan: Plan) -> StoredParts:
+        columns = users[plan.user], servers[plan.server], plan.count
+        return StoredParts(*(each.tolist() for each in columns))
+
+    def by_server(amounts: Ints) -> dict[str, int]:
+        return {servers[at]: int(amounts[at]) for at in np.flatnonzero(amounts)}
+
+    failures, keywords = None, kept.keywords
+    for found in keywords["findings"]:
+        if isinstance(found, FailurePlans):
+            failures = StoredFailures(
+                usual=parts(found.usual),
+                moves={servers[at]: parts(each) for at, each in found.moves.items()},
+                needed=by_server(found.needed),
+                unavoidable=by_server(found.unavoidable),
+                is_complete=bool(found.is_complete),
+                worst_loss_bound=int(found.worst_loss_bound),
+            )
+    return StoredAnswer(
+        allocation=parts(kept.plan),
+        bounds=StoredBounds(**{name: keywords[name] for name in StoredBounds.__struct_fields__}),
+        failures=failures,
+        before_failure=stored(kept.before_failure) if kept.before_failure else None,
+        **{name: keywords[name] for name in _AS_THEY_ARE},
+    )
+
+
+def checked_result(
+    found: StoredAnswer, instance: Instance, request: Request, *, with_bounds: bool
+) -> Result:
+    """Return the stored answer as a result, or raise `InfeasibleError` if it fails the check."""
+    ids = _Ids(instance)
+    findings: list[Finding] = []
+    if found.solver in SOLVERS and SOLVERS[found.solver].exact:
+        findings.append(BoundsFromFile())
+    if found.failures is not None:
+        findings.append(ids.failure_plans(found.failures))
+    bounds: dict[str, Any] = {}
+    if with_bounds and found.bounds.allocated_bound is not None and BoundsFromFile() in findings:
+        bounds = {name: getattr(found.bounds, name) for name in StoredBounds.__struct_fields__}
+    plan = ids.plan(found.allocation)
+    ids.of_servers(found.spare)
+    if instance.counts is None and (plan.per_user(instance.n_users) > 1).any():
+        raise InfeasibleError("a user is served twice")
+    if (plan.count <= 0).any():
+        raise InfeasibleError("a link has no people")
+    result = Result(
+        instance=instance,
+        findings=tuple(findings),
+        **answer(instance, plan),
+        **{name: getattr(found, name) for name in _AS_THEY_ARE},
+        **bounds,
+        **request.keywords,
+    )
+    if any(each.is_beyond_its_bound for each in result.standings):
+        raise InfeasibleError("it does better than its own bound allows")
+    return result
+
+
+class _Ids:
+    """Turns ids into the rows of one instance."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._users = {key: row for row, key in enumerate(instance.user_ids)}
+        self._servers = {key: row for row, key in enumerate(instance.server_ids)}
+
+    def of_servers(self, ids: Sequence[str]) -> Ints:
+        return _rows(self._servers, ids, "server")
+
+    def plan(self, parts: StoredParts) -> Plan:
+        if not len(parts.users) == len(parts.servers) == len(parts.people):
+            raise InfeasibleError("its columns differ in length")
+        users, people = _rows(self._users, parts.users, "user"), np.array(parts.people, np.int64)
+        return Plan(users, self.of_servers(parts.servers), people)
+
+    def failure_plans(self, found: StoredFailures) -> FailurePlans:
+        failing = self.of_servers(list(found.moves)).tolist()
+        return FailurePlans(
+            usual=self.plan(found.usual),
+            moves=dict(zip(failing, map(self.plan, found.moves.values()), strict=True)),
+            needed=self._for_each_server(found.needed),
+            unavoidable=self._for_each_server(found.unavoidable),
+            is_complete=found.is_complete,
+            worst_loss_bound=found.worst_loss_bound,
+        )
+
+    def _for_each_server(self, amounts: Mapping[str, int]) -> Ints:
+        every = np.zeros(len(self._servers), dtype=np.int64)
+        every[self.of_servers(list(amounts))] = list(amounts.values())
+        return every
+
+
+def _rows(known: Mapping[str, int], ids: Sequence[str], noun: str) -> Ints:
+    try:
+        return np.array([known[key] for key in ids], dtype=np.int64)
+    except KeyError as error:
+        raise InfeasibleError(f"there is no {noun} {error.args[0][:40]!r}") from None
