@@ -28,7 +28,10 @@ LAYERS = [
     "solvers.links",
     *("solvers", "scenarios", "planning"),
     *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
-    *("projects", "reports", "experiments", "dashboard", "cli", "__main__", "__init__"),
+    *("projects", "reports", "experiments"),
+    *("dashboard.streamlit_internals", "dashboard.page_words", "dashboard.text"),
+    *("dashboard.hosting", "dashboard.workbench", "dashboard.solving", "dashboard.widgets"),
+    *("dashboard.pages", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
 BRIDGES = ("solvers.engine", "solvers.strategies", "solvers.translation", "solvers.problem")

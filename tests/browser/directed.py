@@ -12,7 +12,7 @@ from pathlib import Path
 from streamlit.runtime.app_session import AppSession
 
 from eua.cli import main
-from eua.dashboard import solving
+from eua.dashboard.solving import answers
 from tests.browser.driver import serve
 from tests.helpers import ROOT
 
@@ -35,7 +35,7 @@ def appears(path):
     return False
 
 
-def _search(instance, solver, solve=solving.solve, **options):
+def _search(instance, solver, solve=answers.solve, **options):
     if options["time_limit"] != 600:
         return solve(instance, solver, **options)
     poor, better = (replace(solve(instance, each), solver=solver) for each in ("greedy", "mcf"))
@@ -58,5 +58,5 @@ def _request_rerun(session, asked, request=AppSession.request_rerun):
 
 
 if __name__ == "__main__":
-    solving.solve, AppSession.request_rerun = _search, _request_rerun
+    answers.solve, AppSession.request_rerun = _search, _request_rerun
     main()

@@ -111,7 +111,7 @@ def test_two_solvers_share_one_view(visit):
 
 
 def test_switching_a_server_off_moves_its_users(visit):
-    visitor = visit("what-if?question=outage")
+    visitor = visit("what-if?question=failure")
     picture = visitor.map()
     before = picture.scene()
     server = lonely_server(before)
@@ -122,20 +122,27 @@ def test_switching_a_server_off_moves_its_users(visit):
         int(index == before["servers"].index(server)) for index in before["users"]["server"]
     ]
     assert after["users"]["moved"] == its_users and min(after["users"]["server"]) >= 0
-    visitor.page.wait_for_url(re.compile(f"without={server['id']}"))
+    visitor.page.wait_for_url(re.compile(f"off={server['id']}.*failed={server['id']}"))
     picture.click(server["at"])
-    assert picture.scene("scene.off.length == 0") == before
+    again = picture.scene("scene.off.length == 0 && scene.servers.some(each => each.ring)")
+    assert again["users"] == before["users"]
 
 
 @pytest.mark.slow
-def test_the_budget_slider_redraws_the_map(visit):
+def test_the_budget_slider_and_a_click_on_the_chart_make_the_plan(visit):
     visitor = visit("what-if?max_servers=10")
     picture = visitor.map()
-    visitor.sees("Users served for each budget")
     visitor.slider("Servers we can afford").press("ArrowRight")
     picture.scene("scene.servers.filter(each => each.colour).length == 11")
-    visitor.page.wait_for_url(re.compile("max_servers=11"))
+    visitor.page.wait_for_url(re.compile("budget_servers=11"))
     assert "on 11 servers" in visitor.headline
+    visitor.settle()
+    box = visitor.page.locator("[aria-label*='Servers hired: 20;']").first.bounding_box()
+    visitor.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    picked = picture.scene("scene.servers.filter(each => each.colour).length == 20")
+    visitor.page.get_by_role("link", name="Explore").click()
+    visitor.sees("Click a bar")
+    assert visitor.map().scene()["users"] == picked["users"]
 
 
 @pytest.mark.slow
@@ -155,12 +162,12 @@ def test_the_coverage_control_and_the_solver_bars_change_the_map(visit):
 
 @pytest.mark.slow
 def test_the_extra_servers_slider_redraws_the_map(visit):
-    visitor = visit("what-if?question=links")
+    visitor = visit("what-if?question=links&time_limit=2")
     visitor.sees(re.compile(r"2 more servers cut the mean link by \d+%"))
     picture = visitor.map()
     visitor.slider("Extra servers").press("ArrowRight")
     picture.scene(f"scene.servers.filter(each => each.colour).length == {expected()[0].hired + 3}")
-    visitor.page.wait_for_url(re.compile("extra_servers=3"))
+    visitor.page.wait_for_url(re.compile("goal_extra=3"))
 
 
 @pytest.mark.slow
@@ -227,7 +234,7 @@ def test_the_report_opens_offline(visit, tmp_path):
         "",
         "compare",
         "what-if",
-        "what-if?question=fragility",
+        "what-if?question=failure",
         "over-time",
         "experiments",
         "data",

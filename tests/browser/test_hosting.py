@@ -27,7 +27,7 @@ main()
 def test_a_search_with_no_progress_bar_is_shown_when_it_ends(visit, tmp_path):
     (tmp_path / "late.py").write_text(FRESH_PLANS_COME_LATE)
     with serve(("late", "dashboard", "--port"), cwd=tmp_path) as (address, _):
-        visitor = visit(f"{address}/what-if?question=outage")
+        visitor = visit(f"{address}/what-if?question=failure")
         picture = visitor.map()
         picture.click(next(each for each in picture.scene()["servers"] if each["colour"])["at"])
         visitor.sees("Re-plan, or start afresh?")

@@ -7,6 +7,7 @@ from matplotlib.image import imread
 
 import eua
 from eua.io.instance_zip import instance_files
+from eua.io.tables.source import named_file
 from eua.reports import narrative
 from tests.browser.test_exploring import lonely_server
 from tests.browser.test_uploads import use_files
@@ -42,7 +43,7 @@ def use_tool(picture, tool, at):
 
 
 def enter(visitor, label, value):
-    field = visitor.page.get_by_role("spinbutton", name=label)
+    field = visitor.page.locator("input:visible").and_(visitor.page.get_by_label(label))
     field.fill(value)
     field.press("Enter")
 
@@ -74,7 +75,7 @@ def test_what_if_demand_grows(presenter, city):
 
 def test_what_does_a_share_of_the_users_cost(presenter, city):
     presenter.page.get_by_text("Goal:").click()
-    presenter.choose("Serve", "95%")
+    enter(presenter, re.compile("^Serve$"), "95%")
     hired = eua.solve(city, serve="95%").hired
     presenter.sees(f"on {hired} servers: ${hired * 365:,} a month")
 
@@ -90,6 +91,16 @@ def test_what_would_serve_those_red_crosses(presenter, city):
     presenter.press("What would serve them?")
     picture = presenter.map()
     picture.scene(f"scene.servers.filter(each => each.ring).length == {sites}")
+    presenter.page.get_by_role("tab", name="Share and download").click()
+    with presenter.page.expect_download() as download:
+        presenter.press("Allocation (CSV)")
+    assert (
+        len(eua.read_allocation(named_file("plan.csv", download.value.path().read_bytes()))) == 128
+    )
+    proposed = next(each for each in picture.scene()["servers"] if each.get("ring"))
+    presenter.page.get_by_test_id("stMain").evaluate("main => main.scrollTo(0, 0)")
+    use_tool(picture, "Switch off", proposed["at"])
+    presenter.sees("That site is only proposed")
     presenter.press("Accept them")
     assert -1 not in picture.scene(f"scene.handles.length == {sites}")["users"]["server"]
 
@@ -173,6 +184,56 @@ def test_back_and_forward_step_through_presets(visit):
     picture.scene("scene.servers.length == 31")
 
 
+def test_undo_takes_back_the_back_button_and_a_change_of_page_loses_nothing(visit):
+    visitor = visit("?users=64&growth=10")
+    visitor.map()
+    visitor.press("Pin")
+    visitor.press("Pin it")
+    visitor.page.wait_for_url(re.compile("pin="))
+    visitor.settle()
+    visitor.page.go_back()
+    visitor.settle()
+    assert "pin=" not in visitor.page.url
+    visitor.press("Undo")
+    visitor.page.wait_for_url(re.compile("pin="))
+    visitor.page.get_by_role("link", name="Compare").click()
+    visitor.sees("This plan against Plan 1")
+    visitor.settle()
+    visitor.page.go_back()
+    visitor.sees("10% more users: ")
+    visitor.page.wait_for_url(re.compile(r"/\?.*growth=10.*pin="))
+
+
+def test_the_goals_fields_take_what_is_typed(visit):
+    visitor = visit("?users=512&budget_month=9000")
+    visitor.page.get_by_text("Goal:").click()
+    for label, typed, goal in (
+        ("a month", "", "serve everyone, on any budget"),
+        (re.compile("^Serve$"), "45", "serve 45 users"),
+        (re.compile("^Serve$"), "450", "serve 450 users"),
+    ):
+        enter(visitor, label, typed)
+        visitor.sees(goal)
+
+
+def test_a_tick_follows_its_server(visit):
+    visitor = visit("?users=200")
+    visitor.page.get_by_role("tab", name="Servers").click()
+    table = visitor.page.get_by_test_id("stDataFrame").locator("canvas").first
+    visitor.settle()
+    table.scroll_into_view_if_needed()
+    box = table.bounding_box()
+    visitor.page.mouse.click(box["x"] + 15, box["y"] + 85)
+    visitor.page.wait_for_url(re.compile(r"selected=server%3A\w+"))
+    key = re.search(r"selected=server%3A(\w+)", visitor.page.url)[1]
+    visitor.slider("Capacity").press("PageDown")
+    visitor.page.wait_for_url(re.compile(r"capacity=2"))
+    visitor.settle()
+    ticked = visitor.page.locator("tr[aria-selected=true]")
+    ticked.filter(has_text=key).wait_for(state="attached")
+    assert ticked.count() == 1
+
+
 def test_a_table_of_links_refuses_a_new_site_in_plain_words(visit):
     visitor, examples = visit("data"), ROOT / "data/examples"
     use_files(
@@ -184,7 +245,7 @@ def test_a_table_of_links_refuses_a_new_site_in_plain_words(visit):
     visitor.sees("No site was added: a table of links decides who reaches whom")
 
 
-QUESTIONS = ("budget", "links", "prices", "outage", "fragility")
+QUESTIONS = ("budget", "extra", "failure")
 
 
 @pytest.mark.parametrize(
@@ -207,5 +268,5 @@ def test_every_map_fits_a_small_laptop_and_a_click_scrolls_nothing(visit, path):
     if not playing:
         server = lonely_server(picture.scene())
         picture.click(server["at"])
-        visitor.page.wait_for_url(re.compile(f"(selected=server%3A|without=){server['id']}"))
+        visitor.page.wait_for_url(re.compile(f"(selected=server%3A|failed=){server['id']}"))
         assert visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollTop") == 0

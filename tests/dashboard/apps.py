@@ -76,6 +76,12 @@ def press(app, label):
     return settled(button.click().run())
 
 
+def on_the_map(app):
+    """The answer that Save or Pin would keep."""
+    work = app.session_state["work"]
+    return app.session_state["last-shown"][work.data.key, work.setup, work.answer]
+
+
 def plan_of(app):
     return app.session_state["work"].setup
 

@@ -1,17 +1,17 @@
 """A doubt stands by the headline, with buttons that settle it."""
 
-import json
 import re
 import shlex
 
 import pytest
 
 import eua
-from eua.dashboard import given_files
 from eua.dashboard.page_words import as_html
-from eua.environment import DASHBOARD_FILES
+from eua.dashboard.workbench import data
 from eua.errors import message_of
-from tests.dashboard.apps import labelled, opened, settled, words
+from eua.io.given_files import GivenFiles
+from eua.projects.work import Data, Work
+from tests.dashboard.apps import chips, page, press, words
 from tests.io.test_doubtful import FOLDER, each_row
 
 
@@ -28,7 +28,7 @@ def files_of(row):
 
 @each_row
 def test_every_button_settles_its_doubt_and_no_error_quotes_a_flag(row):
-    files = given_files.of_keywords(files_of(row))
+    files = GivenFiles().with_keywords(**files_of(row))
     try:
         dataset = files.read()
     except eua.InputError as error:
@@ -37,17 +37,33 @@ def test_every_button_settles_its_doubt_and_no_error_quotes_a_flag(row):
     assert dataset.checksum == eua.read_dataset(**files_of(row)).checksum
     for doubt in dataset.doubts:
         for remedy in doubt.remedies:
-            assert doubt not in files.following(remedy).read().doubts
+            assert (
+                doubt
+                not in data.settled(
+                    Data(files, dataset, "own"), [data.spelling(remedy)]
+                ).dataset.doubts
+            )
 
 
 @pytest.mark.parametrize(("button", "servers"), [("Have one", 4), ("Keep them apart", 12)])
-def test_a_doubt_is_settled_beside_the_headline(button, servers, tmp_path, monkeypatch):
+def test_settling_keeps_the_work_and_travels_in_the_address(button, servers, tmp_path):
     rows = [f"1,{1 + mast / 1000},500,9" for mast in range(4) for _ in range(3)]
     (tmp_path / "sites.csv").write_text("\n".join(["lat,lon,radius,capacity", *rows]))
-    monkeypatch.setenv(DASHBOARD_FILES, json.dumps({"servers": str(tmp_path / "sites.csv")}))
-    app = settled(opened())
+    work = Work(Data.read(GivenFiles().with_keywords(servers=tmp_path / "sites.csv")))
+    app = page("explore", work, users="20", growth="10", serve="90%", pin="name=Mine&users=9")
     assert "transmitters on the same mast" in words(app)
-    label = next(each.label for each in app.button if each.label.startswith(button))
-    app = settled(labelled(app.button, label).click().run())
-    assert "transmitters on the same mast" not in words(app)
-    assert len(app.session_state["uploaded"].sites) == servers
+    press(app, next(each.label for each in app.button if each.label.startswith(button)))
+    for each in (app, page("explore", **app.query_params)):
+        now = each.session_state["work"]
+        assert "transmitters on the same mast" not in words(each) and "eua-notice" not in words(
+            each
+        )
+        assert len(now.data.dataset.sites) == servers and not now.data.upload
+        assert chips(each) == ["10% more users", "Serve 90%"] and now.pins[0].name == "Mine"
+    assert "transmitters on the same mast" in words(press(app, "Undo"))
+
+
+@pytest.mark.parametrize("choice", ["nonsense", "assume:nothing", "sites:radius=absent"])
+def test_an_address_that_reads_the_files_wrongly_is_explained(choice):
+    shown = words(page("explore", users="8", settled=choice))
+    assert "reads the files in a way that fails" in shown and "All 8 users" in shown

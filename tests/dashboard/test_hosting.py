@@ -9,9 +9,12 @@ from dataclasses import replace
 from cachetools import LRUCache
 
 import eua
-from eua.dashboard import launch, solving
+from eua.dashboard import launch
 from eua.dashboard.hosting import shared
-from eua.dashboard.workbench import data
+from eua.dashboard.solving import answers
+from eua.io.given_files import GivenFiles
+from eua.io.melbourne import melbourne_files
+from eua.projects.work import Data, Work
 from eua.solvers.compiled import loading
 from tests.dashboard.apps import labelled, opened, page, settled
 from tests.helpers import ROOT
@@ -32,7 +35,7 @@ def test_one_question_is_solved_once(solves):
 def test_nothing_from_an_upload_is_shared(solves):
     dataset = eua.read_dataset(EXAMPLES / "servers.csv", EXAMPLES / "users.csv")
     for name in ("explore", "over_time", "explore"):
-        page(name, dataset)
+        page(name, Work(Data(GivenFiles(), dataset, upload="mine")))
     assert solves.count("optimal") == 2
     assert not shared._kept
 
@@ -61,7 +64,7 @@ def test_an_answer_found_while_compiling_is_not_passed_on(solves, monkeypatch):
 
 
 def test_solving_further_starts_from_the_visitors_own_answer(monkeypatch):
-    solve, resumed = solving.solve, []
+    solve, resumed = answers.solve, []
 
     def unproven(instance, solver, progress, stop, **options):
         return solve(instance, "greedy")
@@ -70,8 +73,8 @@ def test_solving_further_starts_from_the_visitors_own_answer(monkeypatch):
         resumed.append(best)
         return replace(best)
 
-    monkeypatch.setattr(solving, "solve", unproven)
-    monkeypatch.setattr(solving, "resume", resume)
+    monkeypatch.setattr(answers, "solve", unproven)
+    monkeypatch.setattr(answers, "resume", resume)
     apps = [settled(opened(users="300")) for _ in range(2)]
     for app in apps:
         settled(labelled(app.button, "Keep solving").click().run())
@@ -85,9 +88,8 @@ def test_solving_further_starts_from_the_visitors_own_answer(monkeypatch):
     assert resumed[-1] is own
 
 
-def test_the_opening_plan_is_ready_for_the_first_visitor(solves, monkeypatch):
-    monkeypatch.setattr(data, "_handed_over", [])
-    launch.prepare(eua.load_melbourne())
+def test_the_opening_plan_is_ready_for_the_first_visitor(solves):
+    launch.prepare(Work(Data.read(melbourne_files())))
     (prepared,) = [job for job, _ in shared._kept.values() if hasattr(job, "latest")]
     assert search_of(settled(opened())) is prepared
     assert solves.count("optimal") == 1
@@ -95,8 +97,9 @@ def test_the_opening_plan_is_ready_for_the_first_visitor(solves, monkeypatch):
 
 def test_the_slow_libraries_are_loaded_before_the_first_visitor():
     script = (
-        "import sys, eua; from eua.dashboard.hosting import launch;"
-        "launch.prepare(eua.load_melbourne()); print(*sys.modules)"
+        "import sys; from eua.dashboard import launch; from eua.projects.work import Data, Work;"
+        "from eua.io.melbourne import melbourne_files;"
+        "launch.prepare(Work(Data.read(melbourne_files()))); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert {"folium.plugins", "streamlit.emojis", "streamlit.material_icon_names"} <= set(loaded)

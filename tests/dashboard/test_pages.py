@@ -9,7 +9,8 @@ import eua
 from eua.dashboard.pages.how_it_works import tiny_instance
 from eua.dashboard.solving import jobs
 from eua.dashboard.widgets.sidebar import PRESETS
-from tests.dashboard.apps import PAGES, labelled, one_page, opened, page, words
+from eua.dashboard.workbench.plan_values import values_of
+from tests.dashboard.apps import PAGES, labelled, one_page, opened, page, plan_of, words
 from tests.helpers import ROOT
 
 
@@ -29,7 +30,7 @@ def test_a_garbled_link_is_explained_and_mended():
     assert "they were swapped" in shown
     assert "users=99999" in words(app.run())
     assert "users=99999" not in words(labelled(app.slider, "Users").set_value(9).run())
-    assert "x" not in app.query_params and app.session_state["solver"] == "optimal"
+    assert "x" not in app.query_params and plan_of(app).solver == "optimal"
 
 
 def test_a_links_values_reach_the_browser_in_every_run():
@@ -44,14 +45,14 @@ def test_a_preset_sets_the_controls(preset):
     app = labelled(opened(users="64").selectbox, "Scenario").set_value(preset).run()
     assert labelled(app.slider, "Users").value == 512
     assert labelled(app.selectbox, "Scenario").value == preset
-    assert all(app.session_state[name] == value for name, value in PRESETS[preset][1].items())
+    assert values_of(plan_of(app), eua.load_melbourne()).items() >= PRESETS[preset][1].items()
     assert "eua-title" in words(app)
 
 
 def test_a_new_sample_changes_the_seed():
     app = opened()
     labelled(app.button, "New sample").click().run()
-    assert labelled(app.number_input, "Sample (seed)").value == app.session_state["seed"] != 0
+    assert labelled(app.number_input, "Sample (seed)").value == plan_of(app).settings.seed != 0
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -62,7 +63,14 @@ def test_nobody_allocated_and_one_server(name, radius, headline):
     files = (
         io.BytesIO(text.encode()) for text in (f"lat,lon,radius\n1,1,{radius}", "lat,lon\n1,1.001")
     )
-    shown = words(page(name, eua.read_dataset(*files), selected="user:u1", without="s1"))
+    shown = words(
+        page(
+            name,
+            eua.read_dataset(*files),
+            selected="user:u1",
+            failed="s1" if "failure" in name else "none",
+        )
+    )
     assert "eua-title" in shown
     assert name != "explore" or headline in shown
 
@@ -81,11 +89,6 @@ def test_each_tab_is_built_when_opened(tab):
 def test_the_experiments_page_is_never_empty(parameters):
     app = page("experiments", **parameters)
     assert "3 runs a point" in words(app) and len(app.dataframe[0].value) >= 8
-
-
-def test_one_switch_makes_it_safe():
-    shown = words(page("what_if:fragility", users="64", safe="1"))
-    assert "no single failure loses anyone" in shown
 
 
 def test_a_day_is_planned_on_own_times_and_refused_without_them():
@@ -126,6 +129,6 @@ def test_the_first_releases_idle_parameter_shows_all_coverage():
 
 def test_searches_side_by_side_say_which_is_which(endless_searches):
     app = AppTest.from_function(one_page, args=("what_if",), default_timeout=120)
-    app.query_params.update(question="budget", users="64")
+    app.query_params.update(budget_servers="9", users="64")
     labels = [bar.proto.text.partition(":")[0] for bar in app.run().get("progress")]
-    assert labels[-2:] == ["Optimal is searching", "Planning with no budget"]
+    assert labels[-2:] == ["Optimal is searching", "Planning for the most users"]

@@ -7,7 +7,19 @@ from urllib.parse import urlencode
 import pytest
 
 import eua
-from tests.dashboard.apps import PAGES, labelled, opened, page, settled, words
+from tests.dashboard.apps import (
+    PAGES,
+    chips,
+    labelled,
+    on_the_map,
+    opened,
+    page,
+    plan_of,
+    press,
+    settled,
+    turn_to,
+    words,
+)
 from tests.helpers import ROOT
 
 EXAMPLES = ROOT / "data/examples"
@@ -22,15 +34,6 @@ GOALS = [
     {"goal": "links", "budget_month": "4000"},
     {"goal": "longest-link", "budget_servers": "11"},
 ]
-
-
-def chips(app):
-    return [each.label.replace("\\", "") for each in app.button if "chip-" in (each.key or "")]
-
-
-def press(app, label):
-    button = next(each for each in app.button if each.label.replace("\\", "") == label)
-    return settled(button.click().run())
 
 
 def examples(users="users.csv", **more):
@@ -51,13 +54,19 @@ def test_every_page_answers_under_every_goal_and_shows_it(name, goal):
     ("name", "goal", "aside"),
     [
         ("compare", {"survive": "1"}, "surviving a failure"),
-        ("what_if:links", {"serve": "90%"}, "the target"),
-        ("what_if:budget", {"budget_month": "900"}, "the budget in money"),
+        ("compare", {"goal": "links"}, "the extra servers for short links"),
+        (
+            "over_time",
+            {"goal": "links", "budget_month": "900"},
+            "the budget in money and the shortest links",
+        ),
         ("over_time", {"budget_servers": "3"}, "the budget in servers"),
     ],
 )
 def test_a_page_says_which_terms_it_sets_aside(name, goal, aside):
-    assert f"Set aside here: {aside}." in words(page(name, users="24", time_limit="1", **goal))
+    app = page(name, users="24", time_limit="1", **goal)
+    assert f"Set aside here: {aside}." in words(app)
+    assert all(each.startswith("~~") for each in chips(app))
 
 
 def test_terms_that_clash_are_refused_beside_the_chips_that_take_them_back():
@@ -70,14 +79,14 @@ def test_terms_that_clash_are_refused_beside_the_chips_that_take_them_back():
 def test_a_plan_has_one_monthly_cost(price):
     hired = eua.solve(eua.build_scenario(eua.load_melbourne(), eua.Settings(user_count=64))).hired
     monthly = f"${hired * float(price) * 730:,.0f}"
-    for name in ("explore", "compare", "what_if:prices"):
-        assert f"<b>{monthly}</b>" in words(page(name, users="64", price=price))
+    for name in ("explore", "compare", "what_if:budget"):
+        assert monthly in words(page(name, users="64", price=price))
 
 
 def test_undo_takes_back_one_step_and_reset_all_the_changes():
     app = settled(opened(users="40", **CHANGES, serve="90%"))
     assert chips(press(app, "A crowd of 10")) == ["25% more users", "A new site", "Serve 90%"]
-    assert chips(press(app, "Reset")) == [] and app.session_state["users"] == 40
+    assert chips(press(app, "Reset")) == [] and plan_of(app).settings.user_count == 40
     assert len(chips(press(app, "Undo"))) == 3 and len(chips(press(app, "Undo"))) == 4
     assert "Undo" not in [each.label for each in app.button]
 
@@ -105,15 +114,79 @@ def test_the_capacity_slider_scales_what_the_files_give():
     assert chips(app) == ["Capacity at 10%"] and "cloud user" in words(app)
 
 
-def test_a_point_on_the_budget_curve_becomes_the_plan_and_the_curve_starts_from_it():
-    app = press(page("what_if:budget", users="64", max_servers="7"), "Make this the plan")
-    assert chips(app) == ["At most 7 servers"] and app.session_state["max_servers"] == 0
-    assert labelled(app.slider, "Servers we can afford").value == 7
+def test_undo_takes_back_an_unpinning_and_a_preset():
+    app = page("compare", compare="plans", pin="name=Mine&users=20", users="40", growth="5")
+    assert "No plan is pinned yet" in words(press(app, "Unpin it"))
+    assert "This plan against Mine" in words(press(app, "Undo"))
+    settled(labelled(app.selectbox, "Scenario").set_value("Scarce servers").run())
+    assert chips(app) == [] and chips(press(app, "Undo")) == ["5% more users"]
+    assert labelled(app.slider, "Users").value == 40
 
 
-def test_released_parameters_do_not_become_the_goal():
-    app = page("explore", users="40", max_servers="3", safe="1", without="s1", extra_servers="4")
-    assert chips(app) == [] and "All 40 users" in words(app)
+@pytest.mark.parametrize(
+    ("label", "typed", "expected"),
+    [
+        (
+            "Serve",
+            ["45", "450", "93", "93%", ""],
+            ["Serve 45 users", "Serve 450 users", "Serve 93 users", "Serve 93%", None],
+        ),
+        (
+            "Budget (\\$ a month)",
+            ["$8,000", "lots", "-5", ""],
+            [*["At most $8,000 a month"] * 3, None],
+        ),
+        ("Budget (servers)", ["9", "2.5", " "], ["At most 9 servers", "At most 9 servers", None]),
+    ],
+)
+def test_a_field_of_the_goal_takes_what_was_typed_and_clears_when_emptied(label, typed, expected):
+    app = page("explore", users="24")
+    for text, chip in zip(typed, expected, strict=True):
+        settled(labelled(app.text_input, label).set_value(text).run())
+        assert chips(app) == ([chip] if chip else [])
+
+
+def test_generated_prices_are_a_choice_under_goal_and_the_command_lines_own():
+    app = page("explore", users="64", goal="cost")
+    settled(labelled(app.selectbox, "Prices").set_value("generated").run())
+    city = eua.build_scenario(eua.load_melbourne(), eua.Settings(user_count=64, draw_prices=True))
+    assert f"${730 * eua.solve(city, objective='cost').cost:,.0f}" in words(app)
+    assert chips(app) == ["Generated prices", "The lowest price"]
+
+
+def test_a_price_of_zero_shows_no_costs():
+    app = page("compare", compare="plans", pin="name=Priced&users=40", users="50", price="0")
+    assert "a month" not in words(app).partition("</h1>")[0]
+    assert "$" not in words(turn_to(app, "explore"))
+
+
+@pytest.mark.parametrize("name", [*PAGES, "over_time"])
+def test_one_step_of_a_timed_trace_is_said_to_be_one(name):
+    shown = words(page(name, examples("day.csv", over_time=True)))
+    assert ('role="status">Only the busiest step, ' in shown) == (name != "over_time")
+
+
+@pytest.mark.parametrize(
+    ("limit", "struck"),
+    [
+        ({"budget_month": "2000"}, "~~At most $2,000 a month~~"),
+        ({"serve": "50%"}, "~~Serve 50%~~"),
+        ({"budget_servers": "4", "solver": "greedy"}, "~~Solved by Greedy~~"),
+    ],
+)
+def test_serving_those_whom_the_goal_leaves_out_is_priced(limit, struck):
+    full = eua.solve(eua.build_scenario(eua.load_melbourne(), eua.Settings(user_count=64)))
+    app = page("explore", users="64", **limit)
+    now = on_the_map(app).on(full.instance) if "budget_month" not in limit else None
+    shown = words(press(app, "What would serve them?"))
+    assert f"All 64 users on {full.hired} servers for ${365 * full.hired:,} a month" in shown
+    assert "No new site is needed" in shown and struck in chips(app)
+    if now is None:
+        assert f"${365 * full.hired - 2000:,} over your budget" in shown
+    else:
+        more = full.hired - now.hired
+        assert f"Serving {64 - now.allocated} more users: {more} more servers" in shown
+    assert chips(press(app, "Make this the plan")) == [] and "All 64 users" in words(app)
 
 
 @pytest.mark.parametrize("more", [{}, {"max_link": "90"}, {"scale": "200"}])
@@ -122,7 +195,7 @@ def test_accepted_sites_serve_as_many_as_were_promised(more):
     promised = re.search(
         r"All 60 users on \d+ servers", words(press(app, "What would serve them?"))
     )
-    assert promised[0] in words(press(app, "Accept them")) and app.session_state["site"]
+    assert promised[0] in words(press(app, "Accept them")) and plan_of(app).changes.sites
 
 
 def test_proposed_sites_that_share_a_position_are_said_to():
