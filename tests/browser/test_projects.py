@@ -14,7 +14,7 @@ from tests.helpers import random_instance
 
 def open_project(visitor, name, content):
     if not visitor.page.get_by_text("Undo takes it back").is_visible():
-        visitor.press("Open")
+        visitor.page.get_by_test_id("stPopoverButton").filter(has_text="Open").click()
     file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
     visitor.page.locator("input[type=file][accept*='.eua']").set_input_files(file)
 

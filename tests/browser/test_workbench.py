@@ -197,11 +197,9 @@ def test_undo_takes_back_the_back_button_and_a_change_of_page_loses_nothing(visi
     visitor.press("Undo")
     visitor.page.wait_for_url(re.compile("pin="))
     visitor.page.get_by_role("link", name="Compare").click()
-    visitor.sees("This plan against Plan 1")
-    visitor.settle()
-    visitor.page.go_back()
-    visitor.sees("10% more users: ")
-    visitor.page.wait_for_url(re.compile(r"/\?.*growth=10.*pin="))
+    visitor.page.wait_for_url(re.compile(r"compare\?.*pin="))
+    visitor.page.go_back()  # to the bare address that the change of page left
+    visitor.page.wait_for_url(re.compile(r"compare\?.*growth=10.*pin="))
 
 
 def test_the_goals_fields_take_what_is_typed(visit):

@@ -5,6 +5,7 @@ the optimal solver. On the other pages those parameters had no effect, and they 
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,9 @@ from eua.dashboard.workbench import state
 from eua.dashboard.workbench.parameters import OLDER_QUESTIONS
 from eua.dashboard.workbench.scenario import scenario_for
 from eua.errors import EuaError
+from eua.model.results.kept import KeptAnswer
+from eua.planning.link_curve import extra_steps, link_plans
+from eua.planning.shares import TimeShares
 from eua.projects.goal import BUDGETS, LINK_OBJECTIVES, StatedGoal
 from eua.projects.setup import Setup
 from eua.reports.tables import hired_ids
@@ -31,17 +35,14 @@ def follow(*, on_what_if: bool) -> None:
     if "older" not in session:
         return
     (older, is_older), question = session["older"], session["question"]
-    setup = state.setup()
+    work = state.work()
     asks_for_a_budget = question == "budget" and (is_older or older.get("max_servers"))
     if on_what_if and (asks_for_a_budget or question in OLDER_QUESTIONS):
-        with st.spinner("Finding the plan that this address showed"):
-            try:
-                setup = _RESTATE[question](replace(setup, solver="optimal"), older)
-            except EuaError:  # the page says why, beside the chips
-                setup = state.setup()
-    state.amend_opened(
-        state.work().with_plan(setup), question=OLDER_QUESTIONS.get(question, question)
-    )
+        # If there is no such plan, the page says why beside the chips.
+        with st.spinner("Finding the plan that this address showed"), suppress(EuaError):
+            setup = _RESTATE[question](replace(work.setup, solver="optimal"), older)
+            work = work.with_plan(setup, _quick_links(setup) if question == "links" else None)
+    state.amend_opened(work, question=OLDER_QUESTIONS.get(question, question))
     del session["older"]
 
 
@@ -59,6 +60,17 @@ def _budget(setup: Setup, older: Older) -> Setup:
 def _links(setup: Setup, older: Older) -> Setup:
     extra = older.get("extra_servers", state.values()["goal_extra"])
     return setup.asking(StatedGoal(extra_servers=extra))
+
+
+def _quick_links(setup: Setup) -> KeptAnswer:
+    """Return the curve's own plan for these extra servers, which a full search would not give."""
+    fewest, extra = (
+        Answer(scenario_for(setup.asking(StatedGoal()))).wait(),
+        setup.goal.extra_servers,
+    )
+    steps = [*(each for each in extra_steps(fewest) if each < (extra or 0)), extra or 0]
+    *_, plan = link_plans(fewest, steps, TimeShares(st.session_state["time_limit"], None))
+    return KeptAnswer.of(plan)
 
 
 def _prices(setup: Setup, _: Older) -> Setup:
