@@ -69,6 +69,13 @@ def uploading_tab(path: str) -> str:
     return match[1] if match else ""
 
 
+def forget_upload(file_id: str) -> None:
+    """Free an uploaded file, which Streamlit keeps for the whole session if its widget goes."""
+    context = get_script_run_ctx()
+    assert context is not None
+    context.uploaded_file_mgr.remove_file(context.session_id, file_id)  # type: ignore[attr-defined]
+
+
 def load_slow_modules() -> None:
     """Import what Streamlit would otherwise load while the first visitor waits."""
     for name in SLOW_MODULES:

@@ -73,7 +73,7 @@ def match_columns(
     A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none.
     """
     fields = fields_of(role, resources)
-    picks = {_picked_field(name, fields): pick for name, pick in picks.items()}
+    picks = {picked_field(name, fields): pick for name, pick in picks.items()}
     if unknown := [field for field in picks if field not in fields]:
         known = ", ".join(field_label(field, role) for field in fields)
         raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
@@ -112,7 +112,7 @@ def match_columns(
     return {field: matched[field] for field in fields if field in matched}
 
 
-def _picked_field(name: str, fields: list[str]) -> str:
+def picked_field(name: str, fields: list[str]) -> str:
     if column_of(name) in fields:
         return column_of(name)
     return name if name in fields else _ALIASES.get(name, name)
@@ -198,14 +198,21 @@ def id_columns(table: Table, role: Role, taken: set[int]) -> list[int]:
     return found
 
 
-def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
+def column_and_unit(table: Table, pick: str) -> tuple[int, str | None] | None:
+    """Return the column that a pick names and any unit after it, or None if it names none."""
     if (at := _find_picked(table, pick, loosely=":" not in pick)) is not None:
-        return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
+        return at, None
     name, _, unit = pick.rpartition(":")
-    if not name or (at := _find_picked(table, name)) is None:
-        raise table.refusal(
-            f"there is no column {name or pick!r}; choose from {table.listed_headings()}"
-        )
+    return (at, unit) if name and (at := _find_picked(table, name)) is not None else None
+
+
+def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
+    if (found := column_and_unit(table, pick)) is None:
+        name = pick.rpartition(":")[0] or pick
+        raise table.refusal(f"there is no column {name!r}; choose from {table.listed_headings()}")
+    at, unit = found
+    if unit is None:
+        return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
     meaning = meaning_of(words_of(unit), field, role.noun)
     if meaning.unknown and kind_of(field) != "resource":
         raise InputError(

@@ -8,7 +8,9 @@ from typing import Any, Literal
 import geopandas as gpd
 
 from eua.errors import InputError
+from eua.io.columns import column_and_unit, field_label
 from eua.io.formats import read_table
+from eua.io.headings.words import simplify
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
 from eua.io.reader import Reader
 from eua.io.tables.assumptions import OWN_FILES, Assumptions
@@ -40,6 +42,7 @@ class GivenFile:
     over_time: bool = False
     assume: tuple[str, ...] = ()
     written_by_eua: bool = False  # it then means just what it says, whatever other files need
+    notes: tuple[str, ...] = ()  # on the picks that it could not take over from an earlier file
 
     @classmethod
     def load(cls, file: File | gpd.GeoDataFrame) -> "GivenFile":
@@ -49,30 +52,65 @@ class GivenFile:
     def name(self) -> str:
         return PurePath(self.path).name
 
+    @property
+    def given_as(self) -> str:
+        """The name of the instance ZIP that it came in, or else its own."""
+        return (PurePath(self.path).parent.name if self.written_by_eua else "") or self.name
+
+    @property
+    def is_project(self) -> bool:
+        return self.name.lower().endswith(".eua")
+
     def open(self) -> File | gpd.GeoDataFrame:
         is_frame = isinstance(self.content, gpd.GeoDataFrame)
         return self.content if is_frame else named_file(self.path, self.content)
 
     def table(self, role: Role) -> Table:
         assumed = Assumptions.of((*self.assume, *(OWN_FILES if self.written_by_eua else ())))
-        headings = {
-            name: pick for name, pick in self.picks.items() if (role, name) != (LINKS, "unit")
-        }
-        return replace(read_table(self.open(), role, headings, self.encoding), assumed=assumed)
+        table = read_table(self.open(), role, self._picked_columns(role), self.encoding)
+        return replace(table, assumed=assumed)
 
-    def read_like(self, earlier: "GivenFile") -> "GivenFile":
-        """Return this file with the options of an earlier one, of which it may be a mended copy."""
-        if earlier.written_by_eua:
+    def _picked_columns(self, role: Role) -> dict[str, str]:
+        picks = self.picks.items()
+        return {name: pick for name, pick in picks if pick and (role, name) != (LINKS, "unit")}
+
+    def read_like(self, earlier: "GivenFile", role: Role) -> "GivenFile":
+        """Return this file with the options of an earlier one, of which it may be a mended copy.
+
+        Each pick follows its heading. One whose heading has gone is dropped, with a note.
+        """
+        if earlier.written_by_eua or earlier is self:
             return self
-        return replace(earlier, path=self.path, content=self.content)
+        like = replace(earlier, path=self.path, content=self.content, notes=())
+        if not (picked := earlier._picked_columns(role)):
+            return like
+        before, picks, notes = _table_or_none(earlier, role), dict(earlier.picks), []
+        if before is not None:
+            picks |= {name: _by_heading(pick, before) for name, pick in picked.items()}
+        if (now := _table_or_none(replace(like, picks=picks), role)) is not None:
+            for name in picked:
+                if moved := _moved(picks[name], before or now, now):
+                    picks[name] = moved
+                else:
+                    notes.append(
+                        f"{self.name} no longer has the column {picks.pop(name)!r}, so its pick "
+                        f"as {field_label(name, role)} was dropped."
+                    )
+        return replace(like, picks=picks, notes=tuple(notes))
+
+    def with_options(self, **options: Any) -> "GivenFile":
+        """Return this file with these options, but for those that are not about EUA's own files."""
+        ignored = ("crs", "encoding", "over_time") if self.written_by_eua else ()
+        taken = {name: value for name, value in options.items() if name not in ignored}
+        return replace(self, **taken) if taken else self
 
     def following(self, remedy: Remedy, role: Role) -> "GivenFile":
         """Return this file with the remedy's option set, if the remedy is about it."""
         match remedy.option:
             case "assume":
                 return replace(self, assume=(*self.assume, remedy.value))
-            case "crs" if not self.written_by_eua:
-                return replace(self, crs=remedy.value)
+            case "crs":
+                return self.with_options(crs=remedy.value)
             case "step" if role is USERS:
                 return replace(self, step=remedy.value)
             case "link_unit" if role is LINKS:
@@ -100,24 +138,41 @@ class GivenFiles:
     def with_files(self, files: Mapping[Role, GivenFile]) -> "GivenFiles":
         """Return these files in place of any earlier ones.
 
-        An instance ZIP brings all its files, but for those that are given beside it.
+        An instance ZIP brings all its files, but for those that are given beside it. Any other
+        file is read like the one that it replaces.
         """
         if not files:
             return self
+        if project := next((each for each in files.values() if each.is_project), None):
+            raise InputError(
+                f"{project.path}: a project is no data file; use --open, or eua.open_project"
+            )
+        # Beside both other files, a ZIP of links is read as any zipped table is.
+        roles = (SITES, USERS) if files.keys() >= {SITES, USERS} else KEYWORDS
         zipped = {
-            role: _inside(each)
-            for role, each in files.items()
-            if role is not LINKS and is_instance_zip(each.open())
+            role: _inside(files[role])
+            for role in roles
+            if role in files and is_instance_zip(files[role].open())
         }
-        if not zipped:
-            return GivenFiles({**self.by_role, **files}, self.resources)
-        first = next(iter(zipped.values()))
-        chosen = {
-            role: zipped[role].by_role[role] if role in zipped else files[role] for role in files
-        }
-        names = dict.fromkeys(files[role].name for role in (SITES, USERS) if role in files)
-        name = " + ".join(filter(None, names))
-        return replace(first, by_role={**first.by_role, **chosen}, name=name)
+        earlier = self.by_role if self.origin == "files" else {}
+        base = next(iter(zipped.values()), self)
+        by_role = dict(base.by_role)
+        for role, file in files.items():
+            if role not in zipped:
+                by_role[role] = file.read_like(earlier[role], role) if role in earlier else file
+            elif role in zipped[role].by_role:
+                by_role[role] = zipped[role].by_role[role]
+        return base.holding(by_role)
+
+    def holding(self, by_role: Mapping[Role, GivenFile]) -> "GivenFiles":
+        """Return just these files. What an instance ZIP said holds while a file of its remains."""
+        had_zip, has_zip = (
+            any(each.written_by_eua for each in files.values()) for files in (self.by_role, by_role)
+        )
+        if not has_zip or self.origin != "files":
+            return GivenFiles(by_role, () if had_zip and not has_zip else self.resources)
+        names = dict.fromkeys(by_role[role].given_as for role in (SITES, USERS) if role in by_role)
+        return replace(self, by_role=by_role, name=" + ".join(filter(None, names)))
 
     def with_keywords(self, **keywords: Any) -> "GivenFiles":
         """Return the files after these keywords of `read_dataset`. Empty ones change nothing."""
@@ -126,8 +181,6 @@ class GivenFiles:
             for role, (name, _) in KEYWORDS.items()
             if (file := keywords.get(name)) is not None
         }
-        for role in new.keys() & self.by_role.keys():
-            new[role] = new[role].read_like(self.by_role[role])
         files = self.with_files(new)
         if keywords.get("step") is not None and USERS not in files.by_role:
             raise InputError("a step was given, but no users file with times; give one")
@@ -141,11 +194,10 @@ class GivenFiles:
             if keywords.get(name) not in (None, False)
         }
         by_role = {
-            role: replace(
-                each,
+            role: each.with_options(
                 picks={**each.picks, **(keywords.get(KEYWORDS[role][1]) or {})},
                 assume=(*each.assume, *_as_tuple(keywords.get("assume"))),
-                **({} if each.written_by_eua else options),
+                **options,
             )
             for role, each in files.by_role.items()
         }
@@ -167,10 +219,11 @@ class GivenFiles:
     def labelled(self, dataset: Dataset) -> Dataset:
         """Return the dataset that was read from these files, with their name, notes and origin."""
         is_melbourne = self.origin != "files"
+        dropped = (note for each in self.by_role.values() for note in each.notes)
         return replace(
             dataset,
             name=self.name or dataset.name,
-            notes=self.notes if is_melbourne else (*dataset.notes, *self.notes),
+            notes=self.notes if is_melbourne else (*dataset.notes, *dropped, *self.notes),
             melbourne=is_melbourne,
             synthetic=self.origin == "stand-in",
         )
@@ -189,7 +242,43 @@ def of_own_tables(tables: Mapping[str, bytes], resources: Sequence[str]) -> Give
 def _inside(instance_zip: GivenFile) -> GivenFiles:
     stored = open_instance_zip(instance_zip.open())
     notes = (stored.note,) if stored.note else ()
-    return replace(of_own_tables(stored.tables, stored.resources), notes=notes)
+    files = of_own_tables(stored.tables, stored.resources)
+    by_role = {
+        role: replace(each, path=f"{instance_zip.path}/{each.path}")
+        for role, each in files.by_role.items()
+    }
+    return replace(files, by_role=by_role, notes=notes)
+
+
+def pick_of(table: Table, at: int, unit: str | None) -> str:
+    """Return the pick of a column, in this unit if there is one."""
+    column = table.pick_for(at) if table.has_header else f"#{at + 1}"
+    return f"{column}:{unit}" if unit else column
+
+
+def _table_or_none(file: GivenFile, role: Role) -> Table | None:
+    try:
+        return file.table(role)
+    except InputError:  # reading the dataset reports it
+        return None
+
+
+def _by_heading(pick: str, table: Table) -> str:
+    found = column_and_unit(table, pick)
+    return pick_of(table, *found) if found else pick
+
+
+def _moved(pick: str, before: Table, now: Table) -> str:
+    """Return the pick of the column that now has the picked one's heading, or "" if none has."""
+    if (found := column_and_unit(before, pick)) is None:
+        return pick if column_and_unit(now, pick) else ""
+    at, unit = found
+    for spelling in (str, simplify):
+        was, are = ([spelling(each) for each in table.header] for table in (before, now))
+        alike = [place for place, heading in enumerate(are) if heading == was[at]]
+        if (twins_before := was[:at].count(was[at])) < len(alike) and (was[at] or spelling is str):
+            return pick_of(now, alike[twins_before], unit)
+    return ""
 
 
 def _as_tuple(words: Sequence[str] | None) -> tuple[str, ...]:

@@ -71,6 +71,8 @@ def test_a_bad_upload_changes_nothing_until_its_columns_are_picked(visit):
     assert "users=100" in visitor.page.url and "data=upload" not in visitor.page.url
     visitor.choose("latitude", "<b>up</b>")
     visitor.sees("no longitude column")
+    visitor.page.get_by_text("Limits:").scroll_into_view_if_needed()
+    assert 50 < error.bounding_box()["y"] < 100  # the page has scrolled, and it has stayed
     visitor.choose("longitude", "across")
     visitor.page.get_by_role("button", name="Use this data").click()
     visitor.sees("scattered within")
@@ -78,18 +80,41 @@ def test_a_bad_upload_changes_nothing_until_its_columns_are_picked(visit):
     assert (latitude, longitude) == pytest.approx((-16.805, 180), abs=0.01) and zoom > 12
 
 
-def test_an_upload_survives_a_reload_and_reaches_nobody_else(visit, default, tmp_path):
-    eua.write_result(eua.solve(default.instance.without("s1")), tmp_path / "instance.zip")
+def test_each_tab_keeps_its_upload_across_reloads_and_it_reaches_nobody_else(
+    visit, address, default, tmp_path
+):
+    eua.write_result(eua.solve(default.instance.without("s1"), "greedy"), tmp_path / "instance.zip")
     owner = visit("data")
     upload(owner, 0, "instance.zip", (tmp_path / "instance.zip").read_bytes())
-    owner.page.get_by_role("button", name="Use this data").click()
+    owner.press("Use this data")
     owner.sees("Data: instance.zip")
     owner.settle()
-    owner.page.reload()
+    first, owner.page = owner.page, owner.context.new_page()
+    owner.page.goto(f"{address}/data?data=stand-in")
+    upload(owner, 0, "other.csv", (ROOT / "data/examples/servers.csv").read_bytes())
+    owner.press("Use this data")
+    owner.sees("Data: other.csv")
+    owner.settle()
+    assert "upload=" in first.url and first.url != owner.page.url
+    for released in ("data?data=upload", "data"):
+        owner.page.goto(f"{address}/{released}")
+        owner.sees("Now showing your data: other.csv")
+
+    owner.page = first
+    first.reload()
     owner.sees("Data: instance.zip")
     assert len(owner.map().scene()["servers"]) == 124
-    assert owner.context.cookies() and "eua_upload" not in owner.page.url
-    visit(owner.page.url).sees("uploaded data, which does not travel with it")
+    secrets = [each for cookie in owner.context.cookies() for each in cookie["value"].split(".")]
+    assert secrets and not any(each in first.url for each in secrets)
+    visit(first.url).sees("uploaded data, which does not travel with it")
+
+    first.get_by_role("link", name="Your data").click()
+    owner.press("Back to Melbourne")
+    first.wait_for_url(lambda url: "upload=" not in url)
+    owner.press("Undo")
+    first.wait_for_url(lambda url: "upload=" in url)
+    first.reload()
+    owner.sees("Now showing your data: instance.zip")
 
 
 def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, cases):

@@ -53,12 +53,16 @@ class Uploads:
 
     def _prune(self) -> None:
         with self._lock:
+            oldest_kept = self._clock() - LIFETIME_SECONDS
             while self._held and (
-                len(self._held) > MOST_UPLOADS
-                or sum(_rows(work) for work, _ in self._held.values()) > _MOST_ROWS
-                or self._clock() - next(iter(self._held.values()))[1] > LIFETIME_SECONDS
+                self._is_overfull() or next(iter(self._held.values()))[1] < oldest_kept
             ):
                 self._held.popitem(last=False)
+
+    def _is_overfull(self) -> bool:
+        """True if an upload must make room. The latest stays, however large it is."""
+        rows = sum(_rows(work) for work, _ in self._held.values())
+        return len(self._held) > (1 if rows > _MOST_ROWS else MOST_UPLOADS)
 
     def _sweep(self) -> None:
         while True:

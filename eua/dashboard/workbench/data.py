@@ -26,6 +26,10 @@ _OTHER_DATA = {
     "stand-in": "This address was made on the synthetic stand-in data, so the picture differs.",
     "melbourne": "This address was made on the real Melbourne data, so the picture differs.",
 }
+_GONE = (
+    "The upload that this address was made with is no longer held. You are seeing its settings "
+    "on other data; open its project, or add its files again under Your data."
+)
 
 _handed_over: list[Work] = []
 
@@ -68,18 +72,27 @@ def as_upload(work: Work) -> Work:
 
 def named_in(query: Mapping[str, list[str]]) -> tuple[Work, list[str]]:
     """Return the work on the data that an address names, and a sentence for each fault in that."""
-    kind, wanted = query.get("data", ["upload"])[-1], query.get("upload", [""])[-1]
-    secrets = [each for each in _secrets() if uploads.id_of(each) == wanted]
-    if not wanted and kind == "upload":  # it names none, and so means the latest
-        secrets = _secrets()[-1:]
-    work = (uploads.HELD.fetch(secrets[0]) if secrets else None) or home()
-    if "data" in query and kind in _OTHER_DATA and kind != _kind(work.data):
-        return work, [_OTHER_DATA[kind]]
+    kind, wanted = query.get("data", [""])[-1], query.get("upload", [""])[-1]
+    secret = _secret_meant(kind, wanted)
+    work = (uploads.HELD.fetch(secret) if secret else None) or home()
+    kind = kind or ("upload" if wanted else "")
+    if kind in _OTHER_DATA and kind != _kind(work.data):
+        return work, [_GONE if secret and not work.data.upload else _OTHER_DATA[kind]]
     try:
-        data = settled(work.data, query.get("settled", []))
+        choices = [each for each in query.get("settled", []) if each not in work.data.settled]
+        data = settled(work.data, choices)
     except InputError as error:
         return work, [f"This address reads the files in a way that fails, so it is not: {error}."]
     return work if data is work.data else moved_to(work, data), []
+
+
+def _secret_meant(kind: str, wanted: str) -> str:
+    """Return the secret of the upload that an address means, if this browser has it, or ""."""
+    if wanted:
+        return next((each for each in _secrets() if uploads.id_of(each) == wanted), "")
+    if kind == "upload":  # it names none, and so means the latest
+        return next((each for each in reversed(_secrets()) if each != _AT_HOME), "")
+    return "" if kind else next(reversed(_secrets()), "")
 
 
 def written(data: Data) -> dict[str, list[str]]:
@@ -123,13 +136,16 @@ def _remedy_in(text: str) -> Remedy:
 
 
 def moved_to(work: Work, data: Data) -> Work:
-    """Return the same plan and pins on other data. None then asks for more users than it has."""
+    """Return the same plan and pins on other data. They ask for nothing that it lacks."""
     people = people_in(data.dataset)
 
     def fitted(setup: Setup) -> Setup:
-        if people is None or (setup.settings.user_count or 0) <= people:
-            return setup
-        return replace(setup, settings=replace(setup.settings, user_count=None))
+        settings = setup.settings
+        if people is not None and (settings.user_count or 0) > people:
+            settings = replace(settings, user_count=None)
+        if data.dataset.resources != work.data.dataset.resources:
+            settings = replace(settings, workload=None)  # it has an amount for each
+        return replace(setup, settings=settings)
 
     pins = tuple(replace(each, setup=fitted(each.setup)) for each in work.pins)
     return replace(work, setup=fitted(work.setup), pins=pins).on(data)
@@ -137,9 +153,10 @@ def moved_to(work: Work, data: Data) -> Work:
 
 def remember(data: Data) -> None:
     """Renew an upload's lifetime. Its cookie lasts until the browser is closed."""
-    own = [each for each in _secrets() if uploads.id_of(each) == data.upload]
-    if own and uploads.HELD.fetch(own[0]):
-        cookies.write(uploads.COOKIE, own[0], keep=uploads.MOST_UPLOADS)
+    if data.upload and (secret := _secret_meant("upload", data.upload)):
+        if uploads.HELD.fetch(secret) is None:  # an open tab or Undo can outlast it
+            uploads.HELD.keep(secret, _with_usual_price(Work(data)))
+        cookies.write(uploads.COOKIE, secret, keep=uploads.MOST_UPLOADS)
     elif _secrets() and not data.upload:
         cookies.write(uploads.COOKIE, _AT_HOME, keep=uploads.MOST_UPLOADS)
 
