@@ -62,7 +62,7 @@ def test_a_public_name_is_documented_in_full(name, thing):
 @pytest.mark.parametrize(
     "name",
     "Instance Settings Sweep budget_curve build_period build_scenario expand fragility link_curve "
-    "read_allocation read_dataset run_experiment solve timeline write_result".split(),
+    "open_project read_allocation read_dataset run_experiment solve timeline write_result".split(),
 )
 def test_a_name_that_checks_its_input_says_so(name):
     assert "InputError" in section(inspect.getdoc(getattr(eua, name)), "Raises")

@@ -82,6 +82,7 @@ THIRD_SIGNATURES = {
     "Instance.within": "self max_link",
     "Instance.without": "self server_ids",
 }
+FOURTH_SIGNATURES = {"open_project": "file", "Project": "dataset result pins notes=()"}
 SCENARIO_FLAGS = (
     "servers users resources server-column user-column crs encoding user-count server-percent"
     " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
@@ -115,6 +116,7 @@ THIRD_FLAGS = {
     "timeline": f"{CHANGE_FLAGS} serve",
     "experiment": "assume",
 }
+FOURTH_FLAGS = dict.fromkeys(THIRD_FLAGS, "open reset") | {"solve": "open reset keep-solving"}
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
@@ -143,6 +145,7 @@ SMALL = line([(0, 100, 2), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2])
 
 def test_public_names():
     assert {*SIGNATURES, *SECOND_SIGNATURES, "expand", *ERRORS.split()} <= set(eua.__all__)
+    assert set(FOURTH_SIGNATURES) <= set(eua.__all__)
     assert issubclass(eua.InputError, ValueError)
     assert issubclass(eua.InputError, eua.EuaError)
     assert issubclass(eua.InfeasibleError, eua.EuaError)
@@ -150,7 +153,12 @@ def test_public_names():
 
 @pytest.mark.parametrize(
     ("name", "released"),
-    [*SIGNATURES.items(), *SECOND_SIGNATURES.items(), *THIRD_SIGNATURES.items()],
+    [
+        *SIGNATURES.items(),
+        *SECOND_SIGNATURES.items(),
+        *THIRD_SIGNATURES.items(),
+        *FOURTH_SIGNATURES.items(),
+    ],
 )
 def test_arguments_keep_their_names_places_and_defaults(name, released):
     now = inspect.signature(attrgetter(name)(eua)).parameters
@@ -199,7 +207,8 @@ def test_attributes(stand_in):
 
 
 @pytest.mark.parametrize(
-    ("command", "flags"), [*FLAGS.items(), *SECOND_FLAGS.items(), *THIRD_FLAGS.items()]
+    ("command", "flags"),
+    [*FLAGS.items(), *SECOND_FLAGS.items(), *THIRD_FLAGS.items(), *FOURTH_FLAGS.items()],
 )
 def test_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
@@ -271,6 +280,14 @@ def test_a_stored_geopackage_opens():
     folder = ROOT / "tests/stored"
     expected = eua.read_allocation(folder / "geopackage-v1/allocation.csv")
     assert eua.read_allocation(folder / "geopackage-v1/plan.gpkg") == expected != {}
+
+
+def test_a_result_is_saved_as_a_project_whose_bounds_are_called_the_files(tmp_path):
+    eua.write_result(eua.solve(SMALL), tmp_path / "plan.eua")
+    project = eua.open_project(tmp_path / "plan.eua")
+    assert (len(project.dataset.sites), project.pins, project.notes) == (2, {}, ())
+    expected = {"hired_bound": 1, "bounds_from_file": True, "optimal": False}
+    assert expected.items() <= project.result.to_dict().items()
 
 
 def test_table_columns():

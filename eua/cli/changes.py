@@ -12,7 +12,6 @@ from eua.errors import InputError
 from eua.model.instance.places import Crowd, Site
 
 if TYPE_CHECKING:
-    from eua.model.instance import Instance
     from eua.model.request.changes import Changes
 
 _SIGNED = ("--add-site", "--add-crowd", "--growth")
@@ -66,15 +65,6 @@ def given_changes(options: argparse.Namespace, earlier: Changes) -> Changes:
         require=tuple(dict.fromkeys([*still_required, *options.require])),
         max_link=earlier.max_link if options.max_link is None else options.max_link,
     )
-
-
-def refuse_unknown_ids(options: argparse.Namespace, changes: Changes, original: Instance) -> None:
-    """Refuse a flag that names no server. A project's own ids may be left out of its scenario."""
-    from eua.model.request.changes import parse_size
-    from eua.projects.instances import absent_ids
-
-    named = {*options.without, *options.require, *dict(map(parse_size, options.resize))}
-    original.without(named & absent_ids(changes, original))  # which raises, naming one
 
 
 def with_signed_values_joined(arguments: Sequence[str]) -> list[str]:

@@ -45,7 +45,9 @@ def _run(options: argparse.Namespace) -> None:
     if set(names).isdisjoint(FAST_SOLVERS):
         names = [*FAST_SOLVERS, *names]
     solvers = [shared.load_solver(name) for name in names]
-    work = given_work(argparse.Namespace(**vars(options) | {"solver": None}), honours=())
+    # Its --solver names those to compare, and not the plan's.
+    others = {name: value for name, value in vars(options).items() if name != "solver"}
+    work = given_work(argparse.Namespace(**others), honours=())
     dataset, sweeps = work.data.dataset, _sweeps(options, work.setup.settings)
     if work.setup.changes != Changes():
         shared.print_notes(["Set aside here: the changes, as each run has its own city."], options)

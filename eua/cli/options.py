@@ -75,11 +75,11 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
         "server_columns": dict(options.server_column),
         "user_columns": dict(options.user_column),
         "link_columns": dict(options.link_column),
-        "assume": options.assume,
+        **{name: getattr(options, name, None) for name in ("assume", "step", "crs", "encoding")},
     }
-    names = ("servers", "users", "links", "step", "crs", "encoding")
-    given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
-    for path in (given.get(name, "") for name in ("servers", "users", "links")):
+    names = ("servers", "users", "links")
+    given = {name: path for name in names if (path := getattr(options, name)) is not None}
+    for path in given.values():
         if is_project(path):
             raise InputError(f"{path}: it is a project; give it with --open")
     return given | {name: value for name, value in reading.items() if value}

@@ -79,6 +79,9 @@ def _run(question: Question, honours: tuple[str, ...] | None, options: argparse.
         shared.refuse_overwriting_input(options, options.out)
     work = given_work(options, honours)
     instance = instance_of(work, options)
+    if question is _fragility and options.open is not None:
+        which = "the saved plan" if work.answer else "a new plan, as none is saved for this"
+        shared.print_notes([f"These are the failures of {which}."], options)
     shared.print_warnings(instance.warnings)
     with stdout_to_stderr():
         table = question(work, instance, options.time_limit)

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, stdout_to_stderr, time_bar
 from eua.cli.work import given_work, instance_of, write_and_print
 from eua.errors import InputError
+
+if TYPE_CHECKING:
+    from eua.projects.work import Work
 
 _AS_SAVED = "This is the saved plan. To search on from it or prove it again, add --keep-solving."
 
@@ -35,34 +40,53 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from eua.model.results.kept import KeptAnswer
+    from eua.solvers import SOLVERS
     from eua.solvers.engine import check_solver, check_time_limit, resume
 
-    if options.keep_solving and options.open is None:
-        raise InputError("--keep-solving goes on from a saved plan; give its project with --open")
     check_time_limit(options.time_limit)
     shared.check_outputs(options)
     chosen = {} if options.solver is None else {"solver": shared.load_solver(options.solver)}
     check_solver(chosen.get("solver", "optimal"))
+    if options.keep_solving:
+        _check_keep_solving(options)
     work = given_work(options)
     instance, previous = instance_of(work, options), work.setup.goal.previous
     if options.previous and previous and previous.keys().isdisjoint(instance.user_ids):
         say(f"Note: No user in {options.previous} is in this scenario.", aside=True)
-    if work.answer and chosen and chosen["solver"] != work.answer.keywords["solver"]:
-        work = work.without_answer()
-    if options.open is not None and not (work.answer and options.keep_solving):
-        solver = options.solver or work.setup.solver
-        solved = f"The project holds no answer for this plan, so {solver} solves it."
-        shared.print_notes([_AS_SAVED if work.answer else solved], options)
+    if options.open is not None:
+        work = _with_answer_if_wanted(work, options)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
         progress = None if show is None else lambda best: show(_status(best))
-        run = {"time_limit": options.time_limit, "progress": progress}
-        result, kept = work.answered(work.setup, shorten=not options.no_shorten, **chosen, **run)
+        run = {"time_limit": options.time_limit, "shorten": not options.no_shorten}
+        result, kept = work.answered(work.setup, progress=progress, **chosen, **run)
         if options.keep_solving and work.answer:
-            result = resume(result, **run)
+            result = resume(result, progress=progress, **run)
             kept = KeptAnswer.of(result, kept.before_failure)
-    solver = result.solver if options.keep_solving and not chosen else None
-    work = work.with_plan(work.setup.asking(work.setup.goal, solver), kept)
-    write_and_print(options, result, work)
+            if result.solver in SOLVERS:
+                work = work.with_plan(replace(work.setup, solver=result.solver))
+    write_and_print(options, result, work.with_plan(work.setup, kept))
+
+
+def _check_keep_solving(options: argparse.Namespace) -> None:
+    if options.open is None:
+        raise InputError("--keep-solving goes on from a saved plan; give its project with --open")
+    if options.solver is not None:
+        raise InputError("--keep-solving chooses its own solver; leave out --solver")
+
+
+def _with_answer_if_wanted(work: Work, options: argparse.Namespace) -> Work:
+    """Return the work without its saved answer if the flags ask for another, and say which."""
+    if work.answer is None:
+        solver = options.solver or work.setup.solver
+        note = f"The project holds no answer for this plan, so {solver} solves it."
+    elif options.keep_solving:
+        return work
+    elif options.no_shorten or options.solver not in (None, work.answer.keywords["solver"]):
+        work, note = work.without_answer(), "The saved plan is solved anew, as the flags ask."
+    else:
+        note = _AS_SAVED
+    shared.print_notes([note], options)
+    return work
 
 
 def _status(best: eua.Result) -> str:

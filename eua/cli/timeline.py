@@ -4,9 +4,8 @@ import argparse
 
 import eua
 from eua.cli import options as shared
-from eua.cli.changes import refuse_unknown_ids
 from eua.cli.terminal import stdout_to_stderr, time_bar
-from eua.cli.work import given_work, objective_of, write_and_print
+from eua.cli.work import check_ids, given_work, objective_of, write_and_print
 from eua.errors import InputError
 
 
@@ -40,7 +39,7 @@ def _run(options: argparse.Namespace) -> None:
     if dataset.melbourne:
         dataset = eua.synthetic_day(dataset, setup.settings.seed)
     period = eua.build_period(dataset, setup.settings)
-    refuse_unknown_ids(options, setup.changes, period.instances[0])
+    check_ids(options, setup.changes, period.instances[0])
     period = changed_period(period, dataset, setup)
     shared.print_notes((*dataset.account, *period.instances[0].notes), options)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:

@@ -10,18 +10,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eua.cli import options as shared
-from eua.cli.changes import given_changes, refuse_unknown_ids
+from eua.cli.changes import given_changes
 from eua.cli.terminal import say
 from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
+from eua.words import some
 
 # The rest is imported late, as --help needs no NumPy.
 if TYPE_CHECKING:
     from eua.model.instance import Instance
+    from eua.model.request.changes import Changes
     from eua.model.results.result import Result
     from eua.projects.goal import StatedGoal
     from eua.projects.setup import Setup
     from eua.projects.work import Data, Work
+    from eua.scenarios.dataset import Dataset
+
+_PINS_UNANSWERED = "The data has changed, so the pins are saved without their allocations."
 
 
 def given_work(
@@ -33,7 +38,7 @@ def given_work(
     """Return the work that the flags describe.
 
     A command that `honours` only some features of a goal sets a project's others aside, with a
-    note. Such a command has no use for the project's solver either, unless it has --solver.
+    note. Such a command keeps the project's solver only if it has --solver and that one is quick.
     """
     from eua.projects.opening import read_work
     from eua.projects.setup import Setup
@@ -49,10 +54,19 @@ def given_work(
     data = _data(options, opened, over_time)
     work = Work(data) if opened is None else opened if data is opened.data else opened.on(data)
     shared.print_notes(opened.notes if opened else (), options)
+    saves = any(map(shared.is_project, _outputs(options)))
+    if saves and opened and opened.pins and data is not opened.data:
+        shared.print_notes([_PINS_UNANSWERED], options)
     setup = replace(earlier, settings=settings)
     if hasattr(options, "growth"):
         setup = replace(setup, changes=given_changes(options, earlier.changes))
-    return work.with_plan(_with_goal(setup, options, honours, data.dataset.currency))
+    return work.with_plan(_with_goal(setup, options, honours, data.dataset))
+
+
+def _outputs(options: argparse.Namespace) -> list[str]:
+    """Return the files that --out names, in a command that can write several."""
+    paths = getattr(options, "out", None)
+    return paths if isinstance(paths, list) else []
 
 
 def instance_of(work: Work, options: argparse.Namespace) -> Instance:
@@ -61,10 +75,23 @@ def instance_of(work: Work, options: argparse.Namespace) -> Instance:
 
     if options.open is None:  # a project is a plan for its busiest step, and says so
         refuse_times(work.data.dataset)
-    refuse_unknown_ids(options, work.setup.changes, work.data.original(work.setup))
+    check_ids(options, work.setup.changes, work.data.original(work.setup))
     instance = work.data.instance(work.setup)
     shared.print_notes((*work.data.dataset.account, *instance.notes), options)
     return instance
+
+
+def check_ids(options: argparse.Namespace, changes: Changes, original: Instance) -> None:
+    """Refuse a flag that names no server, and note a project's changes that name none."""
+    from eua.model.request.changes import parse_size
+    from eua.projects.instances import absent_ids
+
+    absent = absent_ids(changes, original)
+    named = {*options.without, *options.require, *dict(map(parse_size, options.resize))}
+    original.without(named & absent)  # which raises, naming one
+    if absent:
+        left_out = f"the changes to {some(sorted(absent), 3)}, which this scenario leaves out"
+        shared.print_notes([f"Set aside here: {left_out}."], options)
 
 
 def write_and_print(options: argparse.Namespace, result: Any, work: Work) -> None:
@@ -122,33 +149,47 @@ def _settings(earlier: Settings, given: dict[str, Any]) -> Settings:
 
 
 def _with_goal(
-    setup: Setup, options: argparse.Namespace, honours: Collection[str] | None, currency: str
+    setup: Setup, options: argparse.Namespace, honours: Collection[str] | None, dataset: Dataset
 ) -> Setup:
     """Return the setup with the flags' goal and solver, and note what of a project's goes."""
     from eua.projects.goal import set_aside
+    from eua.scenarios.dataset import gives
     from eua.solvers import SOLVERS
     from eua.solvers.strategies import unhonoured
 
-    saved = setup.goal
-    failed = tuple(key for key in saved.failed if key in setup.changes.without)
-    goal, solver = replace(saved, failed=failed), getattr(options, "solver", None)
+    saved, solver = setup.goal, getattr(options, "solver", None)
+    goal = replace(saved, failed=tuple(key for key in saved.failed if key in setup.changes.without))
     if honours is not None:
         goal = goal.without(goal.features - {*honours})
-        if not hasattr(options, "solver") and setup.solver != "optimal":
-            shared.print_notes([f"Set aside here: the solver {setup.solver}."], options)
-            solver = "optimal"
-    if isinstance(solver, str) and solver in SOLVERS:
-        goal = goal.without(unhonoured(solver, goal.features))
-    given = _given_goal(options, currency)
+    if solver is not None:
+        built_in = solver if solver in SOLVERS else None
+        goal = goal.without(unhonoured(built_in, goal.features))
+    given = _given_goal(options, dataset.currency)
     if given.get("objective") == "servers":
         goal = goal.without({"max_cost"})  # which would seek the lowest price instead
     goal = goal.stating(**given)
     if note := set_aside(saved.without({saved.objective} if "objective" in given else ()), goal):
         shared.print_notes([note], options)
+    if solver is None and not _can_use(setup.solver, given, options, honours):
+        shared.print_notes([f"Set aside here: the solver {setup.solver}."], options)
+        solver = "optimal"
     setup = setup.asking(goal, solver if solver in SOLVERS else None)
-    if goal.counts_money and not setup.price:
+    if goal.counts_money and not setup.price and not gives(dataset.sites, "price"):
         return replace(setup, settings=replace(setup.settings, draw_prices=True))
     return setup
+
+
+def _can_use(
+    solver: str, given: dict[str, Any], options: argparse.Namespace, honours: Collection[str] | None
+) -> bool:
+    """True if the command can use a project's solver for the goal that the flags give."""
+    from eua.projects.goal import StatedGoal
+    from eua.solvers import FAST_SOLVERS
+    from eua.solvers.strategies import unhonoured
+
+    if honours is None:
+        return not unhonoured(solver, StatedGoal(**given).features)
+    return solver == "optimal" or (hasattr(options, "solver") and solver in FAST_SOLVERS)
 
 
 def _given_goal(options: argparse.Namespace, currency: str) -> dict[str, Any]:

@@ -47,8 +47,7 @@ class StatedGoal:
     @property
     def features(self) -> frozenset[str]:
         """What is asked, by the names that the engine's tables use."""
-        keywords = self._own_keywords()
-        return features_of(keywords) | ({"previous"} if self.failed else set())
+        return features_of(self._own_keywords()) | ({"previous"} if self.failed else set())
 
     @property
     def monthly_budget(self) -> float | None:

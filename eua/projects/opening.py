@@ -1,19 +1,19 @@
 """Read a project file, and check every plan in it. No name in it is ever opened or imported."""
 
-import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+import codecs
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
-from typing import TypeVar
+from itertools import starmap
+from typing import Any, TypeVar
 
 import msgspec
 
 from eua import limits
 from eua.errors import EuaError, InfeasibleError, InputError
 from eua.io.given_files import KEYWORDS, GivenFiles
-from eua.io.tables.source import File, Source, too_large
+from eua.io.tables.source import File, Source, load_bytes, too_large
 from eua.model.request import checked_request
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result
@@ -27,9 +27,11 @@ from eua.solvers import SOLVERS
 
 T = TypeVar("T")
 
+_LONGEST_CAUSE = 200  # letters, as a cause may quote the file
+
 _READ_DIFFERENTLY = (
-    "This release reads the project's files differently from the one that saved it. Its bounds "
-    "are dropped, and any plan that no longer fits is solved again."
+    "The project's files read differently here than where it was saved. Its bounds are dropped, "
+    "and so is any allocation that no longer fits."
 )
 
 
@@ -77,7 +79,7 @@ def open_project(file: File) -> Project:
 
 def read_work(file: File) -> Work:
     """Return the work that a project holds, or raise `InputError`."""
-    project = _ProjectFile(Source.load(file))
+    project = _ProjectFile(file)
     contents = project.manifest()
     data = project.data(contents.data)
     is_read_alike = data.dataset.checksum == contents.data.checksum
@@ -103,7 +105,13 @@ def _check_setup(setup: Setup) -> None:
         raise InputError(f"there is no solver {setup.solver[:40]!r}")
     if (setup.price or 0) < 0 or not set(setup.goal.failed) <= set(setup.changes.without):
         raise InputError("its price is negative, or a server has failed but is on")
+    if manifest.has_too_many_changes(setup):
+        raise InputError(f"it has over {manifest.MOST_CHANGES:,} crowds and resized servers")
     setup.goal.check()
+    for was in (setup.goal.previous or {}).values():
+        people = () if isinstance(was, str) else was.values()
+        if not all(0 <= each <= limits.MAX_PEOPLE for each in people):
+            raise InputError("its previous allocation has a count that is out of range")
 
 
 def _kept(found: StoredAnswer, setup: Setup, data: Data, is_read_alike: bool) -> KeptAnswer | None:
@@ -128,16 +136,29 @@ def _kept(found: StoredAnswer, setup: Setup, data: Data, is_read_alike: bool) ->
         return None
 
 
+def _unknown_key(given: Any, understood: Any) -> str | None:
+    """Return a key of the given JSON that asks for something, but was not understood."""
+    pairs: Iterable[tuple[Any, Any]] = ()
+    if isinstance(given, dict):
+        for key in given.keys() - understood.keys():
+            if given[key] not in (None, "", [], {}) and given[key] is not False:
+                return key
+        pairs = ((given[key], understood[key]) for key in given.keys() & understood.keys())
+    elif isinstance(given, list):
+        pairs = zip(given, understood, strict=True)
+    return next(filter(None, starmap(_unknown_key, pairs)), None)
+
+
 class _ProjectFile:
     """The members of a project's ZIP, with errors that name the project and the remedy."""
 
-    def __init__(self, source: Source) -> None:
-        self._name = source.name
+    def __init__(self, file: File) -> None:
+        self._name, content = load_bytes(file)
         try:
-            self._archive = source.archive(limits.MAX_PROJECT)
-        except InputError:
+            self._archive = Source(self._name, "eua", content).archive(limits.MAX_PROJECT)
+        except (InputError, MemoryError):
             raise
-        except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        except Exception:  # a damaged ZIP fails in many ways
             raise self._not_a_project("it is not a whole ZIP file") from None
 
     def manifest(self) -> Manifest:
@@ -150,11 +171,22 @@ class _ProjectFile:
                 "upgrade eua to open it"
             )
         contents = self.json(manifest.MANIFEST, Manifest)
+        # A term that is passed over would give another plan, with nothing to say so.
+        understood = msgspec.to_builtins(contents, enc_hook=int)
+        if key := _unknown_key(self.json(manifest.MANIFEST, dict), understood):
+            raise InputError(
+                f"{self._name}: it has the setting {key[:40]!r}, which this release does not "
+                "know; upgrade eua, or open a copy that has not been edited"
+            )
         if len({each.name for each in contents.pins}) < len(contents.pins):
             raise self._damaged("two pins have one name")
         return contents
 
     def data(self, stored: StoredData) -> Data:
+        if not stored.files.keys() & {"sites", "users"}:
+            raise self._damaged("it lists no sites and no users")
+        if stored.origin != "files" and stored.files.keys() != {"sites", "users"}:
+            raise self._damaged("it lists other files than Melbourne's")
         roles, by_role = {role.noun: role for role in KEYWORDS}, {}
         for noun, file in stored.files.items():
             content = self._member(manifest.data_member(noun, file))
@@ -166,27 +198,36 @@ class _ProjectFile:
             return Data.read(replace(files, origin=stored.origin))
 
     def json(self, member: str, kind: type[T]) -> T:
-        try:
-            return msgspec.json.decode(self._member(member), type=kind)
-        except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
-            raise self._damaged(f"{member} cannot be read ({str(error)[:200]})") from None
+        content = self._member(member).removeprefix(codecs.BOM_UTF8)
+        if manifest.has_too_many_values(content):
+            raise self._damaged(f"{member} has over {manifest.MOST_VALUES:,} values")
+        with self._blaming(f"{member} cannot be read"):
+            return msgspec.json.decode(content, type=kind)
+
+    def checking(self, what: str) -> AbstractContextManager[None]:
+        return self._blaming(f"{what} fails the check")
 
     @contextmanager
-    def checking(self, what: str) -> Iterator[None]:
+    def _blaming(self, problem: str) -> Iterator[None]:
+        """Turn whatever an edited value may raise into one line that blames the file."""
         try:
             yield
-        except EuaError as error:
+        except (EuaError, ValueError, ArithmeticError, RecursionError) as error:
             cause = str(error).partition("; ")[0]  # its remedy is for whoever gave the value
-            raise self._damaged(f"{what} fails the check ({cause})") from None
+            cause = " ".join(cause[:_LONGEST_CAUSE].split())
+            raise self._damaged(f"{problem} ({cause})") from None
 
     def _member(self, name: str) -> bytes:
         if name not in self._archive.namelist():
             raise self._damaged(f"{name} is missing")
-        if self._archive.getinfo(name).file_size > limits.MAX_BYTES:
+        if (size := self._archive.getinfo(name).file_size) > limits.MAX_BYTES:
             raise too_large(self._name)
         try:
-            return self._archive.read(name)
-        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+            with self._archive.open(name) as member:
+                return member.read(size)  # with no size, all is unpacked before it is cut to fit
+        except MemoryError:
+            raise
+        except Exception:
             raise self._damaged(f"{name} cannot be unpacked") from None
 
     def _damaged(self, cause: str) -> InputError:

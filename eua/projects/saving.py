@@ -12,6 +12,7 @@ from eua.errors import InputError
 from eua.io.given_files import of_own_tables
 from eua.io.instance_zip import instance_files, zipped
 from eua.io.melbourne import STAND_IN_NOTE
+from eua.model.instance import Instance
 from eua.model.results.findings import NewSites
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result
@@ -21,12 +22,19 @@ from eua.projects.manifest import Manifest, StoredData, StoredFile, StoredPin, S
 from eua.projects.setup import Setup
 from eua.projects.stored_answer import stored
 from eua.projects.work import Data, Work
+from eua.scenarios.settings import Settings
 from eua.solvers import SOLVERS
 from eua.version import __version__
 
 
 def project_file(work: Work) -> bytes:
     """Return the project that holds the work."""
+    setups = [work.setup, *(each.setup for each in work.pins)]
+    if any(map(manifest.has_too_many_changes, setups)):
+        raise InputError(
+            f"a project holds at most {manifest.MOST_CHANGES:,} crowds and resized servers in a "
+            "plan; make the others in the files"
+        )
     files, members = work.data.files, {}
     stored_files = {}
     for role, file in files.by_role.items():
@@ -44,33 +52,61 @@ def project_file(work: Work) -> bytes:
         data=StoredData(
             files=stored_files,  # type: ignore[arg-type]
             resources=files.resources,
-            name=files.name,
-            notes=tuple(map(str, notes)),
+            name=manifest.as_unicode(files.name),
+            notes=tuple(manifest.as_unicode(str(each)) for each in notes),
             origin=files.origin,
             checksum=work.data.dataset.checksum,
         ),
         plan=StoredPlan(work.setup, work.answer is not None),
         pins=[StoredPin(each.setup, each.answer is not None, each.name) for each in work.pins],
     )
-    project = zipped({manifest.MANIFEST: msgspec.json.format(_json(contents)), **members})
-    if len(project) > limits.MAX_BYTES or sum(map(len, members.values())) > limits.MAX_PROJECT:
+    members = {manifest.MANIFEST: msgspec.json.format(_json(contents)), **members}
+    project = zipped(members)
+    if _is_too_large(project, members):
         raise InputError(
             "the project would be too large to open; keep only the rows and columns you need"
         )
     return project
 
 
+def _is_too_large(project: bytes, members: Mapping[str, bytes]) -> bool:
+    sizes = [len(each) for each in members.values()]
+    documents = (each for name, each in members.items() if not name.startswith("data/"))
+    return (
+        max(len(project), *sizes) > limits.MAX_BYTES
+        or sum(sizes) > limits.MAX_PROJECT
+        or any(map(manifest.has_too_many_values, documents))
+    )
+
+
 def project_of_result(result: Result, settings: Mapping[str, object]) -> bytes:
     """Return a project for a result alone. Its data is the instance, with the changes made."""
-    instance, keywords = result.instance, result.request.keywords
+    instance = result.instance
+    if not instance.n_users or not instance.n_servers:
+        raise InputError("a project needs a server and a user; write the result as .csv instead")
     changes = (f"Changed, as the data shows: {each}." for each in instance.changes)
     notes = (*instance.notes, *changes, *(f"Warning: {each}" for each in instance.warnings))
-    keywords["serve"] = None if result.serve is None else str(result.serve)
     files = of_own_tables(instance_files(instance), instance.resources)
     data = Data.read(replace(files, name=instance.dataset, notes=notes))
-    solver = result.solver if result.solver in SOLVERS else "optimal"
-    setup = Setup(goal=StatedGoal(**keywords), solver=solver)
+    goal = StatedGoal(**result.request.keywords)
+    setup = Setup(
+        settings=Settings(seed=settings.get("seed", 0)),  # type: ignore[arg-type]
+        goal=replace(goal, serve=None if result.serve is None else str(result.serve)),
+        solver=result.solver if result.solver in SOLVERS else "optimal",
+        price=0 if settings.get("price") == 0 else None,
+    )
+    _refuse_lost_ids(instance, data.instance(setup))
     return project_file(Work(data).with_plan(setup, KeptAnswer.of(result)))
+
+
+def _refuse_lost_ids(given: Instance, read_back: Instance) -> None:
+    """Refuse ids that a table does not keep, as the plan would then not open."""
+    for name in ("server_ids", "user_ids"):
+        if lost := set(getattr(given, name)) - set(getattr(read_back, name)):
+            raise InputError(
+                f"a project cannot keep the id {min(lost)[:40]!r}; "
+                "give ids that are not blank, and have no spaces around them"
+            )
 
 
 def with_new_sites(work: Work, expanded: Result) -> Work:

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from msgspec import Meta, Struct
+from msgspec.structs import asdict
 
 from eua import limits
 from eua.arrays import Ints
@@ -12,10 +13,12 @@ from eua.errors import InfeasibleError
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.request import Request
-from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
+from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding, PartOfAFleet
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
+
+_LONGEST_NAME = 100  # of a solver, which has to fit in a line
 
 Count = Annotated[int, Meta(ge=0, le=limits.MAX_PEOPLE)]
 Amount = Annotated[float, Meta(ge=0)]
@@ -55,10 +58,10 @@ class StoredFailures(Struct):
 class StoredAnswer(Struct, omit_defaults=True):
     """An allocation and its bounds. The request that it answers is in the manifest."""
 
-    solver: Annotated[str, Meta(max_length=100)]
+    solver: Annotated[str, Meta(max_length=_LONGEST_NAME)]
     allocation: StoredParts
     bounds: StoredBounds
-    seconds: Amount
+    seconds: Annotated[float, Meta(ge=0, le=1e9)] = 0.0
     timed_out: bool = False
     interrupted: bool = False
     spare: tuple[str, ...] = ()
@@ -80,8 +83,9 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
     def by_server(amounts: Ints) -> dict[str, int]:
         return {servers[at]: int(amounts[at]) for at in np.flatnonzero(amounts)}
 
-    failures, keywords = None, kept.keywords
-    for found in keywords["findings"]:
+    keywords = {**kept.keywords, "solver": kept.keywords["solver"][:_LONGEST_NAME]}
+    failures, findings = None, keywords.get("findings", ())
+    for found in findings:
         if isinstance(found, FailurePlans):
             failures = StoredFailures(
                 usual=parts(found.usual),
@@ -91,12 +95,14 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
                 is_complete=bool(found.is_complete),
                 worst_loss_bound=int(found.worst_loss_bound),
             )
+    # The bounds of one step of a fleet are for its whole period.
+    bounds = {} if any(isinstance(each, PartOfAFleet) for each in findings) else keywords
     return StoredAnswer(
         allocation=parts(kept.plan),
-        bounds=StoredBounds(**{name: keywords[name] for name in StoredBounds.__struct_fields__}),
+        bounds=StoredBounds(**{name: bounds.get(name) for name in StoredBounds.__struct_fields__}),
         failures=failures,
         before_failure=stored(kept.before_failure) if kept.before_failure else None,
-        **{name: keywords[name] for name in _AS_THEY_ARE},
+        **{name: keywords[name] for name in _AS_THEY_ARE if name in keywords},
     )
 
 
@@ -106,13 +112,14 @@ def checked_result(
     """Return the stored answer as a result, or raise `InfeasibleError` if it fails the check."""
     ids = _Ids(instance)
     findings: list[Finding] = []
-    if found.solver in SOLVERS and SOLVERS[found.solver].exact:
+    is_exact = found.solver in SOLVERS and SOLVERS[found.solver].exact
+    if is_exact or request.terms.survive_failure:
         findings.append(BoundsFromFile())
-    if found.failures is not None:
+    if found.failures is not None and request.terms.survive_failure:
         findings.append(ids.failure_plans(found.failures))
     bounds: dict[str, Any] = {}
-    if with_bounds and found.bounds.allocated_bound is not None and BoundsFromFile() in findings:
-        bounds = {name: getattr(found.bounds, name) for name in StoredBounds.__struct_fields__}
+    if with_bounds and is_exact and found.bounds.allocated_bound is not None:
+        bounds = asdict(found.bounds)
     plan = ids.plan(found.allocation)
     ids.of_servers(found.spare)
     if instance.counts is None and (plan.per_user(instance.n_users) > 1).any():
@@ -127,9 +134,17 @@ def checked_result(
         **bounds,
         **request.keywords,
     )
-    if any(each.is_beyond_its_bound for each in result.standings):
+    if _beats_its_bounds(result):
         raise InfeasibleError("it does better than its own bound allows")
     return result
+
+
+def _beats_its_bounds(result: Result) -> bool:
+    """True if a bound is plainly wrong. One on a later goal holds only if the earlier are met."""
+    if result.allocated_bound is not None and result.allocated > result.allocated_bound:
+        return True
+    first_unmet = next((each for each in result.standings if not each.met), None)
+    return first_unmet is not None and first_unmet.is_beyond_its_bound
 
 
 class _Ids:

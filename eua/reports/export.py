@@ -57,7 +57,7 @@ def write_result(
             for the allocation, .html for a report, .png or .svg for the map, .zip for the
             instance, or .eua for a project. A timeline is written only as .csv or .html.
         settings: Names and values to list in a report, which shows no costs if "price" is 0.
-            A ZIP takes the `random` solver's "seed".
+            A ZIP or a project takes the `random` solver's "seed".
 
     Raises:
         InputError: If the extension is unknown, or the file cannot be written.

@@ -2,7 +2,7 @@
 
 from eua.model.instance import Instance
 from eua.model.request import Request
-from eua.model.results.plan_words import paid_for
+from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
 from eua.scenarios.generate import generated_parts
 from eua.solvers import label_of
@@ -42,7 +42,10 @@ def headline(result: Result, rival: Result) -> str:
         return f"{outcome(result)}: {paid_for(result)}"
     users, servers = result.allocated - rival.allocated, result.hired - rival.hired
     name = label_of(rival.solver)
-    if users:
+    if _both_meet_a_target(result, rival) and users:
+        fleet = f"{abs(servers):,} {'more' if servers > 0 else 'fewer'} than" if servers else ""
+        ending = f"{fleet or 'as many as'} {name} for the target"
+    elif users:
         ending = f"{_difference(users, 'user')} than {name}"
         if users > 0 > servers:
             ending += f", on {_difference(servers, 'server')}"
@@ -130,7 +133,8 @@ def comparison(first: Result, second: Result) -> str:
 
 def _both_meet_a_target(first: Result, second: Result) -> bool:
     """True if the plans compare by what they cost, however many more users either serves."""
-    return all(each.serve is not None and not each.shortfall for each in (first, second))
+    have_one_target = first.serve is not None and first.serve == second.serve
+    return have_one_target and not first.shortfall and not second.shortfall
 
 
 def _cheaper_for_the_target(first: Result, second: Result) -> str:
@@ -163,7 +167,7 @@ def price_of_safety(plain: Result, safe: Result) -> str:
     price = count(more, "more server") if more > 0 else "No more servers"
     if safe.avoidable_loss:
         return f"{price}, and a single failure loses few whom other sites could serve"
-    whom = "anyone" if safe.worst_loss == 0 else "anyone who could be saved"
+    whom = "anyone" if safe.worst_loss == 0 else f"anyone who could be saved{by_its_file(safe)}"
     return f"{price}, and no single failure loses {whom}"
 
 

@@ -19,7 +19,7 @@ from eua.model.plan import Plan
 from eua.model.previous import Allocation
 from eua.model.request import Request, checked_request
 from eua.model.request.objective import LINKS
-from eua.model.results.findings import FullService
+from eua.model.results.findings import BoundsFromFile, FullService
 from eua.model.results.result import Result, answer, rank, with_proven_bounds_only
 from eua.solvers import SOLVERS
 from eua.solvers.clock import Clock, OutOfTime
@@ -115,6 +115,7 @@ def resume(
     earlier: Result,
     *,
     time_limit: float | None,
+    shorten: bool = True,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -122,7 +123,10 @@ def resume(
     instance, request = earlier.instance, earlier.request
     is_exact = earlier.solver in SOLVERS and SOLVERS[earlier.solver].exact
     solver, start = earlier.solver if is_exact else "optimal", with_proven_bounds_only(earlier)
-    result = _run(instance, solver, request, start, time_limit, True, 0, progress, stop)
+    refuse_if_unable(solver, request, shorten)
+    result = _run(instance, solver, request, start, time_limit, shorten, 0, progress, stop)
+    if result.optimal and earlier.finding(BoundsFromFile):  # which only a false figure could beat
+        return result
     return min(result, earlier, key=rank)
 
 
@@ -130,7 +134,7 @@ def with_short_links(result: Result, time_limit: float) -> Result:
     """Return a plan for as many users on as many servers, with short links, without a search."""
     translation = Translation(result.instance, result.request)
     search = Search(translation.problem, Clock.after(time_limit, None))
-    translation.restore(search, result)
+    translation.restore(search, with_proven_bounds_only(result))
     stage = LinkShortener(search, None, result.plan).shorten(search.clock)
     shortened = answer(result.instance, stage.search.plan)
     return replace(result, **shortened, mean_link_bound=translation.link_bound(stage))

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -36,12 +35,11 @@ def test_the_first_answer_spends_the_whole_budget_and_no_idle_bound_is_printed(k
     assert "might fit" in result.explanation and "needed" not in result.explanation
 
 
-def test_a_curve_is_raised_to_the_plans_found_and_never_falls():
-    rows = {"max_servers": [0, 4, 8], "allocated": [0, 30, 50], "allocated_bound": [0, 45, 50]}
-    known = pd.DataFrame(rows | {"hired": [0, 4, 8], "optimal": [True, False, True]})
-    raised = curve.with_plans(known, [(3, 35), (6, 20), (99, 50)])
-    assert raised[["max_servers", "allocated", "allocated_bound", "hired"]].to_numpy().tolist() == [
-        [0, 0, 0, 0], [3, 35, 45, 3], [4, 35, 45, 3], [6, 35, 50, 3], [8, 50, 50, 8],
+def test_a_curve_takes_plans_from_smaller_budgets_and_bounds_from_larger_ones():
+    found = {3: (35, 3, 60), 4: (30, 4, 45), 5: (35, 5, 55), 8: (50, 8, 50, True)}
+    raised = curve._never_falling({key: curve.BudgetPoint(*each) for key, each in found.items()})
+    assert [(each.allocated, each.hired, each.bound, each.optimal) for each in raised.values()] == [
+        (35, 3, 45, False), (35, 3, 45, False), (35, 3, 50, False), (50, 8, 50, True),
     ]  # fmt: skip
 
 

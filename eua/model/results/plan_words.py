@@ -167,10 +167,10 @@ def unprotected(result: Result) -> str:
         return ""
     rows = result.unprotected.nonzero()[0]
     ids = [result.instance.user_ids[row] for row in rows.tolist()]
-    why = "for whom no other site in range has room"
+    why, source = "for whom no other site in range has room", by_its_file(result)
     if (result.instance.coverage.per_user[rows] == 1).all():
-        why = "whom only one site reaches"
-    return f"No choice can protect {count(people, 'user')}, {why}: {some(ids, 8)}."
+        why, source = "whom only one site reaches", ""
+    return f"No choice can protect {count(people, 'user')}, {why}{source}: {some(ids, 8)}."
 
 
 def _spares(result: Result) -> str:
