@@ -15,6 +15,7 @@ nav:
   - Glossary: glossary.md
   - Using it:
       - Dashboard: dashboard.md
+      - Projects: projects.md
       - Hosting: hosting.md
       - Command line: cli.md
       - Your own data: files.md

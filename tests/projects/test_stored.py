@@ -69,7 +69,7 @@ def test_the_plan_and_the_pins_are_as_they_were_stated():
     assert work.setup == GENERATED and {each.name: each.setup for each in work.pins} == PINS
     sites = work.data.files.by_role[SITES]
     assert (sites.encoding, sites.crs, sites.picks) == ("cp1252", "EPSG:4326", {"id": "Mast"})
-    assert sites.assume == ("separate-sites",) and work.data.files.resources == ("cpu", "memory")
+    assert sites.assume == ("separate-sites",)
 
 
 def test_the_files_are_read_as_they_were():
@@ -77,6 +77,7 @@ def test_the_files_are_read_as_they_were():
     users = trace.files.by_role[USERS]
     assert (users.step, users.over_time, len(trace.dataset.steps.times)) == ("2h", True, 2)
     assert alone.files.by_role[LINKS].written_by_eua and alone.dataset.name == "Invented"
+    assert alone.files.resources == ("cpu", "memory")
     assert "Changed, as the data shows: 50% more users." in alone.dataset.notes
 
 
