@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from eua.errors import InputError
-from eua.model.instance.places import Crowd, Site
 
 if TYPE_CHECKING:
     from eua.model.request.changes import Changes
@@ -38,7 +37,8 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
 
 def given_changes(options: argparse.Namespace, earlier: Changes) -> Changes:
     """Return the earlier changes with the flags'. Places are added, and a figure is replaced."""
-    from eua.model.request.changes import Changes, parse_size  # late, as --help needs no NumPy
+    from eua.model.instance.places import Crowd, Site  # late, as --help needs no NumPy
+    from eua.model.request.changes import Changes, parse_size
 
     usual = {
         "radius_m": options.site_radius,

@@ -154,3 +154,13 @@ def test_an_input_is_known_under_another_name(link, tmp_path, capfd):
         main(["solve", "--servers", f"{tmp_path}/sites.csv", "--out", f"{tmp_path}/other.csv"]) == 2
     )
     assert "would be overwritten" in capfd.readouterr().err
+
+
+def test_help_loads_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "eua", "solve", "--help"]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    assert "eua.cli.solve" in done.stderr and "numpy" not in done.stderr
+
+
+def test_an_empty_option_for_reading_asks_for_nothing(figures):
+    assert figures("--crs", "", "--user-count", 4)["users"] == 4
