@@ -33,7 +33,8 @@ def _about_a_saved_plan(result: Result) -> str:
     if all(each.met for each in result.standings):
         return f"{checked} The bounds from its file call it optimal, but are not proven again."
     gaps = [WORDS[each.goal].gap(result) for each in gaps_worth_reporting(result)]
-    return f"{checked} {not_proven(gaps, '')} These bounds are from its file."
+    # A picture cuts a long line short, so the source comes first.
+    return f"{checked} The bounds are from its file. {not_proven(gaps, '')}"
 
 
 def by_its_file(result: Result) -> str:
