@@ -1,4 +1,4 @@
-"""Where the bundled files are, and whether the network may be used."""
+"""Where the bundled files are, which files are projects, and whether the network may be used."""
 
 import os
 from pathlib import Path
@@ -11,6 +11,10 @@ def bundled(path: str) -> Path:
     """A path from the top of the project. A wheel carries its copies inside the package."""
     packaged = _PACKAGE / "_bundled" / path
     return packaged if packaged.exists() else _PACKAGE.parent / path
+
+
+def is_project(path: str) -> bool:
+    return path.lower().endswith(".eua")
 
 
 def offline() -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import importlib
 import importlib.util
-import json
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
@@ -13,9 +12,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import eua
 from eua.cli.changes import add_change_options, numbers
 from eua.cli.terminal import say
+from eua.environment import is_project
 from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
 
@@ -83,14 +82,6 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
         if is_project(path):
             raise InputError(f"{path}: it is a project; give it with --open")
     return given | {name: value for name, value in reading.items() if value}
-
-
-def is_project(path: str) -> bool:
-    return path.lower().endswith(".eua")
-
-
-def as_json(result: eua.Result | eua.Timeline) -> str:
-    return json.dumps(result.to_dict())
 
 
 def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str) -> None:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, stdout_to_stderr
-from eua.cli.work import given_work, instance_of, objective_of
+from eua.cli.work import given_work, instance_of
 from eua.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def configure_curve(parser: argparse.ArgumentParser) -> None:
 
 def _budget_curve(work: Work, instance: eua.Instance, limit: float) -> pd.DataFrame:
     goal = work.setup.goal
-    objective = objective_of(goal)
+    objective = goal.sought
     return eua.budget_curve(instance, objective=objective, max_cost=goal.max_cost, time_limit=limit)
 
 

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import eua
 from eua.cli import options as shared
+from eua.cli.output import write_and_print
 from eua.cli.terminal import say, stdout_to_stderr, time_bar
-from eua.cli.work import given_work, instance_of, write_and_print
+from eua.cli.work import given_work, instance_of
 from eua.errors import InputError
 
 if TYPE_CHECKING:

@@ -4,8 +4,9 @@ import argparse
 
 import eua
 from eua.cli import options as shared
+from eua.cli.output import write_and_print
 from eua.cli.terminal import stdout_to_stderr, time_bar
-from eua.cli.work import check_ids, given_work, objective_of, write_and_print
+from eua.cli.work import check_ids, given_work
 from eua.errors import InputError
 
 
@@ -47,7 +48,7 @@ def _run(options: argparse.Namespace) -> None:
             period,
             solver or setup.solver,
             policy=options.policy,
-            objective=objective_of(setup.goal),
+            objective=setup.goal.sought,
             serve=setup.goal.serve,
             time_limit=options.time_limit,
             seed=setup.settings.seed,

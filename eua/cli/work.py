@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Collection
-from contextlib import ExitStack
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eua.cli import options as shared
 from eua.cli.changes import given_changes
-from eua.cli.terminal import say
+from eua.environment import is_project
 from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
 from eua.words import some
@@ -20,8 +18,6 @@ from eua.words import some
 if TYPE_CHECKING:
     from eua.model.instance import Instance
     from eua.model.request.changes import Changes
-    from eua.model.results.result import Result
-    from eua.projects.goal import StatedGoal
     from eua.projects.setup import Setup
     from eua.projects.work import Data, Work
     from eua.scenarios.dataset import Dataset
@@ -52,9 +48,11 @@ def given_work(
         earlier = earlier.reset()
     settings = _settings(earlier.settings, shared.given_settings(options))
     data = _data(options, opened, over_time)
-    work = Work(data) if opened is None else opened if data is opened.data else opened.on(data)
+    work = opened or Work(data)
+    if data is not work.data:
+        work = work.with_data(data)
     shared.print_notes(opened.notes if opened else (), options)
-    saves = any(map(shared.is_project, _outputs(options)))
+    saves = any(map(is_project, _outputs(options)))
     if saves and opened and opened.pins and data is not opened.data:
         shared.print_notes([_PINS_UNANSWERED], options)
     setup = replace(earlier, settings=settings)
@@ -83,38 +81,16 @@ def instance_of(work: Work, options: argparse.Namespace) -> Instance:
 
 def check_ids(options: argparse.Namespace, changes: Changes, original: Instance) -> None:
     """Refuse a flag that names no server, and note a project's changes that name none."""
+    from eua.model.instance import known_servers
     from eua.model.request.changes import parse_size
     from eua.projects.instances import absent_ids
 
     absent = absent_ids(changes, original)
     named = {*options.without, *options.require, *dict(map(parse_size, options.resize))}
-    original.without(named & absent)  # which raises, naming one
+    known_servers(original, named & absent)
     if absent:
         left_out = f"the changes to {some(sorted(absent), 3)}, which this scenario leaves out"
         shared.print_notes([f"Set aside here: {left_out}."], options)
-
-
-def write_and_print(options: argparse.Namespace, result: Any, work: Work) -> None:
-    """Write each --out file, and print the result. One that fails does not stop the others."""
-    listed = work.setup.listed_settings(work.data.dataset) | {"time_limit": options.time_limit}
-    with ExitStack() as steps:  # run last to first
-        if options.json:  # the summary has them otherwise
-            steps.callback(shared.print_warnings, result.to_dict()["warnings"])
-        steps.callback(say, shared.as_json(result) if options.json else result.summary())
-        for path in reversed(options.out):
-            steps.callback(_write, path, result, work, listed)
-
-
-def _write(path: str, result: Result, work: Work, listed: dict[str, object]) -> None:
-    from eua.io.atomic import write_atomically
-    from eua.reports.export import write_result
-
-    if shared.is_project(path):
-        from eua.projects.saving import project_file
-
-        write_atomically(Path(path), project_file(work))
-    else:
-        write_result(result, path, settings=listed)
 
 
 def _data(options: argparse.Namespace, opened: Work | None, over_time: bool) -> Data:
@@ -152,7 +128,7 @@ def _with_goal(
     setup: Setup, options: argparse.Namespace, honours: Collection[str] | None, dataset: Dataset
 ) -> Setup:
     """Return the setup with the flags' goal and solver, and note what of a project's goes."""
-    from eua.projects.goal import set_aside
+    from eua.projects.goal import set_aside_note
     from eua.scenarios.dataset import gives
     from eua.solvers import SOLVERS
     from eua.solvers.strategies import unhonoured
@@ -168,7 +144,8 @@ def _with_goal(
     if given.get("objective") == "servers":
         goal = goal.without({"max_cost"})  # which would seek the lowest price instead
     goal = goal.stating(**given)
-    if note := set_aside(saved.without({saved.objective} if "objective" in given else ()), goal):
+    replaced = {saved.objective} if "objective" in given else set()  # which needs no note
+    if note := set_aside_note(saved.without(replaced), goal):
         shared.print_notes([note], options)
     if solver is None and not _can_use(setup.solver, given, options, honours):
         shared.print_notes([f"Set aside here: the solver {setup.solver}."], options)
@@ -208,8 +185,3 @@ def _given_goal(options: argparse.Namespace, currency: str) -> dict[str, Any]:
     if getattr(options, "previous", None) is not None:
         given |= {"previous": read_allocation(options.previous), "failed": ()}
     return given
-
-
-def objective_of(goal: StatedGoal) -> str:
-    """Return the objective of a table or a timeline, which is the price if money counts."""
-    return "cost" if goal.counts_money else goal.objective

@@ -7,11 +7,12 @@ from typing import Any, Literal
 
 import geopandas as gpd
 
+from eua.environment import is_project
 from eua.errors import InputError
-from eua.io.columns import column_and_unit, field_label
+from eua.io.columns import field_label
 from eua.io.formats import read_table
-from eua.io.headings.words import simplify
 from eua.io.instance_zip import is_instance_zip, open_instance_zip
+from eua.io.picks import by_heading, moved
 from eua.io.reader import Reader
 from eua.io.tables.assumptions import OWN_FILES, Assumptions
 from eua.io.tables.source import File, load_bytes, named_file
@@ -57,10 +58,6 @@ class GivenFile:
         """The name of the instance ZIP that it came in, or else its own."""
         return (PurePath(self.path).parent.name if self.written_by_eua else "") or self.name
 
-    @property
-    def is_project(self) -> bool:
-        return self.name.lower().endswith(".eua")
-
     def open(self) -> File | gpd.GeoDataFrame:
         is_frame = isinstance(self.content, gpd.GeoDataFrame)
         return self.content if is_frame else named_file(self.path, self.content)
@@ -86,11 +83,11 @@ class GivenFile:
             return like
         before, picks, notes = _table_or_none(earlier, role), dict(earlier.picks), []
         if before is not None:
-            picks |= {name: _by_heading(pick, before) for name, pick in picked.items()}
+            picks |= {name: by_heading(pick, before) for name, pick in picked.items()}
         if (now := _table_or_none(replace(like, picks=picks), role)) is not None:
             for name in picked:
-                if moved := _moved(picks[name], before or now, now):
-                    picks[name] = moved
+                if pick := moved(picks[name], before or now, now):
+                    picks[name] = pick
                 else:
                     notes.append(
                         f"{self.name} no longer has the column {picks.pop(name)!r}, so its pick "
@@ -143,7 +140,7 @@ class GivenFiles:
         """
         if not files:
             return self
-        if project := next((each for each in files.values() if each.is_project), None):
+        if project := next((each for each in files.values() if is_project(each.name)), None):
             raise InputError(
                 f"{project.path}: a project is no data file; use --open, or eua.open_project"
             )
@@ -250,35 +247,11 @@ def _inside(instance_zip: GivenFile) -> GivenFiles:
     return replace(files, by_role=by_role, notes=notes)
 
 
-def pick_of(table: Table, at: int, unit: str | None) -> str:
-    """Return the pick of a column, in this unit if there is one."""
-    column = table.pick_for(at) if table.has_header else f"#{at + 1}"
-    return f"{column}:{unit}" if unit else column
-
-
 def _table_or_none(file: GivenFile, role: Role) -> Table | None:
     try:
         return file.table(role)
     except InputError:  # reading the dataset reports it
         return None
-
-
-def _by_heading(pick: str, table: Table) -> str:
-    found = column_and_unit(table, pick)
-    return pick_of(table, *found) if found else pick
-
-
-def _moved(pick: str, before: Table, now: Table) -> str:
-    """Return the pick of the column that now has the picked one's heading, or "" if none has."""
-    if (found := column_and_unit(before, pick)) is None:
-        return pick if column_and_unit(now, pick) else ""
-    at, unit = found
-    for spelling in (str, simplify):
-        was, are = ([spelling(each) for each in table.header] for table in (before, now))
-        alike = [place for place, heading in enumerate(are) if heading == was[at]]
-        if (twins_before := was[:at].count(was[at])) < len(alike) and (was[at] or spelling is str):
-            return pick_of(now, alike[twins_before], unit)
-    return ""
 
 
 def _as_tuple(words: Sequence[str] | None) -> tuple[str, ...]:

@@ -58,6 +58,11 @@ class StatedGoal:
     def counts_money(self) -> bool:
         return bool(self.features & {"cost", "max_cost"})
 
+    @property
+    def sought(self) -> str:
+        """The objective in force. A budget in money turns the fewest servers into the cheapest."""
+        return "cost" if self.counts_money and self.objective == "servers" else self.objective
+
     def check(self) -> None:
         """Raise `InputError` if a value is one that `solve` takes for no instance."""
         people_to_serve(self.serve, 0)
@@ -92,7 +97,7 @@ class StatedGoal:
         return {name: value for name, value in vars(self).items() if name != "failed"}
 
 
-def set_aside(stated: StatedGoal, honoured: StatedGoal) -> str:
+def set_aside_note(stated: StatedGoal, honoured: StatedGoal) -> str:
     """Return a sentence that names the features which only the stated goal has, or else ""."""
     names = names_of(stated.features - honoured.features)
     return names and f"Set aside here: {names}."

@@ -71,7 +71,7 @@ def open_project(file: File) -> Project:
     work = read_work(file)
 
     def result(setup: Setup, answer: KeptAnswer | None) -> Result | None:
-        return answer.on(work.data.instance(setup)) if answer else None
+        return answer.checked_on(work.data.instance(setup)) if answer else None
 
     pins = {each.name: result(each.setup, each.answer) for each in work.pins}
     return Project(work.data.dataset, result(work.setup, work.answer), pins, work.notes)

@@ -96,14 +96,14 @@ class Work:
         others = {setup: each for setup, each in self.answers.items() if setup != self.setup}
         return replace(self, answers=others)
 
-    def on(self, data: Data) -> "Work":
+    def with_data(self, data: Data) -> "Work":
         """Return the same plan and pins on other data, for which the answers do not hold."""
         return Work(data, self.setup, tuple(replace(each, answer=None) for each in self.pins))
 
     def answered(self, setup: Setup, **options: Any) -> tuple[Result, KeptAnswer]:
         """Return the answer that is kept for a setup, or else solve it with these options."""
         if (kept := self.answers.get(setup)) is not None:
-            return kept.on(self.data.instance(setup)), kept
+            return kept.checked_on(self.data.instance(setup)), kept
         before, kept_before = None, None
         if setup.goal.failed:
             before, kept_before = self.answered(setup.before_failure(), **options)

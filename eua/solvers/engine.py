@@ -125,7 +125,7 @@ def resume(
     solver, start = earlier.solver if is_exact else "optimal", with_proven_bounds_only(earlier)
     refuse_if_unable(solver, request, shorten)
     result = _run(instance, solver, request, start, time_limit, shorten, 0, progress, stop)
-    if result.optimal and earlier.finding(BoundsFromFile):  # which only a false figure could beat
+    if result.optimal and earlier.finding(BoundsFromFile):  # a proof outranks a file's claims
         return result
     return min(result, earlier, key=rank)
 

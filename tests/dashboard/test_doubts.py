@@ -7,7 +7,7 @@ import pytest
 
 import eua
 from eua.dashboard.page_words import as_html
-from eua.dashboard.workbench import data
+from eua.dashboard.workbench import settling
 from eua.errors import message_of
 from eua.io.given_files import GivenFiles
 from eua.projects.work import Data, Work
@@ -39,8 +39,8 @@ def test_every_button_settles_its_doubt_and_no_error_quotes_a_flag(row):
         for remedy in doubt.remedies:
             assert (
                 doubt
-                not in data.settled(
-                    Data(files, dataset, "own"), [data.spelling(remedy)]
+                not in settling.settled(
+                    Data(files, dataset, "own"), [settling.spelling(remedy)]
                 ).dataset.doubts
             )
 
@@ -66,4 +66,4 @@ def test_settling_keeps_the_work_and_travels_in_the_address(button, servers, tmp
 @pytest.mark.parametrize("choice", ["nonsense", "assume:nothing", "sites:radius=absent"])
 def test_an_address_that_reads_the_files_wrongly_is_explained(choice):
     shown = words(page("explore", users="8", settled=choice))
-    assert "reads the files in a way that fails" in shown and "All 8 users" in shown
+    assert "for reading files are ignored" in shown and "All 8 users" in shown

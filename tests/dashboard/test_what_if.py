@@ -91,8 +91,15 @@ def test_a_failure_is_part_of_the_plan_on_every_page(city):
     settled(labelled(app.multiselect, "Switched off").set_value([key]).run())
     assert "With 1 server off" in words(app) and app.query_params["off"] in (key, [key])
     assert chips(turn_to(app, "explore")) == [f"Server {key} off", "Move the fewest users"]
-    assert on_the_map(app).on(city.without([key])).allocation == after.allocation
+    assert on_the_map(app).checked_on(city.without([key])).allocation == after.allocation
     assert chips(press(app, f"Server {key} off")) == []
+
+
+def test_a_heuristic_plans_afresh_after_a_failure(city):
+    key = city.server_ids[0]
+    app = page("explore", failed=key, **SMALL)
+    settled(labelled(app.selectbox, "Solver").set_value("greedy").run())
+    assert chips(app) == [f"Server {key} off", "Solved by Greedy"] and "A heuristic" in words(app)
 
 
 def test_making_it_safe_states_the_goal_in_place_of_what_clashes():
@@ -148,7 +155,7 @@ def test_an_older_outage_re_plans_from_the_plan_with_only_its_own_servers_off(ci
     before = eua.solve(city.without([off]))
     after = eua.solve(city.without([off, failed]), previous=before)
     app = page("what_if:outage", off=off, without=failed, **SMALL)
-    assert on_the_map(app).on(after.instance).allocation == after.allocation
+    assert on_the_map(app).checked_on(after.instance).allocation == after.allocation
 
 
 @pytest.mark.parametrize("price", ["0.5", "0.37"])

@@ -177,7 +177,7 @@ def test_one_step_of_a_timed_trace_is_said_to_be_one(name):
 def test_serving_those_whom_the_goal_leaves_out_is_priced(limit, struck):
     full = eua.solve(eua.build_scenario(eua.load_melbourne(), eua.Settings(user_count=64)))
     app = page("explore", users="64", **limit)
-    now = on_the_map(app).on(full.instance) if "budget_month" not in limit else None
+    now = on_the_map(app).checked_on(full.instance) if "budget_month" not in limit else None
     shown = words(press(app, "What would serve them?"))
     assert f"All 64 users on {full.hired} servers for ${365 * full.hired:,} a month" in shown
     assert "No new site is needed" in shown and struck in chips(app)

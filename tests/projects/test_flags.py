@@ -152,6 +152,13 @@ def test_new_sites_are_saved_as_changes(run, elsewhere):
     assert opened["servers"] == built["servers"] and run(f"expand {OPEN}")[0]["new_sites"] == 0
 
 
+def test_expanding_a_project_keeps_its_goal_in_a_pin(run):
+    before, _ = run("solve FILES --growth 300 --serve 50% --out work.eua")
+    assert "as the pin" in run(f"expand {OPEN} --out work.eua")[1]
+    (pin,) = read_work("work.eua").pins
+    assert pin.setup.goal.serve == "50%" and pin.answer.plan.total == before["allocated"]
+
+
 def test_keep_solving_proves_afresh_whatever_the_file_claims(run):
     best, _ = run("solve FILES")
     poor, _ = run("solve FILES --solver greedy --out work.eua")

@@ -23,7 +23,7 @@ def is_admitted() -> bool:
     if wanted is None:
         return True
     for token in (st.session_state.get("pass", ""), *reversed(cookies.read(passes.COOKIE))):
-        if passes.seconds_left(token, wanted):
+        if passes.is_valid(token, wanted):
             st.session_state["pass"] = token
             passes.lend_to_tab(token, streamlit_internals.tab_id())
             return True

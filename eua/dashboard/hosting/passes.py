@@ -47,11 +47,11 @@ def issue(wanted: Password) -> str:
     return token
 
 
-def seconds_left(token: str, wanted: Password) -> float:
-    """Return how long the pass stays good, which is 0 for an unknown or expired one."""
+def is_valid(token: str, wanted: Password) -> bool:
+    """True if the pass was issued for this password, and has not expired."""
     with _lock:
         given_for, expiry = _passes.get(token, ("", 0))
-    return max(expiry - monotonic(), 0) if given_for == wanted.text else 0
+    return given_for == wanted.text and monotonic() < expiry
 
 
 def lend_to_tab(token: str, tab: str) -> None:

@@ -74,7 +74,7 @@ class FileGuard:
             wanted = passes.password_in_force()
         except InputError:
             return False
-        return wanted is None or any(passes.seconds_left(token, wanted) for token in tokens)
+        return wanted is None or any(passes.is_valid(token, wanted) for token in tokens)
 
 
 MIDDLEWARE = [Middleware(FileGuard)]

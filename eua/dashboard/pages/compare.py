@@ -5,7 +5,7 @@ import streamlit as st
 from eua.dashboard.pages.questions import two_plans
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import charts, header, inspector, panels, sidebar
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings
 from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
 from eua.solvers import SOLVERS
@@ -20,7 +20,7 @@ def show() -> None:
         format_func="Two {}".format,
         required=True,
         label_visibility="collapsed",
-        **state.widget("compare", argument="default"),
+        **bindings.widget("compare", argument="default"),
     )
     sidebar.show_beside(_two_solvers if what == "solvers" else two_plans.show)
 
@@ -42,8 +42,8 @@ def _two_solvers(scenario: Scenario) -> None:
     header.show(*words, scenario.original, instead=scenario.setup.asking(goal))
 
     choices = {
-        "first": state.widget("solver", list(SOLVERS)),
-        "second": state.control("versus", versus, lambda to: session.update(versus=to), others),
+        "first": bindings.widget("solver", list(SOLVERS)),
+        "second": bindings.control("versus", versus, lambda to: session.update(versus=to), others),
     }
     for column, answer, place in zip(st.columns(2), answers, choices, strict=True):
         with column:

@@ -9,7 +9,7 @@ from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs
 from eua.dashboard.widgets import chips, doubts, downloads, sidebar, sweep_chart
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.parameters import VARIED, parameters
 from eua.errors import InputError
 from eua.experiments import published, statistics, store
@@ -46,12 +46,12 @@ def show() -> None:
             format_func=_SETS.__getitem__,
             required=True,
             wrap=True,
-            **state.widget("set", argument="default"),
+            **bindings.widget("set", argument="default"),
         )
         runs = parameters(dataset)["runs"]
         about = "Random instances at each point. The paper uses 100."
         st.slider(
-            "Runs a point", runs.low, runs.high, help=about, width=200, **state.widget("runs")
+            "Runs a point", runs.low, runs.high, help=about, width=200, **bindings.widget("runs")
         )
         if session["set"] != "custom":  # where the sidebar has it
             sidebar.recipe_choice(width=230)
@@ -89,11 +89,11 @@ def _custom_sweep() -> Sweep:
         "Setting to vary",
         format_func=LABELS.__getitem__,
         help="The other settings are those in the sidebar.",
-        **state.widget("vary", list(VARIED), values=""),
+        **bindings.widget("vary", list(VARIED), values=""),
     )
     usual = VARIED[session["vary"]]
     about = "Separated by commas. A range of radii is written low:high."
-    right.text_input("Values", placeholder=usual, help=about, **state.widget("values"))
+    right.text_input("Values", placeholder=usual, help=about, **bindings.widget("values"))
     values = parse_values(session["vary"], session["values"] or usual)
     if len(values) > _MOST_POINTS:
         raise InputError(f"Give at most {_MOST_POINTS} values here; `eua experiment` takes more.")

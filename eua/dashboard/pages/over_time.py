@@ -10,7 +10,7 @@ from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import refuse_without_prices
 from eua.dashboard.widgets import downloads, header, panels, sidebar
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.held import held_for_all
 from eua.errors import EuaError
 from eua.model.instance import Instance
@@ -68,7 +68,7 @@ def _page() -> None:
             "On the map",
             format_func=_POLICIES.__getitem__,
             label_visibility="collapsed",
-            **state.widget("policy", list(_POLICIES)),
+            **bindings.widget("policy", list(_POLICIES)),
         )
         jobs.watch(running, "Planning", "timeline")
         for name, each in ready.items():

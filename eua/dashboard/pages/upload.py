@@ -9,14 +9,14 @@ import streamlit as st
 from eua import limits
 from eua.dashboard import streamlit_internals, text
 from eua.dashboard.widgets import chips, header, project, reading_controls
-from eua.dashboard.workbench import data, draft, state
+from eua.dashboard.workbench import bindings, data, draft, settling, state
 from eua.dashboard.workbench.draft import Draft
 from eua.dashboard.workbench.held import held
-from eua.environment import bundled
+from eua.environment import bundled, is_project
 from eua.errors import InputError, message_of
 from eua.io.account import what_was_read
 from eua.io.formats import EXTENSIONS, FORMATS
-from eua.io.given_files import KEYWORDS, GivenFile
+from eua.io.given_files import KEYWORDS
 from eua.io.points import Reading
 from eua.io.reader import Reader
 from eua.io.tables.table import LINKS, SITES, USERS, Role, Table
@@ -153,7 +153,9 @@ def _use(new: Data, *, with_plans: bool) -> None:
     except InputError as error:
         text.error(error)
         return
-    state.set_work(data.as_upload(data.moved_to(state.work(), new) if with_plans else Work(new)))
+    state.set_work(
+        data.as_upload(settling.moved_to(state.work(), new) if with_plans else Work(new))
+    )
     st.switch_page(st.session_state["pages"]["explore"])
 
 
@@ -187,7 +189,7 @@ def _slot(role: Role, now: Draft, preview: _Preview) -> None:
         )  # fmt: skip
         return
     name = given.name if given.given_as == given.name else f"{given.name} of {given.given_as}"
-    tie = state.control(
+    tie = bindings.control(
         f"keep-{role.noun}",
         role not in now.left_out,
         lambda to: draft.hold(draft.current().keeping(role, to)),
@@ -209,7 +211,7 @@ def _take(role: Role, key: str) -> None:
     session[f"files-taken-{role.noun}"] = session.get(f"files-taken-{role.noun}", 0) + 1
     streamlit_internals.forget_upload(file.file_id)
     try:
-        if GivenFile(file.name, b"").is_project:
+        if is_project(file.name):
             raise InputError(f"{file.name} is a project, not a data file; give it to Open, above")
         draft.hold(draft.current().with_upload(role, file.name, file.getvalue()))
     except InputError as error:

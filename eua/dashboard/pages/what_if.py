@@ -4,7 +4,7 @@ import streamlit as st
 
 from eua.dashboard.pages.questions import failure, more_or_less
 from eua.dashboard.widgets import sidebar
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 
 _QUESTIONS = {"budget": "What does more or less buy?", "failure": "What if a site fails?"}
 
@@ -18,7 +18,7 @@ def show() -> None:
         required=True,
         wrap=True,
         label_visibility="collapsed",
-        **state.control(
+        **bindings.control(
             "what-if",
             "failure" if is_about_failure else "budget",
             lambda question: state.change(question=question),

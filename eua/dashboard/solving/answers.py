@@ -1,7 +1,6 @@
 """A scenario's answer: one that is kept, or the best so far from a solve in the background."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ import streamlit as st
 from eua.arrays import CLOUD
 from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
-from eua.dashboard.solving import jobs
+from eua.dashboard.solving import jobs, shown
 from eua.dashboard.workbench import state
 from eua.dashboard.workbench.held import held
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
@@ -21,8 +20,6 @@ from eua.model.results.findings import BoundsFromFile
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result, rank
 from eua.projects.goal import StatedGoal
-from eua.projects.setup import Setup
-from eua.projects.work import Work
 from eua.solvers import SOLVERS, label_of
 from eua.solvers.engine import resume, solve
 from eua.solvers.strategies import unhonoured
@@ -34,14 +31,13 @@ CITY_ROWS = 20_000  # beyond this, side questions would slow the main search not
 _KEEP_SOLVING_FACTOR = 6  # 10 s, a minute, six minutes: a few presses reach any wait
 _LONGEST_SECONDS = 3600  # no press holds one of the server's turns for longer
 _MOST_CHECKED = 4  # two plans, each with the one from before its failure
-_MOST_REMEMBERED = 16  # the plan, the last few before it, and the pins
 
 
 class Answer:
     """The best answer so far, for the scenario's goal and from its solver.
 
-    It waits to be asked if the solver is slow, or if an answer is `kept`, here or by the work.
-    After a failure, it waits for the answer from `before` that.
+    No search starts until the visitor asks if the solver is slow, or if an answer is `kept`, by the
+    caller or by the work. After a failure, none starts until the answer from `before` it is final.
     """
 
     result: Result  # in which nobody is served while the answer is `empty`
@@ -58,18 +54,18 @@ class Answer:
         self._limit = _time_limit(self.solver, st.session_state["time_limit"])
         self._previous = self.before.result if self.before else None
         self._key = (scenario.key, kept) if kept else _key(scenario, self._limit, self._previous)
-        self._waits = not kept and self.before is not None and not self.before.is_final
+        self._awaits_before = not kept and self.before is not None and not self.before.is_final
         not_asked = (SOLVERS[self.solver].slow or kept) and jobs.find(self._key) is None
-        self._job = None if not_asked or self._waits else self._start(self._limit, None)
+        self._job = None if not_asked or self._awaits_before else self._start(self._limit, None)
         found = self._found() or self._checked()
         self.empty = found is None
         self.running = self._job is not None and self._job.running
-        if self._waits and self.before:
+        if self._awaits_before and self.before:
             self.running = self.before.running
         self.result = found or _nobody_served(scenario.instance, self.solver)
         work = state.work()
         if not self.empty and setup in (work.setup, *(each.setup for each in work.pins)):
-            _remember(setup, kept, self.to_keep())
+            shown.remember(setup, kept, self.to_keep())
 
     @property
     def is_final(self) -> bool:
@@ -88,7 +84,10 @@ class Answer:
         if self._kept is None:
             return None
         return held(
-            "checked", self._key, partial(self._kept.on, self.scenario.instance), _MOST_CHECKED
+            "checked",
+            self._key,
+            partial(self._kept.checked_on, self.scenario.instance),
+            _MOST_CHECKED,
         )
 
     def _found(self) -> Result | None:
@@ -106,7 +105,7 @@ class Answer:
         Give a `label` for its progress where that stands beside another answer's.
         """
         job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
-        if self._waits and self.before:
+        if self._awaits_before and self.before:
             self.before.controls(place, "Planning for before the failure")
             return
         if job is None and self.empty:
@@ -157,31 +156,6 @@ class Answer:
         )
 
 
-def last_shown(setup: Setup, kept: KeptAnswer | None = None) -> KeptAnswer | None:
-    """Return the answer that was last on screen for a plan or a pin, or else the one kept."""
-    kept = kept or state.work().answers.get(setup)
-    return _remembered().get((state.work().data.key, setup, kept), kept)
-
-
-def as_shown(work: Work) -> Work:
-    """Return the work with the answers that were last on screen."""
-    pins = (replace(each, answer=last_shown(each.setup, each.answer)) for each in work.pins)
-    return replace(work, pins=tuple(pins)).with_plan(work.setup, last_shown(work.setup))
-
-
-def _remember(setup: Setup, kept: KeptAnswer | None, shown: KeptAnswer) -> None:
-    remembered, key = _remembered(), (state.work().data.key, setup, kept)
-    remembered.pop(key, None)
-    remembered[key] = shown
-    for old in list(remembered)[:-_MOST_REMEMBERED]:
-        del remembered[old]
-
-
-def _remembered() -> dict[Hashable, KeptAnswer]:
-    found: dict[Hashable, KeptAnswer] = st.session_state.setdefault("last-shown", {})
-    return found
-
-
 def prepare(scenario: Scenario, seconds: float) -> None:
     """Start on the answer that the first page will ask for."""
     jobs.prepare(
@@ -221,13 +195,13 @@ def _search(
     return solve(scenario.instance, setup.solver, seed=setup.settings.seed, **run, **request)
 
 
-def others_beside(shown: Answer, solvers: Iterable[str]) -> dict[str, Answer]:
+def others_beside(main: Answer, solvers: Iterable[str]) -> dict[str, Answer]:
     """Return the answers of those solvers that honour the goal.
 
-    On a city, give none until the shown search has ended.
+    On a city, give none until the main search has ended.
     """
-    scenario = shown.scenario
-    if shown.running and scenario.instance.n_users > CITY_ROWS:
+    scenario = main.scenario
+    if main.running and scenario.instance.n_users > CITY_ROWS:
         return {}
     able = (name for name in solvers if not unhonoured(name, scenario.goal.features))
     return {name: Answer(scenario.asking(scenario.goal, name)) for name in able}

@@ -43,7 +43,9 @@ class Point:
         """Return its answer. A budget's plan was found in haste, and gets short links only now."""
         if self.has_short_links:
             return self.answer
-        return KeptAnswer.of(with_short_links(self.answer.on(instance), _SHORTENING_SECONDS))
+        return KeptAnswer.of(
+            with_short_links(self.answer.checked_on(instance), _SHORTENING_SECONDS)
+        )
 
 
 class Curve(ABC):
@@ -51,11 +53,12 @@ class Curve(ABC):
 
     keyword: ClassVar[str]
     slider: ClassVar[str]  # its label
+    shows_heuristics = False  # which are compared by the users whom they serve
     better: ClassVar[tuple[int, int]]  # for x and for y: 1 if more is better, or -1
 
     def __init__(self, instance: Instance, stated: StatedGoal) -> None:
         self.instance = instance
-        if stated.counts_money:
+        if stated.counts_money:  # so that the curve stays in money once its budget is lifted
             stated = replace(stated, objective="cost")
         self.base = stated.without(_WAYS_TO_BUY | clashing_with({self.keyword}))
 
@@ -105,6 +108,7 @@ class Curve(ABC):
 
 class ServerBudget(Curve):
     keyword, slider, better = "max_servers", "Servers we can afford", (-1, 1)
+    shows_heuristics = True
 
     def steps(self, full: Result) -> list[Step]:
         return [*filter(None, budgets_below(full)), None]
@@ -138,6 +142,7 @@ class ServerBudget(Curve):
 
 class MoneyBudget(Curve):
     keyword, slider, better = "max_cost", "Money for a month", (-1, 1)
+    shows_heuristics = True
 
     def steps(self, full: Result) -> list[Step]:
         return [*filter(None, amounts_below(self.instance, full.cost or 0, HOURS_PER_MONTH)), None]

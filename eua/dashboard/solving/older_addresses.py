@@ -34,9 +34,9 @@ def follow(*, on_what_if: bool) -> None:
     session = st.session_state
     if "older" not in session:
         return
-    (older, is_older), question = session["older"], session["question"]
+    (older, lacks_version), question = session["older"], session["question"]
     work = state.work()
-    asks_for_a_budget = question == "budget" and (is_older or older.get("max_servers"))
+    asks_for_a_budget = question == "budget" and (lacks_version or older.get("max_servers"))
     if on_what_if and (asks_for_a_budget or question in OLDER_QUESTIONS):
         # If there is no such plan, the page says why beside the chips.
         with st.spinner("Finding the plan that this address showed"), suppress(EuaError):
@@ -62,7 +62,7 @@ def _links(setup: Setup, older: Older) -> Setup:
     return setup.asking(StatedGoal(extra_servers=extra))
 
 
-def _quick_links(setup: Setup) -> KeptAnswer:
+def _quick_links(setup: Setup) -> KeptAnswer | None:
     """Return the curve's own plan for these extra servers, which a full search would not give."""
     fewest, extra = (
         Answer(scenario_for(setup.asking(StatedGoal()))).wait(),
@@ -70,7 +70,7 @@ def _quick_links(setup: Setup) -> KeptAnswer:
     )
     steps = [*(each for each in extra_steps(fewest) if each < (extra or 0)), extra or 0]
     *_, plan = link_plans(fewest, steps, TimeShares(st.session_state["time_limit"], None))
-    return KeptAnswer.of(plan)
+    return KeptAnswer.of(plan) if plan.extra_servers == extra else None  # unless time ran out
 
 
 def _prices(setup: Setup, _: Older) -> Setup:

@@ -70,12 +70,10 @@ def asked_for(scenario: Scenario, unserved: int) -> Proposal | None:
 
 def _without_limits(setup: Setup) -> Setup:
     """Return the setup without whatever keeps today's sites from serving all that they can."""
-    goal = replace(setup.goal, objective="cost") if setup.goal.counts_money else setup.goal
-    goal = goal.without(_HOLDING_BACK)
     has_one_price = not setup.settings.draw_prices and not gives(state.dataset().sites, "price")
-    if has_one_price and setup.goal.objective != "cost":
-        goal = goal.without({"cost"})  # the fewest servers are then the cheapest
-    return setup.asking(goal, "optimal")
+    # With one price, the fewest servers are the cheapest, and the search has that plan already.
+    objective = setup.goal.objective if has_one_price else setup.goal.sought
+    return setup.asking(replace(setup.goal, objective=objective).without(_HOLDING_BACK), "optimal")
 
 
 def _as_kept(expanded: Result, proposed: Scenario) -> KeptAnswer:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.workbench import data, state
+from eua.dashboard.workbench import settling, state
 from eua.errors import InputError
 from eua.remedies import Remedy
 
@@ -23,8 +23,8 @@ def show() -> None:
 
 def _settle(remedy: Remedy) -> None:
     try:
-        other = data.settled(state.work().data, [data.spelling(remedy)])
+        other = settling.settled(state.work().data, [settling.spelling(remedy)])
     except InputError as error:
         st.session_state["unsettled"] = error
     else:
-        state.set_work(data.moved_to(state.work(), other))
+        state.set_work(settling.moved_to(state.work(), other))

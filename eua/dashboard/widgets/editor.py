@@ -4,7 +4,7 @@ import streamlit as st
 
 from eua import limits
 from eua.dashboard import text
-from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench import bindings, edits
 from eua.dashboard.workbench.scenario import Scenario
 
 
@@ -13,7 +13,7 @@ def server(scenario: Scenario, key: str) -> None:
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         st.number_input(
             "Size (%)", 0.0, step=25.0, format="%g", help="Its capacity, as a share of the usual.",
-            **state.control(
+            **bindings.control(
                 f"size-{key}", float(edits.sizes().get(key, 100)),
                 lambda percent: edits.resize([key], percent),
             ),
@@ -23,7 +23,7 @@ def server(scenario: Scenario, key: str) -> None:
             given = scenario.setup.changes.sites[new].radius_m
             st.number_input(
                 "Radius (m)", 0.0, step=50.0, format="%g",
-                **state.control(
+                **bindings.control(
                     f"radius-{key}", float(usual if given is None else given),
                     lambda metres: edits.alter("site", new, radius_m=metres),
                 ),
@@ -44,7 +44,7 @@ def crowd(scenario: Scenario, number: str) -> bool:
     text.heading("A crowd")
     st.number_input(
         "People", 1, limits.MAX_PEOPLE, step=10,
-        **state.control(
+        **bindings.control(
             f"people-{number}", crowds[index].people,
             lambda people: edits.alter("crowd", index, people=people),
         ),

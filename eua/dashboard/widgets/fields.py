@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard.widgets.map_view import select
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.parameters import Parameter, parameters
 
 _THOUSANDS = re.compile(r",(?=\d{3}(?!\d))")
@@ -31,7 +31,7 @@ def typed(label: str, name: str, parameter: Parameter, value: Any, **more: Any) 
             state.change(**{name: new})
 
     shown = "" if not value else value if isinstance(value, str) else f"{value:.12g}"
-    st.text_input(label, **more, **state.control(name, shown, apply))
+    st.text_input(label, **more, **bindings.control(name, shown, apply))
 
 
 def _bare(words: str, parameter: Parameter) -> str:
@@ -64,5 +64,5 @@ def number(control: Callable[..., Any], label: str, name: str, **more: Any) -> N
     value = type(parameter.default)(value)
     low, high = min(parameter.low, value), max(parameter.high, value)
     if low < high:
-        apply = state.control(name, value, lambda to: state.change(**{name: to}))
+        apply = bindings.control(name, value, lambda to: state.change(**{name: to}))
         control(label, low, high, **more, **apply)

@@ -5,9 +5,9 @@ import streamlit as st
 from eua.dashboard import text
 from eua.dashboard.widgets import fields
 from eua.dashboard.widgets.chips import OBJECTIVES, whom
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.parameters import parameters
-from eua.projects.goal import LINK_OBJECTIVES, StatedGoal
+from eua.projects.goal import StatedGoal
 from eua.scenarios.dataset import Dataset, gives
 from eua.words import HOURS_PER_MONTH, count, money, some
 
@@ -29,13 +29,13 @@ def show(dataset: Dataset) -> None:
         st.selectbox(
             "With", format_func=lambda name: OBJECTIVES[name].capitalize(),
             help="Links get as short as the budget allows. The longest link needs a budget.",
-            **state.widget("goal", list(OBJECTIVES)),
+            **bindings.widget("goal", list(OBJECTIVES)),
         )  # fmt: skip
         if goal.extra_servers is not None:
             about = "How many more than the fewest may be hired."
             fields.number(st.number_input, "Extra servers", "goal_extra", help=about)
         about = "Hire enough that, whichever server fails, the rest serve all they could."
-        st.toggle("Survive a failure", help=about, **state.widget("survive"))
+        st.toggle("Survive a failure", help=about, **bindings.widget("survive"))
         if not gives(dataset.sites, "price"):
             _prices()
 
@@ -45,7 +45,7 @@ def _prices() -> None:
         "Prices", format_func=_PRICES.__getitem__,
         help="Your sites have no prices. Generated ones vary with size and by chance, around "
         "\\$0.50 an hour. With them, the lowest price and the fewest servers are different plans.",
-        **state.widget("prices", list(_PRICES)),
+        **bindings.widget("prices", list(_PRICES)),
     )  # fmt: skip
     if not state.setup().settings.draw_prices or state.setup().priced_for:
         about = f"A month is {HOURS_PER_MONTH} hours. At 0, no costs are shown."
@@ -58,9 +58,7 @@ def _sentence(goal: StatedGoal, currency: str) -> str:
     budgets = [] if goal.max_servers is None else [count(goal.max_servers, "server")]
     if goal.monthly_budget is not None:
         budgets.append(f"{money(goal.monthly_budget, currency)} a month")
-    objective = "links" if goal.extra_servers is not None else goal.objective
-    if goal.counts_money and objective not in LINK_OBJECTIVES:
-        objective = "cost"
+    objective = "links" if goal.extra_servers is not None else goal.sought
     safe = ", and survive a failure" if goal.survive_failure else ""
     budget = some(budgets, 2) or "any budget"
     return f"serve {whom(goal)}, on {budget}, with {OBJECTIVES[objective]}{safe}"

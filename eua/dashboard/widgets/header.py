@@ -6,12 +6,13 @@ from functools import partial
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.solving.answers import Answer, last_shown
+from eua.dashboard.solving.answers import Answer
+from eua.dashboard.solving.shown import last_shown
 from eua.dashboard.widgets import chips, doubts, downloads
 from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
 from eua.model.results.result import Result
-from eua.projects.goal import set_aside
+from eua.projects.goal import set_aside_note
 from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS
 from eua.reports.maps.scene import View
@@ -83,7 +84,7 @@ def of_answer(answer: Answer, headline: str, line: str = "", view: View | None =
 
 def _set_aside(stated: Setup, shown: Setup) -> str:
     solver = f"This is {label_of(shown.solver)}'s answer." if shown.solver != stated.solver else ""
-    return f"{set_aside(stated.goal, shown.goal)} {solver}".strip()
+    return f"{set_aside_note(stated.goal, shown.goal)} {solver}".strip()
 
 
 def undo_button() -> None:

@@ -9,7 +9,7 @@ from eua.arrays import Mask
 from eua.dashboard import text
 from eua.dashboard.widgets import editor
 from eua.dashboard.widgets.map_view import select
-from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.results.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
@@ -48,7 +48,7 @@ def _paid_for_toggle(key: str, required: bool, place: str) -> None:
         "Already paid for",
         disabled=required and key not in state.value("require"),
         help="It then counts as hired, even with no users. A `required` column does the same.",
-        **state.control(f"paid-{place}", required, partial(edits.mark, "require", [key])),
+        **bindings.control(f"paid-{place}", required, partial(edits.mark, "require", [key])),
     )
 
 

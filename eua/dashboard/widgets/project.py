@@ -4,8 +4,8 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from eua.dashboard import text
-from eua.dashboard.solving.answers import as_shown
+from eua.dashboard import streamlit_internals, text
+from eua.dashboard.solving.shown import as_shown
 from eua.dashboard.workbench import data, state
 from eua.errors import InputError
 
@@ -13,12 +13,19 @@ from eua.errors import InputError
 def buttons() -> None:
     """Show Save and Open. Call this once the page has shown its answers."""
     session, work = st.session_state, as_shown(state.work())
-    limit = session["time_limit"]
+    limit, unsaved = session["time_limit"], session.setdefault("unsaved", [])
 
     def project() -> bytes:
         from eua.projects.saving import project_file
 
-        return project_file(work.with_every_answer(limit))
+        try:
+            return project_file(work.with_every_answer(limit))
+        except InputError as error:  # a download cannot say why it failed, so the next run does
+            unsaved.append(f"The project was not saved: {error}.")
+            raise
+
+    while unsaved:
+        text.notice(unsaved.pop(), error=True)
 
     name, upload = session.get("project-name", ("", None))
     with st.container(horizontal=True, gap="small", key="project", width="content"):
@@ -28,13 +35,14 @@ def buttons() -> None:
             icon=":material/save:",
             help="One file with the data files, the plan as it is on the map, and the pins.",
         )  # fmt: skip
-        # A new key closes it, and empties it, once a project is open.
+        # New keys close it once a project is open, and empty it after each file.
         key = f"open-{session.get('projects-opened', 0)}"
         with st.popover("Open", type="tertiary", icon=":material/folder_open:", key=key):
             text.muted("A project that was saved here, or by the command line. Undo takes it back.")
+            field = f"project-file-{session.get('projects-given', 0)}"
             st.file_uploader(
-                "A project file", ["eua"], key=f"file-{key}", label_visibility="collapsed",
-                on_change=_open, args=(f"file-{key}",),
+                "A project file", ["eua"], key=field, label_visibility="collapsed",
+                on_change=_open, args=(field,),
             )  # fmt: skip
             if problem := session.get("unopened"):
                 text.notice(problem, error=True)
@@ -47,6 +55,8 @@ def _open(field: str) -> None:
     session["unopened"] = ""
     if (file := session[field]) is None:
         return
+    session["projects-given"] = session.get("projects-given", 0) + 1
+    streamlit_internals.forget_upload(file.file_id)
     try:
         work = data.as_upload(read_work(file))
     except InputError as error:

@@ -7,13 +7,13 @@ import streamlit as st
 
 from eua.dashboard import text
 from eua.dashboard.page_words import LABELS, READING_OPTIONS, picker_label
-from eua.dashboard.workbench import draft, state
+from eua.dashboard.workbench import bindings, draft
 from eua.io.columns import PLACES, column_and_unit, field_label, fields_of, picked_field
-from eua.io.given_files import pick_of
 from eua.io.headings.matching import names_position
 from eua.io.headings.meaning import kind_of
 from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.links import FIELDS as LINK_FIELDS
+from eua.io.picks import pick_of
 from eua.io.tables.table import LINKS, USERS, Role, Table
 from eua.io.times.columns import FIELDS as TIME_FIELDS
 
@@ -54,7 +54,7 @@ def options() -> None:
     with st.expander(READING_OPTIONS):
         for column, name in zip(st.columns(len(_OPTIONS)), _OPTIONS, strict=True):
             label, example, about = _OPTIONS[name]
-            tie = state.control(f"option-{name}", shown[name], partial(_set_option, name))
+            tie = bindings.control(f"option-{name}", shown[name], partial(_set_option, name))
             column.text_input(label, placeholder=example, help=about, **tie)
 
 
@@ -128,14 +128,14 @@ def _picker(
     st.selectbox(
         label,
         format_func=labels.__getitem__,
-        **state.control(f"pick-{name}", shown, choose, list(labels)),
+        **bindings.control(f"pick-{name}", shown, choose, list(labels)),
     )
     if found and kind_of(field) not in ("text", "flag"):
         at, unit = found
         st.text_input(
             f"Unit of {label}",
             help="Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates.",
-            **state.control(
+            **bindings.control(
                 f"unit-{name}", unit or "", lambda to: apply(pick_of(table, at, to.strip()))
             ),
         )
@@ -146,5 +146,5 @@ def _link_unit(unit: str, apply: Callable[[str | None], None]) -> None:
         LABELS["link_unit"],
         placeholder="m, km, ms",
         help="If the file does not say.",
-        **state.control("link-unit", unit, lambda to: apply(to.strip() or None)),
+        **bindings.control("link-unit", unit, lambda to: apply(to.strip() or None)),
     )

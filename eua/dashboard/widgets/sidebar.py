@@ -9,7 +9,7 @@ import streamlit as st
 
 from eua.dashboard import text
 from eua.dashboard.widgets import fields, goal_section, header, project
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.parameters import CHANGES, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
@@ -74,7 +74,7 @@ def _controls(solver: bool, plan: bool = True) -> None:
             goal_section.show(dataset)
             _growth()
         if solver:
-            solver_choice("Solver", **state.widget("solver", list(SOLVERS)))
+            solver_choice("Solver", **bindings.widget("solver", list(SOLVERS)))
         _sample()
         with st.expander("Advanced"):
             _advanced(dataset)
@@ -92,7 +92,7 @@ def recipe_choice(**more: Any) -> None:
         format_func=_RECIPES.__getitem__,
         help="How radii and capacities are generated. The paper gives radii of 450–750 m. Its "
         "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
-        **state.control("recipe", state.value("recipe"), state.choose_recipe, list(_RECIPES)),
+        **bindings.control("recipe", state.value("recipe"), state.choose_recipe, list(_RECIPES)),
         **more,
     )
 
@@ -107,7 +107,9 @@ def _presets(dataset: Dataset) -> None:
             state.reset(*SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
-    st.selectbox("Scenario", help=about, **state.control("preset", shown, apply, [*PRESETS, _OWN]))
+    st.selectbox(
+        "Scenario", help=about, **bindings.control("preset", shown, apply, [*PRESETS, _OWN])
+    )
 
 
 def _main_sliders(dataset: Dataset) -> None:
@@ -160,7 +162,7 @@ def _longest_link(dataset: Dataset) -> None:
         step=step,
         format=f"%g {unit}",
         help="Longer links are not used.",
-        **state.control(
+        **bindings.control(
             "longest",
             min(now["max_link"] or top, top),
             lambda value: state.change(max_link=round(value, 9) if value < top else 0.0),
@@ -185,7 +187,7 @@ def _advanced(dataset: Dataset) -> None:
         format="%d m",
         disabled=gives_coverage(dataset),
         help="Each site's radius is generated in this range, unless your data decides coverage.",
-        **state.control(
+        **bindings.control(
             "radius", ends, lambda to: state.change(radius_min=to[0], radius_max=to[1])
         ),
     )
@@ -194,9 +196,9 @@ def _advanced(dataset: Dataset) -> None:
     about = "How much servers differ in size: 0 makes them all alike."
     fields.number(st.slider, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
     about = "Size each resource separately, so a server may have spare CPU but no memory."
-    st.toggle("Uneven resources", disabled=sized, help=about, **state.widget("uneven"))
+    st.toggle("Uneven resources", disabled=sized, help=about, **bindings.widget("uneven"))
     about = "Light, medium and heavy users, instead of one workload for all."
-    st.toggle("Three workload tiers", disabled=loaded, help=about, **state.widget("mixed"))
+    st.toggle("Three workload tiers", disabled=loaded, help=about, **bindings.widget("mixed"))
     usual = SAMPLE_WORKLOAD if now["recipe"] == "sample" else PAPER_WORKLOAD
     fields.typed(
         "Workload of each user",

@@ -1,21 +1,17 @@
 """Which data a visitor is looking at: what the dashboard was started on, or their own upload."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
 
 import streamlit as st
 
-from eua.dashboard.hosting import cookies, shared, uploads
+from eua.dashboard.hosting import cookies, uploads
+from eua.dashboard.workbench.settling import moved_to, settled
 from eua.errors import InputError
-from eua.io.given_files import GivenFiles
 from eua.io.melbourne import melbourne_files
-from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
 from eua.projects.work import Data, Work
-from eua.remedies import Remedy
 from eua.reports.narrative import USUAL_PRICE
-from eua.scenarios.dataset import people_in
 
 _AT_HOME = "home"  # the cookie's newest token, once a visitor has gone back from an upload
 _OTHER_DATA = {
@@ -76,13 +72,15 @@ def named_in(query: Mapping[str, list[str]]) -> tuple[Work, list[str]]:
     secret = _secret_meant(kind, wanted)
     work = (uploads.HELD.fetch(secret) if secret else None) or home()
     kind = kind or ("upload" if wanted else "")
+    if secret not in ("", _AT_HOME) and kind and not work.data.upload:
+        return work, [_GONE]
     if kind in _OTHER_DATA and kind != _kind(work.data):
-        return work, [_GONE if secret and not work.data.upload else _OTHER_DATA[kind]]
+        return work, [_OTHER_DATA[kind]]
     try:
         choices = [each for each in query.get("settled", []) if each not in work.data.settled]
         data = settled(work.data, choices)
     except InputError as error:
-        return work, [f"This address reads the files in a way that fails, so it is not: {error}."]
+        return work, [f"The choices in this address for reading files are ignored: {error}."]
     return work if data is work.data else moved_to(work, data), []
 
 
@@ -99,56 +97,6 @@ def written(data: Data) -> dict[str, list[str]]:
     """Return the parameters by which an address names the data."""
     query = {"data": [_kind(data)], "upload": [data.upload], "settled": list(data.settled)}
     return {name: texts for name, texts in query.items() if any(texts)}
-
-
-def settled(data: Data, choices: Sequence[str]) -> Data:
-    """Return the data as it is read after these further choices, each from `spelling`."""
-    if not choices:
-        return data
-
-    def read() -> Data:
-        files = reduce(GivenFiles.following, map(_remedy_in, choices), data.files)
-        other = Data(files, files.read(), data.upload, (*data.settled, *choices))
-        original_instance(other.dataset, Setup())  # raises if no scenario can be built from it
-        return other
-
-    if data.upload:
-        return read()
-    return shared.once(("settled", data.key, *choices), read, lambda each: each.files.size)
-
-
-def spelling(remedy: Remedy) -> str:
-    """Return a remedy as text, such as "assume:one-mast" or "sites:radius=reach:km"."""
-    if remedy.option == "column":
-        return f"{remedy.file}:{remedy.field}={remedy.pick}"
-    return f"{remedy.option}:{remedy.value}"
-
-
-def _remedy_in(text: str) -> Remedy:
-    what, _, value = text.partition(":")
-    match what:
-        case "assume" | "crs" | "step" | "link_unit":
-            return Remedy(what, value)
-        case "sites" | "users" | "links":
-            field, _, pick = value.partition("=")
-            return Remedy("column", file=what, field=field, column=pick)
-    raise InputError(f"{text[:40]!r} is not a way to read files")
-
-
-def moved_to(work: Work, data: Data) -> Work:
-    """Return the same plan and pins on other data. They ask for nothing that it lacks."""
-    people = people_in(data.dataset)
-
-    def fitted(setup: Setup) -> Setup:
-        settings = setup.settings
-        if people is not None and (settings.user_count or 0) > people:
-            settings = replace(settings, user_count=None)
-        if data.dataset.resources != work.data.dataset.resources:
-            settings = replace(settings, workload=None)  # it has an amount for each
-        return replace(setup, settings=settings)
-
-    pins = tuple(replace(each, setup=fitted(each.setup)) for each in work.pins)
-    return replace(work, setup=fitted(work.setup), pins=pins).on(data)
 
 
 def remember(data: Data) -> None:

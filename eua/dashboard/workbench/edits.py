@@ -74,20 +74,22 @@ def _without(things: list[Any], indexes: Collection[int]) -> list[Any]:
     return [each for at, each in enumerate(things) if at not in indexes]
 
 
-def switch(scenario: Scenario, key: str) -> None:
+def switch(scenario: Scenario, key: str, *, as_failure: bool = False) -> None:
     """Switch a server off, or on again."""
     if key not in scenario.all_on.server_ids:
         state.refuse("That site is only proposed. Accept the new sites first, or dismiss them.")
     else:
         off = state.values()["off"]
-        set_off([each for each in off if each != key] if key in off else [*off, key])
+        others = [each for each in off if each != key]
+        set_off(others if key in off else [*others, key], as_failure=as_failure)
 
 
-def set_off(keys: list[str], failed: Collection[str] = ()) -> None:
-    """Have just these servers off, of which some may have `failed`. None is then paid for."""
+def set_off(keys: list[str], *, as_failure: bool) -> None:
+    """Have just these servers off. None of them is then paid for."""
     now = state.values()
     required = [key for key in now["require"] if key not in keys]
-    state.change(off=keys, require=required, failed=[*now["failed"], *failed])
+    failing = [key for key in keys if as_failure and key not in now["off"]]
+    state.change(off=keys, require=required, failed=[*now["failed"], *failing])
 
 
 def mark(name: str, keys: Collection[str], wanted: bool) -> None:

@@ -107,7 +107,7 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Par
         "survive": _flag(),
         "failed": Parameter([], str, "server ids"),
         "previous": _flag(),
-        "pin": Parameter([], str, "plans"),
+        "pin": Parameter([], str, "plans"),  # each is a query, which `address` reads
         "compare": _choice("solvers", "plans"),
         "first": Parameter("", str, "a pin's name"),
         "second": Parameter("", str, "a pin's name"),

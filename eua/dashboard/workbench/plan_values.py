@@ -18,6 +18,7 @@ from eua.projects.goal import StatedGoal
 from eua.projects.setup import Setup
 from eua.scenarios.dataset import Dataset, default_user_count
 from eua.scenarios.settings import Settings
+from eua.solvers.strategies import unhonoured
 
 # The field of `Settings` behind each parameter that is spelled as it is held.
 _FIELDS = {
@@ -69,7 +70,9 @@ def with_values(
     """
     before = values_of(setup, dataset)
     values = before | dict(changed)
-    values["failed"] = [key for key in values["failed"] if key in values["off"]]
+    # For a solver that cannot re-plan, a server that has failed is simply off.
+    can_replan = not unhonoured(values["solver"], frozenset({"previous"}))
+    values["failed"] = [key for key in values["failed"] if can_replan and key in values["off"]]
 
     def differs(names: tuple[str, ...]) -> bool:
         return any(values[name] != before[name] for name in names)

@@ -3,8 +3,6 @@
 The plan is held once, in the work. Controls read it and change it through `values` and `change`.
 """
 
-from collections import Counter
-from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
@@ -44,8 +42,8 @@ def _open(query: address.Query) -> None:
         known, problems = data.named_in(query)
     opened, others, faults = address.read(query, known)
     session.update({name: others[name] for name in VIEW}, work=opened)
-    is_older = "data" in query and "v" not in query
-    session["older"] = {name: others[name] for name in OLDER if name in query}, is_older
+    lacks_version = "data" in query and "v" not in query
+    session["older"] = {name: others[name] for name in OLDER if name in query}, lacks_version
     session["as-opened"] = problems + faults, _query()
 
 
@@ -134,39 +132,6 @@ def choose_recipe(recipe: str) -> None:
     now = values()
     are_usual = tuple(now[name] for name in RADIUS_ENDS) == RADII[now["recipe"]]
     change(recipe=recipe, **dict(zip(RADIUS_ENDS, RADII[recipe], strict=True)) if are_usual else {})
-
-
-def widget(
-    name: str, options: Sequence[str] = (), *, argument: str = "value", **also: Any
-) -> dict[str, Any]:
-    """Return the arguments that tie a widget to a parameter. Changing it also applies `also`."""
-    return control(
-        name, value(name), lambda to: change(**{name: to}, **also), options, argument=argument
-    )
-
-
-def control(
-    name: str,
-    value: Any,
-    apply: Callable[[Any], object],
-    options: Sequence[str] = (),
-    *,
-    argument: str = "value",
-) -> dict[str, Any]:
-    """Return the arguments for a widget that shows `value`, and passes a new one to `apply`.
-
-    Give a selectbox's `options`, or the `argument` by which another widget takes its default.
-    The value travels as that default, never through the session state, which is sent to the
-    browser only once and is lost if that run is cut short. When it changes by other means, the
-    widget is replaced: every poll sends all widgets' values, and a late one would undo the change.
-    """
-    session = st.session_state
-    editions = session.setdefault("editions", Counter())
-    if session.get(f"{name}-{editions[name]}", value) != value:
-        editions[name] += 1
-    key = f"{name}-{editions[name]}"
-    shown = {"options": options, "index": options.index(value)} if options else {argument: value}
-    return {"key": key, "on_change": lambda: apply(session[key]), **shown}
 
 
 def selection() -> tuple[str, str] | None:

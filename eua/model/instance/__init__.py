@@ -97,7 +97,9 @@ class Instance:
                 object.__setattr__(self, each.name, checked)
         object.__setattr__(self, "resources", tuple(self.resources))
         if "required" in names:
-            object.__setattr__(self, "required", tuple(dict.fromkeys(self._known(self.required))))
+            object.__setattr__(
+                self, "required", tuple(dict.fromkeys(known_servers(self, self.required)))
+            )
         pairs = self.links.pairs if self.links else None
         if pairs is not None and (pairs.n_users, pairs.n_servers) != (self.n_users, self.n_servers):
             raise InputError("the links are for other users or servers; build the scenario again")
@@ -170,7 +172,7 @@ class Instance:
         Raises:
             InputError: If no server has one of the ids.
         """
-        if not (gone := self._known(server_ids)):
+        if not (gone := known_servers(self, server_ids)):
             return self
         kept = keep_servers(self, np.flatnonzero(~marked(self.server_ids, gone)))
         return kept._changed(f"Switched off: {some(gone, _NAMED)}", kept.coverage)
@@ -187,7 +189,7 @@ class Instance:
         Raises:
             InputError: If no server has one of the ids.
         """
-        if not (more := self._known(server_ids)):
+        if not (more := known_servers(self, server_ids)):
             return self
         words = f"Already paid for: {some(more, _NAMED)}"
         return self._changed(words, self.coverage, required=(*self.required, *more))
@@ -338,7 +340,7 @@ class Instance:
         Raises:
             InputError: If the percentage is negative, or no server has one of the ids.
         """
-        ids = self.server_ids if server_ids is None else self._known(server_ids)
+        ids = self.server_ids if server_ids is None else known_servers(self, server_ids)
         if percent == 100 or not ids:
             return self
         if not 0 <= percent < math.inf:
@@ -353,15 +355,14 @@ class Instance:
     def _changed(self, words: str, coverage: Pairs, **changed: Any) -> Instance:
         return replaced(self, coverage, **changed, changes=(*self.changes, words))
 
-    def _known(self, server_ids: Iterable[str]) -> list[str]:
-        """Return the ids as a list, if servers have them all."""
-        ids = [server_ids] if isinstance(server_ids, str) else list(server_ids)
-        if ids and (unknown := sorted(set(ids) - set(self.server_ids))):
-            example = f", such as {self.server_ids[0]!r}" if self.n_servers else ""
-            raise InputError(
-                f"no server has the id {unknown[0]!r}; use an id in the scenario{example}"
-            )
-        return ids
+
+def known_servers(instance: Instance, server_ids: Iterable[str]) -> list[str]:
+    """Return the ids as a list, or raise `InputError` if no server has one of them."""
+    ids = [server_ids] if isinstance(server_ids, str) else list(server_ids)
+    if ids and (unknown := sorted(set(ids) - set(instance.server_ids))):
+        example = f", such as {instance.server_ids[0]!r}" if instance.n_servers else ""
+        raise InputError(f"no server has the id {unknown[0]!r}; use an id in the scenario{example}")
+    return ids
 
 
 def with_sites(instance: Instance, sites: Sequence[Site]) -> Instance:

@@ -13,7 +13,7 @@ _OF_THE_PLAN = ("instance", "assignment", "parts")
 
 @dataclass(frozen=True, eq=False)
 class KeptAnswer:
-    """An allocation with its request and bounds. `on` checks it again, and makes it a result."""
+    """An allocation with its request and bounds. It becomes a result by being checked again."""
 
     user_ids: Sequence[str]
     server_ids: Sequence[str]
@@ -28,6 +28,6 @@ class KeptAnswer:
         instance, plan = result.instance, result.plan.narrowed()
         return cls(instance.user_ids, instance.server_ids, plan, keywords, before_failure)
 
-    def on(self, instance: Instance) -> Result:
+    def checked_on(self, instance: Instance) -> Result:
         """Return the checked result on the instance that this answer was found for."""
         return Result(instance=instance, **answer(instance, self.plan.widened()), **self.keywords)

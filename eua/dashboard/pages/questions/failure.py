@@ -1,6 +1,5 @@
 """The question "What if a site fails?": which are worst to lose, and who then has to move."""
 
-from collections.abc import Collection
 from functools import partial
 
 import pandas as pd
@@ -12,7 +11,7 @@ from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import downloads, fields, header
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.io.spreadsheet_text import to_csv
 from eua.model.results.plan_words import unprotected
@@ -21,7 +20,6 @@ from eua.planning.outages import fragility
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import hired_ids, moved_parts, plan_with_cloud
-from eua.solvers.strategies import unhonoured
 from eua.words import count
 
 _MOST_OPTIONS = 5000  # a longer list is slow to send and to open; the map reaches the others
@@ -62,7 +60,7 @@ def _weak_spots(plan: Answer) -> None:
     with side, st.container(key="side"):
         _switched_off(scenario, result)
         about = "Hire the fewest servers such that, whichever fails, the rest serve all they could."
-        st.toggle("Make it safe", help=about, **state.control("safe", is_safe, _make_safe))
+        st.toggle("Make it safe", help=about, **bindings.control("safe", is_safe, _make_safe))
         if is_safe:
             text.muted(unprotected(result))
         plan.controls("failure")
@@ -110,22 +108,13 @@ def _switched_off(scenario: Scenario, plan: Result) -> None:
         placeholder="Click a server to fail it, or choose here",
         label_visibility="collapsed",
         select_all=False,
-        **state.control("off", off, _set_off, argument="default"),
+        **bindings.control("off", off, partial(edits.set_off, as_failure=True), argument="default"),
     )
 
 
 def _clicked(scenario: Scenario, kind: str | None, key: str) -> None:
-    if kind == "server" and key in scenario.all_on.server_ids:
-        off = state.setup().changes.without
-        _set_off([each for each in off if each != key] if key in off else [*off, key])
-
-
-def _set_off(keys: Collection[str]) -> None:
-    """Have just these servers off. Those that were on fail, if the solver can re-plan."""
-    setup = state.setup()
-    can_replan = not unhonoured(setup.solver, frozenset({"previous"}))
-    failing = [key for key in keys if key not in setup.changes.without]
-    edits.set_off(list(keys), failing if can_replan else ())
+    if kind == "server":
+        edits.switch(scenario, key, as_failure=True)
 
 
 def _make_safe(wanted: bool) -> None:

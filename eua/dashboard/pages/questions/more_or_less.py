@@ -11,7 +11,7 @@ from eua.dashboard.solving.answers import CITY_ROWS, Answer, others_beside
 from eua.dashboard.solving.curves import Curve, Point, Step, curve_for
 from eua.dashboard.widgets import curve_chart, downloads, header, inspector
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.held import held
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.plan_words import link_quality
@@ -42,7 +42,7 @@ def show(scenario: Scenario) -> None:
         st.segmented_control(
             "What to vary", list(_CURVES), format_func=_CURVES.__getitem__, required=True,
             label_visibility="collapsed", width="stretch",
-            **state.widget("question", argument="default"),
+            **bindings.widget("question", argument="default"),
         )  # fmt: skip
         if not full.empty:
             _curve(curve, plan, full)
@@ -88,7 +88,7 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
         _slider(curve, labels, curve.label(own_step), pick)
     else:
         _slider_around(curve, labels, points, plan.result, pick)
-    rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.titles()[1] == "Users served" else {}
+    rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.shows_heuristics else {}
     heuristics = [each.result for each in rivals.values() if not each.empty]
     curve_chart.draw(curve, points, None if plan.empty else plan.result, heuristics, pick)
     if job is not None:
@@ -146,5 +146,5 @@ def _slider(curve: Curve, labels: dict[str, Step], now: str, pick: Callable[[Ste
     about = "Each step is the best plan for it, and becomes the plan on every page."
     st.select_slider(
         curve.slider, list(labels), format_func=text.literal, help=about,
-        **state.control(name, now, apply),
+        **bindings.control(name, now, apply),
     )  # fmt: skip

@@ -11,7 +11,7 @@ from eua.dashboard import text
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import chips, header, inspector
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import pins, state
+from eua.dashboard.workbench import bindings, pins, state
 from eua.dashboard.workbench.address import THIS_PLAN
 from eua.dashboard.workbench.parameters import SETTINGS
 from eua.dashboard.workbench.plan_values import values_of
@@ -104,7 +104,7 @@ def _choice(label: str, setting: str, shown: str, names: list[str]) -> None:
     def apply(name: str) -> None:
         st.session_state[setting] = name
 
-    st.selectbox(label, **state.control(setting, shown, apply, names))
+    st.selectbox(label, **bindings.control(setting, shown, apply, names))
 
 
 def _only_in(plan: Result, other: Result) -> list[int]:
