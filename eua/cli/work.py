@@ -53,7 +53,7 @@ def given_work(
         work = work.with_data(data)
     shared.print_notes(opened.notes if opened else (), options)
     saves = any(map(is_project, _outputs(options)))
-    if saves and opened and opened.pins and data is not opened.data:
+    if saves and opened and opened.pins and not data.reads_as(opened.data):
         shared.print_notes([_PINS_UNANSWERED], options)
     setup = replace(earlier, settings=settings)
     if hasattr(options, "growth"):

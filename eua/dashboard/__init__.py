@@ -57,6 +57,6 @@ def main() -> None:
     else:
         state.write_url()
     if "work" in st.session_state:
-        data.remember(state.work().data)
+        data.remember(state.work())
     gate.remember()
     jobs.end_run()

@@ -1,5 +1,6 @@
 """The instance that a setup makes of a dataset."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,8 @@ def original_instance(dataset: Dataset, setup: Setup) -> Instance:
         return _with_flat_price(build_scenario(dataset, setup.settings), setup)
     period = build_period(dataset, setup.settings)
     instance = period.instances[period.busiest]
-    words = f"Only the busiest step, {period.steps.times[period.busiest]}"
+    time = re.sub(r"T(\d\d:\d\d)(:00)?", r" \1", period.steps.times[period.busiest])
+    words = f"Only the busiest step, {time}"
     return _with_flat_price(replaced(instance, instance.coverage, changes=(words,)), setup)
 
 

@@ -8,6 +8,7 @@ from eua.errors import InputError
 from eua.io.given_files import GivenFiles
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
+from eua.model.results.findings import FullService
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result
 from eua.projects import instances
@@ -40,6 +41,13 @@ class Data:
     def key(self) -> Hashable:
         """What stands for this data in a cache."""
         return self.dataset.checksum, self.dataset.steps, self.upload, self.settled
+
+    def reads_as(self, other: "Data") -> bool:
+        """True if both give the same instances."""
+        ours, theirs = (
+            (each.checksum, each.steps, each.melbourne) for each in (self.dataset, other.dataset)
+        )
+        return ours == theirs
 
     def original(self, setup: Setup) -> Instance:
         """Return the setup's instance before any change. Plans often share it, so one is kept."""
@@ -97,8 +105,29 @@ class Work:
         return replace(self, answers=others)
 
     def with_data(self, data: Data) -> "Work":
-        """Return the same plan and pins on other data, for which the answers do not hold."""
+        """Return the same plan and pins on other data. Answers hold only if it reads the same."""
+        if data.reads_as(self.data):
+            return replace(self, data=data)
         return Work(data, self.setup, tuple(replace(each, answer=None) for each in self.pins))
+
+    def with_improved(self, kept: KeptAnswer, better: KeptAnswer) -> "Work":
+        """Return the work with a better answer wherever it keeps this one."""
+        pins = (replace(each, answer=better) if each.answer is kept else each for each in self.pins)
+        answers = {key: better if each is kept else each for key, each in self.answers.items()}
+        return replace(self, pins=tuple(pins), answers=answers)
+
+    def repriced(self, setup: Setup) -> KeptAnswer | None:
+        """Return the plan's answer if this setup differs only in a price that decides nothing."""
+        price_decides = setup.goal.counts_money or setup.priced_for
+        if (
+            self.answer is None
+            or price_decides
+            or replace(setup, price=self.setup.price) != self.setup
+        ):
+            return None
+        found = self.answer.keywords.get("findings", ())
+        unpriced = tuple(each for each in found if not isinstance(each, FullService))
+        return replace(self.answer, keywords={**self.answer.keywords, "findings": unpriced})
 
     def answered(self, setup: Setup, **options: Any) -> tuple[Result, KeptAnswer]:
         """Return the answer that is kept for a setup, or else solve it with these options."""

@@ -10,7 +10,7 @@ from eua.cli import main
 from eua.dashboard.solving import answers
 from eua.projects.opening import read_work
 from eua.projects.saving import project_file
-from eua.projects.work import Pin
+from eua.projects.work import Data, Pin
 from tests.dashboard.apps import PAGES, chips, labelled, on_the_map, page, press, settled, words
 
 
@@ -39,6 +39,27 @@ def test_values_beyond_the_sliders_survive_every_page_and_a_reload(name, tmp_pat
     for each in (app, again):
         assert "eua-notice" not in words(each)
         assert each.session_state["work"].answer is work.answer
+
+
+def test_an_agreed_plan_can_be_repriced_and_keeps_what_solving_on_found(tmp_path, solves):
+    app = page("explore", saved(tmp_path, "--solver", "random"))
+    agreed = on_the_map(app).plan.server.tolist()
+    solves.clear()
+    settled(labelled(app.number_input, "Price of a server (\\$ an hour)").set_value(2.0).run())
+    assert on_the_map(app).plan.server.tolist() == agreed and "random" not in solves
+    assert f"${2 * 730 * len(set(agreed)):,}" in words(app)
+
+    app = press(page("explore", saved(tmp_path)), "Prove it again")
+    assert app.session_state["work"].answer.keywords["findings"] == ()
+    assert "Undo" not in [each.label for each in app.button]
+
+
+def test_answers_outlast_a_reading_that_gives_the_same_data(tmp_path):
+    work = saved(tmp_path)
+    assert work.with_data(Data.read(work.data.files)).answer is work.answer
+    assert (
+        work.with_data(Data(work.data.files, replace(work.data.dataset, users=None))).answer is None
+    )
 
 
 def test_a_typed_address_changes_the_projects_plan_from_there(tmp_path):

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import eua
+from eua.dashboard.pages.questions import failure
 from eua.dashboard.solving.curves import Point, ServerBudget
+from eua.planning.shares import TimeShares
 from eua.projects.goal import StatedGoal
 from tests.dashboard.apps import (
     chips,
@@ -17,6 +19,7 @@ from tests.dashboard.apps import (
     turn_to,
     words,
 )
+from tests.helpers import line
 
 SMALL = {"users": "64", "servers": "40"}
 
@@ -75,6 +78,30 @@ def test_a_plan_that_is_no_step_has_its_own_stop_and_is_told_what_a_point_replac
 def test_a_curve_keeps_the_terms_that_its_steps_can_go_with():
     app = slide(page("what_if:service", survive="1", **SMALL), "80%")
     assert chips(app) == ["Serve 80%", "Survive a failure"]
+
+
+def test_a_point_among_mixed_users_keeps_its_figures_when_picked():
+    city = eua.build_scenario(
+        eua.load_melbourne(), eua.Settings(user_count=30, server_percent=10, mixed=True)
+    )
+    curve = ServerBudget(city, StatedGoal())
+    points = list(curve.points(eua.solve(city), TimeShares(5, None)))
+    plans = [each.to_keep(city).checked_on(city) for each in points]
+    assert points and [(p.x, p.y) for p in points] == [(p.hired, p.allocated) for p in plans]
+
+
+def test_an_unproven_plan_is_offered_the_point_that_beats_it(city):
+    poor = eua.solve(city, "greedy")
+    points = [Point(x, x, y, y, "", None) for x, y in [(3, 35), (14, 64), (15, 64)]]
+    curve = ServerBudget(city, StatedGoal())
+    assert curve.beating(poor, points) is points[1] and curve.beating(poor, points[:1]) is None
+
+
+def test_users_whom_a_failure_sends_to_the_cloud_are_counted_although_others_take_their_place():
+    city = line([(0, 100, 2), (1000, 100, 2)], [(0, 1)] * 2 + [(1000, 1)] * 2)
+    before = eua.solve(city, max_servers=1)
+    after = eua.solve(city.without(set(before.allocation.values())), max_servers=1, previous=before)
+    assert failure._moves(before, after, 1, 1).endswith("2 sent to the cloud, and 2 others served")
 
 
 def test_a_beaten_point_is_left_off_the_curve(city):

@@ -11,7 +11,7 @@ from eua.arrays import CLOUD
 from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs, shown
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import history, state
 from eua.dashboard.workbench.held import held
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import InputError
@@ -63,9 +63,11 @@ class Answer:
         if self._awaits_before and self.before:
             self.running = self.before.running
         self.result = found or _nobody_served(scenario.instance, self.solver)
+        if kept and self._job is not None and not self.running:
+            self._keep_instead_of(kept)
         work = state.work()
         if not self.empty and setup in (work.setup, *(each.setup for each in work.pins)):
-            shown.remember(setup, kept, self.to_keep())
+            shown.remember(setup, self._kept, self.to_keep())
 
     @property
     def is_final(self) -> bool:
@@ -79,6 +81,13 @@ class Answer:
         if self._job is not None:
             self._job.finished.wait()
         return self._found() or self.result
+
+    def _keep_instead_of(self, kept: KeptAnswer) -> None:
+        """Let the work hold the outcome of a search that went on from one of its answers."""
+        better = self.to_keep()
+        if (work := state.work().with_improved(kept, better)) != state.work():
+            history.amend(work)
+            self._kept, self._key, self._job = better, (self.scenario.key, better), None
 
     def _checked(self) -> Result | None:
         if self._kept is None:
@@ -125,9 +134,8 @@ class Answer:
             self._offer_more(key)
 
     def _offer_more(self, key: str) -> None:
-        seconds = self._limit
-        if self._job is not None:
-            seconds = min((self._job.seconds or 1) * _KEEP_SOLVING_FACTOR, _LONGEST_SECONDS)
+        spent = self._job.seconds if self._job else round(self.result.seconds)
+        seconds = min(max((spent or 0) * _KEEP_SOLVING_FACTOR, self._limit or 1), _LONGEST_SECONDS)
         is_called_optimal = all(each.met for each in self.result.standings)
         again = self.result.finding(BoundsFromFile) and is_called_optimal
         with st.container(horizontal=True, vertical_alignment="center"):

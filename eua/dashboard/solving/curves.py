@@ -43,9 +43,9 @@ class Point:
         """Return its answer. A budget's plan was found in haste, and gets short links only now."""
         if self.has_short_links:
             return self.answer
-        return KeptAnswer.of(
-            with_short_links(self.answer.checked_on(instance), _SHORTENING_SECONDS)
-        )
+        short = with_short_links(self.answer.checked_on(instance), _SHORTENING_SECONDS)
+        has_same_figures = (short.hired, short.allocated) == (self.x, self.y)
+        return KeptAnswer.of(short) if has_same_figures else self.answer
 
 
 class Curve(ABC):
@@ -95,6 +95,12 @@ class Curve(ABC):
         words = narrative.outcome_for_goal(result)
         return Point(step, *self.place(result), words, KeptAnswer.of(result))
 
+    def beating(self, result: Result, points: Iterable[Point]) -> Point | None:
+        """Return the best of the points that are better than a plan in x and no worse in y."""
+        (x, y, _), (along, up) = self.place(result), self.better
+        better = (each for each in points if along * each.x > along * x and up * each.y >= up * y)
+        return max(better, key=lambda each: along * each.x, default=None)
+
     def frontier(self, points: Iterable[Point]) -> list[Point]:
         """Return the points from left to right, without any that another beats."""
         along, up = self.better
@@ -123,6 +129,10 @@ class ServerBudget(Curve):
         return result.hired, result.allocated, result.allocated_bound or result.allocated
 
     def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
+        if (self.instance.workload != self.instance.workload[:1]).any():
+            # Shortening mixed users' links may fit more of them, so it cannot wait for a click.
+            yield from super().points(full, time)
+            return
         for budget, found in budget_points(full, time, keep_plans=True).items():
             if 0 < budget < full.hired:
                 yield self._point(budget, found)

@@ -13,6 +13,7 @@ from eua.reports import narrative
 from eua.solvers import SOLVERS, colours_of, label_of
 
 _REACH = 1.4  # of the curve's width; a heuristic further out would squeeze it
+_LEFT_SHARE = 0.15  # of that reach; further left, a label would cover the axis
 _HEIGHT = 260  # so that the slider and the chart fit beside the map
 _MOST_MARKED = 60  # more dots would merge into a thick line
 
@@ -33,7 +34,11 @@ def draw(
         {"part": "curve", "at": at, "x": p.x, "y": p.y, "best": p.best_y, "words": p.words}
         for at, p in enumerate(points)
     ]
+    # Heuristics are often close together, so their labels are stacked.
+    for number, mark in enumerate(marks):
+        mark["name"] = "\n" * number + str(mark["name"])
     rows += [*marks, *([_mark(curve, plan, "plan") | {"name": "Your plan"}] if plan else [])]
+    is_at_the_left = plan is not None and curve.place(plan)[0] < _LEFT_SHARE * reach
     # A new key clears the click, so that the same point can be picked again.
     key = f"curve-{session.get('points-picked', 0)}"
 
@@ -45,8 +50,8 @@ def draw(
 
     x, y = curve.titles()
     st.vega_lite_chart(
-        pd.DataFrame(rows), _spec(curve, len(points)), width="stretch", key=key, on_select=picked,
-        alt=f"{y} against {x[0].lower()}{x[1:]}",
+        pd.DataFrame(rows), _spec(curve, len(points), is_at_the_left), width="stretch", key=key,
+        on_select=picked, alt=f"{y} against {x[0].lower()}{x[1:]}",
     )  # fmt: skip
     is_unproven = any(abs(each.y - each.best_y) > 1e-9 * each.y for each in points)
     off_chart = ", ".join(f"{label_of(each.solver)} takes {each.hired:,}" for each in beyond)
@@ -64,22 +69,25 @@ def _mark(curve: Curve, result: Result, part: str) -> dict[str, object]:
     return {"part": part, "x": x, "y": y, "name": name, "colour": colour, "words": words}
 
 
-def _spec(curve: Curve, n_points: int) -> charts.Spec:
+def _spec(curve: Curve, n_points: int, is_at_the_left: bool) -> charts.Spec:
     def layer(part: str, mark: charts.Spec, **more: object) -> charts.Spec:
         return {"transform": [{"filter": f"datum.part == '{part}'"}], "mark": mark, **more}
 
     blue, (x, y) = SOLVERS["optimal"].colour, curve.titles()
     colour = {"color": {"field": "colour", "type": "nominal", "scale": None}}
-    named = {"encoding": colour | {"text": {"field": "name"}}}
+    ink = "#E8EDF2" if st.context.theme.type == "dark" else "#1B2733"  # as the page's text
+    named = {"encoding": {"text": {"field": "name"}, "color": {"value": ink}}}
     tooltip = {"tooltip": {"field": "words"}}
     dot = {"type": "point", "filled": True, "opacity": 1}
     click = {"name": "picked", "select": {"type": "point", "fields": ["at"], "nearest": True}}
-    axis = {"tickMinStep": 1, "tickCount": 6}
+    axis = {"tickMinStep": 1, "tickCount": 6, "format": ",.6~r"}
     scale = {"nice": False, "zero": False, "padding": 16}
     # The words stand on the side of the line that is empty.
     label = charts.BOLD_LABEL | {"align": "right", "dx": -8, "dy": -11}
     if curve.better == (-1, -1):
         label |= {"align": "left", "dx": 8}
+    elif is_at_the_left:
+        label |= {"align": "left", "dx": 10, "dy": 10}
     layers = [
         layer(
             "curve",
@@ -95,7 +103,7 @@ def _spec(curve: Curve, n_points: int) -> charts.Spec:
             encoding=tooltip,
         ),
         layer("heuristic", dot | {"size": 70, "shape": "diamond"}, encoding=colour),
-        layer("heuristic", {"type": "text", "dy": 14}, **named),
+        layer("heuristic", {"type": "text", "dy": 14, "lineBreak": "\n"}, **named),
         layer("plan", dot | {"size": 190}, encoding=colour),
         layer("plan", label, **named),
     ]

@@ -7,12 +7,24 @@ from eua.model.results.plan_words import cost_of_serving_more, target
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.tables import hired_ids
+from eua.solvers import SOLVERS
 from eua.words import count
 
 
 def before_the_changes(scenario: Scenario, solver: str) -> Answer | None:
     setup = scenario.setup.asking(scenario.goal, solver)
-    return None if setup.unchanged() == setup else Answer(scenario_for(setup.unchanged()))
+    if setup.unchanged() == setup:
+        return None
+    unchanged = scenario_for(setup.unchanged())
+    # Changes to servers that the scenario leaves out have changed nothing.
+    return None if unchanged.key == scenario.key else Answer(unchanged)
+
+
+def caveat(before: Answer) -> str:
+    """Return a warning if a difference may come from an unfinished search, or else ""."""
+    if before.result.optimal or not SOLVERS[before.solver].exact:
+        return ""
+    return "The plan before is not proven, so the difference may be off."
 
 
 def words(
@@ -28,9 +40,7 @@ def words(
         changes = chips.of_changes(scenario.setup.changes, scenario.original)
         what = changes[0].words if len(changes) == 1 else f"With {count(len(changes), 'change')}"
         headline = f"{what}: {narrative.difference(before.result, result)}"
-        line = [f"{outcome}.", _new_sites(scenario, result), *line]
-        if result.optimal and not before.result.optimal:
-            line.append("The plan before is not proven, so the difference may be off.")
+        line = [f"{outcome}.", _new_sites(scenario, result), *line, caveat(before)]
     elif scenario.goal.features:
         headline = narrative.outcome_for_goal(result)
     elif rival is not None and not rival.empty:

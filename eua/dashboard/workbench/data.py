@@ -99,11 +99,17 @@ def written(data: Data) -> dict[str, list[str]]:
     return {name: texts for name, texts in query.items() if any(texts)}
 
 
-def remember(data: Data) -> None:
-    """Renew an upload's lifetime. Its cookie lasts until the browser is closed."""
+def remember(work: Work) -> None:
+    """Renew an upload's lifetime, and hold the answers that are kept on it for a reload.
+
+    Its cookie lasts until the browser is closed.
+    """
+    data = work.data
     if data.upload and (secret := _secret_meant("upload", data.upload)):
-        if uploads.HELD.fetch(secret) is None:  # an open tab or Undo can outlast it
-            uploads.HELD.keep(secret, _with_usual_price(Work(data)))
+        held = uploads.HELD.fetch(secret) or work  # an open tab or Undo can outlast it
+        if held.data.reads_as(data):
+            held = replace(held, pins=work.pins, answers=work.answers or held.answers)
+        uploads.HELD.keep(secret, held)
         cookies.write(uploads.COOKIE, secret, keep=uploads.MOST_UPLOADS)
     elif _secrets() and not data.upload:
         cookies.write(uploads.COOKIE, _AT_HOME, keep=uploads.MOST_UPLOADS)

@@ -109,7 +109,8 @@ def change(**given: Any) -> None:
     """Give new values to parameters of the plan, or to anything else that the session holds."""
     try:
         in_plan = {name: value for name, value in given.items() if name in PLAN}
-        set_plan(with_values(setup(), in_plan, dataset(), work().previous))
+        other = with_values(setup(), in_plan, dataset(), work().previous)
+        set_plan(other, work().repriced(other) if other != setup() else None)
     except InputError as error:
         refuse(f"The plan is as it was: {error}.")
     else:

@@ -9,7 +9,7 @@ from eua.arrays import CLOUD
 from eua.dashboard import text
 from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import Answer
-from eua.dashboard.widgets import downloads, fields, header
+from eua.dashboard.widgets import downloads, fields, header, summary
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario
@@ -81,7 +81,9 @@ def _after_failure(plan: Answer, before: Answer) -> None:
         highlight_clicks=False,
     )
     failed = before.scenario.instance.n_servers - scenario.instance.n_servers
-    header.of_answer(plan, _moves(before.result, plan.result, failed, len(new)), view=view)
+    headline = _moves(before.result, plan.result, failed, len(new))
+    line = f"{plan.result.explanation} {summary.caveat(before)}".strip()
+    header.of_answer(plan, headline, line, view)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
@@ -180,12 +182,13 @@ def _moves(before: Result, after: Result, off: int, new: int) -> str:
     parts = []
     if moved:
         parts.append(f"{count(moved, 'user')} {'moves' if moved == 1 else 'move'}")
-    elif lost <= 0:
+    elif not dropped:
         parts.append("nobody moves")
     if new:
         parts.append(f"{count(new, 'server')} newly hired")
-    if lost > 0:
-        parts.append(f"{lost:,} fewer served")
+    if dropped:
+        others = f", and {dropped - lost:,} others served" if dropped > lost else ""
+        parts.append(f"{dropped:,} sent to the cloud{others}")
     return f"With {count(off, 'server')} off: {', '.join(parts)}"
 
 

@@ -44,9 +44,10 @@ def show(scenario: Scenario) -> None:
             label_visibility="collapsed", width="stretch",
             **bindings.widget("question", argument="default"),
         )  # fmt: skip
-        if not full.empty:
+        if full.empty:
+            plan.controls("curve")
+        else:
             _curve(curve, plan, full)
-        plan.controls("curve")
         if full is not plan and full.running:
             full.controls("full", "Planning for the most users")
         inspector.show(plan.result)
@@ -84,10 +85,21 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
         state.set_plan(state.setup().asking(curve.goal_at(step), "optimal"), answer)
 
     labels = {curve.label(step): step for step in steps}
+    if is_a_point and len(steps) == 1:
+        text.muted("There is nothing to vary here: no other step gives another plan.")
+        plan.controls("curve")
+        return
     if is_a_point and own_step in steps:
         _slider(curve, labels, curve.label(own_step), pick)
     else:
         _slider_around(curve, labels, points, plan.result, pick)
+    with st.container(gap="xsmall"):  # always there, or the chart would be drawn anew
+        better = curve.beating(plan.result, points) if is_a_point and plan.is_final else None
+        if better is None or plan.result.optimal:
+            plan.controls("curve")
+        else:
+            label, about = "The curve has a better plan: take it", text.literal(better.words)
+            st.button(label, "take-better", about, on_click=pick, args=(better.step,))
     rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.shows_heuristics else {}
     heuristics = [each.result for each in rivals.values() if not each.empty]
     curve_chart.draw(curve, points, None if plan.empty else plan.result, heuristics, pick)
@@ -134,10 +146,6 @@ def _slider_around(
 
 
 def _slider(curve: Curve, labels: dict[str, Step], now: str, pick: Callable[[Step], None]) -> None:
-    if len(labels) < 2:
-        text.muted("There is nothing to vary here: no other step gives another plan.")
-        return
-
     def apply(label: str) -> None:
         if label != _THIS_PLAN:
             pick(labels[label])

@@ -130,12 +130,13 @@ def _figures(before: Result, after: Result) -> list[list[str]]:
     def monthly(result: Result) -> float | None:
         return None if result.cost is None else round(narrative.monthly_cost(result), 2)
 
-    whole = "{:,}".format
+    whole, currency = "{:,}".format, after.instance.currency
+    costs = row("Cost a month", monthly, lambda amount: money(amount, currency))
     return [
         row("Users served", lambda each: each.allocated, whole),
         row("Unserved", lambda each: int(each.unserved.sum()), whole),
         row("Servers hired", lambda each: each.hired, whole),
-        row("Cost a month", monthly, lambda amount: money(amount, after.instance.currency)),
+        *([] if before.cost is None and after.cost is None else [costs]),
         row("Mean link", lambda each: each.mean_link, after.instance.gauge.show),
     ]
 
