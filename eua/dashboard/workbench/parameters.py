@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from eua.model.instance.places import Crowd, Site
@@ -62,12 +63,17 @@ class Parameter:
         return [f"{value:.12g}" if isinstance(value, float) else str(value)]
 
 
-def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> dict[str, Parameter]:
+def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> Mapping[str, Parameter]:
     most_users = people_in(dataset)
     if most_users is None:
         most_users = max(MOST_SCATTERED_USERS, 2 * default_user_count(dataset))
+    return _parameters(default_user_count(dataset), most_users, recipe)
+
+
+@lru_cache  # as every control asks for them on every run
+def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, Parameter]:
     return {
-        "users": number_parameter(default_user_count(dataset), min(4, most_users), most_users),
+        "users": number_parameter(usual_users, min(4, most_users), most_users),
         "servers": number_parameter(100, 10, 100),
         "capacity": number_parameter(300, 100, 600),
         "seed": number_parameter(0, 0, 2**32 - 1),
