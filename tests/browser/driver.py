@@ -106,13 +106,14 @@ class Visitor:
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=re.compile(rf"\b{label}\b"))
         wanted = self.page.get_by_role("option", name=option, exact=True)
-        box.click()
-        with suppress(Exception):
-            wanted.wait_for(timeout=3000)
-            self.page.wait_for_timeout(100)
-        if not wanted.is_visible():  # a scroll closes the list, as when its section is opening
-            box.click()
-        wanted.click()
+        for _ in range(10):  # a scroll closes the list, as when its section is still opening
+            box.scroll_into_view_if_needed()
+            if not wanted.is_visible():
+                box.click()
+            with suppress(Exception):
+                wanted.click(timeout=3000)
+                return
+        raise AssertionError(f"{label} never offered {option}")
 
     def map(self, index=0, selector=MAP_FRAME):
         self.page.locator(selector).nth(index).wait_for()

@@ -13,13 +13,13 @@ pytestmark = pytest.mark.slow
 FRESH_PLANS_COME_LATE = """
 import time
 from eua.cli import main
-from eua.dashboard import solving
+from eua.dashboard.solving import answers
 
-def late(instance, solver, solve=solving.solve, **options):
+def late(instance, solver, solve=answers.solve, **options):
     time.sleep(0 if "previous" in options else 3)
     return solve(instance, solver, **options)
 
-solving.solve = late
+answers.solve = late
 main()
 """
 
