@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
+    from eua.model.machines import Machine
     from eua.model.results.result import Result
     from eua.model.results.timeline import Timeline
     from eua.planning.curve import budget_curve
@@ -39,6 +40,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Machine",
     "Project",
     "Result",
     "Settings",
@@ -80,6 +82,7 @@ _HOMES = {
     "link_curve": "planning.link_curve",
     "load_melbourne": "io.melbourne",
     "open_project": "projects.opening",
+    "Machine": "model.machines",
     "Project": "projects.opening",
     "read_allocation": "io.read",
     "read_dataset": "io.read",

@@ -41,6 +41,14 @@ def rounded_price(amount: float) -> float:
     return float(f"{amount:.{PRICE_DIGITS}g}")
 
 
+def percent_of(amounts: Floats, percent: float) -> Floats:
+    """Return this share of each amount. Rounding to 15 digits turns 110% of 10 back into 11."""
+    if percent == 100:
+        return amounts
+    scaled = amounts * percent / 100
+    return np.reshape([float(f"{each:.15g}") for each in scaled.flat], scaled.shape)
+
+
 def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
     """Return what a plan leaves of each server's resources, which is negative if it is overfull."""
     demand = demand[plan.user]

@@ -8,6 +8,7 @@ from eua.errors import InfeasibleError
 from eua.model.amounts import room_left
 from eua.model.coverage import geodesic_metres
 from eua.model.instance import Instance
+from eua.model.machines import Catalogue
 from eua.model.plan import Plan, look_up, pair_keys
 
 
@@ -71,7 +72,7 @@ def checked_room(instance: Instance, plan: Plan) -> Ints:
             f"server {instance.server_ids[server]!r} carries "
             f"{own.count @ instance.workload[own.user, resource]:.15g} "
             f"{instance.resources[resource]} but has only "
-            f"{instance.capacity[server, resource]:.15g}"
+            f"{instance.capacity[server, resource] * instance.max_load / 100:.15g}"
         )
     return room
 
@@ -82,23 +83,35 @@ def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
     return checked_lengths(instance, plan), checked_room(instance, plan)
 
 
-def within_money(instance: Instance, hired: Mask, max_cost: float) -> bool:
-    """True if these servers keep the budget, allowing for the last digit of each price."""
-    if instance.price is None:
+def within_money(cost: float | None, max_cost: float, items: int) -> bool:
+    """True if a cost keeps the budget, allowing for the last digit of each of so many prices."""
+    if cost is None:
         raise InfeasibleError("a budget in money needs prices, and the servers have none")
-    return bool(instance.price[hired].sum() <= max_cost * (1 + 1e-11 * (2 + hired.sum())))
+    return cost <= max_cost * (1 + 1e-11 * (2 + items))
 
 
 def check_budgets(
-    instance: Instance, hired: Mask, max_servers: int | None, max_cost: float | None
+    hired: int, cost: float | None, max_servers: int | None, max_cost: float | None
 ) -> None:
-    if max_servers is not None and hired.sum() > max_servers:
-        raise InfeasibleError(f"{hired.sum()} servers are hired, over the {max_servers} allowed")
-    if max_cost is not None and not within_money(instance, hired, max_cost):
+    if max_servers is not None and hired > max_servers:
+        raise InfeasibleError(f"{hired} servers are hired, over the {max_servers} allowed")
+    if max_cost is not None and not within_money(cost, max_cost, hired):
         raise InfeasibleError(
-            f"the hired servers cost {instance.price_of(hired):.12g} an hour, "
-            f"over the {max_cost:.12g} allowed"
+            f"the hired servers cost {cost:.12g} an hour, over the {max_cost:.12g} allowed"
         )
+
+
+def checked_machines(catalogue: Catalogue, plan: Plan) -> Ints:
+    """Return each site's cheapest machines, once they are seen to fit it and to hold its load."""
+    rented = catalogue.cheapest(plan)
+    if (
+        rented is None
+        or (rented < 0).any()
+        or (rented @ catalogue.size > catalogue.room).any()
+        or (room_left(rented @ catalogue.usable, catalogue.demand, plan) < 0).any()
+    ):
+        raise InfeasibleError("a site has more users than any machines that fit in it can hold")
+    return rented
 
 
 def check_nobody_is_left_out(instance: Instance, plan: Plan, room: Ints, hired: Mask) -> None:

@@ -19,13 +19,19 @@ class Pairs:
     length: Floats
     n_users: int
     n_servers: int
+    cost: Floats | None = None  # of each link for one person and an hour, if a table gives it
 
     @classmethod
-    def sorted(cls, user: Ints, server: Ints, length: Floats, shape: tuple[int, int]) -> Pairs:
-        order = np.lexsort((server, user))
-        return cls(
-            user[order].astype(np.int32), server[order].astype(np.int32), length[order], *shape
-        )
+    def sorted(
+        cls,
+        user: Ints,
+        server: Ints,
+        length: Floats,
+        shape: tuple[int, int],
+        cost: Floats | None = None,
+    ) -> Pairs:
+        unsorted = cls(user.astype(np.int32), server.astype(np.int32), length, *shape, cost)
+        return unsorted._at(np.lexsort((server, user)))
 
     def __len__(self) -> int:
         return len(self.user)
@@ -62,10 +68,12 @@ class Pairs:
     def where(self, keep: Mask) -> Pairs:
         if keep.all():
             return self
-        kept = np.flatnonzero(keep)
-        return Pairs(
-            self.user[kept], self.server[kept], self.length[kept], self.n_users, self.n_servers
-        )
+        return self._at(np.flatnonzero(keep))
+
+    def _at(self, places: Ints) -> Pairs:
+        cost = None if self.cost is None else self.cost[places]
+        columns = self.user[places], self.server[places], self.length[places]
+        return Pairs(*columns, self.n_users, self.n_servers, cost)
 
     def with_more_users(self, theirs: Pairs) -> Pairs:
         """Return these pairs and those of new users, who are numbered after the others."""
@@ -90,4 +98,6 @@ class Pairs:
         picked = spans(self.starts[users], lengths)
         user = np.repeat(np.arange(len(users), dtype=np.int32), lengths)
         server = new_server[self.server[picked]]
-        return Pairs(user, server, self.length[picked], len(users), len(servers)).where(server >= 0)
+        cost = None if self.cost is None else self.cost[picked]
+        pairs = Pairs(user, server, self.length[picked], len(users), len(servers), cost)
+        return pairs.where(server >= 0)

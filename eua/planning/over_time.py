@@ -141,7 +141,7 @@ def _optimal(
             solver="optimal",
             allocated_bound=own.most_users(search.most_served),
             **answer(block.instance, own.filled(plan, hired), hired),
-            **own.request.keywords,
+            **own.request.fields,
         )
         if isinstance(policy, Fixed):
             fleet = policy.fleet
@@ -181,7 +181,7 @@ def _step_by_step(
                 raise OutOfTime
             result = engine.solve(
                 block.instance, solver, time_limit=seconds, seed=seed + index, stop=clock.stop,
-                **request.keywords,
+                **request.fields,
             )  # fmt: skip
             results.append(BlockResult(block, result))
             if result.interrupted:
@@ -194,7 +194,7 @@ def _step_by_step(
 
     ending, name = engine.why_it_ended(run, clock, lambda: False), engine.solver_name(solver)
     for block, request in list(zip(blocks, requests, strict=True))[len(results) :]:
-        nobody = answer(block.instance, Plan.empty()) | ending | request.keywords
+        nobody = answer(block.instance, Plan.empty()) | ending | request.fields
         results.append(BlockResult(block, Result(instance=block.instance, solver=name, **nobody)))
     return results, ending
 

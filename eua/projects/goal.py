@@ -4,9 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from eua.model.machines import Machine, checked_machines
 from eua.model.previous import Allocation
 from eua.model.request import clashing_with, features_of
-from eua.model.request.objective import OBJECTIVES, check_objective
+from eua.model.request.objective import OBJECTIVES, check_objective, sought
 from eua.model.request.terms import hourly_budget, people_to_serve, whole_number
 from eua.model.results.result import Result
 from eua.words import HOURS_PER_MONTH, some
@@ -19,6 +20,10 @@ _FEATURE_WORDS = {
     "max_servers": "the budget in servers",
     "max_cost": "the budget in money",
     "cost": "the lowest price",
+    "total-cost": "the lowest total cost",
+    "cloud_cost": "the cloud cost",
+    "link_cost": "the link cost",
+    "machines": "the machines",
     "links": "the shortest links",
     "extra_servers": "the extra servers for short links",
     "longest-link": "the shortest longest link",
@@ -40,6 +45,9 @@ class StatedGoal:
     objective: str = "servers"
     extra_servers: int | None = None
     survive_failure: bool = False
+    cloud_cost: float | None = None  # an hour
+    link_cost: float | None = None  # an hour
+    machines: tuple[Machine, ...] | None = None
     previous: Allocation | None = field(default=None, hash=False)
     # Servers that are off because they failed. Few users then move from the plan that had them.
     failed: tuple[str, ...] = ()
@@ -56,12 +64,12 @@ class StatedGoal:
 
     @property
     def counts_money(self) -> bool:
-        return bool(self.features & {"cost", "max_cost"})
+        return self.sought in ("cost", "total-cost") or self.max_cost is not None
 
     @property
     def sought(self) -> str:
         """The objective in force. A budget in money turns the fewest servers into the cheapest."""
-        return "cost" if self.counts_money and self.objective == "servers" else self.objective
+        return sought(self.objective, self.features)
 
     def check(self) -> None:
         """Raise `InputError` if a value is one that `solve` takes for no instance."""
@@ -69,6 +77,9 @@ class StatedGoal:
         whole_number("max servers", self.max_servers)
         whole_number("extra servers", self.extra_servers)
         hourly_budget(self.max_cost)
+        hourly_budget(self.cloud_cost, name="the cloud cost")
+        hourly_budget(self.link_cost, name="the link cost")
+        checked_machines(self.machines)
         check_objective(self.objective)
 
     def without(self, features: Collection[str]) -> "StatedGoal":

@@ -35,7 +35,10 @@ class Setup:
 
     def unchanged(self) -> "Setup":
         """Return the setup with the same terms, but none of the changes to the city."""
-        kept = Changes(require=self.changes.require, max_link=self.changes.max_link)
+        changes = self.changes
+        kept = Changes(
+            require=changes.require, max_link=changes.max_link, max_load=changes.max_load
+        )
         return replace(self.before_failure(), changes=kept)
 
     def listed_settings(self, dataset: Dataset) -> dict[str, object]:

@@ -39,6 +39,9 @@ class StoredBounds(Struct, omit_defaults=True):
     allocated_bound: Count | None = None
     hired_bound: Count | None = None
     cost_bound: Amount | None = None
+    total_cost_bound: Amount | None = None
+    must_served_bound: Count | None = None
+    cloudless_served_bound: Count | None = None
     moved_bound: Count | None = None
     mean_link_bound: Amount | None = None
     longest_link_bound: Amount | None = None
@@ -132,7 +135,7 @@ def checked_result(
         **answer(instance, plan),
         **{name: getattr(found, name) for name in _AS_THEY_ARE},
         **bounds,
-        **request.keywords,
+        **request.fields,
     )
     if _beats_its_bounds(result):
         raise InfeasibleError("it does better than its own bound allows")

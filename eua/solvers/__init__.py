@@ -20,7 +20,18 @@ class Solver:
     slow: bool = False
     stands_for: str = ""  # if the label is an abbreviation
     # The `Request.features` that it takes into account, or None for all. Any other is refused.
-    honours: frozenset[str] | None = frozenset({"serve", "max_servers", "max_cost", "cost"})
+    honours: frozenset[str] | None = frozenset(
+        {
+            "serve",
+            "max_servers",
+            "max_cost",
+            "cost",
+            "total-cost",
+            "cloud_cost",
+            "link_cost",
+            "machines",
+        }
+    )
 
     @property
     def in_full(self) -> str:

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -15,6 +15,7 @@ from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
 from eua.model.instance import Instance, repeated_rows
+from eua.model.machines import Machine
 from eua.model.plan import Plan
 from eua.model.previous import Allocation
 from eua.model.request import Request, checked_request
@@ -54,6 +55,9 @@ def solve(
     previous: Result | Allocation | None = None,
     extra_servers: int | None = None,
     survive_failure: bool = False,
+    cloud_cost: float | str | None = None,
+    link_cost: float | str | None = None,
+    machines: Iterable[Machine] | None = None,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -75,12 +79,19 @@ def solve(
             objective "servers" into "cost".
         objective: What to minimise once the users are served: "servers", or "cost" for their
             total price. Within a budget it may also be "links" for the mean link, or
-            "longest-link".
+            "longest-link". "total-cost" minimises the rent, the links and the cloud together,
+            and serves a user who has a cloud cost only if that pays.
         previous: An earlier result, or a mapping from user id to server id. Moving the fewest
             users from it then comes before the objective.
         extra_servers: How many more servers than the fewest may be hired, for shorter links.
         survive_failure: Whether to hire enough that no single failure loses anyone whom other
             sites could serve.
+        cloud_cost: What a person who is not served costs, unless the users have their own
+            `cloud_cost`: an amount an hour, or text such as "9/month". It implies "total-cost".
+        link_cost: What a link costs for each person and kilometre, or millisecond, likewise.
+            Without it, a table of links may give each link's cost.
+        machines: A catalogue. A site then rents any mix that fits its capacity, and its own price
+            is a fee. It turns the objective "servers" into "cost".
         progress: A function to call with a checked result as the answer or a bound improves, and
             with the final one.
         stop: An event that another thread may set to end the solve.
@@ -104,6 +115,9 @@ def solve(
         previous=previous,
         extra_servers=extra_servers,
         survive_failure=survive_failure,
+        cloud_cost=cloud_cost,
+        link_cost=link_cost,
+        machines=machines,
     )
     refuse_if_unable(solver, request, shorten)
     if not isinstance(solver, str):
@@ -189,7 +203,7 @@ def _run(
     ending: dict[str, Any] = {}
 
     def snapshot() -> Result:
-        found = strategy.found() | ending | request.keywords
+        found = strategy.found() | ending | request.fields
         seconds = time.perf_counter() - started + (earlier.seconds if earlier else 0)
         return Result(instance=instance, solver=solver, seconds=seconds, **found)
 
@@ -292,7 +306,7 @@ def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: 
             solver=name,
             seconds=time.perf_counter() - started,
             **answer(instance, plan if instance.counts is None else plan.folded(instance.counts)),
-            **request.keywords,
+            **request.fields,
         )
     except InfeasibleError as error:
         raise InfeasibleError(f"solver {name!r} gave an infeasible allocation: {error}") from None

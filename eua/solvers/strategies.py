@@ -200,7 +200,9 @@ _ONLY_OPTIMAL = {
     "survive_failure": "plans to survive a failure",
 }
 # A solver of the user's own is told nothing, so it honours only what the check can hold it to.
-_CUSTOM_HONOURS = frozenset({"max_servers", "max_cost", "cost"})
+_CUSTOM_HONOURS = frozenset(
+    {"max_servers", "max_cost", "cost", "total-cost", "cloud_cost", "link_cost", "machines"}
+)
 # The search for a safe fleet has a program of its own, which states nothing else.
 _SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 

@@ -14,7 +14,7 @@ import numpy as np
 from eua import limits
 from eua.arrays import Floats, Ints, Mask, marked
 from eua.errors import InputError
-from eua.model.amounts import Amounts, rounded_price
+from eua.model.amounts import Amounts, percent_of, rounded_price
 from eua.model.columns import Side, column, columns_of, rows_of, with_rows
 from eua.model.coverage import find_coverage, no_longer_than
 from eua.model.instance import checks, newcomers
@@ -54,6 +54,10 @@ class Instance:
         links: A dataset's table of links, which then decides coverage in place of the radii.
         changes: What the methods below have changed, in words.
         warnings: Doubts about how the files were read, in words.
+        must_serve: True for each row of users that is served before all others, if any is.
+        cloud_cost: What the cloud costs for an hour for one person of each row, if users have such
+            prices. It is infinite for a row that has none.
+        max_load: How full a server may be planned, in percent of its capacity.
 
     Raises:
         InputError: If an argument has the wrong shape, or a value that cannot be used.
@@ -79,6 +83,11 @@ class Instance:
     links: Links | None = None
     changes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    must_serve: Mask | None = field(default=None, metadata=column("users", check=checks.flags))
+    cloud_cost: Floats | None = field(
+        default=None, metadata=column("users", check=checks.price_or_none)
+    )
+    max_load: float = 100
 
     def __post_init__(self) -> None:
         self._check({each.name for each in fields(self)})
@@ -87,6 +96,10 @@ class Instance:
         """Check these fields, and keep read-only copies of those that are columns."""
         if not self.resources or len(set(self.resources)) < len(self.resources):
             raise InputError("resources must name at least one resource, and each only once")
+        if not 0 < self.max_load <= 100:
+            raise InputError(
+                f"the highest load is {self.max_load:g}%; give more than 0, up to 100%"
+            )
         rows = {"servers": self.n_servers, "users": self.n_users}
         for each in fields(self):
             values = getattr(self, each.name)
@@ -132,6 +145,11 @@ class Instance:
         """True for each server that is hired in any case."""
         return marked(self.server_ids, self.required)
 
+    @cached_property
+    def has_must_serve(self) -> bool:
+        """True if anyone must be served."""
+        return self.must_serve is not None and bool(self.people[self.must_serve].any())
+
     @property
     def gauge(self) -> Gauge:
         """What the links are measured by: distance or latency."""
@@ -146,8 +164,8 @@ class Instance:
 
     @cached_property
     def amounts(self) -> Amounts:
-        """The workloads and capacities in the whole units that decide what fits."""
-        return Amounts.of(self.workload, self.capacity, self.people)
+        """The workloads and capacities in whole units that decide what fits, up to `max_load`."""
+        return Amounts.of(self.workload, percent_of(self.capacity, self.max_load), self.people)
 
     def price_of(self, hired: Mask) -> float | None:
         """Add up the prices of some servers.
@@ -223,6 +241,22 @@ class Instance:
             max_link, self.coverage, self.user_positions, self.server_positions
         )
         return self._changed(words, coverage, radius_m=radius_m)
+
+    def with_max_load(self, percent: float | None) -> Instance:
+        """Keep room free on every server. Loads are still shown against the real capacities.
+
+        Args:
+            percent: How full a server may be planned, in percent. None changes nothing.
+
+        Returns:
+            The instance in which no plan fills a server further.
+
+        Raises:
+            InputError: If the percentage is not above 0, or is above 100.
+        """
+        if percent is None or percent == self.max_load:
+            return self
+        return self._changed(f"No server over {percent:g}% full", self.coverage, max_load=percent)
 
     def grown(self, percent: float) -> Instance:
         """Add users like those there are, or take some away, on the same servers.
@@ -346,9 +380,7 @@ class Instance:
         if not 0 <= percent < math.inf:
             raise InputError(f"a server's size is {percent:g}%; give zero or more")
         capacity, chosen = self.capacity.copy(), marked(self.server_ids, ids)
-        scaled = capacity[chosen] * percent / 100
-        # Rounding to 15 digits turns 110% of 10 back into 11.
-        capacity[chosen] = np.reshape([float(f"{each:.15g}") for each in scaled.flat], scaled.shape)
+        capacity[chosen] = percent_of(capacity[chosen], percent)
         which = "every server" if server_ids is None else some(ids, _NAMED)
         return self._changed(f"Capacity at {percent:g}%: {which}", self.coverage, capacity=capacity)
 

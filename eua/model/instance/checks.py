@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from eua import limits
-from eua.arrays import Floats, Ints
+from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
 
 
@@ -31,6 +31,23 @@ def amount(name: str, values: ArrayLike, shape: Shape) -> Floats:
 
 def amount_of_each_resource(name: str, values: ArrayLike, shape: Shape) -> Floats:
     return _not_negative(name, _array(name, values, (shape.rows, shape.resources)))
+
+
+def flags(name: str, values: ArrayLike, shape: Shape) -> Mask:
+    marks = amount(name, values, shape) > 0
+    marks.flags.writeable = False
+    return marks
+
+
+def price_or_none(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    """Return a price for each row. One that has none, given as NaN or infinity, gets infinity."""
+    try:
+        lacks = np.isnan(given := np.array(values, dtype=float)) | np.isposinf(given)
+    except (TypeError, ValueError):
+        return amount(name, values, shape)  # which says what is wrong
+    prices = np.where(lacks, np.inf, amount(name, np.where(lacks, 0, given), shape))
+    prices.flags.writeable = False
+    return prices
 
 
 def counts(name: str, values: ArrayLike, shape: Shape) -> Ints:

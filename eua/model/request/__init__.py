@@ -1,15 +1,32 @@
 """What is asked of a solve: its terms and its objective."""
 
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from eua.errors import InputError
+from eua.model.costs import cloud_prices
 from eua.model.feasibility import within_money
 from eua.model.instance import Instance
-from eua.model.request.objective import SAFETY, SHORTFALL, USERS, Goal, Objective, check_objective
+from eua.model.machines import Catalogue, Machine, checked_machines
+from eua.model.request.objective import (
+    CLOUDLESS,
+    MUST,
+    SAFETY,
+    SHORTFALL,
+    USERS,
+    Goal,
+    Objective,
+    check_objective,
+    sought,
+)
 from eua.model.request.terms import Terms, hourly_budget, people_to_serve, whole_number
 from eua.words import money
+
+# A result uses these names for what its plan comes to, and so has others for what was asked.
+_IN_A_RESULT = {"cloud_cost": "cloud_rate", "link_cost": "link_rate", "machines": "catalogue"}
 
 
 @dataclass(frozen=True)
@@ -26,19 +43,35 @@ class Request:
         safety = (SAFETY,) if self.terms.survive_failure else ()
         return users, *safety, *self.objective.goals
 
+    def goals_on(self, instance: Instance) -> tuple[Goal, ...]:
+        """Return the goals, with those that come from who the instance's users are."""
+        goals = self.goals
+        if self.objective.name == "total-cost":
+            has_no_price = np.isinf(cloud_prices(instance, self.objective.cloud_cost))
+            if not has_no_price.all():  # the others are served only if that pays, or for a target
+                goals = tuple(each for each in goals if each is not USERS)
+                goals = (CLOUDLESS, *goals) if has_no_price.any() else goals
+        return (MUST, *goals) if instance.has_must_serve else goals
+
     @property
     def counts_money(self) -> bool:
-        return self.objective.name == "cost" or self.terms.max_cost is not None
+        return self.objective.name in ("cost", "total-cost") or self.terms.max_cost is not None
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """The request as the keywords that `solve` and `Result` take."""
+        """The request as the keywords that `solve` takes."""
         return {
             "objective": self.objective.name,
             "previous": self.objective.previous,
             "extra_servers": self.objective.extra_servers,
+            **{name: getattr(self.objective, name) for name in _IN_A_RESULT},
             **vars(self.terms),
         }
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        """The request as the keywords that `Result` takes."""
+        return {_IN_A_RESULT.get(name, name): value for name, value in self.keywords.items()}
 
     @property
     def features(self) -> frozenset[str]:
@@ -52,7 +85,7 @@ class Request:
         return {
             name: value
             for name, value in self.keywords.items()
-            if name != "previous" and value != usual.get(name)
+            if name not in ("previous", "machines") and value != usual.get(name)
         }
 
 
@@ -72,6 +105,9 @@ def checked_request(
     max_servers: int | None = None,
     max_cost: object = None,
     survive_failure: bool = False,
+    cloud_cost: object = None,
+    link_cost: object = None,
+    machines: Iterable[Machine] | None = None,
 ) -> Request:
     """Return the request for these keywords of `solve`, or raise `InputError` if they are bad."""
     terms = Terms(
@@ -84,12 +120,16 @@ def checked_request(
         allocation = getattr(previous, "allocation", previous)
         previous = {user: server for user, server in allocation.items() if server}
     check_objective(objective)
-    if terms.max_cost is not None and objective == "servers":
-        objective = "cost"  # whoever counts money wants the lowest price
-    extra_servers = whole_number("extra servers", extra_servers)
-    request = Request(
-        terms, Objective(name=objective, previous=previous, extra_servers=extra_servers)
+    stated = Objective(
+        name=objective,
+        previous=previous,
+        extra_servers=whole_number("extra servers", extra_servers),
+        cloud_cost=hourly_budget(cloud_cost, instance.currency, "the cloud cost"),
+        link_cost=hourly_budget(link_cost, instance.currency, "the link cost"),
+        machines=checked_machines(machines),
     )
+    name = sought(objective, Request(terms, stated).features)
+    request = Request(terms, replace(stated, name=name))
     _refuse_clashes(request)
     _refuse_what_the_instance_cannot_meet(request, instance)
     return request
@@ -102,6 +142,9 @@ _FEATURES = {
     "a budget": {"max_servers", "max_cost"},
     "surviving a failure": {"survive_failure"},
     "the cost objective": {"cost"},
+    "the total cost": {"total-cost", "cloud_cost", "link_cost"},
+    "a cloud cost or a link cost": {"cloud_cost", "link_cost"},
+    "a catalogue of machines": {"machines"},
     "an objective about links": {"links", "longest-link"},
     "the longest link": {"longest-link"},
     "re-planning": {"previous"},
@@ -118,6 +161,15 @@ _CLASHES = [
     ("an objective about links", "extra servers", "spends the whole budget"),
     ("an objective about links", "a service target", "serves the most users first"),
     ("the longest link", "re-planning", "is sought among all plans"),
+    ("the cost objective", "a cloud cost or a link cost", "counts only the rent"),
+    ("an objective about links", "a cloud cost or a link cost", "counts no total"),
+    ("the total cost", "extra servers", "does not seek the fewest servers"),
+    ("the total cost", "re-planning", "is sought among all plans"),
+    ("the total cost", "surviving a failure", "is for a plan in which no server fails"),
+    ("a catalogue of machines", "extra servers", "is chosen from by price"),
+    ("a catalogue of machines", "an objective about links", "is chosen from by price"),
+    ("a catalogue of machines", "re-planning", "is chosen from afresh"),
+    ("a catalogue of machines", "surviving a failure", "is sized for a plan in which none fails"),
 ]
 
 
@@ -151,16 +203,20 @@ def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) 
             f"{len(instance.required):,} servers are required, but max servers is "
             f"{terms.max_servers:,}; raise it, or require fewer"
         )
-    if request.counts_money and instance.price is None:
-        what = "the cost objective" if terms.max_cost is None else "a budget in money"
+    if request.objective.machines is not None:
+        Catalogue.of(instance, request.objective.machines)  # raises if they do not suit it
+    elif request.counts_money and instance.price is None:
+        objective = f"the {request.objective.name} objective"
+        what = objective if terms.max_cost is None else "a budget in money"
         raise InputError(
             f"{what} needs prices; give the sites a price column, "
             "or build the scenario with Settings(draw_prices=True)"
         )
+    required = instance.price_of(instance.is_required) or 0
     if terms.max_cost is not None and not within_money(
-        instance, instance.is_required, terms.max_cost
+        required, terms.max_cost, len(instance.required)
     ):
-        paid = money(instance.price_of(instance.is_required) or 0, instance.currency)
+        paid = money(required, instance.currency)
         raise InputError(
             f"the required servers cost {paid} an hour, but max cost is "
             f"{money(terms.max_cost, instance.currency)}; raise it, or require fewer"

@@ -19,6 +19,7 @@ class Changes:
     without: tuple[str, ...] = ()  # the ids of servers that are switched off
     require: tuple[str, ...] = ()  # and of those that are already paid for
     max_link: float | None = None
+    max_load: float | None = None  # in percent
 
     def __post_init__(self) -> None:
         if both := set(self.require) & set(self.without):
@@ -31,7 +32,8 @@ class Changes:
         instance = with_sites(instance, self.sites)
         for server, percent in self.sizes:
             instance = instance.resized(percent, [server])
-        return instance.without(self.without).requiring(self.require).within(self.max_link)
+        instance = instance.without(self.without).requiring(self.require)
+        return instance.within(self.max_link).with_max_load(self.max_load)
 
 
 def parse_size(text: str) -> tuple[str, float]:

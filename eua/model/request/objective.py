@@ -1,9 +1,11 @@
 """What makes one plan better than another: goals, in strict order of priority."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from eua.errors import InputError
+from eua.model.machines import Machine
 from eua.model.previous import Allocation
 from eua.words import some
 
@@ -17,17 +19,35 @@ class Goal:
     sign: int = 1  # -1 where more is better
 
 
+MUST = Goal("must_served", "must_served_bound", sign=-1)
+CLOUDLESS = Goal("cloudless_served", "cloudless_served_bound", sign=-1)  # with no cloud cost
 USERS = Goal("allocated", "allocated_bound", sign=-1)
 SHORTFALL = Goal("shortfall", "shortfall_bound")  # in place of USERS, under a service target
 MOVES = Goal("moved", "moved_bound")
 SAFETY = Goal("avoidable_loss", "avoidable_loss_bound")
 SERVERS = Goal("hired", "hired_bound")
 PRICE = Goal("cost", "cost_bound")
+TOTAL = Goal("total_cost", "total_cost_bound")
 FEWEST = Goal("fewest_servers", "hired_bound")
 LINKS = Goal("mean_link", "mean_link_bound")
 LONGEST = Goal("longest_link", "longest_link_bound")
 
-OBJECTIVES = {"servers": SERVERS, "cost": PRICE, "links": LINKS, "longest-link": LONGEST}
+OBJECTIVES = {
+    "servers": SERVERS,
+    "cost": PRICE,
+    "total-cost": TOTAL,
+    "links": LINKS,
+    "longest-link": LONGEST,
+}
+
+
+def sought(name: str, features: Collection[str]) -> str:
+    """Return the objective in force. Whoever counts money does not want the fewest servers."""
+    if name != "servers":
+        return name
+    if {"cloud_cost", "link_cost"}.intersection(features):
+        return "total-cost"
+    return "cost" if {"max_cost", "machines"}.intersection(features) else name
 
 
 def check_objective(name: str) -> None:
@@ -44,11 +64,14 @@ class Objective:
     name: str = "servers"
     previous: Allocation | None = None  # moving the fewest from here comes first
     extra_servers: int | None = None  # the shortest links, on this many more than the fewest
+    cloud_cost: float | None = None  # for each person and hour, unless the users have their own
+    link_cost: float | None = None  # for each person, hour and kilometre or millisecond
+    machines: tuple[Machine, ...] | None = None  # which are rented on top of each site's price
 
     @property
     def spending(self) -> Goal:
         """The goal that counts what is spent: servers or money."""
-        return PRICE if self.name == "cost" else SERVERS
+        return {"cost": PRICE, "total-cost": TOTAL}.get(self.name, SERVERS)
 
     @property
     def is_about_links(self) -> bool:

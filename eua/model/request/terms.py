@@ -50,8 +50,8 @@ def people_to_serve(serve: object, people: int) -> int | None:
     return math.ceil(amount * people) if is_share else int(amount)
 
 
-def hourly_budget(max_cost: object, currency: str = "") -> float | None:
-    """Return a budget for an hour, from such an amount or from text such as "8000/month"."""
+def hourly_budget(max_cost: object, currency: str = "", name: str = "max cost") -> float | None:
+    """Return an amount of money for an hour, from that or from text such as "8000/month"."""
     if max_cost is None:
         return None
     amount = math.nan
@@ -64,7 +64,7 @@ def hourly_budget(max_cost: object, currency: str = "") -> float | None:
         amount = float(max_cost)
     if not 0 <= amount < math.inf:
         raise InputError(
-            f"max cost is {max_cost!r}; give an amount an hour, as in 250, "
+            f"{name} is {max_cost!r}; give an amount an hour, as in 250, "
             "or for a day, week, month or year, as in 8000/month"
         )
     return rounded_price(amount)

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from eua.model.request.objective import (
+    CLOUDLESS,
     FEWEST,
     LINKS,
     LONGEST,
     MOVES,
+    MUST,
     PRICE,
     SAFETY,
     SERVERS,
     SHORTFALL,
+    TOTAL,
     USERS,
     Goal,
 )
@@ -42,6 +46,8 @@ def _with_those_paid_for(result: Result) -> str:
 def conditions(result: Result) -> str:
     """Return words for what else every rival plan must keep to, such as the servers paid for."""
     words = _with_those_paid_for(result)
+    if result.instance.has_must_serve:
+        words += " with those who must be served"
     if result.survive_failure:
         words += " to survive a failure"
     if result.previous is not None:
@@ -65,7 +71,43 @@ def _on_these_terms(result: Result) -> str:
 def _users_reason(result: Result) -> str:
     if result.allocated == result.instance.n_people:
         return ""
-    return f"no plan{_within_budget(result)} serves more than {count(result.allocated, 'user')}"
+    rivals = (
+        "no such plan" if result.instance.has_must_serve else f"no plan{_within_budget(result)}"
+    )
+    return f"{rivals} serves more than {count(result.allocated, 'user')}"
+
+
+def _must_reason(result: Result) -> str:
+    if not result.must_unserved:
+        return "all who must be served are"
+    rivals = f"no plan{_within_budget(result)}"
+    return f"{rivals} serves more than {result.must_served:,} of those who must be"
+
+
+def _must_gap(result: Result) -> str:
+    most = result.must_served_bound or 0
+    return f"{result.must_served:,} of those who must be served; up to {most:,} might fit"
+
+
+def _cloudless_reason(result: Result) -> str:
+    return f"at most {count(result.cloudless_served, 'user')} with no cloud cost can be served"
+
+
+def _cloudless_gap(result: Result) -> str:
+    most = result.cloudless_served_bound or 0
+    return f"{count(result.cloudless_served, 'user')} with no cloud cost; up to {most:,} might fit"
+
+
+def _total_reason(result: Result) -> str:
+    return f"no plan has a lower total cost{_on_these_terms(result)}"
+
+
+def _total_gap(result: Result) -> str:
+    if not (total := result.total_cost) or not (bound := result.total_cost_bound):
+        return ""
+    gap = math.ceil(1000 * (total - bound) / bound) / 10  # rounded up, so that it stays true
+    amount = money(total, result.instance.currency)
+    return f"a total of {amount} an hour, within {gap:g}% of the lowest possible"
 
 
 def _servers_gap(result: Result) -> str:
@@ -156,7 +198,8 @@ def _moves_reason(result: Result) -> str:
 
 
 def _price_reason(result: Result) -> str:
-    return f"an exact search rules out every cheaper choice of servers{_on_these_terms(result)}"
+    things = "machines" if result.catalogue else "servers"
+    return f"an exact search rules out every cheaper choice of {things}{_on_these_terms(result)}"
 
 
 def _safety_gap(result: Result) -> str:
@@ -173,6 +216,9 @@ def _safety_reason(result: Result) -> str:
 
 
 WORDS: dict[Goal, GoalWords] = {
+    MUST: GoalWords(_must_gap, _must_reason),
+    CLOUDLESS: GoalWords(_cloudless_gap, _cloudless_reason),
+    TOTAL: GoalWords(_total_gap, _total_reason),
     USERS: GoalWords(_users_gap, _users_reason),
     SHORTFALL: GoalWords(_users_gap, _shortfall_reason),
     MOVES: GoalWords(_moves_gap, _moves_reason),

@@ -5,11 +5,23 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from eua.model.instance import Instance
-from eua.model.request.objective import LINKS, LONGEST, PRICE, SERVERS, Goal, Standing
-from eua.model.results import site_words
+from eua.model.request.objective import (
+    CLOUDLESS,
+    LINKS,
+    LONGEST,
+    MUST,
+    PRICE,
+    SERVERS,
+    SHORTFALL,
+    USERS,
+    Goal,
+    Standing,
+)
+from eua.model.results import cost_words, site_words
+from eua.model.results.cost_words import by_hour_and_month
 from eua.model.results.findings import BoundsFromFile, FullService, NewSites
 from eua.model.results.goal_words import WORDS, conditions
-from eua.words import HOURS_PER_MONTH, count, money, nearness, some
+from eua.words import count, money, nearness, some
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -56,12 +68,14 @@ def _about_the_goals(result: Result) -> str:
         reasons = ["the budget allows no server"]
     elif result.serve == 0 and not result.allocated:
         reasons = ["the target needs no server"]
+    elif result.objective == "total-cost":
+        reasons = [WORDS[each.goal].reason(result) for each in result.standings]
     elif not result.allocated and result.max_cost is not None:
         reasons = ["no server within the budget has both the range and the room for any user"]
     elif not result.allocated:
         reasons = ["no server that can be hired has both the range and the room for any user"]
     else:
-        reasons = [WORDS[goal].reason(result) for goal in result.request.goals]
+        reasons = [WORDS[each.goal].reason(result) for each in result.standings]
     return f"Proven optimal: {', and '.join(filter(None, reasons))}."
 
 
@@ -71,9 +85,10 @@ def gaps_worth_reporting(result: Result) -> list[Standing]:
     While the users are unproven, a bound on spending says something only if it is close, and
     nothing under a budget. Bounds on links are for as many users as are served, so they always do.
     """
-    users, *later = result.standings
-    if users.met:
-        return [each for each in later if not each.met]
+    unmet = [each for each in result.standings if not each.met]
+    if not unmet or unmet[0].goal not in (MUST, CLOUDLESS, USERS, SHORTFALL):
+        return unmet
+    users, *later = result.standings[result.standings.index(unmet[0]) :]
 
     def is_telling(each: Standing) -> bool:
         is_close = bool(each.value and _CLOSE <= (each.bound or 0) / each.value < 1)
@@ -150,11 +165,6 @@ def what_it_takes(
     return " and ".join(words) or "nothing more"
 
 
-def by_hour_and_month(hourly: float, currency: str) -> str:
-    monthly = round(hourly * HOURS_PER_MONTH, 2)
-    return f"{money(round(hourly, 9), currency)} an hour ({money(monthly, currency)} a month)"
-
-
 def paid_for(result: Result) -> str:
     """Count the hired servers, as in "2 already paid for, and 3 more"."""
     required = len(result.instance.required)
@@ -195,7 +205,9 @@ def summary(result: Result) -> str:
         lines += site_words.lines(result, found)
     if instance.changes:
         lines.append(f"Changes: {'; '.join(instance.changes)}")
-    lines += filter(None, [target(result), cost_of_serving_more(result)])
+    lines += filter(
+        None, [cost_words.must_serve(result), target(result), cost_of_serving_more(result)]
+    )
     if result.survive_failure:
         lines += [f"Spare servers: {_spares(result)}"]
         lines += filter(None, [unprotected(result)])
@@ -204,10 +216,12 @@ def summary(result: Result) -> str:
     if result.previous is not None:
         lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
     if result.cost is not None:
-        price = f"Total price: {money(result.cost, instance.currency)} an hour"
+        name = "Total price" if result.total_cost is None else "Rent"
+        price = f"{name}: {money(result.cost, instance.currency)} an hour"
         if result.max_cost is not None:
             price += f", of a budget of {by_hour_and_month(result.max_cost, instance.currency)}"
         lines.append(price)
+    lines += cost_words.total_lines(result) + cost_words.machine_lines(result)
     if result.mean_link is not None:
         mean, quality = instance.gauge.show(result.mean_link), link_quality(result)
         lines.append(f"Mean link: {mean}, {quality}" if quality else f"Mean link: {mean}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, TypeVar
@@ -9,9 +10,11 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, marked
-from eua.model import feasibility
+from eua.model import costs, feasibility
+from eua.model.amounts import rounded_price
 from eua.model.instance import Instance
 from eua.model.links import DISTANCE, LATENCY
+from eua.model.machines import Catalogue, Machine, sizes_of
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
 from eua.model.request import Request
@@ -51,7 +54,13 @@ class Result:
         max_servers: The budget in servers.
         max_cost: The budget in money for an hour.
         survive_failure: Whether the plan was to survive the failure of any one server.
-        allocated_bound: No plan serves more people than this.
+        cloud_rate: The `cloud_cost` that was given to `solve`, for an hour.
+        link_rate: The `link_cost` that was given, likewise.
+        catalogue: The `machines` that were given.
+        must_served_bound: No plan serves more of those who must be served than this.
+        cloudless_served_bound: No such plan serves more of those who have no cloud cost.
+        total_cost_bound: No plan that is as good in the earlier goals has a lower total cost.
+        allocated_bound: No such plan serves more people than this.
         hired_bound: No plan that is as good in the earlier goals hires fewer servers than this.
         cost_bound: No such plan costs less than this.
         moved_bound: No such plan moves fewer people than this.
@@ -73,6 +82,7 @@ class Result:
         load: For each server, how much of each resource its users take.
         room: For each server, what is left of each, in the whole units of `Instance.amounts`.
         users_per_server: The number of people on each server.
+        rented: With a catalogue, how many machines of each kind each server has.
         is_hired: True for each server that has users, is required or is spare.
 
     Raises:
@@ -93,11 +103,17 @@ class Result:
     max_servers: int | None = None
     max_cost: float | None = None
     survive_failure: bool = False
+    cloud_rate: float | None = None
+    link_rate: float | None = None
+    catalogue: tuple[Machine, ...] | None = None
 
     # What is proven, and the values of the goals that the plan alone does not show.
     allocated_bound: int | None = None
     hired_bound: int | None = None
     cost_bound: float | None = None
+    total_cost_bound: float | None = None
+    must_served_bound: int | None = None
+    cloudless_served_bound: int | None = None
     moved_bound: int | None = None
     mean_link_bound: float | None = None
     longest_link_bound: float | None = None
@@ -120,6 +136,7 @@ class Result:
     room: Ints = field(init=False)
     users_per_server: Ints = field(init=False)
     is_hired: Mask = field(init=False)
+    rented: Ints | None = field(init=False)
 
     def __post_init__(self) -> None:
         instance = self.instance
@@ -143,15 +160,23 @@ class Result:
             value.flags.writeable = False
             object.__setattr__(self, name, value)
         object.__setattr__(self, "plan", plan)
+        rented = None
+        if self.catalogue is not None:
+            rented = feasibility.checked_machines(Catalogue.of(instance, self.catalogue), plan)
+        object.__setattr__(self, "rented", rented)
+        # Links and costs are worked out afresh here, so a solver cannot give a bound that equals
+        # one exactly. It gives infinity for a proven figure, which is now cut down to that figure.
         for name in ("mean_link", "longest_link"):
-            # Links are measured afresh here, so a solver cannot give a bound that equals the length
-            # exactly. It gives infinity for a proven length, which is now cut down to that length.
             if (bound := getattr(self, f"{name}_bound")) is not None:
                 length = getattr(self, name)
                 object.__setattr__(self, f"{name}_bound", min(bound, length) if length else length)
-        feasibility.check_budgets(instance, self.is_hired, self.allowed_servers, self.max_cost)
+        for name in ("cost", "total_cost"):
+            if getattr(self, f"{name}_bound") == math.inf:
+                object.__setattr__(self, f"{name}_bound", getattr(self, name))
+        feasibility.check_budgets(self.hired, self.cost, self.allowed_servers, self.max_cost)
         never_begun = not plan.total and (self.timed_out or self.interrupted)
-        if self.serve is not None and not never_begun:
+        more_would_cost = self.catalogue is not None or self.objective == "total-cost"
+        if self.serve is not None and not (never_begun or more_would_cost):
             feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
         if (failures := self.finding(FailurePlans)) is not None:
             self._count_losses(failures)
@@ -177,7 +202,12 @@ class Result:
         return Request(
             Terms(**{each.name: getattr(self, each.name) for each in fields(Terms)}),
             Objective(
-                name=self.objective, previous=self.previous, extra_servers=self.extra_servers
+                name=self.objective,
+                previous=self.previous,
+                extra_servers=self.extra_servers,
+                cloud_cost=self.cloud_rate,
+                link_cost=self.link_rate,
+                machines=self.catalogue,
             ),
         )
 
@@ -307,8 +337,76 @@ class Result:
 
     @property
     def cost(self) -> float | None:
-        """The hired servers' total price an hour, if servers have prices."""
-        return self.instance.price_of(self.is_hired)
+        """The rent for an hour: the hired servers' prices and their machines', if there are any."""
+        return costs.rent(self.instance, self.is_hired, self.catalogue, self.rented)
+
+    @cached_property
+    def link_cost(self) -> float | None:
+        """Under the objective "total-cost", what the links cost for an hour."""
+        if self.objective != "total-cost":
+            return None
+        return costs.link_cost(self.instance, self.plan, self.lengths, self.link_rate)
+
+    @cached_property
+    def cloud_cost(self) -> float | None:
+        """Under the objective "total-cost", what those who are not served cost for an hour."""
+        if self.objective != "total-cost":
+            return None
+        return costs.cloud_cost(self.instance, self.unserved, self.cloud_rate)
+
+    @property
+    def total_cost(self) -> float | None:
+        """Under the objective "total-cost", the rent, the links and the cloud together."""
+        if self.link_cost is None or self.cloud_cost is None:
+            return None
+        return rounded_price((self.cost or 0) + self.link_cost + self.cloud_cost)
+
+    @property
+    def cloud_only_cost(self) -> float | None:
+        """What the cloud would cost for everyone, if the total counts and all have a cloud cost."""
+        if self.total_cost is None or self._is_cloudless.any():
+            return None
+        return costs.cloud_cost(self.instance, self.instance.people, self.cloud_rate)
+
+    @cached_property
+    def machines(self) -> dict[str, dict[str, int]]:
+        """With a catalogue, how many machines of each name to rent, for each site's id."""
+        if self.catalogue is None or self.rented is None:
+            return {}
+        names = [each.name for each in self.catalogue]
+        return {
+            key: {name: number for name, number in zip(names, row, strict=True) if number}
+            for key, row in zip(self.instance.server_ids, self.rented.tolist(), strict=True)
+            if any(row)
+        }
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """Each server's real capacity in this plan. With a catalogue, that is its machines'."""
+        if self.catalogue is None or self.rented is None:
+            return self.instance.capacity
+        return self.rented @ sizes_of(self.catalogue, self.instance)
+
+    @property
+    def must_served(self) -> int:
+        """The number of people who must be served, and are."""
+        must = self.instance.must_serve
+        return 0 if must is None else int(self.plan.count[must[self.plan.user]].sum())
+
+    @property
+    def must_unserved(self) -> int:
+        """The number of people who must be served, and are not."""
+        must = self.instance.must_serve
+        return 0 if must is None else int(self.unserved[must].sum())
+
+    @property
+    def cloudless_served(self) -> int:
+        """The number of people who have no cloud cost, and are served."""
+        return int(self.plan.count[self._is_cloudless[self.plan.user]].sum())
+
+    @property
+    def _is_cloudless(self) -> Mask:
+        return np.isinf(costs.cloud_prices(self.instance, self.cloud_rate))
 
     @cached_property
     def allocation(self) -> dict[str, Any]:
@@ -337,7 +435,7 @@ class Result:
         """Each goal with its value and bound, in order of priority."""
         return tuple(
             Standing(goal, getattr(self, goal.key), getattr(self, goal.bound_key))
-            for goal in self.request.goals
+            for goal in self.request.goals_on(self.instance)
         )
 
     @property
@@ -416,7 +514,18 @@ class Result:
             "servers": self.instance.n_servers,
         }
         names = [*_ALWAYS_REPORTED, *self.request.stated]
-        for goal in self.request.goals:
+        if self.objective == "total-cost":
+            names += ["cost", "link_cost", "cloud_cost", "cloud_only_cost"]
+            names += [
+                each for each in ("cloud_rate", "link_rate") if getattr(self, each) is not None
+            ]
+        if self.catalogue is not None:
+            names.append("machines")
+        if self.instance.has_must_serve:
+            names.append("must_unserved")
+        if self.instance.max_load != 100:
+            figures["max_load"] = self.instance.max_load
+        for goal in self.request.goals_on(self.instance):
             if goal not in (LINKS, LONGEST):  # whose keys go by the unit
                 names += [goal.key, goal.bound_key]
         names += [self.instance.gauge.key("mean", part) for part in ("", "bound")]

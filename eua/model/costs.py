@@ -1,0 +1,52 @@
+"""What any plan costs for an hour: rent, links and the cloud. No solver's figure is trusted."""
+
+import numpy as np
+
+from eua.arrays import Floats, Ints, Mask
+from eua.model.amounts import rounded_price
+from eua.model.instance import Instance
+from eua.model.links import DISTANCE
+from eua.model.machines import Machine
+from eua.model.pairs import Pairs
+from eua.model.plan import Plan, look_up, pair_keys
+
+
+def cloud_prices(instance: Instance, rate: float | None) -> Floats:
+    """Return what the cloud costs for one person of each row, or infinity if it is no option.
+
+    The users' own column counts where it has a value, and `rate` for the others.
+    """
+    own = np.full(instance.n_users, np.inf) if instance.cloud_cost is None else instance.cloud_cost
+    return own if rate is None else np.where(np.isinf(own), rate, own)
+
+
+def link_prices(instance: Instance, links: Pairs, rate: float | None) -> Floats:
+    """Return what each of these links costs for one person: by `rate`, or else by their table."""
+    if rate is not None:
+        return links.length * rate / (1000 if instance.gauge is DISTANCE else 1)
+    return np.zeros(len(links)) if links.cost is None else links.cost
+
+
+def rent(
+    instance: Instance, hired: Mask, machines: tuple[Machine, ...] | None, rented: Ints | None
+) -> float | None:
+    """Return the hired sites' prices and their machines', or None if nothing has a price."""
+    if machines is None or rented is None:
+        return instance.price_of(hired)
+    prices = np.array([each.price for each in machines])
+    return rounded_price((instance.price_of(hired) or 0) + rented.sum(axis=0) @ prices)
+
+
+def link_cost(instance: Instance, plan: Plan, lengths: Floats, rate: float | None) -> float:
+    table, cost = instance.coverage, None
+    if table.cost is not None:
+        keys = pair_keys(table.user, table.server)
+        cost = look_up(keys, table.cost, pair_keys(plan.user, plan.server), np.nan)
+    used = Pairs(plan.user, plan.server, lengths, instance.n_users, instance.n_servers, cost)
+    return rounded_price(float(link_prices(instance, used, rate) @ plan.count))
+
+
+def cloud_cost(instance: Instance, unserved: Ints, rate: float | None) -> float:
+    """Return what these people of each row cost in the cloud. Those with no price count nothing."""
+    prices = cloud_prices(instance, rate)
+    return rounded_price(float(np.where(np.isinf(prices), 0, prices) @ unserved))
