@@ -12,6 +12,7 @@ from eua.version import __version__
 if TYPE_CHECKING:
     from eua.experiments.run import run_experiment
     from eua.experiments.sweep import Sweep
+    from eua.io.machines import read_machines
     from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
@@ -58,6 +59,7 @@ __all__ = [
     "open_project",
     "read_allocation",
     "read_dataset",
+    "read_machines",
     "run_experiment",
     "server_table",
     "solve",
@@ -86,6 +88,7 @@ _HOMES = {
     "Project": "projects.opening",
     "read_allocation": "io.read",
     "read_dataset": "io.read",
+    "read_machines": "io.machines",
     "run_experiment": "experiments.run",
     "server_table": "reports.tables",
     "solve": "solvers.engine",

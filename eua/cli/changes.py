@@ -13,7 +13,7 @@ from eua.errors import InputError
 if TYPE_CHECKING:
     from eua.model.request.changes import Changes
 
-_SIGNED = ("--add-site", "--add-crowd", "--growth")
+_SIGNED = ("--add-site", "--add-crowd", "--growth", "--max-load", "--cloud-cost", "--link-cost")
 
 
 def add_change_options(parser: argparse.ArgumentParser) -> None:
@@ -30,6 +30,7 @@ def add_change_options(parser: argparse.ArgumentParser) -> None:
         add(flag, action="append", default=[], metavar=form, help=f"{about} (repeatable)")
     add("--max-link", type=float, metavar="X",
         help="drop longer links: metres, or the table's unit")  # fmt: skip
+    add("--max-load", type=_load, metavar="P%", help="plan no server fuller than this, as in 90%%")
     add("--site-radius", type=float, metavar="M", help="of a new site (the median)")
     add("--site-capacity", type=numbers, metavar="A,B,..", help="of a new site (the medians)")
     add("--site-price", type=float, metavar="P", help="of a new site, an hour (the median)")
@@ -64,6 +65,7 @@ def given_changes(options: argparse.Namespace, earlier: Changes) -> Changes:
         without=tuple(dict.fromkeys([*still_off, *options.without])),
         require=tuple(dict.fromkeys([*still_required, *options.require])),
         max_link=earlier.max_link if options.max_link is None else options.max_link,
+        max_load=earlier.max_load if options.max_load is None else options.max_load,
     )
 
 
@@ -83,6 +85,15 @@ def _percent(text: str) -> float:
         return float(text.removesuffix("%"))
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a percentage, as in 30") from None
+
+
+def _load(text: str) -> float:
+    percent = _percent(text)
+    if 0 < percent <= 1 and not text.endswith("%"):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} could be a share or a percentage; write {100 * percent:g}% or {text}%"
+        )
+    return percent
 
 
 def numbers(text: str) -> tuple[float, ...]:

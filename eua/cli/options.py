@@ -35,8 +35,8 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     add("--resources", type=_names, metavar="A,B", help="the columns that are resources")
     for flag in ("--server-column", "--user-column", "--link-column"):
         add(flag, type=name_and_value, action="append", default=[], metavar="FIELD=COLUMN",
-            help="pick a column by heading or number, as in latitude=Y or radius=reach:km; "
-                 "FIELD= ignores one (repeatable)")  # fmt: skip
+            help="pick a column by heading or number, as in latitude=Y, radius=reach:km or "
+                 "must_serve=tier:premium; FIELD= ignores one (repeatable)")  # fmt: skip
     add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355, or metres")
     add("--assume", action="append", default=[], metavar="WORD",
         help="settle what a warning or an error leaves open, as it says (repeatable)")  # fmt: skip
@@ -122,7 +122,8 @@ def check_outputs(options: argparse.Namespace) -> None:
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
     project = None if is_project(path) else options.open  # which may be saved over itself
-    for given in filter(None, (options.servers, options.users, options.links, project)):
+    machines = getattr(options, "machines", None)
+    for given in filter(None, (options.servers, options.users, options.links, machines, project)):
         with suppress(OSError):  # one of them does not exist
             if Path(path).resolve().samefile(given):
                 raise InputError(

@@ -31,7 +31,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--survive-failure", action="store_true", default=None,
         help="hire spares, so that any one may fail")  # fmt: skip
     about = "the second goal (servers); those about links need a budget"
-    shared.add_objective_option(parser, about, "links", "longest-link")
+    shared.add_objective_option(parser, about, "total-cost", "links", "longest-link")
+    add("--cloud-cost", metavar="AMOUNT",
+        help="of each person who is not served, an hour or as in 9/month")  # fmt: skip
+    add("--link-cost", metavar="AMOUNT", help="for each person and kilometre (or ms), likewise")
+    add("--machines", metavar="FILE", help="a catalogue to rent from: name, resources and price")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--keep-solving", action="store_true", help="search on from an opened project's plan")
     shared.add_out_option(parser)
@@ -97,6 +101,8 @@ def _status(best: eua.Result) -> str:
     users, servers = f"{best.allocated:,} users", f"{best.hired:,} servers"
     users += f" (at most {gaps['allocated']:,})" if "allocated" in gaps else ""
     servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""
+    if "total_cost" in gaps:
+        servers += f", total {best.total_cost:,.6g} (at least {gaps['total_cost']:,.6g})"
     if "mean_link" in gaps:
         servers += f", mean link {best.mean_link:,.1f} (at least {gaps['mean_link']:,.1f})"
     if "longest_link" in gaps:

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from eua.scenarios.dataset import Dataset
 
 _PINS_UNANSWERED = "The data has changed, so the pins are saved without their allocations."
+# The parts of a goal that turn the fewest servers into the lowest price or total.
+_MONEY = ("max_cost", "cloud_cost", "link_cost", "machines")
 
 
 def given_work(
@@ -58,7 +60,21 @@ def given_work(
     setup = replace(earlier, settings=settings)
     if hasattr(options, "growth"):
         setup = replace(setup, changes=given_changes(options, earlier.changes))
-    return work.with_plan(_with_goal(setup, options, honours, data.dataset))
+    setup = _with_goal(setup, options, honours, data.dataset)
+    if setup.goal.sought == "total-cost" and setup.goal.link_cost is None:
+        work = replace(work, data=_with_link_costs_as_money(work.data))
+    return work.with_plan(setup)
+
+
+def _with_link_costs_as_money(data: Data) -> Data:
+    """Return the data without the doubt that its links' costs may be lengths."""
+    for doubt in data.dataset.doubts:
+        for remedy in doubt.remedies:
+            if (remedy.file, remedy.field) == ("links", "cost"):
+                others = tuple(each for each in data.dataset.doubts if each is not doubt)
+                dataset = replace(data.dataset, doubts=others)
+                return replace(data, files=data.files.following(remedy), dataset=dataset)
+    return data
 
 
 def _outputs(options: argparse.Namespace) -> list[str]:
@@ -140,9 +156,9 @@ def _with_goal(
     if solver is not None:
         built_in = solver if solver in SOLVERS else None
         goal = goal.without(unhonoured(built_in, goal.features))
-    given = _given_goal(options, dataset.currency)
+    given = _given_goal(options, dataset)
     if given.get("objective") == "servers":
-        goal = goal.without({"max_cost"})  # which would seek the lowest price instead
+        goal = goal.without(_MONEY)  # which would seek the lowest price instead
     goal = goal.stating(**given)
     replaced = {saved.objective} if "objective" in given else set()  # which needs no note
     if note := set_aside_note(saved.without(replaced), goal):
@@ -151,6 +167,9 @@ def _with_goal(
         shared.print_notes([f"Set aside here: the solver {setup.solver}."], options)
         solver = "optimal"
     setup = setup.asking(goal, solver if solver in SOLVERS else None)
+    if goal.machines is not None:  # the machines have the prices, and a site with none has no fee
+        has_generated_fees = setup.settings.draw_prices and saved.machines is not None
+        return replace(setup, settings=replace(setup.settings, draw_prices=has_generated_fees))
     if goal.counts_money and not setup.price and not gives(dataset.sites, "price"):
         return replace(setup, settings=replace(setup.settings, draw_prices=True))
     return setup
@@ -169,19 +188,23 @@ def _can_use(
     return solver == "optimal" or (hasattr(options, "solver") and solver in FAST_SOLVERS)
 
 
-def _given_goal(options: argparse.Namespace, currency: str) -> dict[str, Any]:
+def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]:
+    from eua.io.machines import read_machines
     from eua.io.read import read_allocation
     from eua.model.request.terms import hourly_budget
 
-    names = ("serve", "max_servers", "max_cost", "objective", "extra_servers", "survive_failure")
+    names = ("serve", "max_servers", "objective", "extra_servers", "survive_failure", *_MONEY)
     given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
-    if "max_cost" in given:
+    for name in filter(given.__contains__, _MONEY):
         if given.get("objective") == "servers":
             raise InputError(
-                "--max-cost seeks the lowest price, not the fewest servers; leave out --objective, "
-                "or limit the servers with --max-servers"
+                f"--{name.replace('_', '-')} seeks the lowest price, not the fewest servers; "
+                "leave out --objective, or limit the servers with --max-servers"
             )
-        given["max_cost"] = hourly_budget(given["max_cost"], currency)
+        if name == "machines":
+            given[name] = read_machines(given[name], dataset, encoding=options.encoding)
+        else:
+            given[name] = hourly_budget(given[name], dataset.currency, name.replace("_", " "))
     if getattr(options, "previous", None) is not None:
         given |= {"previous": read_allocation(options.previous), "failed": ()}
     return given

@@ -27,6 +27,8 @@ def what_was_read(reading: Reading) -> list[str]:
         words = name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
         if field in reading.amounts:
             words += f" {reading.amounts[field].stated}"
+        elif column.yes is not None:
+            words += f" where it is {column.yes[:40]!r}"
         elif field in ("longitude", "position") and reading.positions.stated:
             words += f" ({reading.positions.stated})"
         elif column.meaning.sides == {-1}:

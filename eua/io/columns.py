@@ -24,7 +24,6 @@ USUAL_UNITS = {
     "resource": "one such as GB, MiB, Mbit/s or cores",
     "count": "thousands, or none",
     "duration": "ms, s or min",
-    "flag": "none",
     "text": "none",
 }
 
@@ -34,17 +33,20 @@ class Column:
     at: int  # from 0
     meaning: Meaning
     picked: bool = False
+    yes: str | None = None  # the value that means yes, if a flag was picked by one
 
 
 def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
-    own, last = (["radius_m", "price"], "required") if role is SITES else ([], "count")
-    return list(dict.fromkeys(["id", "name", *PLACES, *own, *resources, last]))
+    own = ["radius_m", "price"] if role is SITES else []
+    last = ["required"] if role is SITES else ["count", "must_serve", "cloud_cost"]
+    return list(dict.fromkeys(["id", "name", *PLACES, *own, *resources, *last]))
 
 
 def field_label(field: str, role: Role) -> str:
     """Return a field's name as people know it, and as they may pick it."""
     plain = "capacity" if role is SITES else "demand"
-    return {"radius_m": "radius", PLAIN_RESOURCE: plain}.get(field, resource_in(field))
+    labels = {"radius_m": "radius", "link_cost": "cost", PLAIN_RESOURCE: plain}
+    return labels.get(field, resource_in(field))
 
 
 def ignoring(field: str, role: Role, meaning: str = "") -> Remedy:
@@ -70,7 +72,8 @@ def match_columns(
 ) -> dict[str, Column]:
     """Return the column of each field that the table has.
 
-    A pick is a heading or a number from 1, then perhaps `:UNIT`. An empty one means none.
+    A pick is a heading or a number from 1, then perhaps `:UNIT`, or for a flag `:VALUE`. An empty
+    one means none.
     """
     fields = fields_of(role, resources)
     picks = {picked_field(name, fields): pick for name, pick in picks.items()}
@@ -213,6 +216,8 @@ def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
     at, unit = found
     if unit is None:
         return Column(at, matching.picked_meaning(table.header[at], field, role.noun), picked=True)
+    if kind_of(field) == "flag":
+        return Column(at, Meaning(), picked=True, yes=unit)
     meaning = meaning_of(words_of(unit), field, role.noun)
     if meaning.unknown and kind_of(field) != "resource":
         raise InputError(

@@ -12,7 +12,7 @@ from eua.errors import InputError
 from eua.io import plausibility
 from eua.io.account import might_hold, what_was_read
 from eua.io.columns import ignoring, picking
-from eua.io.headings.units import CORE
+from eua.io.headings.units import CORE, Unit, one_currency
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
 from eua.io.links import read_links
 from eua.io.points import Reading
@@ -53,10 +53,11 @@ def combine(
     if absent := [resource_in(name) for name in named if name not in offered + needed]:
         raise given[0].table.refusal(f"no column for the resource {absent[0]!r}; add one")
     linked, link_doubts = None, list[Doubt]()
+    currency = _currency(given)
     if links is not None:
         if not (sites and users):
             raise links.refusal("links need both a sites file and a users file; give both")
-        linked, said, link_doubts = read_links(links, sites, users, link_picks or {})
+        linked, said, link_doubts = read_links(links, sites, users, link_picks or {}, currency)
         notes += said
     if sites and users:
         if links is None:
@@ -93,11 +94,36 @@ def combine(
         doubts=tuple(replace(each, finding=without_folders(each.finding)) for each in doubts),
         links=linked,
         steps=steps,
-        currency=priced.currency if priced else "",
+        currency=currency,
+        units=_units(given, needed or offered),
         price_hint=without_folders(might_hold(sites, ["price"], "price"))
         if sites and not priced
         else "",
     )
+
+
+def _currency(given: Sequence[Reading]) -> str:
+    """Return the currency of the sites' prices and the users' cloud costs, which must be one."""
+    currency = ""
+    for reading in given:
+        for field in reading.amounts.keys() & {"price", "cloud_cost"}:
+            own = reading.amounts[field].currency
+            if (same := one_currency(currency, own)) is None:
+                problem = f"it is in {own}, and the sites' prices in {currency}; use one"
+                raise reading.table.error(None, reading.columns[field].at, problem)
+            currency = same
+    return currency
+
+
+def _units(given: Sequence[Reading], resources: Sequence[str]) -> tuple[tuple[str, Unit], ...]:
+    """Return the unit of each resource that has one. The sites' comes before the users'."""
+    units = {
+        resource_in(name): unit
+        for reading in reversed(given)
+        for name in resources
+        if name in reading.amounts and (unit := reading.amounts[name].unit)
+    }
+    return tuple(units.items())
 
 
 def _hints(

@@ -1,7 +1,7 @@
 """Turn a table into a checked GeoDataFrame of sites or users."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
@@ -61,7 +61,9 @@ def read_points(
     marks = set().union(*decimals)
     mark = next((each for each in ",." if each in marks), "")
     amounts = {
-        field: read_amounts(table, role, field, column, mark)
+        field: (_amounts_or_none if field == "cloud_cost" else read_amounts)(
+            table, role, field, column, mark
+        )
         for field, column in columns.items()
         if kind_of(field) not in ("text", "angle", "flag")
     }
@@ -76,10 +78,25 @@ def read_points(
     data |= {field: each.values for field, each in amounts.items()}
     if "count" in amounts:
         data["count"] = _checked_people(table, amounts["count"].values)
-    if "required" in columns:
-        data["required"] = rows.flags(table, role, "required", columns["required"].at)
+    for field, column in columns.items():
+        if kind_of(field) == "flag":
+            data[field] = rows.flags(table, role, field, column)
     frame = gpd.GeoDataFrame(data, geometry=gpd.points_from_xy(*positions.points.T), crs=4326)
     return Reading(table, role, columns, positions, amounts, frame)
+
+
+def _amounts_or_none(
+    table: Table, role: Role, field: str, column: Column, mark: str
+) -> ColumnAmounts:
+    """Read a column of amounts in which a blank means none, which is infinity."""
+    given = ~rows.is_blank(table, column.at)
+    values = np.full(len(given), np.inf)
+    if not given.any():
+        return ColumnAmounts(values, "(empty)")
+    filled = replace(table, cells=table.cells.rows(given))
+    amounts = read_amounts(filled, role, field, column, mark)
+    values[given] = amounts.values
+    return replace(amounts, values=values)
 
 
 def _zero_where_no_data(table: Table, at: int) -> None:

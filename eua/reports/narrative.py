@@ -27,6 +27,8 @@ def outcome(result: Result) -> str:
 def outcome_for_goal(result: Result) -> str:
     """Return a headline such as "487 of 512 users on 32 servers: $11,680 a month"."""
     show = result.instance.gauge.show
+    if result.total_cost is not None and result.instance.n_people:
+        return _decision(result)
     if result.objective == "longest-link" and result.longest_link is not None:
         return f"{outcome(result)}: no link over {show(result.longest_link)}"
     if result.objective == "links" and result.mean_link is not None:
@@ -34,10 +36,28 @@ def outcome_for_goal(result: Result) -> str:
     return outcome(result) + (f": {monthly_money(result)} a month" if result.cost else "")
 
 
+def _decision(result: Result) -> str:
+    """Say what to rent, what all of it costs, and what that saves on the cloud alone."""
+    rent = f"Rent {count(result.hired, 'site')}" if result.hired else "Rent no site"
+    words = f"{rent}: {monthly_money(result)} a month"
+    if result.cloud_only_cost is None:
+        return f"{words}, for {result.allocated:,} of {count(result.instance.n_people, 'user')}"
+    if not result.hired:
+        return f"{words} in the cloud alone"
+    saved = round(HOURS_PER_MONTH * result.cloud_only_cost - monthly_cost(result), 2)
+    amount = f"{money(abs(saved), result.instance.currency)} {'less' if saved > 0 else 'more'} than"
+    return f"{words}, {amount if saved else 'the same as'} the cloud alone"
+
+
 def headline(result: Result, rival: Result) -> str:
     """Return a headline such as "All 512 users on 34 servers: 87 fewer than Greedy"."""
     if not result.allocated:
         return outcome(result)
+    if _compare_by_total(result, rival):
+        more = round(monthly_cost(result) - monthly_cost(rival), 2)
+        amount = f"{money(abs(more), result.instance.currency)} a month"
+        than = f"{amount} {'more' if more > 0 else 'less'} than" if more else "the same total as"
+        return f"{outcome(result)}: {than} {label_of(rival.solver)}"
     if result.instance.required:
         return f"{outcome(result)}: {paid_for(result)}"
     users, servers = result.allocated - rival.allocated, result.hired - rival.hired
@@ -88,6 +108,16 @@ def terms(request: Request, currency: str) -> list[str]:
         words.append(f"At most {money(monthly, currency)} a month")
     elif objective.name == "cost":
         words.append("The lowest price")
+    if objective.name == "total-cost":
+        words.append("The lowest total cost")
+    if objective.cloud_cost is not None:
+        monthly = round(objective.cloud_cost * HOURS_PER_MONTH, 2)
+        words.append(f"The cloud at {money(monthly, currency)} a person a month")
+    if objective.link_cost is not None:
+        monthly = round(objective.link_cost * HOURS_PER_MONTH, 2)
+        words.append(f"Links at {money(monthly, currency)} a person a month for each km or ms")
+    if objective.machines is not None:
+        words.append(f"{count(len(objective.machines), 'kind')} of machine")
     if objective.is_about_links:
         words.append(f"The shortest {'links' if objective.name == 'links' else 'longest link'}")
     if given.survive_failure:
@@ -117,6 +147,12 @@ def credit(instance: Instance) -> str:
 
 def comparison(first: Result, second: Result) -> str:
     """Say how two solvers' plans differ, from the side of the better one."""
+    if first.must_served != second.must_served:
+        best, other = sorted((first, second), key=lambda each: -each.must_served)
+        more = f"{best.must_served - other.must_served:,} more of those who must be served"
+        return f"{label_of(best.solver)} serves {more} than {label_of(other.solver)}"
+    if _compare_by_total(first, second):
+        return _lower_total(first, second)
     if _both_meet_a_target(first, second):
         return _cheaper_for_the_target(first, second)
     best, other = sorted((first, second), key=lambda each: (-each.allocated, each.hired))
@@ -129,6 +165,23 @@ def comparison(first: Result, second: Result) -> str:
     if servers:
         return f"{winner} serves the same {served} on {_difference(servers, 'server')} than {loser}"
     return f"Both serve {served} on {count(best.hired, 'server')}"
+
+
+def _compare_by_total(first: Result, second: Result) -> bool:
+    """True if both have a total cost, and are alike in every goal that comes before it."""
+    if first.total_cost is None or second.total_cost is None:
+        return False
+    if first.must_served != second.must_served or first.shortfall != second.shortfall:
+        return False
+    return first.cloudless_served == second.cloudless_served or _both_meet_a_target(first, second)
+
+
+def _lower_total(first: Result, second: Result) -> str:
+    best, other = sorted((first, second), key=monthly_cost)
+    if not (saved := round(monthly_cost(other) - monthly_cost(best), 2)):
+        return f"Both cost {monthly_money(best)} a month in total"
+    amount = money(saved, best.instance.currency)
+    return f"{label_of(best.solver)} costs {amount} a month less than {label_of(other.solver)}"
 
 
 def _both_meet_a_target(first: Result, second: Result) -> bool:
@@ -172,7 +225,9 @@ def price_of_safety(plain: Result, safe: Result) -> str:
 
 
 def monthly_cost(result: Result, flat_price: float = USUAL_PRICE) -> float:
-    """Return a month's cost at the servers' own prices, or else at `flat_price` a server-hour."""
+    """Return a month's total cost, or else its rent, at `flat_price` where servers have none."""
+    if result.total_cost is not None:
+        return HOURS_PER_MONTH * result.total_cost
     return HOURS_PER_MONTH * (result.hired * flat_price if result.cost is None else result.cost)
 
 
@@ -184,11 +239,15 @@ def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> st
     cheap, dear = sorted((first, second), key=lambda each: monthly_cost(each, flat_price))
     saved = monthly_cost(dear, flat_price) - monthly_cost(cheap, flat_price)
     name = label_of(cheap.solver)
-    users = 0 if _both_meet_a_target(first, second) else cheap.allocated - dear.allocated
+    are_alike = _both_meet_a_target(first, second) or _compare_by_total(first, second)
+    users = 0 if are_alike else cheap.allocated - dear.allocated
     amount = money(saved, first.instance.currency)
     if not saved:
         caveat = ", but they serve different numbers of users" if users else ""
         return f"Both cost the same{caveat}."
+    if cheap.must_served < dear.must_served:
+        fewer = f"{dear.must_served - cheap.must_served:,} fewer of those who must be served"
+        return f"{name} costs {amount} a month less, but serves {fewer}."
     if users:
         return (
             f"{name} costs {amount} a month less and serves {_difference(users, 'user')}, "

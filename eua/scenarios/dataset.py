@@ -16,7 +16,8 @@ from eua.remedies import Doubt
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be generated
 _MOST_SCATTERED = 50_000  # so that a large file of sites alone still solves in seconds
-_RESERVED_NAMES = ("count", "required", "position", "step", "time")  # a resource may have one too
+# Fields whose name a resource may have too.
+_RESERVED_NAMES = ("count", "required", "position", "step", "time", "must_serve", "cloud_cost")
 _RESOURCE_SUFFIX = " (resource)"
 
 
@@ -89,7 +90,8 @@ class Dataset:
         sites: The sites, or None if none were given. Each has an `id`, a `name` and a WGS 84 point,
             and perhaps `radius_m`, an hourly `price`, `required` and a column for each resource.
         users: The users, or None if none were given. Each has an `id`, a `name` and a point, and
-            perhaps a `count`, a `step` and a column for each resource.
+            perhaps a `count`, a `step`, `must_serve`, an hourly `cloud_cost` (infinite where there
+            is none) and a column for each resource.
         resources: The names of the resources that the files give.
         notes: What was read and what was converted, in words.
         melbourne: Whether this is the paper's setting, be it the real data or the stand-in.
@@ -100,6 +102,7 @@ class Dataset:
         steps: The time steps, if users are followed over time. A user's id then comes back.
         price_hint: The note to add if prices are generated although a column might hold them.
         doubts: The findings and remedies that `warnings` puts into words.
+        units: Each resource that has a unit, with that unit's family, size and name.
     """
 
     name: str
@@ -115,6 +118,7 @@ class Dataset:
     steps: Steps | None = None
     price_hint: str = ""
     doubts: tuple[Doubt, ...] = ()
+    units: tuple[tuple[str, tuple[str, float, str]], ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -144,6 +148,8 @@ class Dataset:
             pairs = self.links.pairs
             for numbers in (pairs.user, pairs.server, pairs.length):
                 digest.update(self.links.gauge.name.encode() + numbers.astype("<f8").tobytes())
+            if pairs.cost is not None:
+                digest.update(b"cost" + pairs.cost.astype("<f8").tobytes())
         return digest.hexdigest()
 
 

@@ -118,6 +118,8 @@ def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, I
         user_ids=() if dataset.steps else users.ids[sample].tolist(),
         user_names=users.names[sample].tolist(),
         counts=counts,
+        must_serve=users.fields["must_serve"][sample] > 0 if "must_serve" in users.fields else None,
+        cloud_cost=users.fields["cloud_cost"][sample] if "cloud_cost" in users.fields else None,
         required=sites.ids[required].tolist(),
         links=dataset.links and replace(dataset.links, pairs=coverage),
         resources=resources,

@@ -12,6 +12,7 @@ KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius
 KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
 KINDS |= {"distance": "length", "latency": "duration", "time": "time"}
 KINDS |= {"user_id": "text", "server_id": "text"}
+KINDS |= {"must_serve": "flag", "cloud_cost": "price", "link_cost": "price"}
 SIDES = {
     "latitude": word_table(n_north_nord_norte=1, s_south_sud_sur_sul=-1),
     "longitude": word_table(e_east_est_este_leste_l_ost=1, w_west_oeste_ouest_ovest=-1),

@@ -24,6 +24,8 @@ NAMES = {
     "price": ("price", "cost", "rent rental fee opex tariff mrc preis prix precio"),
     "count": ("count", "population people users subscribers devices", "pop persons residents"),
     "required": ("required", "mandatory must+hire already+paid already+rented"),
+    "must_serve": ("must+serve must+be+served",),
+    "cloud_cost": ("cloud+cost cloud+price",),
     "time": ("time timestamp datetime date+time", "step date hour period"),
     "distance": ("distance dist", "length"),
     "latency": ("latency rtt delay ping", "time duration"),
@@ -36,6 +38,7 @@ NAMES = {
 }
 OWN_NAMES: dict[str, dict[str, tuple[str, ...]]] = {
     "links": {
+        "link_cost": ("cost", "price"),
         "user_id": (
             "user+id",
             "user users client customer device demand block tract",

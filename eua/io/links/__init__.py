@@ -8,7 +8,7 @@ import pandas as pd
 
 from eua import limits
 from eua.errors import InputError
-from eua.io.links import lengths, long_form, matrix
+from eua.io.links import lengths, long_form, matrix, prices
 from eua.io.links.ends import ENDS
 from eua.io.points import Reading
 from eua.io.tables.table import Table
@@ -18,11 +18,11 @@ from eua.model.pairs import Pairs
 from eua.remedies import Doubt, Message
 from eua.words import count
 
-FIELDS = (*ENDS, *lengths.GAUGES, "keep", "unit")
+FIELDS = (*ENDS, *lengths.GAUGES, "cost", "keep", "unit")
 
 
 def read_links(
-    table: Table, sites: Reading, users: Reading, picks: Mapping[str, str]
+    table: Table, sites: Reading, users: Reading, picks: Mapping[str, str], currency: str = ""
 ) -> tuple[Links, list[str], list[Doubt]]:
     """Return the links, notes on how they were read, and doubts about that."""
     if unknown := [field for field in picks if field not in FIELDS]:
@@ -37,7 +37,8 @@ def read_links(
     first_row = np.unique(person, return_index=True)[1]
     places = users.positions.points[first_row], sites.positions.points
     listed, values, unit = lengths.read(listed, picks, places)
-    pairs = Pairs.sorted(listed.user, listed.server, values, (len(ids[0]), len(ids[1])))
+    priced = prices.read(listed, picks, currency)
+    pairs = Pairs.sorted(listed.user, listed.server, values, (len(ids[0]), len(ids[1])), priced)
     if pairs.per_user[person].sum() > limits.MAX_PAIRS:  # counted before they are repeated
         over_time = len(person) > len(ids[0])
         steps = " for all steps together; use a longer step or" if over_time else ";"

@@ -30,6 +30,7 @@ class ListedLinks:
     field: str | None  # "distance" or "latency", if there are values
     column: Column | None
     said: str  # how it was read
+    cost: Column | None = None
 
     def only(self, kept: Mask, why: str) -> "ListedLinks":
         if kept.all():

@@ -30,6 +30,8 @@ def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Co
         for field, pick in picks.items()
         if pick and field in (*ENDS, *GAUGES)
     }
+    if picks.get("cost"):
+        columns["cost"] = picked_column(table, LINKS, "link_cost", picks["cost"])
 
     def find(field: str) -> None:
         header = table.header_without(column.at for column in columns.values())
@@ -96,10 +98,12 @@ def read(
     read = [f"{table.header[first]!r} as the user", f"{table.header[second]!r} as the server"]
     read += [f"{table.header[column.at]!r} as the value"] if column else []
     said = f"Read {some(read, 3)}."
-    if unused := [repr(table.header[at]) for at in spare if table.header[at]]:
+    cost = columns.get("cost") if "cost" in picks else _found_cost(table, spare)
+    unread = [at for at in spare if cost is None or at != cost.at]
+    if unused := [repr(table.header[at]) for at in unread if table.header[at]]:
         said += f" Not used: {some(unused, 8)}."
     listed, known = (
-        ListedLinks(user, server, table, field, column, said),
+        ListedLinks(user, server, table, field, column, said, cost),
         (user >= 0) & (server >= 0),
     )
     if flagged is not None:
@@ -110,7 +114,16 @@ def read(
     if (row := first_true(keys.duplicated())) is not None:
         earlier = table.cells.index[np.argmax(keys == keys[row])]
         raise table.error(row, first, f"this pair is also in row {earlier}; keep one of them")
+    if cost and cost.picked:
+        listed = listed.only(~rows.is_blank(table, cost.at), "No cost")
     return listed if column else _with_unread_lengths(listed, spare, picks)
+
+
+def _found_cost(table: Table, spare: list[int]) -> Column | None:
+    """Find the one spare column whose heading says that it is a cost."""
+    header = table.header_without(table.columns_except(spare))
+    found = matching.best_matches(header, "link_cost", "links")
+    return next(Column(at, each.meaning) for at, each in found.items()) if len(found) == 1 else None
 
 
 def _value_by_other_signs(table: Table, spare: list[int]) -> dict[str, Column]:
@@ -143,10 +156,12 @@ def _with_unread_lengths(
     dead = np.logical_and.reduce([rows.is_blank(table, at) for at in numeric])
     _, likeliest = max((len(_OF_A_LENGTH & {*table.words_in(at)}), at) for at in numeric)
     heading, pick = repr(table.header[likeliest]), table.pick_for(likeliest)
+    may_be_money = listed.cost is not None and listed.cost.at == likeliest
     table.doubt(
         f"links are measured in a straight line, but {heading} may hold their lengths.",
         picking("distance", LINKS, pick, "read it as metres"),
         picking("latency", LINKS, pick, "read it as milliseconds"),
+        *([picking("cost", LINKS, pick, "read it as money")] if may_be_money else []),
         ignoring("distance", LINKS, "keep straight lines"),
     )
     return listed.only(~dead, "No value")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from eua.arrays import Ints, Mask
 from eua.errors import InputError
-from eua.io.columns import Column, picking
+from eua.io.columns import Column, picked_column, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
 from eua.io.headings.words import words_of
@@ -88,7 +88,15 @@ def read(table: Table, ids: Ids, picks: Mapping[str, str]) -> ListedLinks:
     )  # fmt: skip
     flat.headings = across.to_numpy()[column]
     user, server = (columns[column], rows[row]) if by_site else (rows[row], columns[column])
-    return ListedLinks(user, server, flat, field, value, said)
+    return ListedLinks(user, server, flat, field, value, said, value and _cost(table, picks))
+
+
+def _cost(table: Table, picks: Mapping[str, str]) -> Column | None:
+    """Return the values as costs, if the top left cell says that they are, or was picked."""
+    if picks.get("cost"):
+        return replace(picked_column(table, LINKS, "link_cost", picks["cost"]), at=0)
+    found = matching.best_matches(table.header[:1], "link_cost", "links")
+    return Column(0, found[0].meaning) if found and "cost" not in picks else None
 
 
 def _has_ids_on_its_edges(grid: pd.DataFrame, ids: Ids) -> bool:

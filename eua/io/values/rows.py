@@ -9,7 +9,7 @@ from eua.arrays import Floats, Mask, first_true
 from eua.io.columns import Column, ignoring, picked_column, picking
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS, Role, Table
-from eua.words import count
+from eua.words import count, some
 
 YES = "1 true t yes y x ✓ ✔ ja oui si sí wahr vrai required existing".split()
 NO = ["", *"0 false f no n - nein non falsch faux optional candidate".split()]
@@ -24,11 +24,24 @@ _LARGEST_OF_A_TYPE = {2**31 - 1, 2**32 - 1, float(2**63), float(2**64)}
 _STANDS_OUT = 50  # times the next largest value
 
 
-def flags(table: Table, role: Role, field: str, at: int) -> Mask:
-    cells = _lowered(table.cells[at])
+def flags(table: Table, role: Role, field: str, column: Column) -> Mask:
+    """Mark the rows that say yes, or that have the value by which the column was picked."""
+    at, cells = column.at, _lowered(table.cells[column.at])
+    if column.yes is not None:
+        chosen = (cells == _lowered(pd.Series([column.yes], dtype=str))[0]).to_numpy()
+        if len(chosen) and not chosen.any():
+            found = table.cells[at].str.strip().value_counts().index
+            listed = some([repr(each[:30]) for each in found], 8, "or")
+            raise table.error(None, at, f"no row has {column.yes[:40]!r}; choose {listed}")
+        return chosen
     if (row := first_true(~cells.isin(YES + NO))) is not None:
-        problem = f"{cells.iloc[row][:40]!r} is not yes or no; correct it, or ignore the column"
-        raise table.error(row, at, problem, " (", ignoring(field, role), ")")
+        value = table.cells[at].iloc[row].strip()[:40]
+        by_value = picking(field, role, table.pick_for(at), units=(value,))
+        problem = (
+            f"{cells.iloc[row][:40]!r} is not yes or no; correct it, say which value means yes"
+        )
+        remedies = " (", by_value, "), or ignore the column (", ignoring(field, role), ")"
+        raise table.error(row, at, problem, *remedies)
     return cells.isin(YES).to_numpy()
 
 
@@ -40,8 +53,8 @@ def kept_by_flag(
     Unless it was picked, such a column is only a doubt for sites and users. Links obey it.
     """
     if picks.get("keep"):
-        at = picked_column(table, role, "required", picks["keep"]).at
-        return at, flags(table, role, "keep", at)
+        column = picked_column(table, role, "required", picks["keep"])
+        return column.at, flags(table, role, "keep", column)
     for at in () if "keep" in picks else unused:
         words = set(table.words_in(at)) - {"is", "has", "in"}
         is_veto = bool(words) and words <= _VETOES

@@ -1,0 +1,30 @@
+"""What each link costs for one person, if its table says."""
+
+from collections.abc import Mapping
+
+from eua.arrays import Floats
+from eua.errors import InputError
+from eua.io.headings.units import one_currency
+from eua.io.links.ends import ListedLinks
+from eua.io.tables.table import LINKS
+from eua.io.values.amounts import read_amounts
+
+
+def read(listed: ListedLinks, picks: Mapping[str, str], currency: str) -> Floats | None:
+    """Return the links' costs. A column that was not picked may be no money, so it never fails."""
+    table, column = listed.table, listed.cost
+    if column is None or not len(listed.user):
+        return None
+    heading = repr(table.header[column.at])
+    try:
+        prices = read_amounts(table, LINKS, "link_cost", column, "")
+        if one_currency(prices.currency, currency) is None:
+            problem = f"it is in {prices.currency}, and the other files in {currency}; use one"
+            raise table.error(None, column.at, problem)
+    except InputError:
+        if picks.get("cost"):
+            raise
+        table.note(f"{heading} is not in the prices' money in every row, so no total counts it.")
+        return None
+    table.note(f"a total cost counts {heading} as money for each person, {prices.stated}.")
+    return prices.values
