@@ -20,6 +20,19 @@ _TIME_OF_CHANGE = """(state) => {
     check();
   });
 }"""
+_CLOUD_COST = "Cloud cost (a person and month)"
+# A plan that never comes within 1% counts as 30 seconds.
+_TIME_OF_A_NEAR_PLAN = """() => {
+  const before = window.map.eua.scene, end = Date.now() + 30000;
+  window.changed = new Promise((resolve) => {
+    const check = () => {
+      const { scene } = window.map.eua, isNear = scene !== before && (scene.gap ?? 1) <= 0.01;
+      if (!isNear && Date.now() < end) requestAnimationFrame(check);
+      else requestAnimationFrame(() => requestAnimationFrame(() => resolve(Date.now())));
+    };
+    check();
+  });
+}"""
 
 
 def drag(visitor: Visitor, frame: object, state: str, move: int) -> float:
@@ -63,6 +76,21 @@ def add_site(visitor: Visitor, picture: Map, move: int) -> float:
     return seconds
 
 
+def drag_the_cloud_cost(visitor: Visitor, picture: Map, move: int) -> float:
+    """Return the seconds until a plan within 1% of its bound is drawn. Each cost is a new one."""
+    page = visitor.page
+    box = page.get_by_role("group", name=_CLOUD_COST, exact=True).bounding_box()
+    thumb = visitor.slider(_CLOUD_COST).bounding_box()
+    picture.frame.evaluate(_TIME_OF_A_NEAR_PLAN)
+    page.mouse.move(thumb["x"], thumb["y"])
+    page.mouse.down()
+    page.mouse.move(box["x"] + (0.95 - 0.04 * move) * box["width"], thumb["y"])
+    page.mouse.up()
+    seconds = (picture.frame.evaluate("window.changed") - page.evaluate("window.releasedAt")) / 1000
+    visitor.settle()
+    return seconds
+
+
 def main() -> None:
     memory = []
     with chromium() as browser:
@@ -89,6 +117,11 @@ def main() -> None:
             visitor.page.goto(address)
             picture = visitor.map()
             clicks = [add_site(visitor, picture, move) for move in range(30)]
+            visitor.choose("Scenario", "The business case")
+            picture.scene("scene.users.must.length")
+            visitor.settle()
+            visitor.page.evaluate(_NOTE_RELEASE)
+            clouds = [drag_the_cloud_cost(visitor, picture, move) for move in range(20)]
             assert not visitor.problems, visitor.problems
 
     def row(name: str, seconds: list[float]) -> list[str]:
@@ -102,6 +135,7 @@ def main() -> None:
 
     header = ["release to repaint", "median", "95th percentile", "against a bare rerun"]
     timed = {"a bare Streamlit page": bare, "a slider": ours, "a click that adds a site": clicks}
+    timed["the cloud cost, to within 1% of the bound"] = clouds
     print_table(header, [row(*each) for each in timed.items()])
     print_table(["moves after warm-up", "browser heap (MB)", "server (MB)"], memory)
 

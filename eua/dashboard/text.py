@@ -1,7 +1,7 @@
 """Text on the page. It never passes through Markdown, so people's names and ids stay as typed."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -80,6 +80,17 @@ def meters(rows: Iterable[Meter]) -> None:
             for row in rows
         )
     )
+
+
+def parts_bar(parts: Sequence[Meter]) -> None:
+    """Show one bar that is divided into parts, with a key beneath it."""
+    bar = "".join(f'<i style="width:{p.share:.1%};background:{p.colour}"></i>' for p in parts)
+    key = "".join(
+        f'<span><i class="eua-swatch" style="background:{each.colour}"></i>{escape(each.label)} '
+        f"<b>{escape(each.value)}</b></span>"
+        for each in parts
+    )
+    st.html(f'<div class="eua-parts"><div>{bar}</div><p>{key}</p></div>')
 
 
 def literal(words: str) -> str:

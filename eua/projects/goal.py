@@ -59,8 +59,11 @@ class StatedGoal:
 
     @property
     def monthly_budget(self) -> float | None:
-        # Ten digits undo the rounding of a month's amount to an hour's.
-        return self.max_cost and float(f"{self.max_cost * HOURS_PER_MONTH:.10g}")
+        return for_a_month(self.max_cost)
+
+    @property
+    def counts_the_total(self) -> bool:
+        return self.sought == "total-cost"
 
     @property
     def counts_money(self) -> bool:
@@ -87,6 +90,8 @@ class StatedGoal:
         dropped = self.features.intersection(features)
         if dropped & BUDGETS and self.features & BUDGETS <= dropped:
             dropped |= self.features & LINK_OBJECTIVES
+        if "total-cost" in dropped:  # or they would ask for it again
+            dropped |= {"cloud_cost", "link_cost"}
         names = {"objective" if each in OBJECTIVES else each for each in dropped}
         names |= {"failed"} if "previous" in dropped else set()
         return replace(self, **{name: getattr(StatedGoal(), name) for name in names})
@@ -106,6 +111,15 @@ class StatedGoal:
 
     def _own_keywords(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "failed"}
+
+
+def for_a_month(hourly: float | None) -> float | None:
+    # Ten digits undo the rounding of a month's amount to an hour's.
+    return hourly and float(f"{hourly * HOURS_PER_MONTH:.10g}")
+
+
+def for_an_hour(monthly: float | None) -> float | None:
+    return monthly and hourly_budget(f"{monthly:.12g}/month")
 
 
 def set_aside_note(stated: StatedGoal, honoured: StatedGoal) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from hashlib import blake2b
 
 import numpy as np
 
@@ -21,12 +22,12 @@ _PRICE_STEPS = 50  # a scaled price is whole fiftieths of the flat one, so that 
 def original_instance(dataset: Dataset, setup: Setup) -> Instance:
     """Return the instance before any change. Of users with times, it is the busiest step."""
     if dataset.steps is None:
-        return _with_flat_price(build_scenario(dataset, setup.settings), setup)
+        return _completed(build_scenario(dataset, setup.settings), setup)
     period = build_period(dataset, setup.settings)
     instance = period.instances[period.busiest]
     time = re.sub(r"T(\d\d:\d\d)(:00)?", r" \1", period.steps.times[period.busiest])
     words = f"Only the busiest step, {time}"
-    return _with_flat_price(replaced(instance, instance.coverage, changes=(words,)), setup)
+    return _completed(replaced(instance, instance.coverage, changes=(words,)), setup)
 
 
 def changed(original: Instance, dataset: Dataset, setup: Setup) -> Instance:
@@ -40,7 +41,7 @@ def changed(original: Instance, dataset: Dataset, setup: Setup) -> Instance:
 
 def changed_period(period: Period, dataset: Dataset, setup: Setup) -> Period:
     """Return the period with the setup's changes at every step."""
-    return period.changed(lambda step: changed(_with_flat_price(step, setup), dataset, setup))
+    return period.changed(lambda step: changed(_completed(step, setup), dataset, setup))
 
 
 def site_ids(original: Instance, changes: Changes) -> list[str]:
@@ -63,6 +64,24 @@ def applicable(changes: Changes, original: Instance) -> Changes:
         without=tuple(key for key in changes.without if key not in absent),
         require=tuple(key for key in changes.require if key not in absent),
     )
+
+
+def _completed(instance: Instance, setup: Setup) -> Instance:
+    return _with_must_serve(_with_flat_price(instance, setup), setup)
+
+
+def _with_must_serve(instance: Instance, setup: Setup) -> Instance:
+    """Return the instance with the setup's share of users who must be served, unless it has some.
+
+    The seed and a user's id decide, so the same users are chosen in any sample and at every step.
+    """
+    if instance.must_serve is not None or not setup.must_serve:
+        return instance
+    texts = (f"must serve {setup.settings.seed} {key}" for key in instance.user_ids)
+    digests = (blake2b(each.encode(errors="replace"), digest_size=4).digest() for each in texts)
+    chosen = np.frombuffer(b"".join(digests), ">u4") / 2**32 < setup.must_serve / 100
+    note = f"Users who must be served were generated: about {setup.must_serve:g}%, at random."
+    return replaced(instance, instance.coverage, must_serve=chosen, notes=(*instance.notes, note))
 
 
 def _with_flat_price(instance: Instance, setup: Setup) -> Instance:

@@ -105,6 +105,8 @@ def _check_setup(setup: Setup) -> None:
         raise InputError(f"there is no solver {setup.solver[:40]!r}")
     if (setup.price or 0) < 0 or not set(setup.goal.failed) <= set(setup.changes.without):
         raise InputError("its price is negative, or a server has failed but is on")
+    if not 0 <= setup.must_serve <= 100:
+        raise InputError("the share of users who must be served is not from 0 to 100%")
     if manifest.has_too_many_changes(setup):
         raise InputError(f"it has over {manifest.MOST_CHANGES:,} crowds and resized servers")
     setup.goal.check()

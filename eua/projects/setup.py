@@ -19,6 +19,7 @@ class Setup:
     price: float | None = None  # of a server-hour, where sites have none; 0 asks for no costs
     # Generated prices are scaled so that these servers cost `price` on average, if any are named.
     priced_for: tuple[str, ...] = ()
+    must_serve: float = 0  # the percentage of users who are generated as such, if the data has none
 
     def asking(self, goal: StatedGoal, solver: str | None = None) -> "Setup":
         return replace(self, goal=goal, solver=solver or self.solver)

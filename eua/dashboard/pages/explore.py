@@ -22,6 +22,7 @@ from eua.dashboard.workbench import state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
+from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import cloud_totals
 from eua.scenarios.dataset import gives
@@ -112,6 +113,7 @@ def _beside_the_map(scenario: Scenario, result: Result, everyone: dict[str, Resu
     if inspector.show(result, editing=scenario):
         return
     with figures:
+        panels.cost_parts(result)
         _figures(result)
     if reasons:
         text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
@@ -124,7 +126,11 @@ def _figures(result: Result) -> None:
     instance, mean = result.instance, result.mean_link
     users, servers = (result.allocated, instance.n_people), (result.hired, instance.n_servers)
     prices = f"{money(state.value('price'))} a server-hour"
-    if gives(state.dataset().sites, "price"):
+    if result.total_cost is not None:
+        prices = "in total"
+    elif result.catalogue is not None:
+        prices = "with machines"
+    elif gives(state.dataset().sites, "price"):
         prices = "at your prices"
     elif state.setup().settings.draw_prices:
         prices = "at generated prices"
@@ -148,12 +154,13 @@ def _link_remark(result: Result) -> str:
     return f"{nearness(mean, bound, show)}{by_its_file(result)}; {longest}"
 
 
-def _solver_bar(solver: str, plan: Result, figure: str, total: int, *, shown: bool) -> None:
+def _solver_bar(solver: str, plan: Result, figure: str, total: float, *, shown: bool) -> None:
     """Show a bar under a transparent button, which puts that solver's plan on the map."""
     about, value = SOLVERS[solver], getattr(plan, figure)
     name = about.in_full if plan.solver == solver else plan.solver  # a project's own solver
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
-        text.meters([text.Meter(name, f"{value:,}", value / max(total, 1), about.colour)])
+        words = narrative.monthly_money(plan) if figure == "total_cost" else f"{value:,}"
+        text.meters([text.Meter(name, words, value / (total or 1), about.colour)])
         st.button(
             f"Show {about.label} on the map",
             key=f"show-{figure}-{solver}",
@@ -163,12 +170,12 @@ def _solver_bar(solver: str, plan: Result, figure: str, total: int, *, shown: bo
 
 def _solvers(result: Result, everyone: dict[str, Result]) -> None:
     instance = result.instance
-    for heading, figure, total in (
-        ("Servers hired", "hired", instance.n_servers),
-        ("Users served", "allocated", instance.n_people),
-    ):
+    spent: tuple[str, str, float] = "Servers hired", "hired", instance.n_servers
+    if totals := [each.total_cost for each in everyone.values() if each.total_cost is not None]:
+        spent = "Total cost a month", "total_cost", max(totals)
+    for heading, figure, total in spent, ("Users served", "allocated", instance.n_people):
         values = [getattr(each, figure) for each in everyone.values()]
-        if values and (figure == "hired" or len(set(values)) > 1):
+        if values and (figure != "allocated" or len(set(values)) > 1):
             text.heading(heading)
             with st.container(gap=None):
                 for solver, each in everyone.items():

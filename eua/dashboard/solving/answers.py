@@ -216,7 +216,7 @@ def others_beside(main: Answer, solvers: Iterable[str]) -> dict[str, Answer]:
 
 
 def refuse_without_prices(instance: Instance, goal: StatedGoal) -> None:
-    if instance.price is None and goal.counts_money:
+    if instance.price is None and goal.counts_money and goal.machines is None:
         raise InputError("this needs prices, and a server's price is 0; set one under Goal")
 
 

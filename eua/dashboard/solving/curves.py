@@ -1,10 +1,12 @@
 """What more or less buys: the best plans along a budget, a service level or extra servers."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
+from eua.dashboard.solving.cloud_steps import cloud_steps
 from eua.model.instance import Instance
 from eua.model.request import clashing_with
 from eua.model.results.kept import KeptAnswer
@@ -13,7 +15,7 @@ from eua.planning.curve import BudgetPoint, budget_points, budgets_below
 from eua.planning.link_curve import extra_steps, link_plans
 from eua.planning.money_curve import amounts_below
 from eua.planning.shares import TimeShares, coarse_to_fine
-from eua.projects.goal import BUDGETS, LINK_OBJECTIVES, StatedGoal
+from eua.projects.goal import BUDGETS, LINK_OBJECTIVES, StatedGoal, for_a_month, for_an_hour
 from eua.reports import narrative
 from eua.solvers.engine import with_short_links
 from eua.words import HOURS_PER_MONTH, count, money
@@ -24,6 +26,7 @@ Step = Any
 # Each says how much to buy, so a point on one curve replaces them all.
 _WAYS_TO_BUY = frozenset({"serve", "extra_servers", "previous", *BUDGETS, *LINK_OBJECTIVES})
 _SERVICE_LEVELS = (50, 60, 70, 75, 80, 85, 90, 93, 95, 97, 98, 99)  # closer where money is saved
+_MOST_CLOUD_STEPS = 20  # each is a solve of its own
 _SHORTENING_SECONDS = 1.0  # as long as a click may wait
 
 
@@ -59,11 +62,14 @@ class Curve(ABC):
     def __init__(self, instance: Instance, stated: StatedGoal) -> None:
         self.instance = instance
         if stated.counts_money:  # so that the curve stays in money once its budget is lifted
-            stated = replace(stated, objective="cost")
+            stated = replace(stated, objective="cost", cloud_cost=None, link_cost=None)
         self.base = stated.without(_WAYS_TO_BUY | clashing_with({self.keyword}))
 
     def goal_at(self, step: Step) -> StatedGoal:
         return replace(self.base, **{self.keyword: step})
+
+    def step_of(self, goal: StatedGoal) -> Step:
+        return getattr(goal, self.keyword)
 
     @abstractmethod
     def steps(self, full: Result) -> list[Step]:
@@ -129,8 +135,9 @@ class ServerBudget(Curve):
         return result.hired, result.allocated, result.allocated_bound or result.allocated
 
     def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
-        if (self.instance.workload != self.instance.workload[:1]).any():
-            # Shortening mixed users' links may fit more of them, so it cannot wait for a click.
+        # Shortening mixed users' links may fit more of them, so it cannot wait for a click.
+        is_mixed = (self.instance.workload != self.instance.workload[:1]).any()
+        if is_mixed or self.instance.has_must_serve:
             yield from super().points(full, time)
             return
         for budget, found in budget_points(full, time, keep_plans=True).items():
@@ -166,7 +173,7 @@ class MoneyBudget(Curve):
 
     def place(self, result: Result) -> tuple[float, float, float]:
         most = result.allocated_bound or result.allocated
-        return narrative.monthly_cost(result), result.allocated, most
+        return _monthly_rent(result), result.allocated, most
 
 
 class ServiceLevel(Curve):
@@ -185,7 +192,7 @@ class ServiceLevel(Curve):
     def place(self, result: Result) -> tuple[float, float, float]:
         if not self.base.counts_money:
             return result.allocated_percent, result.hired, result.hired_bound or result.hired
-        monthly, least = narrative.monthly_cost(result), (result.cost_bound or 0) * HOURS_PER_MONTH
+        monthly, least = _monthly_rent(result), (result.cost_bound or 0) * HOURS_PER_MONTH
         return result.allocated_percent, monthly, least or monthly
 
 
@@ -210,11 +217,52 @@ class ExtraServersCurve(Curve):
             yield self.point(plan.extra_servers, plan)
 
 
+class CloudCost(Curve):
+    """The plans with the lowest total cost. Its end is the dearest cloud that is worth trying."""
+
+    keyword, slider, better = "cloud_cost", "Cloud cost for each person", (1, 1)
+
+    def __init__(self, instance: Instance, stated: StatedGoal) -> None:
+        self.instance, monthly = instance, cloud_steps(instance, stated.machines)
+        every = math.ceil(len(monthly) / _MOST_CLOUD_STEPS)
+        *self._steps, self._end = map(for_an_hour, monthly[every::every])
+        self.base = stated.stating(objective="total-cost", cloud_cost=self._end)
+
+    def goal_at(self, step: Step) -> StatedGoal:
+        return self.base if step is None else super().goal_at(step)
+
+    def step_of(self, goal: StatedGoal) -> Step:
+        return None if goal.cloud_cost == self._end else goal.cloud_cost
+
+    def steps(self, full: Result) -> list[Step]:
+        return [*self._steps, None]
+
+    def label(self, step: Step) -> str:
+        return money(for_a_month(self.goal_at(step).cloud_cost) or 0, self.instance.currency)
+
+    def titles(self) -> tuple[str, str]:
+        return f"Cloud cost ({self.instance.currency or '$'} a person and month)", "Users served"
+
+    def place(self, result: Result) -> tuple[float, float, float]:
+        hourly = self._end if result.cloud_rate is None else result.cloud_rate
+        return for_a_month(hourly) or 0, result.allocated, result.allocated
+
+    def beating(self, result: Result, points: Iterable[Point]) -> Point | None:
+        return None  # the cloud's price is given, so no step is better than another
+
+    def frontier(self, points: Iterable[Point]) -> list[Point]:
+        return sorted({each.step: each for each in points}.values(), key=lambda each: each.x)
+
+
 def curve_for(question: str, instance: Instance, stated: StatedGoal) -> Curve:
-    """Return the curve for "budget", "service" or "extra". A budget is in what the goal counts."""
+    """Return the curve for a value of `question`. A budget is in what the goal counts."""
     budget = MoneyBudget if stated.counts_money else ServerBudget
-    kinds: dict[str, type[Curve]] = {"budget": budget, "service": ServiceLevel}
+    kinds: dict[str, type[Curve]] = {"budget": budget, "service": ServiceLevel, "cloud": CloudCost}
     return kinds.get(question, ExtraServersCurve)(instance, stated)
+
+
+def _monthly_rent(result: Result) -> float:
+    return (result.cost or 0) * HOURS_PER_MONTH
 
 
 def _cost_title(instance: Instance) -> str:

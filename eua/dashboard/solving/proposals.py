@@ -7,6 +7,7 @@ import streamlit as st
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import Answer
+from eua.dashboard.solving.cloud_steps import weighs_the_cloud
 from eua.dashboard.workbench import state
 from eua.dashboard.workbench.held import held
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
@@ -73,7 +74,10 @@ def _without_limits(setup: Setup) -> Setup:
     has_one_price = not setup.settings.draw_prices and not gives(state.dataset().sites, "price")
     # With one price, the fewest servers are the cheapest, and the search has that plan already.
     objective = setup.goal.objective if has_one_price else setup.goal.sought
-    return setup.asking(replace(setup.goal, objective=objective).without(_HOLDING_BACK), "optimal")
+    goal = replace(setup.goal, objective=objective).without(_HOLDING_BACK)
+    if weighs_the_cloud(goal, state.dataset()):  # it stays, so that the two totals compare
+        goal = replace(goal, serve="100%")
+    return setup.asking(goal, "optimal")
 
 
 def _as_kept(expanded: Result, proposed: Scenario) -> KeptAnswer:

@@ -5,9 +5,11 @@ from functools import partial
 from typing import NamedTuple
 
 from eua.dashboard.workbench import edits, state
+from eua.dashboard.workbench.catalogue import INVENTED
 from eua.model.instance import Instance
+from eua.model.links import DISTANCE
 from eua.model.request.changes import Changes
-from eua.projects.goal import StatedGoal
+from eua.projects.goal import StatedGoal, for_a_month
 from eua.projects.instances import absent_ids, site_ids
 from eua.projects.setup import Setup
 from eua.scenarios.dataset import Dataset, gives, gives_capacities, gives_coverage
@@ -17,6 +19,7 @@ from eua.words import count, money, some
 OBJECTIVES = {
     "servers": "the fewest servers",
     "cost": "the lowest price",
+    "total-cost": "the lowest total cost",
     "links": "the shortest links",
     "longest-link": "the shortest longest link",
 }
@@ -40,6 +43,16 @@ def warnings(dataset: Dataset) -> list[str]:
     missing += [] if gives_coverage(dataset) else ["radii"]
     missing += [] if gives_capacities(dataset) else ["capacities"]
     return [f"The {some(missing, 3)} are generated"] if missing else []
+
+
+def invented(setup: Setup) -> str:
+    """Return a warning while any of the preset's machines is in the catalogue, or else ""."""
+    is_invented = not set(INVENTED).isdisjoint(setup.goal.machines or ())
+    return "Fees, machines and costs are invented" if is_invented else ""
+
+
+def link_cost_unit(dataset: Dataset) -> str:
+    return "km" if dataset.links is None or dataset.links.gauge is DISTANCE else "ms"
 
 
 def in_force(setup: Setup, original: Instance | None) -> list[Chip]:
@@ -82,14 +95,25 @@ def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
     if changes.max_link is not None:
         unit = "m" if dataset.links is None else dataset.links.table_unit[0]
         chips.append(_resetting(f"No link over {changes.max_link:g} {unit}", "max_link"))
+    if changes.max_load is not None:
+        chips.append(_resetting(f"No server over {changes.max_load:g}% full", "max_load"))
+    if setup.must_serve and not gives(dataset.users, "must_serve"):
+        chips.append(_resetting(f"{setup.must_serve:g}% must be served", "must_serve"))
     if setup.settings.draw_prices and not gives(dataset.sites, "price"):
         chips.append(_resetting("Generated prices", "prices"))
     extra = count(goal.extra_servers or 0, "extra server")
+    cloud, link = (
+        money(for_a_month(each) or 0, dataset.currency)
+        for each in (goal.cloud_cost, goal.link_cost)
+    )
     words = {
         "serve": f"Serve {whom(goal)}",
         "max_servers": f"At most {count(goal.max_servers or 0, 'server')}",
         "max_cost": f"At most {money(goal.monthly_budget or 0, dataset.currency)} a month",
         **{name: objective.capitalize() for name, objective in OBJECTIVES.items()},
+        "cloud_cost": f"Cloud at {cloud}",
+        "link_cost": f"Links at {link} a {link_cost_unit(dataset)}",
+        "machines": count(len(goal.machines or ()), "machine"),
         "extra_servers": f"The shortest links, with {extra}",
         "survive_failure": "Survive a failure",
         "previous": "Move the fewest users",

@@ -81,6 +81,7 @@ def _spec(curve: Curve, n_points: int, is_at_the_left: bool) -> charts.Spec:
     dot = {"type": "point", "filled": True, "opacity": 1}
     click = {"name": "picked", "select": {"type": "point", "fields": ["at"], "nearest": True}}
     axis = {"tickMinStep": 1, "tickCount": 6, "format": ",.6~r"}
+    x_axis = axis | {"tickMinStep": 0} if curve.keyword == "cloud_cost" else axis  # may be cents
     scale = {"nice": False, "zero": False, "padding": 16}
     # The words stand on the side of the line that is empty.
     label = charts.BOLD_LABEL | {"align": "right", "dx": -8, "dy": -11}
@@ -108,7 +109,7 @@ def _spec(curve: Curve, n_points: int, is_at_the_left: bool) -> charts.Spec:
         layer("plan", label, **named),
     ]
     encoding = {
-        "x": charts.amount("x", x, axis=axis, scale=scale),
+        "x": charts.amount("x", x, axis=x_axis, scale=scale),
         "y": charts.amount("y", y, axis=axis, scale=scale | {"padding": 22}),
     }
     return {"encoding": encoding, "layer": layers, "height": _HEIGHT}

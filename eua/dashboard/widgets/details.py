@@ -6,9 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import charts, downloads, fields
+from eua.dashboard.widgets import charts, downloads, fields, machines
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
+from eua.reports.narrative import monthly_money
 from eua.reports.tables import server_rows, user_rows
 from eua.solvers import SOLVERS
 from eua.words import duration
@@ -35,6 +36,7 @@ def solver_table(results: Sequence[Result]) -> None:
             "Servers (%)": round(result.hired_percent, 1),
             f"Mean link ({result.instance.gauge.unit})": result.mean_link
             and round(result.mean_link, 0 if result.mean_link >= 100 else 1),
+            **({} if result.total_cost is None else {"Total a month": monthly_money(result)}),
             "Time": duration(result.seconds),
             "Proven optimal": "Yes" if result.optimal else "No",
         }
@@ -45,8 +47,10 @@ def solver_table(results: Sequence[Result]) -> None:
 
 def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None:
     """Show the tabs. Only the open one is built, so the others do not slow a slider."""
-    names = ["Solvers", "Charts", "Servers", "Users", "Share and download"]
-    solvers, plots, servers, users, share = st.tabs(names, key="details", on_change="rerun")
+    names = ["Solvers", "Charts", "Servers", "Users", "Machines", "Share and download"]
+    solvers, plots, servers, users, catalogue, share = st.tabs(
+        names, key="details", on_change="rerun"
+    )
     if solvers.open:
         with solvers:
             solver_table(everyone)
@@ -61,6 +65,9 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
     if users.open:
         with users:
             _table(user_rows(result), "user")
+    if catalogue.open:
+        with catalogue:
+            machines.show(result)
     if share.open:
         with share:
             text.muted(

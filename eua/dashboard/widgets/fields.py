@@ -30,7 +30,8 @@ def typed(label: str, name: str, parameter: Parameter, value: Any, **more: Any) 
         else:
             state.change(**{name: new})
 
-    shown = "" if not value else value if isinstance(value, str) else f"{value:.12g}"
+    is_unset = value is None or value == parameter.default
+    shown = "" if is_unset else value if isinstance(value, str) else f"{value:.12g}"
     st.text_input(label, **more, **bindings.control(name, shown, apply))
 
 

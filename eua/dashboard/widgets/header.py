@@ -11,6 +11,7 @@ from eua.dashboard.solving.shown import last_shown
 from eua.dashboard.widgets import chips, doubts, downloads
 from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
+from eua.model.results.cost_words import must_serve
 from eua.model.results.result import Result
 from eua.projects.goal import set_aside_note
 from eua.projects.setup import Setup
@@ -40,8 +41,11 @@ def show(
     shown = instead or setup.asking(setup.goal.as_solved())
     in_force = chips.in_force(setup, original)
     honoured = {chip.words for chip in chips.in_force(shown, original)}
+    invented = chips.invented(shown)
+    left_out = must_serve(result) if result is not None and result.must_unserved else ""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
-        for words in (*chips.warnings(state.dataset()), *(original.changes if original else ())):
+        of_the_data = *chips.warnings(state.dataset()), *(original.changes if original else ())
+        for words in filter(None, (*of_the_data, invented, left_out)):
             text.warning(words)
         for index, chip in enumerate(in_force):
             label = text.literal(chip.words)
@@ -65,7 +69,9 @@ def show(
             if can_pin:
                 _compare_and_pin()
             if result is not None:
-                _offer_picture(partial(_picture, result, view or View(), headline, line))
+                parts = invented and f"{invented}.", left_out, line or result.explanation
+                caption = " ".join(filter(None, parts))
+                _offer_picture(partial(_picture, result, view or View(), headline, caption))
 
 
 def of_answer(answer: Answer, headline: str, line: str = "", view: View | None = None) -> None:

@@ -11,6 +11,7 @@ from eua.dashboard.widgets import editor
 from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
@@ -59,9 +60,17 @@ def _server(result: Result, server: int) -> None:
     radius = "" if instance.links else f"{distance(instance.radius_m[server])}, covering "
     reach = f"Reaches {radius}{in_range}."
     if instance.price is not None:
-        reach += f" {money(instance.price[server], instance.currency)} an hour."
+        fee = "" if result.catalogue is None else "A fee of "
+        reach += f" {fee}{money(instance.price[server], instance.currency)} an hour."
     text.muted(instance.server_names[server], reach)
-    if users:
+    if rented := result.machines.get(instance.server_ids[server]):
+        hourly = sum(each.price * rented.get(each.name, 0) for each in result.catalogue or ())
+        text.plain(
+            f"Rents {mix(rented)}, for {money(round(hourly, 9), instance.currency)} an hour."
+        )
+    if users and rented:  # it could rent more, so its machines' room says little
+        text.plain(f"Serves {count(users, 'user')}.")
+    elif users:
         text.plain(f"Serves {count(users, 'user')}. {_room_left(result, server)}")
     else:
         text.plain("Hired, with no users." if result.is_hired[server] else "Not hired.")
@@ -76,7 +85,7 @@ def _use_of_resources(result: Result, server: int) -> None:
     instance, share = result.instance, utilisation(result)[server]
     fullest = _fullest(result, server)
     colour = colours_of([result.solver])[result.solver]
-    amounts = zip(instance.resources, result.load[server], instance.capacity[server], strict=True)
+    amounts = zip(instance.resources, result.load[server], result.capacity[server], strict=True)
     rows = [
         text.Meter(name, f"{load:,.10g} of {capacity:,.10g}", share[k])
         for k, (name, load, capacity) in enumerate(amounts)
@@ -90,6 +99,8 @@ def _room_left(result: Result, server: int) -> str:
     exhausted = smallest > result.room[server]
     marked = exhausted if exhausted.any() else _fullest(result, server)
     names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
+    if exhausted.any() and instance.max_load < 100:
+        return f"Another would make it more than {instance.max_load:g}% full."
     if len(names) == len(marked) > 1:
         return "It is full in every resource." if exhausted.any() else "It has room to spare."
     listed = " and ".join(names)
@@ -103,6 +114,8 @@ def _user(result: Result, user: int) -> None:
     text.heading(f"User {instance.user_ids[user]}")
     needs = zip(instance.resources, instance.workload[user], strict=True)
     text.muted(instance.user_names[user], f"Needs {', '.join(f'{n} {a:g}' for n, a in needs)}.")
+    if instance.must_serve is not None and instance.must_serve[user]:
+        text.plain("Must be served.")
     own, counted = np.flatnonzero(result.plan.user == user), instance.counts is not None
     for part in own[:_MOST_PARTS]:
         who = f"{count(result.plan.count[part], 'user')} served" if counted else "Served"

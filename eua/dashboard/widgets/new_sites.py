@@ -14,6 +14,7 @@ from eua.dashboard.workbench.parameters import number_parameter
 from eua.model.results import site_words
 from eua.model.results.findings import NewSites
 from eua.model.results.result import Result
+from eua.projects.goal import for_a_month
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.words import count, money
@@ -53,7 +54,7 @@ def _outcome(plan: Result, now: Answer) -> str:
     budget, words = now.scenario.goal.monthly_budget, narrative.outcome(plan)
     if plan.cost is not None:
         words += f" for {narrative.monthly_money(plan)} a month"
-    if budget is not None and (over := round(narrative.monthly_cost(plan) - budget, 2)) > 0:
+    if budget is not None and (over := round((for_a_month(plan.cost) or 0) - budget, 2)) > 0:
         words += f", {money(over, plan.instance.currency)} over your budget"
     return f"{words}."
 

@@ -5,12 +5,30 @@ from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets.map_view import show_map
 from eua.model.results.result import Result
 from eua.reports import narrative
+from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
+from eua.words import HOURS_PER_MONTH, money
 
 
 def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
     """Return a list with the tile for the monthly cost, which is empty if there are no prices."""
     monthly = narrative.monthly_money(result)
     return [] if result.cost is None else [("Cost a month", monthly, remark)]
+
+
+def cost_parts(result: Result) -> None:
+    """Show the three parts of a month's total cost as one bar, if the total counts."""
+    if (total := result.total_cost) is None:
+        return
+    parts = (
+        ("Rent", result.cost or 0, PALETTE[0]),
+        ("Links", result.link_cost or 0, PALETTE[1]),
+        ("Cloud", result.cloud_cost or 0, CLOUD_COLOUR),
+    )
+    meters = []
+    for name, hourly, colour in parts:
+        monthly = money(round(hourly * HOURS_PER_MONTH, 2), result.instance.currency)
+        meters.append(text.Meter(name, monthly, hourly / (total or 1), colour))
+    text.parts_bar(meters)
 
 
 def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
@@ -30,6 +48,7 @@ def plan_beside(answer: Answer, place: str) -> None:
         answer.controls(place)
     show_map(answer.result, f"map-{place}")
     if not answer.empty:
+        cost_parts(answer.result)
         text.muted(answer.result.explanation)
         if not answer.running:
             answer.controls(place)

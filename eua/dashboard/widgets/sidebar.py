@@ -8,9 +8,10 @@ from typing import Any
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import fields, goal_section, header, project
+from eua.dashboard.widgets import chips, fields, goal_section, header, project
 from eua.dashboard.workbench import bindings, state
-from eua.dashboard.workbench.parameters import CHANGES, SCENARIO, parameters
+from eua.dashboard.workbench.catalogue import INVENTED, spelled
+from eua.dashboard.workbench.parameters import CHANGES, GOAL, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
@@ -29,6 +30,12 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
         {"radius_min": 100, "radius_max": 150, "capacity": 150},
     ),
     "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
+    "The business case": (
+        "With invented prices, the edge pays only where users are dense. Drag the cloud cost.",
+        {"radius_min": 150, "radius_max": 250, "capacity": 600, "prices": "generated"}
+        | {"goal": "total-cost", "cloud_cost": 36.0, "link_cost": 10.0, "must_serve": 1.0}
+        | {"machine": spelled(INVENTED)},
+    ),
 }
 _RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
 _OWN = "Your own settings"
@@ -100,11 +107,21 @@ def recipe_choice(**more: Any) -> None:
 def _presets(dataset: Dataset) -> None:
     now, known = state.values(), parameters(dataset, state.value("recipe"))
     changed = {name: now[name] for name in SCENARIO if now[name] != known[name].default}
-    shown = next((name for name, each in PRESETS.items() if each[1] == changed), _OWN)
+    # The catalogue stands for a preset's goal, so that the cloud cost can be dragged within it.
+    changed |= {"machine": now["machine"]} if now["machine"] == spelled(INVENTED) else {}
+    telling = {*SCENARIO, "machine"}
+    settings = {
+        name: {k: v for k, v in p[1].items() if k in telling} for name, p in PRESETS.items()
+    }
+    shown = next((name for name in PRESETS if settings[name] == changed), _OWN)
 
     def apply(name: str) -> None:
         if name in PRESETS:
-            state.reset(*SCENARIO, *CHANGES, "selected", **PRESETS[name][1])
+            values = PRESETS[name][1]
+            # A preset's goal replaces the visitor's, and does not outlast the preset.
+            has_goal = "goal" in values or chips.invented(state.setup())
+            goal = (*GOAL, "prices", "must_serve") if has_goal else ()
+            state.reset(*SCENARIO, *CHANGES, *goal, "selected", **values)
 
     about = "\n".join(f"- **{name}**: {point}" for name, (point, _) in PRESETS.items())
     st.selectbox(

@@ -7,8 +7,11 @@ from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from eua.dashboard.workbench import data
+from eua.dashboard.workbench.catalogue import parse_machine
 from eua.dashboard.workbench.parameters import OLDER, PLAN, VIEW, Parameter, Values, parameters
 from eua.dashboard.workbench.plan_values import values_of, with_values
+from eua.errors import InputError
+from eua.model.machines import checked_machines
 from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS, MOST_PINS, Pin, Work
 from eua.scenarios.dataset import Dataset
@@ -95,6 +98,11 @@ def _read_setup(query: Query, known: Work, problems: list[str]) -> Setup:
     if both := [key for key in values["require"] if key in values["off"]]:
         values["require"] = [key for key in values["require"] if key not in both]
         problems.append(f"This address pays for {some(both, 3)} and switches it off; it is off.")
+    try:
+        checked_machines([*map(parse_machine, values["machine"])] or None)
+    except InputError as error:
+        values["machine"] = []
+        problems.append(f"The machines in this address are ignored: {error}.")
     if values["previous"] and known.previous is None:
         problems.append("This address re-plans from an allocation that only its project holds.")
     return with_values(Setup(), values, dataset, known.previous)
@@ -132,7 +140,7 @@ def _read_one(name: str, text: str, parameter: Parameter, problems: list[str]) -
         value = min(max(value, parameter.low), parameter.high)
     except ValueError:
         value = parameter.default
-    instead = f"{parameter.write(value)[0]} is used" if value != "" else "it is ignored"
+    instead = f"{parameter.write(value)[0]} is used" if value not in ("", None) else "it is ignored"
     problems.append(_problem(name, text, parameter, instead))
     return value
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
+from eua.dashboard.workbench.catalogue import parse_machine
 from eua.model.instance.places import Crowd, Site
 from eua.model.request.changes import parse_size
+from eua.model.request.objective import OBJECTIVES
 from eua.model.request.terms import people_to_serve
 from eua.reports.narrative import USUAL_PRICE
 from eua.scenarios.dataset import Dataset, default_user_count, people_in
@@ -24,12 +26,12 @@ SCENARIO = (
     *("spread", "uneven", "mixed", "workload", "recipe"),
 )
 SETTINGS = (*SCENARIO, "seed", "prices")
-CHANGES = ("scale", "growth", "crowd", "site", "resize", "off", "require", "max_link")
+CHANGES = ("scale", "growth", "crowd", "site", "resize", "off", "require", "max_link", "max_load")
 GOAL = (
     *("serve", "budget_servers", "budget_month", "goal", "goal_extra"),
-    *("survive", "failed", "previous"),
+    *("cloud_cost", "link_cost", "machine", "survive", "failed", "previous"),
 )
-PLAN = (*SETTINGS, "solver", "price", "priced_for", *CHANGES, *GOAL)
+PLAN = (*SETTINGS, "solver", "price", "priced_for", "must_serve", *CHANGES, *GOAL)
 # These say only how it is looked at.
 VIEW = (
     *("time_limit", "coverage", "selected", "compare", "versus", "first", "second", "question"),
@@ -93,12 +95,14 @@ def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, 
         "price": number_parameter(USUAL_PRICE, 0.0, 10_000.0),
         "prices": _choice("flat", "generated"),
         "priced_for": Parameter([], str, "server ids"),
-        "question": _choice("budget", "service", "extra", "failure", *OLDER_QUESTIONS),
+        "question": _choice("budget", "service", "extra", "cloud", "failure", *OLDER_QUESTIONS),
         "max_servers": number_parameter(0, 0, 1_000_000),
         "extra_servers": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "without": Parameter([], str, "server ids"),
         "require": Parameter([], str, "server ids"),
         "max_link": number_parameter(0.0, 0.0, 1e9),
+        "max_load": number_parameter(100.0, 1.0, 100.0),
+        "must_serve": number_parameter(0.0, 0.0, 100.0),
         "scale": number_parameter(100, 10, 600),
         "growth": number_parameter(0.0, -100.0, 1000.0),
         "crowd": Parameter([], Crowd.parse, "LAT,LON,PEOPLE"),
@@ -108,7 +112,11 @@ def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, 
         "serve": Parameter("", _target_text, "a number of users, or a share as in 95%"),
         "budget_servers": number_parameter(0, 0, 1_000_000),
         "budget_month": number_parameter(0.0, 0.0, 1e12),
-        "goal": _choice("servers", "cost", "links", "longest-link"),
+        "goal": _choice(*OBJECTIVES),
+        # A cost of 0 is not the same as none: the cloud is free, or a table's costs do not count.
+        "cloud_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
+        "link_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
+        "machine": Parameter([], _machine_text, "NAME,PRICE,RESOURCE=AMOUNT"),
         "goal_extra": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "survive": _flag(),
         "failed": Parameter([], str, "server ids"),
@@ -159,6 +167,11 @@ def _size_text(text: str) -> str:
     server, percent = parse_size(text)
     if not server or not 0 <= percent < math.inf:
         raise ValueError
+    return text
+
+
+def _machine_text(text: str) -> str:
+    parse_machine(text)
     return text
 
 

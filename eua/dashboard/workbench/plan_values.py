@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from eua.dashboard.workbench.catalogue import parse_machine, spelled
 from eua.dashboard.workbench.parameters import (
     CHANGES,
     GOAL,
@@ -13,8 +14,7 @@ from eua.dashboard.workbench.parameters import (
 )
 from eua.model.previous import Allocation
 from eua.model.request.changes import Changes, parse_size
-from eua.model.request.terms import hourly_budget
-from eua.projects.goal import StatedGoal
+from eua.projects.goal import StatedGoal, for_a_month, for_an_hour
 from eua.projects.setup import Setup
 from eua.scenarios.dataset import Dataset, default_user_count
 from eua.scenarios.settings import Settings
@@ -34,6 +34,7 @@ _FIELDS = {
 def values_of(setup: Setup, dataset: Dataset) -> dict[str, Any]:
     settings, changes, goal = setup.settings, setup.changes, setup.goal
     users, extra = settings.user_count, goal.extra_servers
+    objective = goal.sought if goal.counts_the_total else goal.objective
     return {
         **{name: getattr(settings, field) for name, field in _FIELDS.items()},
         "users": default_user_count(dataset) if users is None else users,
@@ -41,6 +42,7 @@ def values_of(setup: Setup, dataset: Dataset) -> dict[str, Any]:
         "prices": "generated" if settings.draw_prices else "flat",
         "price": setup.price,
         "priced_for": list(setup.priced_for),
+        "must_serve": setup.must_serve,
         "solver": setup.solver,
         "scale": changes.scale,
         "growth": changes.growth,
@@ -50,10 +52,14 @@ def values_of(setup: Setup, dataset: Dataset) -> dict[str, Any]:
         "off": list(changes.without),
         "require": list(changes.require),
         "max_link": changes.max_link or 0.0,
+        "max_load": changes.max_load or 100.0,
         "serve": goal.serve or "",
         "budget_servers": goal.max_servers or 0,
         "budget_month": goal.monthly_budget or 0.0,
-        "goal": goal.objective if extra is None else "links",
+        "goal": objective if extra is None else "links",
+        "cloud_cost": for_a_month(goal.cloud_cost),
+        "link_cost": for_a_month(goal.link_cost),
+        "machine": spelled(goal.machines),
         "goal_extra": USUAL_EXTRA_SERVERS if extra is None else extra,
         "survive": goal.survive_failure,
         "failed": list(goal.failed),
@@ -70,8 +76,9 @@ def with_values(
     """
     before = values_of(setup, dataset)
     values = before | dict(changed)
-    # For a solver that cannot re-plan, a server that has failed is simply off.
-    can_replan = not unhonoured(values["solver"], frozenset({"previous"}))
+    # For a solver or a goal that cannot re-plan, a server that has failed is simply off.
+    plans_afresh = _goal(values, None).counts_the_total or values["machine"]
+    can_replan = not plans_afresh and not unhonoured(values["solver"], frozenset({"previous"}))
     values["failed"] = [key for key in values["failed"] if can_replan and key in values["off"]]
 
     def differs(names: tuple[str, ...]) -> bool:
@@ -84,6 +91,7 @@ def with_values(
         goal=_goal(values, previous) if differs(GOAL) else setup.goal,
         solver=values["solver"],
         price=values["price"],
+        must_serve=values["must_serve"],
         priced_for=tuple(values["priced_for"]) if values["prices"] == "generated" else (),
     )
 
@@ -108,6 +116,7 @@ def _changes(values: Values) -> Changes:
         without=tuple(values["off"]),
         require=tuple(sorted(values["require"])),
         max_link=values["max_link"] or None,
+        max_load=None if values["max_load"] == 100 else values["max_load"],
     )
 
 
@@ -115,13 +124,17 @@ def _goal(values: Values, previous: Allocation | None) -> StatedGoal:
     servers, month = values["budget_servers"], values["budget_month"]
     # With no budget, short links are sought on a few more servers than the fewest.
     counts_extra = values["goal"] == "links" and not (servers or month)
-    return StatedGoal(
+    goal = StatedGoal(
         serve=values["serve"] or None,
         max_servers=servers or None,
-        max_cost=hourly_budget(f"{month:.12g}/month") if month else None,
+        max_cost=for_an_hour(month or None),
         objective="servers" if counts_extra else values["goal"],
         extra_servers=values["goal_extra"] if counts_extra else None,
+        cloud_cost=for_an_hour(values["cloud_cost"]),
+        link_cost=for_an_hour(values["link_cost"]),
+        machines=tuple(map(parse_machine, values["machine"])) or None,
         survive_failure=values["survive"],
         previous=previous if values["previous"] else None,
         failed=tuple(values["failed"]),
     )
+    return replace(goal, objective=goal.sought) if goal.counts_the_total else goal

@@ -50,7 +50,7 @@ def for_everyone(work: Work) -> Scenario:
 
 
 def _scenario(data: Data, setup: Setup, keep: Callable[..., Any]) -> Scenario:
-    dataset, original_key = data.dataset, (data.key, setup.settings, setup.price)
+    dataset, original_key = data.dataset, (data.key, setup.settings, setup.price, setup.must_serve)
     original = keep(
         "original", original_key, lambda: instances.original_instance(dataset, setup), _pairs
     )

@@ -4,7 +4,7 @@
 
 const EUA_CLOUD = "#E03131";
 
-// Squares and crosses for Leaflet's canvas, which has only circles.
+// Squares, diamonds and crosses for Leaflet's canvas, which has only circles.
 const EuaShape = L.CircleMarker.extend({
   _updatePath() {
     if (!this._renderer._drawing || this._empty()) return;
@@ -13,6 +13,10 @@ const EuaShape = L.CircleMarker.extend({
     const r = this._radius;
     context.beginPath();
     if (this.options.shape.includes("square")) context.rect(x - r, y - r, 2 * r, 2 * r);
+    if (this.options.shape === "diamond") {
+      for (const [dx, dy] of [[0, -r], [r, 0], [0, r], [-r, 0]]) context.lineTo(x + dx, y + dy);
+      context.closePath();
+    }
     if (this.options.shape.includes("cross")) {
       for (const side of [-r, r]) {
         context.moveTo(x - r, y + side);
@@ -212,6 +216,11 @@ function euaShow(map, group, scene) {
           });
       addPoint(layer, "user", { id: users.id[j], name: users.name[j], detail: users.detail[j] });
     });
+    for (const j of users.must) {
+      const style = { shape: "diamond", radius: 3 + 6 * size, color: ink, weight: 1.6, lineJoin: "miter" };
+      const opacity = strength(servers[users.server[j]] ?? null);
+      new EuaShape(users.at[j], { ...decoration, ...style, opacity }).addTo(group);
+    }
 
     for (const server of [...servers.filter((each) => !each.colour), ...hired]) {
       const shown = Math.max(strength(server), 0.4);
@@ -263,13 +272,15 @@ function euaShow(map, group, scene) {
 
   function drawLegend() {
     const cloud = users.server.filter((index) => index < 0).length;
-    const entries = afar() ? [["mark", "Hired server", true]] : [
+    const must = ["must", city ? "Must be served, and is not" : "Must be served", users.must.length];
+    const entries = afar() ? [["mark", "Hired server", true], must] : [
       ["hired", "Hired server", true],
       ["idle", "Idle server", true],
       ["spare", "Spare server", servers.some((server) => server.spare)],
       ["paid", "Already paid for", servers.some((server) => server.paid)],
       ["user", crowds ? "Users, by area" : "User and link", true],
       crowds && !city ? ["slice", "Share in the cloud", true] : ["cloud", "Cloud user", true],
+      must,
       ["off", "Switched off", scene.off.length],
       ["dropped", "Dropped", scene.dropped.length],
       ["added", "Added", scene.handles.length],

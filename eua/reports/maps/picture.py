@@ -20,7 +20,7 @@ from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
 from eua.reports.maps.frame import Frame
-from eua.reports.maps.scene import MOST_USERS, View, server_colours
+from eua.reports.maps.scene import MOST_USERS, View, marked_as_must, server_colours
 from eua.scenarios.streets import streets
 from eua.words import distance
 
@@ -156,6 +156,13 @@ class _Canvas:
                 rasterized=self._many,
             )  # fmt: skip
             self._add_to_legend("Cloud user", "x", CLOUD_COLOUR, edge=CLOUD_COLOUR)
+        if (must := marked_as_must(result)).any():
+            self._scatter(
+                self._users[must], s=(11 * max(size, 0.5)) ** 2, marker="d", facecolors="none",
+                edgecolors=_INK, linewidths=1.3, zorder=5,
+            )  # fmt: skip
+            label = "Must be served, and is not" if self._many else "Must be served"
+            self._add_to_legend(label, "d", "none", _INK, 9)
 
     def _servers_and_circles(self) -> None:
         result, instance = self._result, self._result.instance

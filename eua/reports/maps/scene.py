@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, members, positions_in, renumber, starts_of
+from eua.arrays import CLOUD, Ints, Mask, members, positions_in, renumber, starts_of
 from eua.model.instance import Instance
+from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
 from eua.reports.maps.city import city
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
@@ -70,6 +71,8 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             detail = "Spare: hired, in case another fails"
         elif instance.is_required[server]:
             detail += ". Already paid for"
+        if rented := result.machines.get(key):
+            detail += f"\nRents {mix(rented)}"
         return {
             "id": key,
             "name": instance.server_names[server],
@@ -94,6 +97,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "at": frame.lat_lng(frame.fanned_out(instance.user_positions[users])),
             "server": renumber(result.assignment[users], shown_as).tolist(),
             "detail": _details(result, users),
+            "must": np.flatnonzero(marked_as_must(result)[users]).tolist(),
             "moved": np.minimum(result.moved_users[users], 1).tolist(),
         },
         "crowds": None if instance.counts is None else _crowds(result, users, shown_as),
@@ -109,10 +113,27 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "selected": view.selected,
         "ringLegend": view.ring_legend,
         "highlightClicks": view.highlight_clicks,
+        "gap": _gap(result),
         "city": city_layer,
         "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
         "notice": f"{notice} {_idle_notice(result, len(servers))}".strip(),
     }
+
+
+def marked_as_must(result: Result) -> Mask:
+    """Return which rows are marked as having to be served. On a city, only those left out are."""
+    instance = result.instance
+    if instance.must_serve is None:
+        return np.zeros(instance.n_users, dtype=bool)
+    people = result.unserved if instance.n_users > MOST_USERS else instance.people
+    return instance.must_serve & (people > 0)
+
+
+def _gap(result: Result) -> float | None:
+    """Return the share of a total cost that might be saved. The benchmark waits for it to fall."""
+    if result.total_cost is None or result.total_cost_bound is None:
+        return None
+    return round((result.total_cost - result.total_cost_bound) / (result.total_cost or 1), 3)
 
 
 def _details(result: Result, users: Ints) -> list[str]:
@@ -121,8 +142,9 @@ def _details(result: Result, users: Ints) -> list[str]:
     instance, reasons = result.instance, cloud_reasons(result)
     plan, lengths = plan_with_cloud(result)
     starts, details = starts_of(plan.user, instance.n_users), []
+    must = marked_as_must(result)
     for user in users.tolist():
-        lines = []
+        lines = ["Must be served"] if must[user] else []
         for part in range(starts[user], starts[user + 1])[:_MOST_PARTS]:
             if (server := plan.server[part]) == CLOUD:
                 line = f"Cloud: {reasons[user] or 'nobody is here'}"
@@ -171,7 +193,7 @@ def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints,
         idle = np.random.default_rng(0).permutation(servers[~wanted])[:MOST_SERVERS]
         servers = np.union1d(servers[wanted], idle)
     if instance.n_users > MOST_USERS:
-        special = np.flatnonzero(result.moved_users)
+        special = np.flatnonzero(marked_as_must(result) | (result.moved_users > 0))
         if chosen.get("user") in instance.user_ids:
             special = np.append(instance.user_ids.index(chosen["user"]), special)
         if instance.links is not None and chosen.get("server") in instance.server_ids:

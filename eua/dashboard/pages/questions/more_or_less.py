@@ -21,7 +21,12 @@ from eua.projects.goal import names_of
 from eua.reports import narrative
 from eua.solvers import FAST_SOLVERS
 
-_CURVES = {"budget": "A budget", "service": "A service level", "extra": "Extra servers"}
+_CURVES = {
+    "budget": "A budget",
+    "service": "A service level",
+    "extra": "Extra servers",
+    "cloud": "Cloud cost",
+}
 _CITY_TIME_FACTOR = 3  # a city's curve reaches too few points within the usual time limit
 _PATIENCE_SECONDS = 0.8  # most curves are whole by then, and the chart is drawn only once
 _THIS_PLAN = "This plan"  # on the slider, where the plan is none of its steps
@@ -49,7 +54,7 @@ def show(scenario: Scenario) -> None:
         else:
             _curve(curve, plan, full)
         if full is not plan and full.running:
-            full.controls("full", "Planning for the most users")
+            full.controls("full", "Planning for the curve's end")
         inspector.show(plan.result)
     if not plan.empty:
         downloads.of_result(plan.result, scenario.listed_settings())
@@ -68,7 +73,7 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
     scenario, steps = plan.scenario, curve.steps(full.result)
     job = _job(curve, full, wait=plan.running and scenario.instance.n_users > CITY_ROWS)
     found = (jobs.value(job, _PATIENCE_SECONDS) if job else None) or ()
-    own_step = getattr(scenario.goal, curve.keyword)
+    own_step = curve.step_of(scenario.goal)
     is_a_point = scenario.setup == scenario.setup.asking(curve.goal_at(own_step), "optimal")
     # The plans that this page has shown had more time than the curve's, and may be better.
     shown: dict[Step, Point] = held("points", (scenario.key, curve.keyword, curve.base), dict)

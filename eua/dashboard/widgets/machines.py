@@ -1,0 +1,86 @@
+"""The catalogue of machines, as a table that can be edited or uploaded."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+import streamlit as st
+
+from eua.dashboard import streamlit_internals, text
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.catalogue import spelled
+from eua.errors import InputError
+from eua.io.formats import EXTENSIONS
+from eua.io.machines import read_machines
+from eua.io.tables.source import named_file
+from eua.model.instance import Instance
+from eua.model.machines import Catalogue, Machine, checked_machines
+from eua.model.results.cost_words import machine_lines
+from eua.model.results.result import Result
+
+
+def show(result: Result) -> None:
+    instance, machines = result.instance, state.setup().goal.machines or ()
+    text.muted(
+        "A site may rent any mix of these that fits its capacity. Its own price is then a fee.",
+        *machine_lines(result)[:1],
+    )
+    resources = list(
+        dict.fromkeys([*instance.resources, *(k for each in machines for k, _ in each.resources)])
+    )
+    price = f"Price ({instance.currency or '$'} an hour)"
+    headings = enumerate([*resources, price], 1)
+    config = {str(at): st.column_config.NumberColumn(name, min_value=0) for at, name in headings}
+    key = f"catalogue-{hash((machines, *resources))}"  # another catalogue drops the edits
+    rows = st.data_editor(
+        _rows(machines, resources), key=key, num_rows="dynamic", hide_index=True, placeholder="",
+        column_config={"0": st.column_config.TextColumn("Name"), **config},
+    )  # fmt: skip
+    with st.container(horizontal=True, vertical_alignment="center"):
+        # It is not a callback, as that would miss the edit which the same click ends.
+        if st.button("Use these machines", type="primary"):
+            _use(lambda: _machines_in(rows, resources), instance)
+            st.rerun()
+        key = f"file-machines-{st.session_state.get('catalogues-taken', 0)}"  # a new key empties it
+        st.file_uploader(
+            "Or upload a catalogue: name, resources and price", EXTENSIONS, key=key,
+            on_change=_take, args=(key, instance),
+        )  # fmt: skip
+
+
+def _rows(machines: Sequence[Machine], resources: list[str]) -> pd.DataFrame:
+    """Return the table. Its columns are numbered, as a resource may have any name."""
+    columns = {"0": pd.Series([each.name for each in machines], dtype="string")}
+    amounts = [[dict(each.resources).get(name, 0) for each in machines] for name in resources]
+    for at, values in enumerate([*amounts, [each.price for each in machines]], 1):
+        columns[str(at)] = pd.Series(values, dtype=float)
+    return pd.DataFrame(columns)
+
+
+def _machines_in(rows: pd.DataFrame, resources: list[str]) -> list[Machine]:
+    machines = []
+    for name, *amounts, price in rows.dropna(how="all").itertuples(index=False):
+        if pd.isna(price):
+            raise InputError("a machine has no price; give each one")
+        pairs = zip(resources, amounts, strict=True)
+        has = tuple((key, amount) for key, amount in pairs if not pd.isna(amount))
+        machines.append(Machine("" if pd.isna(name) else name.strip(), has, price))
+    return machines
+
+
+def _take(key: str, instance: Instance) -> None:
+    session = st.session_state
+    if (file := session[key]) is not None:
+        session["catalogues-taken"] = session.get("catalogues-taken", 0) + 1
+        streamlit_internals.forget_upload(file.file_id)
+        given = named_file(file.name, file.getvalue())
+        _use(lambda: read_machines(given, state.dataset()), instance)
+
+
+def _use(read: Callable[[], Sequence[Machine]], instance: Instance) -> None:
+    try:
+        if machines := checked_machines(read() or None):
+            Catalogue.of(instance, machines)  # raises if they do not suit it
+    except InputError as error:
+        state.refuse(f"The machines are as they were: {error}.")
+    else:
+        state.change(machine=spelled(machines))

@@ -1,0 +1,114 @@
+"""The total cost, machines, the highest load and users who must be served, on the pages."""
+
+from dataclasses import replace
+
+import pandas as pd
+import pytest
+
+import eua
+from eua.dashboard.widgets import machines
+from eua.dashboard.workbench.catalogue import INVENTED, parse_machine, spelled
+from eua.projects.instances import original_instance
+from eua.projects.setup import Setup
+from eua.reports.maps.picture import picture
+from eua.reports.maps.scene import View, scene
+from tests.dashboard.apps import chips, labelled, page, plan_of, press, settled, turn_to, words
+
+SMALL = {"users": "24", "servers": "10", "capacity": "600", "time_limit": "2"}
+TOTAL = SMALL | {"goal": "total-cost", "cloud_cost": "20"}
+BOX = "box,0.1,cpu=2,memory=2,vram=1,bandwidth=8"
+CLOUD = "Cloud cost (a person and month)"
+
+
+def test_a_machine_is_read_as_it_was_spelled():
+    odd = eua.Machine('a, "b"\n=c', {"x=y, z": 1 / 3}, 100 / 730)
+    assert [*map(parse_machine, spelled([odd, *INVENTED]))] == [odd, *INVENTED]
+
+
+def test_the_goal_brings_a_slider_and_takes_its_costs_away():
+    app = page("explore", **SMALL)
+    settled(labelled(app.selectbox, "With").set_value("total-cost").run())
+    assert labelled(app.select_slider, CLOUD).value > 0
+    settled(labelled(app.select_slider, CLOUD).set_value(0.0).run())
+    assert app.query_params["cloud_cost"] in ("0", ["0"])
+    assert chips(app) == ["The lowest total cost", "Cloud at $0"]
+    assert "24 cloud users" in words(app) and "eua-parts" in words(app)
+    settled(labelled(app.selectbox, "With").set_value("cost").run())
+    assert chips(app) == ["The lowest price"] and not app.select_slider
+
+
+def test_every_term_has_a_chip_and_outlasts_the_address_undo_and_reset():
+    terms = {"link_cost": "7.5", "machine": BOX, "max_load": "90", "must_serve": "20"}
+    app = page("explore", **TOTAL, **terms)
+    plan = plan_of(app)
+    assert chips(app) == [
+        *("No server over 90% full", "20% must be served", "The lowest total cost"),
+        *("Cloud at $20", "Links at $7.50 a km", "1 machine"),
+    ]
+    assert plan_of(page("explore", **app.query_params)) == plan
+    assert plan_of(press(app, "The lowest total cost")).goal.features == {"machines"}
+    assert plan_of(press(app, "Undo")) == plan
+    assert not chips(press(app, "Reset"))
+
+
+def test_bad_values_in_the_address_are_ignored_with_a_notice():
+    app = page("explore", **SMALL, cloud_cost="much", machine=[BOX, BOX, "box,-1"])
+    for notice in "cloud_cost=much is not", "machine=box,-1 is not", "two machines are called":
+        assert notice in words(app)
+    assert not chips(app)
+
+
+@pytest.mark.parametrize("terms", [TOTAL, SMALL | {"machine": BOX, "price": "0"}])
+def test_a_server_that_fails_is_simply_off(terms):
+    app = page("what_if:failure", **terms)
+    goal, choice = plan_of(app).goal, labelled(app.multiselect, "Switched off")
+    key = choice.options[0].rpartition("(")[2].removesuffix(")")
+    settled(choice.set_value([key]).run())
+    assert (plan_of(app).goal, plan_of(app).changes.without) == (goal, (key,))
+    assert "cannot be made" not in words(app)
+
+
+def test_serving_those_who_do_not_pay_is_priced_against_the_same_cloud():
+    app = press(page("explore", **TOTAL | {"cloud_cost": "1"}), "What would serve them?")
+    assert "more a month" in words(app)
+    goal = plan_of(press(app, "Make this the plan")).goal
+    assert (goal.serve, goal.sought) == ("100%", "total-cost")
+
+
+def test_the_curve_over_the_cloud_cost_picks_a_plan_and_the_others_replace_it():
+    app = page("what_if:cloud", **SMALL)
+    slider = labelled(app.select_slider, "Cloud cost for each person")
+    settled(slider.set_value(slider.options[0].replace("\\", "")).run())
+    assert plan_of(app).goal.features == {"total-cost", "cloud_cost"}
+    assert "saves" in words(turn_to(app, "compare")) or "the same" in words(app)
+    app.session_state["question"] = "budget"
+    assert "takes the place of the lowest total cost" in words(turn_to(app, "what_if"))
+
+
+def test_the_table_gives_machines_and_names_what_a_row_lacks():
+    resources = [name for name, _ in INVENTED[0].resources]
+    rows = machines._rows(INVENTED, resources)
+    rows.loc[3] = pd.NA
+    assert machines._machines_in(rows, resources) == list(INVENTED)
+    rows.loc[3, "0"] = "new"
+    with pytest.raises(eua.InputError, match="has no price"):
+        machines._machines_in(rows, resources)
+
+
+def test_generated_users_who_must_be_served_change_nothing_else(stand_in):
+    setup = Setup(must_serve=25)
+    plain, marked = original_instance(stand_in, Setup()), original_instance(stand_in, setup)
+    assert (plain.user_ids, plain.capacity.tolist()) == (marked.user_ids, marked.capacity.tolist())
+    assert marked.must_serve.mean() == pytest.approx(0.25, abs=0.06)
+    fewer = original_instance(stand_in, replace(setup, settings=eua.Settings(user_count=64)))
+    chosen = dict(zip(marked.user_ids, marked.must_serve, strict=True))
+    assert [chosen[key] for key in fewer.user_ids] == fewer.must_serve.tolist()
+
+    result = eua.solve(fewer, "greedy")
+    assert scene(result, View())["users"]["must"] == fewer.must_serve.nonzero()[0].tolist()
+    assert b"Must be served" in picture(result, "svg", bare=True)
+
+
+def test_those_who_must_be_served_and_are_not_are_named():
+    app = page("explore", **SMALL, must_serve="100", budget_servers="1")
+    assert "Must be served: 24 users, of whom" in words(app)
