@@ -143,3 +143,11 @@ def test_undo_takes_back_the_return_to_melbourne():
     own = used(app)
     assert press(app, "Back to Melbourne").session_state["work"].data.dataset.melbourne
     assert press(app, "Undo").session_state["work"] is own
+
+
+def test_users_who_must_be_served_are_picked_by_a_value():
+    users = "id,lat,lon,tier\na,-37.816,144.958,free\nb,-37.814,144.963,premium\n"
+    app = upload(your_data(), USERS, "users.csv", users)
+    picker(app, r"must\_serve").set_value("3").run()
+    labelled(app.text_input, r"Value for must\_serve").set_value("premium").run()
+    assert used(app).data.dataset.users["must_serve"].tolist() == [False, True]

@@ -28,7 +28,8 @@ from eua.scenarios.dataset import Dataset
 _PREVIEW_ROWS = 4  # which fit on a small screen
 _ABOUT = {
     SITES: "Latitude and longitude. Optional: id, name, radius, price, capacities, required.",
-    USERS: "Latitude and longitude. Optional: id, name, count, time and workloads.",
+    USERS: "Latitude and longitude. Optional: id, name, count, time, workloads, must_serve and "
+    "cloud_cost.",
     LINKS: "Optional, in place of radii: user_id, server_id, distance or latency. Or a matrix.",
 }
 

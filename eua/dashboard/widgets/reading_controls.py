@@ -130,13 +130,18 @@ def _picker(
         format_func=labels.__getitem__,
         **bindings.control(f"pick-{name}", shown, choose, list(labels)),
     )
-    if found and kind_of(field) not in ("text", "flag"):
-        at, unit = found
+    if found and kind_of(field) != "text":
+        at, given = found
+        asked = f"Unit of {label}"
+        about = "Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates."
+        if field == "keep" or kind_of(field) == "flag":
+            asked = f"Value for {label}"
+            about = "The value that means yes, as in premium, unless the column says yes or no."
         st.text_input(
-            f"Unit of {label}",
-            help="Only if the heading does not say, as in km, MB, EUR/month, or dmy for dates.",
+            asked,
+            help=about,
             **bindings.control(
-                f"unit-{name}", unit or "", lambda to: apply(pick_of(table, at, to.strip()))
+                f"unit-{name}", given or "", lambda to: apply(pick_of(table, at, to.strip()))
             ),
         )
 
