@@ -83,6 +83,15 @@ THIRD_SIGNATURES = {
     "Instance.without": "self server_ids",
 }
 FOURTH_SIGNATURES = {"open_project": "file", "Project": "dataset result pins notes=()"}
+FIFTH_SIGNATURES = {
+    "Dataset": "* name sites users units=()",
+    "Instance": "* server_positions radius_m capacity user_positions workload resources"
+    " must_serve=None cloud_cost=None max_load=100",
+    "Instance.with_max_load": "self percent",
+    "Machine": "name resources price",
+    "read_machines": "file dataset=None * encoding=None",
+    "solve": "instance solver='optimal' * cloud_cost=None link_cost=None machines=None",
+}
 SCENARIO_FLAGS = (
     "servers users resources server-column user-column crs encoding user-count server-percent"
     " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
@@ -117,6 +126,8 @@ THIRD_FLAGS = {
     "experiment": "assume",
 }
 FOURTH_FLAGS = dict.fromkeys(THIRD_FLAGS, "open reset") | {"solve": "open reset keep-solving"}
+FIFTH_FLAGS = dict.fromkeys(("expand", "curve", "link-curve", "fragility", "timeline"), "max-load")
+FIFTH_FLAGS["solve"] = "max-load cloud-cost link-cost machines"
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
@@ -145,7 +156,7 @@ SMALL = line([(0, 100, 2), (50, 100, 1)], [(0, 1)] * 2, price=[1, 2])
 
 def test_public_names():
     assert {*SIGNATURES, *SECOND_SIGNATURES, "expand", *ERRORS.split()} <= set(eua.__all__)
-    assert set(FOURTH_SIGNATURES) <= set(eua.__all__)
+    assert {*FOURTH_SIGNATURES, "Machine", "read_machines"} <= set(eua.__all__)
     assert issubclass(eua.InputError, ValueError)
     assert issubclass(eua.InputError, eua.EuaError)
     assert issubclass(eua.InfeasibleError, eua.EuaError)
@@ -158,6 +169,7 @@ def test_public_names():
         *SECOND_SIGNATURES.items(),
         *THIRD_SIGNATURES.items(),
         *FOURTH_SIGNATURES.items(),
+        *FIFTH_SIGNATURES.items(),
     ],
 )
 def test_arguments_keep_their_names_places_and_defaults(name, released):
@@ -180,6 +192,12 @@ def test_attributes(stand_in):
         (SMALL.coverage, "user server metres servers_of metres_of"),
         (stand_in, "currency warnings"),
         (SMALL, "changes warnings"),
+        (
+            result,
+            "total_cost total_cost_bound link_cost cloud_cost cloud_only_cost cloud_rate link_rate"
+            " machines capacity must_served must_served_bound must_unserved cloudless_served"
+            " cloudless_served_bound",
+        ),
         (SMALL.coverage, "length lengths_of"),
         (
             result,
@@ -208,7 +226,13 @@ def test_attributes(stand_in):
 
 @pytest.mark.parametrize(
     ("command", "flags"),
-    [*FLAGS.items(), *SECOND_FLAGS.items(), *THIRD_FLAGS.items(), *FOURTH_FLAGS.items()],
+    [
+        *FLAGS.items(),
+        *SECOND_FLAGS.items(),
+        *THIRD_FLAGS.items(),
+        *FOURTH_FLAGS.items(),
+        *FIFTH_FLAGS.items(),
+    ],
 )
 def test_flags(command, flags, capsys):
     with pytest.raises(SystemExit):
@@ -233,6 +257,13 @@ def test_flags(command, flags, capsys):
         ({"max_cost": "24/day"}, {"max_cost": 1, "objective": "cost", "cost": 1}),
         ({"objective": "links", "max_servers": 1}, {"objective": "links", "hired_bound": None}),
         ({"objective": "longest-link", "max_servers": 1}, {"max_distance_bound_m": 0}),
+        ({"cloud_cost": 5}, {"objective": "total-cost", "total_cost": 1, "total_cost_bound": 1}),
+        ({"cloud_cost": 5}, {"cost": 1, "link_cost": 0, "cloud_cost": 0, "cloud_only_cost": 10}),
+        ({"cloud_cost": 5, "link_cost": 2}, {"cloud_rate": 5, "link_rate": 2}),
+        (
+            {"machines": [eua.Machine("m", {"cpu": 1}, 3)]},
+            {"machines": {"s1": {"m": 2}}, "cost": 7},
+        ),
     ],
 )
 def test_json_keys(options, more):

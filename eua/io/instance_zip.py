@@ -18,8 +18,9 @@ from eua.errors import InputError
 from eua.io.spreadsheet_text import to_csv
 from eua.io.tables.source import File, Source
 from eua.model.instance import Instance
+from eua.model.machines import Machine, sizes_of
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 HEADING = "EUA instance, format version"
 _FILE_FLAGS = ("--servers", "--users", "--links", "--resources")
 
@@ -66,7 +67,8 @@ def open_instance_zip(file: File) -> InstanceZip:
     name = PurePath(source.name).name
     note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
     resources = flags["--resources"].split(",") if "--resources" in flags else []
-    return InstanceZip(tables, resources, note.replace("previous.csv", name) if others else "")
+    note = re.sub(r"(?<=--)(previous|machines) \1\.csv", lambda flag: f"{flag[1]} {name}", note)
+    return InstanceZip(tables, resources, note if others else "")
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:
@@ -77,6 +79,21 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
+def changes_in_files(instance: Instance) -> list[str]:
+    """Return the changes that the instance's files show, which is all but the highest load."""
+    return [each for each in instance.changes if not each.startswith("No server over ")]
+
+
+def machines_file(machines: tuple[Machine, ...], instance: Instance) -> bytes:
+    sizes = dict(zip(instance.resources, sizes_of(machines, instance).T, strict=True))
+    prices = {_in_currency("price", instance): [each.price for each in machines]}
+    return to_csv(pd.DataFrame({"name": [each.name for each in machines], **sizes, **prices}))
+
+
+def _in_currency(heading: str, instance: Instance) -> str:
+    return f"{heading} ({instance.currency})" if instance.currency else heading
+
+
 def instance_files(instance: Instance) -> dict[str, bytes]:
     def table(ids: Any, names: Any, positions: Floats, amounts: Floats, **more: Any) -> bytes:
         columns = {"id": ids, "latitude": positions[:, 1], "longitude": positions[:, 0]}
@@ -84,6 +101,9 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
         columns |= dict(zip(instance.resources, amounts.T, strict=True))
         return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
 
+    cloud_cost = instance.cloud_cost
+    if cloud_cost is not None:
+        cloud_cost = np.where(np.isinf(cloud_cost), np.nan, cloud_cost)  # which is written blank
     files = {
         "servers.csv": table(
             instance.server_ids,
@@ -92,7 +112,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             instance.capacity,
             radius_m=None if instance.links else instance.radius_m,
             required=instance.is_required if instance.required else None,
-            **{f"price ({instance.currency})" if instance.currency else "price": instance.price},
+            **{_in_currency("price", instance): instance.price},
         ),
         "users.csv": table(
             instance.user_ids,
@@ -100,6 +120,8 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             instance.user_positions,
             instance.workload,
             count=instance.counts,
+            must_serve=instance.must_serve,
+            **{_in_currency("cloud_cost", instance): cloud_cost},
         ),
     }
     if instance.links is not None:
@@ -108,6 +130,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             "user_id": np.array(instance.user_ids, dtype=object)[pairs.user],
             "server_id": np.array(instance.server_ids, dtype=object)[pairs.server],
             instance.gauge.key(): pairs.length,
+            **({} if pairs.cost is None else {"cost": pairs.cost}),
         }
         files["links.csv"] = to_csv(pd.DataFrame(links))
     return files

@@ -15,7 +15,14 @@ from eua.arrays import Floats
 from eua.errors import InputError
 from eua.io.atomic import write_atomically
 from eua.io.headings.vocabulary import NAMED_RESOURCES
-from eua.io.instance_zip import FORMAT_VERSION, HEADING, instance_files, zipped
+from eua.io.instance_zip import (
+    FORMAT_VERSION,
+    HEADING,
+    changes_in_files,
+    instance_files,
+    machines_file,
+    zipped,
+)
 from eua.io.spreadsheet_text import to_csv
 from eua.model.instance import Instance
 from eua.model.previous import Allocation
@@ -37,10 +44,18 @@ GEOPACKAGE_VERSION = 1
 
 
 def format_version(result: Result) -> int:
-    """Return 2 if the instance has counts, links or required servers, which 1 cannot hold."""
+    """Return the earliest version that holds the result, so that earlier releases can read it."""
     instance = result.instance
-    needs_version_2 = instance.counts is not None or instance.links or instance.required
-    return FORMAT_VERSION if needs_version_2 else 1
+    added_in_3 = (
+        instance.must_serve,
+        instance.cloud_cost,
+        instance.coverage.cost,
+        result.catalogue,
+        result.total_cost,
+    )
+    if instance.max_load != 100 or any(each is not None for each in added_in_3):
+        return FORMAT_VERSION
+    return 2 if instance.counts is not None or instance.links or instance.required else 1
 
 
 def write_result(
@@ -147,13 +162,18 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     for name, value in result.request.stated.items():
         flag = f"--{name.replace('_', '-')}"
         command += [flag] if value is True else [flag, str(value)]
+    if instance.max_load != 100:
+        command += ["--max-load", f"{instance.max_load:.15g}%"]
+    if result.catalogue is not None:
+        files["machines.csv"] = machines_file(result.catalogue, instance)
+        command += ["--machines", "machines.csv"]
     if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
-    about += [f"Changed, as the files show: {each}" for each in instance.changes]
+    about += [f"Changed, as the files show: {each}" for each in changes_in_files(instance)]
     about += [f"Warning: {each}" for each in instance.warnings]
     if result.spare:
         about.append(f"Spare servers: {', '.join(result.spare)}")

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 
-from eua.model.results import site_words
+from eua.model.results import cost_words, site_words
 from eua.model.results.findings import BoundsFromFile, NewSites
 from eua.model.results.plan_words import cost_of_serving_more, target, unprotected
 from eua.model.results.result import Result
@@ -15,13 +15,18 @@ from eua.reports.maps.picture import picture
 from eua.reports.tables import cloud_totals, server_rows
 from eua.solvers import label_of
 from eua.version import __version__
-from eua.words import count, duration, money
+from eua.words import HOURS_PER_MONTH, count, duration, money
 
 _MOST_ROWS = 2000  # of hired servers: nobody reads more, and the other exports have them all
 
 
 def report_html(result: Result, settings: Mapping[str, object]) -> str:
-    lines = [result.explanation, target(result), cost_of_serving_more(result)]
+    lines = [
+        result.explanation,
+        cost_words.must_serve(result),
+        target(result),
+        cost_of_serving_more(result),
+    ]
     if result.survive_failure:
         lines.append(unprotected(result))
     if (found := result.finding(NewSites)) is not None:
@@ -32,7 +37,7 @@ def report_html(result: Result, settings: Mapping[str, object]) -> str:
         settings = {**settings, "user_count": result.instance.n_people}
     return page(
         result,
-        narrative.outcome(result),
+        (narrative.outcome if result.total_cost is None else narrative.outcome_for_goal)(result),
         " ".join(filter(None, lines)),
         _figures(result, assume_a_price=settings.get("price") != 0),
         draw_map(result, tiles=False).get_root().render(),
@@ -102,7 +107,9 @@ def _figures(result: Result, *, assume_a_price: bool) -> list[tuple[str, str]]:
     if result.mean_link is not None:
         figures.append(("Mean link", result.instance.gauge.show(result.mean_link)))
         figures.append(("Longest link", result.instance.gauge.show(result.longest_link or 0)))
-    if result.cost is not None:
+    if result.total_cost is not None:
+        figures += _total_and_parts(result)
+    elif result.cost is not None:
         figures.append(("Price an hour", money(result.cost, result.instance.currency)))
         figures.append(("Cost a month", narrative.monthly_money(result)))
     elif assume_a_price:
@@ -112,11 +119,29 @@ def _figures(result: Result, *, assume_a_price: bool) -> list[tuple[str, str]]:
         figures.append(("Budget an hour", money(result.max_cost, result.instance.currency)))
     if result.survive_failure:
         figures.append(("Spare servers", f"{len(result.spare):,}"))
+    if result.instance.has_must_serve:
+        everyone = result.must_served + result.must_unserved
+        figures.append(("Must be served, and are", f"{result.must_served:,} of {everyone:,}"))
     if result.instance.required:
         figures.append(("Already paid for", count(len(result.instance.required), "server")))
     if result.previous is not None:
         figures.append(("Users moved", f"{result.moved:,}"))
     return figures
+
+
+def _total_and_parts(result: Result) -> list[tuple[str, str]]:
+    hourly = {
+        "Total cost a month": result.total_cost,
+        "Of which rent": result.cost or 0,
+        "Of which links": result.link_cost,
+        "Of which the cloud": result.cloud_cost,
+        "The cloud alone": result.cloud_only_cost,
+    }
+    return [
+        (name, money(round(HOURS_PER_MONTH * amount, 2), result.instance.currency))
+        for name, amount in hourly.items()
+        if amount is not None
+    ]
 
 
 def _cloud_users(result: Result) -> str:
@@ -133,6 +158,11 @@ def _hired_servers(result: Result) -> str:
             f"{row.users:,}",
             f"{row.utilisation:.0%}",
             row.binding_resource or ("spare" if row.server_id in result.spare else ""),
+            *(
+                (row.machines, money(row.rent, result.instance.currency))
+                if result.catalogue
+                else ()
+            ),
         )
         for row in hired.head(_MOST_ROWS).itertuples()
     ]
@@ -140,6 +170,7 @@ def _hired_servers(result: Result) -> str:
     if len(hired) > _MOST_ROWS:
         heading += f" (the busiest {_MOST_ROWS:,})"
     columns = ["Server", "Name", "Users", "Used", "Fullest resource"]
+    columns += ["Machines", "Rent an hour"] if result.catalogue else []
     return f"<h2>{heading}</h2>{_table(columns, rows)}" if rows else ""
 
 

@@ -8,10 +8,14 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike
 
-from eua.arrays import CLOUD, Floats, Ints, marked
+from eua.arrays import CLOUD, Floats, Ints, Mask, marked
+from eua.model.costs import cloud_prices
 from eua.model.links import DISTANCE
+from eua.model.machines import Catalogue
+from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan
+from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
 from eua.solvers.problem import fitting_prefix
 
@@ -20,6 +24,7 @@ TOO_LARGE = "too large for any covering server"
 FULL = "covering servers full"
 NOT_HIRED = "no covering server with room is hired"
 NOT_PLACED = "not placed, though a hired server has room"
+DOES_NOT_PAY = "does not pay to serve"
 
 
 def user_table(result: Result) -> gpd.GeoDataFrame:
@@ -32,6 +37,7 @@ def user_table(result: Result) -> gpd.GeoDataFrame:
         A point for each user, with `user_id`, `server_id` (empty for the cloud), `distance_m` or
             `latency_ms`, `reason`, `name`, `servers_in_range` and its workload. A row of several
             people has a point, with a `count`, for each place that some of them go to.
+            Users who have them also have `must_serve` and an hourly `cloud_cost`.
     """
     return _with_points(user_rows(result), user_places(result))
 
@@ -44,7 +50,8 @@ def server_table(result: Result) -> gpd.GeoDataFrame:
 
     Returns:
         A point for each server, with `server_id`, `name`, `hired`, `users`, `utilisation`, the
-            `binding_resource` that is fullest, and the load and capacity of each resource.
+            `binding_resource` that is fullest, and the load and capacity of each resource. With
+            a catalogue it has its `machines` and their `rent`, and the capacity is theirs.
     """
     return _with_points(server_rows(result), result.instance.server_positions)
 
@@ -87,6 +94,11 @@ def user_rows(result: Result) -> pd.DataFrame:
         "name": np.array(instance.user_names, dtype=object)[plan.user],
         "servers_in_range": instance.coverage.per_user[plan.user],
     }
+    if instance.must_serve is not None:
+        columns["must_serve"] = instance.must_serve[plan.user]
+    if instance.cloud_cost is not None or result.cloud_rate is not None:
+        prices = cloud_prices(instance, result.cloud_rate)[plan.user]
+        columns["cloud_cost"] = np.where(np.isinf(prices), np.nan, prices)
     if result.survive_failure:
         columns["unprotected"] = (result.unprotected > 0)[plan.user] & (plan.server != CLOUD)
     if result.previous is not None:
@@ -133,15 +145,20 @@ def server_rows(result: Result) -> pd.DataFrame:
         columns["required"] = instance.is_required
     if instance.price is not None:
         columns["price"] = instance.price
+    if result.catalogue is not None and result.rented is not None:
+        columns["machines"] = [mix(result.machines.get(key, {})) for key in instance.server_ids]
+        fees = 0 if instance.price is None else instance.price * result.is_hired
+        rent = fees + result.rented @ np.array([each.price for each in result.catalogue])
+        columns["rent"] = rent.round(12)
     for index, resource in enumerate(instance.resources):
         columns[f"{resource}_load"] = result.load[:, index].round(9)
-        columns[f"{resource}_capacity"] = instance.capacity[:, index]
+        columns[f"{resource}_capacity"] = result.capacity[:, index]
     return pd.DataFrame(columns)
 
 
 def utilisation(result: Result) -> Floats:
     """Return load over capacity, for each server and resource."""
-    capacity = result.instance.capacity
+    capacity = result.capacity
     share = np.divide(result.load, capacity, out=np.zeros(capacity.shape), where=capacity > 0)
     return np.minimum(share, 1)
 
@@ -159,19 +176,69 @@ def cloud_reasons(result: Result) -> np.ndarray:
 def _cloud_reasons(result: Result) -> np.ndarray:
     instance, waiting = result.instance, result.unserved > 0
     pairs = instance.coverage.where(waiting[instance.coverage.user])
-    fits_empty, fits_now = np.ones((2, len(pairs)), dtype=bool)
-    amounts = instance.amounts
-    for needs, capacity, room in zip(
-        amounts.demand.T, amounts.capacity.T, result.room.T, strict=True
-    ):
-        fits_empty &= needs[pairs.user] <= capacity[pairs.server]
-        fits_now &= needs[pairs.user] <= room[pairs.server]
+    fits_empty, fits_now, fits_hired = _fits(result, pairs)
     reasons = np.where(waiting, OUT_OF_RANGE, "").astype(object)
     reasons[pairs.user] = TOO_LARGE
     reasons[pairs.user[fits_empty]] = FULL
     reasons[pairs.user[fits_now]] = NOT_HIRED
-    reasons[pairs.user[fits_now & (result.is_hired[pairs.server])]] = NOT_PLACED
+    reasons[pairs.user[fits_hired]] = NOT_PLACED
+    # Where a budget may be why no more is hired, only room that is paid for shows a choice.
+    is_held_back = result.max_cost is not None or result.hired == result.max_servers
+    could_be_taken = pairs.user[fits_hired if is_held_back else fits_now]
+    reasons[could_be_taken[_is_served_only_if_it_pays(result)[could_be_taken]]] = DOES_NOT_PAY
     return reasons
+
+
+def _is_served_only_if_it_pays(result: Result) -> Mask:
+    """Mark the rows whose cloud cost the solver weighed. A heuristic weighs none."""
+    instance = result.instance
+    was_weighed = result.total_cost is not None and result.solver in ("optimal", "ilp")
+    has_cloud = np.isfinite(cloud_prices(instance, result.cloud_rate))
+    is_optional = True if instance.must_serve is None else ~instance.must_serve
+    return has_cloud & is_optional & (was_weighed and not result.shortfall)
+
+
+def _fits(result: Result, pairs: Pairs) -> tuple[Mask, Mask, Mask]:
+    """Mark the pairs whose user would fit: at the empty site, at it now, and in what is hired."""
+    if result.catalogue is None or result.rented is None:
+        amounts = result.instance.amounts
+        fits_now = _within(amounts.demand, result.room, pairs)
+        fits_hired = fits_now & result.is_hired[pairs.server]
+        return _within(amounts.demand, amounts.capacity, pairs), fits_now, fits_hired
+    catalogue = Catalogue.of(result.instance, result.catalogue)
+    loads = catalogue.loads(result.plan)
+    fits_rented = _within(catalogue.demand, result.rented @ catalogue.usable - loads, pairs)
+    return (
+        _some_mix_holds(catalogue, np.zeros_like(loads), pairs),
+        _some_mix_holds(catalogue, loads, pairs),
+        fits_rented & result.is_hired[pairs.server],
+    )
+
+
+def _within(demand: Ints, room: Ints, pairs: Pairs) -> Mask:
+    fits = np.ones(len(pairs), dtype=bool)
+    for needs, left in zip(demand.T, room.T, strict=True):
+        fits &= needs[pairs.user] <= left[pairs.server]
+    return fits
+
+
+def _some_mix_holds(catalogue: Catalogue, loads: Ints, pairs: Pairs) -> Mask:
+    """Mark the pairs whose site could rent machines for its load and that user."""
+    fits = _within(catalogue.demand, catalogue.room - loads, pairs)
+    if (mixes := catalogue.mixes) is None:  # with so many, some mix nearly fills any site
+        return fits
+    workloads, workload_of = np.unique(catalogue.demand, axis=0, return_inverse=True)
+    keys = workload_of.ravel()[pairs.user[fits]] * pairs.n_servers + pairs.server[fits]
+    cases, case_of = np.unique(keys, return_inverse=True)
+    workload, site = np.divmod(cases, max(pairs.n_servers, 1))
+    needed, room = loads[site] + workloads[workload], catalogue.room[site]
+    holds, open_cases = np.ones(len(cases), dtype=bool), np.arange(len(cases))
+    for usable, size in zip(mixes.usable, mixes.size, strict=True):
+        is_held = ((usable >= needed[open_cases]) & (size <= room[open_cases])).all(axis=1)
+        open_cases = open_cases[~is_held]
+    holds[open_cases] = False
+    fits[fits] = holds[case_of]
+    return fits
 
 
 def hired_ids(result: Result) -> set[str]:
@@ -190,12 +257,13 @@ def cloud_totals(result: Result) -> list[tuple[str, int]]:
 def alternatives(result: Result, user: int) -> pd.DataFrame:
     """Return the servers that cover a user, nearest first, and whether each could take it."""
     instance = result.instance
-    servers, lengths = instance.coverage.servers_of(user), instance.coverage.lengths_of(user)
-    needed = instance.amounts.demand[user]
+    pairs = instance.coverage.where(instance.coverage.user == user)
+    servers, lengths = pairs.server, pairs.length
+    fits_empty, fits_now, fits_hired = _fits(result, pairs)
     states = {
         "serves this user": np.isin(servers, result.plan.server[result.plan.user == user]),
-        "too small": (needed > instance.amounts.capacity[servers]).any(axis=1),
-        "full": (needed > result.room[servers]).any(axis=1),
+        "too small": ~fits_empty,
+        "full": ~np.where(result.is_hired[servers], fits_hired, fits_now),
         "not hired": ~result.is_hired[servers],
     }
     table = {

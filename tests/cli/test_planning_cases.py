@@ -23,14 +23,16 @@ TOPICS = ("edges", "links-short", "tables", "counts", "city", "packing", "failur
 TOPICS += ("terms", "new-sites", "search")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
+COST_TABLE = TABLE.parent.with_name("cost-cases") / TABLE.name
+COST_TOPICS = ("total", "must-serve", "machines", "published")
 SLOW_MACHINE = 4  # no test measures time, so a row that falls short gets this many times its limit
 
 
-def rows():
-    if not TABLE.exists():
+def rows(table=TABLE, topics=TOPICS):
+    if not table.exists():
         return [None]
     found = [
-        row for row in csv.DictReader(TABLE.read_text().splitlines()) if row["topic"] in TOPICS
+        row for row in csv.DictReader(table.read_text().splitlines()) if row["topic"] in topics
     ]
     return [pytest.param(row, id=f"{Path(row['case']).name} {row['command']}") for row in found]
 
@@ -100,5 +102,32 @@ def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, cap
 
     figures = run(row["command"])
     if unmet(row, figures) and not figures["optimal"]:  # more time cannot mend a false proof
+        figures = run(with_longer_limit(row["command"]))
+    assert unmet(row, figures) == [], figures
+
+
+@pytest.mark.parametrize("row", rows(COST_TABLE, COST_TOPICS))
+def test_the_expected_costs_are_printed_and_priced_again(row, cases, tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(folder := cases.parent / row["case"])
+    if "optimal=1" not in row["expect"]:
+        # Only the checker counts the premium users, who are those that must be served.
+        own = row | {"expect": row["expect"].replace("premium=", "must_served=")}
+        monkeypatch.setattr("eua.projects.work.solve", stopping_once_met(own, eua.solve))
+    plan = tmp_path / "plan.csv"
+    files = ["--servers", "servers.csv", "--users", "users.csv", "--out", str(plan)]
+
+    def run(command):
+        words = shlex.split(command)
+        assert main([*words, *files, "--json"]) == 0
+        figures = json.loads(capfd.readouterr().out)
+        check = [sys.executable, "-B", cases.parent / "check_costs.py", folder, plan, *words]
+        checked = json.loads(subprocess.check_output(check))
+        for key in figures.keys() & {"allocated", "cost", "link_cost", "cloud_cost", "total_cost"}:
+            assert figures[key] == pytest.approx(checked.get(key, 0)), key
+        assert figures["warnings"] == []
+        return figures | {"premium": checked["premium"]}
+
+    figures = run(row["command"])
+    if unmet(row, figures) and not figures["optimal"]:
         figures = run(with_longer_limit(row["command"]))
     assert unmet(row, figures) == [], figures

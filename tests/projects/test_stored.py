@@ -52,11 +52,23 @@ PINS = {
     "Longest": Setup(goal=StatedGoal(objective="longest-link", max_servers=2)),
     "No answer": Setup(solver="ilp"),
 }
-SAMPLES = ["work.eua", "trace.eua", "result.eua"]
+BUSINESS_CASE = Setup(
+    changes=Changes(max_load=90),
+    goal=StatedGoal(
+        objective="total-cost",
+        cloud_cost=0.3,
+        link_cost=0.05,
+        machines=(
+            eua.Machine("small", {"cpu": 2, "memory": 4}, 0.1),
+            eua.Machine("large", {"cpu": 4, "memory": 8}, 0.17),
+        ),
+    ),
+)
+SAMPLES = ["work.eua", "trace.eua", "result.eua", "costs.eua"]
 
 
 def test_each_field_is_set_in_some_stored_plan():
-    setups = [GENERATED, *PINS.values()]
+    setups = [GENERATED, BUSINESS_CASE, *PINS.values()]
     parts = [[getattr(each, name) for each in setups] for name in ("settings", "changes", "goal")]
     for values in (setups, *parts):
         usual = type(values[0])()
@@ -67,13 +79,14 @@ def test_each_field_is_set_in_some_stored_plan():
 def test_the_plan_and_the_pins_are_as_they_were_stated():
     work = read_work(STORED / "work.eua")
     assert work.setup == GENERATED and {each.name: each.setup for each in work.pins} == PINS
+    assert read_work(STORED / "costs.eua").setup == BUSINESS_CASE
     sites = work.data.files.by_role[SITES]
     assert (sites.encoding, sites.crs, sites.picks) == ("cp1252", "EPSG:4326", {"id": "Mast"})
     assert sites.assume == ("separate-sites",)
 
 
 def test_the_files_are_read_as_they_were():
-    trace, alone = (read_work(STORED / name).data for name in SAMPLES[1:])
+    trace, alone = (read_work(STORED / name).data for name in SAMPLES[1:3])
     users = trace.files.by_role[USERS]
     assert (users.step, users.over_time, len(trace.dataset.steps.times)) == ("2h", True, 2)
     assert alone.files.by_role[LINKS].written_by_eua and alone.dataset.name == "Invented"
