@@ -25,6 +25,8 @@ DISTRICTS = {
     "Campus": ((-2.1, 0.6), 0.35, 190, 9),
     "Hillside": ((1.6, 1.3), 0.35, 90, 3),
 }
+PREMIUM_SHARE = 0.1
+MACHINES = {"name": ["small", "large"], "capacity": [10, 30], "price_per_month": [60, 150]}
 PICTURE_WIDTH = 1100
 
 
@@ -45,7 +47,10 @@ def invent() -> None:
     table["capacity"] = rng.choice([30, 40, 60], len(table))
     table["price_per_month"] = (table["capacity"] * rng.uniform(6, 11, len(table))).round(-1)
     table.to_csv(TOWN / "sites.csv", index=False, float_format="%.10g")
-    pd.concat(users).to_csv(TOWN / "users.csv", index=False)
+    everyone = pd.concat(users)
+    everyone["tier"] = np.where(rng.random(len(everyone)) < PREMIUM_SHARE, "premium", "basic")
+    everyone.to_csv(TOWN / "users.csv", index=False)
+    pd.DataFrame(MACHINES).to_csv(TOWN / "machines.csv", index=False)
 
 
 def draw() -> None:

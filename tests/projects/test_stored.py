@@ -53,6 +53,7 @@ PINS = {
     "No answer": Setup(solver="ilp"),
 }
 BUSINESS_CASE = Setup(
+    must_serve=40,
     changes=Changes(max_load=90),
     goal=StatedGoal(
         objective="total-cost",
