@@ -15,7 +15,14 @@ from tests.helpers import ROOT
 # A module may import only from its own layer and earlier ones. The longest matching name counts.
 LAYERS = [
     *("version", "words", "remedies", "errors", "limits", "environment", "arrays", "model"),
-    *("solvers.signals", "solvers.clock", "solvers.units", "solvers.problem", "solvers.measures"),
+    *(
+        "solvers.signals",
+        "solvers.clock",
+        "solvers.units",
+        "solvers.money",
+        "solvers.problem",
+        "solvers.measures",
+    ),
     *("solvers.tuning", "solvers.search", "solvers.steps"),
     *("solvers.threads", "solvers.alongside", "solvers.compiled"),
     *(
@@ -25,6 +32,7 @@ LAYERS = [
         "solvers.packing",
         "solvers.variants",
     ),
+    "solvers.costs",
     "solvers.links",
     *("solvers", "scenarios", "planning"),
     *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
@@ -34,7 +42,13 @@ LAYERS = [
     *("dashboard.pages", "dashboard", "cli", "__main__", "__init__"),
 ]
 # Other solver modules see only arrays.
-BRIDGES = ("solvers.engine", "solvers.strategies", "solvers.translation", "solvers.problem")
+BRIDGES = (
+    "solvers.engine",
+    "solvers.strategies",
+    "solvers.translation",
+    "solvers.problem",
+    "solvers.costs.pricing",
+)
 SOURCES = {
     ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts): path
     for path in (ROOT / "eua").rglob("*.py")

@@ -196,7 +196,10 @@ def _run(
     if exact and shorten and request.goals[-1] is not LINKS:
         for_finishing += _LINKS_SHARE * (time_limit or 0)
     translation = Translation(instance, request)
-    search = Search(translation.problem, clock, seed)
+    problem = translation.problem
+    search = Search(
+        problem if exact or not problem.is_weighted else problem.for_heuristics(), clock, seed
+    )
     if earlier is not None:
         translation.restore(search, earlier)
     strategy = strategy_for(request, solver)(translation, search, solve_problem, earlier)
@@ -208,7 +211,7 @@ def _run(
         return Result(instance=instance, solver=solver, seconds=seconds, **found)
 
     with clock.reserving(for_finishing), _reporting(strategy, snapshot, progress):
-        ending |= why_it_ended(strategy.run, clock, lambda: exact and search.served > 0)
+        ending |= why_it_ended(strategy.run, clock, lambda: exact and search.plan.total > 0)
     if not ending.keys() & {"interrupted", "failure"}:
         try:
             strategy.finish(shorten)
@@ -239,6 +242,8 @@ def time_for_the_rest(request: Request, time_limit: float | None, clock: Clock) 
 
 def _with_full_service(result: Result, seconds: float, seed: int, stop: threading.Event) -> Result:
     """Return the result with the figures for the same request without its target and budgets."""
+    if result.objective == "total-cost":  # which already weighs each user against its cost
+        return result
     if result.allocated == result.allocated_bound and not result.request.terms.has_budget:
         return result
     terms = replace(result.request.terms, serve=None, max_servers=None, max_cost=None)
@@ -321,7 +326,7 @@ def _reporting(
 
     def report_if_due() -> None:
         nonlocal pending, not_before
-        if progress is None or not pending or not strategy.search.served:
+        if progress is None or not pending or not strategy.search.plan.total:
             return
         if (now := time.perf_counter()) >= not_before and strategy.clock.remaining:
             pending = False

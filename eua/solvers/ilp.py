@@ -6,7 +6,9 @@
 
 `x[i,j]` exists where server `i` covers user `j`. If that row has a count, it is a whole
 number of people, and the count takes the place of 1. A budget is one more row, and a service target
-ends stage 1 once it is reached.
+ends stage 1 once it is reached. Those who must be served, and those with no cloud cost, have stages
+of their own before it. With machines, `m[i,t]` of each kind take the place of `C[i,k] * y[i]`, and
+must fit in it. The total cost also has a price on each `x[i,j]`, and on the people `u[j]` left out.
 """
 
 from collections.abc import Callable
@@ -21,7 +23,9 @@ from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
 from eua.solvers.highs.from_pulp import PulpModel
-from eua.solvers.highs.statement import Limit, LinearObjective, Listener
+from eua.solvers.highs.statement import Limit, LinearObjective, Listener, NearObjective
+from eua.solvers.money import MachineOffer
+from eua.solvers.problem import copies_that_fit
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
@@ -31,20 +35,89 @@ def solve(search: Search) -> None:
     """Prove the most users and then the least cost, or raise `OutOfTime`."""
     if search.proven:
         return
-    program, x, y = _build(search)
-    if not search.users_proven:
-        stage = _IlpStage(search, program, x, y)
+    if not len(search.problem.pairs):  # there is only the plan that serves nobody
+        search.bound_cost(search.cost)
+        return
+    program = _PapersProgram(search)
+    for goal in search.goals:
+        if not search.met(goal):
+            program.lower(goal)
+
+
+class _PapersProgram:
+    """The program in PuLP, to which each stage adds what the earlier ones have settled."""
+
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self.program, self.x, self.y = _build(search)
+        self.m: Variables = {}
+        self.u: dict[int, Any] = {}
+        if search.problem.machines is not None:
+            self._add_machines(search.problem.machines)
+        if search.problem.tariff is not None:
+            self._add_those_left_out()
+
+    def lower(self, goal: measures.Measure) -> None:
+        search, problem = self._search, self._search.problem
+        for rows, most in search.most_left_out(before=goal):
+            served = pulp.lpSum(each for (_, j), each in self.x.items() if rows[j])
+            if len(served):
+                self.program += served >= int(problem.counts @ rows) - most
+        stage = _IlpStage(search, self)
+        if goal is measures.cost:
+            stage.minimise(stage.cost(), lambda: search.cost, self._bound_cost, goal)
+            return
+        rows = measures.rows_of(goal, problem)
+        people = problem.wanted if goal is measures.unserved else int(problem.counts @ rows)
         stage.minimise(
-            LinearObjective(stage.x, -1),
-            lambda: -search.served,
-            lambda bound: search.bound_users(-bound),
-            measures.unserved,
+            LinearObjective(stage.x[rows[stage.user]], -1),
+            lambda: search.values[goal] - people,
+            lambda bound: (
+                search.bound_users(-bound)
+                if goal is measures.unserved
+                else search.bound(goal, people + bound)
+            ),
+            goal,
         )
-    if not search.proven:
-        program += pulp.lpSum(x.values()) >= search.served
-        stage = _IlpStage(search, program, x, y)
-        price = LinearObjective(stage.y, search.problem.cost[list(y)])
-        stage.minimise(price, lambda: search.cost, search.bound_cost, measures.cost)
+
+    def _bound_cost(self, bound: int) -> None:
+        self._search.bound_cost(min(bound, self._search.cost))
+
+    def _add_machines(self, offer: MachineOffer) -> None:
+        problem, catalogue = self._search.problem, offer.catalogue
+        users = members(problem.pairs.server, problem.n_servers)
+        kinds = np.flatnonzero(catalogue.size.any(axis=1)).tolist()
+        for i, y_i in self.y.items():
+            own = problem.pairs.user[users[i]].tolist()
+            for t in kinds:
+                most = int(copies_that_fit(catalogue.size[t], catalogue.room[[i]])[0])
+                self.m[i, t] = self.program.add_variable(f"m_{i}_{t}", 0, most, pulp.LpInteger)
+            for k, room in enumerate(catalogue.room[i].tolist()):
+                load = pulp.lpSum(int(problem.demand[j, k]) * self.x[i, j] for j in own)
+                self.program += load <= self._of_machines(i, kinds, catalogue.usable[:, k])
+                self.program += self._of_machines(i, kinds, catalogue.size[:, k]) <= room * y_i
+        if problem.max_cost is not None:
+            weights, most = self.rent(np.arange(len(self.y) + len(self.m))).roughly()
+            paid = map(mul, weights.tolist(), [*self.y.values(), *self.m.values()])
+            if weights.any():
+                self.program += pulp.lpSum(paid) <= most
+
+    def rent(self, variables: Ints) -> Limit:
+        """Return the budget in money, as a limit on these columns for `y` and then for `m`."""
+        problem = self._search.problem
+        assert problem.machines is not None and problem.max_cost is not None
+        machines = problem.machines.cost[[t for _, t in self.m]]
+        return Limit(variables, np.append(problem.cost[list(self.y)], machines), problem.max_cost)
+
+    def _of_machines(self, server: int, kinds: list[int], amounts: Ints) -> Any:
+        return pulp.lpSum(int(amounts[t]) * self.m[server, t] for t in kinds)
+
+    def _add_those_left_out(self) -> None:
+        problem = self._search.problem
+        for j, people in enumerate(problem.counts.tolist()):
+            self.u[j] = self.program.add_variable(f"u_{j}", 0, people, pulp.LpInteger)
+            served = pulp.lpSum(self.x[i, j] for i in problem.pairs.servers_of(j).tolist())
+            self.program += served + self.u[j] == people
 
 
 def _build(search: Search) -> tuple[Any, Variables, dict[int, Any]]:
@@ -92,13 +165,34 @@ def _limits(search: Search, server: int, users: Ints, variables: Ints) -> list[L
 class _IlpStage:
     """The program as it stands, in HiGHS. `x` and `y` are the variables' columns there."""
 
-    def __init__(self, search: Search, program: Any, x: Variables, y: dict[int, Any]) -> None:
-        self._search, self._model = search, PulpModel(program, search.clock)
-        self.x, self.y = self._model.columns(x.values()), self._model.columns(y.values())
+    def __init__(self, search: Search, paper: _PapersProgram) -> None:
+        self._search, self._paper = search, paper
+        self._model = model = PulpModel(paper.program, search.clock)
+        self.x, self.y = model.columns(paper.x.values()), model.columns(paper.y.values())
+        self._server, self.user = np.array(list(paper.x)).T
         self._budgets = [
-            Limit(self.y, budget.weights[list(y)], budget.most) for budget in search.problem.budgets
+            Limit(self.y, budget.weights[list(paper.y)], budget.most)
+            for budget in search.problem.budgets
         ]
-        self._server, self._user = np.array(list(x)).T
+        if paper.m and search.problem.max_cost is not None:
+            self._budgets.append(paper.rent(np.append(self.y, model.columns(paper.m.values()))))
+
+    def cost(self) -> LinearObjective:
+        """Return the last goal: the hired servers, and whatever else has a price."""
+        problem, paper, prices = self._search.problem, self._paper, self._search.problem.prices
+        terms = [(self.y, prices.fee[list(paper.y)])]
+        if paper.m:
+            terms.append(
+                (self._model.columns(paper.m.values()), prices.machine[[t for _, t in paper.m]])
+            )
+        if paper.u:
+            terms.append((self._model.columns(paper.u.values()), prices.cloud))
+        if problem.pairs.cost is not None:
+            links = problem.places_of(Plan(self.user, self._server, self.user))
+            terms.append((self.x, problem.pairs.cost[links].astype(np.int64)))
+        exact = LinearObjective(*map(np.concatenate, zip(*terms, strict=True)))
+        is_near_enough = exact.long and problem.tariff is not None
+        return NearObjective(exact.variables, exact.weights) if is_near_enough else exact
 
     def minimise(
         self,
@@ -111,12 +205,12 @@ class _IlpStage:
         limits = [
             limit
             for server, own in enumerate(members(self._server, search.problem.n_servers))
-            for limit in _limits(search, server, self._user[own], self.x[own])
+            for limit in _limits(search, server, self.user[own], self.x[own])
         ]
         limits += self._budgets
         listener = Listener(self._offer, on_bound, lambda: search.met(goal), best)
         exact.minimise(self._model.fresh, objective, limits, search.clock, listener, best())
 
     def _offer(self, values: Floats) -> None:
-        plan = Plan(self._user, self._server, np.rint(values[self.x]).astype(np.int64))
+        plan = Plan(self.user, self._server, np.rint(values[self.x]).astype(np.int64))
         self._search.offer(self._search.problem.trimmed(plan))

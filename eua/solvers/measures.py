@@ -2,8 +2,11 @@
 
 from collections.abc import Callable
 
-from eua.arrays import Ints
+import numpy as np
+
+from eua.arrays import Ints, Mask
 from eua.model.plan import Plan
+from eua.solvers.money import total_of
 from eua.solvers.problem import Problem
 
 Measure = Callable[[Problem, Plan, Ints], int]
@@ -14,12 +17,40 @@ def unserved(problem: Problem, plan: Plan, load: Ints) -> int:
     return max(problem.wanted - plan.total, 0)
 
 
+def unserved_must(problem: Problem, plan: Plan, load: Ints) -> int:
+    return _unserved_among(rows_of(unserved_must, problem), problem, plan)
+
+
+def unserved_cloudless(problem: Problem, plan: Plan, load: Ints) -> int:
+    return _unserved_among(rows_of(unserved_cloudless, problem), problem, plan)
+
+
+def _unserved_among(rows: Mask, problem: Problem, plan: Plan) -> int:
+    return int(problem.counts @ rows - plan.count @ rows[plan.user])
+
+
+def rows_of(goal: Measure, problem: Problem) -> Mask:
+    """Mark the rows whose people one of the `HEAD_COUNTS` counts."""
+    rows = {unserved_must: problem.must, unserved_cloudless: problem.cloudless}.get(goal)
+    return np.ones(problem.n_users, dtype=bool) if rows is None else rows
+
+
 def moved(problem: Problem, plan: Plan, load: Ints) -> int:
     return 0 if problem.previous is None else problem.could_stay - problem.staying(plan).total
 
 
 def cost(problem: Problem, plan: Plan, load: Ints) -> int:
-    return int(problem.cost[load > 0].sum())
+    if problem.tariff is None and problem.machines is None:
+        return int(problem.cost[load > 0].sum())
+    prices = problem.prices
+    total = total_of(prices.fee, load > 0)
+    total += total_of(prices.cloud, problem.counts - plan.per_user(problem.n_users))
+    if problem.machines is not None and (rented := problem.machines.totals(plan)) is not None:
+        total += total_of(prices.machine, rented)
+    if problem.pairs.cost is not None:
+        links = problem.pairs.cost[problem.places_of(plan)].astype(np.int64)
+        total += total_of(links, plan.count)
+    return total
 
 
 def length(problem: Problem, plan: Plan, load: Ints) -> int:
@@ -27,3 +58,10 @@ def length(problem: Problem, plan: Plan, load: Ints) -> int:
 
 
 USUAL: tuple[Measure, ...] = (unserved, moved, cost)
+HEAD_COUNTS: tuple[Measure, ...] = (unserved_must, unserved_cloudless, unserved)
+
+
+def goals_of(problem: Problem) -> tuple[Measure, ...]:
+    """Return the usual goals, after those for any users who are served first."""
+    first = {unserved_must: problem.must, unserved_cloudless: problem.cloudless}
+    return *(goal for goal, rows in first.items() if rows is not None), *USUAL

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from eua.solvers import measures
 from eua.solvers.clock import OutOfTime
+from eua.solvers.costs import method as costs
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.packing import compact, mixed_workloads
 from eua.solvers.search import Search, SolverFailure
@@ -29,14 +30,15 @@ def solve(search: Search) -> None:
         if not search.proven:
             _method_for(_features(search)).solve(search)
     except OutOfTime:
-        counting.bound_cost(search)  # more users may have been placed since it was last counted
+        if not search.problem.is_weighted:
+            counting.bound_cost(search)  # more users may have been placed since it last counted
         raise
     search.changed.notify()  # a parent search may have learnt enough meanwhile to use these bounds
 
 
 def most_users(search: Search) -> None:
     """Prove how many users can be served, or raise `OutOfTime`."""
-    if not search.users_proven:
+    if not all(search.met(goal) for goal in search.goals if goal in measures.HEAD_COUNTS):
         # A previous plan only chooses among the plans that serve the most.
         _method_for(_features(search) - {"previous"}).most_users(search)
 
@@ -44,7 +46,7 @@ def most_users(search: Search) -> None:
 _MIXED = frozenset({"mixed_workloads"})
 _BUDGET = _MIXED | {"max_servers", "max_cost"}
 
-# Quickest first. The compact program comes last, as it states every term and the usual goals.
+# Quickest first. The last has the compact program behind it, which states every term.
 METHODS = (
     Method(frozenset(), one_workload.solve, one_workload.most_users),
     Method(_MIXED, mixed_workloads.solve, mixed_workloads.most_users),
@@ -60,11 +62,16 @@ METHODS = (
         most_users,
     ),
     Method(compact.HONOURS, compact.solve, compact.most_users),
+    Method(
+        compact.HONOURS | costs.FEATURES,
+        lambda search: costs.solve(search, solve),
+        lambda search: costs.most_users(search, most_users),
+    ),
 )
 
 
 def _features(search: Search) -> frozenset[str]:
-    if search.goals == measures.USUAL:
+    if search.goals == measures.goals_of(search.problem):
         return search.problem.features
     return search.problem.features | {f"the goals {[goal.__name__ for goal in search.goals]}"}
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cached_property
 from operator import le, sub
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from eua.model.columns import column, rows_of
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers.money import MachineOffer, Tariff, total_of
 
 _PAIRS_SCANNED_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
 
@@ -65,6 +67,11 @@ class Problem:
     max_cost: int | None = None
     target: int | None = None  # the people who are enough
     previous: Plan | None = None  # where people were, if they could stay there
+    # The rows that must be served come before all others, and then those with no cloud cost.
+    must: Mask | None = None
+    cloudless: Mask | None = None
+    tariff: Tariff | None = None  # with which `cost` is only what counts against `max_cost`
+    machines: MachineOffer | None = None
 
     def __post_init__(self) -> None:
         if self.previous is not None and not self.previous.total:
@@ -81,6 +88,7 @@ class Problem:
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
         pairs = _pairs_that_fit(instance.coverage, demand, room, counts)
+        pairs = pairs if pairs.cost is None else replace(pairs, cost=None)  # it is in a tariff only
         cost = (~instance.is_required).astype(np.int64)
         return cls(pairs, demand, room, *sizes, cost, counts, instance.is_required)
 
@@ -109,6 +117,34 @@ class Problem:
         if self.max_servers is not None:
             budgets.append(Budget((~self.required).astype(np.int64), self.max_servers))
         return budgets
+
+    @cached_property
+    def prices(self) -> Tariff:
+        """The prices in the last goal: the tariff, or else those of the servers and machines."""
+        machine = np.zeros(0, dtype=np.int64) if self.machines is None else self.machines.cost
+        return self.tariff or Tariff(self.cost, machine, np.zeros(self.n_users, dtype=np.int64))
+
+    @cached_property
+    def rank(self) -> Ints:
+        """For each row, 2 if it must be served, plus 1 if it has no cloud cost."""
+        rank = np.zeros(self.n_users, dtype=np.int64)
+        rank += 0 if self.must is None else 2 * self.must
+        return rank + (0 if self.cloudless is None else self.cloudless)
+
+    @cached_property
+    def labels(self) -> Ints:
+        """For each row, a number that only those share who are alike in workload, rank and cost."""
+        if self.pairs.cost is not None:
+            return np.arange(self.n_users)
+        traits = np.column_stack([self.kinds[1], self.rank, self.prices.cloud])
+        return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
+
+    @property
+    def is_weighted(self) -> bool:
+        """True if some users come first, or more than the servers has a price."""
+        return any(
+            each is not None for each in (self.must, self.cloudless, self.tariff, self.machines)
+        )
 
     @cached_property
     def has_counts(self) -> bool:
@@ -221,6 +257,40 @@ class Problem:
     def allows(self, hired: Mask) -> bool:
         """Return whether a plan on these servers keeps the terms."""
         return all(budget.allows(hired) for budget in self.budgets)
+
+    def can_rent_for(self, plan: Plan, hired: Mask) -> bool:
+        """Return whether the machines that a plan needs, if any, exist and keep the budget."""
+        if self.machines is None:
+            return True
+        if (totals := self.machines.totals(plan)) is None:
+            return False
+        rent = total_of(self.cost, hired) + total_of(self.machines.cost, totals)
+        return self.max_cost is None or rent <= self.max_cost
+
+    def plain(self) -> Problem:
+        """Return the problem in which nobody comes first, and only the servers have a price."""
+        pairs = self.pairs if self.pairs.cost is None else replace(self.pairs, cost=None)
+        return replace(self, pairs=pairs, must=None, cloudless=None, tariff=None, machines=None)
+
+    def for_heuristics(self) -> Problem:
+        """Return the problem for a rule that serves whom it can, and knows nothing of machines.
+
+        Each site has the capacity of its largest mix, and that mix's cost.
+        """
+        has_no_target = self.tariff is not None and not self.target
+        problem = replace(self.plain(), must=self.must, cloudless=self.cloudless)
+        problem = problem.without_target() if has_no_target else problem
+        if (offer := self.machines) is None:
+            return problem
+        cost = np.minimum(self.cost + offer.largest @ offer.cost.astype(float), 2**60).astype(
+            np.int64
+        )
+        return problem.with_amounts(self.demand, offer.largest @ offer.catalogue.usable, cost=cost)
+
+    def with_amounts(self, demand: Ints, capacity: Ints, **more: Any) -> Problem:
+        """Return the problem with these amounts, and only the pairs that still fit."""
+        pairs = _pairs_that_fit(self.pairs, demand, capacity, self.counts)
+        return replace(self, pairs=pairs, demand=demand, capacity=capacity, **more)
 
     def room_left(self, plan: Plan) -> Ints:
         return room_left(self.capacity, self.demand, plan)

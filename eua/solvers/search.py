@@ -6,7 +6,7 @@ import copy
 
 import numpy as np
 
-from eua.arrays import Ints
+from eua.arrays import Ints, Mask
 from eua.errors import EuaError
 from eua.model.plan import Plan
 from eua.solvers import measures
@@ -34,8 +34,9 @@ class Search:
         problem: Problem,
         clock: Clock,
         seed: int = 0,
-        goals: tuple[Measure, ...] = measures.USUAL,
+        goals: tuple[Measure, ...] | None = None,
     ) -> None:
+        goals = goals or measures.goals_of(problem)
         self.problem, self.clock, self.seed, self.goals = problem, clock, seed, goals
         self.plan, self.hired = Plan.empty(), problem.required
         self.values = self._measure(self.plan, np.zeros(problem.n_servers, dtype=np.int64))
@@ -44,6 +45,9 @@ class Search:
         self.proof = ""  # why the cost bound holds, where a short argument exists
         self.changed = Signal()
         self.bound_users(problem.reachable)
+        for goal in set(goals) & {measures.unserved_must, measures.unserved_cloudless}:
+            out_of_reach = measures.rows_of(goal, problem) & (problem.pairs.per_user == 0)
+            self.bound(goal, int(problem.counts @ out_of_reach))
 
     @property
     def served(self) -> int:
@@ -96,9 +100,26 @@ class Search:
         values, used = self._measure(plan, load), load > 0
         if list(values.values()) >= list(self.values.values()) or not problem.allows(used):
             return False
+        if not problem.can_rent_for(plan, used):
+            return False
         self.plan, self.values, self.hired = plan, values, used | problem.required
         self.changed.notify()
         return True
+
+    def most_left_out(self, before: Measure = measures.cost) -> list[tuple[Mask, int]]:
+        """Return sets of rows, each with the most of its people that the optimal plan leaves out.
+
+        They come from the goals `before` this one, as far as the first that is not proven.
+        """
+        problem, limits = self.problem, []
+        for goal in self.goals[: self.goals.index(before)]:
+            if goal is measures.unserved and problem.wanted:
+                limits.append((measures.rows_of(goal, problem), problem.n_people - self.served))
+            elif goal in measures.HEAD_COUNTS and goal is not measures.unserved:
+                limits.append((measures.rows_of(goal, problem), self.values[goal]))
+            if not self.met(goal):
+                break
+        return limits
 
     def copy(self, clock: Clock) -> Search:
         """Return a search with the same answer and bounds, and no subscribers."""

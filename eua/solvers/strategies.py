@@ -13,6 +13,7 @@ from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
+from eua.solvers.links.frozen import frozen, is_free_to_change
 from eua.solvers.links.longest import LongestLinkSearch
 from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.links.stage import ALL_THE_BUDGET
@@ -66,7 +67,7 @@ class Exact(Strategy):
             raise SolverFailure("the method ran out of steps before it had a proof")
 
     def finish(self, shorten: bool) -> None:
-        if shorten:
+        if shorten and self.search.problem.pairs.cost is None:  # or they are as short as pays
             self.links.shorten(self.clock)
 
     def found(self) -> dict[str, Any]:
@@ -82,6 +83,9 @@ class Targeted(Exact):
     """Proves the servers for a target, and then lets them take as many more users as they can."""
 
     def finish(self, shorten: bool) -> None:
+        if self.search.problem.is_weighted:  # a fuller plan might not be for the same users
+            super().finish(shorten)
+            return
         problem, served = self.search.problem.without_target(), -1
         while True:  # servers that are chosen for shorter links may have room for more again
             hired = problem.hired_by(self.links.plan)
@@ -118,13 +122,17 @@ class LongestLink(Exact):
     def _set_up(self, earlier: Result | None) -> None:
         super()._set_up(earlier)
         self._longest, self._finished = LongestLinkSearch(self.search, self.solver), False
-        if earlier is not None:
+        self._has_bound = True  # unless the users are fixed, to keep those who must be served
+        if earlier is not None and not self.search.problem.is_weighted:
             self._longest.offer(earlier.plan)
             least = self._longest.longest if earlier.optimal else earlier.longest_link_bound
             self._longest.least = max(self._longest.least, least or 0)
 
     def run(self) -> None:
         search, users_settled = self.search, False
+        if search.problem.is_weighted:
+            self._run_for_fixed_users()
+            return
         while not users_settled:
             with self.clock.share(_USERS_SHARE) as share:
                 optimal.most_users(search)
@@ -132,6 +140,15 @@ class LongestLink(Exact):
             self._longest.offer(search.plan)
             self.clock.tick()
             self._longest.pursue()
+
+    def _run_for_fixed_users(self) -> None:
+        with self.clock.share(_USERS_SHARE):
+            optimal.most_users(self.search)
+        self._has_bound = is_free_to_change(self.search)
+        self._longest = LongestLinkSearch(fixed := frozen(self.search), self.solver)
+        fixed.changed.subscribe(self.changed.notify)
+        self._longest.offer(self.search.plan)
+        self._longest.pursue()
 
     def finish(self, shorten: bool) -> None:
         if self._is_up_to_date:
@@ -145,6 +162,8 @@ class LongestLink(Exact):
         if not self._is_up_to_date:
             return found
         plan = {} if self._finished else answer(self.instance, longest.plan)
+        if not self._has_bound:
+            return found | plan | {"mean_link_bound": None}
         proven = longest.least >= longest.longest
         return found | plan | {"longest_link_bound": math.inf if proven else longest.least}
 

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from eua.arrays import Floats, Mask
+from eua.arrays import Floats, Ints, Mask
 from eua.model.amounts import rounded_price
 from eua.model.instance import Instance
+from eua.model.machines import Catalogue
 from eua.model.plan import Plan
 from eua.model.previous import Allocation, earlier_plan
 from eua.model.request import Request
@@ -16,6 +17,7 @@ from eua.model.request import objective as goals
 from eua.model.request.objective import Goal
 from eua.model.results.result import Result
 from eua.solvers import measures
+from eua.solvers.costs import pricing
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -36,23 +38,47 @@ class Translation:
             problem = replace(
                 problem, max_servers=min(terms.max_servers, instance.n_servers) - self._required
             )
-        if self.request.counts_money and instance.price is not None:
-            prices = np.where(instance.is_required, 0, instance.price)
-            if terms.max_cost is None:
-                cost, self._price_unit = whole_prices(prices)
-                problem = replace(problem, cost=cost)
-            else:
-                left = terms.max_cost * (1 + 1e-11) - instance.price[instance.is_required].sum()
-                problem, self._price_unit = _with_money(problem, prices, max(left, 0))
-        if terms.serve is not None and terms.serve < problem.reachable:
-            problem = replace(problem, target=terms.serve)
+        self._is_rounded = False
+        if request.counts_money:
+            problem = self._with_prices(problem)
+        if instance.has_must_serve:
+            problem = replace(problem, must=instance.must_serve)
+        if terms.serve is not None:
+            problem = replace(
+                problem, target=terms.serve if terms.serve < problem.reachable else None
+            )
         if objective.previous is not None:
             problem, self._forced_moves = _with_previous(instance, problem, objective.previous)
         self.problem = problem
 
+    def _with_prices(self, problem: Problem) -> Problem:
+        """Return the problem with all that has a price, and note the unit of its last goal."""
+        instance, objective, most = (
+            self.instance,
+            self.request.objective,
+            self.request.terms.max_cost,
+        )
+        fees = np.zeros(instance.n_servers) if instance.price is None else instance.price
+        paid, fees = fees[instance.is_required].sum(), np.where(instance.is_required, 0, fees)
+        prices = np.append(fees, [each.price for each in objective.machines or ()])
+        if most is None:
+            cost, self._price_unit = whole_prices(prices)
+        else:
+            left = max(most * (1 + 1e-11) - paid, 0)
+            cost, self._price_unit, units = _within_money(prices, left, len(prices) > len(fees))
+            problem = replace(problem.on(fees <= left), max_cost=units)
+        problem = replace(problem, cost=cost[: len(fees)])
+        if objective.machines is not None:
+            catalogue = Catalogue.of(instance, objective.machines)
+            problem = pricing.with_machines(problem, catalogue, cost[len(fees) :])
+        if objective.name == "total-cost":
+            priced = pricing.with_tariff(problem, instance, objective, fees)
+            problem, self._price_unit, self._is_rounded = priced
+        return problem
+
     def bounds(self, search: Search) -> dict[str, Any]:
         """Return what a search has proven, as keywords for a `Result`."""
-        measured = [goal for goal in self.request.goals if goal in self._scales()]
+        measured = [goal for goal in self.request.goals_on(self.instance) if goal in self._scales()]
         bounds = {goal.bound_key: self._bound(goal, search) for goal in measured}
         return bounds | {"allocated_bound": self.most_users(search.most_served)}
 
@@ -62,14 +88,20 @@ class Translation:
 
     def filled(self, plan: Plan, hired: Mask | None = None) -> Plan:
         """Return the plan, with whoever else fits on the hired servers if there is a target."""
-        if self.request.terms.serve is None:
+        problem = self.problem
+        if self.request.terms.serve is None or problem.tariff is not None:
             return plan
-        hired = self.problem.hired_by(plan) if hired is None else hired
-        return completed(self.problem.on(hired), plan)
+        hired = problem.hired_by(plan) if hired is None else hired
+        if problem.machines is not None:  # only the room that is rented anyway is free
+            rented = np.asarray(problem.machines.catalogue.cheapest(plan))
+            problem = problem.with_amounts(
+                problem.demand, rented @ problem.machines.catalogue.usable
+            )
+        return completed(problem.on(hired), plan)
 
     def link_bound(self, links: LinkStage | None) -> float | None:
         """Return the bound on the mean link, which is infinite if the links are proven."""
-        if links is None or not links.served:
+        if links is None or not links.served or not links.has_bound:
             return None
         if links.proven:
             return math.inf
@@ -90,7 +122,10 @@ class Translation:
             if standing.bound is not None and standing.goal in self._scales():
                 measure, offset, unit = self._scales()[standing.goal]
                 least = (standing.bound - offset) / unit
-                search.bound(measure, math.ceil(least - 1e-11 * abs(standing.bound / unit)))
+                least = math.ceil(least - 1e-11 * abs(standing.bound / unit))
+                search.bound(
+                    measure, min(least, search.values[measure]) if self._is_rounded else least
+                )
         search.proof = earlier.proof
 
     def cost_bound(self, least: int, hired: Mask) -> float | None:
@@ -106,6 +141,12 @@ class Translation:
         return float((spent or 0) - (self.cost_bound(least, hired) or 0))
 
     def _bound(self, goal: Goal, search: Search) -> float | None:
+        has_more_prices = self.problem.machines is not None or self.problem.tariff is not None
+        if goal in (goals.PRICE, goals.TOTAL) and has_more_prices:
+            # Each price that is rounded may be half a unit too high.
+            items = self.problem.n_people + self.problem.n_servers
+            least = max(search.cost_bound - items * self._is_rounded, 0)
+            return math.inf if search.met(measures.cost) else self._scaled(goal, least)
         if goal is goals.PRICE:
             return self.cost_bound(search.cost_bound, search.hired)
         return self._scaled(goal, search.bounds[self._scales()[goal][0]])
@@ -117,8 +158,15 @@ class Translation:
 
     def _scales(self) -> dict[Goal, tuple[measures.Measure, float, float]]:
         """Return for each later goal a measure, and the offset and unit that give its value."""
-        paid = self.instance.price_of(self.problem.required)
+        problem, paid = self.problem, self.instance.price_of(self.problem.required)
+        served = {goals.MUST: measures.unserved_must, goals.CLOUDLESS: measures.unserved_cloudless}
         return {
+            **{
+                goal: (measure, int(problem.counts @ measures.rows_of(measure, problem)), -1)
+                for goal, measure in served.items()
+                if measure in measures.goals_of(problem)
+            },
+            goals.TOTAL: (measures.cost, paid or 0, self._price_unit),
             goals.MOVES: (measures.moved, self._forced_moves, 1),
             goals.SERVERS: (measures.cost, self._required, 1),
             goals.FEWEST: (measures.cost, self._required, 1),
@@ -126,12 +174,12 @@ class Translation:
         }
 
 
-def _with_money(problem: Problem, prices: Floats, most: float) -> tuple[Problem, float]:
-    """Return the problem under this budget, and its unit of price."""
+def _within_money(prices: Floats, most: float, can_repeat: bool) -> tuple[Ints, float, int]:
+    """Return the prices in whole units, that unit, and the budget in it."""
     within = prices <= most  # the others are left out, lest they use up the digits
     cost, unit = whole_prices(np.where(within, prices, 0))
-    units = int(min(most / unit, cost.sum()))
-    return replace(problem.on(within), cost=np.where(within, cost, units + 1), max_cost=units), unit
+    units = int(min(most / unit, 2**60 if can_repeat else cost.sum()))
+    return np.where(within, cost, units + 1), unit, units
 
 
 def _with_previous(

@@ -7,6 +7,7 @@ import numpy as np
 from eua.arrays import CLOUD, Floats, Ints, sum_by
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers.compiled.kernel import helper
 from eua.solvers.problem import Problem
 
 _SINGLY_UP_TO = 2000  # people; more go in about this many bundles, which a kernel can still search
@@ -51,19 +52,24 @@ class Bundles(NamedTuple):
     server: Ints
 
     @classmethod
-    def of(cls, problem: Problem, plan: Plan, settled: Plan | None = None) -> "Bundles":
-        """Bundle the people in the plan and in the cloud, but not those who are `settled`."""
+    def of(
+        cls, problem: Problem, plan: Plan, settled: Plan | None = None, most: int | None = None
+    ) -> "Bundles":
+        """Bundle the people in the plan and in the cloud, but not those who are `settled`.
+
+        If `most` is given, no bundle has more people.
+        """
         left = (problem.counts - plan.per_user(problem.n_users)) * (problem.pairs.per_user > 0)
         left -= 0 if settled is None else settled.per_user(problem.n_users)
         lost = np.flatnonzero(left)
         row, people = np.append(plan.user, lost), np.append(plan.count, left[lost])
         server = np.append(plan.server, np.full(len(lost), CLOUD))
-        if not problem.has_counts or problem.uniform:  # flows then split rows far better
+        if not problem.has_counts or (problem.uniform and most is None):  # flows split rows better
             return cls(row, people, server)
         largest = np.maximum(
             -(-problem.reachable // _SINGLY_UP_TO), problem.counts[row] // _PIECES_OF_A_ROW
         )
-        pieces = -(-people // largest)
+        pieces = -(-people // (most or largest))
         part = np.repeat(np.arange(len(row)), pieces)
         rank = np.arange(len(part)) - (np.cumsum(pieces) - pieces)[part]
         return cls(row[part], (people[part] + rank) // pieces[part], server[part])
@@ -97,6 +103,31 @@ def budget_limits(problem: Problem) -> tuple[int, int]:
     """Return the most that a plan may cost, and the most servers that it may hire."""
     cost, servers = problem.max_cost, problem.max_servers
     return _NO_LIMIT if cost is None else cost, _NO_LIMIT if servers is None else servers
+
+
+def chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
+    """Return each server's first item, and each item's neighbours on its server."""
+    order = np.argsort(server_of, kind="stable")
+    same = server_of[order[1:]] == server_of[order[:-1]]
+    earlier, later = order[:-1][same], order[1:][same]
+    before, after = np.full(len(order), -1), np.full(len(order), -1)
+    before[later], after[earlier] = earlier, later
+    first = np.full(n_servers, -1)
+    first[server_of[before == -1]] = np.flatnonzero(before == -1)
+    return first, before, after
+
+
+@helper
+def sort_descending(items: Ints, count: int, key: Floats) -> None:
+    """Sort the first `count` items by their keys, the largest first, by Shell's method."""
+    gap = count
+    while gap > 1:
+        gap = gap // 3 + (1 if gap < 3 else 0)
+        for last in range(gap, count):
+            item, at = items[last], last
+            while at >= gap and key[items[at - gap]] < key[item]:
+                items[at], at = items[at - gap], at - gap
+            items[at] = item
 
 
 def _padded(amounts: Ints) -> Ints:

@@ -34,7 +34,7 @@ _NOTICE_WITHOUT_A_CACHE = (
     "To compile only once, set NUMBA_CACHE_DIR to a folder that can be written to."
 )
 TEMPORARY_FLAG = "--temporary"
-_MODULES = ("covering", "ejection", "relinking", "rerouting")
+_MODULES = ("bidding", "covering", "ejection", "relinking", "rerouting", "resizing")
 _PATIENCE_SECONDS = 0.02  # of plain Python; the default solve needs less, so it never loads Numba
 # Kernels allocate nothing and raise nothing, so they need neither reference counts nor checks.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}

@@ -14,7 +14,7 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, starts_of
 from eua.model.pairs import Pairs
-from eua.solvers.compiled.items import Placement
+from eua.solvers.compiled.items import Placement, chains, sort_descending
 from eua.solvers.compiled.kernel import (
     Kernel,
     below,
@@ -104,7 +104,7 @@ def start(placement: Placement, rules: HiringRules, seed: int) -> RelinkingState
     lost = int(placement.people @ (server_of == cloud))
     links = _links(placement.pairs, with_cloud=lost > 0)
     link = np.flatnonzero(links.server == server_of[links.item])
-    first, before, after = _chains(server_of, cloud + 1)
+    first, before, after = chains(server_of, cloud + 1)
     items = RelinkingItems(
         demand=whole(placement.demand),
         people=whole(placement.people),
@@ -148,18 +148,6 @@ def _links(pairs: Pairs, *, with_cloud: bool) -> PossibleLinks:
     by_server = np.argsort(server * (length.max(initial=0) + 1) + length, kind="stable")
     starts, server_starts = starts_of(item, pairs.n_users), starts_of(server, pairs.n_servers + 1)
     return PossibleLinks(starts, item, server, length, by_server, server_starts)
-
-
-def _chains(server_of: Ints, n_servers: int) -> tuple[Ints, Ints, Ints]:
-    """Return each server's first item, and each item's neighbours on its server."""
-    order = np.argsort(server_of, kind="stable")
-    same = server_of[order[1:]] == server_of[order[:-1]]
-    earlier, later = order[:-1][same], order[1:][same]
-    before, after = np.full(len(order), NONE), np.full(len(order), NONE)
-    before[later], after[earlier] = earlier, later
-    first = np.full(n_servers, NONE)
-    first[server_of[before == NONE]] = np.flatnonzero(before == NONE)
-    return first, before, after
 
 
 def set_heat(state: RelinkingState, first: float, last: float, steps: int) -> None:
@@ -265,7 +253,7 @@ def _recreate(state: RelinkingState) -> bool:
         size, regret = state.items.size[item], _regret(state, item) * state.items.people[item]
         urgency = regret if rule == 0 else regret / size if rule == 1 else size
         step.urgency[item] = urgency * (1 + noise * chance(now))
-    _sort(step.freed, now.n_freed, step.urgency)
+    sort_descending(step.freed, now.n_freed, step.urgency)
     for item in step.freed[: now.n_freed]:
         link = _nearest_with_room(state, item)
         if link == NONE:
@@ -294,19 +282,6 @@ def _regret(state: RelinkingState, item: int) -> float:
                 return links.length[link] - links.length[nearest] + 1.0
             nearest = link
     return 1e9
-
-
-@helper
-def _sort(items: Ints, count: int, urgency: Floats) -> None:
-    """Put the most urgent items first, by Shell's method."""
-    gap = count
-    while gap > 1:
-        gap = gap // 3 + (1 if gap < 3 else 0)
-        for last in range(gap, count):
-            item, at = items[last], last
-            while at >= gap and urgency[items[at - gap]] < urgency[item]:
-                items[at], at = items[at - gap], at - gap
-            items[at] = item
 
 
 @helper

@@ -23,7 +23,9 @@ Choice = Callable[[list[int], list[float], list[bool]], int]
 
 def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     """Offer the plan in which each user, in this order, goes to the server that `choose` picks."""
-    problem = search.problem
+    problem, comes_first = search.problem, search.problem.rank.tolist()
+    if problem.is_weighted:
+        order = order[np.argsort(-problem.rank[order], kind="stable")]
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()
     hired = problem.required.tolist()
@@ -49,8 +51,8 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                 servers = problem.pairs.servers_of(user).tolist()
                 batch = -(-waiting // max(batches, 1))
                 while waiting:
-                    if still_wanted <= 0:  # the rest go only where there is room already
-                        hires_left = 0
+                    if still_wanted <= 0 and not comes_first[user]:
+                        hires_left = 0  # the rest go only where there is room already
                     servers = [
                         server
                         for server in servers
@@ -86,7 +88,11 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                         hires_left -= 1
                         money_left -= price[server]
             has_a_maximum_plan = search.plan.total and search.users_proven  # from `optimal`
-            if has_a_maximum_plan and problem.cost @ hired >= search.cost:
+            if (
+                has_a_maximum_plan
+                and not problem.is_weighted
+                and problem.cost @ hired >= search.cost
+            ):
                 break  # this plan can no longer beat that one
             if first + per_tick < len(order):
                 search.clock.tick()

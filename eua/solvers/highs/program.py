@@ -1,5 +1,7 @@
 """Build an integer program from arrays, a block of variables or rows at a time."""
 
+from dataclasses import replace
+
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
@@ -122,6 +124,15 @@ class Program:
         if (solved := runner.run_linear(solver, clock)) is None:
             return None
         return checked_bound(solver, model, objective), solved[1]
+
+    def corner(self, objective: LinearObjective, values: Floats, clock: Clock) -> Floats | None:
+        """Return the best corner among the solutions that have these values' whole variables."""
+        model, fixed = self._model(np.zeros_like(self._integer)), self._integer > 0
+        whole = np.rint(values[: self.n_variables])
+        lower, upper = (np.where(fixed, whole, each) for each in (model.lower, model.upper))
+        objective.set_on(solver := replace(model, lower=lower, upper=upper).loaded())
+        solved = runner.run_linear(solver, clock)
+        return None if solved is None else solved[1]
 
     def _relaxed(self, objective: LinearObjective) -> tuple[Model, highspy.Highs]:
         model = self._model(np.zeros_like(self._integer))

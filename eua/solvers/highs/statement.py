@@ -104,6 +104,13 @@ class LinearObjective:
         return _DOUBT * (abs(value) + self._largest) * self.long
 
 
+class FlowObjective(LinearObjective):
+    """A total of whole weights, some of whose variables are flows that may come in fractions."""
+
+    def value(self, values: Floats) -> int:
+        return math.ceil(self.weights @ values[self.variables] - 0.01)
+
+
 class NearObjective(LinearObjective):
     """A total that need only be proven to a millionth, and whose variables may be fractions."""
 

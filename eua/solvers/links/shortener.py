@@ -3,6 +3,7 @@
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.clock import Clock
+from eua.solvers.links.frozen import frozen, is_free_to_change
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
@@ -29,9 +30,11 @@ class LinkShortener:
     def shorten(self, clock: Clock) -> LinkStage:
         """Return the plan's link stage, whose cheap techniques are run once for each plan."""
         if (stage := self.stage) is None:
-            stage = self._stage = LinkStage(self._plan, self._extra or 0, clock)
+            earlier = frozen(self._plan) if self._plan.problem.is_weighted else self._plan
+            stage = self._stage = LinkStage(earlier, self._extra or 0, clock)
+            stage.has_bound = is_free_to_change(self._plan)
             self._made_for = self._plan.values
-            if self._start is not None:
+            if self._start is not None and stage.has_bound:
                 stage.search.offer(self._start)
             if self._extra is not None:
                 stage.search.changed.subscribe(self._plan.changed.notify)

@@ -43,6 +43,8 @@ _SHARES_OF_SPARE_ROOM = 0.8, 1  # less room lets nearer servers in, but the user
 class LinkStage:
     """`search` holds the shortest plan that is as good as `earlier`, but for an `extra` cost."""
 
+    has_bound = True  # unless its problem leaves out some of the plans that are as good
+
     def __init__(self, earlier: Search, extra: int, clock: Clock) -> None:
         limit = earlier.cost + extra
         if extra and earlier.problem.budgets:

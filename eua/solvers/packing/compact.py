@@ -68,7 +68,7 @@ class Compact:
         self._bins = bins = Bins(problem)
         self._loads = loads = Loads(program, problem, bins, search.clock)
         previous = problem.previous
-        self._network = Network.merged(bins.pairs, problem.counts, _previous_labels(problem))
+        self._network = Network.merged(bins.pairs, problem.counts, _labels(problem))
         search.clock.tick()
         modelled = self._network.pairs.where((loads.most_held > 0)[self._network.pairs.server])
         self._edges, self._size = self._pool(modelled) if pooled else (modelled, self._network.size)
@@ -217,6 +217,15 @@ class Compact:
             flow = Flow(self._network, self._edges, used.user, used.server, sent[sent > 0])
         plan = flow.plan().renumbered(np.arange(problem.n_users), self._bins.server)
         self.search.offer(problem.trimmed(plan))
+
+
+def _labels(problem: Problem) -> Ints | None:
+    """Label the rows so that only those merge who are alike in all that the goals count."""
+    labels = _previous_labels(problem)
+    if not problem.is_weighted:
+        return labels
+    both = problem.labels if labels is None else labels * problem.n_users + problem.labels
+    return np.unique(both, return_inverse=True)[1]
 
 
 def _previous_labels(problem: Problem) -> Ints | None:

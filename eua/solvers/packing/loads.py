@@ -1,11 +1,10 @@
 """The capacity half of the compact program: what each hired server can take of each workload."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eua.arrays import Floats, Ints, members, starts_of
-from eua.model.pairs import Pairs
 from eua.solvers.clock import Clock
 from eua.solvers.flows.flow import set_keys
 from eua.solvers.highs.program import Program
@@ -28,7 +27,7 @@ class Bins:
         key = pairs.server.astype(np.int64) * len(workloads) + kind[pairs.user]
         keys, bin_of_pair = np.unique(key, return_inverse=True)
         self.server, self.kind = np.divmod(keys, len(workloads))
-        self.pairs = Pairs(pairs.user, bin_of_pair, pairs.length, pairs.n_users, len(keys))
+        self.pairs = replace(pairs, server=bin_of_pair, n_servers=len(keys))
         self.people = self.pairs.totals(problem.counts)
         self._starts = starts_of(self.server, problem.n_servers)
 
@@ -128,7 +127,7 @@ def _identical_servers(problem: Problem) -> list[Ints]:
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))
     identity = np.zeros(problem.n_servers, dtype=np.int64)
-    if problem.previous is not None:  # users may then stay on only one of two twins
+    if problem.previous is not None or problem.is_weighted:  # it then matters who is on which
         identity = np.arange(problem.n_servers)
     traits = np.column_stack([covered, problem.capacity, problem.cost, problem.required, identity])
     classes, label = np.unique(traits, axis=0, return_inverse=True)

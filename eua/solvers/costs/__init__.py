@@ -1,0 +1,1 @@
+"""The total cost, machines, and users who are served first. See docs/methods.md."""
