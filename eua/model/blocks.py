@@ -91,6 +91,7 @@ def all_rows(steps: Sequence[Instance]) -> Instance:
         for name in columns_of(first, "users").keys() - {"user_ids", "user_names"}
     }
     own = [each.coverage for each in steps]
+    costs = [pairs.cost for pairs in own if pairs.cost is not None]
     starts = accumulate(sizes, initial=0)
     coverage = Pairs(
         np.concatenate([pairs.user + start for pairs, start in zip(own, starts, strict=False)]),
@@ -98,6 +99,7 @@ def all_rows(steps: Sequence[Instance]) -> Instance:
         np.concatenate([pairs.length for pairs in own]),
         sum(sizes),
         first.n_servers,
+        np.concatenate(costs) if len(costs) == len(own) else None,
     )
     return replaced(first, coverage, **users, user_ids=(), user_names=())  # as ids would repeat
 
@@ -117,8 +119,9 @@ def have_the_same_servers(one: Instance, other: Instance) -> bool:
     """Return whether two steps share their servers' columns, and can be joined by `all_rows`."""
     ours, theirs = columns_of(one, "servers"), columns_of(other, "servers")
     same_sites = all(values is theirs.get(name) for name, values in ours.items())
-    same_columns = (one.counts is None) == (other.counts is None)
-    return same_sites and same_columns and one.required == other.required
+    same_columns = columns_of(one, "users").keys() == columns_of(other, "users").keys()
+    same_terms = (one.required, one.max_load) == (other.required, other.max_load)
+    return same_sites and same_columns and same_terms
 
 
 def consecutive_rows(person: Ints, step: Ints) -> tuple[Ints, Ints]:

@@ -36,6 +36,17 @@ def served_after_failures(
     return usual.total - usual.per_server(instance.n_servers) + gained
 
 
+def must_served_after_failures(instance: Instance, usual: Plan, moves: Mapping[int, Plan]) -> Ints:
+    """Return how many of those who must be served are, in the checked plan for each failure."""
+    served = np.zeros(instance.n_servers, dtype=np.int64)
+    if (must := instance.must_serve) is None:
+        return served
+    own = usual.where(must[usual.user])
+    for failed, each in moves.items():
+        served[failed] = each.count[must[each.user] & (each.server != failed)].sum()
+    return served + own.total - own.per_server(instance.n_servers)
+
+
 def _check_links(instance: Instance, hired: Mask, arrivals: Plan) -> None:
     if not hired[arrivals.server].all():
         raise InfeasibleError("a plan for a failure uses a server that is not hired")

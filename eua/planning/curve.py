@@ -41,6 +41,8 @@ class BudgetPoint:
     bound: int
     optimal: bool = False
     plan: Plan | None = None  # narrowed, and only if plans are kept
+    must_served: int = 0
+    must_served_bound: int | None = None
 
 
 def budget_curve(
@@ -67,6 +69,7 @@ def budget_curve(
     Returns:
         One row for each budget, with the columns `max_servers`, `allocated`, `allocated_bound`,
         `hired` and `optimal`. In money the first column is `max_cost`, and there is a `cost` too.
+        Users who must be served come first, and add `must_served` and `must_served_bound`.
 
     Raises:
         InputError: If an argument cannot be used, or money is asked of servers without prices.
@@ -75,6 +78,10 @@ def budget_curve(
     request = checked_request(instance, objective=objective, max_cost=max_cost)
     if request.objective.is_about_links:
         raise InputError("a budget curve is of users; for one of links, use the link curve")
+    if request.objective.name == "total-cost":
+        raise InputError(
+            "a budget curve is of users, not of the total cost; choose servers or cost"
+        )
     if request.objective.name == "cost":
         return money_curve(instance, request.terms.max_cost, time)
     is_city = instance.n_servers > tuning.MANY_SERVERS
@@ -83,9 +90,13 @@ def budget_curve(
     rows = [
         (key, each.allocated, each.bound, each.hired, each.optimal) for key, each in found.items()
     ]
-    return pd.DataFrame(
+    table = pd.DataFrame(
         rows, columns=["max_servers", "allocated", "allocated_bound", "hired", "optimal"]
     )
+    if instance.has_must_serve:
+        table["must_served"] = [each.must_served for each in found.values()]
+        table["must_served_bound"] = [each.must_served_bound for each in found.values()]
+    return table
 
 
 def budgets_below(full: Result) -> list[int]:
@@ -106,12 +117,18 @@ def budget_points(
             result.instance.n_people if result.allocated_bound is None else result.allocated_bound
         )
         plan = result.plan.narrowed() if keep_plans else None
-        return BudgetPoint(result.allocated, result.hired, bound, result.optimal, plan)
+        must = result.must_served, result.must_served_bound
+        return BudgetPoint(result.allocated, result.hired, bound, result.optimal, plan, *must)
 
     instance, budgets = full.instance, coarse_to_fine(budgets_below(full))
     found = {full.hired: point_of(with_proven_bounds_only(full))}
     with time.clock.until_ctrl_c():
-        if full.hired > _LONG_CURVE and (problem := Problem.of(instance)).uniform:
+        only_heads_count = not instance.has_must_serve
+        if (
+            full.hired > _LONG_CURVE
+            and only_heads_count
+            and (problem := Problem.of(instance)).uniform
+        ):
             with suppress(OutOfTime):
                 _AllBudgets(instance, problem, found, keep_plans).run(budgets, time.clock)
         waiting = [each for each in budgets if each not in found or not found[each].optimal]
@@ -125,21 +142,30 @@ def budget_points(
     return _never_falling(dict(sorted(found.items())))
 
 
-def _merit(point: BudgetPoint) -> tuple[int, int]:
-    return point.allocated, -point.hired
+def _merit(point: BudgetPoint) -> tuple[int, int, int]:
+    return point.must_served, point.allocated, -point.hired
 
 
 def _never_falling(points: dict[int, BudgetPoint]) -> dict[int, BudgetPoint]:
-    """Give each budget the best plan for a smaller one, and the tightest bound for a larger."""
+    """Give each budget the best plan for a smaller one, and the tightest bound for a larger.
+
+    A larger budget may serve fewer in all, to serve more who must be. Each then keeps its bounds.
+    """
 
     def better(best: BudgetPoint, each: BudgetPoint) -> BudgetPoint:
         return max(each, best, key=_merit)
 
-    plans = accumulate(points.values(), better)
-    bounds = list(accumulate((each.bound for each in reversed(points.values())), min))
+    plans, bounds = accumulate(points.values(), better), [each.bound for each in points.values()]
+    if all(each.must_served_bound is None for each in points.values()):
+        bounds = list(accumulate(reversed(bounds), min))[::-1]
     return {
-        budget: replace(plan, bound=bound, optimal=own.optimal)
-        for (budget, own), plan, bound in zip(points.items(), plans, reversed(bounds), strict=True)
+        budget: replace(
+            plan,
+            bound=max(bound, plan.allocated),
+            optimal=own.optimal,
+            must_served_bound=own.must_served_bound,
+        )
+        for (budget, own), plan, bound in zip(points.items(), plans, bounds, strict=True)
     }
 
 

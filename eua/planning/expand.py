@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, members, positions_in
+from eua.model.amounts import percent_of
 from eua.model.instance import (
     Instance,
     filled_in,
@@ -20,14 +21,15 @@ from eua.model.instance import (
 from eua.model.instance.places import Site
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.model.request import Request
 from eua.model.request.terms import whole_number
 from eua.model.results.findings import NewSites
 from eua.model.results.result import Result, answer
 from eua.planning import candidates
 from eua.solvers import engine, optimal
 from eua.solvers.clock import LEAST_SECONDS, Clock
-from eua.solvers.problem import Problem
 from eua.solvers.search import Search
+from eua.solvers.translation import Translation
 from eua.solvers.variants.fill import completed
 
 # Shares of the time that is left at each stage.
@@ -63,6 +65,8 @@ def expand(
 ) -> Result:
     """Choose where new sites should stand, to serve the users whom no hiring can.
 
+    The users who must be served come before all others.
+
     Args:
         instance: Today's servers and users.
         new_sites: The most sites to add. By default, the fewest that serve everyone.
@@ -85,7 +89,7 @@ def expand(
     capacity = None if site_capacity is None else tuple(site_capacity)
     model = filled_in(instance, Site(0, 0, site_radius, capacity, site_price))
     clock = Clock.after(time_limit, stop)
-    before = Search(Problem.of(instance), clock)
+    before = Search(Translation(instance, Request()).problem, clock)
     chosen = None
     with clock.until_ctrl_c():
         before.offer(completed(before.problem, Plan.empty()))
@@ -117,7 +121,9 @@ def expand(
 def _prove_the_gain(before: Search, result: Result) -> None:
     """Give the search on today's sites what the answer shows about them, and the time left."""
     before.offer(result.plan.where(result.plan.server < before.problem.n_servers))
-    if result.allocated_bound is not None:
+    # New sites may take in heavy users who must be served, in place of more light ones.
+    never_serves_fewer = before.problem.must is None or before.problem.uniform
+    if result.allocated_bound is not None and never_serves_fewer:
         before.bound_users(result.allocated_bound)
     if before.clock.remaining and not result.interrupted:
         with before.clock.until_ctrl_c(), before.clock.share(1):
@@ -137,7 +143,7 @@ def _choose(instance: Instance, before: Search, model: Site, most: int | None) -
     useful = _useful_sites(part, reach, model, int(unserved.sum()), most)
     cap = _most_at_one_position(useful, reach.per_server)
     place = np.repeat(np.arange(len(places)), np.minimum(useful, cap))
-    trial = Problem.of(_with_candidates(part, reach, place, model))
+    trial = Translation(_with_candidates(part, reach, place, model), Request()).problem
     search = Search(replace(trial, max_servers=most), clock)
     local = positions_in(users, problem.n_users), positions_in(servers, problem.n_servers)
     search.offer(before.plan.renumbered(*local))
@@ -157,7 +163,10 @@ def _useful_sites(
     part: Instance, reach: Pairs, model: Site, unserved: int, most: int | None
 ) -> Ints:
     """Return how many sites each position could fill."""
-    heaviest, capacity = part.workload.max(axis=0), np.array(model.capacity)
+    heaviest, capacity = (
+        part.workload.max(axis=0),
+        percent_of(np.array(model.capacity), part.max_load),
+    )
     held = np.floor(capacity[heaviest > 0] / heaviest[heaviest > 0] + 1e-9).min(initial=unserved)
     people = reach.totals(part.people)
     if (part.workload == heaviest).all():  # else one heavy user may need many light ones moved

@@ -36,13 +36,18 @@ def amounts_below(instance: Instance, most: float, hours: float = 1) -> list[flo
 def _row(budget: float, found: dict[float, Result]) -> dict[str, object]:
     """Return a budget's row, using the plans for less money and the bounds for more."""
     plans = [result for money, result in found.items() if money <= budget]
-    best = max(plans, key=lambda each: (each.allocated, -(each.cost or 0)))
-    bounds = [result.allocated_bound or 0 for money, result in found.items() if money >= budget]
+    best = max(plans, key=lambda each: (each.must_served, each.allocated, -(each.cost or 0)))
+    own, must = found[budget], {}
+    bound = min(result.allocated_bound or 0 for money, result in found.items() if money >= budget)
+    if own.instance.has_must_serve:  # more money may then serve fewer in all
+        bound = max(own.allocated_bound or 0, best.allocated)
+        must = {"must_served": best.must_served, "must_served_bound": own.must_served_bound}
     return {
         "max_cost": budget,
         "allocated": best.allocated,
-        "allocated_bound": min(bounds),
+        "allocated_bound": bound,
         "hired": best.hired,
         "cost": best.cost,
-        "optimal": found[budget].optimal,
+        "optimal": own.optimal,
+        **must,
     }

@@ -22,7 +22,9 @@ from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.block_problem import BlockProblem
+from eua.solvers.fleets.must_serve import most_must_served
 from eua.solvers.fleets.policies import POLICIES, Fixed
+from eua.solvers.search import Search
 from eua.solvers.strategies import refuse_if_unable
 from eua.solvers.translation import Translation
 
@@ -44,6 +46,8 @@ def timeline(
 ) -> Timeline:
     """Serve the most users at every step, on the fewest servers, and then with few handovers.
 
+    At each step, the users who must be served come before all others.
+
     Args:
         period: The steps, from `build_period`.
         solver: "optimal", or a heuristic or a function as in `solve`, which is run at each step.
@@ -60,10 +64,14 @@ def timeline(
 
     Raises:
         InputError: If a value cannot be used, or the solver or objective is for one moment only.
+            Also if a fixed fleet would have to choose among users of mixed workloads, some of whom
+            must be served.
         InfeasibleError: If a solver of your own breaks a server's range or capacity.
     """
     engine.check_solver(solver)
     engine.check_time_limit(time_limit)
+    if objective == "total-cost":
+        raise InputError("the total cost is for one moment only; choose servers or cost")
     if objective in OBJECTIVES.keys() - {"servers", *HONOURS}:
         raise InputError("links are an objective for one moment only; choose servers or cost")
     if policy not in POLICIES:
@@ -130,8 +138,7 @@ def _optimal(
 
         policy.changed.subscribe(report)
     ending = engine.why_it_ended(policy.solve, clock, lambda: True)
-    if isinstance(policy, Fixed):
-        policy.drop_idle_sites()
+    policy.finish()
     results = []
     for block, own, plan, hired, search in zip(
         blocks, translations, policy.plans, policy.hired, policy.searches, strict=True
@@ -140,6 +147,7 @@ def _optimal(
             instance=block.instance,
             solver="optimal",
             allocated_bound=own.most_users(search.most_served),
+            must_served_bound=_must_served_bound(own, search),
             **answer(block.instance, own.filled(plan, hired), hired),
             **own.request.fields,
         )
@@ -150,6 +158,15 @@ def _optimal(
         else:
             results.append(BlockResult(block, result, None, own.gap(search.cost_bound, hired)))
     return results, ending
+
+
+def _must_served_bound(own: Translation, search: Search) -> int | None:
+    if not own.instance.has_must_serve:
+        return None
+    if search.problem.must is None or own.problem.uniform:
+        return most_must_served(own.problem)
+    bound: int = own.bounds(search)["must_served_bound"]
+    return bound
 
 
 def _problems(blocks: Sequence[Block], translations: Sequence[Translation]) -> list[BlockProblem]:

@@ -47,7 +47,7 @@ class StoredBounds(Struct, omit_defaults=True):
     longest_link_bound: Amount | None = None
 
 
-class StoredFailures(Struct):
+class StoredFailures(Struct, omit_defaults=True):
     """The fields of `FailurePlans`, with each server by its id."""
 
     usual: StoredParts
@@ -56,6 +56,7 @@ class StoredFailures(Struct):
     unavoidable: dict[str, Count]
     is_complete: bool
     worst_loss_bound: Count
+    must_needed: dict[str, Count] = {}
 
 
 class StoredAnswer(Struct, omit_defaults=True):
@@ -97,6 +98,7 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
                 unavoidable=by_server(found.unavoidable),
                 is_complete=bool(found.is_complete),
                 worst_loss_bound=int(found.worst_loss_bound),
+                must_needed={} if found.must_needed is None else by_server(found.must_needed),
             )
     # The bounds of one step of a fleet are for its whole period.
     bounds = {} if any(isinstance(each, PartOfAFleet) for each in findings) else keywords
@@ -175,6 +177,7 @@ class _Ids:
             unavoidable=self._for_each_server(found.unavoidable),
             is_complete=found.is_complete,
             worst_loss_bound=found.worst_loss_bound,
+            must_needed=self._for_each_server(found.must_needed),
         )
 
     def _for_each_server(self, amounts: Mapping[str, int]) -> Ints:

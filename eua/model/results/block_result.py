@@ -16,7 +16,7 @@ from eua.errors import InfeasibleError
 from eua.model.amounts import rounded_price
 from eua.model.blocks import Block
 from eua.model.plan import Plan
-from eua.model.request.objective import PRICE, Goal
+from eua.model.request.objective import MUST, PRICE, Goal
 from eua.model.results.findings import PartOfAFleet
 from eua.model.results.result import Result, answer
 
@@ -77,8 +77,17 @@ class BlockResult:
 
     @property
     def serves_the_most(self) -> bool:
-        """True if every step provably serves the most users, or meets its target."""
-        return self.result.standings[0].met
+        """True if every step provably serves all whom it should, those who must be first."""
+        standings = self.result.standings
+        return standings[0].met and (standings[0].goal is not MUST or standings[1].met)
+
+    @property
+    def must_served_bound(self) -> int | None:
+        """No plan serves more of those who must be served than this. None from a heuristic."""
+        result = self.result
+        if result.allocated_bound is None or result.instance.has_must_serve:
+            return result.must_served_bound
+        return 0
 
     @property
     def sites(self) -> Ints:
@@ -103,6 +112,9 @@ class BlockResult:
         if whole.allocated_bound is not None:
             missed = whole.allocated_bound - whole.allocated
             found["allocated_bound"] = min(plan.total + missed, instance.n_people)
+        if whole.must_served_bound is not None and (must := instance.must_serve) is not None:
+            most = plan.count[must[plan.user]].sum() + whole.must_served_bound - whole.must_served
+            found["must_served_bound"] = int(min(most, instance.people[must].sum()))
         stands_alone = len(self) == 1 or self.fleet is not None
         if self.gap is not None and (stands_alone or self.serves_the_most):
             if self.goal is PRICE:

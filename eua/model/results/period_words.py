@@ -40,7 +40,10 @@ def explanation(timeline: Timeline) -> str:
         followed = timeline.handovers is not None
         return "Proven optimal, apart from handovers." if followed else "Proven optimal."
     gaps = []
-    if not timeline.serves_the_most:
+    if (most := timeline.must_served_bound or 0) > timeline.must_served:
+        served = count(timeline.must_served, "user-step")
+        gaps.append(f"{served} of those who must be served; up to {most:,} might fit")
+    elif not timeline.serves_the_most:
         gaps.append(
             f"{count(timeline.allocated, 'user-step')}; "
             f"up to {timeline.allocated_bound:,} might fit"
@@ -55,6 +58,16 @@ def explanation(timeline: Timeline) -> str:
         cost, bound = (in_money(timeline, each) for each in (timeline.cost, timeline.cost_bound))
         gaps.append(f"{cost}; at least {bound} is needed")
     return not_proven(gaps, timeline.failure)
+
+
+def must_serve(timeline: Timeline) -> str:
+    """Say whether those who must be served are, or return "" if there are none."""
+    if not (people := timeline.must_served + timeline.must_unserved):
+        return ""
+    start, missed = f"Must be served: {count(people, 'user-step')}", timeline.must_unserved
+    if not missed:
+        return f"{start}, and all are."
+    return f"{start}, of which {missed:,} {'is' if missed == 1 else 'are'} not."
 
 
 def target(timeline: Timeline) -> str:
@@ -91,7 +104,7 @@ def summary(timeline: Timeline) -> str:
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
         *(f"Warning: {each}" for each in timeline.first.warnings),
-        *filter(None, [target(timeline), cost_of_serving_more(timeline)]),
+        *filter(None, [must_serve(timeline), target(timeline), cost_of_serving_more(timeline)]),
     ]
     if changes := timeline.first.changes:
         lines.append(f"Changes: {'; '.join(changes)}")

@@ -23,7 +23,7 @@ from eua.model.request.terms import Terms
 from eua.model.results import plan_words
 from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
 from eua.model.results.unprotected import unprotected
-from eua.model.survival import served_after_failures
+from eua.model.survival import must_served_after_failures, served_after_failures
 
 Found = TypeVar("Found", bound=Finding)
 
@@ -191,7 +191,11 @@ class Result:
         served = served_after_failures(self.instance, self.is_hired, failures.usual, failures.moves)
         worst_loss = int((self.allocated - served[self.is_hired]).max(initial=0))
         object.__setattr__(self, "worst_loss", worst_loss if failures.is_complete else None)
-        object.__setattr__(self, "avoidable_loss", int((failures.needed - served).max(initial=0)))
+        short = failures.needed - served
+        if failures.must_needed is not None:
+            must = must_served_after_failures(self.instance, failures.usual, failures.moves)
+            short = np.maximum(short, failures.must_needed - must)
+        object.__setattr__(self, "avoidable_loss", int(short.max(initial=0)))
 
     def __repr__(self) -> str:
         return f"<Result of {self.solver}: {self.allocated} users on {self.hired} servers>"

@@ -117,6 +117,21 @@ class Timeline:
         return _total(each.result.allocated_bound for each in self.blocks)
 
     @property
+    def must_served(self) -> int:
+        """The people who must be served, and are."""
+        return sum(each.result.must_served for each in self.blocks)
+
+    @property
+    def must_served_bound(self) -> int | None:
+        """No plan serves more of those who must be served than this. None from a heuristic."""
+        return _total(each.must_served_bound for each in self.blocks)
+
+    @property
+    def must_unserved(self) -> int:
+        """The people who must be served, and are not."""
+        return sum(each.result.must_unserved for each in self.blocks)
+
+    @property
     def serve(self) -> int | None:
         """The service target in people, if there is one."""
         return _total(each.result.serve for each in self.blocks)
@@ -231,9 +246,13 @@ class Timeline:
             names += ["cost", "cost_bound"]
         if self.serve is not None:
             names += ["serve", "shortfall", "shortfall_bound"]
+        if self.must_served or self.must_unserved:
+            names += ["must_served", "must_served_bound", "must_unserved"]
         if self.failure:
             names.append("failure")
         figures = {name: getattr(self, name) for name in names}
+        if self.first.max_load != 100:
+            figures["max_load"] = self.first.max_load
         gauge = self.first.gauge
         figures |= {gauge.key("mean"): self.mean_link, gauge.key("max"): self.longest_link}
         figures["warnings"] = list(self.first.warnings)

@@ -8,6 +8,7 @@ import numpy as np
 
 from eua.arrays import Ints, Mask
 from eua.model.plan import Plan, look_up
+from eua.solvers.fleets.must_serve import part_of
 from eua.solvers.problem import Problem
 
 
@@ -52,7 +53,7 @@ class BlockProblem:
         rows = np.arange(*np.searchsorted(self.row_step, [first, end]))
         servers = np.arange(*np.searchsorted(self.server_step, [first, end]))
         return BlockProblem(
-            self.problem.among(rows, servers),
+            part_of(self.problem, rows, servers),
             end - first,
             self.person[rows],
             self.site[servers],

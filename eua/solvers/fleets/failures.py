@@ -14,10 +14,18 @@ from eua.model.results.findings import FailurePlans
 from eua.solvers import optimal, tuning
 from eua.solvers.fleets.first_safe import SafeFleet, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
+from eua.solvers.fleets.must_serve import (
+    keeping_must,
+    mixed_refusal,
+    must_first,
+    must_served,
+    part_of,
+)
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows.flow import Network, components
 from eua.solvers.links.assign import reassign
 from eua.solvers.links.stage import LinkStage, shortened_on
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.signals import Signal
 from eua.solvers.steps import Step
@@ -26,6 +34,7 @@ _PLAIN_SHARE = 0.25  # of the time, for the plan with no failures, which is only
 _ONE_PART_SHARE = 0.7  # of the time left, so that a hard one leaves time for the others
 _FINISHING_SHARE = 0.5  # of the time left, for each finishing touch, as another follows it
 _FLEETS_TRIED = 3  # for shorter links; each needs a flow for every failure
+_SURVIVING = "a plan that survives a failure"
 
 
 class _Failure(NamedTuple):
@@ -35,6 +44,8 @@ class _Failure(NamedTuple):
     served: int  # after those moves
     needed: int  # the most that all the other sites could serve, or else the target
     most: int  # that the other hired servers could serve
+    must_needed: int  # of those who must be served, the most that all the other sites could serve
+    drops_must: bool = False  # whether the moves serve fewer of them, for want of room for all
 
 
 class Survival:
@@ -46,6 +57,8 @@ class Survival:
     def __init__(self, plain: Search) -> None:
         self._plain, self.changed = plain, Signal()
         problem = plain.problem
+        if problem.must is not None and problem.target is not None and not problem.uniform:
+            raise mixed_refusal(_SURVIVING, has_target=True)
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
         self._essential = problem.relied_on(2 if problem.target is None else 0)
@@ -77,17 +90,22 @@ class Survival:
         """Return the plans for the failures, with the bounds on what they lose against `plan`."""
         usual, held = self._usual_plan, plan.per_server(len(self.hired))
         needed, unavoidable, worst_loss_bound = np.zeros_like(held), np.zeros_like(held), 0
-        moves = {}
+        problem, must_needed, moves = self._plain.problem, np.zeros_like(held), {}
+        must_in_parts = [must_served(problem, each) for each in self._usual_plans]
+        must_in_all = sum(must_in_parts)
         for part, failures in self._failures.items():
             before = int(held[self._servers[part]].sum())
             elsewhere = usual.total - self._usual_plans[part].total
             for server, failure in failures.items():
                 moves[server], needed[server] = failure.moves, elsewhere + failure.needed
+                must_needed[server] = must_in_all - must_in_parts[part] + failure.must_needed
                 worst_loss_bound = max(worst_loss_bound, before - failure.most)
-                if failure.needed != self._plain.problem.target:  # else more might be saved
+                if failure.needed != problem.target:  # else more might be saved
                     unavoidable[server] = max(before - failure.needed, 0)
         is_complete = len(self._failures) == self._n_parts
-        return FailurePlans(usual, moves, needed, is_complete, worst_loss_bound, unavoidable)
+        return FailurePlans(
+            usual, moves, needed, is_complete, worst_loss_bound, unavoidable, must_needed
+        )
 
     def pursue(self, method: Step) -> None:
         """Prove the cheapest safe fleet, or raise `OutOfTime`. `method` is for no failures."""
@@ -132,19 +150,23 @@ class Survival:
 
     def _begin_with(self, safe: SafeFleet, usual_plans: list[Plan]) -> None:
         """Take a fleet that is known to be safe as the best so far."""
+        problem = self._plain.problem
         failures: dict[int, dict[int, _Failure]] = {}
         for part, (servers, usual) in enumerate(zip(self._servers, usual_plans, strict=True)):
-            failures[part] = {}
+            failures[part], must_in_part = {}, must_served(problem, usual)
             for server in servers[safe.hired[servers]].tolist():
                 moves = safe.moves.get(server, Plan.empty())
                 served = usual.total + moves.total
-                failures[part][server] = _Failure(moves, served, served, served)
+                must = must_in_part + must_served(problem, moves)
+                failures[part][server] = _Failure(moves, served, served, served, must)
         self.hired, self._usual_plans, self._failures = safe.hired, usual_plans, failures
         self.changed.notify()
 
     def finish(self, shorten: bool) -> None:
         """Let the whole fleet serve while all of it is up, as that gives the shortest links."""
         clock = self._plain.clock
+        if any(each.drops_must for part in self._failures.values() for each in part.values()):
+            raise mixed_refusal(_SURVIVING)
         if shorten:
             with clock.share(_FINISHING_SHARE):
                 for pool in self._pools:
@@ -159,7 +181,14 @@ class Survival:
             with clock.share(_FINISHING_SHARE), clock.for_a_side_figure():
                 self._prove_the_worst_failure()
         if shorten:
-            self._finished_plan = shortened_on(search, self.hired)
+            self._finished_plan = keeping_must(
+                search.problem, search.plan, self.hired, self._shortened
+            )
+
+    def _shortened(self, problem: Problem, plan: Plan) -> Plan:
+        search = Search(problem, self._plain.clock)
+        search.offer(plan)
+        return shortened_on(search, self.hired)
 
     def _prove_the_worst_failure(self) -> None:
         """Serve all who can be after the worst failure, as its plan may have stopped at the target.
@@ -173,13 +202,16 @@ class Survival:
             if worst.served >= min(before, *(each.most for each in failures.values())):
                 return
             others = self.hired & (np.arange(problem.n_servers) != server)
-            search = Search(problem.on(others), clock)
+            search = Search(problem.plain().on(others), clock)
             search.offer(usual.where(others[usual.server]) + worst.moves)
             try:
                 optimal.most_users(search)
             finally:
-                moves = usual.moves_to(search.plan)
-                failures[server] = _Failure(moves, search.served, worst.needed, search.most_served)
+                moves = usual.moves_to(must_first(problem, search.plan, others))
+                served = usual.total + moves.total
+                failures[server] = worst._replace(
+                    moves=moves, served=served, most=search.most_served
+                )
             if not search.users_proven:  # among vast numbers, a method may end without a proof
                 return
             clock.tick()
@@ -187,7 +219,7 @@ class Survival:
     def _pool(self, users: Ints, servers: Ints) -> FleetPool:
         """Return the pool of one part, with a situation for all up and one for each failure."""
         whole, clock = self._plain.problem, self._plain.clock
-        problem = replace(whole.among(users, servers), target=whole.target)
+        problem = replace(part_of(whole, users, servers), target=whole.target)
         situations: list[Situation]
         if problem.uniform:
             all_up = UniformSituation(problem, Network.merged(problem.pairs, problem.counts))
@@ -199,7 +231,9 @@ class Survival:
                 each.start = lambda: first.best.plan
             local = positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
             first.best.offer(start := self._plain.plan.renumbered(*local))
-            if self._plain.users_proven:
+            if self._plain.users_proven and (
+                whole.must is None or start.total == problem.reachable
+            ):
                 first.best.bound_users(start.total)
         fleet = Fleet(problem, self.hired[servers] & (problem.slots > 0), clock)
         fleet.settled = len(self._pools) in self._failures
@@ -223,15 +257,22 @@ class Survival:
         problem = self._plain.problem
         usual = next(plans)[1].renumbered(users, servers)
         held, failures = usual.per_server(problem.n_servers), {}
-        for situation, plan in plans:
+        musts = Plan.empty() if problem.must is None else usual.where(problem.must[usual.user])
+        must_in_part, must_held = musts.total, musts.per_server(problem.n_servers)
+        for situation, own in plans:
             self._plain.clock.tick()
-            server = int(servers[situation.down])
-            nobody_moves = plan.total == usual.total - held[server]
-            moves = (
-                Plan.empty() if nobody_moves else usual.moves_to(plan.renumbered(users, servers))
+            server, plan = int(servers[situation.down]), own.renumbered(users, servers)
+            must, must_needed = must_served(problem, plan), situation.most_must
+            nobody_moves = (
+                plan.total == usual.total - held[server]
+                and must <= must_in_part - must_held[server]
             )
+            moves = Plan.empty() if nobody_moves else usual.moves_to(plan)
             most = problem.reachable if situation.most == problem.target else situation.most
-            failures[server] = _Failure(moves, plan.total, situation.most, most)
+            drops_must = must < must_needed and situation.lacks_room
+            failures[server] = _Failure(
+                moves, plan.total, situation.most, most, must_needed, drops_must
+            )
         hired = self.hired.copy()
         hired[servers] = chosen
         self.hired, self._usual_plans[part], self._failures[part] = hired, usual, failures
@@ -243,7 +284,7 @@ def _choose_for_short_links(pool: FleetPool) -> None:
     has_a_choice = fleet.settled and not fleet.hired.all()
     if not (has_a_choice and isinstance(all_up, UniformSituation) and all_up.most):
         return
-    problem = all_up.problem.without_target()
+    problem = all_up.problem.without_target().plain()
     present = Search(problem, fleet.clock)
     present.offer(all_up.plan_on(fleet.hired))
 

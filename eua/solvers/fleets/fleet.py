@@ -187,7 +187,7 @@ class FleetPool(cuts.Pool):
             if isinstance(each, UniformSituation) and each.down is not None
         ]
         if failures:
-            always = np.logical_and.reduce([each.must_serve for each in failures])
+            always = np.logical_and.reduce([each.never_lost for each in failures])
             pairs = failures[0].network.pairs
             groups = np.flatnonzero(always & (pairs.per_user <= _FEW_FOR_TWO))
             own = pairs.among(groups, np.arange(pairs.n_servers))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -12,8 +13,10 @@ from eua.model.blocks import consecutive_rows
 from eua.model.plan import Plan, look_up, pair_keys
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.block_problem import BlockProblem
+from eua.solvers.fleets.must_serve import keeping_must
 from eua.solvers.fleets.situations import eject
 from eua.solvers.links.assign import reassign
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 
@@ -107,7 +110,7 @@ class FollowedSteps:
         """Return a plan for one step that serves `enough` and moves few from `before`."""
         problem = self.steps[index].problem.without_target()
         if problem.has_counts:  # nobody in a count can be followed, so links are just kept short
-            return reassign(problem, enough, hired, clock)
+            return with_short_links(problem, enough, hired, clock)
         usable = hired[problem.pairs.server]
         problem, stays = problem.on(hired), self._stays[index][usable]
         pairs = problem.pairs
@@ -115,15 +118,26 @@ class FollowedSteps:
         weights = _COST_OF_MOVING - stays + pairs.length / (pairs.length.max(initial=0) + 1e-9)
         staying = Plan(pairs.user, pairs.server, np.ones(len(pairs), np.int64)).where(stayed)
         problem = replace(problem, pairs=replace(pairs, length=weights * ~stayed))
-        # Usually everyone who can stay may, and only the others need a place.
-        search = Search(problem, clock)
-        search.offer(completed(search.problem, problem.trimmed(staying)))
-        if search.served < enough.total and not problem.uniform:
-            with suppress(OutOfTime):
-                eject(search)
-        if search.served >= enough.total:
-            return reassign(replace(problem, previous=staying), search.plan, hired, clock)
-        return reassign(problem, enough, hired, clock)
+        return keeping_must(problem, enough, hired, partial(_steady, staying, hired, clock))
+
+
+def _steady(staying: Plan, hired: Mask, clock: Clock, problem: Problem, enough: Plan) -> Plan:
+    """Return a plan that serves `enough`, in which as many as can be are `staying`."""
+    # Usually everyone who can stay may, and only the others need a place.
+    staying = staying.where(problem.counts[staying.user] > 0)
+    search = Search(problem, clock)
+    search.offer(completed(search.problem, problem.trimmed(staying)))
+    if search.served < enough.total and not problem.uniform:
+        with suppress(OutOfTime):
+            eject(search)
+    if search.served >= enough.total:
+        return reassign(replace(problem, previous=staying), search.plan, hired, clock)
+    return reassign(problem, enough, hired, clock)
+
+
+def with_short_links(problem: Problem, plan: Plan, hired: Mask, clock: Clock) -> Plan:
+    """Return a plan for as many with short links, and for as many of those who must be served."""
+    return keeping_must(problem, plan, hired, partial(reassign, chosen=hired, clock=clock))
 
 
 def can_be_followed(blocks: Sequence[BlockProblem]) -> bool:

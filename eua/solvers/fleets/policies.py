@@ -16,11 +16,17 @@ from eua.solvers.clock import Clock, OutOfTime, fraction_for_next
 from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
-from eua.solvers.fleets.handovers import FollowedSteps, can_be_followed
+from eua.solvers.fleets.handovers import FollowedSteps, can_be_followed, with_short_links
+from eua.solvers.fleets.must_serve import (
+    keeping_must,
+    mixed_refusal,
+    most_must_served,
+    must_first,
+    must_served,
+)
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
-from eua.solvers.links.assign import reassign
 from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.packing import ejection
 from eua.solvers.problem import Problem
@@ -46,6 +52,8 @@ _EJECTIONS_A_USER = 10  # patience in thinning out a step of a city, as every st
 _LARGEST_WEIGHT = 1000  # whole weights up to this tell sites apart, and are safe for HiGHS
 _GROWTH_OF_SHARES = 4  # from round to round, so that work which is done again stays a small part
 
+_A_FLEET = "a fixed fleet"
+
 
 class Policy(ABC):
     """Holds each block's best plan and its bounds, whenever it is stopped.
@@ -63,7 +71,7 @@ class Policy(ABC):
         first_plans: Sequence[Plan] = (),
     ) -> None:
         self._blocks, self._sites, self._clock = blocks, sites, clock
-        self.searches = [Search(block.problem, clock) for block in blocks]
+        self.searches = [Search(self._searched(block.problem), clock) for block in blocks]
         for search, plan in zip_longest(self.searches, first_plans):
             _begin(search, plan)
         self.plans = [search.plan for search in self.searches]
@@ -79,6 +87,15 @@ class Policy(ABC):
     @abstractmethod
     def server_steps(self) -> tuple[int, int]:
         """The server-steps that are not required, and the bound on their cost."""
+
+    def _searched(self, problem: Problem) -> Problem:
+        """Return the problem that a block's own search solves."""
+        return problem.plain()
+
+    def finish(self) -> None:
+        """Put those who must be served first in the plans, wherever the search was stopped."""
+        blocks = zip(self._blocks, self.plans, self.hired, strict=True)
+        self.plans = [must_first(block.problem, plan, hired) for block, plan, hired in blocks]
 
     def solve(self) -> None:
         """Prove the users and the cost and reduce the handovers, or raise `OutOfTime`."""
@@ -114,10 +131,13 @@ class Policy(ABC):
         """
         prepared = []
         for block, plan, servers in zip(self._blocks, plans, hired, strict=True):
-            if block.problem.target is not None:
-                plan = fullest(block.problem, plan, servers, self._clock)
+            problem = block.problem
+            plan = must_first(problem, plan, servers)
+            if problem.target is not None:
+                fill = partial(fullest, hired=servers, clock=self._clock)
+                plan = keeping_must(problem, plan, servers, fill)
             elif block.n_steps > 1:
-                plan = reassign(block.problem, plan, servers, self._clock)
+                plan = with_short_links(problem, plan, servers, self._clock)
             prepared.append(plan)
         return prepared
 
@@ -160,9 +180,18 @@ class Fixed(Policy):
     def hired(self) -> list[Mask]:
         return [self.fleet.hired[block.site] for block in self._blocks]
 
-    def drop_idle_sites(self) -> None:
-        """Stop hiring the sites that no step uses, which a search may keep if they are free."""
+    def finish(self) -> None:
+        """Also stop hiring sites that no step uses, which a search may keep if they are free.
+
+        Raise `InputError` if mixed workloads lack room, and some who must be served are left out.
+        """
+        super().finish()
         self.fleet.hired = self._sites_in_use()
+        for block, plan, search in zip(self._blocks, self.plans, self.searches, strict=True):
+            problem = block.problem
+            lacks_room = not problem.uniform and search.most_served < problem.reachable
+            if lacks_room and must_served(problem, plan) < most_must_served(problem):
+                raise mixed_refusal(_A_FLEET)
 
     def _sites_in_use(self) -> Mask:
         """Return True for each site that is required, or has users at some step."""
@@ -201,6 +230,12 @@ class Fixed(Policy):
         source = self._blocks[neighbour]
         plan = self._situations[neighbour].plan_on(self.fleet.hired[source.site])
         return self._blocks[index].carried(plan, source)
+
+    def solve(self) -> None:
+        problems = (block.problem for block in self._blocks)
+        if not self._uniform and any({"must", "target"} <= each.features for each in problems):
+            raise mixed_refusal(_A_FLEET, has_target=True)
+        super().solve()
 
     def prove(self) -> None:
         if self.fleet.proven:
@@ -250,6 +285,10 @@ class Fixed(Policy):
 
 class Elastic(Policy):
     """The cheapest servers at each step, whatever is hired at the others."""
+
+    def _searched(self, problem: Problem) -> Problem:
+        # With one workload, servers that serve the most can also serve the most who must be.
+        return problem.plain() if problem.uniform and problem.target is None else problem
 
     def solve(self) -> None:
         is_city = self._sites.n_servers > tuning.MANY_SERVERS
@@ -303,7 +342,7 @@ class Elastic(Policy):
                 before = search.plan
                 if index and not block.problem.has_counts:
                     carried = block.carried(self.plans[index - 1], self._blocks[index - 1])
-                    search.offer(completed(block.problem, carried))
+                    search.offer(completed(search.problem, carried))
                 with self._clock.share(fraction_for_next(len(waiting) - done, shares)):
                     _solve_step(search)
                 if search.plan is not before:
@@ -317,7 +356,7 @@ class Elastic(Policy):
         A step starts from the servers of the step before, unless it has good ones of its own.
         """
         for index, (block, search) in enumerate(zip(self._blocks, self.searches, strict=True)):
-            problem, clock = block.problem, self._clock
+            problem, clock = search.problem, self._clock
             if problem.uniform and problem.target is None:
                 network, start = Network.merged(problem.pairs, problem.counts), problem.relied_on(1)
                 if from_own_servers:
@@ -360,7 +399,8 @@ class Elastic(Policy):
             enough = min(plan.total, problem.wanted)
             other = MixedSituation(problem, self._clock).attempt(before, plan, enough).plan
             is_as_cheap = problem.cost @ problem.hired_by(other) <= problem.cost @ now
-            return other if is_as_cheap and other.total >= enough else plan
+            keeps_must = must_served(problem, other) >= must_served(problem, plan)
+            return other if is_as_cheap and keeps_must and other.total >= enough else plan
         situation = _uniform_situation(problem)
         pool = FleetPool(Fleet(problem, now, self._clock), [situation], lambda *_: None)
         can_stay = problem.cost @ before <= problem.cost @ now and pool.allows(before)
@@ -375,7 +415,9 @@ def _begin(search: Search, plan: Plan | None) -> None:
         flow = one_workload.most_users(search)
         search.bound_cost(int(problem.cost @ quick_fleet.needed(problem, flow)))
     else:
-        search.offer(plan or completed(problem, Plan.empty()))
+        search.offer(
+            must_first(problem, plan or completed(problem, Plan.empty()), problem.slots > 0)
+        )
         if problem.uniform:
             search.bound_users(search.served)
     counting.bound_cost(search)

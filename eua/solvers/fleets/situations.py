@@ -8,13 +8,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.clock import Clock
 from eua.solvers.fleets.copies import Copies
+from eua.solvers.fleets.must_serve import most_must_served, must_alone, must_first
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.heuristics import greedy
@@ -48,6 +49,16 @@ class Situation(ABC):
     @abstractmethod
     def most(self) -> int:
         """A bound on the users that all the sites could serve."""
+
+    @property
+    @abstractmethod
+    def most_must(self) -> int:
+        """A bound on how many of those who must be served all the sites could serve."""
+
+    @property
+    def lacks_room(self) -> bool:
+        """True if all the sites that are up provably cannot serve everyone in their range."""
+        return self.most < self.problem.on(self.up).reachable
 
     @abstractmethod
     def seed_rows(self) -> list[cuts.Rows]:
@@ -90,6 +101,8 @@ class UniformSituation(Situation):
     """With one workload, the crowded servers must be hired and the others must serve the rest.
 
     Where a target leaves a choice of users, no server is forced, and so many may go unserved.
+    Only then can a fleet serve enough and still fail those who must be served, so they are tested
+    as a situation of their own.
     """
 
     def __init__(self, problem: Problem, network: Network, down: int | None = None) -> None:
@@ -97,6 +110,17 @@ class UniformSituation(Situation):
         self.network = network
         self._all_up: UniformSituation | None = None  # if this failure shares its reduction
         self._usual: _UsualPlan | None = None
+
+    @cached_property
+    def _must_alone(self) -> "UniformSituation | None":
+        if self.problem.must is None:
+            return None
+        alone = must_alone(self.problem)
+        return UniformSituation(alone, Network.merged(alone.pairs, alone.counts), self.down)
+
+    @property
+    def _also_tested(self) -> "UniformSituation | None":
+        return None if self.problem.target is None else self._must_alone
 
     @cached_property
     def _reduced(self) -> _Reduced:
@@ -120,7 +144,12 @@ class UniformSituation(Situation):
         return self._reduced.most
 
     @property
-    def must_serve(self) -> Mask:
+    def most_must(self) -> int:
+        return 0 if self._must_alone is None else self._must_alone.most
+
+    @property
+    def never_lost(self) -> Mask:
+        """True for each group that a fleet has to serve in full."""
         return (self._reduced.network.size > 0) & (self._reduced.may_lose == 0)
 
     @property
@@ -131,7 +160,7 @@ class UniformSituation(Situation):
     def _seeds(self) -> list[cuts.Rows]:
         if self._reduced.may_lose:
             return [self._rows(np.zeros_like(self.network.size))]
-        return cuts.seed_rows(self._reduced.network, self._slots, self.must_serve)
+        return cuts.seed_rows(self._reduced.network, self._slots, self.never_lost)
 
     def _rows(self, region: Ints) -> cuts.Rows:
         """Return a row for each region, or one for them all if some of their users may be lost."""
@@ -141,9 +170,9 @@ class UniformSituation(Situation):
         return cuts.hall_rows(network, self._slots, region)
 
     def seed_rows(self) -> list[cuts.Rows]:
+        own = self._also_tested.seed_rows() if self._also_tested else []
         if self._all_up is None:
-            return [one_each(self._reduced.forced), *self._seeds]
-        own = []
+            return [one_each(self._reduced.forced), *self._seeds, *own]
         for matrix, need in self._all_up._seeds:
             touched = matrix @ ~self.up > 0
             own.append((csr_array(matrix[touched].multiply(self.up)), need[touched]))
@@ -156,6 +185,9 @@ class UniformSituation(Situation):
         situations = [
             UniformSituation(problem, self.network, down) for down in range(problem.n_servers)
         ]
+        if self._must_alone is not None:
+            for situation, alone in zip(situations, self._must_alone.failures(clock), strict=True):
+                situation._must_alone = alone
         harmless = self._reduced.harmless
         for down in np.flatnonzero(harmless):
             situations[down]._all_up = self
@@ -173,6 +205,8 @@ class UniformSituation(Situation):
         return situations
 
     def broken_by(self, chosen: Mask, clock: Clock) -> cuts.Rows | None:
+        if self._also_tested and (rows := self._also_tested.broken_by(chosen, clock)):
+            return rows
         _, forced, network, may_lose, _ = self._reduced
         if (forced & ~chosen).any():
             return one_each(forced & ~chosen)
@@ -193,9 +227,15 @@ class UniformSituation(Situation):
         return all_up._usual
 
     def broken_in_fractions(self, hired: Floats) -> cuts.Rows | None:
-        return self._rows(self._reduced.network.short_of(self._slots, hired))
+        matrix, need = self._rows(self._reduced.network.short_of(self._slots, hired))
+        if self._also_tested and (more := self._also_tested.broken_in_fractions(hired)):
+            return vstack([matrix, more[0]], format="csr"), np.append(need, more[1])
+        return matrix, need
 
     def plan_on(self, chosen: Mask) -> Plan:
+        return must_first(self.problem, self._plan_for_enough(chosen), chosen & self.up)
+
+    def _plan_for_enough(self, chosen: Mask) -> Plan:
         if (usual := self._usual_plan(chosen)) is not None and usual.spared[self.down]:
             others = usual.plan.where(usual.plan.server != self.down)
             if others.total >= usual.least_served:  # so it is not the worst failure
@@ -214,11 +254,14 @@ def one_each(servers: Mask) -> cuts.Rows:
 
 
 class MixedSituation(Situation):
-    """With mixed workloads, enough is as many as in the best plan known for all the sites."""
+    """With mixed workloads, enough is as many as in the best plan known for all the sites.
+
+    It only counts heads, so whoever uses its plans checks them for those who must be served.
+    """
 
     def __init__(self, problem: Problem, clock: Clock, down: int | None = None) -> None:
-        super().__init__(problem, down)
-        self._clock = clock
+        super().__init__(problem.plain(), down)
+        self._clock, self._must = clock, problem.must
         self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
         self.witness = Plan.empty()  # the plan that showed the last fleet to serve enough
         self._by_slots: UniformSituation | None = None
@@ -231,6 +274,10 @@ class MixedSituation(Situation):
     @property
     def most(self) -> int:
         return self.best.most_served
+
+    @property
+    def most_must(self) -> int:
+        return most_must_served(replace(self.best.problem, must=self._must))
 
     def extend(self, sites: Mask, start: Plan, enough: int) -> Mask:
         """Return these sites, and any more that a quick plan needs to serve `enough`."""
