@@ -45,7 +45,7 @@ class _Failure(NamedTuple):
     needed: int  # the most that all the other sites could serve, or else the target
     most: int  # that the other hired servers could serve
     must_needed: int  # of those who must be served, the most that all the other sites could serve
-    drops_must: bool = False  # whether the moves serve fewer of them, for want of room for all
+    drops_must: bool = False  # whether the plans serve fewer of them, for want of room for all
 
 
 class Survival:
@@ -255,10 +255,12 @@ class Survival:
     ) -> None:
         """Take a part's fleet and its plans, of which the first is with all servers up."""
         problem = self._plain.problem
-        usual = next(plans)[1].renumbered(users, servers)
+        all_up, own = next(plans)
+        usual = own.renumbered(users, servers)
         held, failures = usual.per_server(problem.n_servers), {}
         musts = Plan.empty() if problem.must is None else usual.where(problem.must[usual.user])
         must_in_part, must_held = musts.total, musts.per_server(problem.n_servers)
+        usual_drops_must = must_in_part < all_up.most_must and all_up.lacks_room
         for situation, own in plans:
             self._plain.clock.tick()
             server, plan = int(servers[situation.down]), own.renumbered(users, servers)
@@ -269,7 +271,7 @@ class Survival:
             )
             moves = Plan.empty() if nobody_moves else usual.moves_to(plan)
             most = problem.reachable if situation.most == problem.target else situation.most
-            drops_must = must < must_needed and situation.lacks_room
+            drops_must = usual_drops_must or (must < must_needed and situation.lacks_room)
             failures[server] = _Failure(
                 moves, plan.total, situation.most, most, must_needed, drops_must
             )
