@@ -22,7 +22,7 @@ from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.clock import Clock, OutOfTime
 from eua.solvers.fleets.block_problem import BlockProblem
-from eua.solvers.fleets.must_serve import most_must_served
+from eua.solvers.fleets.must_serve import most_must_served, must_bound
 from eua.solvers.fleets.policies import POLICIES, Fixed
 from eua.solvers.search import Search
 from eua.solvers.strategies import refuse_if_unable
@@ -64,8 +64,6 @@ def timeline(
 
     Raises:
         InputError: If a value cannot be used, or the solver or objective is for one moment only.
-            Also if a fixed fleet would have to choose among users of mixed workloads, some of whom
-            must be served.
         InfeasibleError: If a solver of your own breaks a server's range or capacity.
     """
     engine.check_solver(solver)
@@ -163,10 +161,7 @@ def _optimal(
 def _must_served_bound(own: Translation, search: Search) -> int | None:
     if not own.instance.has_must_serve:
         return None
-    if search.problem.must is None or own.problem.uniform:
-        return most_must_served(own.problem)
-    bound: int = own.bounds(search)["must_served_bound"]
-    return bound
+    return most_must_served(own.problem) if own.problem.uniform else must_bound(search)
 
 
 def _problems(blocks: Sequence[Block], translations: Sequence[Translation]) -> list[BlockProblem]:

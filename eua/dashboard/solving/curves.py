@@ -149,6 +149,7 @@ class ServerBudget(Curve):
         assert found.plan is not None
         keywords = {"solver": "optimal", "max_servers": budget, "allocated_bound": found.bound}
         keywords |= {"hired_bound": found.hired if found.optimal else None}
+        keywords |= {"must_served_bound": found.must_served_bound}
         answer = KeptAnswer(instance.user_ids, instance.server_ids, found.plan, keywords)
         words = (
             f"{found.allocated:,} of {instance.n_people:,} users on {count(found.hired, 'server')}"

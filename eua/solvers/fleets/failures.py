@@ -16,10 +16,9 @@ from eua.solvers.fleets.first_safe import SafeFleet, first_safe_fleet
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.must_serve import (
     keeping_must,
-    mixed_refusal,
-    must_first,
     must_served,
     part_of,
+    settle_users,
 )
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
 from eua.solvers.flows.flow import Network, components
@@ -34,7 +33,6 @@ _PLAIN_SHARE = 0.25  # of the time, for the plan with no failures, which is only
 _ONE_PART_SHARE = 0.7  # of the time left, so that a hard one leaves time for the others
 _FINISHING_SHARE = 0.5  # of the time left, for each finishing touch, as another follows it
 _FLEETS_TRIED = 3  # for shorter links; each needs a flow for every failure
-_SURVIVING = "a plan that survives a failure"
 
 
 class _Failure(NamedTuple):
@@ -45,7 +43,6 @@ class _Failure(NamedTuple):
     needed: int  # the most that all the other sites could serve, or else the target
     most: int  # that the other hired servers could serve
     must_needed: int  # of those who must be served, the most that all the other sites could serve
-    drops_must: bool = False  # whether the plans serve fewer of them, for want of room for all
 
 
 class Survival:
@@ -57,8 +54,6 @@ class Survival:
     def __init__(self, plain: Search) -> None:
         self._plain, self.changed = plain, Signal()
         problem = plain.problem
-        if problem.must is not None and problem.target is not None and not problem.uniform:
-            raise mixed_refusal(_SURVIVING, has_target=True)
         self.hired = (problem.slots > 0) | problem.required
         # Whoever has two servers or fewer is lost when one is down, unless the other is hired.
         self._essential = problem.relied_on(2 if problem.target is None else 0)
@@ -146,7 +141,7 @@ class Survival:
         for pool in pools:
             if not pool.fleet.proven:
                 pool.solve()
-        plain.bound_users(self.plan.total)
+        settle_users(plain, self.plan)
 
     def _begin_with(self, safe: SafeFleet, usual_plans: list[Plan]) -> None:
         """Take a fleet that is known to be safe as the best so far."""
@@ -165,8 +160,6 @@ class Survival:
     def finish(self, shorten: bool) -> None:
         """Let the whole fleet serve while all of it is up, as that gives the shortest links."""
         clock = self._plain.clock
-        if any(each.drops_must for part in self._failures.values() for each in part.values()):
-            raise mixed_refusal(_SURVIVING)
         if shorten:
             with clock.share(_FINISHING_SHARE):
                 for pool in self._pools:
@@ -202,15 +195,14 @@ class Survival:
             if worst.served >= min(before, *(each.most for each in failures.values())):
                 return
             others = self.hired & (np.arange(problem.n_servers) != server)
-            search = Search(problem.plain().on(others), clock)
+            search = Search(problem.on(others), clock)
             search.offer(usual.where(others[usual.server]) + worst.moves)
             try:
                 optimal.most_users(search)
             finally:
-                moves = usual.moves_to(must_first(problem, search.plan, others))
-                served = usual.total + moves.total
+                moves = usual.moves_to(search.plan)
                 failures[server] = worst._replace(
-                    moves=moves, served=served, most=search.most_served
+                    moves=moves, served=search.served, most=search.most_served
                 )
             if not search.users_proven:  # among vast numbers, a method may end without a proof
                 return
@@ -231,10 +223,8 @@ class Survival:
                 each.start = lambda: first.best.plan
             local = positions_in(users, whole.n_users), positions_in(servers, whole.n_servers)
             first.best.offer(start := self._plain.plan.renumbered(*local))
-            if self._plain.users_proven and (
-                whole.must is None or start.total == problem.reachable
-            ):
-                first.best.bound_users(start.total)
+            if self._plain.users_proven and self._plain.met(self._plain.goals[0]):
+                settle_users(first.best, start)
         fleet = Fleet(problem, self.hired[servers] & (problem.slots > 0), clock)
         fleet.settled = len(self._pools) in self._failures
         fleet.essential = self._essential[servers]
@@ -255,25 +245,22 @@ class Survival:
     ) -> None:
         """Take a part's fleet and its plans, of which the first is with all servers up."""
         problem = self._plain.problem
-        all_up, own = next(plans)
-        usual = own.renumbered(users, servers)
+        usual = next(plans)[1].renumbered(users, servers)
         held, failures = usual.per_server(problem.n_servers), {}
         musts = Plan.empty() if problem.must is None else usual.where(problem.must[usual.user])
         must_in_part, must_held = musts.total, musts.per_server(problem.n_servers)
-        usual_drops_must = must_in_part < all_up.most_must and all_up.lacks_room
         for situation, own in plans:
             self._plain.clock.tick()
             server, plan = int(servers[situation.down]), own.renumbered(users, servers)
-            must, must_needed = must_served(problem, plan), situation.most_must
+            must = must_served(problem, plan)
             nobody_moves = (
                 plan.total == usual.total - held[server]
                 and must <= must_in_part - must_held[server]
             )
             moves = Plan.empty() if nobody_moves else usual.moves_to(plan)
             most = problem.reachable if situation.most == problem.target else situation.most
-            drops_must = usual_drops_must or (must < must_needed and situation.lacks_room)
             failures[server] = _Failure(
-                moves, plan.total, situation.most, most, must_needed, drops_must
+                moves, plan.total, situation.most, most, situation.most_must
             )
         hired = self.hired.copy()
         hired[servers] = chosen

@@ -9,6 +9,7 @@ from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal, tuning
 from eua.solvers.clock import Clock
+from eua.solvers.fleets.must_serve import just_enough, only_those_in, quick_plan
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
@@ -203,7 +204,8 @@ class FleetPool(cuts.Pool):
             source = (situation if situation.down is None else first).best
             enough = source.served or source.most_served
             chosen = situation.extend(chosen, situation.start(), enough)
-            situation.best.bound_users(source.most_served)
+            if situation.problem.must is None:  # else a failure may leave room for more light users
+                situation.best.bound_users(source.most_served)
         self.take(chosen, settled=False)
         self._serve_more(situations, _search_for_users)
         self._thin_out(situations)
@@ -220,7 +222,7 @@ class FleetPool(cuts.Pool):
         fleet = self.fleet
         for situation in situations:
             method(situation.best)
-            if situation.best.served > situation.witness.total:
+            if not situation.is_enough(situation.witness):
                 more = situation.extend(fleet.hired, situation.witness, situation.best.served)
                 self.take(more, settled=False)
 
@@ -232,10 +234,13 @@ class FleetPool(cuts.Pool):
         if sum(len(each.problem.pairs) for each in situations) > _MOST_LAYERED_PAIRS:
             usable = fleet.hired
             situations = [each for each in situations if each.down is None or usable[each.down]]
-        problems = [each.problem.on(usable & each.up) for each in situations]
+        plans = [just_enough(each.problem, each.witness) for each in situations]
+        problems = [
+            _for_counting_heads(each.problem, plan).on(usable & each.up)
+            for each, plan in zip(situations, plans, strict=True)
+        ]
         if sum(len(each.pairs) for each in problems) > _MOST_LAYERED_PAIRS:
             return
-        plans = [each.witness for each in situations]
         for found in ejection.shared_fleets(problems, plans, fleet.hired, fleet.clock):
             chosen = np.logical_or.reduce(list(map(Problem.hired_by, problems, found)))
             for situation, plan in zip(situations, found, strict=True):
@@ -246,5 +251,19 @@ class FleetPool(cuts.Pool):
                 return
 
 
+def _for_counting_heads(problem: Problem, plan: Plan) -> Problem:
+    """Return a problem in which any plan for as many people is as good as this one."""
+    return problem if problem.must is None else only_those_in(problem, plan)
+
+
 def _search_for_users(search: Search) -> None:
-    run([search], mixed_workloads.SEARCH_FOR_USERS, measures.unserved)
+    if search.problem.must is None:
+        run([search], mixed_workloads.SEARCH_FOR_USERS, measures.unserved)
+    elif search.plan.total < search.problem.reachable:
+        plain = Search(search.problem.plain(), search.clock)
+        plain.offer(search.plan)
+        search.offer(quick_plan(search.problem))
+        try:
+            _search_for_users(plain)
+        finally:
+            search.offer(plain.plan)

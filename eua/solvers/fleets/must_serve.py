@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from eua.arrays import Ints, Mask
-from eua.errors import InputError
 from eua.model.plan import Plan
+from eua.solvers import measures
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.flows.priority import served_first
 from eua.solvers.problem import Problem
+from eua.solvers.search import Search
+from eua.solvers.variants.fill import completed
 
 
 def must_served(problem: Problem, plan: Plan) -> int:
@@ -33,12 +35,8 @@ def must_alone(problem: Problem) -> Problem:
 
 
 def most_must_served(problem: Problem) -> int:
-    """Return a bound on those served who must be, which is exact for one workload."""
-    if problem.must is None:
-        return 0
+    """Return the most who must be served that all the sites can serve, for one workload."""
     alone = must_alone(problem)
-    if not alone.uniform:
-        return alone.reachable
     return Network.unmerged(alone.pairs, alone.counts).flow(alone.slots).served
 
 
@@ -78,19 +76,51 @@ def keeping_must(
     if must_served(problem, improved) >= must_served(problem, plan):
         return improved
     start = must_first(problem, improved, usable) if problem.uniform else plan
-    served = start.per_user(problem.n_users)
-    pairs = plain.pairs.where((served > 0)[plain.pairs.user])
-    return improve(replace(plain, pairs=pairs, counts=served), start)
+    return improve(only_those_in(problem, start), start)
 
 
-def mixed_refusal(what: str, *, has_target: bool = False) -> InputError:
-    """Return the error for mixed workloads, where a fleet would have to choose whom to serve."""
-    if has_target:
-        return InputError(
-            f"with mixed workloads, {what} cannot keep to both a service target and the users "
-            "who must be served; leave out one of the two"
-        )
-    return InputError(
-        f"with mixed workloads, {what} cannot put the users who must be served first where the "
-        "sites lack room for everyone in range; add capacity, or plan for those users alone"
-    )
+def only_those_in(problem: Problem, plan: Plan) -> Problem:
+    """Return the plain problem of serving all of a plan's people, and nobody else."""
+    served = plan.per_user(problem.n_users)
+    pairs = problem.pairs.where((served > 0)[problem.pairs.user])
+    return replace(problem.plain(), pairs=pairs, counts=served, target=None)
+
+
+def just_enough(problem: Problem, plan: Plan) -> Plan:
+    """Return the plan without those who are beyond the target, unless they must be served."""
+    if problem.must is None or problem.target is None:
+        return plan
+    plan = plan.where(np.argsort(~problem.must[plan.user], kind="stable"))
+    most = max(problem.target, must_served(problem, plan))
+    count = np.diff(np.minimum(np.cumsum(plan.count), most), prepend=0)
+    return replace(plan, count=count).where(count > 0)
+
+
+def merit(problem: Problem, plan: Plan) -> tuple[int, int]:
+    """Return how many a plan serves who must be, and then how many in all, up to any target."""
+    return must_served(problem, plan), min(plan.total, problem.wanted)
+
+
+def quick_plan(problem: Problem) -> Plan:
+    """Return a plan that fills the room left by those who must be served."""
+    if problem.must is None or problem.uniform:
+        return must_first(problem, completed(problem.plain(), Plan.empty()), problem.slots > 0)
+    rows, servers = np.flatnonzero(problem.must), np.arange(problem.n_servers)
+    first = completed(must_alone(problem), Plan.empty()).renumbered(rows, servers)
+    return completed(problem.plain(), first)
+
+
+def must_bound(search: Search) -> int:
+    """Return the most who must be served that the best plan of a search can serve."""
+    if search.problem.must is None:
+        return 0
+    goal = measures.unserved_must
+    return must_served(search.problem, search.plan) + search.values[goal] - search.bounds[goal]
+
+
+def settle_users(search: Search, best: Plan) -> None:
+    """Record that this plan is proven to serve the most, with those who must be served first."""
+    if (problem := search.problem).must is not None:
+        goal = measures.unserved_must
+        search.bound(goal, goal(problem, best, best.per_server(problem.n_servers)))
+    search.bound_users(best.total)

@@ -17,14 +17,8 @@ from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import FollowedSteps, can_be_followed, with_short_links
-from eua.solvers.fleets.must_serve import (
-    keeping_must,
-    mixed_refusal,
-    most_must_served,
-    must_first,
-    must_served,
-)
-from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation
+from eua.solvers.fleets.must_serve import keeping_must, must_first, must_served, quick_plan
+from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, attempt
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.links.shortener import LinkShortener
@@ -51,8 +45,6 @@ _EJECTIONS_A_USER = 10  # patience in thinning out a step of a city, as every st
 
 _LARGEST_WEIGHT = 1000  # whole weights up to this tell sites apart, and are safe for HiGHS
 _GROWTH_OF_SHARES = 4  # from round to round, so that work which is done again stays a small part
-
-_A_FLEET = "a fixed fleet"
 
 
 class Policy(ABC):
@@ -88,9 +80,9 @@ class Policy(ABC):
     def server_steps(self) -> tuple[int, int]:
         """The server-steps that are not required, and the bound on their cost."""
 
+    @abstractmethod
     def _searched(self, problem: Problem) -> Problem:
         """Return the problem that a block's own search solves."""
-        return problem.plain()
 
     def finish(self) -> None:
         """Put those who must be served first in the plans, wherever the search was stopped."""
@@ -163,9 +155,9 @@ class Fixed(Policy):
         first_plans: Sequence[Plan] = (),
     ) -> None:
         blocks = [each.at_prices(sites.cost) for each in blocks]
-        super().__init__(blocks, sites, clock, first_plans)
         # A pool takes one kind of situation.
         self._uniform = all(each.problem.uniform for each in blocks)
+        super().__init__(blocks, sites, clock, first_plans)
         self._situations = [self._situation(index) for index in range(len(blocks))]
         self.fleet = Fleet(sites, self._sites_in_use(), clock)
         for block, search in zip(blocks, self.searches, strict=True):
@@ -181,17 +173,12 @@ class Fixed(Policy):
         return [self.fleet.hired[block.site] for block in self._blocks]
 
     def finish(self) -> None:
-        """Also stop hiring sites that no step uses, which a search may keep if they are free.
-
-        Raise `InputError` if mixed workloads lack room, and some who must be served are left out.
-        """
+        """Also stop hiring sites that no step uses, which a search may keep if they are free."""
         super().finish()
         self.fleet.hired = self._sites_in_use()
-        for block, plan, search in zip(self._blocks, self.plans, self.searches, strict=True):
-            problem = block.problem
-            lacks_room = not problem.uniform and search.most_served < problem.reachable
-            if lacks_room and must_served(problem, plan) < most_must_served(problem):
-                raise mixed_refusal(_A_FLEET)
+
+    def _searched(self, problem: Problem) -> Problem:
+        return problem.plain() if self._uniform else problem
 
     def _sites_in_use(self) -> Mask:
         """Return True for each site that is required, or has users at some step."""
@@ -230,12 +217,6 @@ class Fixed(Policy):
         source = self._blocks[neighbour]
         plan = self._situations[neighbour].plan_on(self.fleet.hired[source.site])
         return self._blocks[index].carried(plan, source)
-
-    def solve(self) -> None:
-        problems = (block.problem for block in self._blocks)
-        if not self._uniform and any({"must", "target"} <= each.features for each in problems):
-            raise mixed_refusal(_A_FLEET, has_target=True)
-        super().solve()
 
     def prove(self) -> None:
         if self.fleet.proven:
@@ -397,7 +378,7 @@ class Elastic(Policy):
         now = problem.hired_by(plan)
         if not problem.uniform:
             enough = min(plan.total, problem.wanted)
-            other = MixedSituation(problem, self._clock).attempt(before, plan, enough).plan
+            other = attempt(problem.plain(), before, plan, enough, self._clock).plan
             is_as_cheap = problem.cost @ problem.hired_by(other) <= problem.cost @ now
             keeps_must = must_served(problem, other) >= must_served(problem, plan)
             return other if is_as_cheap and keeps_must and other.total >= enough else plan
@@ -411,13 +392,11 @@ class Elastic(Policy):
 def _begin(search: Search, plan: Plan | None) -> None:
     """Give a search a first answer and quick bounds, whatever the time."""
     problem = search.problem
-    if plan is None and problem.uniform and problem.target is None:
+    if plan is None and not problem.features:
         flow = one_workload.most_users(search)
         search.bound_cost(int(problem.cost @ quick_fleet.needed(problem, flow)))
     else:
-        search.offer(
-            must_first(problem, plan or completed(problem, Plan.empty()), problem.slots > 0)
-        )
+        search.offer(plan or quick_plan(problem))
         if problem.uniform:
             search.bound_users(search.served)
     counting.bound_cost(search)

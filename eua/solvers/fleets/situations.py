@@ -15,7 +15,14 @@ from eua.model.plan import Plan
 from eua.solvers import measures, optimal
 from eua.solvers.clock import Clock
 from eua.solvers.fleets.copies import Copies
-from eua.solvers.fleets.must_serve import most_must_served, must_alone, must_first
+from eua.solvers.fleets.must_serve import (
+    just_enough,
+    merit,
+    must_alone,
+    must_bound,
+    must_first,
+    only_those_in,
+)
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
 from eua.solvers.heuristics import greedy
@@ -54,11 +61,6 @@ class Situation(ABC):
     @abstractmethod
     def most_must(self) -> int:
         """A bound on how many of those who must be served all the sites could serve."""
-
-    @property
-    def lacks_room(self) -> bool:
-        """True if all the sites that are up provably cannot serve everyone in their range."""
-        return self.most < self.problem.on(self.up).reachable
 
     @abstractmethod
     def seed_rows(self) -> list[cuts.Rows]:
@@ -256,12 +258,13 @@ def one_each(servers: Mask) -> cuts.Rows:
 class MixedSituation(Situation):
     """With mixed workloads, enough is as many as in the best plan known for all the sites.
 
-    It only counts heads, so whoever uses its plans checks them for those who must be served.
+    The quick methods only count heads. If they drop some who must be served, they try again with
+    just the people of that best plan.
     """
 
     def __init__(self, problem: Problem, clock: Clock, down: int | None = None) -> None:
-        super().__init__(problem.plain(), down)
-        self._clock, self._must = clock, problem.must
+        super().__init__(problem, down)
+        self._clock = clock
         self.start: Callable[[], Plan] = Plan.empty  # a plan for a situation much like this one
         self.witness = Plan.empty()  # the plan that showed the last fleet to serve enough
         self._by_slots: UniformSituation | None = None
@@ -277,14 +280,33 @@ class MixedSituation(Situation):
 
     @property
     def most_must(self) -> int:
-        return most_must_served(replace(self.best.problem, must=self._must))
+        return must_bound(self.best)
+
+    def is_enough(self, plan: Plan) -> bool:
+        """True if the plan serves as many as the best known, with as many who must be served."""
+        return merit(self.problem, plan) >= merit(self.problem, self.best.plan)
 
     def extend(self, sites: Mask, start: Plan, enough: int) -> Mask:
         """Return these sites, and any more that a quick plan needs to serve `enough`."""
         fleet = self.copies.of(sites)
-        trial = self.attempt(fleet, start, enough)
+        plan = self._grown(self.problem.plain(), fleet, start, enough)
+        self.best.offer(plan)
+        if self.problem.must is not None and not self.is_enough(plan):
+            same = self._people_of_the_best
+            plan = self._grown(same, fleet, _within(same, plan), same.n_people)
+        # `best` may serve as many on fewer servers, but those need not be the fleet's.
+        self.witness = plan if self.is_enough(plan) else self.best.plan
+        return sites | self.copies.sites_of(self.witness.per_server(len(fleet)) > 0)
+
+    @property
+    def _people_of_the_best(self) -> Problem:
+        return only_those_in(self.problem, just_enough(self.problem, self.best.plan))
+
+    def _grown(self, problem: Problem, fleet: Mask, start: Plan, enough: int) -> Plan:
+        """Return a quick plan for `enough` people, on few servers besides the fleet."""
+        trial = attempt(problem, fleet & self.up, start, enough, self._clock)
         if trial.served < enough:
-            problem, start = self.problem.on(self.up), trial.plan
+            problem, start = problem.on(self.up), trial.plan
             trial = Search(
                 replace(problem, cost=problem.cost * ~fleet, required=fleet), self._clock
             )
@@ -292,29 +314,13 @@ class MixedSituation(Situation):
             for method in (eject, greedy.solve, eject):
                 if trial.served < enough and self._clock.remaining:
                     method(trial)
-        self.best.offer(trial.plan)
-        # `best` may serve as many on fewer servers, but those need not be the fleet's.
-        self.witness = trial.plan if trial.served >= self.best.served else self.best.plan
-        return sites | self.copies.sites_of(self.witness.per_server(len(fleet)) > 0)
-
-    def attempt(self, chosen: Mask, start: Plan, enough: int) -> Search:
-        """Return a search that has tried briefly to serve `enough` on these servers."""
-        usable = chosen & self.up
-        trial = Search(self.problem.on(usable), self._clock)
-        kept = start.where(usable[start.server])
-        if kept.total >= enough:
-            trial.offer(kept)
-            return trial
-        trial.offer(completed(trial.problem, kept))
-        if trial.served < enough <= trial.most_served and self._clock.remaining:
-            eject(trial)
-        return trial
+        return trial.plan
 
     @property
     def _relaxed(self) -> UniformSituation:
         """The situation by slots alone. They are upper limits, so its rows hold here too."""
         if self._by_slots is None or self._by_slots.problem.target != self.best.served:
-            problem = replace(self.best.problem, target=self.best.served)
+            problem = replace(self.best.problem.plain(), target=self.best.served)
             self._by_slots = UniformSituation(
                 problem, Network.merged(problem.pairs, problem.counts)
             )
@@ -330,18 +336,46 @@ class MixedSituation(Situation):
         if rows := self._relaxed.broken_by(chosen, clock):
             return rows
         enough = self.best.served
-        trial = self.attempt(chosen, self.witness, enough)
+        usable = chosen & self.up
+        trial = attempt(self.problem.plain(), usable, self.witness, enough, self._clock)
         trial.bound_users(enough)
         counting.bound_users(trial)
-        if trial.served < enough <= trial.most_served:
-            optimal.most_users(trial)
-        if trial.served >= enough:
+        if enough <= trial.most_served and not self.is_enough(trial.plan):
+            if self.problem.must is not None:
+                trial = self._trial_with_must_first(usable, trial.plan)
+            if not self.is_enough(trial.plan):
+                optimal.most_users(trial)
+        if self.is_enough(trial.plan):
             self.witness = trial.plan
             return None
         others = ~chosen & (self.best.problem.slots > 0)
         return csr_array(others[None, :].astype(np.int64)), np.ones(1, dtype=np.int64)
 
+    def _trial_with_must_first(self, usable: Mask, start: Plan) -> Search:
+        same, trial = self._people_of_the_best, Search(self.problem.on(usable), self._clock)
+        trial.offer(start)
+        trial.offer(attempt(same, usable, _within(same, start), same.n_people, self._clock).plan)
+        return trial
+
     def plan_on(self, chosen: Mask) -> Plan:
         if self.problem.target is None:
             return self.witness
         return completed(self.problem.on(chosen & self.up), self.witness)
+
+
+def attempt(problem: Problem, usable: Mask, start: Plan, enough: int, clock: Clock) -> Search:
+    """Return a search that has tried briefly to serve `enough` on these servers."""
+    trial = Search(problem.on(usable), clock)
+    kept = start.where(usable[start.server])
+    if kept.total >= enough:
+        trial.offer(kept)
+        return trial
+    trial.offer(completed(trial.problem, kept))
+    if trial.served < enough <= trial.most_served and clock.remaining:
+        eject(trial)
+    return trial
+
+
+def _within(problem: Problem, plan: Plan) -> Plan:
+    """Return the plan without the people whom the problem does not have."""
+    return problem.trimmed(plan.where(problem.counts[plan.user] > 0))

@@ -57,27 +57,15 @@ def hired(result):
     return set(np.flatnonzero(result.is_hired).tolist())
 
 
-def unless_refused(mixed, work):
-    try:
-        return work()
-    except eua.InputError as error:
-        if not mixed or "with mixed workloads" not in str(error):
-            raise
-        return None
-
-
-@pytest.mark.parametrize("case", ["plain", "city", "target", "mixed"])
+@pytest.mark.parametrize("case", ["plain", "city", "target", "mixed", "mixed target"])
 def test_a_safe_fleet_agrees_with_brute_force(case, monkeypatch):
     if case == "city":
         monkeypatch.setattr(tuning, "MANY_SERVERS", 0)
-    mixed, target, answered = case == "mixed", 2 if case == "target" else None, 0
+    mixed, target = "mixed" in case, 2 if "target" in case else None
     for seed in SEEDS:
         instance, objective = crowded(seed, mixed), ("servers", "cost")[seed % 2]
         options = {"serve": target, "objective": objective, "time_limit": None}
-        result = unless_refused(mixed, lambda: eua.solve(instance, survive_failure=True, **options))  # noqa: B023
-        if result is None:
-            continue
-        answered += 1
+        result = eua.solve(instance, survive_failure=True, **options)
         best, every = best_on(instance, target), set(range(4))
         safe = [
             fleet
@@ -92,7 +80,6 @@ def test_a_safe_fleet_agrees_with_brute_force(case, monkeypatch):
             after = plans.usual + moves
             after = after.where(after.server != down)
             assert after.count[instance.must_serve[after.user]].sum() == best(every - {down})[0]
-    assert answered
 
 
 def test_the_check_counts_a_failure_that_drops_someone_who_must_be_served():
@@ -126,10 +113,7 @@ def test_timelines_agree_with_brute_force(policy, case, monkeypatch):
             ("servers", "cost")[seed % 2],
         )
         options = {"policy": policy, "serve": target, "objective": objective, "time_limit": None}
-        may_refuse = mixed and policy == "fixed"
-        plan = unless_refused(may_refuse, lambda: eua.timeline(period_of(steps), **options))  # noqa: B023
-        if plan is None:
-            continue
+        plan = eua.timeline(period_of(steps), **options)
         best, every = [best_on(each, target) for each in steps], range(4)
         assert plan.optimal
         assert plan.must_served == plan.must_served_bound == sum(at(every)[0] for at in best)
@@ -160,10 +144,6 @@ def test_what_cannot_be_done_is_refused():
     machines = [eua.Machine("small", {"cpu": 2}, 1)]
     rented = eua.Result(instance=tight, solver="", assignment=[0, 1, 1], catalogue=tuple(machines))
     for work, words in [
-        (lambda: eua.solve(tight, survive_failure=True), "lack room for everyone in range"),
-        (lambda: eua.solve(tight, survive_failure=True, serve=1), "both a service target"),
-        (lambda: eua.timeline(period_of([tight.without(["s2"])])), "lack room for everyone"),
-        (lambda: eua.timeline(period_of([tight]), serve=1), "both a service target"),
         (lambda: eua.timeline(period_of([tight]), objective="total-cost"), "the total cost is for"),
         (lambda: eua.budget_curve(tight, objective="total-cost"), "not of the total cost"),
         (lambda: eua.fragility(rented), "leave out the catalogue"),
