@@ -9,7 +9,7 @@ from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal, tuning
 from eua.solvers.clock import Clock
-from eua.solvers.fleets.must_serve import just_enough, only_those_in, quick_plan
+from eua.solvers.fleets.must_serve import for_counting_heads, just_enough, quick_plan
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
@@ -236,7 +236,7 @@ class FleetPool(cuts.Pool):
             situations = [each for each in situations if each.down is None or usable[each.down]]
         plans = [just_enough(each.problem, each.witness) for each in situations]
         problems = [
-            _for_counting_heads(each.problem, plan).on(usable & each.up)
+            for_counting_heads(each.problem, plan).on(usable & each.up)
             for each, plan in zip(situations, plans, strict=True)
         ]
         if sum(len(each.pairs) for each in problems) > _MOST_LAYERED_PAIRS:
@@ -249,11 +249,6 @@ class FleetPool(cuts.Pool):
             self.take(chosen, settled=fleet.settled)
             if fleet.cost <= fleet.cost_bound:
                 return
-
-
-def _for_counting_heads(problem: Problem, plan: Plan) -> Problem:
-    """Return a problem in which any plan for as many people is as good as this one."""
-    return problem if problem.must is None else only_those_in(problem, plan)
 
 
 def _search_for_users(search: Search) -> None:

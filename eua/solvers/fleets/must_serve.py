@@ -1,4 +1,4 @@
-"""Keep those who must be served in the plans for failures and steps. See docs/methods.md."""
+"""Keep the users who must be served in the plans for failures and steps. See docs/methods.md."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -67,9 +67,9 @@ def must_first(problem: Problem, plan: Plan, usable: Mask) -> Plan:
 def keeping_must(
     problem: Problem, plan: Plan, usable: Mask, improve: Callable[[Problem, Plan], Plan]
 ) -> Plan:
-    """Return the plan as improved by a method that only counts heads, losing none who must stay.
+    """Return the plan as improved by a method that only counts heads.
 
-    If the method drops some, it runs again with no choice of whom to serve.
+    If that drops some who must be served, it runs again with no choice of whom to serve.
     """
     plain = problem.plain()
     improved = improve(plain, plan)
@@ -84,6 +84,11 @@ def only_those_in(problem: Problem, plan: Plan) -> Problem:
     served = plan.per_user(problem.n_users)
     pairs = problem.pairs.where((served > 0)[problem.pairs.user])
     return replace(problem.plain(), pairs=pairs, counts=served, target=None)
+
+
+def for_counting_heads(problem: Problem, plan: Plan) -> Problem:
+    """Return a problem in which any plan for as many people is as good as this one."""
+    return problem if problem.must is None else only_those_in(problem, plan)
 
 
 def just_enough(problem: Problem, plan: Plan) -> Plan:

@@ -17,7 +17,14 @@ from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.copies import Copies
 from eua.solvers.fleets.fleet import Fleet, FleetPool
 from eua.solvers.fleets.handovers import FollowedSteps, can_be_followed, with_short_links
-from eua.solvers.fleets.must_serve import keeping_must, must_first, must_served, quick_plan
+from eua.solvers.fleets.must_serve import (
+    for_counting_heads,
+    just_enough,
+    keeping_must,
+    must_first,
+    must_served,
+    quick_plan,
+)
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, attempt
 from eua.solvers.flows import counting, one_workload, quick_fleet
 from eua.solvers.flows.flow import Network
@@ -338,7 +345,7 @@ class Elastic(Policy):
         """
         for index, (block, search) in enumerate(zip(self._blocks, self.searches, strict=True)):
             problem, clock = search.problem, self._clock
-            if problem.uniform and problem.target is None:
+            if not problem.features:
                 network, start = Network.merged(problem.pairs, problem.counts), problem.relied_on(1)
                 if from_own_servers:
                     start = search.hired
@@ -348,7 +355,7 @@ class Elastic(Policy):
                 flow, hired = quick_fleet.hire_by_regions(problem, network, start, clock)
                 search.offer(quick_fleet.thinned(problem, flow, hired, clock).plan())
             else:
-                ejection.improve(search, measures.cost, _EJECTIONS_A_USER * problem.n_users)
+                _thin_out_by_ejection(search)
             self.plans[index] = search.plan
             self.changed.notify()
 
@@ -402,12 +409,22 @@ def _begin(search: Search, plan: Plan | None) -> None:
     counting.bound_cost(search)
 
 
+def _thin_out_by_ejection(search: Search) -> None:
+    problem, own = search.problem, search
+    if problem.must is not None:
+        plan = just_enough(problem, search.plan)
+        own = Search(for_counting_heads(problem, plan), search.clock)
+        own.offer(plan)
+        own.changed.subscribe(lambda: search.offer(own.plan))
+    ejection.improve(own, measures.cost, _EJECTIONS_A_USER * problem.n_users)
+
+
 def _uniform_situation(problem: Problem) -> UniformSituation:
     return UniformSituation(problem, Network.unmerged(problem.pairs, problem.counts))
 
 
 def _solve_step(search: Search) -> None:
-    if search.problem.uniform and search.problem.target is None:
+    if not search.problem.features:
         # On crowds, the heuristics would take longer than the proof.
         one_workload.solve(search, heuristics=False)
     else:

@@ -102,17 +102,21 @@ def period_of(instances):
 
 
 @pytest.mark.parametrize("policy", ["fixed", "elastic"])
-@pytest.mark.parametrize("case", ["plain", "stacked", "target", "mixed", "mixed target"])
+@pytest.mark.parametrize(
+    "case", ["plain", "stacked", "target", "mixed", "mixed target", "mixed city"]
+)
 def test_timelines_agree_with_brute_force(policy, case, monkeypatch):
     if case == "stacked":
         monkeypatch.setattr(blocks, "is_sparse", lambda _: True)
+    if "city" in case:
+        monkeypatch.setattr(tuning, "MANY_SERVERS", 0)
     mixed, target = "mixed" in case, 2 if "target" in case else None
     for seed in SEEDS[:6]:
         steps, objective = (
             [crowded(seed, mixed, at) for at in range(3)],
             ("servers", "cost")[seed % 2],
         )
-        options = {"policy": policy, "serve": target, "objective": objective, "time_limit": None}
+        options = {"policy": policy, "serve": target, "objective": objective}
         plan = eua.timeline(period_of(steps), **options)
         best, every = [best_on(each, target) for each in steps], range(4)
         assert plan.optimal
