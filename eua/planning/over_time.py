@@ -193,7 +193,7 @@ def _step_by_step(
                 raise OutOfTime
             result = engine.solve(
                 block.instance, solver, time_limit=seconds, seed=seed + index, stop=clock.stop,
-                **request.fields,
+                **request.keywords,
             )  # fmt: skip
             results.append(BlockResult(block, result))
             if result.interrupted:
