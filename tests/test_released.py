@@ -257,13 +257,6 @@ def test_flags(command, flags, capsys):
         ({"max_cost": "24/day"}, {"max_cost": 1, "objective": "cost", "cost": 1}),
         ({"objective": "links", "max_servers": 1}, {"objective": "links", "hired_bound": None}),
         ({"objective": "longest-link", "max_servers": 1}, {"max_distance_bound_m": 0}),
-        ({"cloud_cost": 5}, {"objective": "total-cost", "total_cost": 1, "total_cost_bound": 1}),
-        ({"cloud_cost": 5}, {"cost": 1, "link_cost": 0, "cloud_cost": 0, "cloud_only_cost": 10}),
-        ({"cloud_cost": 5, "link_cost": 2}, {"cloud_rate": 5, "link_rate": 2}),
-        (
-            {"machines": [eua.Machine("m", {"cpu": 1}, 3)]},
-            {"machines": {"s1": {"m": 2}}, "cost": 7},
-        ),
     ],
 )
 def test_json_keys(options, more):
@@ -271,6 +264,19 @@ def test_json_keys(options, more):
     usual = {"solver": "optimal", "dataset": "custom", "users": 2, "servers": 2, "allocated": 2}
     usual |= {"hired": 1, "allocated_bound": 2, "optimal": True, "mean_distance_m": 0}
     assert (usual | more).items() <= figures.items() and figures["seconds"] > 0
+
+
+def test_json_keys_of_the_total_cost():
+    machines = [eua.Machine("m", {"cpu": 1}, 3)]
+    users = {"must_serve": [True, False, False], "cloud_cost": [5, np.nan, 1]}
+    instance = line([(0, 100, 4)], [(0, 1)] * 3, price=[1], **users).with_max_load(50)
+    released = {"objective": "total-cost", "total_cost": 14, "total_cost_bound": 14, "cost": 13}
+    released |= {"link_cost": 0, "cloud_cost": 1, "cloud_only_cost": None, "link_rate": 2}
+    released |= {"must_served": 1, "must_served_bound": 1, "must_unserved": 0, "max_load": 50}
+    released |= {"cloudless_served": 1, "cloudless_served_bound": 1, "machines": {"s1": {"m": 4}}}
+    figures = json.loads(json.dumps(eua.solve(instance, link_cost=2, machines=machines).to_dict()))
+    assert {key: figures[key] for key in released} == released
+    assert eua.solve(instance, cloud_cost=7).to_dict()["cloud_rate"] == 7
 
 
 def test_figures_beside_the_answer_are_keys_and_attributes():

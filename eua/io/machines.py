@@ -14,6 +14,7 @@ from eua.io.tables.source import File
 from eua.io.tables.table import SITES, Table
 from eua.io.values.amounts import ColumnAmounts, read_amounts
 from eua.io.values.numbers import decimal_mark
+from eua.io.values.rows import drop_totals
 from eua.model.machines import MOST_KINDS, Machine
 from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import Dataset, column_of, resource_in
@@ -66,6 +67,7 @@ def _machines(table: Table, dataset: Dataset) -> tuple[Machine, ...]:
     if len(columns) == 1:
         labels = ", ".join(field_label(each, SITES) for each in wanted)
         raise table.refusal(f"no resource among {table.listed_headings()}; add columns: {labels}")
+    drop_totals(table, columns["price"].at)
     names = _names(table, table.columns_except(each.at for each in columns.values()))
     marks = (decimal_mark(table.cells[each.at]) for each in columns.values())
     mark = next(filter(None, marks), "")

@@ -108,6 +108,11 @@ def test_machines_are_read_in_the_units_of_the_sites():
     )
 
 
+def test_a_row_of_totals_is_no_machine():
+    machines = eua.read_machines(file("name,cpu,price\na,1,2\nb,2,3\nTotal,3,5\n"))
+    assert [each.name for each in machines] == ["a", "b"]
+
+
 def test_machines_are_read_where_resources_are_generated():
     dataset = eua.read_dataset(file("lat,lon\n-37.81,144.96\n"))
     (machine,) = eua.read_machines(file("name,cpu,vram,price\nbox,2,1,3\n"), dataset)

@@ -88,13 +88,13 @@ def drop_unplaced(table: Table, places: list[Column]) -> None:
         table.note(f"{count(blank.sum(), 'row')} with no position went unread.")
 
 
-def drop_totals(table: Table, latitude: int) -> None:
-    """Leave out a last row that is called a total, if its latitude is the sum of the others."""
+def drop_totals(table: Table, summed: int) -> None:
+    """Leave out a last row that is called a total, if it has the sum of the column `summed`."""
     last = table.cells.rows(slice(-1, None))
     if len(table.cells) > 2 and any(
         _lowered(last[at]).isin(_TOTALS).any() for at in range(last.width)
     ):
-        cells = table.cells[latitude].str.replace(",", ".")
+        cells = table.cells[summed].str.replace(",", ".")
         values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float)
         if np.isclose(values[:-1].sum(), values[-1]):
             table.note(f"{table.row_word} {last.index[0]} holds totals, and was left out.")
