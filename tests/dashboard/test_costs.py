@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import pandas as pd
 import pytest
 
 import eua
@@ -88,7 +87,7 @@ def test_the_curve_over_the_cloud_cost_picks_a_plan_and_the_others_replace_it():
 def test_the_table_gives_machines_and_names_what_a_row_lacks():
     resources = [name for name, _ in INVENTED[0].resources]
     rows = machines._rows(INVENTED, resources)
-    rows.loc[3] = pd.NA
+    rows = rows.reindex(range(4))  # with a row that was added and left empty
     assert machines._machines_in(rows, resources) == list(INVENTED)
     rows.loc[3, "0"] = "new"
     with pytest.raises(eua.InputError, match="has no price"):
