@@ -10,7 +10,7 @@ SERVED = "scene.users.server.filter((index) => index >= 0).length"
 def test_the_edge_retreats_as_the_cloud_gets_cheaper(visit):
     visitor = visit("?time_limit=2")
     visitor.choose("Scenario", "The business case")
-    visitor.sees("Fees, machines and costs are invented")
+    visitor.sees("The prices are invented")
     picture = visitor.map()
     users = picture.scene("scene.users.must.length")["users"]
     served = sum(index >= 0 for index in users["server"])

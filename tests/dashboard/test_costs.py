@@ -5,8 +5,10 @@ from dataclasses import replace
 import pytest
 
 import eua
+from eua.dashboard.solving.curves import CloudCost
 from eua.dashboard.widgets import machines
 from eua.dashboard.workbench.catalogue import INVENTED, parse_machine, spelled
+from eua.projects.goal import StatedGoal
 from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
 from eua.reports.maps.picture import picture
@@ -82,6 +84,23 @@ def test_the_curve_over_the_cloud_cost_picks_a_plan_and_the_others_replace_it():
     assert "saves" in words(turn_to(app, "compare")) or "the same" in words(app)
     app.session_state["question"] = "budget"
     assert "takes the place of the lowest total cost" in words(turn_to(app, "what_if"))
+
+
+def test_a_hasty_point_gives_way_to_another_steps_plan(stand_in):
+    instance = original_instance(stand_in, Setup(settings=eua.Settings(user_count=24), price=0.5))
+    curve = CloudCost(instance, StatedGoal())
+    full = eua.solve(instance, time_limit=2, **curve.base.keywords())
+
+    class Hasty:
+        spent = False
+
+        def solve(self, instance, left, shorten, **request):
+            return eua.solve(instance, "random", **request)
+
+    for point in curve.frontier(curve.points(full, Hasty())):
+        plan = point.answer.checked_on(instance)
+        assert plan.cloud_rate == point.step
+        assert plan.total_cost <= full.cost + point.step * full.unserved.sum() + 1e-9
 
 
 def test_the_table_gives_machines_and_names_what_a_row_lacks():

@@ -11,7 +11,7 @@ from eua.scenarios.dataset import Dataset, gives
 from eua.words import HOURS_PER_MONTH
 
 _STEPS = 40  # at least; a slider still has a few pixels for each
-_REACH = 2.5  # times the break-even, by when few but the loneliest users are left out
+_REACH = 2  # times the break-even, by when few but the loneliest users are left out
 _USUAL_BREAK_EVEN = 25.0  # where nothing has a price to go by
 
 

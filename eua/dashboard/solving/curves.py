@@ -4,9 +4,12 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import reduce
+from itertools import starmap
 from typing import Any, ClassVar
 
 from eua.dashboard.solving.cloud_steps import cloud_steps
+from eua.model.costs import cloud_cost
 from eua.model.instance import Instance
 from eua.model.request import clashing_with
 from eua.model.results.kept import KeptAnswer
@@ -89,13 +92,15 @@ class Curve(ABC):
 
     def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
         """Yield the points that the time allows."""
+        return starmap(self.point, self._plans(full, time))
+
+    def _plans(self, full: Result, time: TimeShares) -> Iterator[tuple[Step, Result]]:
         steps = coarse_to_fine([step for step in self.steps(full) if step is not None])
         for done, step in enumerate(steps):
             if time.spent:
                 return
             request = self.goal_at(step).keywords()
-            plan = time.solve(self.instance, len(steps) - done, shorten=True, **request)
-            yield self.point(step, plan)
+            yield step, time.solve(self.instance, len(steps) - done, shorten=True, **request)
 
     def point(self, step: Step, result: Result) -> Point:
         words = narrative.outcome_for_goal(result)
@@ -248,6 +253,19 @@ class CloudCost(Curve):
         hourly = self._end if result.cloud_rate is None else result.cloud_rate
         return for_a_month(hourly) or 0, result.allocated, result.allocated
 
+    def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
+        """Yield each step's best plan among those of all steps, and again if a later one wins.
+
+        A plan that was found in haste would otherwise put a spike in the curve.
+        """
+        best: dict[Step, Result] = {}
+        for step, found in self._plans(full, time):
+            best[step] = reduce(_or_cheaper, [full, *best.values()], found)
+            for each, plan in best.items():
+                best[each] = _or_cheaper(plan, found)
+                if each == step or best[each] is not plan:
+                    yield self.point(each, best[each])
+
     def beating(self, result: Result, points: Iterable[Point]) -> Point | None:
         return None  # the cloud's price is given, so no step is better than another
 
@@ -260,6 +278,18 @@ def curve_for(question: str, instance: Instance, stated: StatedGoal) -> Curve:
     budget = MoneyBudget if stated.counts_money else ServerBudget
     kinds: dict[str, type[Curve]] = {"budget": budget, "service": ServiceLevel, "cloud": CloudCost}
     return kinds.get(question, ExtraServersCurve)(instance, stated)
+
+
+def _or_cheaper(plan: Result, other: Result) -> Result:
+    """Return the plan, or the other priced at its cloud cost if that is as good and costs less."""
+    cloud = cloud_cost(plan.instance, other.unserved, plan.cloud_rate)
+    total = (other.cost or 0) + (other.link_cost or 0) + cloud
+    ours, theirs = ([each.rank for each in result.standings[:-1]] for result in (plan, other))
+    is_as_good = theirs <= ours  # in the goals that come before the total
+    if plan.optimal or not is_as_good or total >= (plan.total_cost or 0) * (1 - 1e-6):
+        return plan
+    bound = plan.total_cost_bound and min(plan.total_cost_bound, total)
+    return replace(other, cloud_rate=plan.cloud_rate, total_cost_bound=bound, findings=())
 
 
 def _monthly_rent(result: Result) -> float:

@@ -48,7 +48,7 @@ def warnings(dataset: Dataset) -> list[str]:
 def invented(setup: Setup) -> str:
     """Return a warning while any of the preset's machines is in the catalogue, or else ""."""
     is_invented = not set(INVENTED).isdisjoint(setup.goal.machines or ())
-    return "Fees, machines and costs are invented" if is_invented else ""
+    return "The prices are invented" if is_invented else ""
 
 
 def link_cost_unit(dataset: Dataset) -> str:

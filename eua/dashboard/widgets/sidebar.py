@@ -33,7 +33,7 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "The business case": (
         "With invented prices, the edge pays only where users are dense. Drag the cloud cost.",
         {"radius_min": 150, "radius_max": 250, "capacity": 600, "prices": "generated"}
-        | {"goal": "total-cost", "cloud_cost": 36.0, "link_cost": 10.0, "must_serve": 1.0}
+        | {"goal": "total-cost", "cloud_cost": 25.0, "link_cost": 10.0, "must_serve": 1.0}
         | {"machine": spelled(INVENTED)},
     ),
 }
