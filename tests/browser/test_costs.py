@@ -8,16 +8,16 @@ SERVED = "scene.users.server.filter((index) => index >= 0).length"
 
 
 def test_the_edge_retreats_as_the_cloud_gets_cheaper(visit):
-    visitor = visit("?time_limit=2")
+    visitor = visit("?time_limit=3")
     visitor.choose("Scenario", "The business case")
     visitor.sees("The prices are invented")
     picture = visitor.map()
     users = picture.scene("scene.users.must.length")["users"]
-    served = sum(index >= 0 for index in users["server"])
+    assert sum(index >= 0 for index in users["server"]) > 256
     assert "Must be served" in picture.frame.locator(".eua-legend").inner_text()
 
     slider = visitor.slider("Cloud cost (a person and month)")
     assert slider.bounding_box()["y"] < 620
     slider.press("Home")
-    picture.scene(f"{SERVED} < {served} / 2")
+    picture.scene(f"{SERVED} < 128")
     visitor.sees("Cloud at $0")

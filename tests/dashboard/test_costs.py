@@ -72,7 +72,7 @@ def test_a_server_that_fails_is_simply_off(terms):
 def test_serving_those_who_do_not_pay_is_priced_against_the_same_cloud():
     app = press(page("explore", **TOTAL | {"cloud_cost": "1"}), "What would serve them?")
     assert "more a month" in words(app)
-    goal = plan_of(press(app, "Make this the plan")).goal
+    goal = plan_of(press(app, "Accept them")).goal
     assert (goal.serve, goal.sought) == ("100%", "total-cost")
 
 

@@ -24,6 +24,10 @@ from eua.words import count
 
 _MOST_OPTIONS = 5000  # a longer list is slow to send and to open; the map reaches the others
 _MOST_RINGED = 5  # more numbered rings would clutter the map
+_NO_RANKING = (
+    "Machines are sized for a plan in which no server fails, so failures are not ranked. "
+    "Click a server to plan afresh without it."
+)
 _PATIENCE_SECONDS = 0.6  # most rankings are done by then, and the map is drawn only once
 
 
@@ -40,7 +44,8 @@ def show(scenario: Scenario) -> None:
 def _weak_spots(plan: Answer) -> None:
     scenario, result, limit = plan.scenario, plan.result, st.session_state["time_limit"]
     job, table = None, None
-    if plan.is_final:
+    can_rank = scenario.goal.machines is None
+    if plan.is_final and can_rank:
         job = jobs.request(
             ("fragility", result, limit),
             lambda job: fragility(result, time_limit=limit, stop=job.stop),
@@ -52,7 +57,10 @@ def _weak_spots(plan: Answer) -> None:
     ranks = {key: str(rank) for rank, key in enumerate(worst, 1)}
     view = View(ringed=set(ranks), labels=ranks, ring_legend="Worst to lose", full=scenario.all_on)
     is_safe = scenario.goal.survive_failure
-    header.of_answer(plan, *(_price_of_safety(plan) if is_safe else _worst_loss(table)), view)
+    words = narrative.outcome_for_goal(result), _NO_RANKING
+    if can_rank:
+        words = _price_of_safety(plan) if is_safe else _worst_loss(table)
+    header.of_answer(plan, *words, view)
 
     picture, side = st.columns([3, 2], gap="small")
     with picture:
