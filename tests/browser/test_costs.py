@@ -8,12 +8,11 @@ SERVED = "scene.users.server.filter((index) => index >= 0).length"
 
 
 def test_the_edge_retreats_as_the_cloud_gets_cheaper(visit):
-    visitor = visit("?time_limit=3")
+    visitor = visit()
+    picture = visitor.map()
     visitor.choose("Scenario", "The business case")
     visitor.sees("The prices are invented")
-    picture = visitor.map()
-    users = picture.scene("scene.users.must.length")["users"]
-    assert sum(index >= 0 for index in users["server"]) > 256
+    picture.scene(f"scene.users.must.length && {SERVED} > 256")
     assert "Must be served" in picture.frame.locator(".eua-legend").inner_text()
 
     slider = visitor.slider("Cloud cost (a person and month)")
