@@ -9,7 +9,7 @@ from eua.arrays import Floats, Ints, Mask
 from eua.model.plan import Plan
 from eua.solvers import measures, optimal, tuning
 from eua.solvers.clock import Clock
-from eua.solvers.fleets.must_serve import for_counting_heads, just_enough, quick_plan
+from eua.solvers.fleets.must_serve import for_counting_heads, just_enough, must_bound, must_served
 from eua.solvers.fleets.situations import MixedSituation, Situation, UniformSituation, one_each
 from eua.solvers.flows import cuts, one_workload
 from eua.solvers.flows.swaps import swap_search
@@ -204,7 +204,8 @@ class FleetPool(cuts.Pool):
             source = (situation if situation.down is None else first).best
             enough = source.served or source.most_served
             chosen = situation.extend(chosen, situation.start(), enough)
-            if situation.problem.must is None:  # else a failure may leave room for more light users
+            # A failure that loses a heavy user who must be served may leave room for more others.
+            if must_served(situation.problem, situation.best.plan) >= must_bound(source):
                 situation.best.bound_users(source.most_served)
         self.take(chosen, settled=False)
         self._serve_more(situations, _search_for_users)
@@ -257,8 +258,8 @@ def _search_for_users(search: Search) -> None:
     elif search.plan.total < search.problem.reachable:
         plain = Search(search.problem.plain(), search.clock)
         plain.offer(search.plan)
-        search.offer(quick_plan(search.problem))
         try:
             _search_for_users(plain)
         finally:
             search.offer(plain.plan)
+            search.bound_users(plain.most_served)

@@ -22,6 +22,7 @@ from eua.solvers.fleets.must_serve import (
     must_bound,
     must_first,
     only_those_in,
+    quick_plan,
 )
 from eua.solvers.flows import counting, cuts
 from eua.solvers.flows.flow import Flow, Network
@@ -291,6 +292,8 @@ class MixedSituation(Situation):
         fleet = self.copies.of(sites)
         plan = self._grown(self.problem.plain(), fleet, start, enough)
         self.best.offer(plan)
+        if self.problem.must is not None and not self.best.met(measures.unserved_must):
+            self.best.offer(quick_plan(self.best.problem))
         if self.problem.must is not None and not self.is_enough(plan):
             same = self._people_of_the_best
             plan = self._grown(same, fleet, _within(same, plan), same.n_people)

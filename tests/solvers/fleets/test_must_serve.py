@@ -96,6 +96,14 @@ def test_the_check_counts_a_failure_that_drops_someone_who_must_be_served():
     assert avoidable_loss({0: Plan(*np.array([(0, 1, 1), (1, 1, -1)]).T)}) == 0
 
 
+def test_a_project_keeps_what_each_failure_owes_those_who_must_be_served(tmp_path):
+    instance = line([(0, 100, 1)] * 2, [(0, 1)] * 3, must_serve=[False, False, True])
+    eua.write_result(eua.solve(instance, survive_failure=True), tmp_path / "safe.eua")
+    result = eua.open_project(tmp_path / "safe.eua").result
+    assert result.finding(FailurePlans).must_needed.tolist() == [1, 1]
+    assert (result.must_served, result.avoidable_loss) == (1, 0)
+
+
 def period_of(instances):
     steps = Steps(tuple(map(str, range(len(instances)))), None)
     return replace(PLAIN, steps=steps, instances=instances).changed(lambda each: each)
