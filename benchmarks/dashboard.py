@@ -84,7 +84,7 @@ def drag_the_cloud_cost(visitor: Visitor, picture: Map, move: int) -> float:
     picture.frame.evaluate(_TIME_OF_A_NEAR_PLAN)
     page.mouse.move(thumb["x"], thumb["y"])
     page.mouse.down()
-    page.mouse.move(box["x"] + (0.95 - 0.04 * move) * box["width"], thumb["y"])
+    page.mouse.move(box["x"] + (0.97 - 0.04 * move) * box["width"], thumb["y"])
     page.mouse.up()
     seconds = (picture.frame.evaluate("window.changed") - page.evaluate("window.releasedAt")) / 1000
     visitor.settle()

@@ -24,9 +24,9 @@ def cost_parts(result: Result) -> None:
         ("Links", result.link_cost or 0, PALETTE[1]),
         ("Cloud", result.cloud_cost or 0, CLOUD_COLOUR),
     )
-    meters = []
+    meters, digits = [], 0 if total * HOURS_PER_MONTH >= 1000 else 2  # as the total is shown
     for name, hourly, colour in parts:
-        monthly = money(round(hourly * HOURS_PER_MONTH, 2), result.instance.currency)
+        monthly = money(round(hourly * HOURS_PER_MONTH, digits), result.instance.currency)
         meters.append(text.Meter(name, monthly, hourly / (total or 1), colour))
     text.parts_bar(meters)
 
