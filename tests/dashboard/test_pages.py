@@ -131,4 +131,4 @@ def test_searches_side_by_side_say_which_is_which(endless_searches):
     app = AppTest.from_function(one_page, args=("what_if",), default_timeout=120)
     app.query_params.update(budget_servers="9", users="64")
     labels = [bar.proto.text.partition(":")[0] for bar in app.run().get("progress")]
-    assert labels[-2:] == ["Optimal is searching", "Planning for the most users"]
+    assert labels[-2:] == ["Optimal is searching", "Planning for the curve's end"]
