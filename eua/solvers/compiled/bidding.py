@@ -14,7 +14,7 @@ from eua.model.pairs import Pairs
 from eua.solvers.compiled.items import sort_descending
 from eua.solvers.compiled.kernel import Kernel, helper, scalars, whole, zeros
 
-_MOMENTUM = 0.7  # of a bid's direction, which damps its swings
+_MOMENTUM = 0.85  # of a bid's direction, which damps its swings
 _MEMORY = 0.97  # of the mean use of each site, which so covers the last few dozen rounds
 
 
@@ -104,13 +104,15 @@ def walk(state: BiddingState, steps: int) -> int:
 def _choose(state: BiddingState, site: int) -> None:
     """Let a site take its best size, filled with the best bids. The last may be taken in part."""
     groups, sites = state.groups, state.sites
-    count = 0
+    count, most = 0, 0.0
     for link in range(sites.start[site], sites.start[site + 1]):
         group = sites.group[link]
         gain = groups.bid[group] - sites.cost[link]
         if gain > 0:
             sites.order[count], sites.merit[link] = link, gain / groups.size[group]
-            count += 1
+            count, most = count + 1, most + gain * groups.people[group]
+    if count and most <= sites.price[sites.size_start[site]]:  # it stays closed, so sort nothing
+        count = 0
     sort_descending(sites.order, count, sites.merit)
     at, filled, earned, best_gain, best_room = 0, 0.0, 0.0, 0.0, 0.0
     for size in range(sites.size_start[site], sites.size_start[site + 1]):
@@ -147,7 +149,7 @@ def _end_round(state: BiddingState) -> None:
         tiers.left_out[tier] = 0
     for group in range(len(groups.bid)):
         bids += groups.people[group] * groups.bid[group]
-        lacking = max(1 - groups.taken[group] / groups.people[group], -2)
+        lacking = 1 - groups.taken[group] / groups.people[group]
         groups.direction[group] = _MOMENTUM * groups.direction[group] + (1 - _MOMENTUM) * lacking
         bid = groups.bid[group] + now.stride * groups.size[group] * groups.direction[group]
         ceiling = groups.cloud[group]

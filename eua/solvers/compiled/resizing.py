@@ -32,6 +32,8 @@ _PULLS_AFTER_A_FIND = (
     3  # servers that are still looked through, as a better chain is seldom further
 )
 _MOST_FREED = 6  # items, in a step that only repacks
+_RESCUING = 0.3  # the share of steps that make room for someone who is left out
+_TRIES = 30  # to find such a one among all in the cloud
 _PENALTY_STEP = 1.002  # the factor by which the penalty follows whether anyone is left out
 _PENALTY_RANGE = 0.5, 30.0  # in typical costs of a person
 _TINY = 1e-9  # of a typical cost: a smaller gain is rounding
@@ -69,6 +71,8 @@ class ResizingItems(NamedTuple):
     old_link: Ints  # before this step, or UNTOUCHED
     touched: Ints  # the first `now.n_touched` have an old link
     freed: Ints
+    waiting: Ints  # the first `now.in_the_cloud` are there
+    place: Ints  # of each of those in `waiting`
     best: Ints  # `link`, in the best plan so far
     changed: Ints  # the first `now.n_changed` may differ from `best`
     is_changed: Mask
@@ -124,10 +128,11 @@ def start(
     away, load = link == NONE, np.zeros((m, items.demand.shape[1]), dtype=np.int64)
     np.add.at(load, items.server_of[~away], items.demand[~away])
     first, before, after = chains(np.where(away, m, items.server_of), m + 1)
+    order = np.argsort(~away, kind="stable")
     own = ResizingItems(
         whole(items.demand), whole(items.people), items.cloud.astype(float), whole(items.rank),
-        link, before, after, np.full(n, UNTOUCHED), zeros(n), zeros(n), link.copy(), zeros(n),
-        zeros(n) > 0,
+        link, before, after, np.full(n, UNTOUCHED), zeros(n), zeros(n), order, np.argsort(order),
+        link.copy(), zeros(n), zeros(n) > 0,
     )  # fmt: skip
     sites = ResizingSites(
         whole(size), load, first, np.full(m, UNTOUCHED), zeros(m), np.zeros(m), zeros(m), zeros(m),
@@ -238,12 +243,15 @@ def _value(state: ResizingState, item: int) -> float:
 def _change(state: ResizingState) -> bool:
     """Resize some sites, or free a few items. Return False if that breaks a budget."""
     sites, sizes, now = state.sites, state.sizes, state.now
-    site = _site_of(state, below(now, len(state.items.link)))
+    lost = _lost_item(state) if chance(now) < _RESCUING else NONE
+    site = _site_of(state, below(now, len(state.items.link)) if lost == NONE else lost)
+    if lost != NONE:
+        _free(state, lost)
     if chance(now) < now.repacking:
         for _ in range(1 + below(now, _MOST_FREED)):
             _free(state, _item_near(state, site))
         return True
-    growing = chance(now) < 0.5
+    growing = lost != NONE or chance(now) < 0.5
     for _ in range(1 + (chance(now) < 0.75) + (chance(now) < 0.15)):
         first, last, size = sizes.start[site], sizes.start[site + 1] - 1, sites.size[site]
         for _ in range(4):  # a few tries to find a site that can go this way
@@ -262,6 +270,17 @@ def _change(state: ResizingState) -> bool:
         while sites.first[site] != NONE and not _holds(state, site, sites.size[site]):
             _free(state, sites.first[site])
     return True
+
+
+@helper
+def _lost_item(state: ResizingState) -> int:
+    """Return an item that should be served and is not, if a few tries find one."""
+    items, now = state.items, state.now
+    for _ in range(_TRIES if now.in_the_cloud and _loss(state) > now.least_loss else 0):
+        item: int = items.waiting[below(now, now.in_the_cloud)]
+        if items.rank[item] or now.served < now.wanted:
+            return item
+    return NONE
 
 
 @helper
@@ -511,6 +530,11 @@ def _count(state: ResizingState, item: int, sign: int) -> None:
     people = sign * items.people[item]
     if link == NONE:
         now.money += sign * items.cloud[item]
+        if sign > 0:
+            items.waiting[now.in_the_cloud], items.place[item] = item, now.in_the_cloud
+        else:
+            last = items.waiting[now.in_the_cloud - 1]
+            items.waiting[items.place[item]], items.place[last] = last, items.place[item]
         now.in_the_cloud += sign
         now.lost_must += people if items.rank[item] & MUST else 0
         now.lost_cloudless += people if items.rank[item] & CLOUDLESS else 0

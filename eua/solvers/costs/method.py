@@ -28,7 +28,7 @@ _PEOPLE_SHARE = 0.5  # of the time left, as the cost needs the rest even if they
 _COST_SHARE = 0.6  # of what is then left, while they are unproven
 _FEW_PAIRS = 100  # the program proves fewer before the kernels have started
 _LARGEST_PROGRAM_PAIRS = 40_000  # a larger program would not get past its first bound in time
-_ROUNDS, _FIRST_STRIDE = 500, 0.2  # of the first auction; later ones are longer and finer
+_ROUNDS, _FIRST_STRIDE = 200, 0.4  # of the first auction; later ones are longer and finer
 _FIRST_ADVANCES = 3  # of annealing, which give the program a good plan to beat
 _PATIENCE_A_SITE = 1000  # fruitless steps, after which the program's plans count
 
