@@ -31,7 +31,7 @@ def _unserved_among(rows: Mask, problem: Problem, plan: Plan) -> int:
 
 def rows_of(goal: Measure, problem: Problem) -> Mask:
     """Mark the rows whose people one of the `HEAD_COUNTS` counts."""
-    rows = {unserved_must: problem.must, unserved_cloudless: problem.cloudless}.get(goal)
+    rows = _served_first(problem).get(goal)
     return np.ones(problem.n_users, dtype=bool) if rows is None else rows
 
 
@@ -63,5 +63,9 @@ HEAD_COUNTS: tuple[Measure, ...] = (unserved_must, unserved_cloudless, unserved)
 
 def goals_of(problem: Problem) -> tuple[Measure, ...]:
     """Return the usual goals, after those for any users who are served first."""
-    first = {unserved_must: problem.must, unserved_cloudless: problem.cloudless}
-    return *(goal for goal, rows in first.items() if rows is not None), *USUAL
+    return *_served_first(problem), *USUAL
+
+
+def _served_first(problem: Problem) -> dict[Measure, Mask]:
+    ranks = (unserved_must, problem.must), (unserved_cloudless, problem.cloudless)
+    return {goal: rows for goal, rows in ranks if rows is not None}

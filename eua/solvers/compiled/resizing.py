@@ -167,9 +167,9 @@ def best_servers(state: ResizingState) -> Ints:
 def example() -> ResizingState:
     one, two = np.ones(1, dtype=np.int64), np.arange(2)
     items = ItemColumns(
-        Pairs(one - 1, one - 1, np.ones(1), 1, 1), one[None], one, 1.0 * one, one, -one
+        Pairs(one - 1, one - 1, np.ones(1), 1, 1), one[None], one, np.ones(1), one, -one
     )
-    sizes = SiteSizes(2 * two, two[:, None].copy(), 1.0 * two, 1.0 * two, two)
+    sizes = SiteSizes(2 * two, two[:, None].copy(), two.astype(float), two.astype(float), two)
     return start(
         items, sizes, one, 0,
         typical=1.0,  # what one person costs

@@ -23,7 +23,8 @@ _FIRST_STEPS_A_SITE, _MOST_STEPS_A_SITE = (
     20,
     2000,
 )  # in a cycle, which doubles from one to the other
-_FIRST_HEAT, _HEAT, _LAST_HEAT = 0.25, 0.7, 0.03  # in typical costs of a person
+_FIRST_HEAT, _HEAT, _LAST_HEAT = 0.5, 1.6, 0.05  # in typical costs of a person
+_HEAT_WITH_LINKS = 0.5  # of those, as much of such a cost is the nearest link, which no move saves
 _REPACKING = 0.5  # the share of steps, where users differ in size
 
 
@@ -74,7 +75,8 @@ class SizeAnnealing:
             per_site = min(_FIRST_STEPS_A_SITE * 2**self._cycles, _MOST_STEPS_A_SITE)
             self._steps_left = per_site * search.problem.n_servers
             heat = min(_FIRST_HEAT * 1.5**self._cycles, _HEAT)
-            resizing.set_heat(state, heat, _LAST_HEAT, self._steps_left)
+            share = 1 if search.problem.pairs.cost is None else _HEAT_WITH_LINKS
+            resizing.set_heat(state, share * heat, share * _LAST_HEAT, self._steps_left)
             self._cycles = min(self._cycles + 1, 20)
         steps = min(_STEPS_A_ROUND, self._steps_left)
         unswept = len(self._bundles.row) - int(state.now.swept)
@@ -137,7 +139,7 @@ def _sizes_holding(plan: Plan, scale: Scale, sizes: SiteSizes) -> Ints:
     load = np.zeros((n_sites, scale.demand.shape[1]), dtype=np.int64)
     np.add.at(load, plan.server, scale.demand[plan.user] * plan.count[:, None])
     site, number = np.repeat(np.arange(n_sites), np.diff(sizes.start)), np.arange(len(sizes.price))
-    holds = (sizes.capacity >= load[site]).all(axis=1)
+    holds = np.asarray((sizes.capacity >= load[site]).all(axis=1))
     holds[sizes.start[:-1]] = plan.per_server(n_sites) == 0
     return np.minimum.reduceat(np.where(holds, number, sizes.start[site + 1] - 1), sizes.start[:-1])
 

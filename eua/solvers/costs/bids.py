@@ -39,11 +39,9 @@ class Auction:
         room = sizes.capacity @ scale.weights * (1 + 1e-12) + _LEAST_SIZE * people @ (
             size <= _LEAST_SIZE
         )
-        is_open = np.arange(len(site)) != sizes.start[site]
         useful = np.concatenate(
             [own[1:][has_more_room(room[own[1:]])] for own in members(site, problem.n_servers)]
         )
-        assert is_open[useful].all()
         self._state = bidding.start(
             network.pairs.among(reached, np.arange(problem.n_servers)),
             (people, size, problem.prices.cloud[example], tiers),

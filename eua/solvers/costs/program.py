@@ -41,7 +41,7 @@ class CostProgram(Compact):
         program.add_rows(len(groups), *entries, at_least=self._size, at_most=self._size)
         if whole_flows:
             program.make_integer(self._sent)
-        self._machines = np.zeros((problem.n_servers, 0), dtype=np.int64)
+        self._machines: Ints = np.zeros((problem.n_servers, 0), dtype=np.int64)
         if problem.machines is not None:
             self._add_machines(problem.machines)
         self._objective = LinearObjective(self._left, 1)
