@@ -3,17 +3,12 @@
 import argparse
 import json
 import os
-import subprocess
 import sys
-import tempfile
 from fnmatch import fnmatch
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import eua
-from benchmarks.common import FRESH, expected, load, peak_megabytes, print_table
+from benchmarks.common import FRESH, expected, load, peak_megabytes, print_table, run, run_peer
 from eua.solvers.problem import Problem
 from eua.words import duration
 
@@ -38,18 +33,12 @@ def measure(name: str, solver: str, seconds: float) -> dict[str, Any]:
     }
 
 
-def run(*command: object) -> dict[str, Any]:
-    output = subprocess.check_output([str(part) for part in command], text=True)
-    return json.loads(output.splitlines()[-1])
-
-
 def cp_sat(instance: eua.Instance, seconds: float, python: str) -> dict[str, Any]:
     problem = Problem.of(instance)
-    with tempfile.TemporaryDirectory() as folder:
-        path, pairs = Path(folder, "arrays.npz"), problem.pairs
-        amounts = {"demand": problem.demand, "capacity": problem.capacity}
-        np.savez(path, user=pairs.user, server=pairs.server, **amounts)
-        answer = run(python, Path(__file__).with_name("cpsat.py"), path, seconds)
+    pairs = {"user": problem.pairs.user, "server": problem.pairs.server}
+    answer = run_peer(
+        python, "cpsat.py", seconds, **pairs, demand=problem.demand, capacity=problem.capacity
+    )
     checked = eua.Result(instance=instance, solver="cp-sat", assignment=answer["assignment"])
     return checked.to_dict() | answer
 

@@ -1,12 +1,16 @@
 """Instances for the benchmarks, and their output."""
 
 import csv
+import json
 import os
 import resource
+import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -92,6 +96,19 @@ FRESH = {
     "metro": city,
 }
 _ONLY_BY_NAME = {"paper-mixed": lambda seed: _melbourne(seed, mixed=True)}
+
+
+def run(*command: object) -> dict[str, Any]:
+    """Run a command, and return the JSON object on its last line."""
+    output = subprocess.check_output([str(part) for part in command], text=True)
+    return json.loads(output.splitlines()[-1])
+
+
+def run_peer(python: str, script: str, seconds: float, **arrays: Any) -> dict[str, Any]:
+    """Give the arrays to one of this folder's scripts in another Python, and return its answer."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.savez(path := Path(folder, "arrays.npz"), **arrays)
+        return run(python, Path(__file__).with_name(script), path, seconds)
 
 
 def peak_megabytes() -> int:

@@ -8,7 +8,7 @@ import pytest
 import benchmarks
 
 # These run in another Python, or as a page.
-SCRIPTS = {"bare_app", "cpsat", "medians_peer", "spopt_peer"}
+SCRIPTS = {"bare_app", "cpsat", "cpsat_costs", "medians_peer", "spopt_peer"}
 MODULES = sorted({each.name for each in pkgutil.iter_modules(benchmarks.__path__)} - SCRIPTS)
 
 

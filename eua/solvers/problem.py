@@ -272,6 +272,12 @@ class Problem:
         pairs = self.pairs if self.pairs.cost is None else replace(self.pairs, cost=None)
         return replace(self, pairs=pairs, must=None, cloudless=None, tariff=None, machines=None)
 
+    def only_those_in(self, plan: Plan) -> Problem:
+        """Return the plain problem of serving all of a plan's people, and nobody else."""
+        plain, served = self.plain(), plan.per_user(self.n_users)
+        pairs = plain.pairs.where((served > 0)[plain.pairs.user])
+        return replace(plain, pairs=pairs, counts=served, target=None)
+
     def for_heuristics(self) -> Problem:
         """Return the problem for a rule that serves whom it can, and knows nothing of machines.
 

@@ -87,7 +87,7 @@ def test_the_expected_figures_are_printed(row, cases, tmp_path, monkeypatch, cap
     folder = cases.parent / row["case"]
     monkeypatch.chdir(folder)
     if "optimal=1" not in row["expect"]:  # a proof ends the search by itself
-        monkeypatch.setattr(eua, "solve", stopping_once_met(row, eua.solve))
+        monkeypatch.setattr("eua.projects.work.solve", stopping_once_met(row, eua.solve))
     files = ["--servers", "servers.csv", "--users", "users.csv", "--out", f"{tmp_path}/plan.csv"]
     if row["topic"] == "new-sites":
         files += ["--out", f"{tmp_path}/instance.zip"]

@@ -145,7 +145,7 @@ def cost_of_serving_more(result: Result) -> str:
 def not_proven(gaps: list[str], failure: str) -> str:
     """Say that an answer is not proven, how far it may be from the best, and what broke down."""
     known = "; ".join(filter(None, gaps))
-    known = known or "the search stopped before it had a bound on the servers"
+    known = known or "the search stopped before it had a bound"
     cause = f" The search ended early: {failure}." if failure else ""
     return f"Not proven optimal: {known}.{cause}"
 

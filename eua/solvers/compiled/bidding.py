@@ -15,7 +15,6 @@ from eua.solvers.compiled.items import sort_descending
 from eua.solvers.compiled.kernel import Kernel, helper, scalars, whole, zeros
 
 _MOMENTUM = 0.85  # of a bid's direction, which damps its swings
-_MEMORY = 0.97  # of the mean use of each site, which so covers the last few dozen rounds
 
 
 class BiddingGroups(NamedTuple):
@@ -35,8 +34,10 @@ class BiddingSites(NamedTuple):
     size_start: Ints  # of its sizes, which are sorted by price and by room
     room: Floats
     price: Floats
-    use: Floats  # the mean room that it has chosen
-    order: Ints  # scratch for one site's links
+    use: Floats  # the mean room that it has chosen, in about the last `now.memory` rounds
+    bidders: Ints  # scratch for the links of one site that would gain
+    order: Ints  # scratch for those by merit
+    bucket_end: Ints  # scratch for sorting them
     merit: Floats  # scratch by link: the gain for each unit of room
 
 
@@ -70,16 +71,17 @@ def start(
     ceiling = cloud + np.where(tiers, fine, 0).sum(axis=1)
     bid = np.minimum(first_bid * size, ceiling)
     cost = np.zeros(len(pairs)) if pairs.cost is None else pairs.cost[order].astype(float)
+    most = int(pairs.per_server.max(initial=0))
     sites = BiddingSites(
         starts_of(pairs.server, pairs.n_servers), whole(pairs.user[order]), cost, whole(sizes[0]),
         sizes[1].astype(float), sizes[2].astype(float), np.zeros(pairs.n_servers),
-        zeros(int(pairs.per_server.max(initial=0))), np.zeros(len(pairs)),
+        zeros(most), zeros(most), zeros(most + 1), np.zeros(len(pairs)),
     )  # fmt: skip
     return BiddingState(
         BiddingGroups(people, size, cloud, tiers, bid, np.zeros(n), np.zeros(n)),
         sites,
         BiddingTiers(allowed.astype(float), fine, np.zeros(len(fine))),
-        scalars(site=0, gains=0.0, bound=0.0, stride=0.0, cooling=1.0),
+        scalars(site=0, gains=0.0, bound=0.0, stride=0.0, cooling=1.0, memory=1.0),
     )
 
 
@@ -109,11 +111,11 @@ def _choose(state: BiddingState, site: int) -> None:
         group = sites.group[link]
         gain = groups.bid[group] - sites.cost[link]
         if gain > 0:
-            sites.order[count], sites.merit[link] = link, gain / groups.size[group]
+            sites.bidders[count], sites.merit[link] = link, gain / groups.size[group]
             count, most = count + 1, most + gain * groups.people[group]
     if count and most <= sites.price[sites.size_start[site]]:  # it stays closed, so sort nothing
         count = 0
-    sort_descending(sites.order, count, sites.merit)
+    _sort_by_merit(sites, count)
     at, filled, earned, best_gain, best_room = 0, 0.0, 0.0, 0.0, 0.0
     for size in range(sites.size_start[site], sites.size_start[site + 1]):
         room, part = sites.room[size], 0.0
@@ -127,7 +129,7 @@ def _choose(state: BiddingState, site: int) -> None:
         if earned + part - sites.price[size] > best_gain:
             best_gain, best_room = earned + part - sites.price[size], room
     state.now.gains += best_gain
-    sites.use[site] = _MEMORY * sites.use[site] + (1 - _MEMORY) * best_room
+    sites.use[site] += (best_room - sites.use[site]) / state.now.memory
     for link in sites.order[:count]:
         group = sites.group[link]
         people = min(groups.people[group], best_room / groups.size[group])
@@ -135,6 +137,30 @@ def _choose(state: BiddingState, site: int) -> None:
         best_room -= people * groups.size[group]
         if best_room <= 0:
             break
+
+
+@helper
+def _sort_by_merit(sites: BiddingSites, count: int) -> None:
+    """Put the first `count` bidders in `order`. Buckets make that several times quicker."""
+    highest, lowest, ends = 0.0, np.inf, sites.bucket_end
+    for link in sites.bidders[:count]:
+        highest, lowest = max(highest, sites.merit[link]), min(lowest, sites.merit[link])
+    per_merit = (count - 1) / (highest - lowest) if highest > lowest * (1 + 1e-9) else 0.0
+    for bucket in range(count + 1):
+        ends[bucket] = 0
+    for link in sites.bidders[:count]:
+        ends[int((highest - sites.merit[link]) * per_merit) + 1] += 1
+    for bucket in range(count):
+        ends[bucket + 1] += ends[bucket]
+    for link in sites.bidders[:count]:
+        bucket = int((highest - sites.merit[link]) * per_merit)
+        sites.order[ends[bucket]] = link
+        ends[bucket] += 1
+    first = 0
+    for end in ends[:count]:
+        if end - first > 1:
+            sort_descending(sites.order[first:end], end - first, sites.merit)
+        first = end
 
 
 @helper

@@ -28,9 +28,7 @@ NONE = -1  # as an item's link, the cloud
 UNTOUCHED = -2
 MUST, CLOUDLESS = 2, 1  # the bits of an item's rank
 _CHAIN_SERVERS = 12  # that one search for a chain looks through
-_PULLS_AFTER_A_FIND = (
-    3  # servers that are still looked through, as a better chain is seldom further
-)
+_PULLS_AFTER_A_FIND = 3  # servers still looked through, as a better chain is seldom further
 _MOST_FREED = 6  # items, in a step that only repacks
 _RESCUING = 0.3  # the share of steps that make room for someone who is left out
 _TRIES = 30  # to find such a one among all in the cloud
@@ -140,7 +138,7 @@ def start(
     )  # fmt: skip
     waiting = items.people * away
     now = scalars(
-        random=generator_state(seed), heat=0.0, cooling=1.0, step=0, search=0, swept=0,
+        random=generator_state(seed), heat=0.0, cooling=1.0, step=1, search=0, swept=0,
         n_touched=0, n_freed=0, n_sites=0, n_queued=0, n_changed=0, improvements=0,
         money=float(sizes.price[size].sum() + cost[used].sum() + own.cloud[away].sum()),
         rent=float(sizes.rent[size].sum()), hired=int(sizes.counted[size].sum()),
@@ -186,11 +184,11 @@ def example() -> ResizingState:
 def walk(state: ResizingState, steps: int) -> int:
     items, now = state.items, state.now
     for _ in range(steps):
-        now.step += 1
         now.n_touched = now.n_freed = now.n_sites = 0
-        if now.swept < len(items.link):
+        if now.swept < len(items.link):  # as one step, so that no fruitless search is repeated
             _sweep(state)
             continue
+        now.step += 1
         now.heat *= now.cooling
         factor = _PENALTY_STEP if _loss(state) > now.least_loss else 1 / _PENALTY_STEP
         least, most = _PENALTY_RANGE[0] * now.typical, _PENALTY_RANGE[1] * now.typical

@@ -19,10 +19,9 @@ from eua.solvers.search import Search
 _MOST_LINKS = 30  # of an item; a dearer one is seldom used, and each slows every chain
 _LEAST_ITEMS = 3000  # people are moved singly up to this many, and beyond it in bundles
 _STEPS_A_ROUND = 2000  # between offers: a few hundredths of a second
-_FIRST_STEPS_A_SITE, _MOST_STEPS_A_SITE = (
-    20,
-    2000,
-)  # in a cycle, which doubles from one to the other
+_ITEMS_A_SITE = 20  # beyond this, a step's work grows as their square, so rounds have fewer steps
+_FIRST_STEPS_A_SITE = 20  # in a cycle, which then doubles
+_MOST_STEPS_A_SITE = 2000  # as several such cycles find more than one that is longer
 _FIRST_HEAT, _HEAT, _LAST_HEAT = 0.5, 1.6, 0.05  # in typical costs of a person
 _HEAT_WITH_LINKS = 0.5  # of those, as much of such a cost is the nearest link, which no move saves
 _REPACKING = 0.5  # the share of steps, where users differ in size
@@ -67,6 +66,8 @@ class SizeAnnealing:
             most_servers=most_servers,
         )  # fmt: skip
         self._cycles, self._steps_left, self._offered = 0, 0, 0
+        crowding = max(len(bundles.row) / problem.n_servers / _ITEMS_A_SITE, 1)
+        self._steps_a_round = math.ceil(_STEPS_A_ROUND / crowding**2)
 
     def advance(self) -> bool:
         """Do one round of steps, and offer the best plan so far. There is always more to try."""
@@ -78,18 +79,22 @@ class SizeAnnealing:
             share = 1 if search.problem.pairs.cost is None else _HEAT_WITH_LINKS
             resizing.set_heat(state, share * heat, share * _LAST_HEAT, self._steps_left)
             self._cycles = min(self._cycles + 1, 20)
-        steps = min(_STEPS_A_ROUND, self._steps_left)
-        unswept = len(self._bundles.row) - int(state.now.swept)
+        steps = min(self._steps_a_round, self._steps_left)
         self._steps_left -= steps
         self.idle_steps += steps
+        self._walk(len(self._bundles.row) - int(state.now.swept))
+        self._walk(steps)
+        return True
+
+    def _walk(self, steps: int) -> None:
+        state = self._state
         try:
-            resizing.walk.run(state, steps + unswept, search.clock)
+            resizing.walk.run(state, steps, self.search.clock)
         finally:
             if state.now.improvements > self._offered:
                 self._offered = state.now.improvements
-                if search.offer(self._bundles.plan(resizing.best_servers(state))):
+                if self.search.offer(self._bundles.plan(resizing.best_servers(state))):
                     self.idle_steps = 0
-        return True
 
     def use_search(self, search: Search) -> "SizeAnnealing":
         """Offer to this search from now on, and return the annealing."""

@@ -13,7 +13,10 @@ from eua.solvers.flows.flow import Network
 from eua.solvers.search import Search
 
 _LAST_STRIDE = 0.003  # of a person's typical cost; smaller moves no longer raise the bound
-_ROUNDS_A_REPORT = 50
+_USUAL_ROUNDS, _FEWEST_ROUNDS = 200, 40  # more add little to the bound, and fewer mislead the plan
+_QUICK_WORK = 15_000_000  # rounds times links: about half a second
+_REMEMBERED = 1 / 6  # the share of the rounds over which a site's use is averaged
+_REPORTS = 4  # of the bound, in one auction
 _LEAST_SIZE = 1e-9  # of a person who needs nothing, which only makes the room go further
 
 
@@ -55,13 +58,19 @@ class Auction:
         """The room that each site has chosen of late, on average."""
         return self._state.sites.use
 
+    @property
+    def quick_rounds(self) -> int:
+        """The rounds of a first auction, which are fewer on a city, as a plan waits for them."""
+        links = max(len(self._state.sites.group), 1)
+        return min(max(_QUICK_WORK // links, _FEWEST_ROUNDS), _USUAL_ROUNDS)
+
     def run(self, search: Search, rounds: int, first_stride: float) -> None:
         """Raise the search's bound. The stride is a share of a person's typical cost."""
         now, sites = self._state.now, search.problem.n_servers
-        now.stride = first_stride * self._typical
+        now.stride, now.memory = first_stride * self._typical, rounds * _REMEMBERED
         now.cooling = (_LAST_STRIDE / first_stride) ** (1 / rounds)
-        for _ in range(-(-rounds // _ROUNDS_A_REPORT)):
+        for _ in range(_REPORTS):
             if search.met(measures.cost):
                 return
-            bidding.walk.run(self._state, _ROUNDS_A_REPORT * sites, search.clock)
+            bidding.walk.run(self._state, rounds // _REPORTS * sites, search.clock)
             search.bound_cost(math.ceil((now.bound + self._fixed) * (1 - 1e-12)))

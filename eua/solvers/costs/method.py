@@ -5,6 +5,7 @@ Bids bound the cost, annealing finds good plans, and the program proves what it 
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,10 @@ from eua.solvers.costs.bids import Auction
 from eua.solvers.costs.sizes import Scale, site_sizes
 from eua.solvers.flows.priority import served_first
 from eua.solvers.heuristics import mcf
+from eua.solvers.highs.safety import LARGEST_WEIGHT
+from eua.solvers.highs.statement import NEAR
 from eua.solvers.measures import Measure
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.solvers.steps import Step
 
@@ -28,7 +32,7 @@ _PEOPLE_SHARE = 0.5  # of the time left, as the cost needs the rest even if they
 _COST_SHARE = 0.6  # of what is then left, while they are unproven
 _FEW_PAIRS = 100  # the program proves fewer before the kernels have started
 _LARGEST_PROGRAM_PAIRS = 40_000  # a larger program would not get past its first bound in time
-_ROUNDS, _FIRST_STRIDE = 200, 0.4  # of the first auction; later ones are longer and finer
+_FIRST_STRIDE = 0.4  # of the first auction; later ones are longer and finer
 _FIRST_ADVANCES = 3  # of annealing, which give the program a good plan to beat
 _PATIENCE_A_SITE = 1000  # fruitless steps, after which the program's plans count
 
@@ -37,6 +41,7 @@ def solve(search: Search, plain_method: Step) -> None:
     """Prove every goal, or raise `OutOfTime`. `plain_method` is for a problem with none of this."""
     if not len(search.problem.pairs):  # there is only the plan that serves nobody
         search.bound_cost(search.cost)
+    _accept_a_near_bound(search)
     _begin(search)
     _follow_the_plain_problem(search, plain_method)
     method, clock = _Method(search), search.clock
@@ -62,28 +67,50 @@ def _people_goals(search: Search) -> list[Measure]:
     return [goal for goal in search.goals if goal in measures.HEAD_COUNTS]
 
 
-def _begin(search: Search) -> None:
-    """Offer a first plan, and bound the people by a flow on every site."""
-    problem = search.problem
-    if all(map(search.met, _people_goals(search))) and (search.plan.total or not problem.wanted):
+def _accept_a_near_bound(search: Search) -> None:
+    """Where prices have many digits, take a total that is within `NEAR` of its bound as proven."""
+    if (tariff := search.problem.tariff) is None:
         return
-    fullest = served_first(problem, problem.slots)
-    search.bound_users(fullest.total)
-    unserved = {goal: goal(problem, fullest, problem.slots) for goal in _people_goals(search)}
-    first = _people_goals(search)[0]
-    if first is not measures.unserved:
-        search.bound(first, unserved[first])
+    prices = tariff.fee, tariff.machine, tariff.cloud, search.problem.pairs.cost
+    if max(each.max(initial=0) for each in prices if each is not None) <= LARGEST_WEIGHT:
+        return
+
+    def close_the_gap() -> None:
+        people_are_proven = all(map(search.met, _people_goals(search)))
+        if people_are_proven and search.cost <= search.cost_bound * (1 + NEAR):
+            search.bound_cost(search.cost)
+
+    search.changed.subscribe(close_the_gap)
+
+
+def _begin(search: Search) -> None:
+    """Bound the people by a flow on every site, and offer that flow's plan and MCF's."""
+    problem, goals = search.problem, _people_goals(search)
     is_exact = problem.uniform and (problem.machines is None or problem.machines.is_exact)
-    if is_exact:
-        search.offer(fullest)
-    if is_exact and not problem.budgets and measures.unserved_cloudless in unserved:
-        search.bound(measures.unserved_cloudless, unserved[measures.unserved_cloudless])
-    if problem.n_users and (not is_exact or problem.budgets):
-        quick = Search(problem.for_heuristics(), search.clock)
-        try:
-            mcf.solve(quick)
-        finally:
-            search.offer(quick.plan)
+    if not all(map(search.met, goals)) or (problem.wanted and not search.plan.total):
+        fullest = served_first(problem, problem.slots)
+        search.bound_users(fullest.total)
+        unserved = {goal: goal(problem, fullest, problem.slots) for goal in goals}
+        if goals[0] is not measures.unserved:
+            search.bound(goals[0], unserved[goals[0]])
+        if is_exact:
+            search.offer(fullest)
+        if is_exact and not problem.budgets and measures.unserved_cloudless in unserved:
+            search.bound(measures.unserved_cloudless, unserved[measures.unserved_cloudless])
+    if problem.n_users:
+        _offer_mcf(search, problem.for_heuristics())
+    if problem.tariff is not None and problem.rank.any():  # it may pay to serve nobody else
+        first = problem.rank > 0
+        pairs = problem.pairs.where(first[problem.pairs.user])
+        _offer_mcf(search, replace(problem, pairs=pairs).for_heuristics())
+
+
+def _offer_mcf(search: Search, problem: Problem) -> None:
+    quick = Search(problem, search.clock)
+    try:
+        mcf.solve(quick)
+    finally:
+        search.offer(quick.plan)
 
 
 def _follow_the_plain_problem(search: Search, plain_method: Step) -> None:
@@ -146,13 +173,13 @@ class _Method:
             program.prove(search, measures.cost)
             return
         auction = Auction(search, self._scale, self._sizes, self._typical)
-        auction.run(search, _ROUNDS, _FIRST_STRIDE)
+        auction.run(search, auction.quick_rounds, _FIRST_STRIDE)
         if search.met(measures.cost):
             return
 
         def bid_on(own: Search) -> None:
             for cycle in range(1, 2 if self._tries_the_program else 6):
-                auction.run(own, _ROUNDS * 2**cycle, _FIRST_STRIDE / 3**cycle)
+                auction.run(own, auction.quick_rounds * 2**cycle, _FIRST_STRIDE / 3**cycle)
 
         has_tight_budget = search.problem.budgets and search.problem.tariff is None
         annealing = self._annealing(None if has_tight_budget else auction)

@@ -76,19 +76,12 @@ def keeping_must(
     if must_served(problem, improved) >= must_served(problem, plan):
         return improved
     start = must_first(problem, improved, usable) if problem.uniform else plan
-    return improve(only_those_in(problem, start), start)
-
-
-def only_those_in(problem: Problem, plan: Plan) -> Problem:
-    """Return the plain problem of serving all of a plan's people, and nobody else."""
-    served = plan.per_user(problem.n_users)
-    pairs = problem.pairs.where((served > 0)[problem.pairs.user])
-    return replace(problem.plain(), pairs=pairs, counts=served, target=None)
+    return improve(problem.only_those_in(start), start)
 
 
 def for_counting_heads(problem: Problem, plan: Plan) -> Problem:
     """Return a problem in which any plan for as many people is as good as this one."""
-    return problem if problem.must is None else only_those_in(problem, plan)
+    return problem if problem.must is None else problem.only_those_in(plan)
 
 
 def just_enough(problem: Problem, plan: Plan) -> Plan:

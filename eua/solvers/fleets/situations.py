@@ -21,7 +21,6 @@ from eua.solvers.fleets.must_serve import (
     must_alone,
     must_bound,
     must_first,
-    only_those_in,
     quick_plan,
 )
 from eua.solvers.flows import counting, cuts
@@ -303,7 +302,7 @@ class MixedSituation(Situation):
 
     @property
     def _people_of_the_best(self) -> Problem:
-        return only_those_in(self.problem, just_enough(self.problem, self.best.plan))
+        return self.problem.only_those_in(just_enough(self.problem, self.best.plan))
 
     def _grown(self, problem: Problem, fleet: Mask, start: Plan, enough: int) -> Plan:
         """Return a quick plan for `enough` people, on few servers besides the fleet."""

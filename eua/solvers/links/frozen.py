@@ -15,20 +15,12 @@ def frozen(search: Search) -> Search:
     problem, plan = search.problem, search.plan
     plain = problem.plain()
     if not is_free_to_change(search):
-        counts = plan.per_user(problem.n_users)
-        usable, capacity = (counts > 0)[problem.pairs.user], problem.capacity
-        if problem.machines is not None:
-            catalogue = problem.machines.catalogue
-            capacity = np.asarray(catalogue.cheapest(plan)) @ catalogue.usable
-            usable &= (plan.per_server(problem.n_servers) > 0)[problem.pairs.server]
-            usable &= (problem.demand[problem.pairs.user] <= capacity[problem.pairs.server]).all(
-                axis=1
-            )
         previous = None if problem.previous is None else problem.staying(plan)
-        pairs = problem.pairs.where(usable)
-        plain = replace(
-            plain, pairs=pairs, counts=counts, capacity=capacity, target=None, previous=previous
-        )
+        plain = replace(problem.only_those_in(plan), previous=previous)
+    if problem.machines is not None:
+        catalogue = problem.machines.catalogue
+        rented = np.asarray(catalogue.cheapest(plan)) @ catalogue.usable
+        plain = plain.on(plan.per_server(problem.n_servers) > 0).with_amounts(plain.demand, rented)
     other = Search(plain, search.clock)
     other.offer(plan)
     return other

@@ -10,7 +10,18 @@ from eua.model import feasibility
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.clock import Clock, OutOfTime
-from eua.solvers.compiled import covering, ejection, loading, relinking, rerouting
+from eua.solvers.compiled import (
+    bidding,
+    covering,
+    ejection,
+    loading,
+    relinking,
+    rerouting,
+    resizing,
+)
+from eua.solvers.costs.annealing import SizeAnnealing
+from eua.solvers.costs.bids import Auction
+from eua.solvers.costs.sizes import Scale, site_sizes
 from eua.solvers.flows import quick_fleet
 from eua.solvers.flows.flow import Network
 from eua.solvers.links import relink
@@ -21,7 +32,7 @@ from eua.solvers.search import Search
 from eua.solvers.variants.fill import completed
 from tests.helpers import awkward_instances, brute_force, random_instance, tiny_instances
 
-MODULES = covering, ejection, relinking, rerouting
+MODULES = bidding, covering, ejection, relinking, rerouting, resizing
 SEEDS = st.integers(0, 2**32)
 
 
@@ -149,6 +160,25 @@ def test_rerouting_serves_as_many_as_a_flow_without_the_failed_server(seed, coun
         )
 
 
+def bid_and_resized(instance):
+    """Return a search for the lowest price, after a short auction and a little annealing."""
+    search = started(instance, cost=np.arange(1, 15) * 10)
+    scale = Scale.of(search.problem)
+    sizes = site_sizes(search.problem, scale)
+    auction = Auction(search, scale, sizes, 20.0)
+    auction.run(search, 50, 0.4)
+    SizeAnnealing(search, scale, sizes, 20.0, auction.use).advance()
+    return search
+
+
+@given(SEEDS, st.sampled_from([1, 3]))
+def test_bids_stay_below_the_cost_of_the_plans_that_resizing_finds(seed, kinds):
+    instance = random_instance(seed, 40, 14, kinds=kinds, radius=(300, 900))
+    search = bid_and_resized(instance)
+    feasibility.check(instance, search.plan)
+    assert 0 < search.cost_bound <= search.cost
+
+
 def outcomes():
     state = cover(1, -1)[0]
     covering.walk.run(state, 200, Clock())
@@ -159,10 +189,9 @@ def outcomes():
     problem = Problem.of(random_instance(3, 60, 14))
     network = Network.merged(problem.pairs, problem.counts)
     thin = quick_fleet.thinned(problem, network.flow(problem.slots), problem.slots > 0, Clock())
-    return [
-        each.tolist()
-        for each in (state.weight, packed.plan.server, linked.plan.server, thin.amount)
-    ]
+    resized = bid_and_resized(instance)
+    plans = packed.plan.server, linked.plan.server, resized.plan.server
+    return [resized.cost_bound, *(each.tolist() for each in (state.weight, thin.amount, *plans))]
 
 
 def test_plain_python_gives_the_same_outcomes_as_compiled_code(monkeypatch):
