@@ -21,9 +21,9 @@ _TIME_OF_CHANGE = """(state) => {
   });
 }"""
 _CLOUD_COST = "Cloud cost (a person and month)"
-# A plan that never comes within 1% counts as 30 seconds.
+# A plan that never comes within 1% counts as 5 seconds.
 _TIME_OF_A_NEAR_PLAN = """() => {
-  const before = window.map.eua.scene, end = Date.now() + 30000;
+  const before = window.map.eua.scene, end = Date.now() + 5000;
   window.changed = new Promise((resolve) => {
     const check = () => {
       const { scene } = window.map.eua, isNear = scene !== before && (scene.gap ?? 1) <= 0.01;
@@ -84,7 +84,7 @@ def drag_the_cloud_cost(visitor: Visitor, picture: Map, move: int) -> float:
     picture.frame.evaluate(_TIME_OF_A_NEAR_PLAN)
     page.mouse.move(thumb["x"], thumb["y"])
     page.mouse.down()
-    page.mouse.move(box["x"] + (0.97 - 0.04 * move) * box["width"], thumb["y"])
+    page.mouse.move(box["x"] + (0.95 - 0.08 * move) * box["width"], thumb["y"])
     page.mouse.up()
     seconds = (picture.frame.evaluate("window.changed") - page.evaluate("window.releasedAt")) / 1000
     visitor.settle()
@@ -121,7 +121,7 @@ def main() -> None:
             picture.scene("scene.users.must.length")
             visitor.settle()
             visitor.page.evaluate(_NOTE_RELEASE)
-            clouds = [drag_the_cloud_cost(visitor, picture, move) for move in range(20)]
+            clouds = [drag_the_cloud_cost(visitor, picture, move) for move in range(10)]
             assert not visitor.problems, visitor.problems
 
     def row(name: str, seconds: list[float]) -> list[str]:

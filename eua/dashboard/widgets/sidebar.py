@@ -32,8 +32,8 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
     "The business case": (
         "With invented prices, the edge pays only where users are dense. Drag the cloud cost.",
-        {"radius_min": 150, "radius_max": 250, "capacity": 600, "prices": "generated"}
-        | {"goal": "total-cost", "cloud_cost": 25.0, "link_cost": 10.0, "must_serve": 1.0}
+        {"radius_min": 100, "radius_max": 150, "capacity": 600, "prices": "generated"}
+        | {"goal": "total-cost", "cloud_cost": 50.0, "link_cost": 10.0, "must_serve": 1.0}
         | {"machine": spelled(INVENTED)},
     ),
 }

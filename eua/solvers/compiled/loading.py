@@ -26,11 +26,11 @@ from eua.solvers.clock import Clock
 
 HELPERS: list[Callable[..., Any]] = []
 NOTICE = (
-    "Compiling the search, which happens once and takes about 20 s. "
+    "Compiling the search, which happens once and takes about 30 s. "
     "Until then, answers improve slowly."
 )
 _NOTICE_WITHOUT_A_CACHE = (
-    "Compiling the search, which takes about 20 s. Until then, answers improve slowly. "
+    "Compiling the search, which takes about 30 s. Until then, answers improve slowly. "
     "To compile only once, set NUMBA_CACHE_DIR to a folder that can be written to."
 )
 TEMPORARY_FLAG = "--temporary"

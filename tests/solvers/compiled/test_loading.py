@@ -86,7 +86,7 @@ def test_parallel_workers_share_one_compilation(tmp_path):
     ]
     said = b"".join(each.communicate()[1] for each in workers)
     assert [each.returncode for each in workers] == [0, 0, 0] and said.count(b"Compiling") == 1
-    assert len(list(tmp_path.rglob("*.nbc"))) == 4
+    assert len(list(tmp_path.rglob("*.nbc"))) == 6
 
 
 @pytest.mark.slow

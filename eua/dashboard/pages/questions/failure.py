@@ -53,8 +53,7 @@ def _weak_spots(plan: Answer) -> None:
             seconds=limit,
         )
         table = jobs.value(job, _PATIENCE_SECONDS)
-    worst = [] if table is None else table.query("lost > 0")["server_id"].head(_MOST_RINGED)
-    ranks = {key: str(rank) for rank, key in enumerate(worst, 1)}
+    ranks = {} if table is None else _ranks_of_the_worst(table)
     view = View(ringed=set(ranks), labels=ranks, ring_legend="Worst to lose", full=scenario.all_on)
     is_safe = scenario.goal.survive_failure
     words = narrative.outcome_for_goal(result), _NO_RANKING
@@ -76,6 +75,12 @@ def _weak_spots(plan: Answer) -> None:
             jobs.watch(job, "Failing each server in turn", "fragility")
         if table is not None and len(table):
             _ranking(table)
+
+
+def _ranks_of_the_worst(table: pd.DataFrame) -> dict[str, str]:
+    first = table.head(_MOST_RINGED)
+    losing = first[(first.filter(["lost", "must_lost"]) > 0).any(axis=1)]
+    return {key: str(rank) for rank, key in enumerate(losing["server_id"], 1)}
 
 
 def _after_failure(plan: Answer, before: Answer) -> None:
@@ -150,14 +155,15 @@ def _worst_loss(table: pd.DataFrame | None) -> tuple[str, str]:
     if table.empty:
         return "No server is hired, so none can fail", ""
     lost, with_hiring = int(table["lost"].max()), int(table["lost_with_hiring"].max())
-    if not lost:
+    must_lost = int(table["must_lost"].max()) if "must_lost" in table else 0
+    if not lost and not must_lost:
         return "No single failure loses a user", "The other hired servers always have the room."
     up_to = "" if table["proven"].all() else "up to "
     line = f"If other servers can be hired, the worst loses {up_to}{count(with_hiring, 'user')}."
-    return (
-        f"The worst single failure loses {up_to}{count(lost, 'user')}",
-        line if with_hiring else "If other servers can be hired, no failure loses anyone.",
-    )
+    line = line if with_hiring else "If other servers can be hired, no failure loses anyone."
+    if must_lost:
+        line = f"One loses {up_to}{must_lost:,} who must be served, so it is ranked first. {line}"
+    return f"The worst single failure loses {up_to}{count(lost, 'user')}", line
 
 
 def _ranking(table: pd.DataFrame) -> None:
