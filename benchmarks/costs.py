@@ -69,7 +69,7 @@ def measure(case: dict[str, str], solver: str, seconds: float) -> dict[str, Any]
     )
     history.append((result.seconds, figures(result)))
     at = {
-        f"at {mark} s": [history[0][1], *(each for when, each in history if when <= mark)][-1]
+        f"at {mark} s": [None, *(each for when, each in history if when <= mark)][-1]
         for mark in (1, 5)
     }
     return figures(result) | at | {"seconds": result.seconds, "megabytes": peak_megabytes()}
@@ -79,6 +79,8 @@ def cp_sat(case: dict[str, str], seconds: float, python: str) -> dict[str, Any]:
     instance, asked = question(case)
     ours = eua.solve(instance, time_limit=1, shorten=False, **asked)
     problem = Translation(instance, ours.request).problem
+    if problem.has_counts or problem.budgets or instance.max_load < 100:
+        sys.exit("The model for CP-SAT has no counts, budgets or highest load.")
     served, prices = ours.plan.per_user(instance.n_users), problem.prices
     ranks = [rows for rows in (problem.must, problem.cloudless) if rows is not None]
     least_served = [*(served @ rows for rows in ranks), min(served.sum(), problem.wanted)]
@@ -107,6 +109,8 @@ def row(number: int, options: argparse.Namespace) -> list[object]:
         peers = [run(*own_process, number, "ilp"), cp_sat(case, seconds, options.peer_python)]
 
     def cost(each: dict[str, Any]) -> str:
+        if not each:
+            return "none"
         if each["ranks"] > ours["ranks"]:
             return "serves fewer"
         words = f"{each['cost']:.6g}"
@@ -115,7 +119,7 @@ def row(number: int, options: argparse.Namespace) -> list[object]:
         return f"**{words}, beats ours**" if each["cost"] < ours["cost"] * (1 - 1e-9) else words
 
     def gap(each: dict[str, Any]) -> str:
-        return "" if each["bound"] is None else f"{1 - each['bound'] / each['cost']:.2%}"
+        return f"{each['cost'] / each['bound'] - 1:.2%}" if each and each["bound"] else "none"
 
     return [
         case["case"].partition("/")[2],

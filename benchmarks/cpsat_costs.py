@@ -1,7 +1,7 @@
 """The textbook model of the total cost on CP-SAT: `python cpsat_costs.py ARRAYS.npz SECONDS`.
 
-It is told how many users of each rank can be served, so it has only the cost to lower. It runs in
-a process of its own and imports nothing of ours, as OR-Tools bundles another HiGHS.
+It is told how many users of each rank our plan serves, so it has only the cost to lower. It runs
+in a process of its own and imports nothing of ours, as OR-Tools bundles another HiGHS.
 """
 
 import json

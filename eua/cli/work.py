@@ -23,8 +23,6 @@ if TYPE_CHECKING:
     from eua.scenarios.dataset import Dataset
 
 _PINS_UNANSWERED = "The data has changed, so the pins are saved without their allocations."
-# The parts of a goal that turn the fewest servers into the lowest price or total.
-_MONEY = ("max_cost", "cloud_cost", "link_cost", "machines")
 
 
 def given_work(
@@ -156,9 +154,11 @@ def _with_goal(
     if solver is not None:
         built_in = solver if solver in SOLVERS else None
         goal = goal.without(unhonoured(built_in, goal.features))
+    from eua.model.request.objective import MONEY_TERMS
+
     given = _given_goal(options, dataset)
     if given.get("objective") == "servers":
-        goal = goal.without(_MONEY)  # which would seek the lowest price instead
+        goal = goal.without(MONEY_TERMS)  # which would seek the lowest price instead
     goal = goal.stating(**given)
     replaced = {saved.objective} if "objective" in given else set()  # which needs no note
     if note := set_aside_note(saved.without(replaced), goal):
@@ -191,14 +191,15 @@ def _can_use(
 def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]:
     from eua.io.machines import read_machines
     from eua.io.read import read_allocation
+    from eua.model.request.objective import MONEY_TERMS
     from eua.model.request.terms import hourly_budget
 
-    names = ("serve", "max_servers", "objective", "extra_servers", "survive_failure", *_MONEY)
+    names = ("serve", "max_servers", "objective", "extra_servers", "survive_failure", *MONEY_TERMS)
     given = {name: value for name in names if (value := getattr(options, name, None)) is not None}
-    for name in filter(given.__contains__, _MONEY):
+    for name in filter(given.__contains__, MONEY_TERMS):
         if given.get("objective") == "servers":
             raise InputError(
-                f"--{name.replace('_', '-')} seeks the lowest price, not the fewest servers; "
+                f"--{name.replace('_', '-')} counts money, and not servers; "
                 "leave out --objective, or limit the servers with --max-servers"
             )
         if name == "machines":

@@ -79,11 +79,6 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def changes_in_files(instance: Instance) -> list[str]:
-    """Return the changes that the instance's files show, which is all but the highest load."""
-    return [each for each in instance.changes if not each.startswith("No server over ")]
-
-
 def machines_file(machines: tuple[Machine, ...], instance: Instance) -> bytes:
     sizes = dict(zip(instance.resources, sizes_of(machines, instance).T, strict=True))
     prices = {_in_currency("price", instance): [each.price for each in machines]}

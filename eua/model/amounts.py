@@ -89,3 +89,10 @@ def _shifted(digits: Ints, places: Ints) -> Ints:
     """Return the digits times ten to the power of `places`, rounded down."""
     power = _TENS[np.minimum(np.abs(places), _SPAN_DIGITS)]
     return np.where(places < 0, digits // power, digits * power)
+
+
+def copies_that_fit(size: Ints, room: Ints, most: int = 2**31 - 1) -> Ints:
+    """Return how many users or machines of one size fit in each row of `room`, up to `most`."""
+    needed = size > 0
+    fits: Ints = (room[:, needed] // size[needed]).min(axis=1, initial=most)
+    return fits

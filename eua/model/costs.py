@@ -1,5 +1,7 @@
 """What any plan costs for an hour: rent, links and the cloud. No solver's figure is trusted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
@@ -33,16 +35,25 @@ def rent(
     """Return the hired sites' prices and their machines', or None if nothing has a price."""
     if machines is None or rented is None:
         return instance.price_of(hired)
-    prices = np.array([each.price for each in machines])
-    return rounded_price((instance.price_of(hired) or 0) + rented.sum(axis=0) @ prices)
+    return rounded_price((instance.price_of(hired) or 0) + machine_rents(machines, rented).sum())
+
+
+def machine_rents(machines: tuple[Machine, ...], rented: Ints) -> Floats:
+    """Return what the machines at each site cost, without the site's own fee."""
+    return rented @ np.array([each.price for each in machines])
+
+
+def with_table_costs(instance: Instance, links: Pairs) -> Pairs:
+    """Return these links with the costs that the instance's table of links gives them, if any."""
+    if (table := instance.coverage).cost is None:
+        return links
+    listed, wanted = pair_keys(table.user, table.server), pair_keys(links.user, links.server)
+    return replace(links, cost=look_up(listed, table.cost, wanted, np.nan))
 
 
 def link_cost(instance: Instance, plan: Plan, lengths: Floats, rate: float | None) -> float:
-    table, cost = instance.coverage, None
-    if table.cost is not None:
-        keys = pair_keys(table.user, table.server)
-        cost = look_up(keys, table.cost, pair_keys(plan.user, plan.server), np.nan)
-    used = Pairs(plan.user, plan.server, lengths, instance.n_users, instance.n_servers, cost)
+    used = Pairs(plan.user, plan.server, lengths, instance.n_users, instance.n_servers)
+    used = with_table_costs(instance, used)
     return rounded_price(float(link_prices(instance, used, rate) @ plan.count))
 
 

@@ -68,11 +68,11 @@ def checked_room(instance: Instance, plan: Plan) -> Ints:
     if (room < 0).any():
         server, resource = np.argwhere(room < 0)[0]
         own = plan.where(plan.server == server)
+        limit = "has only" if instance.max_load == 100 else f"may use {instance.max_load:g}% of"
         raise InfeasibleError(
             f"server {instance.server_ids[server]!r} carries "
             f"{own.count @ instance.workload[own.user, resource]:.15g} "
-            f"{instance.resources[resource]} but has only "
-            f"{instance.capacity[server, resource] * instance.max_load / 100:.15g}"
+            f"{instance.resources[resource]} but {limit} {instance.capacity[server, resource]:.15g}"
         )
     return room
 
@@ -101,7 +101,7 @@ def check_budgets(
         )
 
 
-def checked_machines(catalogue: Catalogue, plan: Plan) -> Ints:
+def checked_rental(catalogue: Catalogue, plan: Plan) -> Ints:
     """Return each site's cheapest machines, once they are seen to fit it and to hold its load."""
     rented = catalogue.cheapest(plan)
     if (

@@ -13,7 +13,7 @@ import numpy as np
 
 from eua.arrays import Floats, Ints, sum_by
 from eua.errors import InputError
-from eua.model.amounts import Amounts, percent_of
+from eua.model.amounts import Amounts, copies_that_fit, percent_of
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.words import some
@@ -137,10 +137,8 @@ class Catalogue:
         most = self.room.max(axis=0, initial=0)
         counts = np.zeros((1, len(self.kinds)), dtype=np.int64)
         for kind, size in enumerate(self.size):
-            if not size.any():
-                continue
             left = most - counts @ self.size
-            copies = (left[:, size > 0] // size[size > 0]).min(axis=1) + 1
+            copies = machines_that_fit(size, left) + 1
             if copies.sum(dtype=float) > 100 * _MOST_MIXES:
                 return None
             counts = np.repeat(counts, copies, axis=0)
@@ -174,6 +172,11 @@ class Catalogue:
         return mix if (rows @ mix <= limits).all() else None
 
 
+def machines_that_fit(size: Ints, room: Ints) -> Ints:
+    """Return how many of one kind fit in each row of `room`. An empty machine is never rented."""
+    return copies_that_fit(size, room, most=2**62 if size.any() else 0)
+
+
 def sizes_of(kinds: tuple[Machine, ...], instance: Instance) -> Floats:
     """Return what each kind has of each of the instance's resources."""
     listed: list[Mapping[str, float]] = [dict(each.resources) for each in kinds]
@@ -188,12 +191,13 @@ def sizes_of(kinds: tuple[Machine, ...], instance: Instance) -> Floats:
 
 
 def _refuse_useless(kinds: tuple[Machine, ...], size: Floats, instance: Instance) -> None:
-    for kind, own in zip(kinds, size, strict=True):
-        if instance.n_servers and not (own <= instance.capacity * (1 + 1e-13)).all(axis=1).any():
-            raise InputError(
-                f"machine {kind.name!r} fits in no site; leave it out, or give the sites more "
-                "capacity, and check that both files use the same units"
-            )
+    fits = [(own <= instance.capacity * (1 + 1e-13)).all(axis=1).any() for own in size]
+    if all(fits) or not instance.n_servers or (instance.changes and any(fits)):
+        return  # a change may have taken away the only site for a kind, which is then left unused
+    raise InputError(
+        f"machine {kinds[fits.index(False)].name!r} fits in no site; leave it out, or give the "
+        "sites more capacity, and check that both files use the same units"
+    )
 
 
 def _useful_room(instance: Instance, whole: Amounts, usable: Ints, size: Ints) -> Ints:

@@ -79,6 +79,10 @@ class Plan:
     def per_server(self, n_servers: int) -> Ints:
         return sum_by(self.server, self.count, n_servers)
 
+    def people_among(self, rows: Mask | None) -> int:
+        """Return how many people it serves from the marked rows of users, if any are marked."""
+        return 0 if rows is None else int(self.count[rows[self.user]].sum())
+
     def per_user(self, n_users: int) -> Ints:
         return sum_by(self.user, self.count, n_users)
 

@@ -10,9 +10,9 @@ import msgspec
 from eua import limits
 from eua.errors import InputError
 from eua.io.given_files import of_own_tables
-from eua.io.instance_zip import changes_in_files, instance_files, zipped
+from eua.io.instance_zip import instance_files, zipped
 from eua.io.melbourne import STAND_IN_NOTE
-from eua.model.instance import Instance
+from eua.model.instance import Instance, changes_but_the_load
 from eua.model.request.changes import Changes
 from eua.model.results.findings import NewSites
 from eua.model.results.kept import KeptAnswer
@@ -85,7 +85,7 @@ def project_of_result(result: Result, settings: Mapping[str, object]) -> bytes:
     instance = result.instance
     if not instance.n_users or not instance.n_servers:
         raise InputError("a project needs a server and a user; write the result as .csv instead")
-    changes = (f"Changed, as the data shows: {each}." for each in changes_in_files(instance))
+    changes = (f"Changed, as the data shows: {each}." for each in changes_but_the_load(instance))
     notes = (*instance.notes, *changes, *(f"Warning: {each}" for each in instance.warnings))
     files = of_own_tables(instance_files(instance), instance.resources)
     data = Data.read(replace(files, name=instance.dataset, notes=notes))

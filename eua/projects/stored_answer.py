@@ -98,7 +98,7 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
                 unavoidable=by_server(found.unavoidable),
                 is_complete=bool(found.is_complete),
                 worst_loss_bound=int(found.worst_loss_bound),
-                must_needed={} if found.must_needed is None else by_server(found.must_needed),
+                must_needed=by_server(found.must_needed),
             )
     # The bounds of one step of a fleet are for its whole period.
     bounds = {} if any(isinstance(each, PartOfAFleet) for each in findings) else keywords

@@ -18,13 +18,12 @@ from eua.io.headings.vocabulary import NAMED_RESOURCES
 from eua.io.instance_zip import (
     FORMAT_VERSION,
     HEADING,
-    changes_in_files,
     instance_files,
     machines_file,
     zipped,
 )
 from eua.io.spreadsheet_text import to_csv
-from eua.model.instance import Instance
+from eua.model.instance import Instance, changes_but_the_load
 from eua.model.previous import Allocation
 from eua.model.results.result import Result
 from eua.model.results.timeline import Timeline
@@ -173,7 +172,7 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
         files["previous.csv"] = to_csv(_previous_rows(result.previous, instance))
         command += ["--previous", "previous.csv"]
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
-    about += [f"Changed, as the files show: {each}" for each in changes_in_files(instance)]
+    about += [f"Changed, as the files show: {each}" for each in changes_but_the_load(instance)]
     about += [f"Warning: {each}" for each in instance.warnings]
     if result.spare:
         about.append(f"Spare servers: {', '.join(result.spare)}")

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints, Mask, marked
-from eua.model.costs import cloud_prices
+from eua.model.costs import cloud_prices, machine_rents
 from eua.model.links import DISTANCE
 from eua.model.machines import Catalogue
 from eua.model.pairs import Pairs
@@ -148,7 +148,7 @@ def server_rows(result: Result) -> pd.DataFrame:
     if result.catalogue is not None and result.rented is not None:
         columns["machines"] = [mix(result.machines.get(key, {})) for key in instance.server_ids]
         fees = 0 if instance.price is None else instance.price * result.is_hired
-        rent = fees + result.rented @ np.array([each.price for each in result.catalogue])
+        rent = fees + machine_rents(result.catalogue, result.rented)
         columns["rent"] = rent.round(12)
     for index, resource in enumerate(instance.resources):
         columns[f"{resource}_load"] = result.load[:, index].round(9)
@@ -183,10 +183,18 @@ def _cloud_reasons(result: Result) -> np.ndarray:
     reasons[pairs.user[fits_now]] = NOT_HIRED
     reasons[pairs.user[fits_hired]] = NOT_PLACED
     # Where a budget may be why no more is hired, only room that is paid for shows a choice.
-    is_held_back = result.max_cost is not None or result.hired == result.max_servers
-    could_be_taken = pairs.user[fits_hired if is_held_back else fits_now]
+    could_be_taken = pairs.user[fits_hired | fits_now & _could_be_afforded(result)[pairs.server]]
     reasons[could_be_taken[_is_served_only_if_it_pays(result)[could_be_taken]]] = DOES_NOT_PAY
     return reasons
+
+
+def _could_be_afforded(result: Result) -> Mask:
+    """Mark the sites at which the budgets would allow one more of any machine, or else the site."""
+    instance, is_new = result.instance, ~result.is_hired
+    fees = is_new * (0 if instance.price is None else instance.price)
+    machine = max((each.price for each in result.catalogue or ()), default=0)
+    money_left = np.inf if result.max_cost is None else result.max_cost - (result.cost or 0)
+    return (fees + machine <= money_left) & ~(is_new & (result.hired == result.max_servers))
 
 
 def _is_served_only_if_it_pays(result: Result) -> Mask:

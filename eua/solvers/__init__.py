@@ -5,7 +5,11 @@ from dataclasses import dataclass
 from importlib import import_module
 from itertools import cycle
 
+from eua.model.request.objective import MONEY_TERMS
 from eua.solvers.search import Search
+
+CHECKABLE = frozenset({"max_servers", "cost", "total-cost", *MONEY_TERMS})
+"""The features that any plan can be priced by or held to, whatever its solver knew."""
 
 
 @dataclass(frozen=True)
@@ -20,18 +24,7 @@ class Solver:
     slow: bool = False
     stands_for: str = ""  # if the label is an abbreviation
     # The `Request.features` that it takes into account, or None for all. Any other is refused.
-    honours: frozenset[str] | None = frozenset(
-        {
-            "serve",
-            "max_servers",
-            "max_cost",
-            "cost",
-            "total-cost",
-            "cloud_cost",
-            "link_cost",
-            "machines",
-        }
-    )
+    honours: frozenset[str] | None = CHECKABLE | {"serve"}
 
     @property
     def in_full(self) -> str:

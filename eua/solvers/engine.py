@@ -197,9 +197,7 @@ def _run(
         for_finishing += _LINKS_SHARE * (time_limit or 0)
     translation = Translation(instance, request)
     problem = translation.problem
-    search = Search(
-        problem if exact or not problem.is_weighted else problem.for_heuristics(), clock, seed
-    )
+    search = Search(problem if exact or problem.is_plain else problem.for_heuristics(), clock, seed)
     if earlier is not None:
         translation.restore(search, earlier)
     strategy = strategy_for(request, solver)(translation, search, solve_problem, earlier)

@@ -19,13 +19,13 @@ import numpy as np
 import pulp
 
 from eua.arrays import Floats, Ints, members
+from eua.model.amounts import copies_that_fit
 from eua.model.plan import Plan
 from eua.solvers import measures
 from eua.solvers.highs import exact
 from eua.solvers.highs.from_pulp import PulpModel
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener, NearObjective
 from eua.solvers.money import MachineOffer
-from eua.solvers.problem import copies_that_fit
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]

@@ -26,7 +26,7 @@ def unserved_cloudless(problem: Problem, plan: Plan, load: Ints) -> int:
 
 
 def _unserved_among(rows: Mask, problem: Problem, plan: Plan) -> int:
-    return int(problem.counts @ rows - plan.count @ rows[plan.user])
+    return int(problem.counts @ rows) - plan.people_among(rows)
 
 
 def rows_of(goal: Measure, problem: Problem) -> Mask:

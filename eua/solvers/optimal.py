@@ -30,7 +30,7 @@ def solve(search: Search) -> None:
         if not search.proven:
             _method_for(_features(search)).solve(search)
     except OutOfTime:
-        if not search.problem.is_weighted:
+        if search.problem.is_plain:
             counting.bound_cost(search)  # more users may have been placed since it last counted
         raise
     search.changed.notify()  # a parent search may have learnt enough meanwhile to use these bounds

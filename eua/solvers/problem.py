@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
-from eua.model.amounts import room_left
+from eua.model.amounts import copies_that_fit, room_left
 from eua.model.columns import column, rows_of
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
@@ -45,6 +45,9 @@ def affordable(order: Ints, budgets: Sequence[Budget], hired: Mask) -> Mask:
     return chosen
 
 
+MUST, CLOUDLESS = 2, 1  # the bits of a rank
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """Serve the most users up to `target`, then move the fewest, then pay the least `cost`.
@@ -65,7 +68,7 @@ class Problem:
     required: Mask = field(metadata=column("servers"))
     max_servers: int | None = None
     max_cost: int | None = None
-    target: int | None = None  # the people who are enough
+    target: int | None = None  # the people who are enough: 0 if the cloud may take everyone
     previous: Plan | None = None  # where people were, if they could stay there
     # The rows that must be served come before all others, and then those with no cloud cost.
     must: Mask | None = None
@@ -126,10 +129,10 @@ class Problem:
 
     @cached_property
     def rank(self) -> Ints:
-        """For each row, 2 if it must be served, plus 1 if it has no cloud cost."""
+        """For each row, `MUST` if it must be served, plus `CLOUDLESS` if it has no cloud cost."""
         rank = np.zeros(self.n_users, dtype=np.int64)
-        rank += 0 if self.must is None else 2 * self.must
-        return rank + (0 if self.cloudless is None else self.cloudless)
+        rank += 0 if self.must is None else MUST * self.must
+        return rank + (0 if self.cloudless is None else CLOUDLESS * self.cloudless)
 
     @cached_property
     def labels(self) -> Ints:
@@ -140,11 +143,9 @@ class Problem:
         return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
 
     @property
-    def is_weighted(self) -> bool:
-        """True if some users come first, or more than the servers has a price."""
-        return any(
-            each is not None for each in (self.must, self.cloudless, self.tariff, self.machines)
-        )
+    def is_plain(self) -> bool:
+        """True if nobody comes first, and only the servers have a price."""
+        return all(each is None for each in (self.must, self.cloudless, self.tariff, self.machines))
 
     @cached_property
     def has_counts(self) -> bool:
@@ -283,9 +284,9 @@ class Problem:
 
         Each site has the capacity of its largest mix, and that mix's cost.
         """
-        has_no_target = self.tariff is not None and not self.target
+        is_left_to_choose = self.tariff is not None and self.target == 0
         problem = replace(self.plain(), must=self.must, cloudless=self.cloudless)
-        problem = problem.without_target() if has_no_target else problem
+        problem = problem.without_target() if is_left_to_choose else problem
         if (offer := self.machines) is None:
             return problem
         cost = np.minimum(self.cost + offer.largest @ offer.cost.astype(float), 2**60).astype(
@@ -347,6 +348,7 @@ class Problem:
     def among(self, users: Ints, servers: Ints, placed: Plan | None = None) -> Problem:
         """Return the problem on some users and servers: every column, but no terms or plan.
 
+        Who must be served is a term, which `fleets.must_serve.part_of` keeps.
         Those who are `placed` already are taken out, along with the room that they use.
         """
         pairs = self.pairs.among(users, servers)
@@ -367,13 +369,6 @@ def fitting_prefix(group: Ints, size: Ints, count: Ints, room: Ints) -> Ints:
     misfits = np.cumsum(bounded > left) - (bounded > left)
     fitting = np.where(bounded > left, left // np.maximum(size, 1), count)
     return np.where(misfits > misfits[first], 0, fitting)
-
-
-def copies_that_fit(workload: Ints, room: Ints) -> Ints:
-    """Return how many users of one workload fit in each row of `room`."""
-    needed = workload > 0
-    fits: Ints = (room[:, needed] // workload[needed]).min(axis=1, initial=np.iinfo(np.int32).max)
-    return fits
 
 
 def _pairs_that_fit(pairs: Pairs, demand: Ints, capacity: Ints, counts: Ints) -> Pairs:

@@ -10,7 +10,7 @@ from eua.errors import InputError
 from eua.model.request import Request
 from eua.model.request.objective import LINKS
 from eua.model.results.result import Result, answer
-from eua.solvers import SOLVERS, optimal
+from eua.solvers import CHECKABLE, SOLVERS, optimal
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.frozen import frozen, is_free_to_change
@@ -83,7 +83,7 @@ class Targeted(Exact):
     """Proves the servers for a target, and then lets them take as many more users as they can."""
 
     def finish(self, shorten: bool) -> None:
-        if self.search.problem.is_weighted:  # a fuller plan might not be for the same users
+        if not self.search.problem.is_plain:  # a fuller plan might not be for the same users
             super().finish(shorten)
             return
         problem, served = self.search.problem.without_target(), -1
@@ -123,14 +123,14 @@ class LongestLink(Exact):
         super()._set_up(earlier)
         self._longest, self._finished = LongestLinkSearch(self.search, self.solver), False
         self._has_bound = True  # unless the users are fixed, to keep those who must be served
-        if earlier is not None and not self.search.problem.is_weighted:
+        if earlier is not None and self.search.problem.is_plain:
             self._longest.offer(earlier.plan)
             least = self._longest.longest if earlier.optimal else earlier.longest_link_bound
             self._longest.least = max(self._longest.least, least or 0)
 
     def run(self) -> None:
         search, users_settled = self.search, False
-        if search.problem.is_weighted:
+        if not search.problem.is_plain:
             self._run_for_fixed_users()
             return
         while not users_settled:
@@ -218,17 +218,13 @@ _ONLY_OPTIMAL = {
     "previous": "re-plans from a previous allocation",
     "survive_failure": "plans to survive a failure",
 }
-# A solver of the user's own is told nothing, so it honours only what the check can hold it to.
-_CUSTOM_HONOURS = frozenset(
-    {"max_servers", "max_cost", "cost", "total-cost", "cloud_cost", "link_cost", "machines"}
-)
 # The search for a safe fleet has a program of its own, which states nothing else.
 _SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 
 
 def unhonoured(solver: object, features: frozenset[str]) -> frozenset[str]:
     """Return those of a request's features that the solver does not take into account."""
-    honours = SOLVERS[solver].honours if isinstance(solver, str) else _CUSTOM_HONOURS
+    honours = SOLVERS[solver].honours if isinstance(solver, str) else CHECKABLE
     return frozenset() if honours is None else features - honours
 
 

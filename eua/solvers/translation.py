@@ -18,6 +18,7 @@ from eua.model.request.objective import Goal
 from eua.model.results.result import Result
 from eua.solvers import measures
 from eua.solvers.costs import pricing
+from eua.solvers.highs.statement import NEAR
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
 from eua.solvers.search import Search
@@ -143,10 +144,10 @@ class Translation:
     def _bound(self, goal: Goal, search: Search) -> float | None:
         has_more_prices = self.problem.machines is not None or self.problem.tariff is not None
         if goal in (goals.PRICE, goals.TOTAL) and has_more_prices:
-            # Each price that is rounded may be half a unit too high.
-            items = self.problem.n_people + self.problem.n_servers
-            least = max(search.cost_bound - items * self._is_rounded, 0)
-            return math.inf if search.met(measures.cost) else self._scaled(goal, least)
+            error = pricing.unproven_units(self.problem, is_rounded=self._is_rounded)
+            if search.met(measures.cost) and error <= NEAR * search.cost:
+                return math.inf
+            return self._scaled(goal, max(min(search.cost_bound, search.cost) - error, 0))
         if goal is goals.PRICE:
             return self.cost_bound(search.cost_bound, search.hired)
         return self._scaled(goal, search.bounds[self._scales()[goal][0]])

@@ -44,7 +44,7 @@ def test_every_term_has_a_chip_and_outlasts_the_address_undo_and_reset():
     plan = plan_of(app)
     assert chips(app) == [
         *("No server over 90% full", "20% must be served", "The lowest total cost"),
-        *("Cloud at $20", "Links at $7.50 a km", "1 machine"),
+        *("Cloud at $20", "Links at $7.50 a km", "1 kind of machine"),
     ]
     assert plan_of(page("explore", **app.query_params)) == plan
     assert plan_of(press(app, "The lowest total cost")).goal.features == {"machines"}
@@ -130,3 +130,8 @@ def test_generated_users_who_must_be_served_change_nothing_else(stand_in):
 def test_those_who_must_be_served_and_are_not_are_named():
     app = page("explore", **SMALL, must_serve="100", budget_servers="1")
     assert "Must be served: 24 users, of whom" in words(app)
+
+
+def test_a_failure_that_loses_those_who_must_be_served_says_so():
+    app = page("what_if", **SMALL, must_serve="100", budget_servers="1", question="failure")
+    assert "who must be served, so it is ranked first" in words(app)

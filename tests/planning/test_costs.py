@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import eua
 from eua.model.instance import repeated_rows
+from eua.reports.tables import cloud_reasons
 from eua.solvers.costs import method
 from tests.helpers import line, random_instance
 
@@ -231,3 +232,38 @@ def test_bad_requests_are_refused_with_the_remedy(request_, words):
     city = replace(line([(0, 100, 2)], [(0, 1)], price=[1]), resources=("cpu",))
     with pytest.raises(eua.InputError, match=words):
         eua.solve(city, **request_)
+
+
+def two_sites(cloud_costs):
+    town = line([(0, 100, 2), (0, 100, 2)], [(0, 1), (10, 1)], price=[0.4, 0.1])
+    return replace(town, cloud_cost=np.array(cloud_costs))
+
+
+@pytest.mark.parametrize("solver", ["optimal", "ilp"])
+@pytest.mark.parametrize("dear", [3, 1e3, 1e5])
+def test_a_dear_cloud_never_hides_the_prices_from_a_proof(solver, dear):
+    result = eua.solve(two_sites([dear, 0.01]), solver, link_cost=1 / 7)
+    assert result.total_cost_bound <= 0.1 + 0.011 / 7 and result.total_cost < 0.12
+    assert not result.optimal or result.cost == 0.1
+
+
+def test_a_cloud_cost_that_dwarfs_the_prices_is_refused():
+    with pytest.raises(eua.InputError, match=r"too far above the prices.*must_serve"):
+        eua.solve(two_sites([1e9, 0.01]), objective="total-cost")
+
+
+@pytest.mark.parametrize(("budget", "reason"), [(9, "does not pay"), (0.05, "with room is hired")])
+def test_only_a_budget_that_binds_is_the_reason_for_the_cloud(budget, reason):
+    result = eua.solve(two_sites([0.01, 0.01]), objective="total-cost", max_cost=budget)
+    assert all(reason in each for each in cloud_reasons(result))
+
+
+def test_a_machine_goes_unused_once_its_only_site_is_off():
+    town = replace(line([(0, 100, 9), (0, 100, 2)], [(0, 1)]), resources=("cpu",))
+    kinds = [eua.Machine("small", {"cpu": 2}, 1), eua.Machine("large", {"cpu": 9}, 2)]
+    assert eua.solve(town.without(["s1"]), machines=kinds).machines == {"s2": {"small": 1}}
+
+
+def test_a_later_highest_load_takes_the_place_of_the_earlier():
+    town = two_sites([1, 1]).with_max_load(90).with_max_load(50)
+    assert town.changes == ("No server over 50% full",)

@@ -1,4 +1,4 @@
-"""What more or less buys: the best plans along a budget, a service level or extra servers."""
+"""What more or less buys: the best plans by budget, service level, extra servers or cloud cost."""
 
 import math
 from abc import ABC, abstractmethod

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from eua.dashboard.workbench import edits, state
 from eua.dashboard.workbench.catalogue import INVENTED
-from eua.model.instance import Instance
+from eua.model.instance import Instance, highest_load
 from eua.model.links import DISTANCE
 from eua.model.request.changes import Changes
 from eua.projects.goal import StatedGoal, for_a_month
@@ -96,7 +96,7 @@ def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
         unit = "m" if dataset.links is None else dataset.links.table_unit[0]
         chips.append(_resetting(f"No link over {changes.max_link:g} {unit}", "max_link"))
     if changes.max_load is not None:
-        chips.append(_resetting(f"No server over {changes.max_load:g}% full", "max_load"))
+        chips.append(_resetting(highest_load(changes.max_load), "max_load"))
     if setup.must_serve and not gives(dataset.users, "must_serve"):
         chips.append(_resetting(f"{setup.must_serve:g}% must be served", "must_serve"))
     if setup.settings.draw_prices and not gives(dataset.sites, "price"):
@@ -113,7 +113,7 @@ def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
         **{name: objective.capitalize() for name, objective in OBJECTIVES.items()},
         "cloud_cost": f"Cloud at {cloud}",
         "link_cost": f"Links at {link} a {link_cost_unit(dataset)}",
-        "machines": count(len(goal.machines or ()), "machine"),
+        "machines": f"{count(len(goal.machines or ()), 'kind')} of machine",
         "extra_servers": f"The shortest links, with {extra}",
         "survive_failure": "Survive a failure",
         "previous": "Move the fewest users",

@@ -124,5 +124,5 @@ def _sentence(goal: StatedGoal, dataset: Dataset) -> str:
     objective = "links" if goal.extra_servers is not None else goal.sought
     safe = ", and survive a failure" if goal.survive_failure else ""
     budget = some(budgets, 2) or "any budget"
-    users = "those who pay" if weighs_the_cloud(goal, dataset) and not goal.serve else whom(goal)
+    users = "whom it pays to" if weighs_the_cloud(goal, dataset) and not goal.serve else whom(goal)
     return f"serve {users}, on {budget}, with {OBJECTIVES[objective]}{safe}"

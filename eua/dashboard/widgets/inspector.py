@@ -11,6 +11,7 @@ from eua.dashboard.widgets import editor
 from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.model.costs import machine_rents
 from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
@@ -63,8 +64,9 @@ def _server(result: Result, server: int) -> None:
         fee = "" if result.catalogue is None else "A fee of "
         reach += f" {fee}{money(instance.price[server], instance.currency)} an hour."
     text.muted(instance.server_names[server], reach)
-    if rented := result.machines.get(instance.server_ids[server]):
-        hourly = sum(each.price * rented.get(each.name, 0) for each in result.catalogue or ())
+    rented = result.machines.get(instance.server_ids[server])
+    if rented and result.catalogue is not None and result.rented is not None:
+        hourly = float(machine_rents(result.catalogue, result.rented)[server])
         text.plain(
             f"Rents {mix(rented)}, for {money(round(hourly, 9), instance.currency)} an hour."
         )

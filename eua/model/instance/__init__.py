@@ -256,7 +256,8 @@ class Instance:
         """
         if percent is None or percent == self.max_load:
             return self
-        return self._changed(f"No server over {percent:g}% full", self.coverage, max_load=percent)
+        earlier = replaced(self, self.coverage, changes=changes_but_the_load(self))
+        return earlier._changed(highest_load(percent), self.coverage, max_load=percent)
 
     def grown(self, percent: float) -> Instance:
         """Add users like those there are, or take some away, on the same servers.
@@ -508,6 +509,16 @@ def sharing_servers(instance: Instance, other: Instance) -> Instance:
         if ours is theirs or (np.array_equal(ours, theirs) if is_array else ours == theirs):
             vars(shared)[name] = theirs
     return shared
+
+
+def highest_load(percent: float) -> str:
+    """Return the words for a highest load, as they stand among an instance's changes."""
+    return f"No server over {percent:g}% full"
+
+
+def changes_but_the_load(instance: Instance) -> tuple[str, ...]:
+    """Return the changes that an instance's columns show, which are all but the highest load."""
+    return tuple(each for each in instance.changes if each != highest_load(instance.max_load))
 
 
 def _traits(instance: Instance, side: Side) -> dict[str, Any]:

@@ -41,13 +41,17 @@ OBJECTIVES = {
 }
 
 
+MONEY_TERMS = ("max_cost", "cloud_cost", "link_cost", "machines")
+"""The features that turn the fewest servers into the lowest price or total."""
+
+
 def sought(name: str, features: Collection[str]) -> str:
     """Return the objective in force. Whoever counts money does not want the fewest servers."""
     if name != "servers":
         return name
     if {"cloud_cost", "link_cost"}.intersection(features):
         return "total-cost"
-    return "cost" if {"max_cost", "machines"}.intersection(features) else name
+    return "cost" if set(MONEY_TERMS).intersection(features) else name
 
 
 def check_objective(name: str) -> None:

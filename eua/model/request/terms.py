@@ -63,9 +63,10 @@ def hourly_budget(max_cost: object, currency: str = "", name: str = "max cost") 
     elif isinstance(max_cost, Real) and not isinstance(max_cost, bool):
         amount = float(max_cost)
     if not 0 <= amount < math.inf:
+        hourly, monthly = (250, 8000) if "max" in name or "budget" in name else (0.04, 30)
         raise InputError(
-            f"{name} is {max_cost!r}; give an amount an hour, as in 250, "
-            "or for a day, week, month or year, as in 8000/month"
+            f"{name} is {max_cost!r}; give an amount an hour, as in {hourly}, "
+            f"or for a day, week, month or year, as in {monthly}/month"
         )
     return rounded_price(amount)
 

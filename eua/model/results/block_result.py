@@ -113,7 +113,7 @@ class BlockResult:
             missed = whole.allocated_bound - whole.allocated
             found["allocated_bound"] = min(plan.total + missed, instance.n_people)
         if whole.must_served_bound is not None and (must := instance.must_serve) is not None:
-            most = plan.count[must[plan.user]].sum() + whole.must_served_bound - whole.must_served
+            most = plan.people_among(must) + whole.must_served_bound - whole.must_served
             found["must_served_bound"] = int(min(most, instance.people[must].sum()))
         stands_alone = len(self) == 1 or self.fleet is not None
         if self.gap is not None and (stands_alone or self.serves_the_most):

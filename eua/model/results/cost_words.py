@@ -51,6 +51,14 @@ def machine_lines(result: Result) -> list[str]:
     return lines
 
 
+def total_gap(result: Result) -> float | None:
+    """Return by what share of its bound a total cost may be too high, or None with no bound."""
+    total, bound = result.total_cost, result.total_cost_bound
+    if total is None or bound is None or total > bound == 0:
+        return None
+    return (total - bound) / (bound or 1)
+
+
 def total_lines(result: Result) -> list[str]:
     """Return the lines of a summary that give the total cost and its parts."""
     if result.total_cost is None:
@@ -58,7 +66,10 @@ def total_lines(result: Result) -> list[str]:
     currency = result.instance.currency
     parts = {"rent": result.cost, "links": result.link_cost, "the cloud": result.cloud_cost}
     listed = ", ".join(f"{name} {money(each or 0, currency)}" for name, each in parts.items())
-    lines = [f"Total cost: {by_hour_and_month(result.total_cost, currency)}", f"  {listed}"]
+    lines = [
+        f"Total cost: {by_hour_and_month(result.total_cost, currency)}",
+        f"  of which {listed} an hour",
+    ]
     if (alone := result.cloud_only_cost) is not None:
         lines.append(f"The cloud alone: {by_hour_and_month(alone, currency)}")
     return lines

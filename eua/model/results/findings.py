@@ -32,7 +32,7 @@ class FailurePlans(Finding):
     is_complete: bool  # whether every hired server's failure has been planned for
     worst_loss_bound: int  # some failure loses this many, however the hired servers are used
     unavoidable: Ints  # for each server, the people whom its failure loses even with every site
-    must_needed: Ints | None = None  # as `needed`, of those who must be served
+    must_needed: Ints  # as `needed`, of those who must be served
 
     def figures(self) -> dict[str, Any]:
         return {"worst_loss_bound": self.worst_loss_bound}

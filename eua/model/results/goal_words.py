@@ -21,6 +21,7 @@ from eua.model.request.objective import (
     USERS,
     Goal,
 )
+from eua.model.results.cost_words import total_gap
 from eua.model.results.findings import PartOfAFleet
 from eua.words import count, money, nearness
 
@@ -103,10 +104,10 @@ def _total_reason(result: Result) -> str:
 
 
 def _total_gap(result: Result) -> str:
-    if not (total := result.total_cost) or not (bound := result.total_cost_bound):
+    if (share := total_gap(result)) is None:
         return ""
-    gap = math.ceil(1000 * (total - bound) / bound) / 10  # rounded up, so that it stays true
-    amount = money(total, result.instance.currency)
+    gap = math.ceil(1000 * share) / 10  # rounded up, so that it stays true
+    amount = money(result.total_cost or 0, result.instance.currency)
     return f"a total of {amount} an hour, within {gap:g}% of the lowest possible"
 
 

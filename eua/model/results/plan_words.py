@@ -215,7 +215,7 @@ def summary(result: Result) -> str:
         lines.append(f"Servers: {paid_for(result)}")
     if result.previous is not None:
         lines.append(f"Moved from their previous server: {count(result.moved, 'user')}")
-    if result.cost is not None:
+    if result.cost is not None and (result.total_cost is None or result.max_cost is not None):
         name = "Total price" if result.total_cost is None else "Rent"
         price = f"{name}: {money(result.cost, instance.currency)} an hour"
         if result.max_cost is not None:

@@ -162,7 +162,7 @@ class Result:
         object.__setattr__(self, "plan", plan)
         rented = None
         if self.catalogue is not None:
-            rented = feasibility.checked_machines(Catalogue.of(instance, self.catalogue), plan)
+            rented = feasibility.checked_rental(Catalogue.of(instance, self.catalogue), plan)
         object.__setattr__(self, "rented", rented)
         # Links and costs are worked out afresh here, so a solver cannot give a bound that equals
         # one exactly. It gives infinity for a proven figure, which is now cut down to that figure.
@@ -192,7 +192,7 @@ class Result:
         worst_loss = int((self.allocated - served[self.is_hired]).max(initial=0))
         object.__setattr__(self, "worst_loss", worst_loss if failures.is_complete else None)
         short = failures.needed - served
-        if failures.must_needed is not None:
+        if self.instance.has_must_serve:
             must = must_served_after_failures(self.instance, failures.usual, failures.moves)
             short = np.maximum(short, failures.must_needed - must)
         object.__setattr__(self, "avoidable_loss", int(short.max(initial=0)))
@@ -394,8 +394,7 @@ class Result:
     @property
     def must_served(self) -> int:
         """The number of people who must be served, and are."""
-        must = self.instance.must_serve
-        return 0 if must is None else int(self.plan.count[must[self.plan.user]].sum())
+        return self.plan.people_among(self.instance.must_serve)
 
     @property
     def must_unserved(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from eua.arrays import CLOUD, Ints, Mask, members, positions_in, renumber, starts_of
 from eua.model.instance import Instance
-from eua.model.results.cost_words import mix
+from eua.model.results.cost_words import mix, total_gap
 from eua.model.results.result import Result
 from eua.reports.maps.city import city
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
@@ -113,7 +113,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
         "selected": view.selected,
         "ringLegend": view.ring_legend,
         "highlightClicks": view.highlight_clicks,
-        "gap": _gap(result),
+        "gap": total_gap(result),  # the benchmark waits for it to fall
         "city": city_layer,
         "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
         "notice": f"{notice} {_idle_notice(result, len(servers))}".strip(),
@@ -127,13 +127,6 @@ def marked_as_must(result: Result) -> Mask:
         return np.zeros(instance.n_users, dtype=bool)
     people = result.unserved if instance.n_users > MOST_USERS else instance.people
     return instance.must_serve & (people > 0)
-
-
-def _gap(result: Result) -> float | None:
-    """Return the share of a total cost that might be saved. The benchmark waits for it to fall."""
-    if result.total_cost is None or result.total_cost_bound is None:
-        return None
-    return round((result.total_cost - result.total_cost_bound) / (result.total_cost or 1), 3)
 
 
 def _details(result: Result, users: Ints) -> list[str]:

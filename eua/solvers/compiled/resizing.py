@@ -23,10 +23,11 @@ from eua.solvers.compiled.kernel import (
     whole,
     zeros,
 )
+from eua.solvers.problem import CLOUDLESS, MUST
 
 NONE = -1  # as an item's link, the cloud
 UNTOUCHED = -2
-MUST, CLOUDLESS = 2, 1  # the bits of an item's rank
+LOSS_A_RANK = 2  # so that someone of any rank outweighs one who only counts towards a target
 _CHAIN_SERVERS = 12  # that one search for a chain looks through
 _PULLS_AFTER_A_FIND = 3  # servers still looked through, as a better chain is seldom further
 _MOST_FREED = 6  # items, in a step that only repacks
@@ -172,7 +173,7 @@ def example() -> ResizingState:
         items, sizes, one, 0,
         typical=1.0,  # what one person costs
         repacking=0.0,  # the share of steps that resize nothing
-        is_plain=1,  # whether all items are alike in size, and links cost nothing
+        are_alike=1,  # whether all items are alike in size, and links cost nothing
         wanted=0,  # the people who are enough
         least_loss=0,  # that `_loss` could be
         most_rent=1.0,
@@ -218,7 +219,8 @@ def _sweep(state: ResizingState) -> None:
 @helper
 def _loss(state: ResizingState) -> int:
     now = state.now
-    loss: int = 4 * now.lost_must + 2 * now.lost_cloudless + max(now.wanted - now.served, 0)
+    ranks = MUST * now.lost_must + CLOUDLESS * now.lost_cloudless
+    loss: int = LOSS_A_RANK * ranks + max(now.wanted - now.served, 0)
     return loss
 
 
@@ -232,7 +234,7 @@ def _energy(state: ResizingState) -> float:
 def _value(state: ResizingState, item: int) -> float:
     """Return what it is worth to serve an item."""
     items, now = state.items, state.now
-    weight = 2 * items.rank[item] + (1 if now.served < now.wanted else 0)
+    weight = LOSS_A_RANK * items.rank[item] + (1 if now.served < now.wanted else 0)
     value: float = items.cloud[item] + now.penalty * weight * items.people[item]
     return value
 
@@ -287,7 +289,7 @@ def _site_of(state: ResizingState, item: int) -> int:
     first, count = state.links.start[item], state.links.start[item + 1] - state.links.start[item]
     share = chance(state.now)
     site: int = state.links.server[
-        first + int(count * share * (1 if state.now.is_plain else share))
+        first + int(count * share * (1 if state.now.are_alike else share))
     ]
     return site
 
@@ -318,7 +320,7 @@ def _mend(state: ResizingState, allowed: float) -> bool:
         if not has_grown and _energy(state) - max(hope, 0.0) > allowed + now.typical:
             return False
     for site in sites.touched[:n_sites]:
-        while (now.in_the_cloud or not now.is_plain) and _pull(state, site):
+        while (now.in_the_cloud or not now.are_alike) and _pull(state, site):
             pass
     for site in sites.touched[: now.n_sites]:
         _shrink(state, site)
@@ -349,12 +351,12 @@ def _push(state: ResizingState, item: int) -> None:
                     best, last_link, evicted = cost, link, NONE
                 elif sites.fruitless_in[to] != now.step or value > sites.fruitless_for[to]:
                     _reach(state, to, link, cost)
-        mover = NONE if site == NONE or (now.is_plain and best <= 0) else items.after[mover]
+        mover = NONE if site == NONE or (now.are_alike and best <= 0) else items.after[mover]
         while mover == NONE and done < min(_CHAIN_SERVERS, now.n_queued):
             site = _take_nearest(state, done)
             done = done + 1 if sites.label[site] < best else _CHAIN_SERVERS
             mover = sites.first[site] if sites.label[site] < best else NONE
-    if last_link == NONE and now.is_plain:
+    if last_link == NONE and now.are_alike:
         for site in sites.queue[: min(done, now.n_queued)]:
             sites.fruitless_in[site], sites.fruitless_for[site] = now.step, value
     if evicted != NONE:
@@ -387,14 +389,14 @@ def _pull(state: ResizingState, root: int) -> bool:
             if source != NONE and sites.seen_in[source] == -now.search:
                 continue
             if not _has_room(state, site, item, leaving):
-                if now.is_plain:
+                if now.are_alike:
                     break
                 continue
             saved = _value(state, item) if present == NONE else links.cost[present]
             cost = sites.label[site] + links.cost[link] - saved
             if cost < best:
                 best, last_link = cost, link
-                limit = min(limit, done + (0 if now.is_plain else _PULLS_AFTER_A_FIND))
+                limit = min(limit, done + (0 if now.are_alike else _PULLS_AFTER_A_FIND))
             if source != NONE:
                 _reach(state, source, link, cost)
     found = last_link != NONE
@@ -420,7 +422,7 @@ def _reach(state: ResizingState, site: int, link: int, cost: float) -> None:
 def _take_nearest(state: ResizingState, done: int) -> int:
     """Move the waiting site with the cheapest chain to this place in the queue, and return it."""
     sites, nearest = state.sites, done
-    for at in range(done + 1, 0 if state.now.is_plain else state.now.n_queued):
+    for at in range(done + 1, 0 if state.now.are_alike else state.now.n_queued):
         if sites.label[sites.queue[at]] < sites.label[sites.queue[nearest]]:
             nearest = at
     site: int = sites.queue[nearest]

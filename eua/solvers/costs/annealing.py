@@ -13,7 +13,7 @@ from eua.solvers.compiled import resizing
 from eua.solvers.compiled.items import Bundles
 from eua.solvers.compiled.resizing import ItemColumns, SiteSizes
 from eua.solvers.costs.sizes import Scale
-from eua.solvers.problem import Problem
+from eua.solvers.problem import CLOUDLESS, MUST, Problem
 from eua.solvers.search import Search
 
 _MOST_LINKS = 30  # of an item; a dearer one is seldom used, and each slows every chain
@@ -59,7 +59,7 @@ class SizeAnnealing:
             items, sizes, size, search.seed,
             typical=typical * largest,
             repacking=0.0 if problem.uniform and largest == 1 else _REPACKING,
-            is_plain=int(problem.uniform and largest == 1 and problem.pairs.cost is None),
+            are_alike=int(problem.uniform and largest == 1 and problem.pairs.cost is None),
             wanted=min(problem.wanted, problem.reachable),
             least_loss=_least_loss(search),
             most_rent=most_rent,
@@ -106,10 +106,11 @@ def _least_loss(search: Search) -> int:
     """Return the kernel's measure of those left out, for a plan that meets the search's bounds."""
     problem, loss = search.problem, 0
     in_reach = problem.pairs.per_user > 0
-    for goal, weight in ((measures.unserved_must, 4), (measures.unserved_cloudless, 2)):
+    for goal, rank in ((measures.unserved_must, MUST), (measures.unserved_cloudless, CLOUDLESS)):
         if goal in search.goals:
             rows = measures.rows_of(goal, problem)
-            loss += weight * (search.bounds[goal] - int(problem.counts @ (rows & ~in_reach)))
+            lost = search.bounds[goal] - int(problem.counts @ (rows & ~in_reach))
+            loss += resizing.LOSS_A_RANK * rank * lost
     return loss + max(min(problem.wanted, problem.reachable) - search.most_served, 0)
 
 

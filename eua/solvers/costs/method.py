@@ -15,10 +15,10 @@ from eua.solvers.alongside import race
 from eua.solvers.costs import program
 from eua.solvers.costs.annealing import SizeAnnealing
 from eua.solvers.costs.bids import Auction
+from eua.solvers.costs.pricing import has_long_prices
 from eua.solvers.costs.sizes import Scale, site_sizes
 from eua.solvers.flows.priority import served_first
 from eua.solvers.heuristics import mcf
-from eua.solvers.highs.safety import LARGEST_WEIGHT
 from eua.solvers.highs.statement import NEAR
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem
@@ -69,10 +69,7 @@ def _people_goals(search: Search) -> list[Measure]:
 
 def _accept_a_near_bound(search: Search) -> None:
     """Where prices have many digits, take a total that is within `NEAR` of its bound as proven."""
-    if (tariff := search.problem.tariff) is None:
-        return
-    prices = tariff.fee, tariff.machine, tariff.cloud, search.problem.pairs.cost
-    if max(each.max(initial=0) for each in prices if each is not None) <= LARGEST_WEIGHT:
+    if not has_long_prices(search.problem):
         return
 
     def close_the_gap() -> None:

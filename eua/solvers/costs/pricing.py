@@ -5,16 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from eua.arrays import Floats, Ints
+from eua.errors import InputError
 from eua.model import costs
 from eua.model.instance import Instance
-from eua.model.machines import Catalogue
-from eua.model.plan import look_up, pair_keys
+from eua.model.machines import Catalogue, machines_that_fit
 from eua.model.request.objective import Objective
+from eua.solvers.highs.safety import LARGEST_WEIGHT
+from eua.solvers.highs.statement import DOUBT
 from eua.solvers.money import MachineOffer, Tariff
 from eua.solvers.problem import Problem
 from eua.solvers.units import whole_prices
 
 _MOST_UNITS = 10**9  # in one price, so that the total for two billion people fits in 64 bits
+_MOST_CLOUD_OVER_RENT = 10**6  # beyond this, a price would be left with under three digits
 
 
 def with_machines(problem: Problem, catalogue: Catalogue, cost: Ints) -> Problem:
@@ -43,8 +46,7 @@ def _largest_mixes(catalogue: Catalogue, mean: Floats) -> Ints:
     counts = np.zeros((len(catalogue.room), len(catalogue.kinds)), dtype=np.int64)
     for kind in np.argsort(-users_held(catalogue.usable), kind="stable"):
         size, left = catalogue.size[kind], catalogue.room - counts @ catalogue.size
-        if size.any():
-            counts[:, kind] = (left[:, size > 0] // size[size > 0]).min(axis=1)
+        counts[:, kind] = machines_that_fit(size, left)
     return counts
 
 
@@ -52,10 +54,7 @@ def with_tariff(
     problem: Problem, instance: Instance, objective: Objective, fees: Floats
 ) -> tuple[Problem, float, bool]:
     """Return the problem for the total cost, its unit of money, and whether prices are rounded."""
-    pairs, table = problem.pairs, instance.coverage
-    if table.cost is not None:
-        keys = pair_keys(table.user, table.server), pair_keys(pairs.user, pairs.server)
-        pairs = replace(pairs, cost=look_up(keys[0], table.cost, keys[1], np.nan))
+    pairs = costs.with_table_costs(instance, problem.pairs)
     cloud = costs.cloud_prices(instance, objective.cloud_cost)
     is_cloudless = np.isinf(cloud)
     parts = [
@@ -66,6 +65,7 @@ def with_tariff(
     ]
     whole, unit = whole_prices(prices := np.concatenate(parts))
     if is_rounded := bool(whole.max(initial=0) > _MOST_UNITS):
+        _refuse_a_vast_cloud_cost(parts[2], np.append(fees, parts[1]))
         unit = float(prices.max() / _MOST_UNITS)
         whole = np.rint(prices / unit).astype(np.int64)
     fee, machine, away, link = np.split(whole, np.cumsum(list(map(len, parts[:3]))))
@@ -74,3 +74,29 @@ def with_tariff(
     if not is_cloudless.all():  # then serving one more is no goal, unless there is a target
         problem = replace(problem, target=0, cloudless=is_cloudless if is_cloudless.any() else None)
     return problem, unit, is_rounded
+
+
+def _refuse_a_vast_cloud_cost(cloud: Floats, rents: Floats) -> None:
+    if 0 < rents.max(initial=0) * _MOST_CLOUD_OVER_RENT < cloud.max(initial=0):
+        raise InputError(
+            f"a cloud cost of {cloud.max():g} is too far above the prices to be added to them; "
+            "leave it empty for users who have no cloud, or mark them as must_serve"
+        )
+
+
+def has_long_prices(problem: Problem) -> bool:
+    """True if the total cost has prices of more digits than HiGHS tells apart."""
+    return _largest_price(problem) > LARGEST_WEIGHT
+
+
+def unproven_units(problem: Problem, *, is_rounded: bool) -> int:
+    """Return by how much a bound on the total may be too high, from rounding or from HiGHS."""
+    rounding = (problem.n_people + problem.n_servers) * is_rounded  # under a unit for each price
+    return rounding + int(DOUBT * _largest_price(problem)) * has_long_prices(problem)
+
+
+def _largest_price(problem: Problem) -> float:
+    if (tariff := problem.tariff) is None:
+        return 0
+    prices = tariff.fee, tariff.machine, tariff.cloud, problem.pairs.cost
+    return max(float(each.max(initial=0)) for each in prices if each is not None)

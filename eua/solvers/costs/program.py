@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eua.arrays import Floats, Ints
+from eua.model.machines import machines_that_fit
 from eua.solvers import measures
 from eua.solvers.flows.flow import Flow
 from eua.solvers.highs.statement import (
@@ -106,11 +107,10 @@ class CostProgram(Compact):
         program, problem, bins, loads = self._program, self.search.problem, self._bins, self._loads
         catalogue, sites = offer.catalogue, np.arange(problem.n_servers)
         room = catalogue.room * (loads.most_hired > 0)[:, None]
-        size, nothing = catalogue.size, np.zeros(problem.n_servers, dtype=np.int64)
-        most = np.column_stack([_copies(each, room) if each.any() else nothing for each in size])
-        machines = self._machines = program.add_variables(most.ravel(), integer=True).reshape(
-            most.shape
-        )
+        size = catalogue.size
+        most = np.column_stack([machines_that_fit(each, room) for each in size])
+        machines = program.add_variables(most.ravel(), integer=True).reshape(most.shape)
+        self._machines = machines
         demand = problem.kinds[0][bins.kind]
         holds_whole_people = (
             problem.uniform
@@ -146,8 +146,3 @@ class CostProgram(Compact):
         self.search.offer(
             problem.trimmed(plan.renumbered(np.arange(problem.n_users), self._bins.server))
         )
-
-
-def _copies(size: Ints, room: Ints) -> Ints:
-    copies: Ints = (room[:, size > 0] // size[size > 0]).min(axis=1)
-    return copies

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask
+from eua.model.amounts import copies_that_fit
 from eua.solvers.compiled.resizing import SiteSizes
-from eua.solvers.problem import Problem, copies_that_fit
+from eua.solvers.problem import Problem
 
 _MOST_COMPARED = 300  # mixes that are compared in every resource; more are compared by room alone
 

@@ -17,7 +17,7 @@ from eua.solvers.variants.fill import completed
 
 def must_served(problem: Problem, plan: Plan) -> int:
     """Return how many of a plan's people must be served."""
-    return 0 if problem.must is None else int(plan.count[problem.must[plan.user]].sum())
+    return plan.people_among(problem.must)
 
 
 def part_of(problem: Problem, users: Ints, servers: Ints) -> Problem:

@@ -5,7 +5,8 @@ from operator import mul
 import numpy as np
 
 from eua.arrays import Ints
-from eua.solvers.problem import Problem, copies_that_fit
+from eua.model.amounts import copies_that_fit
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 from eua.words import count
 

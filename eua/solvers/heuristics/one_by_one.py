@@ -24,7 +24,7 @@ Choice = Callable[[list[int], list[float], list[bool]], int]
 def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     """Offer the plan in which each user, in this order, goes to the server that `choose` picks."""
     problem, comes_first = search.problem, search.problem.rank.tolist()
-    if problem.is_weighted:
+    if not problem.is_plain:
         order = order[np.argsort(-problem.rank[order], kind="stable")]
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()
@@ -88,11 +88,7 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                         hires_left -= 1
                         money_left -= price[server]
             has_a_maximum_plan = search.plan.total and search.users_proven  # from `optimal`
-            if (
-                has_a_maximum_plan
-                and not problem.is_weighted
-                and problem.cost @ hired >= search.cost
-            ):
+            if has_a_maximum_plan and problem.is_plain and problem.cost @ hired >= search.cost:
                 break  # this plan can no longer beat that one
             if first + per_tick < len(order):
                 search.clock.tick()

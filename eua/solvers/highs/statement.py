@@ -11,7 +11,7 @@ import numpy as np
 from eua.arrays import Floats, Ints
 from eua.solvers.highs.safety import LARGEST_WEIGHT, ROUGH_STEPS, rough_step
 
-_DOUBT = 1e-7  # the share of a rough objective that may be error
+DOUBT = 1e-7  # the share of a rough objective that may be error
 NEAR = 1e-6  # the share of a `NearObjective` that may stay unproven
 _DIGIT_BITS = 10  # of a digit in an exact row: short enough for HiGHS, with few carries
 
@@ -101,7 +101,7 @@ class LinearObjective:
         return (below - 0.5 + self._doubt(below)) / self.scale
 
     def _doubt(self, value: float) -> float:
-        return _DOUBT * (abs(value) + self._largest) * self.long
+        return DOUBT * (abs(value) + self._largest) * self.long
 
 
 class FlowObjective(LinearObjective):

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from eua.arrays import CLOUD, Floats, Ints, Mask, members, positions_in, spans
+from eua.model.amounts import copies_that_fit
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.solvers.clock import Clock, OutOfTime
@@ -14,7 +15,7 @@ from eua.solvers.flows.flow import Network, neighbourly_order
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import LinearObjective
 from eua.solvers.links.swaps import swap_links
-from eua.solvers.problem import Problem, copies_that_fit
+from eua.solvers.problem import Problem
 
 MOST_MATCHING_WORK = 300_000_000  # users x edges; a few tenths of a second at worst
 _PAIRS_A_PROGRAM = 8000  # its time grows faster than its size, so crowds go in batches

@@ -30,4 +30,4 @@ def is_free_to_change(search: Search) -> bool:
     """True if any plan for as many users at the same rent is as good, so link bounds hold."""
     problem = search.problem
     is_everyone_served = search.plan.total == problem.reachable and problem.target is None
-    return not problem.is_weighted or (problem.machines is None and is_everyone_served)
+    return problem.is_plain or (problem.machines is None and is_everyone_served)

@@ -30,7 +30,7 @@ class LinkShortener:
     def shorten(self, clock: Clock) -> LinkStage:
         """Return the plan's link stage, whose cheap techniques are run once for each plan."""
         if (stage := self.stage) is None:
-            earlier = frozen(self._plan) if self._plan.problem.is_weighted else self._plan
+            earlier = frozen(self._plan) if not self._plan.problem.is_plain else self._plan
             stage = self._stage = LinkStage(earlier, self._extra or 0, clock)
             stage.has_bound = is_free_to_change(self._plan)
             self._made_for = self._plan.values

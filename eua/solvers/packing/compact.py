@@ -222,7 +222,7 @@ class Compact:
 def _labels(problem: Problem) -> Ints | None:
     """Label the rows so that only those merge who are alike in all that the goals count."""
     labels = _previous_labels(problem)
-    if not problem.is_weighted:
+    if problem.is_plain:
         return labels
     both = problem.labels if labels is None else labels * problem.n_users + problem.labels
     return np.unique(both, return_inverse=True)[1]

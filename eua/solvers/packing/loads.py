@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eua.arrays import Floats, Ints, members, starts_of
+from eua.model.amounts import copies_that_fit
 from eua.solvers.clock import Clock
 from eua.solvers.flows.flow import set_keys
 from eua.solvers.highs.program import Program
 from eua.solvers.highs.statement import Limit
 from eua.solvers.packing.patterns import maximal_patterns
-from eua.solvers.problem import Problem, copies_that_fit
+from eua.solvers.problem import Problem
 
 # Patterns bound more tightly than a row for each resource, but their number soon explodes.
 _PARTIAL_PATTERNS_PER_SERVER = 4000  # limits the time for listing them
@@ -127,7 +128,7 @@ def _identical_servers(problem: Problem) -> list[Ints]:
     by_server = pairs.user[np.argsort(pairs.server, kind="stable")]
     covered = set_keys(by_server, starts_of(pairs.server, problem.n_servers))
     identity = np.zeros(problem.n_servers, dtype=np.int64)
-    if problem.previous is not None or problem.is_weighted:  # it then matters who is on which
+    if problem.previous is not None or not problem.is_plain:  # it then matters who is on which
         identity = np.arange(problem.n_servers)
     traits = np.column_stack([covered, problem.capacity, problem.cost, problem.required, identity])
     classes, label = np.unique(traits, axis=0, return_inverse=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from eua.arrays import Ints, spans
-from eua.solvers.problem import copies_that_fit
+from eua.model.amounts import copies_that_fit
 
 
 def maximal_patterns(

@@ -3,12 +3,13 @@
 import numpy as np
 
 from eua.arrays import Ints, Mask, sum_by
+from eua.model.amounts import copies_that_fit
 from eua.solvers import measures, steps, tuning
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.flows.flow import Network
 from eua.solvers.heuristics import greedy, mcf
 from eua.solvers.packing import mixed_workloads
-from eua.solvers.problem import Problem, affordable, copies_that_fit
+from eua.solvers.problem import Problem, affordable
 from eua.solvers.search import Search
 from eua.solvers.variants.coverage_cuts import Relaxation, best_first
 
