@@ -15,6 +15,7 @@ from eua.arrays import Floats, Ints, sum_by
 from eua.errors import InputError
 from eua.model.amounts import Amounts, copies_that_fit, percent_of
 from eua.model.instance import Instance
+from eua.model.instance.generated import generated_parts
 from eua.model.plan import Plan
 from eua.words import some
 
@@ -97,10 +98,9 @@ class Catalogue:
 
     @classmethod
     def of(cls, instance: Instance, kinds: tuple[Machine, ...]) -> Catalogue:
-        """Return the catalogue for an instance, or raise `InputError` if it does not suit it."""
+        """Return the catalogue for an instance, or raise `InputError` if it lacks a resource."""
         needed = instance.workload.any(axis=0)
         size = sizes_of(kinds, instance)
-        _refuse_useless(kinds, size, instance)
         # A resource that no user needs still limits which machines fit, but only if one has it.
         used, n_kinds = needed | size.any(axis=0), len(kinds)
         asked = np.vstack([percent_of(size, instance.max_load), size, instance.workload])
@@ -190,14 +190,24 @@ def sizes_of(kinds: tuple[Machine, ...], instance: Instance) -> Floats:
     return np.array([[each.get(name, 0) for name in instance.resources] for each in listed], float)
 
 
-def _refuse_useless(kinds: tuple[Machine, ...], size: Floats, instance: Instance) -> None:
-    fits = [(own <= instance.capacity * (1 + 1e-13)).all(axis=1).any() for own in size]
-    if all(fits) or not instance.n_servers or (instance.changes and any(fits)):
-        return  # a change may have taken away the only site for a kind, which is then left unused
-    raise InputError(
-        f"machine {kinds[fits.index(False)].name!r} fits in no site; leave it out, or give the "
-        "sites more capacity, and check that both files use the same units"
-    )
+def too_large(kinds: tuple[Machine, ...], instance: Instance) -> list[str]:
+    """Return the names of the kinds that fit in no site."""
+    room = instance.capacity * (1 + 1e-13)
+    sizes = zip(kinds, sizes_of(kinds, instance), strict=True)
+    return [kind.name for kind, size in sizes if len(room) and not (size <= room).all(axis=1).any()]
+
+
+def check_catalogue(kinds: tuple[Machine, ...], instance: Instance) -> None:
+    """Raise `InputError` if a resource is lacking, or a kind fits in none of the sites as given.
+
+    A change or a generated capacity may leave a kind with no site, and it then goes unused.
+    """
+    useless = too_large(kinds, instance)
+    if useless and not instance.changes and "capacities" not in generated_parts(instance):
+        raise InputError(
+            f"machine {useless[0]!r} fits in no site; leave it out, or give the sites more "
+            "capacity, and check that both files use the same units"
+        )
 
 
 def _useful_room(instance: Instance, whole: Amounts, usable: Ints, size: Ints) -> Ints:

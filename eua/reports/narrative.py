@@ -1,10 +1,10 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
 from eua.model.instance import Instance
+from eua.model.instance.generated import generated_parts
 from eua.model.request import Request
 from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
-from eua.scenarios.generate import generated_parts
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 

@@ -14,6 +14,7 @@ from eua.arrays import Floats, Ints, Mask, members
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
+from eua.model.instance.generated import OPENINGS
 from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import (
     USERS_PER_SITE,
@@ -32,12 +33,6 @@ SAMPLE_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "storage": 1.0, "bandwidth": 4.0}
 TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
 _MOST_GENERATED_SITES = 1000  # so that a large file of users alone still solves in seconds
 _TYPICAL_PRICE = 0.5  # in dollars an hour, about that of a mid-sized cloud machine
-# How the note on each generated part begins. An instance has only its notes to tell by.
-_OPENINGS = {
-    "sites": "No sites were given",
-    "users": "No users were given",
-    **{part: f"{part.title()} were generated" for part in ("radii", "capacities", "prices")},
-}
 
 
 class _Stream(IntEnum):
@@ -73,12 +68,6 @@ def refuse_times(dataset: Dataset) -> None:
         times = count(len(dataset.steps.times), "time")
         problem = f"{dataset.name}: its users come back at {times}; plan for them all with "
         raise InputError(Message(problem, Remedy("over_time"), ", or keep the rows of one time"))
-
-
-def generated_parts(instance: Instance) -> list[str]:
-    """Return which of the sites, users, radii, capacities and prices were generated."""
-    notes = instance.notes
-    return [part for part, words in _OPENINGS.items() if any(n.startswith(words) for n in notes)]
 
 
 def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
@@ -161,7 +150,7 @@ class _ScenarioBuilder:
         return np.random.default_rng([int(stream), self.settings.seed])
 
     def note(self, generated: str, how: str) -> None:
-        self.notes.append(_OPENINGS[generated] + how)
+        self.notes.append(OPENINGS[generated] + how)
 
     def sites(self) -> Points:
         if self.given_sites is not None:

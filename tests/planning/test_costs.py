@@ -267,3 +267,21 @@ def test_a_machine_goes_unused_once_its_only_site_is_off():
 def test_a_later_highest_load_takes_the_place_of_the_earlier():
     town = two_sites([1, 1]).with_max_load(90).with_max_load(50)
     assert town.changes == ("No server over 50% full",)
+
+
+def test_a_missed_target_says_who_came_before_it():
+    town = line([(0, 100, 4)], [(0, 4), *[(0, 1)] * 4], price=[1])
+    town = replace(town, cloud_cost=np.array([np.nan, *[0.1] * 4]))
+    summary = eua.solve(town, objective="total-cost", serve=3).summary()
+    assert "cannot be reached while those who have no cloud cost come first" in summary
+    assert "more than 1 user while those who have no cloud cost come first" in summary
+
+
+def test_a_generated_capacity_may_leave_a_machine_unused(stand_in):
+    city = eua.build_scenario(stand_in, eua.Settings(user_count=40, server_percent=10))
+    sizes = {"one": 1, "vast": 999}
+    kinds = [
+        eua.Machine(name, dict(zip(city.resources, size * city.workload[0], strict=True)), 1)
+        for name, size in sizes.items()
+    ]
+    assert "Too large for any site: vast" in eua.solve(city, "mcf", machines=kinds).summary()

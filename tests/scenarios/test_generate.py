@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import eua
-from eua.scenarios.generate import generated_parts, largest_remainder
+from eua.model.instance.generated import generated_parts
+from eua.scenarios.generate import largest_remainder
 from tests.helpers import ROOT
 
 

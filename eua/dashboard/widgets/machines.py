@@ -13,7 +13,7 @@ from eua.io.formats import EXTENSIONS
 from eua.io.machines import read_machines
 from eua.io.tables.source import named_file
 from eua.model.instance import Instance
-from eua.model.machines import Catalogue, Machine, checked_machines
+from eua.model.machines import Machine, check_catalogue, checked_machines
 from eua.model.results.cost_words import machine_lines
 from eua.model.results.result import Result
 
@@ -79,7 +79,7 @@ def _take(key: str, instance: Instance) -> None:
 def _use(read: Callable[[], Sequence[Machine]], instance: Instance) -> None:
     try:
         if machines := checked_machines(read() or None):
-            Catalogue.of(instance, machines)  # raises if they do not suit it
+            check_catalogue(machines, instance)
     except InputError as error:
         state.refuse(f"The machines are as they were: {error}.")
     else:

@@ -10,7 +10,7 @@ from eua.errors import InputError
 from eua.model.costs import cloud_prices
 from eua.model.feasibility import within_money
 from eua.model.instance import Instance
-from eua.model.machines import Catalogue, Machine, checked_machines
+from eua.model.machines import Machine, check_catalogue, checked_machines
 from eua.model.request.objective import (
     CLOUDLESS,
     MUST,
@@ -204,7 +204,7 @@ def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) 
             f"{terms.max_servers:,}; raise it, or require fewer"
         )
     if request.objective.machines is not None:
-        Catalogue.of(instance, request.objective.machines)  # raises if they do not suit it
+        check_catalogue(request.objective.machines, instance)
     elif request.counts_money and instance.price is None:
         objective = f"the {request.objective.name} objective"
         what = objective if terms.max_cost is None else "a budget in money"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eua.model.machines import too_large
 from eua.words import HOURS_PER_MONTH, count, money, some
 
 if TYPE_CHECKING:
@@ -44,6 +45,8 @@ def machine_lines(result: Result) -> list[str]:
         return []
     totals = zip(result.catalogue, result.rented.sum(axis=0).tolist(), strict=True)
     lines = [f"Machines: {mix({kind.name: n for kind, n in totals if n}) or 'none'}"]
+    if useless := too_large(result.catalogue, result.instance):
+        lines[0] += f". Too large for any site: {', '.join(useless)}"
     sites = list(result.machines.items())
     lines += (f"  {key}: {mix(machines)}" for key, machines in sites[:_MOST_SITES])
     if len(sites) > _MOST_SITES:

@@ -48,7 +48,8 @@ def conditions(result: Result) -> str:
     """Return words for what else every rival plan must keep to, such as the servers paid for."""
     words = _with_those_paid_for(result)
     if result.instance.has_must_serve:
-        words += " with those who must be served"
+        words += " and" if words else " with"
+        words += " those who must be served"
     if result.survive_failure:
         words += " to survive a failure"
     if result.previous is not None:
@@ -56,6 +57,14 @@ def conditions(result: Result) -> str:
     if result.finding(PartOfAFleet):
         words += " over the whole period"
     return words
+
+
+def after_those_first(result: Result) -> str:
+    """Return words for any users who come before a head count, as its bound holds only so."""
+    goals = result.request.goals_on(result.instance)
+    first = {MUST: "must be served", CLOUDLESS: "have no cloud cost"}
+    whom = " or ".join(words for goal, words in first.items() if goal in goals)
+    return whom and f" while those who {whom} come first"
 
 
 def _for_the_target(result: Result) -> str:
@@ -72,17 +81,15 @@ def _on_these_terms(result: Result) -> str:
 def _users_reason(result: Result) -> str:
     if result.allocated == result.instance.n_people:
         return ""
-    rivals = (
-        "no such plan" if result.instance.has_must_serve else f"no plan{_within_budget(result)}"
-    )
-    return f"{rivals} serves more than {count(result.allocated, 'user')}"
+    served = count(result.allocated, "user")
+    return f"no plan{_within_budget(result)} serves more than {served}{after_those_first(result)}"
 
 
 def _must_reason(result: Result) -> str:
     if not result.must_unserved:
         return "all who must be served are"
     rivals = f"no plan{_within_budget(result)}"
-    return f"{rivals} serves more than {result.must_served:,} of those who must be"
+    return f"{rivals} serves more than {result.must_served:,} of those who must be served"
 
 
 def _must_gap(result: Result) -> str:
@@ -100,15 +107,16 @@ def _cloudless_gap(result: Result) -> str:
 
 
 def _total_reason(result: Result) -> str:
-    return f"no plan has a lower total cost{_on_these_terms(result)}"
+    terms = _for_the_target(result) + _with_those_paid_for(result)
+    rivals = "no such plan" if result.instance.has_must_serve else "no plan"
+    return f"{rivals}{_within_budget(result)} has a lower total cost{terms}"
 
 
 def _total_gap(result: Result) -> str:
     if (share := total_gap(result)) is None:
         return ""
     gap = math.ceil(1000 * share) / 10  # rounded up, so that it stays true
-    amount = money(result.total_cost or 0, result.instance.currency)
-    return f"a total of {amount} an hour, within {gap:g}% of the lowest possible"
+    return f"the total is within {gap:g}% of the lowest possible"
 
 
 def _servers_gap(result: Result) -> str:

@@ -20,7 +20,7 @@ from eua.model.request.objective import (
 from eua.model.results import cost_words, site_words
 from eua.model.results.cost_words import by_hour_and_month
 from eua.model.results.findings import BoundsFromFile, FullService, NewSites
-from eua.model.results.goal_words import WORDS, conditions
+from eua.model.results.goal_words import WORDS, after_those_first, conditions
 from eua.words import count, money, nearness, some
 
 if TYPE_CHECKING:
@@ -124,6 +124,7 @@ def target(result: Result) -> str:
     if not result.shortfall_bound:
         return f"{wanted} is missed by {result.shortfall:,}, though another plan may reach it."
     within = " within the budget" if result.request.terms.has_budget else ""
+    within += after_those_first(result)
     short = f"this plan is {result.shortfall:,} short"
     return f"{wanted} cannot be reached{within}{by_its_file(result)}: {short}."
 
