@@ -3,10 +3,11 @@
 import argparse
 import io
 import os
+import re
 import signal
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
 from eua.cli import dashboard, expand, experiment, planning, solve, timeline
@@ -14,6 +15,7 @@ from eua.cli.changes import with_signed_values_joined
 from eua.cli.terminal import Terminated
 from eua.errors import EuaError, InputError
 from eua.version import __version__
+from eua.words import some
 
 
 class _Parser(argparse.ArgumentParser):
@@ -28,7 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"eua {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        title="commands", dest="asked", metavar="COMMAND", required=True
+    )
     for name, summary, configure in (
         ("dashboard", "serve the map dashboard", dashboard.configure),
         ("solve", "allocate users to servers", solve.configure),
@@ -42,7 +46,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))
     try:
         words = sys.argv[1:] if arguments is None else arguments
-        options = parser.parse_args(with_signed_values_joined(words))
+        options, unknown = parser.parse_known_args(with_signed_values_joined(words))
+        if unknown:
+            _refuse_flags_of_others(unknown, options.asked, commands.choices)
+            parser.error(f"unrecognized arguments: {' '.join(unknown)}")
         options.command(options)
     except EuaError as error:
         print("eua: error:", *str(error).splitlines(), file=sys.stderr)
@@ -54,6 +61,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("eua: interrupted", *getattr(interrupt, "__notes__", ()), sep="; ", file=sys.stderr)
         return 128 + (signal.SIGTERM if isinstance(interrupt, Terminated) else signal.SIGINT)
     return 0
+
+
+def _refuse_flags_of_others(
+    words: Sequence[str], asked: str, commands: Mapping[str, argparse.ArgumentParser]
+) -> None:
+    """Refuse a flag that only other commands take, and name those."""
+    flags = {name: re.findall(r"--[\w-]+", each.format_usage()) for name, each in commands.items()}
+    for flag in (word.partition("=")[0] for word in words):
+        takers = [f"`eua {name}`" for name in commands if flag in flags[name]]
+        if takers and flag not in flags[asked]:
+            others = some(takers, len(takers), "or")
+            raise InputError(f"`eua {asked}` does not take {flag}; leave it out, or use {others}")
 
 
 def run() -> NoReturn:

@@ -22,7 +22,7 @@ def _run(options: argparse.Namespace) -> None:
     if options.port is not None and not 0 < options.port < 2**16:
         raise InputError(f"the port is {options.port}; give one from 1 to 65535")
     work = given_work(options)  # so that a bad file is an error here, and not on a page
-    if options.open is not None or shared.given_files(options):
+    if options.open or options.servers or options.users:
         dataset = work.data.dataset
         notes = original_instance(dataset, work.setup).notes
         shared.print_notes((*dataset.account, *notes), options)

@@ -36,7 +36,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     for flag in ("--server-column", "--user-column", "--link-column"):
         add(flag, type=name_and_value, action="append", default=[], metavar="FIELD=COLUMN",
             help="pick a column by heading or number, as in latitude=Y, radius=reach:km or "
-                 "must_serve=tier:premium; FIELD= ignores one (repeatable)")  # fmt: skip
+                 "must_serve=tier:gold,silver; FIELD= ignores one (repeatable)")  # fmt: skip
     add("--crs", metavar="CODE", help="for projected coordinates, as in EPSG:28355, or metres")
     add("--assume", action="append", default=[], metavar="WORD",
         help="settle what a warning or an error leaves open, as it says (repeatable)")  # fmt: skip
@@ -71,9 +71,9 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
     """Return the keywords for `read_dataset` that were given."""
     reading = {
         "resources": options.resources,
-        "server_columns": dict(options.server_column),
-        "user_columns": dict(options.user_column),
-        "link_columns": dict(options.link_column),
+        "server_columns": _picks(options, "server"),
+        "user_columns": _picks(options, "user"),
+        "link_columns": _picks(options, "link"),
         **{name: getattr(options, name, None) for name in ("assume", "step", "crs", "encoding")},
     }
     names = ("servers", "users", "links")
@@ -82,6 +82,19 @@ def given_files(options: argparse.Namespace) -> dict[str, Any]:
         if is_project(path):
             raise InputError(f"{path}: it is a project; give it with --open")
     return given | {name: value for name, value in reading.items() if value}
+
+
+def _picks(options: argparse.Namespace, file: str) -> dict[str, str]:
+    """Return the last pick of each field of a file, with a note where it replaces another."""
+    given = getattr(options, f"{file}_column")
+    picks = dict(given)
+    for field in dict.fromkeys(field for field, pick in given if pick != picks[field]):
+        note = f"--{file}-column picks {field} more than once, and only the last counts: "
+        note += f"{field}={picks[field]}."
+        if field in ("must_serve", "required", "keep"):
+            note += f" Give several values with commas, as in {field}=COLUMN:A,B."
+        print_notes([note], options)
+    return picks
 
 
 def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str) -> None:

@@ -6,7 +6,7 @@ import eua
 from eua.cli import options as shared
 from eua.cli.output import write_and_print
 from eua.cli.terminal import stdout_to_stderr, time_bar
-from eua.cli.work import check_ids, given_work
+from eua.cli.work import check_ids, given_work, print_notes_on
 from eua.errors import InputError
 
 
@@ -42,7 +42,7 @@ def _run(options: argparse.Namespace) -> None:
     period = eua.build_period(dataset, setup.settings)
     check_ids(options, setup.changes, period.instances[0])
     period = changed_period(period, dataset, setup)
-    shared.print_notes((*dataset.account, *period.instances[0].notes), options)
+    print_notes_on(period.instances[0], work, options)
     with stdout_to_stderr(), time_bar(options.time_limit) as show:
         result = eua.timeline(
             period,

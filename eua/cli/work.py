@@ -89,8 +89,21 @@ def instance_of(work: Work, options: argparse.Namespace) -> Instance:
         refuse_times(work.data.dataset)
     check_ids(options, work.setup.changes, work.data.original(work.setup))
     instance = work.data.instance(work.setup)
-    shared.print_notes((*work.data.dataset.account, *instance.notes), options)
+    print_notes_on(instance, work, options)
     return instance
+
+
+def print_notes_on(instance: Instance, work: Work, options: argparse.Namespace) -> None:
+    """Print what was read and generated, and which of the files' costs the goal does not count."""
+    notes, goal = [*work.data.dataset.account, *instance.notes], work.setup.goal.as_solved()
+    if instance.cloud_cost is not None and not goal.counts_the_total:
+        notes.append(
+            "Not used here: the users' cloud_cost, which counts only under "
+            "`eua solve --objective total-cost`."
+        )
+    if instance.links and instance.links.pairs.cost is not None and goal.link_cost is not None:
+        notes.append("Not used here: the link table's cost, as --link-cost takes its place.")
+    shared.print_notes(notes, options)
 
 
 def check_ids(options: argparse.Namespace, changes: Changes, original: Instance) -> None:
@@ -189,7 +202,7 @@ def _can_use(
 
 
 def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]:
-    from eua.io.machines import read_machines
+    from eua.io.machines import machines_and_notes
     from eua.io.read import read_allocation
     from eua.model.request.objective import MONEY_TERMS
     from eua.model.request.terms import hourly_budget
@@ -203,7 +216,8 @@ def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]
                 "leave out --objective, or limit the servers with --max-servers"
             )
         if name == "machines":
-            given[name] = read_machines(given[name], dataset, encoding=options.encoding)
+            given[name], notes = machines_and_notes(given[name], dataset, encoding=options.encoding)
+            shared.print_notes(notes, options)
         else:
             given[name] = hourly_budget(given[name], dataset.currency, name.replace("_", " "))
     if getattr(options, "previous", None) is not None:

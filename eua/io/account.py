@@ -1,6 +1,7 @@
 """Say what was read from a file, and what was not."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from eua.io.headings import matching
 from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
-from eua.io.tables.table import Role
+from eua.io.tables.table import Role, Table
+from eua.io.values.rows import yes_values
 from eua.remedies import Message
 from eua.words import count, some
 
@@ -22,13 +24,12 @@ def what_was_read(reading: Reading) -> list[str]:
         read.append("the geometry")
     for field, column in reading.columns.items():
         places = [column.at, *reading.positions.also.get(field, ())]
-        headings, name = [table.header[at] for at in places], field_label(field, role)
-        plain = len(headings) == 1 and simplify(headings[0]) in (simplify(name), simplify(field))
-        words = name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
+        words = read_as([table.header[at] for at in places], field, role)
         if field in reading.amounts:
             words += f" {reading.amounts[field].stated}"
         elif column.yes is not None:
-            words += f" where it is {column.yes[:40]!r}"
+            values = [repr(each[:40]) for each in yes_values(table, column.at, column.yes)]
+            words += f" where it is {some(values, 8, 'or')}"
         elif field in ("longitude", "position") and reading.positions.stated:
             words += f" ({reading.positions.stated})"
         elif column.meaning.sides == {-1}:
@@ -40,11 +41,31 @@ def what_was_read(reading: Reading) -> list[str]:
     elif "count" in reading.columns:
         people = count(reading.frame["count"].sum(), "user")
         size = f"{count(len(reading.frame), 'row')} of {people}"
-    line = f"{table.name}: {size}. Read {', '.join(read)}."
-    unused = [table.header[at] for at in unused_columns(reading) if table.header[at]]
-    if unused:
-        line += f" Not used: {some([repr(each[:30]) for each in unused], 8)}."
+    line = listing(table, size, read, unused_columns(reading))
     return [line, *table.notes, *_at_the_origin(reading)]
+
+
+def read_as(headings: Sequence[str], field: str, role: Role) -> str:
+    """Return a field's name, after its headings if they call it something else."""
+    name = field_label(field, role)
+    plain = len(headings) == 1 and simplify(headings[0]) in (simplify(name), simplify(field))
+    return name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
+
+
+def listing(table: Table, size: str, read: Sequence[str], unused: Iterable[int]) -> str:
+    """Return the note that gives a file's size, what was read from it, and its other columns."""
+    line = f"{table.name}: {size}. Read {', '.join(read)}."
+    others = [repr(table.header[at][:30]) for at in unused if table.header[at]]
+    return f"{line} Not used: {some(others, 8)}." if others else line
+
+
+def without_folders(note: str, paths: Iterable[str]) -> str:
+    """Take the folders out of these paths in a note, as notes travel in reports."""
+    parts = list(Message(note).parts)
+    for path in paths:
+        name = PurePath(path).name
+        parts = [each.replace(path, name) if isinstance(each, str) else each for each in parts]
+    return Message(*parts)
 
 
 def might_hold(

@@ -33,7 +33,7 @@ class Column:
     at: int  # from 0
     meaning: Meaning
     picked: bool = False
-    yes: str | None = None  # the value that means yes, if a flag was picked by one
+    yes: str | None = None  # the values that mean yes, with commas, if a flag was picked by them
 
 
 def fields_of(role: Role, resources: Sequence[str]) -> list[str]:

@@ -10,9 +10,9 @@ import numpy as np
 
 from eua.errors import InputError
 from eua.io import plausibility
-from eua.io.account import might_hold, what_was_read
+from eua.io.account import might_hold, what_was_read, without_folders
 from eua.io.columns import ignoring, picking
-from eua.io.headings.units import CORE, Unit, one_currency
+from eua.io.headings.units import CORE, Unit
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
 from eua.io.links import read_links
 from eua.io.points import Reading
@@ -20,6 +20,7 @@ from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import SITES, USERS, Table
 from eua.io.values.positions import GIVE_A_CRS
 from eua.model.coverage import nearest_metres
+from eua.model.currencies import one_currency
 from eua.remedies import Doubt, Message
 from eua.scenarios.dataset import Dataset, Steps, resource_in
 from eua.words import distance
@@ -73,15 +74,6 @@ def combine(
         notes += filter(None, [might_hold(sites, ["radius_m"], "radius")])
     notes += filter(None, _hints(sites, users, offered, needed))
     paths = [each.table.name for each in given] + ([links.name] if links else [])
-
-    def without_folders(note: str) -> str:
-        """Take the folders out of the files' paths, as notes travel in reports."""
-        parts = list(Message(note).parts)
-        for path in paths:
-            name = PurePath(path).name
-            parts = [each.replace(path, name) if isinstance(each, str) else each for each in parts]
-        return Message(*parts)
-
     doubts = [doubt for each in given for doubt in each.table.doubts] + link_doubts
     priced = sites.amounts.get("price") if sites else None
     return Dataset(
@@ -89,14 +81,16 @@ def combine(
         sites=sites.frame if sites else None,
         users=users.frame if users else None,
         resources=tuple(map(resource_in, needed or offered)),
-        notes=tuple(map(without_folders, notes)),
-        account=tuple(without_folders(each[0]) for each in accounts),
-        doubts=tuple(replace(each, finding=without_folders(each.finding)) for each in doubts),
+        notes=tuple(without_folders(each, paths) for each in notes),
+        account=tuple(without_folders(each[0], paths) for each in accounts),
+        doubts=tuple(
+            replace(each, finding=without_folders(each.finding, paths)) for each in doubts
+        ),
         links=linked,
         steps=steps,
         currency=currency,
         units=_units(given, needed or offered),
-        price_hint=without_folders(might_hold(sites, ["price"], "price"))
+        price_hint=without_folders(might_hold(sites, ["price"], "price"), paths)
         if sites and not priced
         else "",
     )

@@ -46,7 +46,7 @@ def read_dataset(
         resources: The columns that hold capacities and workloads, in place of the known names.
         server_columns: For a field such as "radius", the heading or the number (from 1) of its
             column, followed by `:UNIT` if need be. An empty string ignores the field. A yes/no
-            field can be picked by a value, as in "status:Active".
+            field can be picked by its values, as in "status:Active" or "status:Active,Planned".
         user_columns: The same, for the users.
         link_columns: The same, for the links. Its "unit" gives the unit of their values.
         crs: The coordinate system of files that declare none, such as "EPSG:28355" or "metres".

@@ -101,13 +101,19 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
 
             return lambda result, settings: report_html(result, settings).encode()
         case ".png" | ".svg" as suffix:
-            from eua.reports.maps.picture import picture  # and so is Matplotlib
-
-            return lambda result, _: picture(result, suffix[1:])
+            return lambda result, _: _picture(result, suffix[1:])
     raise InputError(
         f"{os.fspath(path)}: unknown format; end it in "
         ".csv, .geojson, .gpkg, .html, .png, .svg, .zip or .eua"
     )
+
+
+def _picture(result: Result, kind: str) -> bytes:
+    """Return the map under the headline that the report has."""
+    from eua.reports.maps.picture import picture  # Matplotlib is slow to import
+    from eua.reports.narrative import outcome_for_goal
+
+    return picture(result, kind, "" if result.total_cost is None else outcome_for_goal(result))
 
 
 def allocation_geojson(result: Result) -> bytes:

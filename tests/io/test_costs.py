@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import eua
+from eua.io.machines import machines_and_notes
 
 SITES = """id,lat,lon,radius,cpu,memory (GB),price (EUR/month),status
 a,-37.81,144.96,500,8,16,73,Active
@@ -59,6 +60,7 @@ def test_sites_are_kept_or_required_by_a_value():
     ("users", "pick", "words"),
     [
         (USERS, "tier:gold", "no row has 'gold'; choose 'free' or 'Premium'"),
+        (USERS, "tier:free, gold", "no row has 'gold'; choose"),
         (USERS, "tier", "--user-column must_serve=tier:Premium"),
         (USERS.replace("7.3", "-1"), "", "row 2, column 'Cloud cost (EUR/month)': -1 is negative"),
         (USERS.replace("EUR", "USD"), "", "it is in USD, and the sites' prices in EUR; use one"),
@@ -124,6 +126,8 @@ def test_machines_are_read_where_resources_are_generated():
     [
         ("name,cpu\na,1\n", "no price column among 'name', 'cpu'; add or rename one"),
         ("name,gpu,price\na,1,1\n", "add columns: cpu, memory"),
+        ("name,cpu,price\n,cores,EUR\na,1,1\n", "row 2 has no amounts, so it is no machine"),
+        ("name,cpu,price\na,1,1\nexcl. VAT\n", "row 3 has no amounts"),
         ("name,cpu,price\n", "it lists no machines"),
         ("name,cpu,price\na,1,-1\n", "-1 is negative; give zero or more"),
         ("name,cpu,price\na,1,1\na,2,2\n", "row 3, column 'name': the name is missing or repeated"),
@@ -136,3 +140,48 @@ def test_a_bad_catalogue_gets_a_remedy(text, words):
     with pytest.raises(eua.InputError) as error:
         eua.read_machines(file(text), read())
     assert words in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("values", "marked", "words"),
+    [
+        ("gold, FREE", [1, 1, 0, 0], "'gold' or 'FREE'"),
+        ("gold,old", [0, 0, 1, 0], "'gold,old'"),
+        ("old,gold", [1, 0, 0, 1], "'old' or 'gold'"),
+        ("free,gold,old", [0, 1, 1, 0], "'free' or 'gold,old'"),
+    ],
+)
+def test_a_flag_is_picked_by_several_values(values, marked, words):
+    rows = "".join(f'-37.81,144.96,"{each}"\n' for each in ("gold", "free", "gold,old", "old"))
+    dataset = read(f"lat,lon,tier\n{rows}", user_columns={"must_serve": f"tier:{values}"})
+    assert dataset.users["must_serve"].tolist() == marked
+    assert dataset.account[1].endswith(f"where it is {words}.")
+
+
+def test_a_catalogues_notes_say_what_was_read_and_what_was_not():
+    text = "Price list\ntype,cpu,price,max_count,setup fee\nsmall,2,0.3,1,100\n"
+    assert machines_and_notes(file(text, "folder/m.csv"), read())[1] == (
+        "m.csv: 1 machine. Read 'type' as name, cpu, price an hour. "
+        "Not used: 'max_count' and 'setup fee'.",
+        "m.csv: the header is row 2; what is above it was skipped.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("sites", "remedy"),
+    [
+        ("lat,lon,price\n-37.81,144.96,1\n", "add EUR to the heading of the sites' prices"),
+        ("lat,lon\n-37.81,144.96\n", "give the sites a column 'price (EUR)' of fees or zeros"),
+        (None, "take the currency out of this column"),
+    ],
+)
+def test_a_catalogues_currency_is_never_shown_as_another(sites, remedy):
+    def priced_in(currency, dataset):
+        return eua.read_machines(file(f"name,cpu,price ({currency}/month)\na,1,730\n"), dataset)
+
+    dataset = eua.read_dataset(file(sites)) if sites else eua.load_melbourne()
+    with pytest.raises(eua.InputError) as error:
+        priced_in("EUR", dataset)
+    assert f"is shown in $; {remedy}" in str(error.value)
+    mended = eua.read_dataset(file("lat,lon,price (EUR)\n-37.81,144.96,0\n"))
+    assert priced_in("EUR", mended) == priced_in("USD", dataset)

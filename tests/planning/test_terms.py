@@ -215,7 +215,9 @@ def test_a_budget_may_be_for_a_longer_period(given, hourly):
     ("options", "words"),
     [
         *(({"serve": each}, "as in 95%") for each in ("101%", -1, 2.5, "most", math.nan, True)),
-        *(({"max_cost": each}, "8000/month") for each in (-1, "9/moon", "€9", "1,5", math.inf)),
+        *(({"max_cost": each}, "8000/month") for each in ("9/moon", "1,5", math.inf)),
+        ({"max_cost": -1}, "is negative"),
+        ({"max_cost": "€9"}, "not €"),
         ({"serve": 1, "extra_servers": 1}, "cannot be combined"),
         ({"max_cost": 1, "extra_servers": 1}, "cannot be combined"),
         ({"max_cost": 1, "survive_failure": True}, "cannot be combined"),

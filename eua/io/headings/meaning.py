@@ -7,6 +7,7 @@ from eua.io.headings import units
 from eua.io.headings.units import HOURS, Unit
 from eua.io.headings.vocabulary import FILLERS, HARMLESS, OWNERS, PROJECTED, word_table
 from eua.io.headings.words import Word, words_of
+from eua.model.currencies import one_currency
 
 KINDS = {"latitude": "angle", "longitude": "angle", "position": "angle", "radius_m": "length"}
 KINDS |= {"price": "price", "id": "text", "name": "text", "count": "count", "required": "flag"}
@@ -106,7 +107,7 @@ def _price(meaning: Meaning, word: Word, rest: list[Word], name: str) -> bool:
     if word.text in units.DOLLARS and rest and rest[0].text == "$":
         word = rest.pop(0)._replace(text=units.DOLLARS[word.text].lower())
     if word.text in units.CURRENCIES:
-        currency = units.one_currency(meaning.currency, units.CURRENCIES[word.text])
+        currency = one_currency(meaning.currency, units.CURRENCIES[word.text])
         meaning.currency = currency or meaning.currency
         return currency is not None
     if word.text in units.MONEY_SCALES or word.text in ("000", "1000"):

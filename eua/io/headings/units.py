@@ -57,8 +57,6 @@ CURRENCIES = {
 }
 DOLLARS = {"us": "USD", "a": "AUD", "au": "AUD", "nz": "NZD", "c": "CAD", "ca": "CAD", "r": "BRL"}
 DOLLARS |= {"s": "SGD", "hk": "HKD"}
-_SIGN_OF = {"EUR": "€", "GBP": "£", "JPY": "¥", "CNY": "¥", "RMB": "¥", "INR": "₹", "KRW": "₩"}
-_SIGN_OF |= {"RUB": "₽", "TRY": "₺", "AUD": "$", "USD": "$", "NZD": "$", "CAD": "$", "SGD": "$"}
 
 _POWERS = {"": 0} | word_table(k_kilo_ki=1, m_mega_me=2, g_giga_gi=3, t_tera_te=4, p_peta=5)
 _PREFIX = "|".join(sorted(_POWERS, key=len, reverse=True))
@@ -123,10 +121,3 @@ def per(unit: Unit, period: Word) -> Unit:
     seconds = round(3600 * HOURS[period.text])
     name = unit.name.removesuffix("/s") + "/" + ("s" if seconds == 1 else period.text)
     return Unit("rate", unit.size / seconds, name)
-
-
-def one_currency(first: str, second: str) -> str | None:
-    """Return the more precise of two spellings, or None if they are different currencies."""
-    if first in ("", second, _SIGN_OF.get(second)):
-        return second
-    return first if second in ("", _SIGN_OF.get(first)) else None

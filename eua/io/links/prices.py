@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from eua.arrays import Floats
 from eua.errors import InputError
-from eua.io.headings.units import one_currency
 from eua.io.links.ends import ListedLinks
 from eua.io.tables.table import LINKS
 from eua.io.values.amounts import read_amounts
+from eua.model.currencies import one_currency
 
 
 def read(listed: ListedLinks, picks: Mapping[str, str], currency: str) -> Floats | None:
@@ -26,5 +26,8 @@ def read(listed: ListedLinks, picks: Mapping[str, str], currency: str) -> Floats
             raise
         table.note(f"{heading} is not in the prices' money in every row, so no total counts it.")
         return None
-    table.note(f"a total cost counts {heading} as money for each person, {prices.stated}.")
+    table.note(
+        f"{heading} is money for each person, {prices.stated}. "
+        "A total cost counts it, unless a link cost is given."
+    )
     return prices.values

@@ -9,11 +9,12 @@ from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import USUAL_UNITS, Column, field_label, ignoring, picking
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
-from eua.io.headings.units import CORE, Unit, one_currency
+from eua.io.headings.units import CORE, Unit
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Role, Table
 from eua.io.values import numbers
 from eua.io.values.numbers import UnreadableCell
+from eua.model.currencies import one_currency
 from eua.remedies import Message
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)

@@ -1,6 +1,7 @@
 """Rows that should not count: totals, and those with no place, marked no, or with no data."""
 
 from collections.abc import Iterable, Mapping
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -25,15 +26,16 @@ _STANDS_OUT = 50  # times the next largest value
 
 
 def flags(table: Table, role: Role, field: str, column: Column) -> Mask:
-    """Mark the rows that say yes, or that have the value by which the column was picked."""
+    """Mark the rows that say yes, or that have a value by which the column was picked."""
     at, cells = column.at, _lowered(table.cells[column.at])
     if column.yes is not None:
-        chosen = (cells == _lowered(pd.Series([column.yes], dtype=str))[0]).to_numpy()
-        if len(chosen) and not chosen.any():
+        values = yes_values(table, at, column.yes)
+        wanted = _lowered(pd.Series(values, dtype=str))
+        if len(cells) and (absent := first_true(~wanted.isin(cells))) is not None:
             found = table.cells[at].str.strip().value_counts().index
             listed = some([repr(each[:30]) for each in found], 8, "or")
-            raise table.error(None, at, f"no row has {column.yes[:40]!r}; choose {listed}")
-        return chosen
+            raise table.error(None, at, f"no row has {values[absent][:40]!r}; choose {listed}")
+        return cells.isin(wanted).to_numpy()
     if (row := first_true(~cells.isin(YES + NO))) is not None:
         value = table.cells[at].iloc[row].strip()[:40]
         by_value = picking(field, role, table.pick_for(at), units=(value,))
@@ -43,6 +45,18 @@ def flags(table: Table, role: Role, field: str, column: Column) -> Mask:
         remedies = " (", by_value, "), or ignore the column (", ignoring(field, role), ")"
         raise table.error(row, at, problem, *remedies)
     return cells.isin(YES).to_numpy()
+
+
+def yes_values(table: Table, at: int, picked: str) -> list[str]:
+    """Split a pick's values at its commas, but for those within a value that the column has."""
+    present = set(_lowered(table.cells[at].drop_duplicates()))
+    values, pieces = [], picked.split(",")
+    while pieces:
+        runs = pd.Series(accumulate(pieces, "{},{}".format), dtype=str)
+        longest = int(np.flatnonzero(_lowered(runs).isin(present)).max(initial=0))
+        values.append(runs[longest].strip())
+        pieces = pieces[longest + 1 :]
+    return values
 
 
 def kept_by_flag(

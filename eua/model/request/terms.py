@@ -8,9 +8,11 @@ from numbers import Integral, Real
 
 from eua.errors import InputError
 from eua.model.amounts import rounded_price
+from eua.model.currencies import one_currency
 from eua.words import HOURS_PER_MONTH
 
 _NUMBER = r"(?:[1-9]\d{0,2}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+"
+_CURRENCY = r"[$£¥\u20a0-\u20c0]|(?-i:[A-Z]{3})"  # a sign or a code
 _HOURS = {"hour": 1, "day": 24, "week": 168, "month": HOURS_PER_MONTH, "year": 8760}
 
 
@@ -54,21 +56,32 @@ def hourly_budget(max_cost: object, currency: str = "", name: str = "max cost") 
     """Return an amount of money for an hour, from that or from text such as "8000/month"."""
     if max_cost is None:
         return None
-    amount = math.nan
+    amount, ours = math.nan, currency or "$"
     if isinstance(max_cost, str):
-        sign, periods = re.escape(currency or "$"), "|".join(_HOURS)
-        pattern = rf"(?:{sign})?\s*((?:{_NUMBER})(?:e[-+]?\d+)?)\s*(?:/\s*({periods}))?"
+        sign, periods = rf"{re.escape(ours)}|{_CURRENCY}", "|".join(_HOURS)
+        number = rf"-?(?:{_NUMBER})(?:e[-+]?\d+)?"
+        pattern = rf"(-(?=\D))?({sign})?\s*({number})\s*({sign})?\s*(?:/\s*({periods}))?"
         if found := re.fullmatch(pattern, max_cost.strip(), re.IGNORECASE):
-            amount = float(found[1].replace(",", "")) / _HOURS[(found[2] or "hour").lower()]
+            minus, before, figure, after, period = found.groups("")
+            for own in (before, after):
+                if one_currency(own.upper(), ours.upper()) is None:
+                    raise InputError(
+                        f"{name} is {max_cost!r}, but money here is in {ours}, not {own}; "
+                        "convert it, or leave out the currency"
+                    )
+            amount = float(figure.replace(",", "")) / _HOURS[period.lower() or "hour"]
+            amount = -abs(amount) if minus else amount
     elif isinstance(max_cost, Real) and not isinstance(max_cost, bool):
         amount = float(max_cost)
+    if amount < 0:
+        raise InputError(f"{name} is {max_cost!r}, which is negative; give zero or more")
     if not 0 <= amount < math.inf:
         hourly, monthly = (250, 8000) if "max" in name or "budget" in name else (0.04, 30)
         raise InputError(
             f"{name} is {max_cost!r}; give an amount an hour, as in {hourly}, "
             f"or for a day, week, month or year, as in {monthly}/month"
         )
-    return rounded_price(amount)
+    return rounded_price(abs(amount))  # which turns -0 into 0
 
 
 def whole_number(name: str, number: object) -> int | None:
