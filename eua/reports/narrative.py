@@ -253,7 +253,18 @@ def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> st
             f"{name} costs {amount} a month less and serves {_difference(users, 'user')}, "
             "so the costs are not like for like."
         )
-    return f"{name} saves {amount} a month ({saved / monthly_cost(dear, flat_price):.0%})."
+    share = saved / monthly_cost(dear, flat_price)
+    if _compare_by_total(first, second):  # `comparison` gives the amount
+        percent = f"{share:.0%}" if share >= 0.01 else "less than 1%"
+        return f"{name} saves {percent} of the total{_who_is_served(cheap, dear)}."
+    return f"{name} saves {amount} a month ({share:.0%})."
+
+
+def _who_is_served(cheap: Result, dear: Result) -> str:
+    if not (users := cheap.allocated - dear.allocated):
+        return ", and serves as many users"
+    cloud = ", whom it leaves to the cloud" if users < 0 else ""
+    return f", and serves {_difference(users, 'user')}{cloud}"
 
 
 def _difference(change: int, noun: str) -> str:

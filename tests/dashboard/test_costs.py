@@ -1,11 +1,13 @@
 """The total cost, machines, the highest load and users who must be served, on the pages."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
 import eua
-from eua.dashboard.solving.curves import CloudCost
+from eua.dashboard.pages.questions import more_or_less
+from eua.dashboard.solving.curves import CloudCost, MoneyBudget, Point
 from eua.dashboard.widgets import machines
 from eua.dashboard.workbench.catalogue import INVENTED, parse_machine, spelled
 from eua.projects.goal import StatedGoal
@@ -32,7 +34,7 @@ def test_the_goal_brings_a_slider_and_takes_its_costs_away():
     assert labelled(app.select_slider, CLOUD).value > 0
     settled(labelled(app.select_slider, CLOUD).set_value(0.0).run())
     assert app.query_params["cloud_cost"] in ("0", ["0"])
-    assert chips(app) == ["The lowest total cost", "Cloud at $0"]
+    assert chips(app) == ["The lowest total cost", "Cloud at $0 a person and month"]
     assert "24 cloud users" in words(app) and "eua-parts" in words(app)
     settled(labelled(app.selectbox, "With").set_value("cost").run())
     assert chips(app) == ["The lowest price"] and not app.select_slider
@@ -43,8 +45,8 @@ def test_every_term_has_a_chip_and_outlasts_the_address_undo_and_reset():
     app = page("explore", **TOTAL, **terms)
     plan = plan_of(app)
     assert chips(app) == [
-        *("No server over 90% full", "20% must be served", "The lowest total cost"),
-        *("Cloud at $20", "Links at $7.50 a km", "1 kind of machine"),
+        *("No server over 90% full", "About 20% must be served", "The lowest total cost"),
+        *("Cloud at $20 a person and month", "Links at $7.50 a km and month", "1 kind of machine"),
     ]
     assert plan_of(page("explore", **app.query_params)) == plan
     assert plan_of(press(app, "The lowest total cost")).goal.features == {"machines"}
@@ -103,14 +105,86 @@ def test_a_hasty_point_gives_way_to_another_steps_plan(stand_in):
         assert plan.total_cost <= full.cost + point.step * full.unserved.sum() + 1e-9
 
 
-def test_the_table_gives_machines_and_names_what_a_row_lacks():
+@pytest.mark.parametrize("terms", [TOTAL, SMALL | {"machine": BOX}])
+def test_safety_is_refused_where_it_would_drop_what_counts(terms):
+    app = page("what_if:failure", **terms)
+    assert labelled(app.toggle, "Make it safe").disabled
+    assert "cannot be combined with surviving a failure" in words(app)
+
+
+def test_the_total_cost_opens_on_the_curve_that_keeps_it():
+    app = page("what_if", **TOTAL)
+    assert labelled(app.select_slider, "Cloud cost for each person")
+    assert "question" not in app.query_params
+    assert labelled(page("what_if:budget", **TOTAL).select_slider, "Rent for a month")
+
+
+def test_a_curve_starts_at_once_or_says_why_it_waits(stand_in):
+    instance, running = original_instance(stand_in, Setup()), SimpleNamespace(running=True)
+    assert not more_or_less._why_it_waits(CloudCost(instance, StatedGoal()), running, running)
+    budget = MoneyBudget(instance, StatedGoal())
+    assert "starts when" in more_or_less._why_it_waits(budget, running, running)
+
+
+def test_the_thumb_is_in_place_before_any_point_is_found(monkeypatch):
+    monkeypatch.setattr(CloudCost, "points", lambda *_: iter(()))
+    app = page("what_if:cloud", **TOTAL | {"cloud_cost": "100.5"})
+    stops = labelled(app.select_slider, "Cloud cost for each person").options
+    at = stops.index("This plan")
+    below, above = (float(stops[at + side].lstrip("\\$").replace("\\", "")) for side in (-1, 1))
+    assert below < 100.5 < above
+
+
+def test_plans_hold_at_larger_budgets_and_bounds_at_smaller_ones(stand_in):
+    instance = original_instance(stand_in, Setup(settings=eua.Settings(user_count=24), price=0.5))
+    curve, plan = MoneyBudget(instance, StatedGoal()), eua.solve(instance, max_servers=5)
+    (own,) = curve.own_points(plan)
+    figures = [(1, 1, 24), (own.x + 1, own.y - 1, 20), (9000, 21, 24), (9999, 22, 23)]
+    points = curve.frontier([*(Point(each[0], *each, "", None) for each in figures), own])
+    assert [(p.y, p.best_y) for p in points] == [(1, 20), (own.y, 20), (21, 23), (22, 23)]
+    first = replace(points[0], must_served=1)
+    assert curve.frontier([first, *points[1:]]) == [first]
+
+
+def test_the_table_is_monthly_and_gives_back_unedited_prices_exactly():
+    kinds = [*INVENTED, replace(INVENTED[0], name="odd", price=1 / 3)]
     resources = [name for name, _ in INVENTED[0].resources]
-    rows = machines._rows(INVENTED, resources)
-    rows = rows.reindex(range(4))  # with a row that was added and left empty
-    assert machines._machines_in(rows, resources) == list(INVENTED)
-    rows.loc[3, "0"] = "new"
-    with pytest.raises(eua.InputError, match="has no price"):
-        machines._machines_in(rows, resources)
+    rows = machines._rows(kinds, resources).reindex(range(5))  # one was added and left empty
+    assert rows.iloc[0, -1] == 58.4
+    assert machines._machines_in(rows, resources, kinds) == kinds
+    assert machines._machines_in(rows.drop(index=0), resources, kinds) == kinds[1:]
+
+
+def test_a_bad_row_is_named_under_the_table_until_an_edit_is_applied(monkeypatch):
+    edit = {}
+    monkeypatch.setattr(machines.st, "data_editor", lambda rows, **_: rows.assign(**edit))
+    app = page("explore", **SMALL, machine=BOX)
+
+    def use(monthly):
+        edit["5"] = monthly
+        app.session_state["details"] = "Machines"
+        labelled(app.run().button, "Use these machines").click()
+        app.session_state["details"] = "Machines"
+        return words(app.run())
+
+    assert "row 1, 'box', has no price" in use(float("nan")) and not app.toast
+    assert "has no price" not in use(146.0)
+    assert [each.price for each in plan_of(app).goal.machines] == [0.2]
+
+
+def test_with_no_cloud_cost_the_bar_has_no_cloud():
+    assert "Cloud <b>" in words(page("explore", **TOTAL))
+    shown = words(page("explore", **SMALL, goal="total-cost"))
+    assert "Rent <b>" in shown and "Cloud <b>" not in shown
+
+
+def test_what_is_invented_shows_wherever_it_applies():
+    generated = SMALL | {"prices": "generated"}
+    assert "The sites' fees are invented" in words(page("explore", **generated, machine=BOX))
+    day = page("over_time", **generated | {"time_limit": "1"}, machine=spelled(INVENTED))
+    assert "The prices are invented" in words(day)
+    pinned = page("compare", **SMALL, compare="plans", pin="name=A&users=24&prices=generated")
+    assert "The prices are invented" in words(pinned)
 
 
 def test_generated_users_who_must_be_served_change_nothing_else(stand_in):

@@ -131,6 +131,7 @@ def test_a_heuristic_plans_afresh_after_a_failure(city):
 
 def test_making_it_safe_states_the_goal_in_place_of_what_clashes():
     app = page("what_if:failure", budget_servers="5", solver="greedy", **SMALL)
+    assert "It takes the place of the budget in servers." in words(app)
     settled(labelled(app.toggle, "Make it safe").set_value(True).run())
     assert chips(app) == ["Survive a failure"] and "no single failure loses anyone" in words(app)
 
@@ -165,7 +166,7 @@ def test_a_failure_sets_aside_what_cannot_go_with_moving_few(city):
 def test_an_older_address_states_the_goal_that_it_showed(older, goal, question):
     app = page("what_if", solver="greedy", time_limit="1", **SMALL, **older)
     assert (plan_of(app).goal, plan_of(app).solver) == (StatedGoal(**goal), "optimal")
-    assert app.session_state["question"] == question
+    assert (app.session_state["question"] or "budget") == question
     assert not {"max_servers", "extra_servers", "safe", "without"} & set(app.query_params)
     assert "Undo" not in [each.label for each in app.button]
 

@@ -72,7 +72,12 @@ def test_sentences_go_by_the_total():
     assert narrative.outcome_for_goal(good) == headline
     assert narrative.outcome_for_goal(plan(5)) == "Rent 1 site: $3,650 a month, for 5 of 8 users"
     assert narrative.comparison(poor, good) == "Optimal costs $2,920 a month less than Greedy"
-    assert narrative.saving(poor, good) == "Optimal saves $2,920 a month (36%)."
+    saving = "Optimal saves 36% of the total, and serves 2 more users."
+    assert narrative.saving(poor, good) == saving
+    town = line([(0, 100, 5), (1000, 100, 5)], [(0, 1)] * 5 + [(1000, 1)] * 3, price=[1, 9])
+    lean, full = (eua.solve(town, name, cloud_cost=1) for name in ("optimal", "greedy"))
+    saving = "60% of the total, and serves 3 fewer users, whom it leaves to the cloud."
+    assert narrative.saving(lean, full) == f"Optimal saves {saving}"
     assert narrative.headline(good, poor).endswith(": $2,920 a month less than Greedy")
     assert narrative.difference(poor, good).startswith("as many servers, $2,920 less a month")
     assert narrative.comparison(plan(0), poor).startswith("Greedy serves 1 more of those who must")

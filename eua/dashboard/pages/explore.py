@@ -117,7 +117,9 @@ def _beside_the_map(scenario: Scenario, result: Result, everyone: dict[str, Resu
         _figures(result)
     if reasons:
         text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
-        with st.container(gap="xsmall"):
+        # Under the total cost, many are left out on purpose, so their places matter less.
+        is_long = result.total_cost is not None
+        with st.expander("Where they are") if is_long else st.container(gap="xsmall"):
             finder.pockets(result)
     _solvers(result, everyone)
 
@@ -175,7 +177,7 @@ def _solvers(result: Result, everyone: dict[str, Result]) -> None:
         spent = "Total cost a month", "total_cost", max(totals)
     for heading, figure, total in spent, ("Users served", "allocated", instance.n_people):
         values = [getattr(each, figure) for each in everyone.values()]
-        if values and (figure != "allocated" or len(set(values)) > 1):
+        if values and (figure != "allocated" or (len(set(values)) > 1 and not totals)):
             text.heading(heading)
             with st.container(gap=None):
                 for solver, each in everyone.items():

@@ -6,7 +6,7 @@ from eua.dashboard.pages.questions import failure, more_or_less
 from eua.dashboard.widgets import sidebar
 from eua.dashboard.workbench import bindings, state
 
-_QUESTIONS = {"budget": "What does more or less buy?", "failure": "What if a site fails?"}
+_QUESTIONS = {"curve": "What does more or less buy?", "failure": "What if a site fails?"}
 
 
 def show() -> None:
@@ -20,8 +20,8 @@ def show() -> None:
         label_visibility="collapsed",
         **bindings.control(
             "what-if",
-            "failure" if is_about_failure else "budget",
-            lambda question: state.change(question=question),
+            "failure" if is_about_failure else "curve",
+            lambda question: state.change(question="" if question == "curve" else question),
             argument="default",
         ),
     )

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import reduce
-from itertools import starmap
+from itertools import filterfalse, starmap
 from typing import Any, ClassVar
 
 from eua.dashboard.solving.cloud_steps import cloud_steps
@@ -26,6 +26,9 @@ from eua.words import HOURS_PER_MONTH, count, money
 Step = Any
 """A value of one keyword of `solve`. None stands for the plan that does not state it."""
 
+OWN_PLAN = "This plan"
+"""The step of the visitor's plan, where that is none of the curve's own."""
+
 # Each says how much to buy, so a point on one curve replaces them all.
 _WAYS_TO_BUY = frozenset({"serve", "extra_servers", "previous", *BUDGETS, *LINK_OBJECTIVES})
 _SERVICE_LEVELS = (50, 60, 70, 75, 80, 85, 90, 93, 95, 97, 98, 99)  # closer where money is saved
@@ -44,6 +47,7 @@ class Point:
     words: str
     answer: KeptAnswer
     has_short_links: bool = True
+    must_served: int = 0
 
     def to_keep(self, instance: Instance) -> KeptAnswer:
         """Return its answer. A budget's plan was found in haste, and gets short links only now."""
@@ -60,6 +64,7 @@ class Curve(ABC):
     keyword: ClassVar[str]
     slider: ClassVar[str]  # its label
     shows_heuristics = False  # which are compared by the users whom they serve
+    needs_its_end = True  # as its steps lead up to the plan for the `base` goal
     better: ClassVar[tuple[int, int]]  # for x and for y: 1 if more is better, or -1
 
     def __init__(self, instance: Instance, stated: StatedGoal) -> None:
@@ -83,6 +88,10 @@ class Curve(ABC):
         """Return a step's words on the slider."""
 
     @abstractmethod
+    def x_of(self, step: Step, full: Result) -> float:
+        """Return the x that a step other than None asks for, which is known before its plan."""
+
+    @abstractmethod
     def titles(self) -> tuple[str, str]:
         """Return the titles of the chart's two axes."""
 
@@ -104,7 +113,12 @@ class Curve(ABC):
 
     def point(self, step: Step, result: Result) -> Point:
         words = narrative.outcome_for_goal(result)
-        return Point(step, *self.place(result), words, KeptAnswer.of(result))
+        answer = KeptAnswer.of(result)
+        return Point(step, *self.place(result), words, answer, must_served=result.must_served)
+
+    def own_points(self, plan: Result) -> list[Point]:
+        """Return a point for a plan that is for another goal, if it holds on this curve too."""
+        return []
 
     def beating(self, result: Result, points: Iterable[Point]) -> Point | None:
         """Return the best of the points that are better than a plan in x and no worse in y."""
@@ -123,9 +137,35 @@ class Curve(ABC):
         return sorted(kept, key=lambda each: each.x)
 
 
-class ServerBudget(Curve):
-    keyword, slider, better = "max_servers", "Servers we can afford", (-1, 1)
-    shows_heuristics = True
+class Budget(Curve):
+    """The most users for each budget. A plan holds at any larger one, and a bound at a smaller."""
+
+    better, shows_heuristics = (-1, 1), True
+
+    def own_points(self, plan: Result) -> list[Point]:
+        # Its own bound is for its own goal.
+        return [replace(self.point(OWN_PLAN, plan), best_y=self.instance.n_people)]
+
+    def frontier(self, points: Iterable[Point]) -> list[Point]:
+        found = list(points)
+
+        def is_outranked(point: Point) -> bool:
+            return any(p.x <= point.x and p.must_served > point.must_served for p in found)
+
+        def tightened(point: Point) -> Point:
+            # A dearer point's bound says nothing of plans that leave out some who must be served.
+            bound = min(p.best_y for p in found if p.x >= point.x)
+            return replace(point, best_y=max(bound, point.y))
+
+        return [*map(tightened, super().frontier(filterfalse(is_outranked, found)))]
+
+    def _most(self, result: Result) -> int:
+        bound = result.allocated_bound
+        return self.instance.n_people if bound is None else bound
+
+
+class ServerBudget(Budget):
+    keyword, slider = "max_servers", "Servers we can afford"
 
     def steps(self, full: Result) -> list[Step]:
         return [*filter(None, budgets_below(full)), None]
@@ -133,11 +173,14 @@ class ServerBudget(Curve):
     def label(self, step: Step) -> str:
         return "Any" if step is None else f"{step:,}"
 
+    def x_of(self, step: Step, full: Result) -> float:
+        return float(step)
+
     def titles(self) -> tuple[str, str]:
         return "Servers hired", "Users served"
 
     def place(self, result: Result) -> tuple[float, float, float]:
-        return result.hired, result.allocated, result.allocated_bound or result.allocated
+        return result.hired, result.allocated, self._most(result)
 
     def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
         # Shortening mixed users' links may fit more of them, so it cannot wait for a click.
@@ -163,9 +206,8 @@ class ServerBudget(Curve):
         return Point(budget, *place, words, answer, has_short_links=False)
 
 
-class MoneyBudget(Curve):
-    keyword, slider, better = "max_cost", "Money for a month", (-1, 1)
-    shows_heuristics = True
+class MoneyBudget(Budget):
+    keyword, slider = "max_cost", "Rent for a month"
 
     def steps(self, full: Result) -> list[Step]:
         return [*filter(None, amounts_below(self.instance, full.cost or 0, HOURS_PER_MONTH)), None]
@@ -174,12 +216,14 @@ class MoneyBudget(Curve):
         monthly = self.goal_at(step).monthly_budget
         return "Any" if monthly is None else money(monthly, self.instance.currency)
 
+    def x_of(self, step: Step, full: Result) -> float:
+        return for_a_month(step) or 0
+
     def titles(self) -> tuple[str, str]:
-        return _cost_title(self.instance), "Users served"
+        return _rent_title(self.instance), "Users served"
 
     def place(self, result: Result) -> tuple[float, float, float]:
-        most = result.allocated_bound or result.allocated
-        return _monthly_rent(result), result.allocated, most
+        return _monthly_rent(result), result.allocated, self._most(result)
 
 
 class ServiceLevel(Curve):
@@ -191,8 +235,11 @@ class ServiceLevel(Curve):
     def label(self, step: Step) -> str:
         return "The most" if step is None else str(step)
 
+    def x_of(self, step: Step, full: Result) -> float:
+        return float(step.removesuffix("%"))
+
     def titles(self) -> tuple[str, str]:
-        spent = _cost_title(self.instance) if self.base.counts_money else "Servers hired"
+        spent = _rent_title(self.instance) if self.base.counts_money else "Servers hired"
         return "Users served (%)", spent
 
     def place(self, result: Result) -> tuple[float, float, float]:
@@ -211,6 +258,9 @@ class ExtraServersCurve(Curve):
     def label(self, step: Step) -> str:
         return "None" if step is None else f"{step:,}"
 
+    def x_of(self, step: Step, full: Result) -> float:
+        return float(full.hired + step)
+
     def titles(self) -> tuple[str, str]:
         return "Servers hired", f"Mean link ({self.instance.gauge.unit})"
 
@@ -227,6 +277,7 @@ class CloudCost(Curve):
     """The plans with the lowest total cost. Its end is the dearest cloud that is worth trying."""
 
     keyword, slider, better = "cloud_cost", "Cloud cost for each person", (1, 1)
+    needs_its_end = False
 
     def __init__(self, instance: Instance, stated: StatedGoal) -> None:
         self.instance, monthly = instance, cloud_steps(instance, stated.machines)
@@ -245,6 +296,9 @@ class CloudCost(Curve):
 
     def label(self, step: Step) -> str:
         return money(for_a_month(self.goal_at(step).cloud_cost) or 0, self.instance.currency)
+
+    def x_of(self, step: Step, full: Result) -> float:
+        return for_a_month(step) or 0
 
     def titles(self) -> tuple[str, str]:
         return f"Cloud cost ({self.instance.currency or '$'} a person and month)", "Users served"
@@ -296,5 +350,5 @@ def _monthly_rent(result: Result) -> float:
     return (result.cost or 0) * HOURS_PER_MONTH
 
 
-def _cost_title(instance: Instance) -> str:
-    return f"Cost a month ({instance.currency or '$'})"
+def _rent_title(instance: Instance) -> str:
+    return f"Rent a month ({instance.currency or '$'})"

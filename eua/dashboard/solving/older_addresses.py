@@ -34,7 +34,7 @@ def follow(*, on_what_if: bool) -> None:
     session = st.session_state
     if "older" not in session:
         return
-    (older, lacks_version), question = session["older"], session["question"]
+    (older, lacks_version), question = session["older"], session["question"] or "budget"
     work = state.work()
     asks_for_a_budget = question == "budget" and (lacks_version or older.get("max_servers"))
     if on_what_if and (asks_for_a_budget or question in OLDER_QUESTIONS):
@@ -42,7 +42,7 @@ def follow(*, on_what_if: bool) -> None:
         with st.spinner("Finding the plan that this address showed"), suppress(EuaError):
             setup = _RESTATE[question](replace(work.setup, solver="optimal"), older)
             work = work.with_plan(setup, _quick_links(setup) if question == "links" else None)
-    state.amend_opened(work, question=OLDER_QUESTIONS.get(question, question))
+    state.amend_opened(work, question=OLDER_QUESTIONS.get(question, session["question"]))
     del session["older"]
 
 

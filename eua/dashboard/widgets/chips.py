@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from eua.dashboard.workbench import edits, state
-from eua.dashboard.workbench.catalogue import INVENTED
+from eua.dashboard.workbench.catalogue import has_invented
 from eua.model.instance import Instance, highest_load
 from eua.model.links import DISTANCE
 from eua.model.request.changes import Changes
@@ -46,9 +46,16 @@ def warnings(dataset: Dataset) -> list[str]:
 
 
 def invented(setup: Setup) -> str:
-    """Return a warning while any of the preset's machines is in the catalogue, or else ""."""
-    is_invented = not set(INVENTED).isdisjoint(setup.goal.machines or ())
-    return "The prices are invented" if is_invented else ""
+    """Return a warning if a plan pays the preset's machines or generated prices, or else ""."""
+    if not _has_generated_prices(setup):
+        return "The machines' prices are invented" if has_invented(setup.goal.machines) else ""
+    if setup.goal.machines is None or has_invented(setup.goal.machines):
+        return "The prices are invented"
+    return "The sites' fees are invented"
+
+
+def _has_generated_prices(setup: Setup) -> bool:
+    return setup.settings.draw_prices and not gives(state.dataset().sites, "price")
 
 
 def link_cost_unit(dataset: Dataset) -> str:
@@ -98,8 +105,8 @@ def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
     if changes.max_load is not None:
         chips.append(_resetting(highest_load(changes.max_load), "max_load"))
     if setup.must_serve and not gives(dataset.users, "must_serve"):
-        chips.append(_resetting(f"{setup.must_serve:g}% must be served", "must_serve"))
-    if setup.settings.draw_prices and not gives(dataset.sites, "price"):
+        chips.append(_resetting(f"About {setup.must_serve:g}% must be served", "must_serve"))
+    if _has_generated_prices(setup):
         chips.append(_resetting("Generated prices", "prices"))
     extra = count(goal.extra_servers or 0, "extra server")
     cloud, link = (
@@ -111,8 +118,8 @@ def of_terms(setup: Setup, original: Instance | None) -> list[Chip]:
         "max_servers": f"At most {count(goal.max_servers or 0, 'server')}",
         "max_cost": f"At most {money(goal.monthly_budget or 0, dataset.currency)} a month",
         **{name: objective.capitalize() for name, objective in OBJECTIVES.items()},
-        "cloud_cost": f"Cloud at {cloud}",
-        "link_cost": f"Links at {link} a {link_cost_unit(dataset)}",
+        "cloud_cost": f"Cloud at {cloud} a person and month",
+        "link_cost": f"Links at {link} a {link_cost_unit(dataset)} and month",
         "machines": f"{count(len(goal.machines or ()), 'kind')} of machine",
         "extra_servers": f"The shortest links, with {extra}",
         "survive_failure": "Survive a failure",

@@ -55,9 +55,11 @@ def draw(
     )  # fmt: skip
     is_unproven = any(abs(each.y - each.best_y) > 1e-9 * each.y for each in points)
     off_chart = ", ".join(f"{label_of(each.solver)} takes {each.hired:,}" for each in beyond)
+    proviso = ", with all who must be served" if curve.instance.has_must_serve else ""
+    band = f" The band shows how much better unproven points might be{proviso}."
     text.muted(
         "Click a point to make it the plan."
-        + (" The band shows how much better unproven points might be." if is_unproven else "")
+        + (band if is_unproven else "")
         + (f" Off the chart, with no budget: {off_chart} servers." if beyond else "")
     )
 

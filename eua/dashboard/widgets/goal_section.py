@@ -38,8 +38,9 @@ def show(dataset: Dataset) -> None:
         typed("Budget (servers)", "budget_servers", "Any")
         st.selectbox(
             "With", format_func=lambda name: OBJECTIVES[name].capitalize(),
-            help="The total cost is the rent, the links and the cloud together. Links get as short "
-            "as the budget allows. The longest link needs a budget.",
+            help="The total cost is the rent, the links and the cloud together. Any other choice "
+            "drops the cloud cost and the link cost. Links get as short as the budget allows. "
+            "The longest link needs a budget.",
             **bindings.control("goal", now["goal"], _choose, list(OBJECTIVES)),
         )  # fmt: skip
         if goal.counts_the_total:
@@ -82,7 +83,7 @@ def _cloud_cost(dataset: Dataset, monthly: float | None) -> None:
     except EuaError:  # which the page tells of
         return
     has_own = gives(dataset.users, "cloud_cost")
-    none = "Only their own" if has_own else "No cloud"
+    none = "Only their own" if has_own else "None: serve all who fit"
     stops = [*sorted({*steps, 0.0 if monthly is None else monthly}), math.inf]
 
     def words(stop: float) -> str:
@@ -94,7 +95,7 @@ def _cloud_cost(dataset: Dataset, monthly: float | None) -> None:
         "Cloud cost (a person and month)", stops, format_func=words,
         help="What each user who is left out costs"
         + (", unless your file gives their own cost." if has_own else ".")
-        + " With no cloud, as many as possible are served.",
+        + " With no cloud cost, as many as possible are served.",
         **bindings.control(
             f"cloud-cost-{hash(tuple(stops))}",  # other stops make another slider
             math.inf if monthly is None else monthly,

@@ -1,6 +1,6 @@
 """The top of a page: the answer, all that shapes it, and what can be done with it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -29,11 +29,13 @@ def show(
     view: View | None = None,
     instead: Setup | None = None,
     can_pin: bool = False,
+    compared: Sequence[Setup] = (),
 ) -> None:
     """Show the headline, the line beneath it, the chips and the plan's buttons.
 
     `original` is the instance before its changes. `result` and `view` are what the map shows.
-    A page that cannot honour all of the plan gives what it shows `instead`.
+    A page that cannot honour all of the plan gives what it shows `instead`. One whose answer is
+    about other plans gives those that are `compared`.
     """
     text.title(headline, line)
     doubts.show()
@@ -41,7 +43,7 @@ def show(
     shown = instead or setup.asking(setup.goal.as_solved())
     in_force = chips.in_force(setup, original)
     honoured = {chip.words for chip in chips.in_force(shown, original)}
-    invented = chips.invented(shown)
+    invented = next(filter(None, map(chips.invented, compared or [shown])), "")
     left_out = must_serve(result) if result is not None and result.must_unserved else ""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         of_the_data = *chips.warnings(state.dataset()), *(original.changes if original else ())

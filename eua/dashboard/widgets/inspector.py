@@ -14,6 +14,7 @@ from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.costs import machine_rents
 from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
+from eua.projects.goal import for_a_month
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
 from eua.solvers import colours_of
 from eua.words import count, distance, money
@@ -62,20 +63,22 @@ def _server(result: Result, server: int) -> None:
     reach = f"Reaches {radius}{in_range}."
     if instance.price is not None:
         fee = "" if result.catalogue is None else "A fee of "
-        reach += f" {fee}{money(instance.price[server], instance.currency)} an hour."
+        reach += f" {fee}{_monthly(instance.price[server], instance.currency)}."
     text.muted(instance.server_names[server], reach)
     rented = result.machines.get(instance.server_ids[server])
     if rented and result.catalogue is not None and result.rented is not None:
         hourly = float(machine_rents(result.catalogue, result.rented)[server])
-        text.plain(
-            f"Rents {mix(rented)}, for {money(round(hourly, 9), instance.currency)} an hour."
-        )
+        text.plain(f"Rents {mix(rented)}, for {_monthly(hourly, instance.currency)}.")
     if users and rented:  # it could rent more, so its machines' room says little
         text.plain(f"Serves {count(users, 'user')}.")
     elif users:
         text.plain(f"Serves {count(users, 'user')}. {_room_left(result, server)}")
     else:
         text.plain("Hired, with no users." if result.is_hired[server] else "Not hired.")
+
+
+def _monthly(hourly: float, currency: str) -> str:
+    return f"{money(for_a_month(hourly) or 0, currency)} a month"
 
 
 def _fullest(result: Result, server: int) -> Mask:

@@ -16,14 +16,12 @@ def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
 
 
 def cost_parts(result: Result) -> None:
-    """Show the three parts of a month's total cost as one bar, if the total counts."""
+    """Show the parts of a month's total cost as one bar, if the total counts."""
     if (total := result.total_cost) is None:
         return
-    parts = (
-        ("Rent", result.cost or 0, PALETTE[0]),
-        ("Links", result.link_cost or 0, PALETTE[1]),
-        ("Cloud", result.cloud_cost or 0, CLOUD_COLOUR),
-    )
+    parts = [("Rent", result.cost or 0, PALETTE[0]), ("Links", result.link_cost or 0, PALETTE[1])]
+    if result.cloud_rate is not None or result.cloud_cost:  # with no price, it is not free
+        parts.append(("Cloud", result.cloud_cost or 0, CLOUD_COLOUR))
     meters, digits = [], 0 if total * HOURS_PER_MONTH >= 1000 else 2  # as the total is shown
     for name, hourly, colour in parts:
         monthly = money(round(hourly * HOURS_PER_MONTH, digits), result.instance.currency)

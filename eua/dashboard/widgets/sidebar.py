@@ -8,9 +8,9 @@ from typing import Any
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import chips, fields, goal_section, header, project
+from eua.dashboard.widgets import fields, goal_section, header, project
 from eua.dashboard.workbench import bindings, state
-from eua.dashboard.workbench.catalogue import INVENTED, spelled
+from eua.dashboard.workbench.catalogue import INVENTED, has_invented, spelled
 from eua.dashboard.workbench.parameters import CHANGES, GOAL, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
@@ -31,7 +31,8 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
     "The business case": (
-        "With invented prices, the edge pays only where users are dense. Drag the cloud cost.",
+        "With invented prices, the edge pays only where users are dense. Drag the cloud cost. "
+        "Its goal and machines take the place of yours, and go when you choose another scenario.",
         {"radius_min": 100, "radius_max": 150, "capacity": 600, "prices": "generated"}
         | {"goal": "total-cost", "cloud_cost": 50.0, "link_cost": 10.0, "must_serve": 1.0}
         | {"machine": spelled(INVENTED)},
@@ -119,7 +120,7 @@ def _presets(dataset: Dataset) -> None:
         if name in PRESETS:
             values = PRESETS[name][1]
             # A preset's goal replaces the visitor's, and does not outlast the preset.
-            has_goal = "goal" in values or chips.invented(state.setup())
+            has_goal = "goal" in values or has_invented(state.setup().goal.machines)
             goal = (*GOAL, "prices", "must_serve") if has_goal else ()
             state.reset(*SCENARIO, *CHANGES, *goal, "selected", **values)
 

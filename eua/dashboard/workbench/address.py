@@ -41,6 +41,8 @@ def read(query: Query, known: Work) -> tuple[Work, dict[str, Any], list[str]]:
         pins[pin.name] = pin
     pins.pop(THIS_PLAN, None)
     others = _read_values(query, (*VIEW, *OLDER), known.data.dataset, problems)
+    if "question" not in query:
+        others["question"] = ""  # none was chosen, so the curve follows the goal
     if others["idle"]:
         others["coverage"] = "all"
     return replace(known, setup=setup, pins=tuple(pins.values())), others, problems
@@ -49,9 +51,8 @@ def read(query: Query, known: Work) -> tuple[Work, dict[str, Any], list[str]]:
 def written(work: Work, view: Values) -> dict[str, list[str]]:
     """Return the query. Most parameters are left out at their default."""
     known = parameters(work.data.dataset)
-    shown = {
-        name: known[name].write(view[name]) for name in VIEW if view[name] != known[name].default
-    }
+    unsaid = {name: known[name].default for name in VIEW} | {"question": ""}
+    shown = {name: known[name].write(view[name]) for name in VIEW if view[name] != unsaid[name]}
     return _of_plans(work) | shown | data.written(work.data) | {"v": [str(VERSION)]}
 
 

@@ -15,6 +15,12 @@ INVENTED = tuple(
 )
 
 
+def has_invented(machines: Iterable[Machine] | None) -> bool:
+    """True if any machine still has the name and price that were invented for it."""
+    invented = {(each.name, each.price) for each in INVENTED}
+    return any((each.name, each.price) in invented for each in machines or ())
+
+
 def spelled(machines: Iterable[Machine] | None) -> list[str]:
     """Return each machine as a row of CSV, such as "small,0.08,cpu=4,memory=8"."""
     rows = []

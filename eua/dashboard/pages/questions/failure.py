@@ -1,5 +1,6 @@
 """The question "What if a site fails?": which are worst to lose, and who then has to move."""
 
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -13,10 +14,13 @@ from eua.dashboard.widgets import downloads, fields, header, summary
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario
+from eua.errors import InputError, message_of
 from eua.io.spreadsheet_text import to_csv
+from eua.model.request import checked_request
 from eua.model.results.plan_words import unprotected
 from eua.model.results.result import Result, moved_from
 from eua.planning.outages import fragility
+from eua.projects.goal import BUDGETS, StatedGoal, names_of
 from eua.reports import narrative
 from eua.reports.maps.scene import View
 from eua.reports.tables import hired_ids, moved_parts, plan_with_cloud
@@ -66,8 +70,7 @@ def _weak_spots(plan: Answer) -> None:
         show_map(result, "map-failure", view, on_click=partial(_clicked, scenario))
     with side, st.container(key="side"):
         _switched_off(scenario, result)
-        about = "Hire the fewest servers such that, whichever fails, the rest serve all they could."
-        st.toggle("Make it safe", help=about, **bindings.control("safe", is_safe, _make_safe))
+        _safety_toggle(scenario)
         if is_safe:
             text.muted(unprotected(result))
         plan.controls("failure")
@@ -132,10 +135,31 @@ def _clicked(scenario: Scenario, kind: str | None, key: str) -> None:
         edits.switch(scenario, key, as_failure=True)
 
 
+def _safety_toggle(scenario: Scenario) -> None:
+    """Show the toggle, with what it would replace, or else with why it cannot be used."""
+    goal, safe, refusal = scenario.goal, _made_safe(scenario.goal), ""
+    try:
+        checked_request(scenario.instance, **safe.keywords())
+    except InputError as error:
+        refusal = message_of(error).as_sentence()
+    st.toggle(
+        "Make it safe", disabled=bool(refusal),
+        help="Hire the fewest servers such that, whichever fails, the rest serve all they could.",
+        **bindings.control("safe", goal.survive_failure, _make_safe),
+    )  # fmt: skip
+    replaced = names_of(goal.features - safe.features)
+    text.muted(refusal or (replaced and f"It takes the place of {replaced}."))
+
+
+def _made_safe(goal: StatedGoal) -> StatedGoal:
+    """Return the goal with safety, which decides how many servers to hire but not what counts."""
+    return replace(goal.without({*BUDGETS, "extra_servers", "previous"}), survive_failure=True)
+
+
 def _make_safe(wanted: bool) -> None:
     setup = state.setup()
     if wanted:
-        state.set_plan(setup.asking(setup.goal.stating(survive_failure=True), "optimal"))
+        state.set_plan(setup.asking(_made_safe(setup.goal), "optimal"))
     else:
         state.change(survive=False)
 

@@ -8,7 +8,7 @@ from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import CITY_ROWS, Answer, others_beside
-from eua.dashboard.solving.curves import Curve, Point, Step, curve_for
+from eua.dashboard.solving.curves import OWN_PLAN, Curve, Point, Step, curve_for
 from eua.dashboard.widgets import curve_chart, downloads, header, inspector
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import bindings, state
@@ -19,6 +19,7 @@ from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
 from eua.projects.goal import names_of
 from eua.reports import narrative
+from eua.scenarios.dataset import gives
 from eua.solvers import FAST_SOLVERS
 
 _CURVES = {
@@ -29,11 +30,10 @@ _CURVES = {
 }
 _CITY_TIME_FACTOR = 3  # a city's curve reaches too few points within the usual time limit
 _PATIENCE_SECONDS = 0.8  # most curves are whole by then, and the chart is drawn only once
-_THIS_PLAN = "This plan"  # on the slider, where the plan is none of its steps
 
 
 def show(scenario: Scenario) -> None:
-    question, plan = st.session_state["question"], Answer(scenario)
+    question, plan = st.session_state["question"] or _usual_curve(scenario), Answer(scenario)
     top = st.container(gap="xsmall")
     picture, side = st.columns([3, 2], gap="small")
     with picture:  # before the curve, as it is what people watch
@@ -47,7 +47,9 @@ def show(scenario: Scenario) -> None:
         st.segmented_control(
             "What to vary", list(_CURVES), format_func=_CURVES.__getitem__, required=True,
             label_visibility="collapsed", width="stretch",
-            **bindings.widget("question", argument="default"),
+            **bindings.control(
+                "question", question, lambda to: state.change(question=to), argument="default"
+            ),
         )  # fmt: skip
         if full.empty:
             plan.controls("curve")
@@ -58,6 +60,12 @@ def show(scenario: Scenario) -> None:
         inspector.show(plan.result)
     if not plan.empty:
         downloads.of_result(plan.result, scenario.listed_settings())
+
+
+def _usual_curve(scenario: Scenario) -> str:
+    """Return the curve that keeps the total cost, if that counts and the cloud has one price."""
+    has_own_costs = gives(state.dataset().users, "cloud_cost")
+    return "cloud" if scenario.goal.counts_the_total and not has_own_costs else "budget"
 
 
 def _words(plan: Result, full: Answer) -> tuple[str, str]:
@@ -71,7 +79,8 @@ def _words(plan: Result, full: Answer) -> tuple[str, str]:
 
 def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
     scenario, steps = plan.scenario, curve.steps(full.result)
-    job = _job(curve, full, wait=plan.running and scenario.instance.n_users > CITY_ROWS)
+    waiting = _why_it_waits(curve, plan, full)
+    job = _job(curve, full, wait=bool(waiting))
     found = (jobs.value(job, _PATIENCE_SECONDS) if job else None) or ()
     own_step = curve.step_of(scenario.goal)
     is_a_point = scenario.setup == scenario.setup.asking(curve.goal_at(own_step), "optimal")
@@ -80,9 +89,12 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
     shown[None] = curve.point(None, full.result)
     if is_a_point and not plan.empty:
         shown[own_step] = curve.point(own_step, plan.result)
-    points = curve.frontier([*found, *shown.values()])
+    own = [] if is_a_point or plan.empty else curve.own_points(plan.result)
+    points = curve.frontier([*found, *shown.values(), *own])
 
     def pick(step: Step) -> None:
+        if step == OWN_PLAN:
+            return
         # Of equal points the last is one that was shown, so coming back finds the same allocation.
         point = {each.step: each for each in points}.get(step)
         is_still_sought = step is None and full.running
@@ -97,7 +109,7 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
     if is_a_point and own_step in steps:
         _slider(curve, labels, curve.label(own_step), pick)
     else:
-        _slider_around(curve, labels, points, plan.result, pick)
+        _slider_around(curve, labels, plan.result, full.result, pick)
     with st.container(gap="xsmall"):  # always there, or the chart would be drawn anew
         better = curve.beating(plan.result, points) if is_a_point and plan.is_final else None
         if better is None or plan.result.optimal:
@@ -105,6 +117,8 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
         else:
             label, about = "The curve has a better plan: take it", text.literal(better.words)
             st.button(label, "take-better", about, on_click=pick, args=(better.step,))
+        if job is None:
+            text.muted(waiting)
     rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.shows_heuristics else {}
     heuristics = [each.result for each in rivals.values() if not each.empty]
     curve_chart.draw(curve, points, None if plan.empty else plan.result, heuristics, pick)
@@ -120,12 +134,22 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
     )
 
 
+def _why_it_waits(curve: Curve, plan: Answer, full: Answer) -> str:
+    """Return the reason for which the search for the points cannot start yet, or else ""."""
+    is_a_city = curve.instance.n_users > CITY_ROWS
+    if plan.running and is_a_city:
+        return "The curve starts when this search ends, so as not to slow it."
+    if full.running and (curve.needs_its_end or is_a_city):
+        return "The curve starts when the search for the plan at its end is done."
+    return ""
+
+
 def _job(curve: Curve, full: Answer, *, wait: bool) -> Job[tuple[Point, ...]] | None:
-    """Return the job that finds the points. It starts once the curve's end is known."""
+    """Return the job that finds the points, unless it has yet to start and must `wait`."""
     limit, result = st.session_state["time_limit"], full.result
     limit *= _CITY_TIME_FACTOR if curve.instance.n_users > CITY_ROWS else 1
     key = "curve", full.scenario.key, curve.keyword, curve.base, limit
-    if (full.running or wait) and not jobs.find(key):
+    if wait and not jobs.find(key):
         return None
 
     def work(job: Job[tuple[Point, ...]]) -> tuple[Point, ...]:
@@ -139,25 +163,20 @@ def _job(curve: Curve, full: Answer, *, wait: bool) -> Job[tuple[Point, ...]] | 
 def _slider_around(
     curve: Curve,
     labels: dict[str, Step],
-    points: list[Point],
     plan: Result,
+    full: Result,
     pick: Callable[[Step], None],
 ) -> None:
     """Show the slider with one more stop for the plan, between the steps that lie around it."""
-    to_its_left = {each.step for each in points if each.x < curve.place(plan)[0]}
-    stops = list(labels.items())
-    at = max((index + 1 for index, (_, step) in enumerate(stops) if step in to_its_left), default=0)
-    _slider(curve, dict([*stops[:at], (_THIS_PLAN, None), *stops[at:]]), _THIS_PLAN, pick)
+    stops, (x, _, _) = list(labels.items()), curve.place(plan)
+    at = sum((curve.place(full)[0] if s is None else curve.x_of(s, full)) < x for _, s in stops)
+    _slider(curve, dict([*stops[:at], (OWN_PLAN, OWN_PLAN), *stops[at:]]), OWN_PLAN, pick)
 
 
 def _slider(curve: Curve, labels: dict[str, Step], now: str, pick: Callable[[Step], None]) -> None:
-    def apply(label: str) -> None:
-        if label != _THIS_PLAN:
-            pick(labels[label])
-
     name = f"step-{hash(tuple(labels))}"  # other stops make another slider
     about = "Each step is the best plan for it, and becomes the plan on every page."
     st.select_slider(
         curve.slider, list(labels), format_func=text.literal, help=about,
-        **bindings.control(name, now, apply),
+        **bindings.control(name, now, lambda label: pick(labels[label])),
     )  # fmt: skip

@@ -59,7 +59,8 @@ def show(current: Scenario) -> None:
         headline = f"{second} against {_within_a_sentence(first)}: {change}"
         line = f"{count(len(gained), 'server')} gained and {len(dropped):,} dropped. "
         line += _proven({first: before, second: after})
-        header.show(headline, line, current.original, result=after, view=view)
+        setups = [each.setup for each in plans]
+        header.show(headline, line, current.original, result=after, view=view, compared=setups)
     else:
         header.show("Waiting for both answers", "", current.original)
 
