@@ -14,7 +14,8 @@ from eua.projects.goal import StatedGoal
 from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
 from eua.reports.maps.picture import picture
-from eua.reports.maps.scene import View, scene
+from eua.reports.maps.scene import scene
+from eua.reports.maps.view import View
 from tests.dashboard.apps import chips, labelled, page, plan_of, press, settled, turn_to, words
 
 SMALL = {"users": "24", "servers": "10", "capacity": "600", "time_limit": "2"}

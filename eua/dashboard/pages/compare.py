@@ -8,7 +8,9 @@ from eua.dashboard.widgets import charts, header, inspector, panels, sidebar
 from eua.dashboard.workbench import bindings
 from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
+from eua.reports.maps.view import View
 from eua.solvers import SOLVERS
+from eua.solvers.heuristics.turns import takes_turns
 from eua.solvers.strategies import unhonoured
 from eua.words import duration
 
@@ -55,7 +57,15 @@ def _two_solvers(scenario: Scenario) -> None:
                     **choices[place],
                 )
                 panels.figures_of(answer, ("Time", duration(answer.result.seconds), ""))
-            panels.plan_beside(answer, place)
+            panels.plan_beside(answer, place, View(replay_as=_replay_as(answer, answers)))
             inspector.show(answer.result, place)
     if ready:
         charts.comparison(results)
+
+
+def _replay_as(answer: Answer, answers: list[Answer]) -> str | None:
+    """Return whose order of users a map replays: its own heuristic's, or else the other map's."""
+    if any(each.empty for each in answers):
+        return None
+    solvers = (each.result.solver for each in (answer, *answers))
+    return next(filter(takes_turns, solvers), None)

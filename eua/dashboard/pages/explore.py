@@ -23,7 +23,7 @@ from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.reports import narrative
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.reports.tables import cloud_totals
 from eua.scenarios.dataset import gives
 from eua.solvers import SOLVERS, label_of

@@ -8,7 +8,7 @@ from eua.dashboard.widgets.map_view import show_picture
 from eua.model.instance import Instance
 from eua.reports import narrative
 from eua.reports.maps.frame import Frame
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.solvers import SOLVERS
 from eua.solvers.engine import solve
 

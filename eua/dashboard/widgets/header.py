@@ -16,7 +16,7 @@ from eua.model.results.result import Result
 from eua.projects.goal import set_aside_note
 from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.solvers import SOLVERS, label_of
 
 

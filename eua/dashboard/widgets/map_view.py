@@ -15,7 +15,7 @@ from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.reports.maps.draw import base_map, result_layer
 from eua.reports.maps.frame import Frame
-from eua.reports.maps.scene import Handle, View
+from eua.reports.maps.view import Handle, View
 from eua.scenarios.dataset import points_of
 
 OnClick = Callable[[str | None, str], None]
@@ -41,9 +41,7 @@ def show_map(
     With a scenario for `editing`, it has the tools that change it.
     """
     session = st.session_state
-    view = replace(
-        view or View(), frame=_frame(), coverage=session["coverage"], go_to=session.get("go_to")
-    )
+    view = replace(_as_chosen(view or View()), go_to=session.get("go_to"), offers_colours=True)
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
     if editing is not None:
@@ -66,6 +64,18 @@ def show_map(
     )
 
 
+def as_on_screen(view: View) -> View:
+    """Return the view for a picture, with the part of the map that is shown and its choices."""
+    frame, zoomed_to = st.session_state.get("zoomed-to", (None, None))
+    return replace(_as_chosen(view), zoomed_to=zoomed_to if frame == _frame() else None)
+
+
+def _as_chosen(view: View) -> View:
+    session = st.session_state
+    chosen = {"coverage": session["coverage"], "colour_by": session["colour_by"]}
+    return replace(view, frame=_frame(), **chosen)
+
+
 def _frame() -> Frame:
     """Return a frame round all the data, so that the view stays put whatever is sampled."""
     dataset = state.dataset()
@@ -80,6 +90,11 @@ def _act(event: dict[str, Any], on_click: OnClick, editing: Scenario | None) -> 
         on_click(kind, key)
     elif kind == "coverage" and key in COVERAGE:
         st.session_state["coverage"] = key
+    elif kind == "colour":
+        st.session_state["colour_by"] = str(key)
+    elif kind == "view":
+        edges = event.get("edges")
+        st.session_state["zoomed-to"] = _frame(), edges and Frame(*map(float, edges))
     elif editing is None:
         return
     elif verb == "add":

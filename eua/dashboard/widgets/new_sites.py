@@ -16,7 +16,7 @@ from eua.model.results.findings import NewSites
 from eua.model.results.result import Result
 from eua.projects.goal import for_a_month
 from eua.reports import narrative
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.words import count, money
 
 

@@ -6,6 +6,7 @@ from eua.dashboard.widgets.map_view import show_map
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
+from eua.reports.maps.view import View
 from eua.words import HOURS_PER_MONTH, money
 
 
@@ -40,11 +41,11 @@ def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
     text.tiles(*((label, "–" if answer.empty else value, remark) for label, value, remark in shown))
 
 
-def plan_beside(answer: Answer, place: str) -> None:
+def plan_beside(answer: Answer, place: str, view: View | None = None) -> None:
     """Show one of two plans: its map, and what is proven of it."""
     if answer.empty or answer.running:  # where it is seen, and not below the map
         answer.controls(place)
-    show_map(answer.result, f"map-{place}")
+    show_map(answer.result, f"map-{place}", view)
     if not answer.empty:
         cost_parts(answer.result)
         text.muted(answer.result.explanation)

@@ -35,7 +35,7 @@ PLAN = (*SETTINGS, "solver", "price", "priced_for", "must_serve", *CHANGES, *GOA
 # These say only how it is looked at.
 VIEW = (
     *("time_limit", "coverage", "selected", "compare", "versus", "first", "second", "question"),
-    *("policy", "set", "runs", "vary", "values"),
+    *("colour_by", "policy", "set", "runs", "vary", "values"),
 )
 # Earlier releases wrote these. They are still read, and restated by those above.
 OLDER = ("idle", "max_servers", "extra_servers", "without", "safe")
@@ -90,6 +90,7 @@ def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, 
         "time_limit": number_parameter(10, 1, 600),
         "idle": _flag(),
         "coverage": _choice(*COVERAGE),
+        "colour_by": Parameter("server", str, "server, link length or a column of the users"),
         "selected": Parameter("", _selection, "server:ID, user:ID or crowd:NUMBER"),
         "versus": _choice("greedy", *SOLVERS),
         "price": number_parameter(USUAL_PRICE, 0.0, 10_000.0),

@@ -1,10 +1,16 @@
-"""A colour for each hired server, different from its neighbours'."""
+"""The colours of servers and users: by server, by the length of a link, or by a column."""
+
+import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from eua.arrays import Floats, Ints
+from eua.arrays import CLOUD, Floats, Ints
 from eua.model.coverage import earth_centred
+from eua.model.results.result import Result
+from eua.reports.maps.symbols import THEMES
+from eua.reports.maps.view import BY_LENGTH, BY_SERVER, View
 
 # Mid-tones, so that each stands out on both a light and a dark map. Red is kept for the cloud, and
 # there is no olive or brown, which is how red looks to many colour-blind people.
@@ -12,7 +18,62 @@ PALETTE = (
     *("#2B7BDE", "#FFA800", "#12AD85", "#B04FD9", "#00A9C7"),
     *("#E8579F", "#5B7C99", "#7FB2F0", "#6F6AE8", "#8E5A8C"),
 )
-CLOUD_COLOUR = "#E03131"
+CLOUD_COLOUR = THEMES["light"]["cloud"]
+NEUTRAL = "#8A97A6"  # of servers while colour means something else, and of the rarest values
+_BY_LENGTH = ("#B8D430", "#35B779", "#2A88A8", "#7248C4")  # darker is longer
+
+
+@dataclass(frozen=True, eq=False)
+class Colouring:
+    """The colour of each hired server and each row of users, and what the colours mean."""
+
+    servers: dict[str, str]  # by id
+    palette: tuple[str, ...] = ()
+    labels: tuple[str, ...] = ()  # for each colour of the palette
+    users: Ints | None = None  # each row's place in the palette, or None to follow its server
+
+
+def colour_choices(result: Result) -> list[str]:
+    """Return what a map of this result can be coloured by."""
+    return [BY_SERVER, BY_LENGTH]
+
+
+def colouring(result: Result, view: View) -> Colouring:
+    """Return the colours that a view asks for, or those by server if the result has no such."""
+    servers = _server_colours(result, view.colours_from)
+    if view.colour_by == BY_SERVER or view.colour_by not in colour_choices(result):
+        return Colouring(servers)
+    return Colouring(dict.fromkeys(servers, NEUTRAL), *_by_length(result))
+
+
+def main_lengths(result: Result) -> Floats:
+    """Return the length of each row's link to the server that takes most of it, or else 0."""
+    plan, lengths = result.plan, np.zeros(result.instance.n_users)
+    is_main = plan.server == result.assignment[plan.user]
+    lengths[plan.user[is_main]] = result.lengths[is_main]
+    return lengths
+
+
+def _by_length(result: Result) -> tuple[tuple[str, ...], tuple[str, ...], Ints]:
+    """Return even, round classes. They go by the sites' reach, so that two plans share them."""
+    reach, show = result.instance.coverage.length, result.instance.gauge.show
+    rough = (float(np.quantile(reach, 0.9)) if len(reach) else 0) / len(_BY_LENGTH) or 1
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = max(each * power for each in (1, 1.5, 2, 2.5, 5) if each * power <= rough * (1 + 1e-9))
+    limits = step * np.arange(1, len(_BY_LENGTH))
+    labels = *(f"Under {show(each)}" for each in limits.tolist()), "Longer"
+    classes = np.searchsorted(limits, main_lengths(result), side="right")
+    return _BY_LENGTH, labels, np.where(result.assignment == CLOUD, 0, classes)
+
+
+def _server_colours(result: Result, earlier: Result | None) -> dict[str, str]:
+    instance, hired = result.instance, np.flatnonzero(result.is_hired)
+    picks = neighbourly_colours(instance.server_positions[hired])
+    colours = {
+        instance.server_ids[i]: PALETTE[pick] for i, pick in zip(hired.tolist(), picks, strict=True)
+    }
+    kept = _server_colours(earlier, None) if earlier else {}
+    return {key: kept.get(key, colour) for key, colour in colours.items()}
 
 
 def neighbourly_colours(positions: Floats) -> Ints:

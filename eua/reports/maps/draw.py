@@ -1,9 +1,9 @@
 """Folium objects: a base map that never changes, and a layer that draws one result on it."""
 
 import base64
-import json
 import threading
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import cache, partial
 from importlib.resources import files
 from weakref import WeakKeyDictionary
@@ -12,35 +12,43 @@ import folium
 from branca.element import Element, MacroElement
 from folium.template import Template
 
-from eua.environment import offline
+from eua.errors import InputError
 from eua.model.results.result import Result
-from eua.reports.maps.scene import View, scene
+from eua.reports.maps.colours import colour_choices
+from eua.reports.maps.packing import as_literal
+from eua.reports.maps.scene import scene
+from eua.reports.maps.symbols import SHADES, SYMBOLS, THEMES
+from eua.reports.maps.tiles import tile_source
+from eua.reports.maps.view import BY_SERVER, View
 from eua.scenarios.streets import streets
+from eua.words import some
 
-_TILES = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
-_ATTRIBUTION = (
-    '&copy; <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
-)
-# Markup, both template languages and the renaming of variables by streamlit-folium act on these.
-_ACTIVE = "<>&{}$_"
-
+_LEAFLET = "xstatic.pkg.leaflet"
 _last_drawn: WeakKeyDictionary[Result, tuple[View, str]] = WeakKeyDictionary()
 _describing = threading.Lock()
 
 
-def draw_map(result: Result, *, tiles: bool = True) -> folium.Map:
+def draw_map(result: Result, *, tiles: bool = True, colour_by: str = BY_SERVER) -> folium.Map:
     """Return a Folium map of a result, which carries its own scripts and styles.
 
     Args:
         result: What `solve` or `expand` returned.
         tiles: Whether to show OpenStreetMap behind it. That happens only where the page is served
-            over HTTP, and `EUA_OFFLINE` is not set.
+            over HTTP, and `EUA_OFFLINE` is not set. `EUA_TILES` names another tile server.
+        colour_by: "server", "link length", or a column of the users that has few values.
 
     Returns:
         The map. Its `save(path)` writes it as HTML.
+
+    Raises:
+        InputError: If there is no such column.
     """
+    if colour_by not in (choices := colour_choices(result)):
+        raise InputError(
+            f"a map cannot be coloured by {colour_by!r}; choose {some(choices, 8, 'or')}"
+        )
     base = base_map(tiles=tiles)
-    result_layer(result, View()).add_to(base)
+    result_layer(result, View(colour_by=colour_by)).add_to(base)
     return base
 
 
@@ -54,19 +62,25 @@ def base_map(*, tiles: bool = True, sync_group: str = "", fit: bool = False) -> 
         zoom_start=15,
         tiles=None,
         prefer_canvas=True,
-        zoom_snap=0.1,
+        zoom_snap=0.05,
         max_zoom=19,
         box_zoom=False,
     )
+    # Their order does not matter, as none of them acts until it is called.
+    own = files(__package__).joinpath("scripts").iterdir()
+    scripts = sorted(f"scripts/{each.name}" for each in own if each.name.endswith(".js"))
     # One failed script from a CDN would blank the map, so all of them travel with it.
-    scripts = [("xstatic.pkg.leaflet", "data/leaflet.js")]
-    scripts += [(__package__, name) for name in ("view.js", "city.js", "tools.js", "layers.js")]
-    styles = [("xstatic.pkg.leaflet", "data/leaflet.css"), (__package__, "map.css")]
-    base.default_js = [asset(*each) for each in scripts]
-    base.default_css = [asset(*each) for each in styles]
-    source = {"url": _TILES, "attribution": _ATTRIBUTION} if tiles and not offline() else None
-    grid = {name: [[y, x] for x, y in line.coords] for name, line in streets().items()}
-    options = {"streets": grid, "link": sync_group, "fit": fit, "tiles": source}
+    base.default_js = [asset(_LEAFLET, "data/leaflet.js"), asset(__package__, *scripts)]
+    base.default_css = [asset(_LEAFLET, "data/leaflet.css"), asset(__package__, "map.css")]
+    options = {
+        "streets": {name: [[y, x] for x, y in line.coords] for name, line in streets().items()},
+        "link": sync_group,
+        "fit": fit,
+        "tiles": tile_source() if tiles else None,
+        "symbols": {name: asdict(symbol) for name, symbol in SYMBOLS.items()},
+        "themes": THEMES,
+        "shades": SHADES,
+    }
     ScriptCall("euaSetUp", as_literal(options)).add_to(base)
     return base
 
@@ -87,14 +101,6 @@ def _scene_literal(result: Result, view: View) -> str:
         return _last_drawn[result][1]
 
 
-def as_literal(data: object) -> str:
-    """Return a JavaScript string that holds the data as JSON."""
-    literal = json.dumps(json.dumps(data, separators=(",", ":"), allow_nan=False))
-    for character in _ACTIVE:
-        literal = literal.replace(character, f"\\u{ord(character):04x}")
-    return literal
-
-
 class _Script(Element):
     _template = Template("{{ this.write() }}")
 
@@ -108,7 +114,7 @@ class ScriptCall(MacroElement):
 
     _template = Template(
         "{% macro script(this, kwargs) %}"
-        "{{ this.function }}({{ this._parent.get_name() }}, JSON.parse({{ this.literal }}));"
+        "{{ this.function }}({{ this._parent.get_name() }}, euaUnpack({{ this.literal }}));"
         "{% endmacro %}"
     )
 
@@ -124,8 +130,8 @@ class ScriptCall(MacroElement):
 
 
 @cache
-def asset(package: str, name: str) -> tuple[str, str]:
-    """Return a script or style sheet as Folium lists it, with its content as its address."""
-    kind = "css" if name.endswith(".css") else "javascript"
-    data = base64.b64encode(files(package).joinpath(name).read_bytes()).decode()
-    return name, f"data:text/{kind};charset=utf-8;base64,{data}"
+def asset(package: str, *names: str) -> tuple[str, str]:
+    """Return scripts or style sheets as one entry for Folium, with the content as its address."""
+    kind = "css" if names[0].endswith(".css") else "javascript"
+    data = base64.b64encode(b"\n".join(files(package).joinpath(n).read_bytes() for n in names))
+    return names[0], f"data:text/{kind};charset=utf-8;base64,{data.decode()}"

@@ -7,6 +7,7 @@ import numpy as np
 from eua.arrays import Floats
 
 _LEAST_SPAN_DEGREES = 0.004  # about 400 m, so that a single point still has surroundings
+_METRES_A_DEGREE = 111_195
 _FAN_STEP = 0.005  # of the frame: a few pixels
 _WIDEST_FAN_STEP_DEGREES = 0.0001  # about 11 m, so that a close view stays truthful
 _GOLDEN_ANGLE = 2.39996  # in radians; it fills a disc evenly
@@ -39,6 +40,19 @@ class Frame:
         """Return (latitude, longitude) rows, each on this frame's copy of the world."""
         start = (self.west + self.east) / 2 - 180
         return np.column_stack([positions[:, 1], (positions[:, 0] - start) % 360 + start])
+
+    def in_metres(self, positions: Floats) -> Floats:
+        """Return positions as metres east and north of the frame's middle, on a flat map."""
+        middle = np.array([self.west + self.east, self.south + self.north]) / 2
+        scale = _METRES_A_DEGREE * np.array([np.cos(np.radians(middle[1])), 1])
+        metres: Floats = (self.unwrapped(positions)[:, ::-1] - middle) * scale
+        return metres
+
+    @property
+    def area_m2(self) -> float:
+        narrowing = max(np.cos(np.radians((self.south + self.north) / 2)), 0.01)
+        degrees = (self.east - self.west) * narrowing * (self.north - self.south)
+        return float(degrees) * _METRES_A_DEGREE**2
 
     def fanned_out(self, positions: Floats) -> Floats:
         """Return positions for drawing, in which those who share a point are set round it."""

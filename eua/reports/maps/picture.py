@@ -18,9 +18,10 @@ from eua.arrays import Floats, marked
 from eua.model.instance import NEW_SITE
 from eua.model.results.result import Result
 from eua.reports import narrative
-from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
+from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE, colouring
 from eua.reports.maps.frame import Frame
-from eua.reports.maps.scene import MOST_USERS, View, marked_as_must, server_colours
+from eua.reports.maps.legend import CITY_ROWS, marked_as_must
+from eua.reports.maps.view import View
 from eua.scenarios.streets import streets
 from eua.words import distance
 
@@ -89,11 +90,11 @@ class _Canvas:
         self._frame = frame = Frame.around(instance.server_positions, instance.user_positions)
         self._middle = np.array([frame.west + frame.east, frame.south + frame.north]) / 2
         self._scale = _METRES_A_DEGREE * np.array([math.cos(math.radians(self._middle[1])), 1])
-        self._many = instance.n_users > MOST_USERS
+        self._many = instance.n_users > CITY_ROWS
         users = instance.user_positions
         self._users = self._placed(users if self._many else frame.fanned_out(users))
         self._servers = self._placed(instance.server_positions)
-        colours = server_colours(result, None)
+        colours = colouring(result, View()).servers
         self._colours = np.array([colours.get(key, _GREY) for key in instance.server_ids], object)
         self._size = float(np.clip(math.sqrt(600 / (instance.n_users + 1)), 0.2, 1.3))
         self.legend: list[Line2D] = []

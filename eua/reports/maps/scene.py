@@ -1,107 +1,43 @@
 """Everything that one drawing of a map needs, as plain data for the browser."""
 
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from eua.arrays import CLOUD, Ints, Mask, members, positions_in, renumber, starts_of
+from eua.arrays import Ints, Mask, marked, members, positions_in
 from eua.model.instance import Instance
 from eua.model.results.cost_words import mix, total_gap
 from eua.model.results.result import Result
-from eua.reports.maps.city import city
-from eua.reports.maps.colours import PALETTE, neighbourly_colours
+from eua.reports.maps.colours import Colouring, colour_choices, colouring
+from eua.reports.maps.fading import circle_opacity, link_opacity
 from eua.reports.maps.frame import Frame
-from eua.reports.tables import cloud_reasons, plan_with_cloud, utilisation
+from eua.reports.maps.legend import CITY_ROWS, distant_legend, legend
+from eua.reports.maps.users import drawn_rows, user_columns
+from eua.reports.maps.view import BY_SERVER, View
+from eua.reports.tables import utilisation
+from eua.solvers.heuristics.turns import turns
 from eua.words import count
 
-MOST_USERS = 3000  # the browser slows with more map objects, so `city.js` draws the users
-MOST_SERVERS = 3000  # for the same reason, idle servers are then sampled
-_MOST_PARTS = 6  # lines in a user's tooltip
+MOST_SERVERS = 3000  # each is described in full, so beyond this the idle ones are sampled
 _MOST_REACH = 50_000  # pairs of a link table that are sent with every map
 
 
-class Handle(NamedTuple):
-    """Something that was added, and can be dragged."""
-
-    kind: str  # "server" or "crowd"
-    id: str
-    latitude: float
-    longitude: float
-    title: str
-
-
-@dataclass(frozen=True)
-class View:
-    """How to draw a result."""
-
-    frame: Frame | None = None
-    coverage: str = "hired"  # whose circles are drawn: "none", "hired" or "all"
-    selected: tuple[str, str] | None = None  # "server" or "user", and the id
-    labels: Mapping[str, str] = field(default_factory=dict)  # by server id
-    ringed: Set[str] = frozenset()
-    ring_legend: str = ""
-    full: Instance | None = None  # the instance before any server was switched off
-    colours_from: Result | None = None  # its hired servers keep their colours
-    go_to: tuple[str, list[list[float]]] | None = None  # a token, and positions to show
-    highlight_clicks: bool = True
-    dropped: Sequence[tuple[float, float]] = ()  # the positions of another plan's servers
-    tools: Sequence[str] = ()  # what a click can do, beyond inspecting: "site", "crowd" or "off"
-    handles: Sequence[Handle] = ()
-
-
 def scene(result: Result, view: View) -> dict[str, Any]:
-    instance = result.instance
+    """Return what `plan.js` draws. Users and servers refer to each other by their places in it."""
+    instance, colours = result.instance, colouring(result, view)
     frame = view.frame or Frame.around(instance.server_positions, instance.user_positions)
     chosen = dict([view.selected] if view.selected else [])
-    users, servers = _shown(result, chosen, view)
+    rows = drawn_rows(result, _chosen_users(instance, chosen))
+    servers = _drawn_servers(result, {chosen.get("server", ""), *view.ringed})
     shown_as = positions_in(servers, instance.n_servers)
-    colours = server_colours(result, view.colours_from)
-    city_layer, notice = (
-        city(result, frame, shown_as) if instance.n_users > MOST_USERS else (None, "")
-    )
-    share = utilisation(result).max(axis=1)
-    spare = set(result.spare)
-
-    def server_row(server: int, at: list[float]) -> dict[str, Any]:
-        key, load = instance.server_ids[server], int(result.users_per_server[server])
-        detail = f"{count(load, 'user')}, {share[server]:.0%} full"
-        if key in spare:
-            detail = "Spare: hired, in case another fails"
-        elif instance.is_required[server]:
-            detail += ". Already paid for"
-        if rented := result.machines.get(key):
-            detail += f"\nRents {mix(rented)}"
-        return {
-            "id": key,
-            "name": instance.server_names[server],
-            "at": at,
-            "radius": float(instance.radius_m[server]),
-            "colour": colours.get(key),
-            "detail": detail if result.is_hired[server] else "Not hired",
-            "spare": key in spare,
-            "paid": bool(instance.is_required[server]),
-            "ring": key in view.ringed,
-            "label": view.labels.get(key),
-        }
-
+    users, notice = user_columns(result, rows, frame, shown_as, colours)
+    is_city = instance.n_users > CITY_ROWS
     return {
         "bounds": [[frame.south, frame.west], [frame.north, frame.east]],
-        "servers": list(
-            map(server_row, servers, frame.lat_lng(instance.server_positions[servers]))
-        ),
-        "users": {
-            "id": [instance.user_ids[user] for user in users],
-            "name": [instance.user_names[user] for user in users],
-            "at": frame.lat_lng(frame.fanned_out(instance.user_positions[users])),
-            "server": renumber(result.assignment[users], shown_as).tolist(),
-            "detail": _details(result, users),
-            "must": np.flatnonzero(marked_as_must(result)[users]).tolist(),
-            "moved": np.minimum(result.moved_users[users], 1).tolist(),
-        },
-        "crowds": None if instance.counts is None else _crowds(result, users, shown_as),
-        "reach": None if instance.links is None else _reach(instance, users, servers, chosen),
+        "servers": _server_rows(result, servers, frame, view, colours),
+        "users": users,
+        "reach": None if instance.links is None else _reach(instance, rows, servers, chosen),
         "off": _switched_off(instance, view.full, frame),
         "dropped": frame.lat_lng(np.reshape(view.dropped, (-1, 2))),
         "tools": view.tools,
@@ -110,57 +46,92 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             for each in view.handles
         ],
         "coverage": view.coverage,
-        "selected": view.selected,
-        "ringLegend": view.ring_legend,
-        "highlightClicks": view.highlight_clicks,
-        "gap": total_gap(result),  # the benchmark waits for it to fall
-        "city": city_layer,
-        "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
+        "opacity": {
+            "links": link_opacity(result, frame),
+            "hired": circle_opacity(instance.radius_m[result.is_hired], frame),
+            "all": circle_opacity(instance.radius_m[servers], frame),
+        },
+        "colourBy": BY_SERVER if colours.users is None else view.colour_by,
+        "colourChoices": colour_choices(result) if view.offers_colours else [],
+        "legend": legend(result, view, colours),
+        "distantLegend": distant_legend(result, view) if is_city else None,
         "notice": f"{notice} {_idle_notice(result, len(servers))}".strip(),
+        "description": _description(result),
+        "selected": view.selected,
+        "highlightClicks": view.highlight_clicks,
+        "goTo": view.go_to and [view.go_to[0], frame.lat_lng(np.array(view.go_to[1]))],
+        "replay": _replay(result, view) if len(rows) == instance.n_users else None,
+        "gap": total_gap(result),  # the benchmark waits for it to fall
     }
 
 
-def marked_as_must(result: Result) -> Mask:
-    """Return which rows are marked as having to be served. On a city, only those left out are."""
+def _description(result: Result) -> str:
+    """Return what a screen reader says of the map."""
+    served = f"{count(result.allocated, 'user')} on {count(result.hired, 'server')}"
+    return f"Map: {served}, {int(result.unserved.sum()):,} in the cloud"
+
+
+def _server_rows(
+    result: Result, servers: Ints, frame: Frame, view: View, colours: Colouring
+) -> list[dict[str, Any]]:
+    instance, spare = result.instance, set(result.spare)
+    loads, rows = utilisation(result).max(axis=1, initial=0), []
+    places = frame.lat_lng(instance.server_positions[servers])
+    for server, at in zip(servers.tolist(), places, strict=True):
+        key = instance.server_ids[server]
+        detail = f"{count(int(result.users_per_server[server]), 'user')}, {loads[server]:.0%} full"
+        if key in spare:
+            detail = "Spare: hired, in case another fails"
+        elif instance.is_required[server]:
+            detail += ". Already paid for"
+        if rented := result.machines.get(key):
+            detail += f"\nRents {mix(rented)}"
+        rows.append(
+            {
+                "id": key,
+                "name": instance.server_names[server],
+                "at": at,
+                "radius": float(instance.radius_m[server]),
+                "colour": colours.servers.get(key),
+                "load": round(float(loads[server]), 3),
+                "detail": detail if result.is_hired[server] else "Not hired",
+                "spare": key in spare,
+                "paid": bool(instance.is_required[server]),
+                "ring": key in view.ringed,
+                "label": view.labels.get(key),
+            }
+        )
+    return rows
+
+
+def _replay(result: Result, view: View) -> dict[str, np.ndarray] | None:
+    """Return the rows in the order of their turns, and the room that one person of each takes."""
+    if view.replay_as is None or not result.allocated:
+        return None
     instance = result.instance
-    if instance.must_serve is None:
-        return np.zeros(instance.n_users, dtype=bool)
-    people = result.unserved if instance.n_users > MOST_USERS else instance.people
-    return instance.must_serve & (people > 0)
+    fullest = utilisation(result).argmax(axis=1)[result.assignment]
+    size = instance.workload[np.arange(instance.n_users), fullest]
+    return {"order": turns(instance, result.request, view.replay_as), "size": size}
 
 
-def _details(result: Result, users: Ints) -> list[str]:
-    if not len(users):
-        return []
-    instance, reasons = result.instance, cloud_reasons(result)
-    plan, lengths = plan_with_cloud(result)
-    starts, details = starts_of(plan.user, instance.n_users), []
-    must = marked_as_must(result)
-    for user in users.tolist():
-        lines = ["Must be served"] if must[user] else []
-        for part in range(starts[user], starts[user + 1])[:_MOST_PARTS]:
-            if (server := plan.server[part]) == CLOUD:
-                line = f"Cloud: {reasons[user] or 'nobody is here'}"
-            else:
-                length = instance.gauge.show(lengths[part])
-                line = f"{length} from server {instance.server_ids[server]}"
-            lines.append(
-                line if instance.counts is None else f"{count(plan.count[part], 'user')}. {line}"
-            )
-        details.append("\n".join(lines))
-    return details
+def _chosen_users(instance: Instance, chosen: Mapping[str, str]) -> Mask:
+    """Mark the selected user, or those whom a table of links gives the selected server."""
+    users = np.zeros(instance.n_users, dtype=bool)
+    if "user" in chosen:
+        users = marked(instance.user_ids, [chosen["user"]])
+    if instance.links is not None and chosen.get("server") in instance.server_ids:
+        own = instance.coverage.server == instance.server_ids.index(chosen["server"])
+        users[instance.coverage.user[own]] = True
+    return users
 
 
-def _crowds(result: Result, users: Ints, shown_as: Ints) -> dict[str, Any]:
-    """Return each row's people and unserved people, and split rows' links to other servers."""
-    instance, plan = result.instance, result.plan
-    others = plan.where(plan.server != result.assignment[plan.user])
-    others = others.renumbered(positions_in(users, instance.n_users), shown_as)
-    return {
-        "count": instance.people[users].tolist(),
-        "unserved": result.unserved[users].tolist(),
-        "splits": np.column_stack([others.user, others.server]).tolist(),
-    }
+def _drawn_servers(result: Result, wanted_ids: set[str]) -> Ints:
+    servers = np.arange(result.instance.n_servers)
+    if len(servers) <= MOST_SERVERS:
+        return servers
+    wanted = result.is_hired | marked(result.instance.server_ids, wanted_ids)
+    idle = np.random.default_rng(0).permutation(servers[~wanted])[:MOST_SERVERS]
+    return np.union1d(servers[wanted], idle)
 
 
 def _reach(
@@ -174,36 +145,6 @@ def _reach(
         for index, server in enumerate(servers.tolist())
         if len(pairs) <= _MOST_REACH or instance.server_ids[server] == chosen.get("server")
     }
-
-
-def _shown(result: Result, chosen: Mapping[str, str], view: View) -> tuple[Ints, Ints]:
-    """Return the users and servers that are map objects. A city's layer draws the other users."""
-    instance = result.instance
-    users, servers = np.arange(instance.n_users), np.arange(instance.n_servers)
-    if instance.n_servers > MOST_SERVERS:
-        marked = {chosen.get("server"), *view.ringed}
-        wanted = result.is_hired | [each in marked for each in instance.server_ids]
-        idle = np.random.default_rng(0).permutation(servers[~wanted])[:MOST_SERVERS]
-        servers = np.union1d(servers[wanted], idle)
-    if instance.n_users > MOST_USERS:
-        special = np.flatnonzero(marked_as_must(result) | (result.moved_users > 0))
-        if chosen.get("user") in instance.user_ids:
-            special = np.append(instance.user_ids.index(chosen["user"]), special)
-        if instance.links is not None and chosen.get("server") in instance.server_ids:
-            own = instance.coverage.server == instance.server_ids.index(chosen["server"])
-            special = np.append(instance.coverage.user[own], special)
-        users = np.unique(special[:MOST_USERS])
-    return users, servers
-
-
-def server_colours(result: Result, earlier: Result | None) -> dict[str, str]:
-    instance, hired = result.instance, np.flatnonzero(result.is_hired)
-    picks = neighbourly_colours(instance.server_positions[hired])
-    colours = {
-        instance.server_ids[i]: PALETTE[pick] for i, pick in zip(hired.tolist(), picks, strict=True)
-    }
-    kept = server_colours(earlier, None) if earlier else {}
-    return {key: kept.get(key, colour) for key, colour in colours.items()}
 
 
 def _switched_off(instance: Instance, full: Instance | None, frame: Frame) -> list[dict[str, Any]]:

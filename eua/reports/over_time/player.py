@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from eua.arrays import Ints, positions_in
 from eua.model.results.timeline import Timeline
-from eua.reports.maps.city import packed
 from eua.reports.maps.colours import PALETTE, neighbourly_colours
-from eua.reports.maps.draw import ScriptCall, as_literal, asset, base_map
+from eua.reports.maps.draw import ScriptCall, asset, base_map
 from eua.reports.maps.frame import Frame
+from eua.reports.maps.legend import entry
+from eua.reports.maps.packing import as_literal, microdegrees
+from eua.reports.tables import utilisation
 
 _MOST_ROWS = 300_000  # over all steps, which keeps the page to a few megabytes
 _MOST_AT_ONCE = 3000  # users in one step, so that the playing stays smooth
@@ -19,7 +22,6 @@ _MOST_AT_ONCE = 3000  # users in one step, so that the playing stays smooth
 
 def player_html(timeline: Timeline, *, tiles: bool, fit: bool = False) -> str:
     base = base_map(tiles=tiles, fit=fit)
-    base.default_js.append(asset(__package__, "player.js"))
     base.default_css.append(asset(__package__, "player.css"))
     ScriptCall("euaPlay", as_literal(_player_data(timeline))).add_to(base)
     return base.get_root().render()
@@ -43,6 +45,7 @@ def _player_data(timeline: Timeline) -> dict[str, Any]:
     counts = np.concatenate([each.people for each in views])[shown]
     unserved = np.concatenate([each.unserved for each in views])[shown]
     notice = f"About {share:.0%} of users are drawn. The figures cover everyone."
+    symbols = ("user", "cloud", "handover") if sites.counts is None else ("crowd", "slice")
     hired = np.array([np.isin(ever, each.hired) for each in views])
     drawn = np.bincount(np.repeat(np.arange(len(views)), sizes)[shown], minlength=len(views))
     return {
@@ -55,15 +58,29 @@ def _player_data(timeline: Timeline) -> dict[str, Any]:
             for index, at in enumerate(frame.lat_lng(sites.server_positions))
         ],
         "ever": ever.tolist(),
-        "hired": packed(hired, "u1"),
+        "hired": hired,
+        "fleet": hired.sum(axis=1).tolist(),
+        "loads": _loads(timeline, ever),
         "starts": np.append(0, np.cumsum(drawn)).tolist(),
-        "at": packed(np.rint(frame.unwrapped(positions) * 1e6), "<i4"),
-        "person": packed(person[shown], "<i4"),
-        "server": packed(np.concatenate([each.assignment for each in views])[shown], "<i4"),
-        "count": None if sites.counts is None else packed(counts, "<i4"),
-        "unserved": None if sites.counts is None else packed(unserved, "<i4"),
+        "at": microdegrees(frame.unwrapped(positions)),
+        "person": person[shown],
+        "server": np.concatenate([each.assignment for each in views])[shown],
+        "count": None if sites.counts is None else counts,
+        "unserved": None if sites.counts is None else unserved,
+        "legend": [entry(name) for name in ("hired", "idle", *symbols)],
         "notice": notice if share < 1 else "",
     }
+
+
+def _loads(timeline: Timeline, sites: Ints) -> np.ndarray:
+    """Return how full each of these sites is at each step, in percent."""
+    place, blocks = positions_in(sites, timeline.first.n_servers), []
+    for each in timeline.blocks:
+        loads = np.zeros((len(each), len(sites) + 1), dtype=np.uint8)  # the last takes the others
+        percent = np.rint(100 * utilisation(each.result).max(axis=1, initial=0))
+        loads[each.block.server_step, place[each.block.site]] = percent
+        blocks.append(loads[:, :-1])
+    return np.vstack(blocks)
 
 
 def _labels(times: tuple[str, ...]) -> list[str]:

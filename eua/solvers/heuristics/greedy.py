@@ -1,13 +1,13 @@
 """The paper's greedy baseline: the covering server with the most remaining capacity."""
 
-import numpy as np
-
-from eua.solvers.heuristics.one_by_one import place_one_by_one
+from eua.solvers.heuristics.one_by_one import as_listed, place_one_by_one
 from eua.solvers.search import Search
+
+order = as_listed
 
 
 def solve(search: Search) -> None:
-    place_one_by_one(search, np.arange(search.problem.n_users), _roomiest)
+    place_one_by_one(search, order(search.problem), _roomiest)
 
 
 def _roomiest(candidates: list[int], spare: list[float], hired: list[bool]) -> int:

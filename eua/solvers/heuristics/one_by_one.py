@@ -8,6 +8,7 @@ import numpy as np
 
 from eua.arrays import Ints
 from eua.model.plan import Plan
+from eua.solvers.problem import Problem
 from eua.solvers.search import Search
 
 # Either takes a few milliseconds, so a time limit is kept, and reading the clock costs nothing.
@@ -21,11 +22,19 @@ Choice = Callable[[list[int], list[float], list[bool]], int]
 """Picks from the servers with room, given every server's spare capacity and whether it is hired."""
 
 
+def as_listed(problem: Problem) -> Ints:
+    return np.arange(problem.n_users)
+
+
+def by_rank(problem: Problem, order: Ints) -> Ints:
+    """Return the order with those who come first, such as users who must be served, in front."""
+    return order if problem.is_plain else order[np.argsort(-problem.rank[order], kind="stable")]
+
+
 def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     """Offer the plan in which each user, in this order, goes to the server that `choose` picks."""
     problem, comes_first = search.problem, search.problem.rank.tolist()
-    if not problem.is_plain:
-        order = order[np.argsort(-problem.rank[order], kind="stable")]
+    order = by_rank(problem, order)
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()
     hired = problem.required.tolist()

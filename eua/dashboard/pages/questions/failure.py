@@ -22,7 +22,7 @@ from eua.model.results.result import Result, moved_from
 from eua.planning.outages import fragility
 from eua.projects.goal import BUDGETS, StatedGoal, names_of
 from eua.reports import narrative
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.reports.tables import hired_ids, moved_parts, plan_with_cloud
 from eua.words import count
 

@@ -20,7 +20,7 @@ from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.projects.work import Pin
 from eua.reports import narrative
-from eua.reports.maps.scene import View
+from eua.reports.maps.view import View
 from eua.words import count, money
 
 _LABELS = {

@@ -43,7 +43,7 @@ function euaAddHandles(map, handles, { click, drop, describe }) {
     const icon = L.divIcon({ className: `eua-handle eua-handle-${handle.kind}`, iconSize: [26, 26] });
     const marker = L.marker(handle.at, { icon, draggable: true, alt: handle.title }).addTo(map);
     marker.getElement().ariaLabel = handle.title;
-    const about = describe(handle.title, { detail: "Drag to move it, or click to resize it" });
+    const about = describe(handle.title, "Drag to move it, or click to resize it");
     marker.bindTooltip(about, { direction: "top", offset: [0, -12] });
     marker.on("click", ({ latlng }) => click(handle.kind, handle.id, latlng));
     marker.on("dragend", () => drop(handle, marker.getLatLng()));

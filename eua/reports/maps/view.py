@@ -1,0 +1,44 @@
+"""How a result is to be shown, on a map or in a picture."""
+
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from eua.model.instance import Instance
+from eua.model.results.result import Result
+from eua.reports.maps.frame import Frame
+
+BY_SERVER, BY_LENGTH = "server", "link length"
+
+
+class Handle(NamedTuple):
+    """Something that was added, and can be dragged."""
+
+    kind: str  # "server" or "crowd"
+    id: str
+    latitude: float
+    longitude: float
+    title: str
+
+
+@dataclass(frozen=True)
+class View:
+    """What to show of a result, and what to mark on it."""
+
+    frame: Frame | None = None  # all that there is to see
+    zoomed_to: Frame | None = None  # the part of it that a picture shows
+    coverage: str = "hired"  # whose circles are drawn: "none", "hired" or "all"
+    colour_by: str = BY_SERVER  # or `BY_LENGTH`, or a column of the users
+    offers_colours: bool = False  # whether the legend lets one choose among those
+    selected: tuple[str, str] | None = None  # "server" or "user", and the id
+    labels: Mapping[str, str] = field(default_factory=dict)  # by server id
+    ringed: Set[str] = frozenset()
+    ring_legend: str = ""
+    full: Instance | None = None  # the instance before any server was switched off
+    colours_from: Result | None = None  # its hired servers keep their colours
+    go_to: tuple[str, list[list[float]]] | None = None  # a token, and positions to show
+    highlight_clicks: bool = True
+    dropped: Sequence[tuple[float, float]] = ()  # the positions of another plan's servers
+    tools: Sequence[str] = ()  # what a click can do, beyond inspecting: "site", "crowd" or "off"
+    handles: Sequence[Handle] = ()
+    replay_as: str | None = None  # the heuristic in whose order the users can be replayed
