@@ -10,4 +10,5 @@ export default [
     languageOptions: { sourceType: "script", globals: { ...globals.browser, L: "readonly" } },
     rules: { eqeqeq: ["error", "smart"], "no-var": "error", "prefer-const": "error" },
   },
+  { files: ["tests/**/*.mjs"], languageOptions: { globals: globals.node } },
 ];

@@ -18,6 +18,7 @@ QUIET = [
 ]
 MAP_FRAME = "iframe[title*='st_folium']"
 SCENE = "window.map_under_test().eua.scene"
+_AS_LISTS = "(key, value) => (ArrayBuffer.isView(value) ? [...value] : value)"
 # The report's map has a generated name, so it is found by its type.
 FIND_MAP = """window.map_under_test = () =>
   Object.values(window).find((value) => { try { return value?.eua?.scene } catch {} })"""
@@ -67,10 +68,10 @@ def serve(command=("eua", "dashboard", "--port"), cwd=None, **environment):
 class Visitor:
     """One person's browser, with every request that is not to this machine blocked."""
 
-    def __init__(self, browser, url, size=(1366, 650), scheme="light"):
+    def __init__(self, browser, url, size=(1366, 650), scheme="light", touch=False):
         self.problems = []
         viewport = {"width": size[0], "height": size[1]}
-        self.context = browser.new_context(viewport=viewport, color_scheme=scheme)
+        self.context = browser.new_context(viewport=viewport, color_scheme=scheme, has_touch=touch)
         self.context.set_default_timeout(60_000)
         self.context.route(
             lambda url: not url.startswith(("http://127.0.0.1:", "file:")), self._block
@@ -136,7 +137,11 @@ class Map:
     def scene(self, condition="true"):
         """What is drawn, once `condition` holds of it."""
         self.frame.wait_for_function(f"(scene => {condition})({SCENE})")
-        return self.frame.evaluate(SCENE)
+        scene = self.frame.evaluate(f"JSON.parse(JSON.stringify({SCENE}, {_AS_LISTS}))")
+        if users := scene.get("users"):
+            degrees = [each / 1e6 for each in users["at"]]
+            users["at"] = list(map(list, zip(degrees[::2], degrees[1::2], strict=True)))
+        return scene
 
     def run(self, expression):
         return self.frame.evaluate(f"(map => {expression})(window.map_under_test())")
@@ -145,15 +150,13 @@ class Map:
         return self.run("[map.getCenter().lat, map.getCenter().lng, map.getZoom()]")
 
     def points(self, kind):
-        return self.run(
-            f"Object.values(map._layers).filter(l => l.euaPoint?.kind == '{kind}').length"
-        )
+        return self.run(f"map.eua.drawn.{'dots' if kind == 'user' else 'servers'}.length")
 
     def coloured_pixels(self):
         return self.run(
             "(c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data"
             ".filter((value, i) => i % 4 == 3 && value > 200).length)"
-            "(document.querySelector('canvas'))"
+            "(document.querySelector('.leaflet-overlay-pane canvas'))"
         )
 
     def hover(self, at):

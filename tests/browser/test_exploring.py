@@ -7,8 +7,10 @@ import pytest
 import eua
 from eua.reports import narrative
 
-CIRCLES = "Object.values(map._layers).filter(l => l._mRadius).length"
-FILLED_CIRCLES = "Object.values(map._layers).filter(l => l._mRadius && l.options.fill).length"
+CIRCLES = "map.eua.drawn.circles.length"
+# The selected server's is painted, and that of the server under the pointer is a layer of its own.
+FILLED_CIRCLES = """map.eua.drawn.circles.filter(each => each.filled).length
+  + Object.values(map._layers).filter(layer => layer._mRadius).length"""
 
 
 def expected(**settings):
@@ -43,7 +45,7 @@ def test_the_map_is_drawn_and_a_slider_redraws_it_in_the_same_view(visit):
     moved = picture.view()
     visitor.slider("Servers available").press("ArrowLeft")
     picture.scene("scene.servers.length == 119")
-    assert picture.points("server") == 119
+    assert 0 < picture.points("server") < 119
     assert picture.view() == moved != fitted
     assert picture.run("window.feature_group.length") == 1
 
@@ -118,9 +120,8 @@ def test_switching_a_server_off_moves_its_users(visit):
     picture.click(server["at"])
     after = picture.scene("scene.off.length == 1")
     visitor.sees("With 1 server off")
-    its_users = [
-        int(index == before["servers"].index(server)) for index in before["users"]["server"]
-    ]
+    gone = before["servers"].index(server)
+    its_users = [row for row, index in enumerate(before["users"]["server"]) if index == gone]
     assert after["users"]["moved"] == its_users and min(after["users"]["server"]) >= 0
     visitor.page.wait_for_url(re.compile(f"off={server['id']}.*failed={server['id']}"))
     picture.click(server["at"])

@@ -2,11 +2,12 @@ from eua.cli import main
 from tests.browser.driver import SCENE
 
 PLAYER = "iframe"
+DOTS = "window.map_under_test().eua.drawn.dots"
 
 
 def plays_and_scrubs(page, frame):
     def places():
-        return frame.evaluate(f"{SCENE}.dots.map(dot => [dot.x, dot.y])")
+        return frame.evaluate(f"{DOTS}.map(dot => [dot.x, dot.y])")
 
     frame.get_by_label("Time", exact=True).fill("6")
     assert "08:30" in frame.locator("output").inner_text()
@@ -46,4 +47,4 @@ def test_the_report_plays_offline_and_respects_reduced_motion(visit, tmp_path):
     visitor.page.emulate_media(reduced_motion="reduce")
     frame.get_by_role("button", name="Play").click()
     frame.wait_for_function(f"{SCENE}.time % 1 > 0.2")
-    assert set(frame.evaluate(f"{SCENE}.dots.map(dot => dot.alpha)")) <= {0, 1}
+    assert set(frame.evaluate(f"{DOTS}.map(dot => dot.opacity)")) <= {0, 1}

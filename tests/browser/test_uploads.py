@@ -124,7 +124,7 @@ def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, case
         visitor = visit(f"{address}/?solver=mcf&time_limit=1")
         visitor.sees("108,361 of 131,312 users")
         picture = visitor.map()
-        assert not picture.run("map.eua.city.close")
+        assert picture.run("map.eua.drawn.isDistant")
         assert "Under 25% served" in picture.frame.locator(".eua-legend").inner_text()
         visitor.page.get_by_role("button", name="users near").first.click()
         picture.frame.wait_for_function("window.map_under_test().getZoom() > 11")
@@ -132,7 +132,7 @@ def test_a_prepared_city_shows_cells_from_afar_and_everyone_close_up(visit, case
         visitor.page.get_by_placeholder("Find by id or name").fill("u131000")
         visitor.page.keyboard.press("Enter")
         visitor.sees("User u131000")
-        picture.frame.wait_for_function("window.map_under_test().eua.city.dots > 0")
+        picture.frame.wait_for_function("window.map_under_test().eua.drawn.dots.length > 0")
         assert picture.view()[2] == 17 and "data=files" in visitor.page.url
         visitor.page.goto("about:blank")
 
@@ -144,8 +144,9 @@ def test_counts_links_and_a_site_that_is_paid_for(visit):
     visitor.sees("All 11 users on 2 servers")
     picture = visitor.map()
     scene = picture.scene()
-    assert scene["crowds"]["count"] == [5, 4, 2]
-    assert picture.run("Object.values(map._layers).filter(l => l._mRadius).length") == 0
+    assert scene["users"]["count"] == [5, 4, 2]
+    assert picture.run("map.eua.drawn.circles.length") == 0
+    assert picture.run("map.getContainer().ariaLabel").startswith("Map: 11 users on 2 servers")
     idle = next(server for server in scene["servers"] if not server["colour"])
     picture.click(idle["at"])
     visitor.page.get_by_text("Already paid for", exact=True).click()
@@ -167,4 +168,4 @@ def test_a_second_file_joins_the_first_even_after_a_reload(visit):
     upload(visitor, 0, "servers.csv", (examples / "servers.csv").read_bytes())
     visitor.press("Use this data")
     visitor.sees("Data: servers.csv + crowds.csv")
-    assert visitor.map().scene()["crowds"]["count"] == [5, 4, 2]
+    assert visitor.map().scene()["users"]["count"] == [5, 4, 2]

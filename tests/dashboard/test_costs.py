@@ -198,7 +198,7 @@ def test_generated_users_who_must_be_served_change_nothing_else(stand_in):
     assert [chosen[key] for key in fewer.user_ids] == fewer.must_serve.tolist()
 
     result = eua.solve(fewer, "greedy")
-    assert scene(result, View())["users"]["must"] == fewer.must_serve.nonzero()[0].tolist()
+    assert scene(result, View())["users"]["must"].tolist() == fewer.must_serve.nonzero()[0].tolist()
     assert b"Must be served" in picture(result, "svg", bare=True)
 
 

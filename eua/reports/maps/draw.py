@@ -3,7 +3,6 @@
 import base64
 import threading
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import cache, partial
 from importlib.resources import files
 from weakref import WeakKeyDictionary
@@ -17,7 +16,7 @@ from eua.model.results.result import Result
 from eua.reports.maps.colours import colour_choices
 from eua.reports.maps.packing import as_literal
 from eua.reports.maps.scene import scene
-from eua.reports.maps.symbols import SHADES, SYMBOLS, THEMES
+from eua.reports.maps.symbols import for_the_browser
 from eua.reports.maps.tiles import tile_source
 from eua.reports.maps.view import BY_SERVER, View
 from eua.scenarios.streets import streets
@@ -44,9 +43,8 @@ def draw_map(result: Result, *, tiles: bool = True, colour_by: str = BY_SERVER) 
         InputError: If there is no such column.
     """
     if colour_by not in (choices := colour_choices(result)):
-        raise InputError(
-            f"a map cannot be coloured by {colour_by!r}; choose {some(choices, 8, 'or')}"
-        )
+        known = some(choices, 8, "or")
+        raise InputError(f"a map cannot be coloured by {colour_by!r}; choose {known}")
     base = base_map(tiles=tiles)
     result_layer(result, View(colour_by=colour_by)).add_to(base)
     return base
@@ -77,9 +75,7 @@ def base_map(*, tiles: bool = True, sync_group: str = "", fit: bool = False) -> 
         "link": sync_group,
         "fit": fit,
         "tiles": tile_source() if tiles else None,
-        "symbols": {name: asdict(symbol) for name, symbol in SYMBOLS.items()},
-        "themes": THEMES,
-        "shades": SHADES,
+        **for_the_browser(),
     }
     ScriptCall("euaSetUp", as_literal(options)).add_to(base)
     return base

@@ -1,6 +1,6 @@
 """The one table of symbols, which the browser's painter and the pictures both draw from."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 OWN = "own"  # as a fill or an outline: the colour of the server, group or cell that is drawn
 
@@ -32,7 +32,7 @@ class Symbol:
 
 
 SYMBOLS = {
-    "hired": Symbol("Hired server and its load", "square", 8, OWN, "ink", is_gauge=True),
+    "hired": Symbol("Hired server and load", "square", 8, OWN, "ink", is_gauge=True),
     "idle": Symbol("Idle server", "square", 2.8, "paper", "grey", 1.1),
     "spare": Symbol("Spare server", "square", 7, "paper", OWN, 3.5),
     "paid": Symbol("Already paid for", "square", 12, outline="ink"),
@@ -51,10 +51,16 @@ SYMBOLS = {
     "cell": Symbol("", "square", 6, OWN, shrinks=False),
 }
 
-# A city's cells, by the share that is served: below each limit. Lightness alone tells the ends apart.
+# A city's cells, each for a share served below its limit. Lightness alone tells the ends apart.
 SHADES = (
     (0.25, "#B2182B", "Under 25% served"),
     (0.75, "#EF8A62", "25–75%"),
     (1, "#F3D27A", "Most"),
     (2, "#5B9BD5", "All"),
 )
+
+
+def for_the_browser() -> dict[str, object]:
+    """Return the symbols, themes and shades as plain data."""
+    symbols = {name: asdict(symbol) for name, symbol in SYMBOLS.items()}
+    return {"symbols": symbols, "themes": THEMES, "shades": SHADES}

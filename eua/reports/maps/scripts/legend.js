@@ -13,8 +13,8 @@ function euaShowLegend(map, entries, notes, chooser) {
   for (const [symbol, label, colour] of entries) add("span", "", legend).append(key(symbol, colour), label);
   if (chooser?.choices.length) {
     const label = add("label", "", legend);
-    label.append("Colour by");
-    const list = Object.assign(add("select", "", label), { onchange: () => chooser.choose(list.value) });
+    label.append("Colour:");
+    const list = Object.assign(add("select", "", label), { ariaLabel: "Colour by", onchange: () => chooser.choose(list.value) });
     list.append(...chooser.choices.map((each) => new Option(each, each, false, each === chooser.chosen)));
     L.DomEvent.disableClickPropagation(label);
   }
