@@ -87,7 +87,10 @@ def test_one_finger_on_the_map_scrolls_the_page(visit):
     visitor = visit("?users=96", size=(390, 844), touch=True)
     picture = visitor.map()
     view, box = picture.view(), picture.element.bounding_box()
-    swipe = {"x": 200, "y": box["y"] + 220, "yDistance": -150, "gestureSourceType": "touch"}
-    visitor.context.new_cdp_session(visitor.page).send("Input.synthesizeScrollGesture", swipe)
+    tools = visitor.context.new_cdp_session(visitor.page)
+    for step, kind in enumerate(["touchStart", *["touchMove"] * 10, "touchEnd"]):
+        points = [] if kind == "touchEnd" else [{"x": 200, "y": box["y"] + 220 - 15 * step}]
+        tools.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    visitor.page.wait_for_timeout(300)
     assert picture.element.bounding_box()["y"] < box["y"] - 80
     assert picture.view() == pytest.approx(view)
