@@ -16,7 +16,7 @@ from eua.solvers.costs import program
 from eua.solvers.costs.annealing import SizeAnnealing
 from eua.solvers.costs.bids import Auction
 from eua.solvers.costs.pricing import has_long_prices
-from eua.solvers.costs.sizes import Scale, site_sizes
+from eua.solvers.costs.sizes import Scale, most_people_within, site_sizes
 from eua.solvers.flows.priority import served_first
 from eua.solvers.heuristics import mcf
 from eua.solvers.highs.statement import NEAR
@@ -96,7 +96,7 @@ def _begin(search: Search) -> None:
             search.bound(measures.unserved_cloudless, unserved[measures.unserved_cloudless])
     if problem.n_users:
         _offer_mcf(search, problem.for_heuristics())
-    if problem.tariff is not None and problem.rank.any():  # it may pay to serve nobody else
+    if problem.rank.any():  # it may pay to serve nobody else, or a budget may allow no more
         first = problem.rank > 0
         pairs = problem.pairs.where(first[problem.pairs.user])
         _offer_mcf(search, replace(problem, pairs=pairs).for_heuristics())
@@ -149,7 +149,9 @@ class _Method:
         self._tries_the_program = not (is_large and math.isfinite(search.clock.deadline))
 
     def prove_people(self) -> None:
-        search = self._search
+        search, problem = self._search, self._search.problem
+        if self._sizes is not None and problem.uniform and problem.max_cost is not None:
+            search.bound_users(most_people_within(problem, self._sizes, problem.max_cost))
         for goal in _people_goals(search):
             if search.met(goal):
                 continue

@@ -56,6 +56,20 @@ def site_sizes(problem: Problem, scale: Scale) -> SiteSizes | None:
     )
 
 
+def most_people_within(problem: Problem, sizes: SiteSizes, budget: int) -> int:
+    """Bound the people of one workload that a budget serves, by each site's best rate."""
+    site = np.repeat(np.arange(problem.n_servers), np.diff(sizes.start))
+    people = np.minimum(sizes.capacity[:, 0], problem.covered[site]) * (sizes.rent <= budget)
+    rate = np.divide(sizes.rent, people, out=np.full(len(site), np.inf), where=people > 0)
+    firsts = sizes.start[:-1]
+    rates, most = np.minimum.reduceat(rate, firsts), np.maximum.reduceat(people, firsts)
+    served, left = 0.0, budget * (1 + 1e-9)
+    for each, room in sorted(zip(rates[most > 0].tolist(), most[most > 0].tolist(), strict=True)):
+        taken = min(room, left / each) if each else room
+        served, left = served + taken, max(left - taken * each, 0)
+    return int(served + 1e-6)
+
+
 def _unbeaten(capacity: Ints, weights: Floats) -> Mask:
     """Mark the mixes, which are sorted by price, that hold something which no cheaper one does."""
     if capacity.shape[1] > 1 and len(capacity) <= _MOST_COMPARED:
