@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Ints
-from eua.model.columns import columns_of, rows_of
+from eua.model.columns import columns_of, joined, rows_of
 from eua.model.instance import Instance, replaced
 from eua.model.pairs import Pairs
 
@@ -87,7 +87,7 @@ def all_rows(steps: Sequence[Instance]) -> Instance:
     """Return one instance with the users of all these steps, which have the same servers."""
     first, sizes = steps[0], [each.n_users for each in steps]
     users = {
-        name: np.concatenate([getattr(each, name) for each in steps])
+        name: joined([getattr(each, name) for each in steps])
         for name in columns_of(first, "users").keys() - {"user_ids", "user_names"}
     }
     own = [each.coverage for each in steps]
@@ -120,8 +120,9 @@ def have_the_same_servers(one: Instance, other: Instance) -> bool:
     ours, theirs = columns_of(one, "servers"), columns_of(other, "servers")
     same_sites = all(values is theirs.get(name) for name, values in ours.items())
     same_columns = columns_of(one, "users").keys() == columns_of(other, "users").keys()
+    same_labels = one.user_labels.keys() == other.user_labels.keys()
     same_terms = (one.required, one.max_load) == (other.required, other.max_load)
-    return same_sites and same_columns and same_terms
+    return same_sites and same_columns and same_labels and same_terms
 
 
 def consecutive_rows(person: Ints, step: Ints) -> tuple[Ints, Ints]:

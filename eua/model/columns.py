@@ -4,12 +4,14 @@ A field is declared a column once, in its metadata. Whatever picks, repeats or a
 those declarations, so a new column cannot be dropped on the way.
 """
 
+from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
 import numpy as np
 
 from eua.arrays import Ints
+from eua.model.labels import Labels
 
 Side = Literal["users", "servers"]
 
@@ -33,14 +35,21 @@ def rows_of(table: Any, side: Side, rows: Ints, **given: Any) -> dict[str, Any]:
 
 def with_rows(table: Any, side: Side, new: dict[str, Any]) -> dict[str, Any]:
     """Return one side's columns with `new` rows after them. Every column needs its values."""
-    return {name: _join(values, new[name]) for name, values in columns_of(table, side).items()}
+    return {name: joined([values, new[name]]) for name, values in columns_of(table, side).items()}
+
+
+def joined(parts: Sequence[Any]) -> Any:
+    """Return one column with the rows of several, one after another."""
+    if isinstance(parts[0], Labels):
+        return Labels.joined(parts)
+    if isinstance(parts[0], np.ndarray):
+        return np.concatenate(parts)
+    return [value for part in parts for value in part]
 
 
 def _take(values: Any, rows: Ints) -> Any:
     if isinstance(values, np.ndarray):
         return values[rows]
+    if isinstance(values, Labels):
+        return values.at(rows)
     return [values[row] for row in rows.tolist()]
-
-
-def _join(values: Any, more: Any) -> Any:
-    return np.concatenate([values, more]) if isinstance(values, np.ndarray) else [*values, *more]

@@ -43,6 +43,14 @@ def machine_rents(machines: tuple[Machine, ...], rented: Ints) -> Floats:
     return rented @ np.array([each.price for each in machines])
 
 
+def site_rents(
+    instance: Instance, hired: Mask, machines: tuple[Machine, ...] | None, rented: Ints | None
+) -> Floats:
+    """Return what each site costs: its fee if it is hired, and its machines."""
+    fees = np.zeros(instance.n_servers) if instance.price is None else instance.price * hired
+    return fees if machines is None or rented is None else fees + machine_rents(machines, rented)
+
+
 def with_table_costs(instance: Instance, links: Pairs) -> Pairs:
     """Return these links with the costs that the instance's table of links gives them, if any."""
     if (table := instance.coverage).cost is None:
@@ -51,13 +59,21 @@ def with_table_costs(instance: Instance, links: Pairs) -> Pairs:
     return replace(links, cost=look_up(listed, table.cost, wanted, np.nan))
 
 
-def link_cost(instance: Instance, plan: Plan, lengths: Floats, rate: float | None) -> float:
+def link_costs(instance: Instance, plan: Plan, lengths: Floats, rate: float | None) -> Floats:
+    """Return what the links of each part of a plan cost."""
     used = Pairs(plan.user, plan.server, lengths, instance.n_users, instance.n_servers)
-    used = with_table_costs(instance, used)
-    return rounded_price(float(link_prices(instance, used, rate) @ plan.count))
+    return link_prices(instance, with_table_costs(instance, used), rate) * plan.count
+
+
+def link_cost(instance: Instance, plan: Plan, lengths: Floats, rate: float | None) -> float:
+    return rounded_price(float(link_costs(instance, plan, lengths, rate).sum()))
+
+
+def cloud_costs(instance: Instance, unserved: Ints, rate: float | None) -> Floats:
+    """Return what these people of each row cost in the cloud. Those with no price count nothing."""
+    prices = cloud_prices(instance, rate)
+    return np.where(np.isinf(prices), 0, prices) * unserved
 
 
 def cloud_cost(instance: Instance, unserved: Ints, rate: float | None) -> float:
-    """Return what these people of each row cost in the cloud. Those with no price count nothing."""
-    prices = cloud_prices(instance, rate)
-    return rounded_price(float(np.where(np.isinf(prices), 0, prices) @ unserved))
+    return rounded_price(float(cloud_costs(instance, unserved, rate).sum()))

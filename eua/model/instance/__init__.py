@@ -19,6 +19,7 @@ from eua.model.columns import Side, column, columns_of, rows_of, with_rows
 from eua.model.coverage import find_coverage, no_longer_than
 from eua.model.instance import checks, newcomers
 from eua.model.instance.places import Crowd, Site
+from eua.model.labels import NO_LABELS, Labels
 from eua.model.links import DISTANCE, Gauge, Links
 from eua.model.pairs import Pairs
 from eua.words import count, some
@@ -58,6 +59,9 @@ class Instance:
         cloud_cost: What the cloud costs for an hour for one person of each row, if users have such
             prices. It is infinite for a row that has none.
         max_load: How full a server may be planned, in percent of its capacity.
+        user_labels: The users' own columns, such as a district: for each heading, a text for each
+            row. They decide nothing, and come along into tables, exports and `Result.groups`.
+        server_labels: The servers' own columns, likewise.
 
     Raises:
         InputError: If an argument has the wrong shape, or a value that cannot be used.
@@ -88,6 +92,12 @@ class Instance:
         default=None, metadata=column("users", check=checks.price_or_none)
     )
     max_load: float = 100
+    user_labels: Labels = field(
+        default_factory=lambda: NO_LABELS, metadata=column("users", check=checks.labels)
+    )
+    server_labels: Labels = field(
+        default_factory=lambda: NO_LABELS, metadata=column("servers", check=checks.labels)
+    )
 
     def __post_init__(self) -> None:
         self._check({each.name for each in fields(self)})
@@ -322,6 +332,8 @@ class Instance:
     def with_crowd(self, latitude: float, longitude: float, people: int) -> Instance:
         """Add users at one point. They are like the other users, in the same proportions.
 
+        They are blank in the users' own columns, as nothing says which district they are from.
+
         Args:
             latitude: Where they stand, in degrees north.
             longitude: Where they stand, in degrees east.
@@ -353,6 +365,7 @@ class Instance:
             user_positions=positions,
             user_ids=newcomers.fresh_ids(self.user_ids, ["crowd"] * len(models)),
             user_names=["In a crowd"] * len(models),
+            user_labels=self.user_labels.blanked(len(models)),
             counts=counts,
         )
         columns = with_rows(self, "users", new)
@@ -429,6 +442,7 @@ def with_servers(instance: Instance, sites: Sequence[Site], coverage: Pairs) -> 
         "price": [each.price for each in sites],
         "server_ids": newcomers.fresh_ids(instance.server_ids, ["new"] * len(sites)),
         "server_names": [NEW_SITE] * len(sites),
+        "server_labels": instance.server_labels.blanked(len(sites)),
     }
     columns = with_rows(instance, "servers", new)
     return replaced(instance, instance.coverage.with_more_servers(coverage), **columns)

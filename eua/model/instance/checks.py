@@ -1,6 +1,6 @@
 """The checks on an instance's columns. Each returns a read-only copy, or says what is wrong."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from eua import limits
 from eua.arrays import Floats, Ints, Mask
 from eua.errors import InputError
+from eua.model.labels import MOST_LETTERS, MOST_VALUES, NO_LABELS, Label, Labels
 
 
 class Shape(NamedTuple):
@@ -74,6 +75,24 @@ def ids(name: str, values: Sequence[str], shape: Shape) -> tuple[str, ...]:
     if len(set(texts)) < shape.rows or "" in texts:
         raise InputError(f"{name} has an empty or repeated id; give each row its own")
     return texts
+
+
+def labels(name: str, values: Mapping[str, Sequence[str]], shape: Shape) -> Labels:
+    """Return columns of text by their headings. Having none is always the same object."""
+    if not hasattr(values, "items"):
+        raise InputError(f"{name} must map each column's heading to a text for each row")
+    columns = {}
+    for heading, cells in values.items():
+        where = f"{name}[{heading!r}]"
+        if not isinstance(cells, Label) and np.array(cells, dtype=object).ndim != 1:
+            raise InputError(f"{where} must be a list, with a text for each row")
+        if len(cells) != shape.rows:
+            raise InputError(f"{where} must have {shape.rows} entries, not {len(cells)}")
+        columns[str(heading)] = label = Label.of(cells)
+        if not label.is_few:
+            most = f"{MOST_VALUES} different ones, of up to {MOST_LETTERS} characters"
+            raise InputError(f"{where} has too many values, or too long ones; give at most {most}")
+    return Labels(columns) if columns else NO_LABELS
 
 
 def _not_negative(name: str, array: Floats) -> Floats:

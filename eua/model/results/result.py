@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from eua.arrays import Floats, Ints, Mask, marked
 from eua.model import costs, feasibility
@@ -20,7 +21,7 @@ from eua.model.previous import Allocation, earlier_plan
 from eua.model.request import Request
 from eua.model.request.objective import LINKS, LONGEST, Objective, Standing
 from eua.model.request.terms import Terms
-from eua.model.results import plan_words
+from eua.model.results import groups, plan_words
 from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
 from eua.model.results.unprotected import unprotected
 from eua.model.survival import must_served_after_failures, served_after_failures
@@ -503,6 +504,25 @@ class Result:
             A few lines of text, as `eua solve` prints them.
         """
         return plan_words.summary(self)
+
+    def groups(self, column: str) -> pd.DataFrame:
+        """Break the plan down by one of the users' own columns.
+
+        A server's rent is shared among its users by load. Under the objective "total-cost", a
+        group also bears its own links and its own users in the cloud.
+
+        Args:
+            column: One of the headings in the instance's `user_labels`.
+
+        Returns:
+            A row for each value, with `users`, `allocated`, `mean_distance_m` or `mean_latency_ms`,
+                and the `cost` for an hour, which is NaN without prices. Blanks are the value "".
+                The rent of servers without users is in `attrs["empty_servers_cost"]`.
+
+        Raises:
+            InputError: If the users have no such column.
+        """
+        return groups.groups(self, column)
 
     def to_dict(self) -> dict[str, Any]:
         """Gather the figures.
