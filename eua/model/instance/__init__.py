@@ -288,14 +288,13 @@ class Instance:
         if not -100 <= percent < math.inf:
             raise InputError(f"growth is {percent:g}%; give -100 or more")
         words = f"{abs(percent):g}% {'more' if percent > 0 else 'fewer'} users"
-        total = math.floor(self.n_people * (100 + percent) / 100 + 0.5)
+        total = newcomers.grown_total(self.n_people, percent)
         over = f"{percent:g}% growth is over the limit of"
         if total > (most := limits.MAX_USERS if self.counts is None else limits.MAX_PEOPLE):
             raise InputError(f"{over} {most:,} users; give less")
+        copies = newcomers.grown_counts(self.user_ids, self.counts, percent)
         if self.counts is not None:
-            counts = newcomers.shared_out(total, self.counts)
-            return self._changed(words, self.coverage, counts=counts)
-        copies = newcomers.copies_of(self.user_ids, total)
+            return self._changed(words, self.coverage, counts=copies)
         if self.coverage.per_user @ copies > limits.MAX_PAIRS:
             raise InputError(f"{over} {limits.MAX_PAIRS:,} covering pairs; give less")
         rows, ids = newcomers.twins(self.user_ids, copies)

@@ -1,5 +1,6 @@
 """Users, sites and ids that join an instance. Nothing is random, so a change repeats."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any
@@ -29,6 +30,17 @@ def copies_of(ids: Sequence[str], total: int) -> Ints:
     copies = np.full(len(ids), each)
     copies[np.argsort(scrambled, kind="stable")[:rest]] += 1
     return copies
+
+
+def grown_total(people: int, percent: float) -> int:
+    return math.floor(people * (100 + percent) / 100 + 0.5)
+
+
+def grown_counts(ids: Sequence[str], counts: Ints | None, percent: float) -> Ints:
+    """Return how many people each row stands for after this growth, twins included."""
+    if counts is None:
+        return copies_of(ids, grown_total(len(ids), percent))
+    return shared_out(grown_total(int(counts.sum()), percent), counts)
 
 
 def twins(ids: Sequence[str], copies: Ints) -> tuple[Ints, list[str]]:
