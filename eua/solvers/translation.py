@@ -145,7 +145,8 @@ class Translation:
         has_more_prices = self.problem.machines is not None or self.problem.tariff is not None
         if goal in (goals.PRICE, goals.TOTAL) and has_more_prices:
             error = pricing.unproven_units(self.problem, is_rounded=self._is_rounded)
-            if search.met(measures.cost) and error <= NEAR * search.cost:
+            scale = self._scaled(goal, max(search.cost, pricing.cheapest_rent(self.problem)))
+            if search.met(measures.cost) and error * self._price_unit <= NEAR * scale:
                 return math.inf
             return self._scaled(goal, max(min(search.cost_bound, search.cost) - error, 0))
         if goal is goals.PRICE:

@@ -95,6 +95,12 @@ def unproven_units(problem: Problem, *, is_rounded: bool) -> int:
     return rounding + int(DOUBT * _largest_price(problem)) * has_long_prices(problem)
 
 
+def cheapest_rent(problem: Problem) -> int:
+    """Return the lowest price of a site or a machine that is not free, or else 0."""
+    rents = np.append(problem.prices.fee, problem.prices.machine)
+    return int(rents[rents > 0].min()) if rents.any() else 0
+
+
 def _largest_price(problem: Problem) -> float:
     if (tariff := problem.tariff) is None:
         return 0
