@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import eua
+from eua.cli import grouping
 from eua.cli import options as shared
 from eua.cli.output import write_and_print
 from eua.cli.terminal import stdout_to_stderr, time_bar
@@ -23,6 +24,7 @@ _EARLIER_PLAN = "Before the new sites"
 def configure(parser: argparse.ArgumentParser) -> None:
     about = "the most users with this many; without it, the fewest sites that serve everyone"
     parser.add_argument("--new-sites", type=int, metavar="K", help=about)
+    grouping.add_option(parser)
     shared.add_out_option(parser)
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
@@ -34,6 +36,7 @@ def _run(options: argparse.Namespace) -> None:
     shared.check_outputs(options)
     work = _without_goal(given_work(options), options)
     instance, longest = instance_of(work, options), work.setup.changes.max_link
+    grouping.check(options, instance, work.data.dataset)
     radius = options.site_radius
     if radius is not None and longest is not None:
         radius = min(radius, longest)

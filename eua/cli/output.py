@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from eua.cli import grouping
 from eua.cli import options as shared
 from eua.cli.terminal import say
 from eua.environment import is_project
@@ -25,9 +26,20 @@ def write_and_print(options: argparse.Namespace, result: Result | Timeline, work
     with ExitStack() as steps:  # run last to first
         if options.json:  # the summary has them otherwise
             steps.callback(shared.print_warnings, result.to_dict()["warnings"])
-        steps.callback(say, json.dumps(result.to_dict()) if options.json else result.summary())
+        steps.callback(say, _printed(options, result))
         for path in reversed(options.out):
             steps.callback(_write, path, result, work, listed)
+
+
+def _printed(options: argparse.Namespace, result: Result | Timeline) -> str:
+    from eua.model.results.groups import group_figures
+    from eua.model.results.result import Result
+
+    if not isinstance(result, Result) or options.group_by is None:
+        return json.dumps(result.to_dict()) if options.json else result.summary()
+    if options.json:
+        return json.dumps(result.to_dict() | group_figures(result, options.group_by))
+    return f"{result.summary()}\n\n{grouping.table(result, options.group_by)}"
 
 
 def _write(path: str, result: Result | Timeline, work: Work, listed: dict[str, object]) -> None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import eua
+from eua.cli import grouping
 from eua.cli import options as shared
 from eua.cli.output import write_and_print
 from eua.cli.terminal import say, stdout_to_stderr, time_bar
@@ -38,6 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--machines", metavar="FILE", help="a catalogue to rent from: name, resources and price")
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--keep-solving", action="store_true", help="search on from an opened project's plan")
+    grouping.add_option(parser)
     shared.add_out_option(parser)
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
@@ -56,6 +58,7 @@ def _run(options: argparse.Namespace) -> None:
         _check_keep_solving(options)
     work = given_work(options)
     instance, previous = instance_of(work, options), work.setup.goal.previous
+    grouping.check(options, instance, work.data.dataset)
     if options.previous and previous and previous.keys().isdisjoint(instance.user_ids):
         say(f"Note: No user in {options.previous} is in this scenario.", aside=True)
     if options.open is not None:

@@ -1,6 +1,6 @@
 """Say what was read from a file, and what was not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import PurePath
 
 import numpy as np
@@ -15,9 +15,11 @@ from eua.io.values.rows import yes_values
 from eua.remedies import Message
 from eua.words import count, some
 
+OWN_MARK = "own:"  # before a heading, it says that the column is a label whatever it is called
 
-def what_was_read(reading: Reading) -> list[str]:
-    """Return notes on a file, of which the first lists the columns that were read and not."""
+
+def what_was_read(reading: Reading, kept: Collection[int] = ()) -> list[str]:
+    """Return notes on a file. The first lists the columns that were read, only `kept`, and not."""
     table, role = reading.table, reading.role
     read = []
     if table.points is not None and "position" not in reading.columns:
@@ -41,7 +43,7 @@ def what_was_read(reading: Reading) -> list[str]:
     elif "count" in reading.columns:
         people = count(reading.frame["count"].sum(), "user")
         size = f"{count(len(reading.frame), 'row')} of {people}"
-    line = listing(table, size, read, unused_columns(reading))
+    line = listing(table, size, read, unused_columns(reading), kept)
     return [line, *table.notes, *_at_the_origin(reading)]
 
 
@@ -52,11 +54,16 @@ def read_as(headings: Sequence[str], field: str, role: Role) -> str:
     return name if plain else f"{' + '.join(repr(each[:40]) for each in headings)} as {name}"
 
 
-def listing(table: Table, size: str, read: Sequence[str], unused: Iterable[int]) -> str:
+def listing(
+    table: Table, size: str, read: Sequence[str], unused: Iterable[int], kept: Collection[int] = ()
+) -> str:
     """Return the note that gives a file's size, what was read from it, and its other columns."""
     line = f"{table.name}: {size}. Read {', '.join(read)}."
-    others = [repr(table.header[at][:30]) for at in unused if table.header[at]]
-    return f"{line} Not used: {some(others, 8)}." if others else line
+    others = [at for at in unused if table.header[at] and at not in kept]
+    for words, places in (("Kept as labels", kept), ("Not used", others)):
+        if places:
+            line += f" {words}: {some([repr(table.header[at][:30]) for at in places], 8)}."
+    return line
 
 
 def without_folders(note: str, paths: Iterable[str]) -> str:
@@ -99,6 +106,7 @@ def _could_be_anything(heading: str, role: Role) -> bool:
 def unused_columns(reading: Reading) -> list[int]:
     used = {column.at for column in reading.columns.values()}
     used |= {at for places in reading.positions.also.values() for at in places}
+    used |= {at for at, heading in enumerate(reading.table.header) if heading.startswith(OWN_MARK)}
     return reading.table.columns_except(used)
 
 

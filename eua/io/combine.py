@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 
 from eua.errors import InputError
-from eua.io import plausibility
+from eua.io import labels, plausibility
 from eua.io.account import might_hold, what_was_read, without_folders
 from eua.io.columns import ignoring, picking
 from eua.io.headings.units import CORE, Unit
@@ -21,6 +21,7 @@ from eua.io.tables.table import SITES, USERS, Table
 from eua.io.values.positions import GIVE_A_CRS
 from eua.model.coverage import nearest_metres
 from eua.model.currencies import one_currency
+from eua.model.labels import NO_LABELS
 from eua.remedies import Doubt, Message
 from eua.scenarios.dataset import Dataset, Steps, resource_in
 from eua.words import distance
@@ -36,6 +37,8 @@ def combine(
     links: Table | None = None,
     link_picks: Mapping[str, str] | None = None,
     steps: Steps | None = None,
+    *,
+    keep_labels: bool = True,
 ) -> Dataset:
     """Make the dataset. `named` are the resources that a person asked for, which must be there."""
     sites, users = (each and replace(each, table=each.table.copy()) for each in (sites, users))
@@ -47,7 +50,8 @@ def combine(
     given = [reading for reading in (sites, users) if reading is not None]
     if not given:
         raise InputError("no file was given; give a sites file, a users file or both")
-    accounts = list(map(what_was_read, given))
+    kept = {each.role: labels.read_labels(each) if keep_labels else {} for each in given}
+    accounts = [what_was_read(each, kept[each.role]) for each in given]
     notes = [note for each in accounts for note in each]
     names = named or KNOWN_RESOURCES
     offered, needed = ([n for n in names if each and n in each.columns] for each in (sites, users))
@@ -58,7 +62,9 @@ def combine(
     if links is not None:
         if not (sites and users):
             raise links.refusal("links need both a sites file and a users file; give both")
-        linked, said, link_doubts = read_links(links, sites, users, link_picks or {}, currency)
+        linked, said, link_doubts, currency = read_links(
+            links, sites, users, link_picks or {}, currency
+        )
         notes += said
     if sites and users:
         if links is None:
@@ -86,6 +92,9 @@ def combine(
         doubts=tuple(
             replace(each, finding=without_folders(each.finding, paths)) for each in doubts
         ),
+        site_labels=labels.by_heading(sites.table, kept[SITES]) if sites else NO_LABELS,
+        user_labels=labels.by_heading(users.table, kept[USERS]) if users else NO_LABELS,
+        unkept=labels.left_out(users, kept[USERS]) if users else (),
         links=linked,
         steps=steps,
         currency=currency,

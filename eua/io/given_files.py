@@ -211,7 +211,8 @@ class GivenFiles:
             given = self.by_role[role]
             table = given.table(role)
             reader.read(role, table, given.picks, given.crs, given.step, given.over_time)
-        return self.labelled(reader.dataset())
+        # Melbourne's other columns are nobody's own, and would only clutter its tables.
+        return self.labelled(reader.dataset(keep_labels=self.origin == "files"))
 
     def labelled(self, dataset: Dataset) -> Dataset:
         """Return the dataset that was read from these files, with their name, notes and origin."""

@@ -15,8 +15,10 @@ import pandas as pd
 
 from eua.arrays import Floats
 from eua.errors import InputError
+from eua.io import labels
 from eua.io.spreadsheet_text import to_csv
 from eua.io.tables.source import File, Source
+from eua.io.tables.table import SITES, USERS
 from eua.model.instance import Instance
 from eua.model.machines import Machine, sizes_of
 
@@ -90,11 +92,13 @@ def _in_currency(heading: str, instance: Instance) -> str:
 
 
 def instance_files(instance: Instance) -> dict[str, bytes]:
-    def table(ids: Any, names: Any, positions: Floats, amounts: Floats, **more: Any) -> bytes:
+    def table(
+        ids: Any, names: Any, positions: Floats, amounts: Floats, own: dict[str, Any], **more: Any
+    ) -> bytes:
         columns = {"id": ids, "latitude": positions[:, 1], "longitude": positions[:, 0]}
         columns |= {name: values for name, values in more.items() if values is not None}
         columns |= dict(zip(instance.resources, amounts.T, strict=True))
-        return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {})))
+        return to_csv(pd.DataFrame(columns | ({"name": names} if any(names) else {}) | own))
 
     cloud_cost = instance.cloud_cost
     if cloud_cost is not None:
@@ -105,6 +109,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             instance.server_names,
             instance.server_positions,
             instance.capacity,
+            labels.to_write(instance.server_labels, SITES, instance.resources),
             radius_m=None if instance.links else instance.radius_m,
             required=instance.is_required if instance.required else None,
             **{_in_currency("price", instance): instance.price},
@@ -114,6 +119,7 @@ def instance_files(instance: Instance) -> dict[str, bytes]:
             instance.user_names,
             instance.user_positions,
             instance.workload,
+            labels.to_write(instance.user_labels, USERS, instance.resources),
             count=instance.counts,
             must_serve=instance.must_serve,
             **{_in_currency("cloud_cost", instance): cloud_cost},

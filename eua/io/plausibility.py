@@ -27,6 +27,16 @@ _SAMPLE_ROWS = 2000  # enough for a steady median
 _REPEATS = 1.8  # rows a place: nearly every place comes back at least once
 
 
+def may_count(heading: str) -> bool:
+    """True if numbers under this heading may say how many people a row stands for."""
+    return bool(_VALUE.fullmatch(simplify(heading)) or matching.match(heading, "count", "users"))
+
+
+def may_split(heading: str) -> bool:
+    """True if the same users may be listed again for each value under this heading."""
+    return any(each.text in _SPLITS and not each.aside for each in matching.heading_words(heading))
+
+
 def doubt_uncounted(users: Reading, picks: Mapping[str, str]) -> None:
     """Raise a doubt if an unused column, such as a grid's values, may count people."""
     table = users.table
@@ -34,8 +44,7 @@ def doubt_uncounted(users: Reading, picks: Mapping[str, str]) -> None:
         return
     for at in unused_columns(users):
         name = table.header[at]
-        may_count = _VALUE.fullmatch(simplify(name)) or matching.match(name, "count", "users")
-        if may_count and is_numeric(users, at):
+        if may_count(name) and is_numeric(users, at):
             break
     else:
         return
@@ -53,7 +62,7 @@ def doubt_split(users: Reading) -> None:
     if "one-moment" in table.assumed:
         return
     for at in unused_columns(users):
-        if _SPLITS.isdisjoint(table.words_in(at)):
+        if not may_split(table.header[at]):
             continue
         rows = pd.DataFrame(users.positions.points).assign(step=users.frame.get("step", 0))
         part = pd.factorize(table.cells[at])[0]

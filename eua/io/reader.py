@@ -40,9 +40,17 @@ class Reader:
         else:
             self.readings[role] = read_points(table, role, self.names, picks, crs)
 
-    def dataset(self) -> Dataset:
+    def dataset(self, *, keep_labels: bool = True) -> Dataset:
         sites, users = self.readings.get(SITES), self.readings.get(USERS)
-        return combine(sites, users, self._named, self._links, self._link_picks, self._steps)
+        return combine(
+            sites,
+            users,
+            self._named,
+            self._links,
+            self._link_picks,
+            self._steps,
+            keep_labels=keep_labels,
+        )
 
 
 def _resource_names(resources: Sequence[str] | None) -> tuple[str, ...]:

@@ -9,7 +9,10 @@ import shapely
 from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints, Mask, marked
-from eua.model.costs import cloud_prices, machine_rents
+from eua.io.headings.words import simplify
+from eua.model.costs import cloud_prices, site_rents
+from eua.model.instance import Instance
+from eua.model.labels import Labels
 from eua.model.links import DISTANCE
 from eua.model.machines import Catalogue
 from eua.model.pairs import Pairs
@@ -26,6 +29,13 @@ NOT_HIRED = "no covering server with room is hired"
 NOT_PLACED = "not placed, though a hired server has room"
 DOES_NOT_PAY = "does not pay to serve"
 
+# Every name that an export may use, or that `read_allocation` or a GIS gives a meaning.
+_OUR_COLUMNS = """
+    user_id server_id count distance_m latency_ms reason name servers_in_range must_serve cloud_cost
+    unprotected previous_server_id moved hired users utilisation binding_resource radius_m spare
+    required price machines rent kind time id fid geom geometry
+""".split()
+
 
 def user_table(result: Result) -> gpd.GeoDataFrame:
     """Return a table of the users, with each one's server or its reason for being in the cloud.
@@ -37,7 +47,8 @@ def user_table(result: Result) -> gpd.GeoDataFrame:
         A point for each user, with `user_id`, `server_id` (empty for the cloud), `distance_m` or
             `latency_ms`, `reason`, `name`, `servers_in_range` and its workload. A row of several
             people has a point, with a `count`, for each place that some of them go to.
-            Users who have them also have `must_serve` and an hourly `cloud_cost`.
+            Users who have them also have `must_serve` and an hourly `cloud_cost`, and
+            their own columns come last, as text.
     """
     return _with_points(user_rows(result), user_places(result))
 
@@ -51,7 +62,8 @@ def server_table(result: Result) -> gpd.GeoDataFrame:
     Returns:
         A point for each server, with `server_id`, `name`, `hired`, `users`, `utilisation`, the
             `binding_resource` that is fullest, and the load and capacity of each resource. With
-            a catalogue it has its `machines` and their `rent`, and the capacity is theirs.
+            a catalogue it has its `machines` and their `rent`, and the capacity is theirs. The
+            sites' own columns come last, as text.
     """
     return _with_points(server_rows(result), result.instance.server_positions)
 
@@ -110,11 +122,29 @@ def user_rows(result: Result) -> pd.DataFrame:
         columns["moved"] = moved > 0 if instance.counts is None else moved
     for resource, amounts in zip(instance.resources, instance.workload[plan.user].T, strict=True):
         columns[f"{resource}_workload"] = amounts
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns | _as_text(instance.user_labels.at(plan.user), instance))
 
 
 def allocation_rows(result: Result) -> pd.DataFrame:
-    return user_rows(result).loc[:, :"reason"]
+    rows, instance = user_rows(result), result.instance
+    return rows[[*rows.loc[:, :"reason"], *label_columns(instance.user_labels, instance)]]
+
+
+def label_columns(labels: Labels, instance: Instance) -> dict[str, str]:
+    """Return the heading of each own column by its name in a table, where it is none of ours."""
+    parts = ("workload", "load", "capacity")
+    ours = [*_OUR_COLUMNS, *(f"{name}_{part}" for name in instance.resources for part in parts)]
+    taken, columns = set(map(simplify, ours)), dict[str, str]()
+    for heading in labels:
+        name = heading
+        while simplify(name) in taken or (name != heading and name in {*labels, *columns}):
+            name = f"own_{name}"
+        columns[name] = heading
+    return columns
+
+
+def _as_text(labels: Labels, instance: Instance) -> dict[str, ArrayLike]:
+    return {name: labels[each].texts() for name, each in label_columns(labels, instance).items()}
 
 
 def moved_parts(result: Result, plan: Plan) -> Ints:
@@ -147,13 +177,12 @@ def server_rows(result: Result) -> pd.DataFrame:
         columns["price"] = instance.price
     if result.catalogue is not None and result.rented is not None:
         columns["machines"] = [mix(result.machines.get(key, {})) for key in instance.server_ids]
-        fees = 0 if instance.price is None else instance.price * result.is_hired
-        rent = fees + machine_rents(result.catalogue, result.rented)
+        rent = site_rents(instance, result.is_hired, result.catalogue, result.rented)
         columns["rent"] = rent.round(12)
     for index, resource in enumerate(instance.resources):
         columns[f"{resource}_load"] = result.load[:, index].round(9)
         columns[f"{resource}_capacity"] = result.capacity[:, index]
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns | _as_text(instance.server_labels, instance))
 
 
 def utilisation(result: Result) -> Floats:

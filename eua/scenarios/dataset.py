@@ -1,7 +1,7 @@
 """Sites and users as they were loaded, before a scenario is built from them."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import geopandas as gpd
@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 
 from eua.arrays import Floats, Ints
+from eua.model.labels import NO_LABELS, Labels
 from eua.model.links import Links
 from eua.remedies import Doubt
 
@@ -103,6 +104,9 @@ class Dataset:
         price_hint: The note to add if prices are generated although a column might hold them.
         doubts: The findings and remedies that `warnings` puts into words.
         units: Each resource that has a unit, with that unit's family, size and name.
+        site_labels: The sites' other columns of few values: for each heading, each row's text.
+        user_labels: The users' likewise.
+        unkept: The headings of the users' other columns, which are empty or have too many values.
     """
 
     name: str
@@ -119,6 +123,9 @@ class Dataset:
     price_hint: str = ""
     doubts: tuple[Doubt, ...] = ()
     units: tuple[tuple[str, tuple[str, float, str]], ...] = ()
+    site_labels: Labels = field(default_factory=lambda: NO_LABELS)
+    user_labels: Labels = field(default_factory=lambda: NO_LABELS)
+    unkept: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -135,7 +142,7 @@ class Dataset:
 
     @cached_property
     def checksum(self) -> str:
-        """A SHA-256 of the content, whatever format it was read from."""
+        """A SHA-256 of the content but for its labels, whatever format it was read from."""
         digest = hashlib.sha256()
         for frame, points in zip((self.sites, self.users), points_of(self), strict=True):
             digest.update(b"\0")

@@ -6,6 +6,7 @@ import geopandas as gpd
 import numpy as np
 
 from eua.arrays import Floats
+from eua.model.labels import NO_LABELS
 from eua.scenarios.dataset import Dataset, Steps
 from eua.scenarios.streets import BLOCKS, on_the_grid
 
@@ -66,6 +67,7 @@ def synthetic_day(melbourne: Dataset, seed: int) -> Dataset:
         melbourne,
         name=f"a synthetic day on {melbourne.name}",
         users=users,
+        user_labels=NO_LABELS,
         steps=Steps(times, 1 / _STEPS_AN_HOUR),
         notes=(*melbourne.notes, _NOTE),
     )

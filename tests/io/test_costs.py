@@ -155,7 +155,7 @@ def test_a_flag_is_picked_by_several_values(values, marked, words):
     rows = "".join(f'-37.81,144.96,"{each}"\n' for each in ("gold", "free", "gold,old", "old"))
     dataset = read(f"lat,lon,tier\n{rows}", user_columns={"must_serve": f"tier:{values}"})
     assert dataset.users["must_serve"].tolist() == marked
-    assert dataset.account[1].endswith(f"where it is {words}.")
+    assert dataset.account[1].endswith(f"where it is {words}. Kept as labels: 'tier'.")
 
 
 def test_a_catalogues_notes_say_what_was_read_and_what_was_not():

@@ -106,7 +106,7 @@ def test_what_is_not_understood_is_refused(arguments, message):
 def test_a_look_alike_is_not_used_and_says_so(heading):
     dataset = read(heading, 5)
     assert list(dataset.sites) == ["id", "name", "geometry"] and dataset.sites["id"][0] == "s1"
-    assert f"Not used: '{heading}'" in dataset.notes[0]
+    assert f"Kept as labels: '{heading}'" in dataset.notes[0]
 
 
 def test_a_column_that_might_hold_what_is_drawn_is_named_and_can_be_picked_with_its_unit():

@@ -1,16 +1,16 @@
 """What lies below the map: the solvers compared, charts, sortable tables and downloads."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import charts, downloads, fields, machines
+from eua.dashboard.widgets import breakdown, charts, downloads, fields, machines
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.reports.narrative import monthly_money
-from eua.reports.tables import server_rows, user_rows
+from eua.reports.tables import label_columns, server_rows, user_rows
 from eua.solvers import SOLVERS
 from eua.words import duration
 
@@ -47,8 +47,10 @@ def solver_table(results: Sequence[Result]) -> None:
 
 def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None:
     """Show the tabs. Only the open one is built, so the others do not slow a slider."""
-    names = ["Solvers", "Charts", "Servers", "Users", "Machines", "Share and download"]
-    solvers, plots, servers, users, catalogue, share = st.tabs(
+    instance = result.instance
+    own = ["Breakdown"] if instance.user_labels else []
+    names = ["Solvers", "Charts", "Servers", "Users", *own, "Machines", "Share and download"]
+    solvers, plots, servers, users, *groups, catalogue, share = st.tabs(
         names, key="details", on_change="rerun"
     )
     if solvers.open:
@@ -59,12 +61,14 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
             charts.comparison(everyone)
     if servers.open:
         with servers:
-            _table(
-                server_rows(result).sort_values("users", ascending=False, kind="stable"), "server"
-            )
+            rows = server_rows(result).sort_values("users", ascending=False, kind="stable")
+            _table(rows, "server", label_columns(instance.server_labels, instance))
     if users.open:
         with users:
-            _table(user_rows(result), "user")
+            _table(user_rows(result), "user", label_columns(instance.user_labels, instance))
+    if groups and groups[0].open:
+        with groups[0]:
+            breakdown.show(result)
     if catalogue.open:
         with catalogue:
             machines.show(result)
@@ -78,7 +82,8 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
             text.muted(*result.instance.notes)
 
 
-def _table(rows: pd.DataFrame, kind: str) -> None:
+def _table(rows: pd.DataFrame, kind: str, own: Collection[str]) -> None:
+    """Show a table. People's `own` columns keep their names as they are."""
     if len(rows) > _MOST_ROWS:
         text.muted(f"The first {_MOST_ROWS:,} of {len(rows):,} rows. The downloads have them all.")
         rows = rows.head(_MOST_ROWS)
@@ -87,6 +92,7 @@ def _table(rows: pd.DataFrame, kind: str) -> None:
     config = {
         name: st.column_config.Column(_HEADINGS.get(name, name.replace("_", " ").capitalize()))
         for name in rows
+        if name not in own
     }
     config["utilisation"] = st.column_config.ProgressColumn("Used", format="percent", max_value=1)
 

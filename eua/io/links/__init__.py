@@ -23,8 +23,8 @@ FIELDS = (*ENDS, *lengths.GAUGES, "cost", "keep", "unit")
 
 def read_links(
     table: Table, sites: Reading, users: Reading, picks: Mapping[str, str], currency: str = ""
-) -> tuple[Links, list[str], list[Doubt]]:
-    """Return the links, notes on how they were read, and doubts about that."""
+) -> tuple[Links, list[str], list[Doubt], str]:
+    """Return the links, notes on how they were read, doubts, and the currency of all the files."""
     if unknown := [field for field in picks if field not in FIELDS]:
         raise InputError(f"links have no field {unknown[0]!r}; use {', '.join(FIELDS)}")
     person, user_ids = pd.factorize(users.frame["id"])  # over time, an id has many rows
@@ -37,7 +37,7 @@ def read_links(
     first_row = np.unique(person, return_index=True)[1]
     places = users.positions.points[first_row], sites.positions.points
     listed, values, unit = lengths.read(listed, picks, places)
-    priced = prices.read(listed, picks, currency)
+    priced, currency = prices.read(listed, picks, currency)
     pairs = Pairs.sorted(listed.user, listed.server, values, (len(ids[0]), len(ids[1])), priced)
     if pairs.per_user[person].sum() > limits.MAX_PAIRS:  # counted before they are repeated
         over_time = len(person) > len(ids[0])
@@ -50,4 +50,5 @@ def read_links(
     if listed.field is None:
         ends = users.positions.points[pairs.user], sites.positions.points[pairs.server]
         pairs = replace(pairs, length=geodesic_metres(*ends))
-    return Links(pairs, lengths.GAUGES[listed.field or "distance"], unit), notes, table.doubts
+    links = Links(pairs, lengths.GAUGES[listed.field or "distance"], unit)
+    return links, notes, table.doubts, currency

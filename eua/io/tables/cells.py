@@ -7,6 +7,7 @@ import pyarrow as pa
 from eua.arrays import Floats, Ints, Mask
 
 _SAMPLE_ROWS = 200  # enough to tell what a column is about
+_TELLING_ROWS = 2000  # enough to rule out most columns of many values without reading them whole
 
 
 class Cells:
@@ -43,6 +44,22 @@ class Cells:
             pd.api.types.is_float_dtype(column) and column.dtype.itemsize == 8
         )
         return column.to_numpy(dtype=float) if exact and not column.hasnans else None
+
+    def coded(self, at: int, most: int) -> tuple[Ints, list[str]] | None:
+        """Return each row's place among a column's different texts, unless there are over `most`.
+
+        Only those few become text. A column whose type has no text gives None too.
+        """
+        try:
+            for column in (self._typed[at].head(_TELLING_ROWS), self._typed[at]):
+                # Among mixed objects, 1 would pass for True, and a list cannot be compared at all.
+                is_mixed = column.dtype == object and "mixed" in pd.api.types.infer_dtype(column)
+                codes, distinct = pd.factorize(_as_texts(column) if is_mixed else column)
+                if len(distinct) > most:
+                    return None
+            return codes, [*_as_texts(pd.Series(distinct)), ""]  # an empty cell has the code -1
+        except (pa.ArrowException, ArithmeticError, TypeError, ValueError):
+            return None
 
     def rows(self, kept: Mask | Ints | slice) -> "Cells":
         return Cells(self._typed.iloc[kept])

@@ -8,6 +8,7 @@ import pandas as pd
 
 from eua.arrays import Floats, Mask, first_true
 from eua.io.columns import Column, ignoring, picked_column, picking
+from eua.io.headings.matching import heading_words
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS, Role, Table
 from eua.words import count, some
@@ -70,9 +71,9 @@ def kept_by_flag(
         column = picked_column(table, role, "required", picks["keep"])
         return column.at, flags(table, role, "keep", column)
     for at in () if "keep" in picks else unused:
-        words = set(table.words_in(at)) - {"is", "has", "in"}
-        is_veto = bool(words) and words <= _VETOES
-        if not is_veto or not _lowered(table.cells.sample(at)).isin(YES + NO).all():
+        if not (
+            is_veto(table.header[at]) and _lowered(table.cells.sample(at)).isin(YES + NO).all()
+        ):
             continue
         cells = _lowered(table.cells[at])
         if cells.isin(YES + NO).all() and not (kept := cells.isin(YES).to_numpy()).all():
@@ -85,6 +86,12 @@ def kept_by_flag(
                 ignoring("keep", role, "keep them"),
             )
     return None
+
+
+def is_veto(heading: str) -> bool:
+    """True if a column of yes and no under this heading may say which rows count."""
+    words = {word.text for word in heading_words(heading) if not word.aside} - {"is", "has", "in"}
+    return bool(words) and words <= _VETOES
 
 
 def drop_unplaced(table: Table, places: list[Column]) -> None:

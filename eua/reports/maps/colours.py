@@ -8,6 +8,8 @@ from scipy.spatial import KDTree
 
 from eua.arrays import CLOUD, Floats, Ints
 from eua.model.coverage import earth_centred
+from eua.model.instance import Instance
+from eua.model.labels import BLANK, Label
 from eua.model.results.result import Result
 from eua.reports.maps.symbols import THEMES
 from eua.reports.maps.view import BY_LENGTH, BY_SERVER, View
@@ -21,6 +23,7 @@ PALETTE = (
 CLOUD_COLOUR = THEMES["light"]["cloud"]
 NEUTRAL = "#8A97A6"  # of servers while colour means something else, and of the rarest values
 _BY_LENGTH = ("#B8D430", "#35B779", "#2A88A8", "#7248C4")  # darker is longer
+_OTHER = "Other"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,18 @@ class Colouring:
 
 def colour_choices(result: Result) -> list[str]:
     """Return what a map of this result can be coloured by."""
-    return [BY_SERVER, BY_LENGTH]
+    return [BY_SERVER, BY_LENGTH, *column_choices(result.instance)]
+
+
+def column_choices(instance: Instance) -> dict[str, str]:
+    """Return the heading of each of the users' own columns, by its name as a choice of colours."""
+    headings, choices = instance.user_labels, {}
+    for heading in headings:
+        name = heading
+        while name in (BY_SERVER, BY_LENGTH) or (name != heading and name in headings):
+            name += " (column)"
+        choices[name] = heading
+    return choices
 
 
 def colouring(result: Result, view: View) -> Colouring:
@@ -43,7 +57,11 @@ def colouring(result: Result, view: View) -> Colouring:
     servers = _server_colours(result, view.colours_from)
     if view.colour_by == BY_SERVER or view.colour_by not in colour_choices(result):
         return Colouring(servers)
-    return Colouring(dict.fromkeys(servers, NEUTRAL), *_by_length(result))
+    neutral, instance = dict.fromkeys(servers, NEUTRAL), result.instance
+    if view.colour_by == BY_LENGTH:
+        return Colouring(neutral, *_by_length(result))
+    heading = column_choices(instance)[view.colour_by]
+    return Colouring(neutral, *_by_label(instance.user_labels[heading]))
 
 
 def main_lengths(result: Result) -> Floats:
@@ -64,6 +82,20 @@ def _by_length(result: Result) -> tuple[tuple[str, ...], tuple[str, ...], Ints]:
     labels = *(f"Under {show(each)}" for each in limits.tolist()), "Longer"
     classes = np.searchsorted(limits, main_lengths(result), side="right")
     return _BY_LENGTH, labels, np.where(result.assignment == CLOUD, 0, classes)
+
+
+def _by_label(label: Label) -> tuple[tuple[str, ...], tuple[str, ...], Ints]:
+    """Return a colour for each value, in order. Blanks, and the rarest of too many, are neutral."""
+    values, rest = label.values, BLANK
+    coloured = list(range(len(values) - 1))
+    if len(coloured) > len(PALETTE):
+        named = (at for at in coloured if values[at].casefold() != _OTHER.casefold())
+        commonest = sorted(named, key=lambda at: -label.sizes[at])
+        coloured, rest = sorted(commonest[: len(PALETTE)]), _OTHER
+    place = np.full(len(values), len(coloured))
+    place[coloured] = np.arange(len(coloured))
+    palette = *PALETTE[: len(coloured)], NEUTRAL
+    return palette, (*(values[at] for at in coloured), rest), place[label.codes]
 
 
 def _server_colours(result: Result, earlier: Result | None) -> dict[str, str]:
