@@ -58,14 +58,15 @@ def test_other_columns_are_kept_as_text_in_every_format(kind, tmp_path):
 
 def test_a_column_of_an_odd_type_never_stops_the_reading():
     odd = {
-        "far": pa.array([2**62, 0, 0, 0], pa.timestamp("ms")),
-        "bytes": pa.array([b"\xff"] * 4),
-        "half": pa.array([1, 2, 3, 4], pa.float32()).cast(pa.float16()),
-        "flag": pa.array([True, None, False, True]),
+        "far": pa.array([0] * 250 + [2**62] + [0] * 49, pa.timestamp("ms")),
+        "bytes": pa.array([b"\xff"] * 300),
+        "half": pa.array([1, 2, 3] * 100, pa.float32()).cast(pa.float16()),
+        "flag": pa.array([True, None, False, True] * 75),
     }
-    pq.write_table(pa.table({**users().to_dict("list"), **odd}), file := io.BytesIO())
+    pq.write_table(pa.table({**users(300).to_dict("list"), **odd}), file := io.BytesIO())
     dataset = eua.read_dataset(users=named_file("users.parquet", file.getvalue()))
-    assert list(dataset.user_labels["flag"]) == ["True", "", "False", "True"]
+    assert list(dataset.user_labels["flag"]) == ["True", "", "False", "True"] * 75
+    assert "far" in dataset.unkept
     records = users(mixed=[1, True, "1", {"a": 1}]).to_json(orient="records")
     mixed = eua.read_dataset(users=named("users.json", records)).user_labels["mixed"]
     assert list(mixed) == ["1", "True", "1", ""]
