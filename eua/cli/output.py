@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 def write_and_print(options: argparse.Namespace, result: Result | Timeline, work: Work) -> None:
     """Write each --out file, and print the result. One that fails does not stop the others."""
     listed = work.setup.listed_settings(work.data.dataset) | {"time_limit": options.time_limit}
+    if column := getattr(options, "group_by", None):
+        listed["group_by"] = column
     with ExitStack() as steps:  # run last to first
         if options.json:  # the summary has them otherwise
             steps.callback(shared.print_warnings, result.to_dict()["warnings"])

@@ -14,13 +14,12 @@ def show(result: Result) -> None:
     choices, coloured_by = column_choices(result.instance), st.session_state["colour_by"]
     chosen = coloured_by if coloured_by in choices else next(iter(choices))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if len(choices) > 1:
-            control = bindings.control("breakdown", chosen, _colour_by, list(choices))
-            st.selectbox("Break down by", format_func=choices.__getitem__, width=260, **control)
+        control = bindings.control("breakdown", chosen, _colour_by, list(choices))
+        st.selectbox("Break down by", format_func=choices.__getitem__, width=260, **control)
         if chosen != coloured_by:
             st.button("Colour the map by it", on_click=_colour_by, args=(chosen,))
-    headings, *rows = group_cells(result, choices[chosen])
-    text.table(headings, rows)
+    headings, *rows = group_cells(result, choices[chosen], hourly=False)
+    text.table(["", *headings[1:]], rows)
     if result.total_cost is not None:
         text.muted("A server's rent is shared by load. Each group bears its own links and cloud.")
     elif result.cost is not None:

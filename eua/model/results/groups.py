@@ -83,7 +83,7 @@ def group_figures(result: Result, column: str) -> dict[str, Any]:
     return {"group_by": table.index.name, "groups": by_value, **table.attrs}
 
 
-def group_cells(result: Result, column: str) -> list[list[str]]:
+def group_cells(result: Result, column: str, *, hourly: bool = True) -> list[list[str]]:
     """Return the breakdown as people read it: a row of headings, the groups, and their total."""
     instance, table = result.instance, groups(result, column)
     apart, total = table.attrs[EMPTY_SERVERS], result.total_cost or result.cost or 0
@@ -94,10 +94,13 @@ def group_cells(result: Result, column: str) -> list[list[str]]:
     def paid(cost: float) -> list[str]:
         if apart is None:
             return []
-        monthly = money(rounded_price(cost * HOURS_PER_MONTH), instance.currency)
-        return [money(cost, instance.currency), monthly, f"{cost / total:.1%}" if total else ""]
+        month = rounded_price(cost * HOURS_PER_MONTH)
+        if total * HOURS_PER_MONTH >= 1000 and month >= 10:  # as the total shows no cents
+            month = round(month)
+        amounts = [money(each, instance.currency) for each in [cost] * hourly + [month]]
+        return [*amounts, f"{cost / total:.1%}" if total else ""]
 
-    about_cost = [] if apart is None else ["Cost an hour", "Cost a month", "Share"]
+    about_cost = [] if apart is None else ["Cost an hour"] * hourly + ["Cost a month", "Share"]
     rows = [[str(table.index.name), "Users", "Served", "Mean link", *about_cost]]
     for value, users, served, mean, cost in table.itertuples():
         rows.append([value or BLANK, *people(users, served, mean), *paid(cost)])
