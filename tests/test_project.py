@@ -46,6 +46,7 @@ BRIDGES = (
     "solvers.engine",
     "solvers.strategies",
     "solvers.translation",
+    "solvers.turns",
     "solvers.problem",
     "solvers.costs.pricing",
 )

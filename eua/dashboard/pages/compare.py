@@ -10,8 +10,8 @@ from eua.dashboard.workbench.scenario import Scenario
 from eua.reports import narrative
 from eua.reports.maps.view import View
 from eua.solvers import SOLVERS
-from eua.solvers.heuristics.turns import takes_turns
 from eua.solvers.strategies import unhonoured
+from eua.solvers.turns import takes_turns
 from eua.words import duration
 
 

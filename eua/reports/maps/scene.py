@@ -16,7 +16,7 @@ from eua.reports.maps.legend import CITY_ROWS, distant_legend, legend
 from eua.reports.maps.users import drawn_rows, user_columns
 from eua.reports.maps.view import BY_SERVER, View
 from eua.reports.tables import utilisation
-from eua.solvers.heuristics.turns import turns
+from eua.solvers.turns import turns
 from eua.words import count
 
 MOST_SERVERS = 3000  # each is described in full, so beyond this the idle ones are sampled

@@ -11,8 +11,8 @@ from eua.reports.maps.colours import neighbourly_colours
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.scene import scene
 from eua.reports.maps.view import View
-from eua.solvers.heuristics.turns import turns
 from eua.solvers.search import Search
+from eua.solvers.turns import turns
 
 
 def test_neighbouring_servers_get_different_colours(default):
