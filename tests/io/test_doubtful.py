@@ -1,4 +1,4 @@
-"""Tiny invented traces, link tables and grids whose meaning is easy to mistake."""
+"""Tiny invented registers, traces, link tables and grids whose meaning is easy to mistake."""
 
 import csv
 import json
@@ -10,8 +10,11 @@ import pytest
 
 from eua.cli import main
 
-FOLDER = Path(__file__).with_name("doubtful")
-ROWS = list(csv.DictReader((FOLDER / "expected.csv").read_text("utf-8").splitlines()))
+ROWS = [
+    row | {"folder": folder / row["case"]}
+    for folder in map(Path(__file__).with_name, ("doubtful", "everyday"))
+    for row in csv.DictReader((folder / "expected.csv").read_text("utf-8").splitlines())
+]
 OPTION = r"(--(?:assume|step|crs|\w+-column)) ('[^']*'|[\w=:#.+-]*[\w=])"
 each_row = pytest.mark.parametrize("row", ROWS, ids=[row["case"] for row in ROWS])
 
@@ -41,7 +44,7 @@ def gives(figures, expect):
 
 @each_row
 def test_each_is_read_rightly_or_says_what_is_in_doubt(row, tmp_path, capfd, monkeypatch):
-    monkeypatch.chdir(FOLDER / row["case"])
+    monkeypatch.chdir(row["folder"])
     figures, said = run(shlex.split(row["command"]), tmp_path / "plan.csv", capfd)
     told = row["or_says"] and any(re.search(row["or_says"], line) for line in said)
     assert gives(figures, row["expect"]) or told, (figures, said)
@@ -49,7 +52,7 @@ def test_each_is_read_rightly_or_says_what_is_in_doubt(row, tmp_path, capfd, mon
 
 @each_row
 def test_every_remedy_that_is_offered_works(row, tmp_path, capfd, monkeypatch):
-    monkeypatch.chdir(FOLDER / row["case"])
+    monkeypatch.chdir(row["folder"])
     command, plan = shlex.split(row["command"]), tmp_path / "plan.csv"
     figures, said = run(command, plan, capfd)
     outcomes = [figures]
