@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+FUZZ_SECONDS ?= 60
 LOWEST := $(VENV)-lowest
 IN_PARALLEL := --numprocesses auto --maxprocesses 4 --dist worksteal
 
@@ -12,7 +13,7 @@ LOWEST_TESTS := tests/solvers/compiled/test_kernels.py tests/cli tests/io tests/
 # The command that installs into an environment: its own pip, or the quicker uv if UV names one.
 install = $(if $(UV),$(UV) pip install --quiet --python $(1)/bin/python,$(1)/bin/pip install)
 
-.PHONY: run test test-all test-lowest lint docs benchmark compile compile-lowest
+.PHONY: run test test-all test-lowest fuzz lint docs benchmark compile compile-lowest
 
 run: compile
 	@echo "Starting the dashboard. Ctrl-C stops it."
@@ -26,6 +27,9 @@ test-all: $(VENV)/.installed-test compile
 
 test-lowest: compile-lowest
 	$(LOWEST)/bin/pytest $(IN_PARALLEL) -m "not slow" $(LOWEST_TESTS) $(ARGS)
+
+fuzz: $(VENV)/.installed-test
+	$(BIN)/python -m tests.fuzz --seconds $(FUZZ_SECONDS) $(ARGS)
 
 lint: $(VENV)/.installed-lint node_modules/.installed
 	$(BIN)/ruff check .
