@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from eua.projects.opening import Project, open_project
     from eua.reports.export import write_result
     from eua.reports.maps.draw import draw_map
+    from eua.reports.maps.picture import plot
     from eua.reports.tables import server_table, user_table
     from eua.scenarios.dataset import Dataset
     from eua.scenarios.day import synthetic_day
@@ -57,6 +58,7 @@ __all__ = [
     "link_curve",
     "load_melbourne",
     "open_project",
+    "plot",
     "read_allocation",
     "read_dataset",
     "read_machines",
@@ -84,6 +86,7 @@ _HOMES = {
     "link_curve": "planning.link_curve",
     "load_melbourne": "io.melbourne",
     "open_project": "projects.opening",
+    "plot": "reports.maps.picture",
     "Machine": "model.machines",
     "Project": "projects.opening",
     "read_allocation": "io.read",

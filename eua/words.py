@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import accumulate, takewhile
 from typing import TYPE_CHECKING, Any
+from unicodedata import east_asian_width
 
 if TYPE_CHECKING:
     import numpy as np
 
 HOURS_PER_MONTH = 730  # a twelfth of a year, as cloud price lists count it
+_WIDE = frozenset("ABCDEFGHKNOPQRSTUVXYZmw%&")
 
 
 def count(number: int | np.integer[Any], noun: str) -> str:
@@ -22,6 +25,12 @@ def money(amount: float, currency: str = "") -> str:
     digits = 0 if amount >= 1000 or amount == int(amount) else 2
     figure = f"{amount:.2g}" if 0.0001 <= amount < 0.01 else f"{amount:,.{digits}f}"
     return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
+
+
+def round_monthly(hourly: float, currency: str) -> str:
+    """Return what an hourly amount comes to in a month, with cents only if it is small."""
+    monthly = HOURS_PER_MONTH * hourly
+    return money(round(monthly, 2 if monthly < 100 else 0), currency)
 
 
 def duration(seconds: float) -> str:
@@ -49,3 +58,35 @@ def some(items: Sequence[str], most: int, joint: str = "and") -> str:
     """Join at most this many items, as in "a, b and 3 more"."""
     shown = [*items[: most - 1], f"{len(items) - most + 1:,} more"] if len(items) > most else items
     return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def width_of(text: str) -> float:
+    """Return roughly how many usual letters a text is as wide as."""
+    return sum(
+        2 if east_asian_width(each) in "WF" or each in "MW@" else 1.4 if each in _WIDE else 1
+        for each in text
+    )
+
+
+def shortened(text: str, width: float) -> str:
+    """Return the text, or as much of it as is this many usual letters wide, and an ellipsis."""
+    if width_of(text) <= width:
+        return text
+    return f"{_start_of(text, width - 1)}…"
+
+
+def wrapped(text: str, width: float, most: int) -> list[str]:
+    """Return the text in at most so many lines of this width, shortened if they are too few."""
+    lines: list[str] = []
+    while len(lines) < most - 1 and width_of(text) > width:
+        lines.append(_start_of(text, width))
+        text = text[len(lines[-1]) :].lstrip()
+    return [*lines, shortened(text, width)]
+
+
+def _start_of(text: str, width: float) -> str:
+    """Return as much as fits, which ends with a whole word unless that loses too much."""
+    ends = accumulate(map(width_of, text))
+    letters = sum(1 for _ in takewhile(lambda end: end <= width, ends))
+    space = text.rfind(" ", 0, letters + 1)
+    return text[: space if space > 0.6 * letters else letters]

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import eua
 from eua.cli import grouping
 from eua.cli import options as shared
+from eua.cli.cover import check_cover
 from eua.cli.output import write_and_print
 from eua.cli.terminal import stdout_to_stderr, time_bar
 from eua.cli.work import given_work, instance_of
@@ -35,6 +36,7 @@ def _run(options: argparse.Namespace) -> None:
 
     shared.check_outputs(options)
     work = _without_goal(given_work(options), options)
+    check_cover(options, work)
     instance, longest = instance_of(work, options), work.setup.changes.max_link
     grouping.check(options, instance, work.data.dataset)
     radius = options.site_radius

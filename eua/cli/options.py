@@ -119,9 +119,16 @@ def add_instance_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_out_option(parser: argparse.ArgumentParser) -> None:
-    about = ".csv, .geojson or .gpkg (allocation), .html (report), .png, .svg, .zip (instance)"
-    about += ", .eua (project)"
+    about = ".csv, .geojson or .gpkg (allocation), .html (report), .png, .svg or .pdf (map)"
+    about += ", .zip (instance), .eua (project)"
     parser.add_argument("--out", action="append", default=[], metavar="FILE", help=about)
+    add_title_option(parser)
+    about = "the pin that a report compares with (the unchanged city, or else the last pin)"
+    parser.add_argument("--against", metavar="PIN", help=about)
+
+
+def add_title_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--title", metavar="TEXT", help="your own, for a report or a picture")
 
 
 def check_outputs(options: argparse.Namespace) -> None:

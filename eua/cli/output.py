@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from eua.cli import grouping
 from eua.cli import options as shared
+from eua.cli.cover import cover_of
 from eua.cli.terminal import say
 from eua.environment import is_project
 
@@ -22,15 +23,12 @@ if TYPE_CHECKING:
 
 def write_and_print(options: argparse.Namespace, result: Result | Timeline, work: Work) -> None:
     """Write each --out file, and print the result. One that fails does not stop the others."""
-    listed = work.setup.listed_settings(work.data.dataset) | {"time_limit": options.time_limit}
-    if column := getattr(options, "group_by", None):
-        listed["group_by"] = column
     with ExitStack() as steps:  # run last to first
         if options.json:  # the summary has them otherwise
             steps.callback(shared.print_warnings, result.to_dict()["warnings"])
         steps.callback(say, _printed(options, result))
         for path in reversed(options.out):
-            steps.callback(_write, path, result, work, listed)
+            steps.callback(_write, path, options, result, work)
 
 
 def _printed(options: argparse.Namespace, result: Result | Timeline) -> str:
@@ -44,13 +42,20 @@ def _printed(options: argparse.Namespace, result: Result | Timeline) -> str:
     return f"{result.summary()}\n\n{grouping.table(result, options.group_by)}"
 
 
-def _write(path: str, result: Result | Timeline, work: Work, listed: dict[str, object]) -> None:
+def _write(path: str, options: argparse.Namespace, result: Result | Timeline, work: Work) -> None:
     from eua.io.atomic import write_atomically
-    from eua.reports.export import write_result
+    from eua.model.results.timeline import Timeline
+    from eua.reports.cover import checked_title
+    from eua.reports.export import writer_for
+    from eua.reports.over_time.export import timeline_writer
 
+    listed = work.setup.listed_settings(work.data.dataset) | {"time_limit": options.time_limit}
     if is_project(path):
         from eua.projects.saving import project_file
 
-        write_atomically(Path(path), project_file(work))
+        content = project_file(work)
+    elif isinstance(result, Timeline):
+        content = timeline_writer(path, checked_title(options.title))(result, listed)
     else:
-        write_result(result, path, settings=listed)
+        content = writer_for(path, cover_of(path, options, result, work))(result, listed)
+    write_atomically(Path(path), content)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import eua
 from eua.cli import grouping
 from eua.cli import options as shared
+from eua.cli.cover import check_cover
 from eua.cli.output import write_and_print
 from eua.cli.terminal import say, stdout_to_stderr, time_bar
 from eua.cli.work import given_work, instance_of
@@ -57,6 +58,7 @@ def _run(options: argparse.Namespace) -> None:
     if options.keep_solving:
         _check_keep_solving(options)
     work = given_work(options)
+    check_cover(options, work)
     instance, previous = instance_of(work, options), work.setup.goal.previous
     grouping.check(options, instance, work.data.dataset)
     if options.previous and previous and previous.keys().isdisjoint(instance.user_ids):

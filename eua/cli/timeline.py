@@ -4,6 +4,7 @@ import argparse
 
 import eua
 from eua.cli import options as shared
+from eua.cli.cover import check_cover
 from eua.cli.output import write_and_print
 from eua.cli.terminal import stdout_to_stderr, time_bar
 from eua.cli.work import check_ids, given_work, print_notes_on
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     shared.add_serve_option(parser, " at each step")
     add("--out", action="append", default=[], metavar="FILE",
         help=".csv (the plan) or .html (a report that plays)")  # fmt: skip
+    shared.add_title_option(parser)
     shared.add_step_option(parser)
     shared.add_instance_options(parser)
     parser.set_defaults(command=_run)
@@ -36,6 +38,7 @@ def _run(options: argparse.Namespace) -> None:
     if options.servers is not None and options.users is None and options.open is None:
         raise InputError("a timeline on your own sites needs users with times too; add --users")
     work = given_work(options, HONOURS, over_time=True)
+    check_cover(options, work)
     dataset, setup = work.data.dataset, work.setup
     if dataset.melbourne:
         dataset = eua.synthetic_day(dataset, setup.settings.seed)

@@ -27,6 +27,7 @@ from eua.model.instance import Instance, changes_but_the_load
 from eua.model.previous import Allocation
 from eua.model.results.result import Result
 from eua.model.results.timeline import Timeline
+from eua.reports.cover import Baseline, Cover, checked_title
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.tables import (
     allocation_rows,
@@ -62,27 +63,49 @@ def write_result(
     path: str | os.PathLike[str],
     *,
     settings: Mapping[str, object] | None = None,
+    title: str | None = None,
+    against: Result | None = None,
+    group_by: str | None = None,
 ) -> None:
     """Write a result to a file, in the format that the path's extension names.
 
     Args:
         result: What `solve`, `expand` or `timeline` returned.
         path: The file, which is replaced whole or not at all. It ends in .csv, .geojson or .gpkg
-            for the allocation, .html for a report, .png or .svg for the map, .zip for the
+            for the allocation, .html for a report, .png, .svg or .pdf for the map, .zip for the
             instance, or .eua for a project. A timeline is written only as .csv or .html.
         settings: Names and values to list in a report, which shows no costs if "price" is 0.
             A ZIP or a project takes the `random` solver's "seed".
+        title: Your own title for a report or a picture, of up to 100 characters.
+        against: Another plan, with which a report compares this one.
+        group_by: A column of the users, by which a report breaks the plan down.
 
     Raises:
-        InputError: If the extension is unknown, or the file cannot be written.
+        InputError: If the extension is unknown, the file cannot be written, the title is too long,
+            there is no such column, or a timeline is to be compared or broken down.
     """
-    if isinstance(result, Timeline):
-        write_atomically(Path(path), timeline_writer(path)(result, settings or {}))
+    title = checked_title(title)
+    if not isinstance(result, Timeline):
+        baseline = None if against is None else Baseline("the other plan", _one_plan(against))
+        cover = Cover(title=title, against=baseline, group_by=group_by)
+        write_atomically(Path(path), writer_for(path, cover)(result, settings or {}))
+    elif against is None and group_by is None:
+        write_atomically(Path(path), timeline_writer(path, title)(result, settings or {}))
     else:
-        write_atomically(Path(path), writer_for(path)(result, settings or {}))
+        raise InputError(
+            "a timeline is not compared or broken down; leave out against and group_by"
+        )
 
 
-def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, object]], bytes]:
+def _one_plan(against: object) -> Result:
+    if not isinstance(against, Result):
+        raise InputError(f"against is a {type(against).__name__}; give what solve returned")
+    return against
+
+
+def writer_for(
+    path: str | os.PathLike[str], cover: Cover | None = None
+) -> Callable[[Result, Mapping[str, object]], bytes]:
     match Path(path).suffix.lower():
         case ".csv":
             return lambda result, _: to_csv(allocation_rows(result))
@@ -99,21 +122,23 @@ def writer_for(path: str | os.PathLike[str]) -> Callable[[Result, Mapping[str, o
         case ".html":
             from eua.reports.report import report_html  # Folium is slow to import
 
-            return lambda result, settings: report_html(result, settings).encode()
-        case ".png" | ".svg" as suffix:
-            return lambda result, _: _picture(result, suffix[1:])
+            return lambda result, settings: report_html(result, settings, cover).encode()
+        case ".png" | ".svg" | ".pdf" as suffix:
+            return lambda result, _: _picture(result, suffix[1:], cover or Cover())
     raise InputError(
         f"{os.fspath(path)}: unknown format; end it in "
-        ".csv, .geojson, .gpkg, .html, .png, .svg, .zip or .eua"
+        ".csv, .geojson, .gpkg, .html, .png, .svg, .pdf, .zip or .eua"
     )
 
 
-def _picture(result: Result, kind: str) -> bytes:
+def _picture(result: Result, kind: str, cover: Cover) -> bytes:
     """Return the map under the headline that the report has."""
     from eua.reports.maps.picture import picture  # Matplotlib is slow to import
     from eua.reports.narrative import outcome_for_goal
 
-    return picture(result, kind, "" if result.total_cost is None else outcome_for_goal(result))
+    decision = outcome_for_goal(result)
+    line = f"{decision}. {result.explanation}" if cover.title else ""
+    return picture(result, kind, cover.title or decision, line, cover.view)
 
 
 def allocation_geojson(result: Result) -> bytes:

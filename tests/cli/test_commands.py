@@ -83,7 +83,7 @@ def test_planning_flags(figures, tmp_path):
         (["solve", "--extra-servers", "1", "--solver", "mcf"], "only the optimal solver"),
         (["solve", "--extra-servers", "1", "--objective", "cost"], "leave out one"),
         (["solve", "--extra-servers", "-1"], "0 or more"),
-        (["solve", "--out", "a.pdf"], "end it in .csv"),
+        (["solve", "--out", "a.doc"], "end it in .csv"),
         (["solve", *FILES, "--out", FILES[1]], "would be overwritten"),
         (["solve", "--without", "nobody"], "no server has the id 'nobody'"),
         (["solve", "--previous", FILES[1]], "user_id and server_id"),

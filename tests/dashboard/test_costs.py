@@ -9,13 +9,14 @@ import eua
 from eua.dashboard.pages.questions import more_or_less
 from eua.dashboard.solving.curves import CloudCost, MoneyBudget, Point
 from eua.dashboard.widgets import machines
-from eua.dashboard.workbench.catalogue import INVENTED, parse_machine, spelled
+from eua.dashboard.workbench.catalogue import parse_machine, spelled
 from eua.projects.goal import StatedGoal
 from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
 from eua.reports.maps.picture import picture
 from eua.reports.maps.scene import scene
 from eua.reports.maps.view import View
+from eua.scenarios.invented import INVENTED
 from tests.dashboard.apps import chips, labelled, page, plan_of, press, settled, turn_to, words
 
 SMALL = {"users": "24", "servers": "10", "capacity": "600", "time_limit": "2"}
@@ -199,7 +200,7 @@ def test_generated_users_who_must_be_served_change_nothing_else(stand_in):
 
     result = eua.solve(fewer, "greedy")
     assert scene(result, View())["users"]["must"].tolist() == fewer.must_serve.nonzero()[0].tolist()
-    assert b"Must be served" in picture(result, "svg", bare=True)
+    assert b"Must be served" in picture(result, "svg")
 
 
 def test_those_who_must_be_served_and_are_not_are_named():

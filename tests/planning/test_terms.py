@@ -287,7 +287,7 @@ def test_exports_and_the_zips_command_carry_the_terms(tmp_path, monkeypatch, cap
         eua.write_result(result, name)
     assert json.loads((tmp_path / "plan.geojson").read_text())["eua"]["serve"] == 4
     report = (tmp_path / "plan.html").read_text()
-    assert "The target of 4 users is met" in report and "Budget an hour" in report
+    assert "The target of 4 users is met" in report and "The budget for rent" in report
     zipfile.ZipFile("plan.zip").extractall()
     command = shlex.split((tmp_path / "README.txt").read_text().splitlines()[-1])
     assert main([*command[1:], "--json"]) == 0

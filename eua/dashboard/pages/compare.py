@@ -41,7 +41,8 @@ def _two_solvers(scenario: Scenario) -> None:
     if ready:
         saving = "" if first.cost is None else narrative.saving(first, second)
         words = narrative.comparison(first, second), saving
-    header.show(*words, scenario.original, instead=scenario.setup.asking(goal))
+    shown = scenario.setup.asking(goal)
+    header.show(*words, scenario.original, instead=shown, maps=results if ready else ())
 
     choices = {
         "first": bindings.widget("solver", list(SOLVERS)),

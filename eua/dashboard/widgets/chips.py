@@ -5,7 +5,6 @@ from functools import partial
 from typing import NamedTuple
 
 from eua.dashboard.workbench import edits, state
-from eua.dashboard.workbench.catalogue import has_invented
 from eua.model.instance import Instance, highest_load
 from eua.model.links import DISTANCE
 from eua.model.request.changes import Changes
@@ -13,6 +12,7 @@ from eua.projects.goal import StatedGoal, for_a_month
 from eua.projects.instances import absent_ids, site_ids
 from eua.projects.setup import Setup
 from eua.scenarios.dataset import Dataset, gives, gives_capacities, gives_coverage
+from eua.scenarios.invented import has_invented
 from eua.solvers import label_of
 from eua.words import count, money, some
 

@@ -78,7 +78,7 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
                 "The page's address holds every setting: copy it to share this picture. "
                 "Save keeps the data and the allocation too."
             )
-            downloads.of_result(result, scenario.listed_settings())
+            downloads.of_result(result, scenario)
             text.muted(*result.instance.notes)
 
 

@@ -1,18 +1,36 @@
 """Buttons that download a file, which is made only when one is pressed."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from eua.dashboard import text
+from eua.dashboard.solving.answers import Answer
+from eua.dashboard.widgets import map_view
+from eua.dashboard.workbench import state
+from eua.dashboard.workbench.scenario import Scenario, scenario_for
+from eua.errors import InputError
 from eua.model.results.result import Result
+from eua.projects.work import Pin
+from eua.reports.cover import (
+    MOST_TITLE_LETTERS,
+    Baseline,
+    Cover,
+    baselines,
+    checked_title,
+    view_of_changes,
+)
 from eua.reports.export import writer_for
+from eua.solvers import SOLVERS
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "geojson": "application/geo+json",
     "gpkg": "application/geopackage+sqlite3",
     "html": "text/html",
+    "pdf": "application/pdf",
     "png": "image/png",
     "svg": "image/svg+xml",
     "zip": "application/zip",
@@ -22,7 +40,6 @@ _FILES_OF_A_RESULT = {
     "allocation.geojson": "Allocation (GeoJSON)",
     "plan.gpkg": "Links for a GIS (GeoPackage)",
     "instance.zip": "Instance (ZIP)",
-    "report.html": "Report (HTML)",
 }
 
 
@@ -31,10 +48,80 @@ def button(label: str, name: str, make: Callable[[], bytes]) -> None:
     st.download_button(label, make, name, kind, f"download-{name}", on_click="ignore", icon=icon)
 
 
-def of_result(result: Result, settings: Mapping[str, object]) -> None:
+def of_result(result: Result, scenario: Scenario) -> None:
+    """Offer the files of a scenario's result, and its report."""
+    settings = scenario.listed_settings()
+
     def make(name: str) -> bytes:
         return writer_for(name)(result, settings)  # not sooner, as a writer imports its libraries
 
     with st.container(horizontal=True):
         for name, label in _FILES_OF_A_RESULT.items():
             button(label, name, partial(make, name))
+    report(result, scenario)
+
+
+def report(result: Result, scenario: Scenario, against: Baseline | None = None) -> None:
+    """Offer the report. The visitor chooses its title, and what it is `against` unless given."""
+    session, settings = st.session_state, scenario.listed_settings()
+    title = session.get("report-title", "")
+    solver = result.solver if result.solver in SOLVERS else None
+    setup = scenario.setup.asking(scenario.goal, solver)
+    found = [] if against else baselines(result, setup, state.work().pins)
+    pins = {each.name: each for each in found}
+    chosen = session.get("report-against", "")
+    chosen = chosen if chosen is None or chosen in pins else next(iter(pins), None)
+    if chosen is not None:
+        against = _answered(pins[chosen])
+    view = map_view.as_on_screen(view_of_changes(setup, scenario.all_on))
+    column = view.colour_by if view.colour_by in result.instance.user_labels else None
+    cover = Cover(title=title, against=against, group_by=column, view=replace(view, zoomed_to=None))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        make = partial(writer_for, "report.html", cover)
+        button("Report (HTML)", "report.html", lambda: make()(result, settings))
+        _report_choices(title, list(pins), chosen)
+    about = [
+        f"Title: {title}." if title else "",
+        f"Compared with: {against.name}." if against else "",
+        f"Broken down by: {column}." if column else "",
+    ]
+    text.muted(" ".join(["The report's first page stands alone in print.", *filter(None, about)]))
+
+
+def _answered(pin: Pin) -> Baseline | None:
+    """Return a plan's answer so far, and show its progress while there is more to come."""
+    try:
+        answer = Answer(scenario_for(pin.setup), pin.answer)
+    except InputError as error:  # the plan itself is still worth its report
+        text.muted(f"The report has no comparison with {pin.name}: {error}.")
+        return None
+    if not answer.is_final:
+        answer.controls("report", text.literal(f"Solving for the report: {pin.name}"))
+    return None if answer.empty else Baseline(pin.name, answer.result)
+
+
+def _report_choices(title: str, names: list[str], chosen: str | None) -> None:
+    # A form, as a download that follows typing at once would be made before the page had heard.
+    session = st.session_state
+    key = f"report-{session.get('report-forms', 0)}"  # a new key closes it
+
+    def apply() -> None:
+        session["report-title"] = checked_title(session[f"{key}-title"][:MOST_TITLE_LETTERS])
+        session["report-forms"] = session.get("report-forms", 0) + 1
+        if names:
+            at = session[f"{key}-against"]
+            session["report-against"] = names[at] if 0 <= at < len(names) else None
+
+    label = "Title and comparison" if names else "Title"
+    with (
+        st.popover(label, type="tertiary", icon=":material/edit:", key=key),
+        st.form(f"form-{key}", border=False),
+    ):
+        st.text_input("The report's title", title, MOST_TITLE_LETTERS, f"{key}-title")
+        if names:
+            st.radio(
+                "Compare with", [*range(len(names)), -1],
+                len(names) if chosen is None else names.index(chosen),
+                lambda at: "Nothing" if at < 0 else text.literal(names[at]), f"{key}-against",
+            )  # fmt: skip
+        st.form_submit_button("Apply", type="primary", on_click=apply)

@@ -8,7 +8,7 @@ import streamlit as st
 from eua.dashboard import text
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.solving.shown import last_shown
-from eua.dashboard.widgets import chips, doubts, downloads
+from eua.dashboard.widgets import chips, doubts, downloads, map_view
 from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
 from eua.model.results.cost_words import must_serve
@@ -30,12 +30,13 @@ def show(
     instead: Setup | None = None,
     can_pin: bool = False,
     compared: Sequence[Setup] = (),
+    maps: Sequence[Result] = (),
 ) -> None:
     """Show the headline, the line beneath it, the chips and the plan's buttons.
 
     `original` is the instance before its changes. `result` and `view` are what the map shows.
     A page that cannot honour all of the plan gives what it shows `instead`. One whose answer is
-    about other plans gives those that are `compared`.
+    about other plans gives those that are `compared`, and one with several `maps` their results.
     """
     text.title(headline, line)
     doubts.show()
@@ -70,10 +71,13 @@ def show(
                 )
             if can_pin:
                 _compare_and_pin()
-            if result is not None:
-                parts = invented and f"{invented}.", left_out, line or result.explanation
-                caption = " ".join(filter(None, parts))
-                _offer_picture(partial(_picture, result, view or View(), headline, caption))
+            if drawn := maps or ([] if result is None else [result]):
+                proof = "" if maps else drawn[0].explanation
+                caption = " ".join(
+                    filter(None, (invented and f"{invented}.", left_out, line or proof))
+                )
+                on_screen = map_view.as_on_screen(view or View())
+                _offer_picture(partial(_picture, drawn, on_screen, headline, caption))
 
 
 def of_answer(answer: Answer, headline: str, line: str = "", view: View | None = None) -> None:
@@ -132,13 +136,13 @@ def _pin(field: str) -> None:
 
 def _offer_picture(draw: Callable[[str], bytes]) -> None:
     with st.popover("Picture", type="tertiary", icon=":material/image:", key="picture"):
-        text.muted("The map for a slide, with its headline and legend.")
+        text.muted("The map as you see it, for a slide, with its headline and legend.")
         with st.container(horizontal=True):
-            for kind in "png", "svg":
+            for kind in "png", "svg", "pdf":
                 downloads.button(kind.upper(), f"plan.{kind}", partial(draw, kind))
 
 
-def _picture(result: Result, view: View, headline: str, line: str, kind: str) -> bytes:
-    from eua.reports.maps.picture import picture  # Matplotlib is slow to import
+def _picture(results: Sequence[Result], view: View, headline: str, line: str, kind: str) -> bytes:
+    from eua.reports.maps.picture import side_by_side  # Matplotlib is slow to import
 
-    return picture(result, kind, headline, line, view)
+    return side_by_side(results, kind, headline, line, view)

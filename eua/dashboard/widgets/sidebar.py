@@ -10,12 +10,13 @@ import streamlit as st
 from eua.dashboard import text
 from eua.dashboard.widgets import fields, goal_section, header, project
 from eua.dashboard.workbench import bindings, state
-from eua.dashboard.workbench.catalogue import INVENTED, has_invented, spelled
+from eua.dashboard.workbench.catalogue import spelled
 from eua.dashboard.workbench.parameters import CHANGES, GOAL, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
 from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
 from eua.scenarios.generate import PAPER_WORKLOAD, SAMPLE_WORKLOAD
+from eua.scenarios.invented import INVENTED, has_invented
 from eua.solvers import SOLVERS
 
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {

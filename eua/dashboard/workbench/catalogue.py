@@ -1,4 +1,4 @@
-"""A catalogue of machines as an address spells it, and the one that was invented for a preset."""
+"""A catalogue of machines as an address spells it."""
 
 import csv
 import io
@@ -6,19 +6,6 @@ from collections.abc import Iterable
 
 from eua.errors import InputError
 from eua.model.machines import Machine
-from eua.scenarios.generate import PAPER_WORKLOAD
-
-# Each holds this many of the paper's users, and a larger one is cheaper for each of them.
-INVENTED = tuple(
-    Machine(name, tuple((key, users * need) for key, need in PAPER_WORKLOAD.items()), price)
-    for name, users, price in (("small", 4, 0.08), ("medium", 8, 0.14), ("large", 16, 0.25))
-)
-
-
-def has_invented(machines: Iterable[Machine] | None) -> bool:
-    """True if any machine still has the name and price that were invented for it."""
-    invented = {(each.name, each.price) for each in INVENTED}
-    return any((each.name, each.price) in invented for each in machines or ())
 
 
 def spelled(machines: Iterable[Machine] | None) -> list[str]:

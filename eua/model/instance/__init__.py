@@ -25,6 +25,7 @@ from eua.model.pairs import Pairs
 from eua.words import count, some
 
 NEW_SITE = "New site"  # the name of a server that was added
+IN_A_CROWD = "In a crowd"  # and of a user
 _NAMED = 6  # ids in the words for a change, which must fit on a line
 _MOST_ROWS_IN_A_CROWD = 20_000  # a larger crowd is a row with a count, which solves far sooner
 
@@ -363,7 +364,7 @@ class Instance:
             models,
             user_positions=positions,
             user_ids=newcomers.fresh_ids(self.user_ids, ["crowd"] * len(models)),
-            user_names=["In a crowd"] * len(models),
+            user_names=[IN_A_CROWD] * len(models),
             user_labels=self.user_labels.blanked(len(models)),
             counts=counts,
         )

@@ -7,12 +7,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from eua.arrays import CLOUD, Floats, Ints
+from eua.errors import InputError
 from eua.model.coverage import earth_centred
 from eua.model.instance import Instance
 from eua.model.labels import BLANK, Label
 from eua.model.results.result import Result
 from eua.reports.maps.symbols import THEMES
 from eua.reports.maps.view import BY_LENGTH, BY_SERVER, View
+from eua.words import some
 
 # Mid-tones, so that each stands out on both a light and a dark map. Red is kept for the cloud, and
 # there is no olive or brown, which is how red looks to many colour-blind people.
@@ -50,6 +52,12 @@ def column_choices(instance: Instance) -> dict[str, str]:
             name += " (column)"
         choices[name] = heading
     return choices
+
+
+def check_colour_choice(result: Result, colour_by: str) -> None:
+    if colour_by not in (choices := colour_choices(result)):
+        known = some(choices, 8, "or")
+        raise InputError(f"a map cannot be coloured by {colour_by!r}; choose {known}")
 
 
 def colouring(result: Result, view: View) -> Colouring:

@@ -11,16 +11,14 @@ import folium
 from branca.element import Element, MacroElement
 from folium.template import Template
 
-from eua.errors import InputError
 from eua.model.results.result import Result
-from eua.reports.maps.colours import colour_choices
+from eua.reports.maps.colours import check_colour_choice
 from eua.reports.maps.packing import as_literal
 from eua.reports.maps.scene import scene
 from eua.reports.maps.symbols import for_the_browser
 from eua.reports.maps.tiles import tile_source
 from eua.reports.maps.view import BY_SERVER, View
 from eua.scenarios.streets import streets
-from eua.words import some
 
 _LEAFLET = "xstatic.pkg.leaflet"
 _last_drawn: WeakKeyDictionary[Result, tuple[View, str]] = WeakKeyDictionary()
@@ -42,9 +40,7 @@ def draw_map(result: Result, *, tiles: bool = True, colour_by: str = BY_SERVER) 
     Raises:
         InputError: If there is no such column.
     """
-    if colour_by not in (choices := colour_choices(result)):
-        known = some(choices, 8, "or")
-        raise InputError(f"a map cannot be coloured by {colour_by!r}; choose {known}")
+    check_colour_choice(result, colour_by)
     base = base_map(tiles=tiles)
     result_layer(result, View(colour_by=colour_by)).add_to(base)
     return base

@@ -1,10 +1,10 @@
 """How a result is to be shown, on a map or in a picture."""
 
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from eua.model.instance import Instance
+from eua.model.instance import IN_A_CROWD, NEW_SITE, Instance
 from eua.model.results.result import Result
 from eua.reports.maps.frame import Frame
 
@@ -42,3 +42,21 @@ class View:
     tools: Sequence[str] = ()  # what a click can do, beyond inspecting: "site", "crowd" or "off"
     handles: Sequence[Handle] = ()
     replay_as: str | None = None  # the heuristic in whose order the users can be replayed
+
+
+def with_additions(view: View, instance: Instance) -> View:
+    """Return the view with a handle for each added crowd, and each added site that has no ring."""
+    if view.handles or not instance.changes:
+        return view
+    servers = zip(
+        instance.server_ids, instance.server_names, instance.server_positions, strict=True
+    )
+    sites = [
+        Handle("server", key, float(north), float(east), NEW_SITE)
+        for key, name, (east, north) in servers
+        if name == NEW_SITE and key not in view.ringed
+    ]
+    rows = [row for row, name in enumerate(instance.user_names) if name == IN_A_CROWD]
+    places = dict.fromkeys(map(tuple, instance.user_positions[rows].tolist()))
+    crowds = [Handle("crowd", "", north, east, IN_A_CROWD) for east, north in places]
+    return replace(view, handles=[*sites, *crowds])

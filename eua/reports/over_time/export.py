@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,16 +13,17 @@ from eua.io.spreadsheet_text import to_csv
 from eua.model.results import period_words as words
 from eua.model.results.timeline import Timeline
 from eua.reports.tables import allocation_rows, plan_with_cloud
+from eua.solvers import label_of
 
 
 def timeline_writer(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str], title: str = ""
 ) -> Callable[[Timeline, Mapping[str, object]], bytes]:
     match Path(path).suffix.lower():
         case ".csv":
             return _plan_csv
         case ".html":
-            return _report
+            return partial(_report, title=title)
     raise InputError(f"{os.fspath(path)}: a timeline is written as .csv or .html; end it so")
 
 
@@ -42,9 +44,9 @@ def _plan_csv(timeline: Timeline, _: Mapping[str, object]) -> bytes:
     return to_csv(pd.concat(tables, ignore_index=True))
 
 
-def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
+def _report(timeline: Timeline, settings: Mapping[str, object], title: str) -> bytes:
     from eua.reports.over_time.player import player_html  # Folium is slow to import
-    from eua.reports.report import page
+    from eua.reports.report import markup
 
     figures = [
         ("Users served", f"{timeline.allocated / max(timeline.users, 1):.1%}"),
@@ -62,11 +64,21 @@ def _report(timeline: Timeline, settings: Mapping[str, object]) -> bytes:
         words.target(timeline),
         words.cost_of_serving_more(timeline),
     )
-    title, line = words.outcome(timeline), " ".join(filter(None, lines))
+    first, outcome = timeline.results[0], words.outcome(timeline)
+    instance = first.instance
     settings = {"policy": timeline.policy, "serve": _targets(timeline), **settings}
-    return page(
-        timeline.results[0], title, line, figures, player_html(timeline, tiles=False), settings
-    ).encode()
+    parts = [
+        markup.heading(f"{instance.dataset} · {label_of(first.solver)}", title, outcome),
+        markup.tag("p", " ".join(filter(None, lines)), "lead"),
+        *(markup.tag("p", f"Warning: {each}", "warning") for each in instance.warnings),
+        markup.figures(figures),
+        markup.map_frame(player_html(timeline, tiles=False)),
+        markup.section("What was changed", markup.bullets(instance.changes)),
+        markup.section("Assumed or invented", markup.bullets(instance.notes)),
+        markup.section("Settings", markup.settings_table(first, settings)),
+        markup.tag("footer", markup.credit(first)),
+    ]
+    return markup.document(title or outcome, "\n".join(parts)).encode()
 
 
 def _targets(timeline: Timeline) -> str | None:

@@ -42,7 +42,7 @@ def show(scenario: Scenario) -> None:
     else:
         _after_failure(plan, plan.before)
     if not plan.empty:
-        downloads.of_result(plan.result, scenario.listed_settings())
+        downloads.of_result(plan.result, scenario)
 
 
 def _weak_spots(plan: Answer) -> None:

@@ -59,7 +59,7 @@ def show(scenario: Scenario) -> None:
             full.controls("full", "Planning for the curve's end")
         inspector.show(plan.result)
     if not plan.empty:
-        downloads.of_result(plan.result, scenario.listed_settings())
+        downloads.of_result(plan.result, scenario)
 
 
 def _usual_curve(scenario: Scenario) -> str:

@@ -1,6 +1,5 @@
 """The question "Two plans": how does a pinned plan differ from another?"""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +8,7 @@ import streamlit as st
 
 from eua.dashboard import text
 from eua.dashboard.solving.answers import Answer
-from eua.dashboard.widgets import chips, header, inspector
+from eua.dashboard.widgets import chips, downloads, header, inspector
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import bindings, pins, state
 from eua.dashboard.workbench.address import THIS_PLAN
@@ -20,8 +19,10 @@ from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.projects.work import Pin
 from eua.reports import narrative
+from eua.reports.comparison import comparison_rows
+from eua.reports.cover import Baseline
 from eua.reports.maps.view import View
-from eua.words import count, money
+from eua.words import count
 
 _LABELS = {
     "servers": "Servers available (%)",
@@ -74,7 +75,7 @@ def show(current: Scenario) -> None:
         for answer, place, name in zip(answers, ("first", "second"), (first, second), strict=True):
             answer.controls(place, text.literal(f"Solving {_within_a_sentence(name)}"))
         if ready:
-            text.table(["", first, second, "Difference"], _figures(before, after))
+            text.table(["", first, second, "Difference"], comparison_rows(before, after))
         text.heading("What was changed")
         text.muted(
             *_changed([each.scenario for each in answers])
@@ -84,6 +85,8 @@ def show(current: Scenario) -> None:
             if plan.name in pinned:
                 _pin_buttons(plan.name, answer)
         inspector.show(after)
+    if ready:
+        downloads.report(after, answers[1].scenario, Baseline(_within_a_sentence(first), before))
 
 
 def _proven(plans: dict[str, Result]) -> str:
@@ -118,28 +121,6 @@ def _only_in(plan: Result, other: Result) -> list[int]:
 
     theirs = hired(other)
     return [server for key, server in hired(plan).items() if key not in theirs]
-
-
-def _figures(before: Result, after: Result) -> list[list[str]]:
-    def row(label: str, figure: Callable[[Result], Any], show: Callable[[Any], str]) -> list[str]:
-        old, new = figure(before), figure(after)
-        if old is None or new is None:
-            return [label, *("–" if each is None else show(each) for each in (old, new)), "–"]
-        sign = "" if show(abs(new - old)) == show(0) else "+" if new > old else "−"
-        return [label, show(old), show(new), sign + show(abs(new - old))]
-
-    def monthly(result: Result) -> float | None:
-        return None if result.cost is None else round(narrative.monthly_cost(result), 2)
-
-    whole, currency = "{:,}".format, after.instance.currency
-    costs = row("Cost a month", monthly, lambda amount: money(amount, currency))
-    return [
-        row("Users served", lambda each: each.allocated, whole),
-        row("Unserved", lambda each: int(each.unserved.sum()), whole),
-        row("Servers hired", lambda each: each.hired, whole),
-        *([] if before.cost is None and after.cost is None else [costs]),
-        row("Mean link", lambda each: each.mean_link, after.instance.gauge.show),
-    ]
 
 
 def _changed(scenarios: list[Scenario]) -> list[str]:

@@ -1,0 +1,125 @@
+"""A plan's money by the month: its parts, what its prices rest on, and another plan's beside it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from eua.model.costs import cloud_prices, machine_rents
+from eua.model.instance import replaced
+from eua.model.instance.generated import generated_parts
+from eua.model.results.plan_words import by_its_file
+from eua.model.results.result import Result
+from eua.reports import narrative
+from eua.reports.cover import Baseline
+from eua.scenarios.invented import has_invented
+from eua.solvers import SOLVERS, label_of
+from eua.words import HOURS_PER_MONTH, count, money, round_monthly
+
+_NO_PRICES = "No prices were given"  # as the note on any flat price opens
+
+
+def at_an_assumed_price(result: Result) -> Result:
+    """Return the result, with the usual price for every server if nothing has a price."""
+    if result.cost is not None:
+        return result
+    instance, price = result.instance, narrative.USUAL_PRICE
+    notes = *instance.notes, f"{_NO_PRICES}: each server costs {money(price)} an hour."
+    prices = np.full(instance.n_servers, price)
+    return replace(
+        result, instance=replaced(instance, instance.coverage, price=prices, notes=notes)
+    )
+
+
+def monthly(hourly: float, result: Result) -> str:
+    return money(round(HOURS_PER_MONTH * hourly, 2), result.instance.currency)
+
+
+def price_basis(result: Result) -> str:
+    """Say what the prices rest on, in words that follow an amount, if they are not the user's."""
+    instance = result.instance
+    if "prices" in generated_parts(instance) or has_invented(result.catalogue):
+        return "at invented prices"
+    is_flat = any(note.startswith(_NO_PRICES) for note in instance.notes)
+    if is_flat and instance.price is not None and instance.n_servers:
+        return f"at an assumed {money(float(np.median(instance.price)))} a server-hour"
+    return ""
+
+
+def _parts(result: Result) -> dict[str, float]:
+    """Return the parts of the hourly cost, by name."""
+    instance, found = result.instance, {}
+    noun = "server" if result.catalogue is None else "site fee"
+    if instance.price is not None:
+        if paid := len(instance.required):
+            found[f"{count(paid, noun)} already paid for"] = instance.price_of(instance.is_required)
+        others = result.is_hired & ~instance.is_required
+        found[count(int(others.sum()), f"more {noun}" if paid else noun)] = instance.price_of(
+            others
+        )
+    if result.catalogue is not None and result.rented is not None:
+        rent = float(machine_rents(result.catalogue, result.rented).sum())
+        found[count(int(result.rented.sum()), "machine")] = rent
+    if result.link_cost:
+        found["Links"] = result.link_cost
+    if result.total_cost is not None:
+        in_the_cloud = int(result.unserved.sum()) - _unpriced(result)
+        found[f"The cloud, for {count(in_the_cloud, 'user')}"] = result.cloud_cost
+    return {name: amount or 0 for name, amount in found.items()}
+
+
+def bill(result: Result) -> tuple[list[list[str]], int]:
+    """Return rows for the cost's parts, their total and its yardsticks, and the total's place."""
+    total, rows = result.total_cost or result.cost or 0, _parts(result)
+    if len(rows) > 1:
+        rows["In all"] = total
+    place = len(rows) - 1
+    if result.cloud_only_cost is not None:
+        rows["The cloud alone would cost"] = result.cloud_only_cost
+    elif result.allocated and result.total_cost is None:
+        rows["For each user served"] = total / result.allocated
+    if result.max_cost is not None:
+        rows["The budget for rent"] = result.max_cost
+    currency = result.instance.currency
+    return [[name, round_monthly(amount, currency)] for name, amount in rows.items()], place
+
+
+def assumptions(result: Result) -> list[str]:
+    """Return what was assumed or invented, with whatever bears on the money first."""
+    notes = sorted(result.instance.notes, key=lambda note: "price" not in note.lower())
+    if has_invented(result.catalogue):
+        notes.insert(0, "The machines and their prices are invented.")
+    if result.cost is None:
+        return notes
+    if left_out := _unpriced(result):
+        notes.insert(0, f"No cost is counted for {count(left_out, 'unserved user')}.")
+    return [*notes, f"A month is {HOURS_PER_MONTH} hours of this same demand."]
+
+
+def _unpriced(result: Result) -> int:
+    """Return how many are not served, and cost nothing in the total."""
+    if result.total_cost is None:
+        return int(result.unserved.sum())
+    return int(result.unserved @ np.isinf(cloud_prices(result.instance, result.cloud_rate)))
+
+
+def caveats(against: Baseline, result: Result) -> list[str]:
+    """Say why the difference between two plans may not be what it seems."""
+    other, words = against.result, []
+    if unproven := [each for each in (other, result) if not each.optimal]:
+        which = "That plan is not" if unproven[0] is other else "This plan is not"
+        which = "Neither plan is" if len(unproven) > 1 else which
+        again = " again since it was saved" if all(map(_was_proven, unproven)) else ""
+        words.append(f"{which} proven optimal{again}, so the difference may be off.")
+    if other.solver != result.solver and not all(map(_is_exact, (other, result))):
+        words.append(f"That plan is {label_of(other.solver)}'s.")
+    if price_basis(other) != price_basis(result) and other.cost is not None:
+        words.append(f"It is priced {price_basis(other) or 'as given'}.")
+    return words
+
+
+def _was_proven(result: Result) -> bool:
+    return bool(by_its_file(result)) and all(each.met for each in result.standings)
+
+
+def _is_exact(result: Result) -> bool:
+    return result.solver in SOLVERS and SOLVERS[result.solver].exact
