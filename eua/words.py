@@ -27,12 +27,6 @@ def money(amount: float, currency: str = "") -> str:
     return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
 
 
-def round_monthly(hourly: float, currency: str) -> str:
-    """Return what an hourly amount comes to in a month, with cents only if it is small."""
-    monthly = HOURS_PER_MONTH * hourly
-    return money(round(monthly, 2 if monthly < 100 else 0), currency)
-
-
 def duration(seconds: float) -> str:
     if seconds >= 1:
         return f"{seconds:,.1f} s"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from eua.model.results.result import Result
-from eua.words import round_monthly
+from eua.words import HOURS_PER_MONTH, money
 
 
 def comparison_rows(before: Result, after: Result) -> list[list[str]]:
@@ -17,8 +17,15 @@ def comparison_rows(before: Result, after: Result) -> list[list[str]]:
         sign = "" if show(abs(new - old)) == show(0) else "+" if new > old else "−"
         return [label, show(old), show(new), sign + show(abs(new - old))]
 
-    def amount(hourly: float) -> str:
-        return round_monthly(hourly, after.instance.currency)
+    def cost_row(label: str, hourly: Callable[[Result], float | None]) -> list[str]:
+        """Round first, so that the difference is that of the amounts as they are shown."""
+
+        def monthly(result: Result) -> float | None:
+            if (amount := hourly(result)) is None:
+                return None
+            return round(HOURS_PER_MONTH * amount, 0 if HOURS_PER_MONTH * amount >= 1000 else 2)
+
+        return row(label, monthly, lambda amount: money(round(amount, 2), after.instance.currency))
 
     whole, plans = "{:,}".format, (before, after)
     rows = [
@@ -29,9 +36,7 @@ def comparison_rows(before: Result, after: Result) -> list[list[str]]:
     # A total and a rent are different things, so one is never taken from the other.
     totals = sum(each.total_cost is not None for each in plans)
     if totals < len(plans) and any(each.cost is not None for each in plans):
-        rows.append(
-            row("Rent a month" if totals else "Cost a month", lambda each: each.cost, amount)
-        )
+        rows.append(cost_row("Rent a month" if totals else "Cost a month", lambda each: each.cost))
     if totals:
-        rows.append(row("Total a month", lambda each: each.total_cost, amount))
+        rows.append(cost_row("Total a month", lambda each: each.total_cost))
     return [*rows, row("Mean link", lambda each: each.mean_link, after.instance.gauge.show)]

@@ -114,10 +114,10 @@ def test_the_dashboards_report_has_a_title_and_the_unchanged_city(visit):
     visitor = visit("?growth=20")
     visitor.map()
     visitor.page.get_by_role("tab", name="Share and download").click()
-    visitor.page.get_by_role("button", name="Title and comparison").click()
+    visitor.page.get_by_role("button", name="Title and contents").click()
     visitor.page.get_by_label("The report's title").fill("<b>Ours</b> & *theirs*")
     visitor.press("Apply")
-    visitor.sees("Title: <b>Ours</b> & *theirs*. Compared with: The unchanged city.")
+    visitor.sees("Title: <b>Ours</b> & *theirs*. Compare with: The unchanged city.")
     visitor.settle()
     report = downloaded(visitor, "Report (HTML)").decode()
     assert "<h1>&lt;b&gt;Ours&lt;/b&gt; &amp; *theirs*</h1>" in report

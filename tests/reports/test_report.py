@@ -57,6 +57,11 @@ def test_the_first_page_has_the_money_and_the_servers_follow_with_their_prices(r
     assert "Headroom" in first and "following pages" not in first
 
 
+def test_rounded_parts_add_up_to_the_total(report):
+    thirds = replace(STREET.requiring(["s1"]), price=[1000.4 / 730, 1000.3 / 730])
+    assert "|$1,001|1 more server|$1,000|In all|$2,001|" in report(eua.solve(thirds))[0]
+
+
 def test_a_comparison_says_what_it_does_not_prove(report):
     result, less = eua.solve(STREET), eua.solve(STREET, max_servers=1)
     first, _ = report(result, against=less)

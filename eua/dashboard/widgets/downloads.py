@@ -1,7 +1,7 @@
 """Buttons that download a file, which is made only when one is pressed."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import streamlit as st
@@ -23,6 +23,7 @@ from eua.reports.cover import (
     view_of_changes,
 )
 from eua.reports.export import writer_for
+from eua.reports.maps.colours import column_choices
 from eua.solvers import SOLVERS
 
 _MEDIA_TYPES = {
@@ -41,6 +42,22 @@ _FILES_OF_A_RESULT = {
     "plan.gpkg": "Links for a GIS (GeoPackage)",
     "instance.zip": "Instance (ZIP)",
 }
+_REPORT = "report.html"
+
+
+@dataclass(frozen=True)
+class _Choice:
+    """One of the report's options, or none of them. The session keeps it under `key`."""
+
+    key: str
+    label: str
+    options: list[str]
+    usual: str | None
+
+    @property
+    def chosen(self) -> str | None:
+        picked: str | None = st.session_state.get(self.key, self.usual)
+        return picked if picked is None or picked in self.options else self.usual
 
 
 def button(label: str, name: str, make: Callable[[], bytes]) -> None:
@@ -63,29 +80,24 @@ def of_result(result: Result, scenario: Scenario) -> None:
 
 def report(result: Result, scenario: Scenario, against: Baseline | None = None) -> None:
     """Offer the report. The visitor chooses its title, and what it is `against` unless given."""
-    session, settings = st.session_state, scenario.listed_settings()
-    title = session.get("report-title", "")
+    settings, title = scenario.listed_settings(), st.session_state.get("report-title", "")
     solver = result.solver if result.solver in SOLVERS else None
     setup = scenario.setup.asking(scenario.goal, solver)
     found = [] if against else baselines(result, setup, state.work().pins)
-    pins = {each.name: each for each in found}
-    chosen = session.get("report-against", "")
-    chosen = chosen if chosen is None or chosen in pins else next(iter(pins), None)
-    if chosen is not None:
-        against = _answered(pins[chosen])
+    pins, columns = {each.name: each for each in found}, column_choices(result.instance)
     view = map_view.as_on_screen(view_of_changes(setup, scenario.all_on))
-    column = view.colour_by if view.colour_by in result.instance.user_labels else None
-    cover = Cover(title=title, against=against, group_by=column, view=replace(view, zoomed_to=None))
+    pin = _Choice("report-against", "Compare with", list(pins), next(iter(pins), None))
+    column = _Choice("report-by", "Break down by", [*columns.values()], columns.get(view.colour_by))
+    if pin.chosen is not None:
+        against = _answered(pins[pin.chosen])
+    whole = replace(view, zoomed_to=None)
+    cover = Cover(title=title, against=against, group_by=column.chosen, view=whole)
     with st.container(horizontal=True, vertical_alignment="center"):
-        make = partial(writer_for, "report.html", cover)
-        button("Report (HTML)", "report.html", lambda: make()(result, settings))
-        _report_choices(title, list(pins), chosen)
-    about = [
-        f"Title: {title}." if title else "",
-        f"Compared with: {against.name}." if against else "",
-        f"Broken down by: {column}." if column else "",
-    ]
-    text.muted(" ".join(["The report's first page stands alone in print.", *filter(None, about)]))
+        button("Report (HTML)", _REPORT, lambda: writer_for(_REPORT, cover)(result, settings))
+        _report_form(title, [each for each in (pin, column) if each.options])
+    about = {"Title": title, pin.label: against and against.name, column.label: column.chosen}
+    said = (f"{label}: {value}." for label, value in about.items() if value)
+    text.muted(" ".join(["The report's first page stands alone in print.", *said]))
 
 
 def _answered(pin: Pin) -> Baseline | None:
@@ -100,7 +112,7 @@ def _answered(pin: Pin) -> Baseline | None:
     return None if answer.empty else Baseline(pin.name, answer.result)
 
 
-def _report_choices(title: str, names: list[str], chosen: str | None) -> None:
+def _report_form(title: str, choices: list[_Choice]) -> None:
     # A form, as a download that follows typing at once would be made before the page had heard.
     session = st.session_state
     key = f"report-{session.get('report-forms', 0)}"  # a new key closes it
@@ -108,20 +120,19 @@ def _report_choices(title: str, names: list[str], chosen: str | None) -> None:
     def apply() -> None:
         session["report-title"] = checked_title(session[f"{key}-title"][:MOST_TITLE_LETTERS])
         session["report-forms"] = session.get("report-forms", 0) + 1
-        if names:
-            at = session[f"{key}-against"]
-            session["report-against"] = names[at] if 0 <= at < len(names) else None
+        for each in choices:
+            if (picked := session[f"{key}-{each.key}"] or None) != each.chosen:
+                session[each.key] = picked
 
-    label = "Title and comparison" if names else "Title"
     with (
-        st.popover(label, type="tertiary", icon=":material/edit:", key=key),
+        st.popover("Title and contents", type="tertiary", icon=":material/edit:", key=key),
         st.form(f"form-{key}", border=False),
     ):
         st.text_input("The report's title", title, MOST_TITLE_LETTERS, f"{key}-title")
-        if names:
-            st.radio(
-                "Compare with", [*range(len(names)), -1],
-                len(names) if chosen is None else names.index(chosen),
-                lambda at: "Nothing" if at < 0 else text.literal(names[at]), f"{key}-against",
+        for each in choices:
+            options = [*each.options, ""]
+            st.selectbox(
+                each.label, options, options.index(each.chosen or ""),
+                lambda name: name or "Nothing", f"{key}-{each.key}",
             )  # fmt: skip
         st.form_submit_button("Apply", type="primary", on_click=apply)

@@ -28,6 +28,7 @@ def report_html(result: Result, settings: Mapping[str, object], cover: Cover | N
         settings = {**settings, "time_limit": None}
     if not result.instance.changes:
         settings = {**settings, "user_count": result.instance.n_people}
+    settings = {**settings, "group_by": cover.group_by}
     first = FirstPage(result, priced, cover)
     cloud = [(reason, f"{total:,}") for reason, total in cloud_totals(result)]
     parts = [
@@ -85,9 +86,7 @@ def _servers_to_rent(result: Result) -> str:
 
 
 def _breakdown(result: Result, column: str) -> str:
-    cells = group_cells(result, column)
-    kept = [at for at, name in enumerate(cells[0]) if not at or name != "Cost an hour"]
-    head, *rows = ([row[at] for at in kept] for row in cells)
+    head, *rows = group_cells(result, column, hourly=False)
     table = markup.table(head, rows, total=len(rows) - 1)
     shared = "A server's rent is shared by load." if result.cost is not None else ""
     content = f'<div class="wide">{table}</div>{markup.tag("p", shared, "muted")}'

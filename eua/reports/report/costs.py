@@ -1,5 +1,6 @@
 """A plan's money by the month: its parts, what its prices rest on, and another plan's beside it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,10 @@ from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.cover import Baseline
+from eua.scenarios.generate import largest_remainder
 from eua.scenarios.invented import has_invented
 from eua.solvers import SOLVERS, label_of
-from eua.words import HOURS_PER_MONTH, count, money, round_monthly
+from eua.words import HOURS_PER_MONTH, count, money
 
 _NO_PRICES = "No prices were given"  # as the note on any flat price opens
 
@@ -32,6 +34,14 @@ def at_an_assumed_price(result: Result) -> Result:
 
 def monthly(hourly: float, result: Result) -> str:
     return money(round(HOURS_PER_MONTH * hourly, 2), result.instance.currency)
+
+
+def monthly_shares(hourly: Sequence[float], result: Result) -> list[str]:
+    """Return the parts of the plan's cost by the month, rounded so that they add up to it."""
+    total = narrative.monthly_cost(result)
+    units = 1 if total >= 1000 else 100  # as `money` shows the total
+    shares = largest_remainder(round(total * units), np.array(hourly)).tolist() if hourly else []
+    return [money(each / units, result.instance.currency) for each in shares]
 
 
 def price_basis(result: Result) -> str:
@@ -69,18 +79,17 @@ def _parts(result: Result) -> dict[str, float]:
 
 def bill(result: Result) -> tuple[list[list[str]], int]:
     """Return rows for the cost's parts, their total and its yardsticks, and the total's place."""
-    total, rows = result.total_cost or result.cost or 0, _parts(result)
+    parts, others = _parts(result), {}
+    rows = [*map(list, zip(parts, monthly_shares([*parts.values()], result), strict=True))]
     if len(rows) > 1:
-        rows["In all"] = total
-    place = len(rows) - 1
+        rows.append(["In all", narrative.monthly_money(result)])
     if result.cloud_only_cost is not None:
-        rows["The cloud alone would cost"] = result.cloud_only_cost
+        others["The cloud alone would cost"] = result.cloud_only_cost
     elif result.allocated and result.total_cost is None:
-        rows["For each user served"] = total / result.allocated
+        others["For each user served"] = (result.cost or 0) / result.allocated
     if result.max_cost is not None:
-        rows["The budget for rent"] = result.max_cost
-    currency = result.instance.currency
-    return [[name, round_monthly(amount, currency)] for name, amount in rows.items()], place
+        others["The budget for rent"] = result.max_cost
+    return rows + [[name, monthly(each, result)] for name, each in others.items()], len(rows) - 1
 
 
 def assumptions(result: Result) -> list[str]:

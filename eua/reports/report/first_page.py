@@ -21,7 +21,7 @@ from eua.reports.maps.picture import map_for_print
 from eua.reports.maps.view import with_additions
 from eua.reports.report import costs, markup
 from eua.reports.report.markup import tag
-from eua.words import count, round_monthly, shortened, width_of, wrapped
+from eua.words import count, shortened, width_of, wrapped
 
 # These follow report.css. The sheet is what A4 and Letter have in common within their margins.
 _SHEET_MM, _LINE_MM, _ROW_MM, _HEADING_MM = (182, 250), 4.1, 4.8, 8.5
@@ -163,10 +163,11 @@ class FirstPage:
         )
         head, total = head[:3], total[:3]  # the value, its users, and those served
         rows = [row[:3] for row in rows]
-        if (cost := self._priced.total_cost or self._priced.cost) is not None:
+        if self._priced.cost is not None:
             amounts = [*table["cost"], table.attrs[EMPTY_SERVERS]][: len(rows)]
-            for row, amount in zip([*rows, total], [*amounts, cost], strict=True):
-                row.append(round_monthly(amount, self._result.instance.currency))
+            for row, share in zip(rows, costs.monthly_shares(amounts, self._priced), strict=True):
+                row.append(share)
+            total.append(narrative.monthly_money(self._priced))
             head.append("Cost a month")
         order = table.reset_index(drop=True).sort_values(["cost", "users"], ascending=False).index
         rows, more = [*(rows[at] for at in order), *rows[len(table) :]], ""
