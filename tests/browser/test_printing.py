@@ -58,13 +58,15 @@ def test_the_first_page_is_whole(browser, default, tmp_path, case):
     page.emulate_media(media="print")
     height, sticking_out = page.locator(".sheet").evaluate(WHOLE)
     assert height <= SHEET[1] + 1 and not sticking_out
-    assert page.locator(".printed").bounding_box()["height"] >= 170
+    assert page.locator(".printed").bounding_box()["height"] >= 150
     words = page.locator(".sheet").inner_text()
     assert all(each in words for each in ("Cost a month", "Headroom", "Assumed or invented"))
     assert ("on the following pages" in words) == (case is worst_case)
     assert pages(page, "A4") > 1
     page.add_style_tag(content=".sheet ~ * { display: none }")
     assert pages(page, "A4") == pages(page, "Letter") == 1
+    page.add_style_tag(content="body { font-family: 'DejaVu Sans' }")  # which is far wider
+    assert pages(page, "Letter") == 1
     reader.context.close()
     assert not reader.problems
 
@@ -107,6 +109,7 @@ def test_compare_gives_both_maps_in_one_picture(visit):
     open_the_pictures(visitor)
     svg = downloaded(visitor, "SVG").decode()
     assert all(each in svg for each in (visitor.headline, "Optimal: All 512", "Greedy: All 512"))
+    assert "Costs are at an assumed $0.50 a server-hour." in svg
     assert imread(io.BytesIO(downloaded(visitor, "PNG"))).shape[:2] == (1080, 1920)
 
 

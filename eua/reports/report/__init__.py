@@ -13,6 +13,7 @@ from eua.reports import narrative
 from eua.reports.cover import Cover
 from eua.reports.maps.draw import base_map, result_layer
 from eua.reports.maps.view import View, with_additions
+from eua.reports.prices import at_an_assumed_price, price_basis
 from eua.reports.report import costs, markup
 from eua.reports.report.first_page import FirstPage
 from eua.reports.tables import cloud_totals, server_rows
@@ -23,7 +24,7 @@ _MOST_ROWS = 2000  # of hired servers: nobody reads more, and the other exports 
 
 def report_html(result: Result, settings: Mapping[str, object], cover: Cover | None = None) -> str:
     cover = cover or Cover()
-    priced = result if settings.get("price") == 0 else costs.at_an_assumed_price(result)
+    priced = result if settings.get("price") == 0 else at_an_assumed_price(result)
     if result.finding(BoundsFromFile):  # the time limit was that of whoever saved it
         settings = {**settings, "time_limit": None}
     if not result.instance.changes:
@@ -80,7 +81,7 @@ def _servers_to_rent(result: Result) -> str:
     rows = [*zip(*words.values(), *numbers.values(), strict=True), total]
     heading = f"{count(len(hired), 'server')} to rent"
     heading += f" (the busiest {_MOST_ROWS:,})" if len(hired) > _MOST_ROWS else ""
-    heading += f", {basis}" if (basis := costs.price_basis(result)) else ""
+    heading += f", {basis}" if (basis := price_basis(result)) else ""
     table = markup.table([*words, *numbers], rows, words=len(words), total=len(shown))
     return markup.section(heading, f'<div class="wide">{table}</div>')
 

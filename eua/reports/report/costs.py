@@ -1,35 +1,19 @@
 """A plan's money by the month: its parts, what its prices rest on, and another plan's beside it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from eua.model.costs import cloud_prices, machine_rents
-from eua.model.instance import replaced
-from eua.model.instance.generated import generated_parts
 from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.cover import Baseline
+from eua.reports.prices import price_basis
 from eua.scenarios.generate import largest_remainder
 from eua.scenarios.invented import has_invented
 from eua.solvers import SOLVERS, label_of
 from eua.words import HOURS_PER_MONTH, count, money
-
-_NO_PRICES = "No prices were given"  # as the note on any flat price opens
-
-
-def at_an_assumed_price(result: Result) -> Result:
-    """Return the result, with the usual price for every server if nothing has a price."""
-    if result.cost is not None:
-        return result
-    instance, price = result.instance, narrative.USUAL_PRICE
-    notes = *instance.notes, f"{_NO_PRICES}: each server costs {money(price)} an hour."
-    prices = np.full(instance.n_servers, price)
-    return replace(
-        result, instance=replaced(instance, instance.coverage, price=prices, notes=notes)
-    )
 
 
 def monthly(hourly: float, result: Result) -> str:
@@ -42,17 +26,6 @@ def monthly_shares(hourly: Sequence[float], result: Result) -> list[str]:
     units = 1 if total >= 1000 else 100  # as `money` shows the total
     shares = largest_remainder(round(total * units), np.array(hourly)).tolist() if hourly else []
     return [money(each / units, result.instance.currency) for each in shares]
-
-
-def price_basis(result: Result) -> str:
-    """Say what the prices rest on, in words that follow an amount, if they are not the user's."""
-    instance = result.instance
-    if "prices" in generated_parts(instance) or has_invented(result.catalogue):
-        return "at invented prices"
-    is_flat = any(note.startswith(_NO_PRICES) for note in instance.notes)
-    if is_flat and instance.price is not None and instance.n_servers:
-        return f"at an assumed {money(float(np.median(instance.price)))} a server-hour"
-    return ""
 
 
 def _parts(result: Result) -> dict[str, float]:

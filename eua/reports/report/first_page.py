@@ -19,6 +19,7 @@ from eua.reports.comparison import comparison_rows
 from eua.reports.cover import UNCHANGED, Baseline, Cover
 from eua.reports.maps.picture import map_for_print
 from eua.reports.maps.view import with_additions
+from eua.reports.prices import at_an_assumed_price, price_basis
 from eua.reports.report import costs, markup
 from eua.reports.report.markup import tag
 from eua.words import count, shortened, width_of, wrapped
@@ -137,7 +138,7 @@ class FirstPage:
     def _comparison(self, against: Baseline) -> _Block:
         other = against.result
         if self._priced.cost is not None:
-            other = costs.at_an_assumed_price(other)
+            other = at_an_assumed_price(other)
         rows = comparison_rows(other, self._priced)
         rows = [row for row in rows if row[0] not in ("Unserved", "Mean link")]  # for want of room
         is_city = against.name == UNCHANGED
@@ -193,7 +194,7 @@ def _figures(result: Result, room: Headroom | None) -> list[tuple[str, str, str]
     instance, figures = result.instance, []
     if result.cost is not None:
         name = "Cost a month" if result.total_cost is None else "Total cost a month"
-        figures.append((name, narrative.monthly_money(result), costs.price_basis(result)))
+        figures.append((name, narrative.monthly_money(result), price_basis(result)))
     spare = f", with {len(result.spare):,} spare" if result.spare else ""
     figures += [
         ("Servers", f"{result.hired:,}", f"of {count(instance.n_servers, 'site')}{spare}"),

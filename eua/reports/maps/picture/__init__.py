@@ -15,6 +15,7 @@ from eua.reports.maps.colours import check_colour_choice
 from eua.reports.maps.picture.canvas import Canvas
 from eua.reports.maps.picture.style import COLOURS, fonts_for, own_style, printable
 from eua.reports.maps.view import BY_SERVER, View, with_additions
+from eua.reports.prices import price_basis
 from eua.solvers import label_of
 from eua.words import shortened, wrapped
 
@@ -71,13 +72,15 @@ def side_by_side(
     first, several = results[0], len(results) > 1
     width = (_WIDTH + _GAP) / len(results) - _GAP
     top = _TOP - 0.075 * several
+    credit, basis = narrative.credit(first.instance), price_basis(first)
+    credit = f"Costs are {basis}. {credit}" if basis else credit
     with own_style():
         figure = Figure(figsize=_SLIDE)
         _write(figure, (_LEFT, 0.925), headline, 26, weight="bold")
         lines = wrapped(printable(" ".join([line, *narrative.conditions(first)])), 145, 2)
         for number, words in enumerate(lines):
             _write(figure, (_LEFT, 0.878 - 0.033 * number), words, 12, color=COLOURS["muted"])
-        _write(figure, (_LEFT, 0.025), narrative.credit(first.instance), 9, color=COLOURS["muted"])
+        _write(figure, (_LEFT, 0.025), credit, 9, color=COLOURS["muted"])
         for place, result in enumerate(results):
             left = _LEFT + place * (width + _GAP)
             if several:
