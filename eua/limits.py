@@ -9,3 +9,4 @@ MAX_SITES = 200_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 40_000_000
 MAX_PAIRS = 50_000_000
+MAX_UNLIMITED_PAIRS = 5_000_000  # fewer, as one word can ask for every user and site together

@@ -34,6 +34,8 @@ def duration(seconds: float) -> str:
 
 
 def distance(metres: float) -> str:
+    if metres == math.inf:
+        return "any distance"
     return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
 
 

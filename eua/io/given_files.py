@@ -217,11 +217,13 @@ class GivenFiles:
     def labelled(self, dataset: Dataset) -> Dataset:
         """Return the dataset that was read from these files, with their name, notes and origin."""
         is_melbourne = self.origin != "files"
+        said = {word for each in self.by_role.values() for word in each.assume}
         dropped = (note for each in self.by_role.values() for note in each.notes)
         return replace(
             dataset,
             name=self.name or dataset.name,
             notes=self.notes if is_melbourne else (*dataset.notes, *dropped, *self.notes),
+            unlimited=tuple(each for each in ("range", "capacity") if f"unlimited-{each}" in said),
             melbourne=is_melbourne,
             synthetic=self.origin == "stand-in",
         )

@@ -45,7 +45,7 @@ def percent_of(amounts: Floats, percent: float) -> Floats:
     """Return this share of each amount. Rounding to 15 digits turns 110% of 10 back into 11."""
     if percent == 100:
         return amounts
-    scaled = amounts * percent / 100
+    scaled = amounts * percent / 100 if percent else np.zeros_like(amounts)  # even of no limit
     return np.reshape([float(f"{each:.15g}") for each in scaled.flat], scaled.shape)
 
 

@@ -49,6 +49,7 @@ def find_coverage(users: Floats, servers: Floats, radius_m: Floats) -> Pairs:
     empty = np.zeros(0, dtype=np.int32)
     if not len(users) or not len(servers):
         return Pairs(empty, empty, np.zeros(0), len(users), len(servers))
+    _refuse_too_many_in_reach_of_all(len(users), int(np.isinf(radius_m).sum()))
     user_xyz, server_xyz = earth_centred(users), earth_centred(servers)
     tree = KDTree(user_xyz, balanced_tree=False)
     reach = radius_m + _RIM_M  # a chord is never longer than its geodesic, so nobody is missed
@@ -85,6 +86,15 @@ def no_longer_than(metres: float, pairs: Pairs, users: Floats, servers: Floats) 
         ends = users[pairs.user[doubtful]], servers[pairs.server[doubtful]]
         lengths[doubtful] = geodesic_metres(*ends)
     return replace(pairs, length=lengths).where(lengths <= metres)
+
+
+def _refuse_too_many_in_reach_of_all(users: int, unlimited_servers: int) -> None:
+    if users * unlimited_servers > limits.MAX_UNLIMITED_PAIRS:
+        raise InputError(
+            f"with no limit on range, {users:,} rows of users and {unlimited_servers:,} sites form "
+            f"over {limits.MAX_UNLIMITED_PAIRS:,} pairs, which is the limit; give the sites a "
+            "radius, or gather the users into fewer rows with a count"
+        )
 
 
 def _refuse_too_many_pairs(

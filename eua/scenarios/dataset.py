@@ -107,6 +107,7 @@ class Dataset:
         site_labels: The sites' other columns of few values: for each heading, each row's text.
         user_labels: The users' likewise.
         unkept: The headings of the users' other columns, which are empty or have too many values.
+        unlimited: "range", "capacity" or both, if no site is to have a limit on it.
     """
 
     name: str
@@ -126,6 +127,7 @@ class Dataset:
     site_labels: Labels = field(default_factory=lambda: NO_LABELS)
     user_labels: Labels = field(default_factory=lambda: NO_LABELS)
     unkept: tuple[str, ...] = ()
+    unlimited: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -157,6 +159,7 @@ class Dataset:
                 digest.update(self.links.gauge.name.encode() + numbers.astype("<f8").tobytes())
             if pairs.cost is not None:
                 digest.update(b"cost" + pairs.cost.astype("<f8").tobytes())
+        digest.update("".join(self.unlimited).encode())
         return digest.hexdigest()
 
 
@@ -186,7 +189,8 @@ def gives(frame: pd.DataFrame | None, field: str) -> bool:
 
 
 def gives_capacities(dataset: Dataset) -> bool:
-    return dataset._site_points is not None and bool(dataset._site_points.resources)
+    sites = dataset._site_points
+    return "capacity" in dataset.unlimited or (sites is not None and bool(sites.resources))
 
 
 def gives_workloads(dataset: Dataset) -> bool:
@@ -194,7 +198,8 @@ def gives_workloads(dataset: Dataset) -> bool:
 
 
 def gives_coverage(dataset: Dataset) -> bool:
-    return dataset.links is not None or gives(dataset.sites, "radius_m")
+    has_radii = "range" in dataset.unlimited or gives(dataset.sites, "radius_m")
+    return dataset.links is not None or has_radii
 
 
 def unused_settings(dataset: Dataset) -> set[str]:

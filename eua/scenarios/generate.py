@@ -169,14 +169,20 @@ class _ScenarioBuilder:
         low, high = self.settings.radius_min_m, self.settings.radius_max_m
         was_set = (low, high) != RADII[self.settings.recipe]
         if self.dataset.links is not None:
-            if "radius_m" in sites.fields or was_set:
+            if "radius_m" in sites.fields or was_set or "range" in self.dataset.unlimited:
                 self.notes.append("The links decide coverage, so radii are unused.")
             return np.zeros(len(sites.positions))
+        if "range" in self.dataset.unlimited:
+            self.notes.append("Range has no limit: every site reaches every user.")
+            return np.full(len(sites.positions), np.inf)
         if "radius_m" in sites.fields:
             if was_set:
                 self.notes.append("The sites give their own radii, so that setting is unused.")
             return sites.fields["radius_m"]
-        self.note("radii", f" from {low:g} to {high:g} m.")
+        if low == high:  # which leaves nothing to chance
+            self.notes.append(f"Every radius is {low:g} m.")
+        else:
+            self.note("radii", f" from {low:g} to {high:g} m.")
         return np.round(self.rng(_Stream.RADII).uniform(low, high, len(sites.positions)), 1)
 
     def users(self, sites: Points, radius: Floats) -> tuple[Points, Ints, Ints | None]:
@@ -235,6 +241,9 @@ class _ScenarioBuilder:
     ) -> Floats:
         """Share the capacity among the sites that cover anyone, available or not."""
         settings = self.settings
+        if "capacity" in self.dataset.unlimited:
+            self.notes.append("Capacity has no limit: a site takes all whom it reaches.")
+            return np.full((len(covering), len(resources)), np.inf)
         if resources[0] in sites.resources:
             if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
@@ -261,7 +270,8 @@ class _ScenarioBuilder:
             return sites.fields.get("price")
         self.note("prices", f": about ${_TYPICAL_PRICE:.2f} an hour, more if larger.")
         self.notes += {self.dataset.price_hint} - {"", *self.dataset.notes}
-        offered = capacity[:, capacity.any(axis=0)]
+        largest = capacity.max(axis=0, initial=1, where=np.isfinite(capacity))
+        offered = np.minimum(capacity, largest)[:, capacity.any(axis=0)]
         size = np.zeros(len(capacity))
         if offered.size:
             size = (offered / offered[offered.any(axis=1)].mean(axis=0)).mean(axis=1)
@@ -278,6 +288,7 @@ class _ScenarioBuilder:
         self.note("users", f": {wanted:,} were scattered within sites' coverage.")
         which, bearing, area = self.rng(_Stream.PLACES).random((wanted, 3)).T
         site = (which * len(radius)).astype(int)
+        radius = np.where(np.isinf(radius), self.settings.radius_max_m, radius)
         metres = 0.999 * radius[site] * np.sqrt(area)  # so that rounding leaves it covered
         longitude, latitude = sites.positions[site].T.tolist()
         moved = GEOD.fwd(longitude, latitude, (360 * bearing).tolist(), metres.tolist())

@@ -89,6 +89,8 @@ class Problem:
         total = workload.sum(axis=0) if instance.counts is None else counts @ workload
         mean = total / max(instance.n_people, 1)
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
+        roomiest = capacity.max(axis=0, initial=0, where=np.isfinite(capacity)) + total
+        capacity = np.where(np.isinf(capacity), roomiest, capacity)  # so that use still lowers it
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
         pairs = _pairs_that_fit(instance.coverage, demand, room, counts)
         pairs = pairs if pairs.cost is None else replace(pairs, cost=None)  # it is in a tariff only

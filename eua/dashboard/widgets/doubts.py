@@ -1,15 +1,17 @@
-"""Doubts about how the files were read, each with a button for every way to settle it."""
+"""Doubts about the files and about generated values, each with a button for every way to settle it."""
+
+from collections.abc import Sequence
 
 import streamlit as st
 
 from eua.dashboard import text
 from eua.dashboard.workbench import settling, state
 from eua.errors import InputError
-from eua.remedies import Remedy
+from eua.remedies import Doubt, Remedy
 
 
-def show() -> None:
-    for number, doubt in enumerate(state.dataset().doubts):
+def show(of_the_answer: Sequence[Doubt] = ()) -> None:
+    for number, doubt in enumerate((*state.dataset().doubts, *of_the_answer)):
         key = f"doubt-{number}"
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key=key):
             text.warning(f"Warning: {doubt.finding}")

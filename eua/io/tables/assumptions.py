@@ -9,6 +9,7 @@ from eua.remedies import Remedy
 _WORDS = (
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
+    *("unlimited-range", "unlimited-capacity"),
 )
 
 

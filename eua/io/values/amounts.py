@@ -11,13 +11,15 @@ from eua.io.columns import USUAL_UNITS, Column, field_label, ignoring, picking
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit
 from eua.io.tables.assumptions import assuming
-from eua.io.tables.table import Role, Table
+from eua.io.tables.table import SITES, Role, Table
 from eua.io.values import numbers
 from eua.io.values.numbers import UnreadableCell
 from eua.model.currencies import one_currency
 from eua.remedies import Message
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
+_NO_LIMIT = re.compile(r"\+?(inf(init[ey])?|∞)|unlimited|unbounded|no[ _-]?(limit|cap)", re.I)
+_UNLIMITED = "\0"  # stands for the words of such a cell, which has no unit
 _USUAL = dict.fromkeys(("radius_m", "distance"), Unit("length", 1, "m"))
 _USUAL["latency"] = Unit("duration", 1, "ms")
 _PERIODS = {1: "an hour", 24: "a day", 168: "a week", 730: "a month", 8760: "a year"}
@@ -70,7 +72,7 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
     unit = bare or next((cell.unit for cell in cells if cell.unit), None)
     for code, cell in enumerate(cells):
         own = cell.unit or bare
-        if unit is None:
+        if unit is None or np.isinf(values[codes == code][:1]).all():
             continue
         if own is None or own.family != unit.family:
             problem = f"its unit is missing, or does not convert to {unit.name}; correct it"
@@ -128,9 +130,12 @@ def _cells(
     if values is not None and mark != "," and "." not in doubtful:
         return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
     said: dict[str, tuple[int, Meaning]] = {}
+    can_be_unlimited = role is SITES and kind_of(field) in ("length", "resource")
     remedy = Message("; correct it, or ignore the column (", ignoring(field, role), ")")
 
     def parse(text: str) -> tuple[float, int]:
+        if can_be_unlimited and _NO_LIMIT.fullmatch(text.strip()):
+            return np.inf, said.setdefault(_UNLIMITED, (len(said), Meaning()))[0]
         found = _CELL.fullmatch(text)
         words = f"{found[1]} {found[3]}".strip() if found else ""
         if words not in said:

@@ -38,7 +38,7 @@ class Instance:
 
     Attributes:
         server_positions: A (longitude, latitude) in WGS 84 for each server.
-        radius_m: How far each server reaches, in metres.
+        radius_m: How far each server reaches, in metres. Here and in `capacity`, infinity is no limit.
         capacity: For each server, how much it has of each resource.
         user_positions: A (longitude, latitude) for each row of users.
         workload: For each row of users, how much one of its people needs of each resource.
@@ -70,8 +70,8 @@ class Instance:
 
     # Each column is declared here and nowhere else, with the check that its values must pass.
     server_positions: Floats = field(metadata=column("servers", check=checks.positions))
-    radius_m: Floats = field(metadata=column("servers", check=checks.amount))
-    capacity: Floats = field(metadata=column("servers", check=checks.amount_of_each_resource))
+    radius_m: Floats = field(metadata=column("servers", check=checks.reach))
+    capacity: Floats = field(metadata=column("servers", check=checks.capacity))
     user_positions: Floats = field(metadata=column("users", check=checks.positions))
     workload: Floats = field(metadata=column("users", check=checks.amount_of_each_resource))
     resources: tuple[str, ...]

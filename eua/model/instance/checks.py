@@ -34,6 +34,17 @@ def amount_of_each_resource(name: str, values: ArrayLike, shape: Shape) -> Float
     return _not_negative(name, _array(name, values, (shape.rows, shape.resources)))
 
 
+def reach(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    """Return a radius for each row, which is infinite where there is no limit."""
+    return _not_negative(name, _array(name, values, (shape.rows,), may_be_infinite=True))
+
+
+def capacity(name: str, values: ArrayLike, shape: Shape) -> Floats:
+    """Return an amount of each resource, which is infinite where there is no limit."""
+    wanted = shape.rows, shape.resources
+    return _not_negative(name, _array(name, values, wanted, may_be_infinite=True))
+
+
 def flags(name: str, values: ArrayLike, shape: Shape) -> Mask:
     marks = amount(name, values, shape) > 0
     marks.flags.writeable = False
@@ -101,7 +112,7 @@ def _not_negative(name: str, array: Floats) -> Floats:
     return array
 
 
-def _array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+def _array(name: str, values: ArrayLike, shape: tuple[int, ...], *, may_be_infinite: bool = False) -> Floats:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):
@@ -110,7 +121,9 @@ def _array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
         array = array.reshape(shape)
     if array.shape != shape:
         raise InputError(f"{name} must have shape {shape}, not {array.shape}")
-    if not np.isfinite(array).all():
+    if may_be_infinite and np.isnan(array).any():
+        raise InputError(f"{name} has a missing value; give numbers, or infinity for no limit")
+    if not may_be_infinite and not np.isfinite(array).all():
         raise InputError(f"{name} has a missing or infinite value; give finite numbers")
     array.flags.writeable = False
     return array

@@ -14,3 +14,8 @@ def generated_parts(instance: Instance) -> list[str]:
     """Return which of the sites, users, radii, capacities and prices were generated."""
     notes = instance.notes
     return [part for part, words in OPENINGS.items() if any(n.startswith(words) for n in notes)]
+
+
+def is_the_papers_city(instance: Instance) -> bool:
+    """True for Melbourne and its stand-in, where generating the values is the paper's own method."""
+    return instance.dataset.endswith("Melbourne CBD")

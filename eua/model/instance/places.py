@@ -22,7 +22,7 @@ class Site:
     def __post_init__(self) -> None:
         _check_position(self.latitude, self.longitude)
         for amount in (self.radius_m, self.price, *(self.capacity or ())):
-            if amount is not None and not 0 <= amount < math.inf:
+            if amount is not None and not (amount >= 0 and self.price != math.inf):
                 raise InputError(f"a new site has an amount of {amount:g}; give zero or more")
 
     @classmethod

@@ -103,7 +103,7 @@ def summary(timeline: Timeline) -> str:
         f"over {count(timeline.steps, 'step')} ({SERVER_STEP})",
         f"Served: {timeline.allocated:,} of {count(timeline.users, 'user-step')}",
         explanation(timeline),
-        *(f"Warning: {each}" for each in timeline.first.warnings),
+        *(f"Warning: {each}" for each in timeline.warnings),
         *filter(None, [must_serve(timeline), target(timeline), cost_of_serving_more(timeline)]),
     ]
     if changes := timeline.first.changes:

@@ -201,7 +201,7 @@ def summary(result: Result) -> str:
         f"{count(instance.n_servers, 'server')} ({result.hired_percent:.1f}%)",
         explanation(result),
     ]
-    lines += (f"Warning: {each}" for each in instance.warnings)
+    lines += (f"Warning: {each}" for each in result.warnings)
     if (found := result.finding(NewSites)) is not None:
         lines += site_words.lines(result, found)
     if instance.changes:

@@ -23,6 +23,7 @@ from eua.model.request.objective import LINKS, LONGEST, Objective, Standing
 from eua.model.request.terms import Terms
 from eua.model.results import groups, plan_words
 from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding
+from eua.model.results.generated_limits import generated_limits
 from eua.model.results.unprotected import unprotected
 from eua.model.survival import must_served_after_failures, served_after_failures
 
@@ -442,6 +443,11 @@ class Result:
             for goal in self.request.goals_on(self.instance)
         )
 
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the files, and about generated values that leave users unserved."""
+        return *self.instance.warnings, *(each.message() for each in generated_limits([self]))
+
     @property
     def optimal(self) -> bool:
         """True only when every goal meets its bound."""
@@ -567,7 +573,7 @@ class Result:
         if self.failure:
             names.append("failure")
         figures |= {name: getattr(self, name) for name in names}
-        return figures | {"warnings": list(self.instance.warnings)}
+        return figures | {"warnings": list(self.warnings)}
 
 
 def moved_from(result: Result, previous: Allocation) -> Ints:

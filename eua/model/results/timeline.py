@@ -15,6 +15,7 @@ from eua.model.request.objective import PRICE, SERVERS, Goal
 from eua.model.results import period_words
 from eua.model.results.block_result import BlockResult, StepResults
 from eua.model.results.findings import FullService
+from eua.model.results.generated_limits import limits_over_time
 from eua.model.results.result import Result
 
 _ALWAYS_REPORTED = (
@@ -209,6 +210,11 @@ class Timeline:
         """True if the users and the servers are proven. Handovers are few, but never proven."""
         return self.serves_the_most and all(each.gap == 0 for each in self.blocks)
 
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Doubts about the files, and about generated values that leave users unserved."""
+        return *self.first.warnings, *(each.message() for each in limits_over_time(self))
+
     @property
     def serves_the_most(self) -> bool:
         """True if every step provably serves the most users, or meets its target."""
@@ -255,7 +261,7 @@ class Timeline:
             figures["max_load"] = self.first.max_load
         gauge = self.first.gauge
         figures |= {gauge.key("mean"): self.mean_link, gauge.key("max"): self.longest_link}
-        figures["warnings"] = list(self.first.warnings)
+        figures["warnings"] = list(self.warnings)
         return figures if self.full_service is None else figures | self.full_service.figures()
 
     def _gap_in(self, goal: Goal) -> Any:

@@ -91,7 +91,7 @@ def _server_rows(
                 "id": key,
                 "name": instance.server_names[server],
                 "at": at,
-                "radius": float(instance.radius_m[server]),
+                "radius": float(np.nan_to_num(instance.radius_m[server], posinf=0)),  # 0 draws none
                 "colour": colours.servers.get(key),
                 "load": round(float(loads[server]), 3),
                 "detail": detail if result.is_hired[server] else "Not hired",

@@ -70,7 +70,7 @@ def _report(timeline: Timeline, settings: Mapping[str, object], title: str) -> b
     parts = [
         markup.heading(f"{instance.dataset} · {label_of(first.solver)}", title, outcome),
         markup.tag("p", " ".join(filter(None, lines)), "lead"),
-        *(markup.tag("p", f"Warning: {each}", "warning") for each in instance.warnings),
+        *(markup.tag("p", f"Warning: {each}", "warning") for each in timeline.warnings),
         markup.figures(figures),
         markup.map_frame(player_html(timeline, tiles=False)),
         markup.section("What was changed", markup.bullets(instance.changes)),

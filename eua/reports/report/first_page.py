@@ -101,7 +101,7 @@ class FirstPage:
         return _Block(tag("p", words, "lead"), _LINE_MM * len(wrapped(words, _ACROSS, most)))
 
     def _warnings(self) -> _Block:
-        if not (warnings := self._result.instance.warnings):
+        if not (warnings := self._result.warnings):
             return _Block("", 0)
         words = f"Warning: {warnings[0]}"
         if len(warnings) > 1 or width_of(words) > 1.8 * _ACROSS:

@@ -1,0 +1,69 @@
+"""Warnings that a generated radius, capacity or site is why some users are not served."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from eua.model.instance.generated import generated_parts, is_the_papers_city
+from eua.remedies import Doubt, Remedy
+from eua.words import count
+
+if TYPE_CHECKING:
+    from eua.model.results.result import Result
+    from eua.model.results.timeline import Timeline
+
+_ANY_RANGE = Remedy("assume", "unlimited-range", "let every site reach everyone")
+_ANY_CAPACITY = Remedy("assume", "unlimited-capacity", "let sites take any number")
+
+
+def generated_limits(results: Sequence[Result], when: str = "") -> tuple[Doubt, ...]:
+    """Return a doubt for each generated limit that leaves users out of these plans together."""
+    instance = results[0].instance
+    generated = generated_parts(instance)
+    if is_the_papers_city(instance) or not {"radii", "capacities"} & set(generated):
+        return ()
+    counted = [_left_out(each, "capacities" in generated) for each in results]
+    out_of_range, crowded_out = map(sum, zip(*counted, strict=True))
+    sites, doubts = "sites and " if "sites" in generated else "", []
+    if out_of_range and "radii" in generated:
+        why = f"no server with room is in range, and the {sites}radii were generated"
+        doubts.append(Doubt(_finding(out_of_range, when, why), (_ANY_RANGE,)))
+    if crowded_out:
+        why = f"the servers in range are full, and the {sites}capacities were generated"
+        doubts.append(Doubt(_finding(crowded_out, when, why), (_ANY_CAPACITY,)))
+    return tuple(doubts)
+
+
+def limits_over_time(timeline: Timeline) -> tuple[Doubt, ...]:
+    """Return those doubts for a period."""
+    return generated_limits([each.result for each in timeline.blocks], ", summed over the steps")
+
+
+def _finding(people: int, when: str, why: str) -> str:
+    return f"{count(people, 'user')} {'is' if people == 1 else 'are'} not served{when}: {why}."
+
+
+def _left_out(result: Result, blames_capacity: bool) -> tuple[int, int]:
+    """Return the people whom more range could serve, and those whom more capacity could."""
+    instance, waiting = result.instance, result.unserved > 0
+    if not waiting.any() or (result.serve is not None and not result.shortfall):
+        return 0, 0
+    # Whoever has a budget, or weighs the cloud, may have left a server idle by choice.
+    is_a_choice = result.request.terms.has_budget or result.total_cost is not None
+    usable = result.is_hired if is_a_choice else np.ones_like(result.is_hired)
+    demand, pairs = instance.amounts.demand, instance.coverage
+    pairs = pairs.where(waiting[pairs.user])
+    is_in_range, has_a_site, has_room = np.zeros((3, instance.n_users), dtype=bool)
+    is_in_range[pairs.user] = True
+    pairs = pairs.where(usable[pairs.server])
+    has_a_site[pairs.user] = True
+    has_room[pairs.user[(demand[pairs.user] <= result.room[pairs.server]).all(axis=1)]] = True
+    is_crowded_out = has_a_site & ~has_room & blames_capacity
+    smallest = demand[waiting].min(axis=0)
+    is_room_elsewhere = (smallest <= result.room[usable]).all(axis=1).any()
+    could_reach = ~has_room & is_room_elsewhere & (result.total_cost is None)
+    is_too_far = (~is_in_range | could_reach) & ~is_crowded_out
+    return int(result.unserved @ is_too_far), int(result.unserved @ is_crowded_out)
