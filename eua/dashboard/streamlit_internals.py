@@ -1,7 +1,7 @@
 """Every use of a name or a behaviour that Streamlit does not promise to keep.
 
 `requirements.txt` caps Streamlit for this reason. Before raising the cap, run this module's tests,
-which also look for the element names that `style.css` and the map's `view.js` rely on.
+which also look for the element names that `style.css` and the map's `viewport.js` rely on.
 """
 
 import logging

@@ -27,9 +27,8 @@ def title(headline: str, line: str = "") -> None:
     st.html(f'<h1 class="eua-title">{escape(headline)}</h1><p class="eua-line">{escape(line)}</p>')
 
 
-def heading(words: str, colour: str | None = None) -> None:
-    swatch = f'<span class="eua-swatch" style="background:{colour}"></span>' if colour else ""
-    st.html(f'<h2 class="eua-heading">{swatch}{escape(words)}</h2>')
+def heading(words: str) -> None:
+    st.html(f'<h2 class="eua-heading">{escape(words)}</h2>')
 
 
 def plain(words: str) -> None:
@@ -91,6 +90,15 @@ def parts_bar(parts: Sequence[Meter]) -> None:
         for each in parts
     )
     st.html(f'<div class="eua-parts"><div>{bar}</div><p>{key}</p></div>')
+
+
+def key(entries: Iterable[tuple[str, str, str]]) -> None:
+    """Show one legend for several charts. Each entry is a sign, its colour and its meaning."""
+    items = (
+        f'<span><i style="color:{colour}" aria-hidden="true">{sign}</i>{escape(words)}</span>'
+        for sign, colour, words in entries
+    )
+    st.html(f'<p class="eua-key">{"".join(items)}</p>')
 
 
 def literal(words: str) -> str:

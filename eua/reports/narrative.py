@@ -1,14 +1,21 @@
 """Sentences computed from results. Fewer servers is never a win for a plan that serves fewer."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
+from eua.arrays import Floats, Mask, marked
 from eua.model.instance import Instance
 from eua.model.instance.generated import generated_parts
 from eua.model.request import Request
 from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
+from eua.reports.tables import utilisation
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 
 USUAL_PRICE = 0.5  # of a server-hour, where sites have none
+_AS_MANY = "as many servers"
 _MELBOURNE = "the EUA dataset of Lai and others (2018), with sites from the ACMA"
 
 
@@ -76,6 +83,108 @@ def headline(result: Result, rival: Result) -> str:
     return f"{outcome(result)}: {ending}"
 
 
+def reason(result: Result, rival: Result, *, name_both: bool = False) -> str:
+    """Say why one plan needs fewer servers, or return "" if the better one does not.
+
+    An example is "Greedy's 117 servers are 35% full on average; these 34 are full."
+    """
+    lean, other = sorted((result, rival), key=lambda each: each.hired)
+    are_alike = _both_meet_a_target(lean, other) or _compare_by_total(lean, other)
+    is_worse = lean.allocated < other.allocated and not are_alike
+    is_worse |= lean.must_served < other.must_served or monthly_cost(lean) > monthly_cost(other)
+    if is_worse or lean.hired == other.hired or not lean.allocated or not other.allocated:
+        return ""
+
+    def fleet(plan: Result, noun: str = "") -> str:
+        if plan is result and not name_both:
+            return f"these {plan.hired:,}{noun}" if plan.hired > 1 else "this one"
+        return f"{label_of(plan.solver)}'s {f'{plan.hired:,}{noun}' if plan.hired > 1 else 'one'}"
+
+    many, few, is_one = fleet(other, " servers"), fleet(lean), lean.hired == 1
+    many = many[0].upper() + many[1:] if many.startswith("these") else many
+    is_fuller = _is_full(lean) or _percent_full(lean) > _percent_full(other)
+    if is_fuller and not _is_full(other):
+        first = f"{many} are {_percent_full(other)}% full on average{_but_for_spares(other)}"
+        second = f"{few} {'is' if is_one else 'are'} {_how_full(lean)}{_but_for_spares(lean)}"
+        return f"{first}; {second}."
+    # Its servers are no fuller, so they are larger or their users are lighter.
+    less, more = (round(each.allocated / each.hired, 1) for each in (other, lean))
+    if more <= less:
+        return ""
+    first = f"{many} hold {less:,g} {'user' if less == 1 else 'users'} each on average"
+    return f"{first}; {few} {'holds' if is_one else 'hold'} {more:,g}."
+
+
+def tie(plans: Sequence[Result]) -> str:
+    """Say why several solvers' plans are as good as each other, or return "" if they are not."""
+    figures = {(p.allocated, p.must_served, p.hired, round(monthly_cost(p), 2)) for p in plans}
+    if len(plans) < 2 or len(figures) > 1 or not plans[0].allocated:
+        return ""
+    plan, instance = plans[0], plans[0].instance
+    pairs = instance.coverage
+    is_idle = (pairs.per_server > 0) & ~plan.is_hired
+    is_someones_only = np.zeros(instance.n_servers, dtype=bool)
+    is_someones_only[pairs.server[pairs.per_user[pairs.user] == 1]] = True
+    if not is_idle.any() and all(map(_is_full, plans)):
+        why = f"every server in reach is hired, and is {_how_full(plan)}"
+    elif pairs.per_user.max() == 1:
+        why = "no user has a choice of server"
+    elif plan.hired == len(instance.required):
+        why = "the servers that are already paid for are enough"
+    elif is_someones_only[plan.is_hired].all():
+        why = "each hired server is the only one in reach of some user"
+    elif not any(each.optimal for each in plans):
+        why = "the search has found nothing better than the quick rules"
+    elif not is_idle.any():
+        why = "even the best plan needs every server in reach"
+    else:
+        why = "the quick rules happen to find a plan as good as the best"
+    return f"All solvers tie: {why}."
+
+
+def _loads(result: Result) -> Floats:
+    """Return how full each hired server is, as its mark on the map shows, leaving out spares."""
+    loads: Floats = utilisation(result).max(axis=1, initial=0)[_working(result)]
+    return loads
+
+
+def _working(result: Result) -> Mask:
+    return result.is_hired & ~marked(result.instance.server_ids, result.spare)
+
+
+def _percent_full(result: Result) -> int:
+    """Return the mean load, which is never rounded to empty or to full."""
+    return min(max(round(100 * float(_loads(result).mean())), 1), 99)
+
+
+def _is_full(result: Result) -> bool:
+    """True if no server, spares aside, has the room for even the lightest user."""
+    instance = result.instance
+    if result.catalogue is not None:  # its room is the site's, and not that of its machines
+        return bool((_loads(result) >= instance.max_load / 100 - 1e-9).all())
+    lightest, working = instance.amounts.demand.min(axis=0), _working(result)
+    is_blocked = (result.room < lightest).any(axis=1) & (result.users_per_server > 0)
+    return bool(is_blocked[working].all())
+
+
+def _how_full(result: Result) -> str:
+    if not _is_full(result):
+        return f"{_percent_full(result)}% full"
+    highest = result.instance.max_load
+    return "full" if highest == 100 else f"as full as the limit of {highest:g}% allows"
+
+
+def _but_for_spares(result: Result) -> str:
+    return f", but for {count(len(result.spare), 'spare')}" if result.spare else ""
+
+
+def after_changes(before: Result, after: Result) -> str:
+    """Return a headline such as "All 532 users on 36 servers: 2 more servers, $730 more…"."""
+    words = difference(before, after)
+    words += " as before" if words == _AS_MANY else ""
+    return f"{outcome(after)}{':' if after.allocated else ';'} {words}"
+
+
 def difference(before: Result, after: Result) -> str:
     """Return words such as "6 more servers, $2,190 more a month, 3 fewer unserved"."""
     words = spending_difference(before, after)
@@ -89,7 +198,7 @@ def spending_difference(before: Result, after: Result) -> str:
     servers = after.hired - before.hired
     has_costs = before.cost is not None and after.cost is not None
     monthly = round(monthly_cost(after) - monthly_cost(before), 2) if has_costs else 0
-    parts = [_difference(servers, "server") if servers else "as many servers"]
+    parts = [_difference(servers, "server") if servers else _AS_MANY]
     if monthly:
         amount = money(abs(monthly), after.instance.currency)
         parts.append(f"{amount} {'more' if monthly > 0 else 'less'} a month")

@@ -39,14 +39,14 @@ def test_a_project_brings_back_the_same_allocation_and_pins_after_a_restart(visi
     first.map()
     first.page.get_by_text("Growth", exact=True).click()
     enter(first, "More users on the same servers", "30")
-    first.sees("30% more users: ")
+    first.sees("one change: 30% more users")
     first.press("Pin")
     first.page.get_by_label("A name for this plan").fill("Grown")
     first.press("Pin it")
     first.page.wait_for_url(re.compile("pin="))
     picture = first.map()
     use_tool(picture, "Switch off", lonely_server(picture.scene())["at"])
-    first.sees("With 2 changes")
+    first.sees("from 2 changes")
     before, headline = first.map().scene("scene.off.length == 1"), first.headline
     with first.page.expect_download() as download:
         first.press("Save")
@@ -61,7 +61,7 @@ def test_a_project_brings_back_the_same_allocation_and_pins_after_a_restart(visi
         assert second.headline.startswith("All 64 users")
         open_project(second, "town.eua", project)
         for _ in range(2):  # once opened, and once reloaded
-            second.sees("With 2 changes")
+            second.sees("from 2 changes")
             assert second.map().scene("scene.off.length == 1") == before
             assert second.headline == headline
             second.sees("bounds from its file")

@@ -1,6 +1,7 @@
 """The replay, the choice of colours, another server's tiles, and a finger on the map."""
 
 import io
+import re
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -94,3 +95,42 @@ def test_one_finger_on_the_map_scrolls_the_page(visit):
     visitor.page.wait_for_timeout(300)
     assert picture.element.bounding_box()["y"] < box["y"] - 80
     assert picture.view() == pytest.approx(view)
+
+
+@pytest.mark.slow
+def test_on_a_phone_the_sliders_leave_the_headline_and_the_map_in_view(visit):
+    visitor = visit("?users=96&goal=total-cost&cloud_cost=90&time_limit=1", size=(390, 844))
+    picture = visitor.map()
+    visitor.page.get_by_test_id("stExpandSidebarButton").click()
+    visitor.slider("Users").press("ArrowRight")
+    picture.scene("scene.users.id.length == 97")
+    top = visitor.page.get_by_test_id("stSidebar").bounding_box()["y"]
+    assert top > picture.element.bounding_box()["y"] + 200
+    for label in "Users", "Servers available", "Capacity", "Cloud cost (a person and month)":
+        assert top < visitor.slider(label).bounding_box()["y"] < 834
+
+
+def luminance(colour):
+    channels = [int(each) / 255 for each in re.findall(r"\d+", colour)[:3]]
+    linear = [c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in channels]
+    return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_primary_buttons_can_be_read(visit, scheme):
+    visitor = visit("?users=32&budget_servers=1", scheme=scheme)
+    visitor.map()
+    visitor.page.get_by_test_id("stPopoverButton").filter(has_text="Pin").click()
+    for name in "Pin it", "What would serve them?":  # a form's button, and an ordinary one
+        button = visitor.page.get_by_role("button", name=name)
+        for act in button.wait_for, button.focus, button.hover:
+            act()
+            visitor.page.wait_for_timeout(300)  # for its colours to change
+            colours = button.evaluate(
+                "b => [getComputedStyle(b.querySelector('p')).color,"
+                " getComputedStyle(b).backgroundColor]"
+            )
+            darker, lighter = sorted(map(luminance, colours))
+            assert (lighter + 0.05) / (darker + 0.05) >= 4.5
+        visitor.page.keyboard.press("Escape")

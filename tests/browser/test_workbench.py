@@ -52,7 +52,7 @@ def test_what_if_we_build_a_site_here(presenter, city):
     picture = presenter.map()
     users = picture.scene()["users"]
     use_tool(picture, "Add site", users["at"][users["server"].index(-1)])
-    presenter.sees(re.compile(r"A new site: .* fewer unserved"))
+    presenter.sees(re.compile(r"servers: .* fewer unserved"))
     (site,) = picture.scene("scene.handles.length == 1")["handles"]
     presenter.sees(narrative.outcome(eua.solve(city.with_site(*site["at"]))))
 
@@ -63,14 +63,14 @@ def test_what_if_a_crowd_comes_to_this_corner(presenter, city):
     (crowd,) = picture.scene("scene.handles.length == 1")["handles"]
     assert crowd["at"] == pytest.approx(CORNER, abs=1e-4)
     presenter.sees(narrative.outcome(eua.solve(city.with_crowd(*crowd["at"], 20))))
-    assert presenter.headline.startswith("A crowd of 20: ")
+    presenter.sees("one change: a crowd of 20")
 
 
 def test_what_if_demand_grows(presenter, city):
     presenter.page.get_by_text("Growth", exact=True).click()
     enter(presenter, "More users on the same servers", "30")
     presenter.sees(narrative.outcome(eua.solve(city.grown(30))))
-    assert presenter.headline.startswith("30% more users: ")
+    presenter.sees("one change: 30% more users")
 
 
 def test_what_does_a_share_of_the_users_cost(presenter, city):
@@ -82,7 +82,7 @@ def test_what_does_a_share_of_the_users_cost(presenter, city):
 
 def test_what_does_a_monthly_budget_buy(presenter, city):
     presenter.page.get_by_text("Goal:").click()
-    enter(presenter, "a month", "8000")
+    enter(presenter, "Budget ($ a month)", "8000")
     presenter.sees(f"{narrative.outcome(eua.solve(city, max_servers=21))}: $7,665 a month")
 
 
@@ -206,7 +206,7 @@ def test_the_goals_fields_take_what_is_typed(visit):
     visitor = visit("?users=512&budget_month=9000")
     visitor.page.get_by_text("Goal:").click()
     for label, typed, goal in (
-        ("a month", "", "serve everyone, on any budget"),
+        ("Budget ($ a month)", "", "serve everyone, on any budget"),
         (re.compile("^Serve$"), "45", "serve 45 users"),
         (re.compile("^Serve$"), "450", "serve 450 users"),
     ):

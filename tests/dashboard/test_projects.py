@@ -45,7 +45,7 @@ def test_an_agreed_plan_can_be_repriced_and_keeps_what_solving_on_found(tmp_path
     app = page("explore", saved(tmp_path, "--solver", "random"))
     agreed = on_the_map(app).plan.server.tolist()
     solves.clear()
-    settled(labelled(app.number_input, "Price of a server (\\$ an hour)").set_value(2.0).run())
+    settled(labelled(app.number_input, "Price of a server (\\$ a month)").set_value(1460.0).run())
     assert on_the_map(app).plan.server.tolist() == agreed and "random" not in solves
     assert f"${2 * 730 * len(set(agreed)):,}" in words(app)
 

@@ -103,7 +103,7 @@ def test_the_log_line_for_an_ignored_poll_is_still_the_one_that_is_dropped():
 def test_the_elements_that_the_styles_and_the_map_look_for_exist():
     ours = "".join(
         (ROOT / "eua" / name).read_text()
-        for name in ("dashboard/style.css", "reports/maps/view.js")
+        for name in ("dashboard/style.css", "reports/maps/scripts/viewport.js")
     )
     wanted = {"st-key-", *re.findall(r'data-testid="?(\w+)', ours)}
     scripts = files("streamlit").joinpath("static").rglob("*.js")

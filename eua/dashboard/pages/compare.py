@@ -40,7 +40,8 @@ def _two_solvers(scenario: Scenario) -> None:
     words = "Waiting for both answers", "The paper's ILP runs only when you ask it to."
     if ready:
         saving = "" if first.cost is None else narrative.saving(first, second)
-        words = narrative.comparison(first, second), saving
+        why = narrative.reason(first, second, name_both=True)
+        words = narrative.comparison(first, second), f"{why} {saving}".strip()
     shown = scenario.setup.asking(goal)
     header.show(*words, scenario.original, instead=shown, maps=results if ready else ())
 

@@ -118,6 +118,7 @@ def _perform(design: Design, job: Job[pd.DataFrame | None]) -> pd.DataFrame | No
 def _results(table: pd.DataFrame, design: Design) -> None:
     summary, (sweep,) = statistics.summarise(table), design.sweeps
     stated = published.stated_values(sweep.name if design.dataset.melbourne else "")
+    sweep_chart.legend(summary, stated)
     for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
         with column:
             sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)

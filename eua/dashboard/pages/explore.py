@@ -8,26 +8,26 @@ from eua.dashboard.solving.answers import Answer, others_beside
 from eua.dashboard.solving.proposals import Proposal
 from eua.dashboard.streamlit_internals import DeltaGenerator
 from eua.dashboard.widgets import (
+    chips,
     details,
+    figures,
     finder,
     header,
     inspector,
     new_sites,
-    panels,
     sidebar,
     summary,
 )
 from eua.dashboard.widgets.map_view import show_map
 from eua.dashboard.workbench import state
 from eua.dashboard.workbench.scenario import Scenario
-from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
+from eua.planning.headroom import headroom_sentence
 from eua.reports import narrative
 from eua.reports.maps.view import View
 from eua.reports.tables import cloud_totals
-from eua.scenarios.dataset import gives
 from eua.solvers import SOLVERS, label_of
-from eua.words import count, duration, money, nearness
+from eua.words import count
 
 
 def show() -> None:
@@ -39,33 +39,37 @@ def _page(scenario: Scenario) -> None:
     if chosen.empty and SOLVERS[chosen.solver].slow:
         shown = Answer(scenario.asking(scenario.goal, "optimal"))
     proposal = proposals.asked_for(scenario, int(shown.result.unserved.sum()))
-    top = st.container(gap="xsmall")
+    top = st.container(gap="xsmall", key="top")
     picture, side = st.columns([3, 1], gap="small")
     if proposal and proposal.answer and not proposal.answer.empty:
         _proposed(proposal, proposal.answer, shown, (top, picture, side))
         return
     with picture:  # before anything else, as it is what people watch
         show_map(shown.result, "map", editing=scenario)
+        under = st.container(gap="xsmall", key="under-map")
 
     before = summary.before_the_changes(scenario, shown.solver)
     answers = {chosen.solver: chosen, shown.solver: shown}
     answers |= others_beside(shown, SOLVERS.keys() - answers.keys())
     answers = {name: answers[name] for name in SOLVERS if name in answers}
     everyone = {name: each.result for name, each in answers.items() if not each.empty}
-    rival = answers.get("greedy" if SOLVERS[shown.solver].exact else "optimal")
-    headline, line = summary.words(scenario, shown.result, before, rival)
+    headline, line = summary.words(shown, before, answers)
     if shown is not chosen:
         line = f"{label_of(chosen.solver)} has not answered yet; this is Optimal's answer."
     with top:
         header.of_answer(shown, headline, line, View(full=scenario.all_on))
+        if not chips.in_force(state.setup(), scenario.original):  # they need its room
+            _the_problem()
     with side, st.container(key="side"):
         if proposal is None or chosen.running:  # "Keep solving" would seem to be the proposal's
             chosen.controls()
         if proposal is not None:
             new_sites.controls(proposal, shown)
         else:
-            _beside_the_map(scenario, shown.result, everyone)
-    _below_the_map(picture, scenario, shown.result, list(everyone.values()))
+            _around_the_map(shown, everyone, under)
+    with under:
+        _notes(scenario)
+    details.tabs(shown.result, list(everyone.values()), scenario)
     for answer in answers.values():
         if answer is not chosen:
             answer.controls()
@@ -89,71 +93,51 @@ def _proposed(
             now.controls()
         new_sites.controls(proposal, now)
         inspector.show(result)
-    _below_the_map(picture, proposed, result, [result])
+    with picture:
+        _notes(proposed)
+    details.tabs(result, [result], proposed)
 
 
-def _below_the_map(
-    picture: DeltaGenerator, scenario: Scenario, result: Result, everyone: list[Result]
-) -> None:
+def _the_problem() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="problem"):
+        text.muted("Each server has a limited reach and room. How few can serve the most users?")
+        st.button(
+            "See it on eight users", "example", type="tertiary", icon=":material/arrow_forward:",
+            icon_position="right", on_click=lambda: st.session_state.update({"next-page": "about"}),
+        )  # fmt: skip
+
+
+def _notes(scenario: Scenario) -> None:
     if not state.dataset().melbourne:
-        with picture:
-            text.muted(*scenario.instance.notes)
-    details.tabs(result, everyone, scenario)
+        text.muted(*scenario.instance.notes)
 
 
-def _beside_the_map(scenario: Scenario, result: Result, everyone: dict[str, Result]) -> None:
-    finder.search_box(scenario.instance)
-    figures = st.container()
+def _around_the_map(answer: Answer, everyone: dict[str, Result], under: DeltaGenerator) -> None:
+    """Show the figures, or what is selected, here. What is seldom wanted goes `under` the map."""
+    scenario, result = answer.scenario, answer.result
+    with under:
+        finder.search_box(scenario.instance)
+    first = st.container(gap="xsmall", key="figures")
     if reasons := cloud_totals(result):
         text.heading(count(int(result.unserved.sum()), "cloud user"))
         st.button(
-            "What would serve them?", type="primary", width="stretch", on_click=proposals.ask,
-            args=(scenario,),
+            "What would serve them?", "serve-them", type="primary", width="stretch",
+            on_click=proposals.ask, args=(scenario,),
         )  # fmt: skip
     if inspector.show(result, editing=scenario):
         return
-    with figures:
-        panels.cost_parts(result)
-        _figures(result)
     if reasons:
-        text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
         # Under the total cost, many are left out on purpose, so their places matter less.
-        is_long = result.total_cost is not None
-        with st.expander("Where they are") if is_long else st.container(gap="xsmall"):
+        on_purpose = result.total_cost is not None
+        with under.expander("Who is in the cloud") if on_purpose else st.container(gap="xsmall"):
+            text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
             finder.pockets(result)
     _solvers(result, everyone)
-
-
-def _figures(result: Result) -> None:
-    instance, mean = result.instance, result.mean_link
-    users, servers = (result.allocated, instance.n_people), (result.hired, instance.n_servers)
-    prices = f"{money(state.value('price'))} a server-hour"
-    if result.total_cost is not None:
-        prices = "in total"
-    elif result.catalogue is not None:
-        prices = "with machines"
-    elif gives(state.dataset().sites, "price"):
-        prices = "at your prices"
-    elif state.setup().settings.draw_prices:
-        prices = "at generated prices"
-    proven = "proven" if result.optimal else "when saved" if by_its_file(result) else "not proven"
-    text.tiles(
-        ("Users served", panels.percent(*users), "{:,} of {:,}".format(*users)),
-        ("Servers hired", panels.percent(*servers), "{:,} of {:,}".format(*servers)),
-        *panels.cost_tile(result, prices),
-        ("Time to solve", duration(result.seconds), proven),
-        ("Mean link", "–" if mean is None else instance.gauge.show(mean), _link_remark(result)),
-    )
-
-
-def _link_remark(result: Result) -> str:
-    mean, bound, show = result.mean_link, result.mean_link_bound, result.instance.gauge.show
-    if mean is None:
-        return "user to server"
-    longest = f"the longest is {show(result.longest_link or 0)}"
-    if bound is None:
-        return longest
-    return f"{nearness(mean, bound, show)}{by_its_file(result)}; {longest}"
+    room = figures.headroom_of(answer)
+    with first:
+        figures.large(result, room)
+    with under:
+        text.muted(headroom_sentence(result, room), figures.small_print(result))
 
 
 def _solver_bar(solver: str, plan: Result, figure: str, total: float, *, shown: bool) -> None:

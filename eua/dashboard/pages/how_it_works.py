@@ -9,7 +9,7 @@ from eua.model.instance import Instance
 from eua.reports import narrative
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.view import View
-from eua.solvers import SOLVERS
+from eua.solvers import label_of
 from eua.solvers.engine import solve
 
 _DEGREES_PER_METRE = 1 / 111_000
@@ -19,7 +19,7 @@ def tiny_instance() -> Instance:
     """Return eight users, of whom the first four can crowd the others out of the largest server."""
     servers = [(-60, 150), (-210, -20), (150, -10)]
     with_a_choice = [(-70, -70), (-40, -10), (-90, 40), (-20, 55)]
-    near_the_largest = [(250, 90), (320, 10), (290, -100), (180, -150)]
+    near_the_largest = [(300, 55), (330, -20), (290, -100), (180, -150)]
     users = with_a_choice + near_the_largest
     return Instance(
         server_positions=np.array(servers) * _DEGREES_PER_METRE,
@@ -43,7 +43,7 @@ def show() -> None:
             "An app responds faster from a server at a nearby phone mast than from a distant "
             "cloud. But each server reaches only so far, holds only so many users, and costs "
             "money. We want two things, in this order: **serve the most users**, then "
-            "**rent the fewest servers**."
+            "**rent the fewest servers**. Each label says how many users its server can hold."
         )
         stories = (
             "Each user in turn takes the server with the most room. Early users, who had a choice, "
@@ -52,16 +52,15 @@ def show() -> None:
             "North is not needed at all.",
         )
         labels = {
-            key: f"{key}: holds {held:g}"
+            key: f"{key}: {held:g}"
             for key, (held,) in zip(instance.server_ids, instance.capacity, strict=True)
         }
         corners = np.array([(-430, -275), (415, 290)]) * _DEGREES_PER_METRE
         view = View(frame=Frame.around(corners), coverage="all", labels=labels, colours_from=greedy)
         for column, result, story in zip(st.columns(2), (greedy, optimal), stories, strict=True):
             with column:
-                solver = SOLVERS[result.solver]
-                text.heading(f"{solver.label}: {narrative.outcome(result).lower()}", solver.colour)
-                show_picture(result, f"example-{result.solver}", view, 400)
+                text.heading(f"{label_of(result.solver)}: {narrative.outcome(result).lower()}")
+                show_picture(result, f"example-{result.solver}", view, 370)
                 st.markdown(story)
         text.heading("How do we know that nothing is better?")
         st.markdown(

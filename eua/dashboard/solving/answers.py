@@ -138,10 +138,10 @@ class Answer:
         seconds = min(max((spent or 0) * _KEEP_SOLVING_FACTOR, self._limit or 1), _LONGEST_SECONDS)
         is_called_optimal = all(each.met for each in self.result.standings)
         again = self.result.finding(BoundsFromFile) and is_called_optimal
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
             label = "Prove it again" if again else "Keep solving"
             st.button(label, key=f"more-{key}", on_click=self._restart, args=(seconds,))
-            text.muted(f"Searches on from this answer for up to {seconds:g} s.")
+            text.muted(f"for up to {seconds:g} s more")
 
     def _restart(self, seconds: float | None) -> None:
         jobs.forget(self._key)

@@ -15,7 +15,7 @@ from eua.solvers import colours_of, label_of
 
 Spec = dict[str, Any]
 BOLD_LABEL: Spec = {"type": "text", "align": "left", "fontWeight": "bold", "fontSize": 13}
-_SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down"]
+SHAPES = {"circle": "●", "square": "■", "triangle-up": "▲", "diamond": "◆", "triangle-down": "▼"}
 
 
 def by_solver(names: Iterable[str], *, legend: bool = True) -> Spec:
@@ -26,7 +26,7 @@ def by_solver(names: Iterable[str], *, legend: bool = True) -> Spec:
     domain = list(map(label_of, colours))
     return {
         "color": base | {"scale": {"domain": domain, "range": list(colours.values())}},
-        "shape": base | {"scale": {"domain": domain, "range": _SHAPES}},
+        "shape": base | {"scale": {"domain": domain, "range": list(SHAPES)}},
     }
 
 

@@ -34,9 +34,6 @@ def draw(
         {"part": "curve", "at": at, "x": p.x, "y": p.y, "best": p.best_y, "words": p.words}
         for at, p in enumerate(points)
     ]
-    # Heuristics are often close together, so their labels are stacked.
-    for number, mark in enumerate(marks):
-        mark["name"] = "\n" * number + str(mark["name"])
     rows += [*marks, *([_mark(curve, plan, "plan") | {"name": "Your plan"}] if plan else [])]
     is_at_the_left = plan is not None and curve.place(plan)[0] < _LEFT_SHARE * reach
     # A new key clears the click, so that the same point can be picked again.
@@ -57,6 +54,8 @@ def draw(
     off_chart = ", ".join(f"{label_of(each.solver)} takes {each.hired:,}" for each in beyond)
     proviso = ", with all who must be served" if curve.instance.has_must_serve else ""
     band = f" The band shows how much better unproven points might be{proviso}."
+    key_of = [("●", SOLVERS["optimal"].colour, "The best plans")]
+    text.key(key_of + [("◆", str(each["colour"]), str(each["name"])) for each in marks])
     text.muted(
         "Click a point to make it the plan."
         + (band if is_unproven else "")
@@ -77,8 +76,7 @@ def _spec(curve: Curve, n_points: int, is_at_the_left: bool) -> charts.Spec:
 
     blue, (x, y) = SOLVERS["optimal"].colour, curve.titles()
     colour = {"color": {"field": "colour", "type": "nominal", "scale": None}}
-    ink = "#E8EDF2" if st.context.theme.type == "dark" else "#1B2733"  # as the page's text
-    named = {"encoding": {"text": {"field": "name"}, "color": {"value": ink}}}
+    named = {"encoding": {"text": {"field": "name"}, "color": {"value": "currentColor"}}}
     tooltip = {"tooltip": {"field": "words"}}
     dot = {"type": "point", "filled": True, "opacity": 1}
     click = {"name": "picked", "select": {"type": "point", "fields": ["at"], "nearest": True}}
@@ -105,9 +103,8 @@ def _spec(curve: Curve, n_points: int, is_at_the_left: bool) -> charts.Spec:
             params=[click],
             encoding=tooltip,
         ),
-        layer("heuristic", dot | {"size": 70, "shape": "diamond"}, encoding=colour),
-        layer("heuristic", {"type": "text", "dy": 14, "lineBreak": "\n"}, **named),
         layer("plan", dot | {"size": 190}, encoding=colour),
+        layer("heuristic", dot | {"size": 90, "shape": "diamond"}, encoding=colour | tooltip),
         layer("plan", label, **named),
     ]
     encoding = {

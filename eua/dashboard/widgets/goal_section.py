@@ -13,7 +13,7 @@ from eua.dashboard.workbench import bindings, state
 from eua.dashboard.workbench.parameters import parameters
 from eua.dashboard.workbench.scenario import scenario_for
 from eua.errors import EuaError
-from eua.projects.goal import StatedGoal
+from eua.projects.goal import StatedGoal, for_a_month, for_an_hour
 from eua.scenarios.dataset import Dataset, gives
 from eua.words import HOURS_PER_MONTH, count, money, some
 
@@ -26,7 +26,8 @@ def show(dataset: Dataset) -> None:
     def typed(label: str, name: str, placeholder: str, about: str | None = None) -> None:
         fields.typed(label, name, known[name], now[name], placeholder=placeholder, help=about)
 
-    with st.container():  # always there, or the section would be drawn anew as the slider comes
+    # It is always there, or the section would be drawn anew as the slider comes.
+    with st.container(key="cloud-slider"):
         if goal.counts_the_total:
             _cloud_cost(dataset, now["cloud_cost"])
     sign = text.literal(dataset.currency or "$")
@@ -108,13 +109,17 @@ def _prices() -> None:
     st.selectbox(
         "Prices", format_func=_PRICES.__getitem__,
         help="Your sites have no prices. Generated ones vary with size and by chance, around "
-        "\\$0.50 an hour. With them, the lowest price and the fewest servers are different plans.",
+        "\\$365 a month. With them, the lowest price and the fewest servers are different plans.",
         **bindings.widget("prices", list(_PRICES)),
     )  # fmt: skip
     if not state.setup().settings.draw_prices or state.setup().priced_for:
         about = f"A month is {HOURS_PER_MONTH} hours. At 0, no costs are shown."
-        label = "Price of a server (\\$ an hour)"
-        fields.number(st.number_input, label, "price", step=0.05, help=about)
+        monthly = for_a_month(state.value("price")) or 0.0
+        most = max(parameters(state.dataset())["price"].high * HOURS_PER_MONTH, monthly)
+        st.number_input(
+            "Price of a server (\\$ a month)", 0.0, most, step=5.0, help=about,
+            **bindings.control("price", monthly, lambda to: state.change(price=for_an_hour(to))),
+        )  # fmt: skip
 
 
 def _sentence(goal: StatedGoal, dataset: Dataset) -> str:

@@ -10,7 +10,7 @@ from eua.dashboard.workbench import state
 from eua.dashboard.workbench.catalogue import spelled
 from eua.errors import InputError
 from eua.io.formats import EXTENSIONS
-from eua.io.machines import read_machines
+from eua.io.machines import machines_and_notes
 from eua.io.tables.source import named_file
 from eua.model.instance import Instance
 from eua.model.machines import Machine, check_catalogue, checked_machines
@@ -19,6 +19,7 @@ from eua.model.results.result import Result
 from eua.projects.goal import for_a_month, for_an_hour
 
 _REFUSAL = "machines-refused"  # the plan that was then in force, and the reason
+_NOTES = "machines-read"  # the machines that were uploaded, and how their file was read
 
 
 def show(result: Result) -> None:
@@ -38,11 +39,11 @@ def show(result: Result) -> None:
         _rows(machines, resources), key=key, num_rows="dynamic", hide_index=True, placeholder="",
         column_config={"0": st.column_config.TextColumn("Name"), **config},
     )  # fmt: skip
-    refusal = st.container()
+    outcome = st.container(gap="xsmall")
     with st.container(horizontal=True, vertical_alignment="center"):
         # It is not a callback, as that would miss the edit which the same click ends.
         if st.button("Use these machines", type="primary"):
-            _use(lambda: _machines_in(rows, resources, machines), instance)
+            _use(lambda: (_machines_in(rows, resources, machines), ()), instance)
             st.rerun()
         key = f"file-machines-{st.session_state.get('catalogues-taken', 0)}"  # a new key empties it
         st.file_uploader(
@@ -50,9 +51,13 @@ def show(result: Result) -> None:
             EXTENSIONS, key=key, on_change=_take, args=(key, instance),
         )  # fmt: skip
     refused_for, why = st.session_state.get(_REFUSAL, (None, ""))
-    if refused_for == state.setup():
-        with refusal:
+    uploaded, notes = st.session_state.get(_NOTES, (None, ()))
+    with outcome:
+        if refused_for == state.setup():
             text.notice(f"The machines are as they were: {why}.", error=True)
+        elif uploaded == machines:
+            for note in notes:
+                text.plain(note)
 
 
 def _rows(machines: Sequence[Machine], resources: list[str]) -> pd.DataFrame:
@@ -88,15 +93,18 @@ def _take(key: str, instance: Instance) -> None:
         session["catalogues-taken"] = session.get("catalogues-taken", 0) + 1
         streamlit_internals.forget_upload(file.file_id)
         given = named_file(file.name, file.getvalue())
-        _use(lambda: read_machines(given, state.dataset()), instance)
+        _use(lambda: machines_and_notes(given, state.dataset()), instance)
 
 
-def _use(read: Callable[[], Sequence[Machine]], instance: Instance) -> None:
+def _use(read: Callable[[], tuple[Sequence[Machine], Sequence[str]]], instance: Instance) -> None:
     try:
-        if machines := checked_machines(read() or None):
+        found, notes = read()
+        if machines := checked_machines(found or None):
             check_catalogue(machines, instance)
     except InputError as error:
         st.session_state[_REFUSAL] = state.setup(), str(error)
     else:
         st.session_state.pop(_REFUSAL, None)
         state.change(machine=spelled(machines))
+        if notes:
+            st.session_state[_NOTES] = state.setup().goal.machines, notes

@@ -1,5 +1,7 @@
 """Explore's headline and the line beneath it."""
 
+from collections.abc import Mapping
+
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import chips
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
@@ -27,27 +29,40 @@ def caveat(before: Answer) -> str:
     return "The plan before is not proven, so the difference may be off."
 
 
-def words(
-    scenario: Scenario, result: Result, before: Answer | None, rival: Answer | None
-) -> tuple[str, str]:
-    outcome = narrative.outcome(result)
+def words(shown: Answer, before: Answer | None, answers: Mapping[str, Answer]) -> tuple[str, str]:
+    """Return the headline and its line. `answers` are those of all solvers that were asked."""
+    plans = {name: each.result for name, each in answers.items() if not each.empty}
+    scenario, result = shown.scenario, shown.result
+    rival = plans.get("greedy" if SOLVERS[shown.solver].exact else "optimal")
+    is_changed, why = before is not None and not before.empty, ""
+    if rival is not None and not is_changed:  # after a change, the line is about that
+        have_all_ended = not any(each.running for each in answers.values())
+        why = narrative.reason(result, rival)
+        why = why or (narrative.tie(list(plans.values())) if have_all_ended else "")
     line = [
         target(result) if result.shortfall else "",
+        why,
         result.explanation,
         cost_of_serving_more(result),
     ]
-    if before is not None and not before.empty:
-        changes = chips.of_changes(scenario.setup.changes, scenario.original)
-        what = changes[0].words if len(changes) == 1 else f"With {count(len(changes), 'change')}"
-        headline = f"{what}: {narrative.difference(before.result, result)}"
-        line = [f"{outcome}.", _new_sites(scenario, result), *line, caveat(before)]
+    if before is not None and is_changed:
+        headline = narrative.after_changes(before.result, result)
+        line = [_against(scenario), _new_sites(scenario, result), *line, caveat(before)]
     elif scenario.goal.features:
         headline = narrative.outcome_for_goal(result)
-    elif rival is not None and not rival.empty:
-        headline = narrative.headline(result, rival.result)
+    elif rival is not None:
+        headline = narrative.headline(result, rival)
     else:
-        headline = outcome
+        headline = narrative.outcome(result)
     return headline, " ".join(filter(None, line))
+
+
+def _against(scenario: Scenario) -> str:
+    changes = chips.of_changes(scenario.setup.changes, scenario.original)
+    if len(changes) != 1:
+        return f"The difference comes from {count(len(changes), 'change')}."
+    what = changes[0].words
+    return f"The difference comes from one change: {what[0].lower()}{what[1:]}."
 
 
 def _new_sites(scenario: Scenario, result: Result) -> str:

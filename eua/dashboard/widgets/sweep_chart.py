@@ -2,10 +2,22 @@
 
 import pandas as pd
 
+from eua.dashboard import text
 from eua.dashboard.widgets import charts
 from eua.experiments import statistics
 from eua.experiments.sweep import LABELS, Sweep, needs_log_axis
-from eua.solvers import FAST_SOLVERS, label_of
+from eua.solvers import FAST_SOLVERS, colours_of, label_of
+
+
+def legend(summary: pd.DataFrame, stated: pd.DataFrame) -> None:
+    """Show what the marks mean, once for all the charts."""
+    looks = zip(charts.SHAPES.values(), colours_of(FAST_SOLVERS).items(), strict=False)
+    entries = [(sign, colour, label_of(name)) for sign, (name, colour) in looks]
+    if summary["serves_fewer_users"].any():
+        entries.append(("○", "inherit", "Hollow: serves fewer users"))
+    if len(stated):
+        entries.append(("✕", "inherit", "The paper's value"))
+    text.key(entries)
 
 
 def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str) -> None:
@@ -41,7 +53,7 @@ def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str)
     y = charts.amount("mean", "", scale={"type": "log"} if timed else {"domain": [0, 100]})
     if timed:
         y["axis"] = {"values": [10.0**power for power in range(-5, 4)], "format": "~g"}
-    looks = charts.by_solver(FAST_SOLVERS)
+    looks = charts.by_solver(FAST_SOLVERS, legend=False)
     tooltip = [{"field": "solver"}, {"field": "source"}, {"field": "value"}]
     tooltip += [{"field": part, "format": ".4~g"} for part in ("mean", "low", "high")]
 
@@ -62,4 +74,4 @@ def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str)
         ),
     ]
     spec = {"encoding": {"x": x, "color": looks["color"]}, "layer": layers}
-    charts.draw(title, rows.assign(solver=rows["solver"].map(label_of)), spec, 360)
+    charts.draw(title, rows.assign(solver=rows["solver"].map(label_of)), spec, 310)

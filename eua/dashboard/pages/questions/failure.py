@@ -11,7 +11,7 @@ from eua.dashboard import text
 from eua.dashboard.solving import jobs
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import downloads, fields, header, summary
-from eua.dashboard.widgets.map_view import show_map
+from eua.dashboard.widgets.map_view import select, show_map
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.errors import InputError, message_of
@@ -184,6 +184,8 @@ def _worst_loss(table: pd.DataFrame | None) -> tuple[str, str]:
         return "No single failure loses a user", "The other hired servers always have the room."
     up_to = "" if table["proven"].all() else "up to "
     line = f"If other servers can be hired, the worst loses {up_to}{count(with_hiring, 'user')}."
+    if with_hiring == lost and not up_to:
+        line = "Hiring other servers would not make the worst loss smaller."
     line = line if with_hiring else "If other servers can be hired, no failure loses anyone."
     if must_lost:
         line = f"One loses {up_to}{must_lost:,} who must be served, so it is ranked first. {line}"
@@ -191,26 +193,30 @@ def _worst_loss(table: pd.DataFrame | None) -> tuple[str, str]:
 
 
 def _ranking(table: pd.DataFrame) -> None:
-    servers = enumerate(zip(table["server_id"], table["name"], strict=True), 1)
-    names = [f"{rank}. {key} {name}".strip() for rank, (key, name) in servers]
-    shown = pd.DataFrame({"Server": names, "Users": table["users"]})
+    """Show the worst few by their whole names, which a table would cut off, and then all."""
+    ids = table["server_id"].tolist()
+    shown = pd.DataFrame({"Server": ids, "Users": table["users"]})
     for column, heading in (("lost", "Lost"), ("lost_with_hiring", "If we hire")):
         shown[heading] = table[column]
         if not table["proven"].all():
             ends = zip(table[f"{column}_bound"], table[column], strict=True)
             shown[heading] = [f"{a:,}–{b:,}" if a < b else f"{b:,}" for a, b in ends]
+    shown["Name"] = table["name"]
 
-    height = min(35 * len(table) + 38, 213)
-    widths = {"Server": 130, "Users": 55, "Lost": 55, "If we hire": 72}
-    config = {name: st.column_config.Column(width=width) for name, width in widths.items()}
-    ids = table["server_id"].tolist()
-    fields.table_of("server", ids, shown, "ranking", height=height, column_config=config)
+    worst = shown.head(len(_ranks_of_the_worst(table))).itertuples(index=False)
+    with st.container(gap="xsmall"):
+        for rank, (key, _, lost, with_hiring, name) in enumerate(worst, 1):
+            who = f"{name} ({key})" if name else key
+            words = f"{rank}. {who} loses {lost}, or {with_hiring} if we hire"
+            text.place_button(words, f"worst-{rank}", select, "server", key)
     text.muted(
-        "Lost: how many fewer are served once users are shared among the other hired servers.",
-        "If we hire: the same, when idle servers can be hired too.",
+        "Lost: how many fewer are served once the other hired servers take over. "
+        "If we hire: the same, with idle servers too.",
         "" if table["proven"].all() else "A range is what could be proven in the time.",
     )
-    downloads.button("Ranking (CSV)", "fragility.csv", lambda: to_csv(table))
+    with st.expander("Every hired server", key="ranking-section"):
+        fields.table_of("server", ids, shown, "ranking", height=min(35 * len(table) + 38, 283))
+        downloads.button("Ranking (CSV)", "fragility.csv", lambda: to_csv(table))
 
 
 def _moves(before: Result, after: Result, off: int, new: int) -> str:
