@@ -10,21 +10,22 @@ from tests.dashboard.apps import labelled, opened, page, settled, words
 SMALL = {"users": "256", "capacity": "500", "time_limit": "2"}
 
 
-def plan(stand_in, solver="optimal"):
-    city = eua.build_scenario(stand_in, eua.Settings(user_count=256, capacity_percent=500))
+def plan(solver="optimal"):
+    dataset = page("explore", **SMALL).session_state["work"].data.dataset
+    city = eua.build_scenario(dataset, eua.Settings(user_count=256, capacity_percent=500))
     return eua.solve(city, solver)
 
 
-def test_both_pages_give_the_reason(stand_in):
-    best, greedy = plan(stand_in), plan(stand_in, "greedy")
+def test_both_pages_give_the_reason():
+    best, greedy = plan(), plan("greedy")
     start = rf"Greedy's {greedy.hired} servers are \d+% full on average; "
     assert re.search(f"{start}these {best.hired} are", words(page("explore", **SMALL)))
     assert re.search(f"{start}Optimal's {best.hired} are", words(page("compare", **SMALL)))
     assert "All solvers tie: " in words(page("explore", users="64", servers="10", capacity="100"))
 
 
-def test_the_figures_are_counts_by_the_month_and_the_headroom_is_found_once(stand_in, monkeypatch):
-    asked, greedy = [], plan(stand_in, "greedy")
+def test_the_figures_are_counts_by_the_month_and_the_headroom_is_found_once(monkeypatch):
+    asked, greedy = [], plan("greedy")
     monkeypatch.setattr(figures, "headroom", lambda each: asked.append(each) or headroom(each))
     shown = words(page("explore", **SMALL, solver="greedy").run())
     assert f"<dt>Servers hired</dt><dd><b>{greedy.hired}</b>" in shown

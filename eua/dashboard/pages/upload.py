@@ -175,7 +175,8 @@ def _remarks(now: Draft, preview: _Preview) -> None:
 
 def _slot(role: Role, now: Draft, preview: _Preview) -> None:
     text.heading(role.noun.capitalize())
-    text.muted(_ABOUT[role])
+    with st.container(key=f"about-{role.noun}"):
+        text.muted(_ABOUT[role])
     # A new key empties it, once the draft has its file.
     key = f"file-{role.noun}-{st.session_state.get(f'files-taken-{role.noun}', 0)}"
     st.file_uploader(
