@@ -82,7 +82,7 @@ def test_what_does_a_share_of_the_users_cost(presenter, city):
 
 def test_what_does_a_monthly_budget_buy(presenter, city):
     presenter.page.get_by_text("Goal:").click()
-    enter(presenter, "Budget ($ a month)", "8000")
+    enter(presenter, re.compile("^Budget.*a month"), "8000")
     presenter.sees(f"{narrative.outcome(eua.solve(city, max_servers=21))}: $7,665 a month")
 
 
@@ -206,7 +206,7 @@ def test_the_goals_fields_take_what_is_typed(visit):
     visitor = visit("?users=512&budget_month=9000")
     visitor.page.get_by_text("Goal:").click()
     for label, typed, goal in (
-        ("Budget ($ a month)", "", "serve everyone, on any budget"),
+        (re.compile("^Budget.*a month"), "", "serve everyone, on any budget"),
         (re.compile("^Serve$"), "45", "serve 45 users"),
         (re.compile("^Serve$"), "450", "serve 450 users"),
     ):
