@@ -30,6 +30,20 @@ def duration(seconds: float) -> str:
     return f"{seconds * 1000:.0f} ms" if seconds >= 0.01 else f"{seconds * 1000:.1f} ms"
 
 
+def latency(milliseconds: float) -> str:
+    """Return a link's time, be it a ping or a drive."""
+    name, size = time_unit(milliseconds)
+    value = milliseconds / size
+    return f"{value:,.0f} {name}" if value >= 100 else f"{value:.3g} {name}"
+
+
+def time_unit(milliseconds: float) -> tuple[str, float]:
+    """Return the name and size of the unit in which people would give this time."""
+    if milliseconds >= 60_000:
+        return "min", 60_000
+    return ("s", 1000) if milliseconds >= 10_000 else ("ms", 1)
+
+
 def distance(metres: float) -> str:
     return f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
 

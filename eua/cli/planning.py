@@ -89,12 +89,17 @@ def _run(question: Question, honours: tuple[str, ...] | None, options: argparse.
         if options.out is not None:
             write_atomically(Path(options.out), to_csv(table))
     finally:
-        say(table.to_json(orient="records") if options.json else _as_text(table))
+        say(table.to_json(orient="records") if options.json else _as_text(table, instance))
 
 
-def _as_text(table: pd.DataFrame) -> str:
+def _as_text(table: pd.DataFrame, instance: eua.Instance) -> str:
+    from eua.model.links import shown_unit
+
     shown = table.drop(columns="name", errors="ignore")
     if not len(table):
         return "No server is hired."
+    unit, size = shown_unit(instance.links)
+    times = {name: name.removesuffix("ms") + unit for name in shown if name.endswith("_ms")}
+    shown = shown.assign(**{name: shown[name] / size for name in times}).rename(columns=times)
     amounts = dict.fromkeys(("max_cost", "cost"), "{:.6g}".format)
     return shown.to_string(index=False, float_format="{:.1f}".format, formatters=amounts)

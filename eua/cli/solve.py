@@ -106,8 +106,8 @@ def _status(best: eua.Result) -> str:
     servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""
     if "total_cost" in gaps:
         servers += f", total {best.total_cost:,.6g} (at least {gaps['total_cost']:,.6g})"
-    if "mean_link" in gaps:
-        servers += f", mean link {best.mean_link:,.1f} (at least {gaps['mean_link']:,.1f})"
-    if "longest_link" in gaps:
-        servers += f", longest link {best.longest_link:,.1f} (at least {gaps['longest_link']:,.1f})"
+    show = best.instance.gauge.show
+    for key, length in (("mean_link", best.mean_link), ("longest_link", best.longest_link)):
+        if key in gaps:
+            servers += f", {key.replace('_', ' ')} {show(length or 0)} (at least {show(gaps[key])})"
     return f"{users}, {servers}"

@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from eua.model.pairs import Pairs
-from eua.words import distance
+from eua.words import distance, latency, time_unit
 
 
 @dataclass(frozen=True)
@@ -22,12 +24,8 @@ class Gauge:
         return "_".join(filter(None, (prefix, self.name, suffix, self.unit)))
 
 
-def _milliseconds(value: float) -> str:
-    return f"{value:,.0f} ms" if value >= 100 else f"{value:.3g} ms"
-
-
 DISTANCE = Gauge("distance", "m", distance)
-LATENCY = Gauge("latency", "ms", _milliseconds)
+LATENCY = Gauge("latency", "ms", latency)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +40,11 @@ class Links:
         """Return the links up to this length, which is in the table's own unit."""
         limit = float(f"{longest * self.table_unit[1]:.15g}")
         return replace(self, pairs=self.pairs.where(self.pairs.length <= limit))
+
+
+def shown_unit(links: Links | None) -> tuple[str, float]:
+    """Return the name and size of the one unit for an axis or a column of these links."""
+    if links is None or links.gauge is DISTANCE:
+        return DISTANCE.unit, 1
+    some = links.pairs.length[:: len(links.pairs) // 1000 + 1]
+    return time_unit(float(np.median(some)) if len(some) else 0)

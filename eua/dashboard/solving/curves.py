@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from eua.dashboard.solving.cloud_steps import cloud_steps
 from eua.model.costs import cloud_cost
 from eua.model.instance import Instance
+from eua.model.links import shown_unit
 from eua.model.request import clashing_with
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result
@@ -262,11 +263,11 @@ class ExtraServersCurve(Curve):
         return float(full.hired + step)
 
     def titles(self) -> tuple[str, str]:
-        return "Servers hired", f"Mean link ({self.instance.gauge.unit})"
+        return "Servers hired", f"Mean link ({shown_unit(self.instance.links)[0]})"
 
     def place(self, result: Result) -> tuple[float, float, float]:
-        mean = result.mean_link or 0
-        return result.hired, mean, result.mean_link_bound or mean
+        mean, size = result.mean_link or 0, shown_unit(self.instance.links)[1]
+        return result.hired, mean / size, (result.mean_link_bound or mean) / size
 
     def points(self, full: Result, time: TimeShares) -> Iterator[Point]:
         for plan in link_plans(full, self.steps(full)[1:], time):

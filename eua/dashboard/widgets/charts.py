@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.model.links import DISTANCE
+from eua.model.links import DISTANCE, shown_unit
 from eua.model.results.result import Result
 from eua.reports.tables import utilisation
 from eua.solvers import colours_of, label_of
@@ -51,12 +51,13 @@ def comparison(results: Sequence[Result]) -> None:
         used = [100 * utilisation(each).max(axis=1)[each.is_hired] for each in results]
         _histogram("Server utilisation", results, used, 100, "Fullest resource (% used)", "Servers")
     with second:
-        links, gauge = [each.lengths for each in results], results[0].instance.gauge
+        gauge, (unit, size) = results[0].instance.gauge, shown_unit(results[0].instance.links)
+        links = [each.lengths / size for each in results]
         longest = max(each.max(initial=1) for each in links)
         step = 10 ** np.floor(np.log10(longest))
         top = np.ceil(longest / step) * step
         heading = "Link distances" if gauge is DISTANCE else "Link latencies"
-        axis = f"{gauge.name.capitalize()} to server ({gauge.unit})"
+        axis = f"{gauge.name.capitalize()} to server ({unit})"
         people = [each.plan.count for each in results]
         _histogram(heading, results, links, top, axis, "Users", people)
 

@@ -8,6 +8,7 @@ import streamlit as st
 from eua.dashboard import text
 from eua.dashboard.widgets import breakdown, charts, downloads, fields, machines
 from eua.dashboard.workbench.scenario import Scenario
+from eua.model.links import LATENCY, shown_unit
 from eua.model.results.result import Result
 from eua.reports.narrative import monthly_money
 from eua.reports.tables import label_columns, server_rows, user_rows
@@ -19,7 +20,6 @@ _HEADINGS = {
     "server_id": "Server",
     "user_id": "User",
     "distance_m": "Distance (m)",
-    "latency_ms": "Latency (ms)",
     "radius_m": "Radius (m)",
     "reason": "Why in the cloud",
     "binding_resource": "Fullest resource",
@@ -27,6 +27,7 @@ _HEADINGS = {
 
 
 def solver_table(results: Sequence[Result]) -> None:
+    unit, size = shown_unit(results[0].instance.links if results else None)
     rows = pd.DataFrame(
         {
             "Solver": SOLVERS[result.solver].in_full if result.solver in SOLVERS else result.solver,
@@ -34,8 +35,8 @@ def solver_table(results: Sequence[Result]) -> None:
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
             "Servers (%)": round(result.hired_percent, 1),
-            f"Mean link ({result.instance.gauge.unit})": result.mean_link
-            and round(result.mean_link, 0 if result.mean_link >= 100 else 1),
+            f"Mean link ({unit})": result.mean_link
+            and round(result.mean_link / size, 0 if result.mean_link / size >= 100 else 1),
             **({} if result.total_cost is None else {"Total a month": monthly_money(result)}),
             "Time": duration(result.seconds),
             "Proven optimal": "Yes" if result.optimal else "No",
@@ -65,7 +66,12 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
             _table(rows, "server", label_columns(instance.server_labels, instance))
     if users.open:
         with users:
-            _table(user_rows(result), "user", label_columns(instance.user_labels, instance))
+            rows, labels = user_rows(result), label_columns(instance.user_labels, instance)
+            if (key := LATENCY.key()) in rows:
+                unit, size = shown_unit(instance.links)
+                rows[key] = (rows[key] / size).round(4 if size == 1 else 2)
+                rows = rows.rename(columns={key: f"latency ({unit})"})
+            _table(rows, "user", labels)
     if groups and groups[0].open:
         with groups[0]:
             breakdown.show(result)

@@ -12,6 +12,7 @@ from eua.dashboard.widgets.map_view import select
 from eua.dashboard.workbench import bindings, edits, state
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.costs import machine_rents
+from eua.model.links import shown_unit
 from eua.model.results.cost_words import mix
 from eua.model.results.result import Result
 from eua.projects.goal import for_a_month
@@ -132,5 +133,7 @@ def _user(result: Result, user: int) -> None:
     others = alternatives(result, user).query("state != 'serves this user'")
     if len(others):
         text.muted(f"{count(len(others), 'alternative')} in range:")
-        others.columns = ["Server", f"Link ({instance.gauge.unit})", "State"]
+        unit, size = shown_unit(instance.links)
+        others["length"] = (others["length"] / size).round(2)
+        others.columns = ["Server", f"Link ({unit})", "State"]
         st.dataframe(others, hide_index=True, height=min(35 * len(others) + 38, 283))

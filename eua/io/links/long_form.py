@@ -1,14 +1,16 @@
 """Links with one row a pair."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from eua.arrays import first_true
-from eua.io.columns import Column, found_column, ignoring, picked_column, picking
+from eua.io.columns import Column, column_and_unit, found_column, ignoring, picked_column, picking
 from eua.io.headings import matching
 from eua.io.headings.meaning import Meaning
+from eua.io.headings.statistics import typical_columns, without_minimums
 from eua.io.headings.words import simplify
 from eua.io.links.ends import ENDS, Ids, ListedLinks, look_up_ids, share_known
 from eua.io.links.lengths import GAUGES, by_unit
@@ -19,7 +21,6 @@ from eua.model.plan import pair_keys
 from eua.words import some
 
 _WIDEST = 12  # beyond this many columns, it is more likely a matrix
-_AVERAGES = ("avg", "mean", "average", "median")
 _OF_A_LENGTH = {*"cost total impedance weight value length travel".split()}
 
 
@@ -30,11 +31,16 @@ def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Co
         for field, pick in picks.items()
         if pick and field in (*ENDS, *GAUGES)
     }
+    for field in GAUGES.keys() & columns.keys():
+        if column_and_unit(table, picks[field]) == (at := columns[field].at, None):
+            meaning = matching.picked_meaning(without_minimums(table.header)[at], field, "links")
+            columns[field] = replace(columns[field], meaning=meaning)
     if picks.get("cost"):
         columns["cost"] = picked_column(table, LINKS, "link_cost", picks["cost"])
 
     def find(field: str) -> None:
-        header = table.header_without(column.at for column in columns.values())
+        taken = [column.at for column in columns.values()]
+        header = _of_values(table, taken) if field in GAUGES else table.header_without(taken)
         many = len(header) > _WIDEST and len(matching.best_matches(header, field, "links")) > 1
         if not many and (found := found_column(table, LINKS, field, header)):
             columns[field] = found
@@ -48,6 +54,13 @@ def columns_of(table: Table, picks: Mapping[str, str], ids: Ids) -> dict[str, Co
         for field in (each for each in GAUGES if each not in picks):
             find(field)
     return columns
+
+
+def _of_values(table: Table, taken: list[int]) -> list[str]:
+    """Return the headings that may name the links' values. An average stands for its siblings."""
+    header = table.header_without(taken)
+    lesser = {at for others in typical_columns(header).values() for at in others}
+    return ["" if at in lesser else each for at, each in enumerate(without_minimums(header))]
 
 
 def _ends_by_their_values(
@@ -128,14 +141,13 @@ def _found_cost(table: Table, spare: list[int]) -> Column | None:
 
 def _value_by_other_signs(table: Table, spare: list[int]) -> dict[str, Column]:
     """Find the average among a ping's figures, or a heading with a unit, such as `road_km`."""
-    words = {at: table.words_in(at) for at in spare}
-    extremes = {"min", "max"} <= {word for each in words.values() for word in each}
-    for at in spare:
-        unit = by_unit(matching.heading_words(table.header[at])[-1:])
-        if extremes and not {*_AVERAGES}.isdisjoint(words[at]):
-            return {unit[0]: Column(at, unit[1])} if unit else {"latency": Column(at, Meaning())}
-        if unit and not extremes:
+    taken = table.columns_except(spare)
+    header, typical = _of_values(table, taken), typical_columns(table.header_without(taken))
+    for at in sorted(spare, key=lambda at: at not in typical):
+        if unit := by_unit(matching.heading_words(header[at])[-1:]):
             return {unit[0]: Column(at, unit[1])}
+        if at in typical:
+            return {"latency": Column(at, Meaning())}
     return {}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import CLOUD, Floats, Ints, Mask, positions_in, renumber
+from eua.model.links import shown_unit
 from eua.model.results.result import Result
 from eua.reports.maps.colours import Colouring, main_lengths
 from eua.reports.maps.frame import Frame
@@ -50,13 +51,14 @@ def user_columns(
         notices.append("Users' names show when they are selected.")
     waiting, reason = result.unserved[rows] > 0, np.zeros(len(rows), dtype=np.uint8)
     reasons, reason[waiting] = np.unique(cloud_reasons(result)[rows[waiting]], return_inverse=True)
+    unit, size = shown_unit(instance.links)
     columns = {
         "id": Texts(ids),
         "name": Texts([] if is_too_long or not any(names) else names),
         "at": microdegrees(frame.unwrapped(positions)),
         "server": renumber(result.assignment[rows], shown_as),
-        "length": main_lengths(result)[rows],
-        "unit": instance.gauge.unit,
+        "length": main_lengths(result)[rows] / size,
+        "unit": unit,
         "reason": reason,
         "reasons": reasons.tolist(),
         "colour": None if colours.users is None else colours.users[rows].astype(np.uint8),
@@ -80,7 +82,7 @@ def _splits(result: Result, rows: Ints, shown_as: Ints) -> dict[str, np.ndarray]
         "user": user[kept],
         "server": shown_as[plan.server[kept]],
         "count": plan.count[kept],
-        "length": result.lengths[kept],
+        "length": result.lengths[kept] / shown_unit(result.instance.links)[1],
     }
 
 
