@@ -24,6 +24,7 @@ USUAL_UNITS = {
     "resource": "one such as GB, MiB, Mbit/s or cores",
     "count": "thousands, or none",
     "duration": "ms, s or min",
+    "time": "dmy, mdy or ymd, for the order of a date's parts",
     "text": "none",
 }
 

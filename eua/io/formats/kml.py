@@ -17,22 +17,46 @@ from eua.io.formats.decoding import as_utf8
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source
 from eua.io.tables.table import SITES, USERS, ReadOptions, Role, Table, frame_of
+from eua.words import count
 
 _LAYER = "\0"  # before the name of a layer, as no folder's name can hold it
+_PATHS = ("LineString", "LinearRing")
+_TIMES = {
+    "time": "{*}TimeStamp/{*}when",
+    "start time": "{*}TimeSpan/{*}begin",
+    "end time": "{*}TimeSpan/{*}end",
+}
 
 Placemark = tuple[tuple[str, ...], dict[str, str], shapely.Geometry]
 """The names of its layer and folders from the outside in, its fields and its shape."""
+
+
+class _TrackNames:
+    """Each track is a traveller of its own, even where a logger gave them all one name."""
+
+    def __init__(self) -> None:
+        self.given: dict[str, int] = {}  # with the last number that was put after each
+
+    def new(self, name: str) -> str:
+        """Return the name, with a number if an earlier track has it."""
+        unique = name = name.strip() or f"track {len(self.given) + 1}"
+        while unique in self.given:
+            self.given[name] += 1
+            unique = f"{name} ({self.given[name]})"
+        self.given[unique] = 1
+        return unique
 
 
 def read(source: Source, wanted: ReadOptions) -> Table:
     notes: list[str] = []
     placemarks: list[Placemark] = []
     links: list[str] = []
+    names = _TrackNames()
     with source.reading_as("KML file"):
         parts = _parts(source)
         for data in parts.values():
             text = _as_utf8(replace(source, data=data), wanted, notes)
-            _collect(source.name, text, placemarks, links)
+            _collect(source.name, text, placemarks, links, names, wanted.role)
         if any(posixpath.normpath(each) not in parts for each in links):
             if not placemarks:
                 raise InputError(
@@ -41,6 +65,9 @@ def read(source: Source, wanted: ReadOptions) -> Table:
                 )
             notes.append(f"{source.name}: its network links were not followed.")
         placemarks = _own_layer(source.name, placemarks, wanted, notes)
+        placemarks = _without_paths(source.name, placemarks, notes)
+        if wanted.role is USERS:
+            _make_alike([fields for _, fields, _ in placemarks], names)
         records = frame_of(source.name, [each[1] for each in placemarks], wanted.role)
         shapes = np.array([shape for _, _, shape in placemarks], dtype=object)
         table = from_features(source.name, records, shapes, CRS(4326))
@@ -68,24 +95,52 @@ def _as_utf8(source: Source, wanted: ReadOptions, notes: list[str]) -> bytes:
     return re.sub(rb"\A\s*<\?xml[^>]*>", b"", data).lstrip()
 
 
-def _collect(name: str, data: bytes, found: list[Placemark], links: list[str]) -> None:
+def _collect(
+    name: str, data: bytes, found: list[Placemark], links: list[str], names: _TrackNames, role: Role
+) -> None:
     around: list[Element] = []
+    firsts: list[int] = []  # of the placemarks in each of those
     for event, element in iterparse(io.BytesIO(data), ("start", "end")):
         tag = element.tag.rpartition("}")[2]
-        if tag in ("Folder", "Document"):
-            around = [*around, element] if event == "start" else around[:-1]
+        if tag in ("Folder", "Document") and event == "start":
+            around.append(element)
+            firsts.append(len(found))
+        elif tag in ("Folder", "Document"):
+            times, first = _times(around.pop()), firsts.pop()
+            for _, fields, _ in found[first:] if times and role is USERS else ():
+                if _TIMES.keys().isdisjoint(map(str.lower, fields)):
+                    fields.update(times)
         elif event == "end" and tag == "NetworkLink":
             links.append(element.findtext(".//{*}href", "").strip())
         elif event == "end" and tag == "Placemark":
             path = tuple(map(_name_of, around))
             fields = _fields(element)
             if fixes := _track(element):
-                user = fields.pop("feature id", "") or fields.get("name") or f"track {len(found)}"
+                user = names.new(fields.pop("feature id", "") or fields.get("name", ""))
                 found += [(path, {"id": user, **fields, "time": t}, at) for t, at in fixes]
             else:
                 found.append((path, fields, _shape(element)))
             USERS.check_size(name, len(found), 1)
             element.clear()
+
+
+def _without_paths(name: str, found: list[Placemark], notes: list[str]) -> list[Placemark]:
+    """Leave out the lines, such as cables or roads, that are drawn among the places."""
+    places = [each for each in found if not isinstance(each[2], shapely.LineString)]
+    if not places or len(places) == len(found):
+        return found
+    notes.append(f"{name}: {count(len(found) - len(places), 'path')} went unread.")
+    return places
+
+
+def _make_alike(records: list[dict[str, str]], names: _TrackNames) -> None:
+    """Give lone points ids where tracks have them, and make stamps spans where others are."""
+    has_spans = any("start time" in fields for fields in records)
+    for fields in records:
+        if names.given and "id" not in fields:
+            fields["id"] = names.new(fields.pop("feature id", "") or fields.get("name", ""))
+        if has_spans and "time" in fields and "start time" not in fields:
+            fields["start time"] = fields["end time"] = fields.pop("time")
 
 
 def _name_of(container: Element) -> str:
@@ -125,10 +180,11 @@ def _own_layer(
 def _track(placemark: Element) -> list[tuple[str, shapely.Point]]:
     fixes = []
     for track in placemark.iterfind(".//{*}Track"):
-        times, places = track.iterfind("{*}when"), track.iterfind("{*}coord")
+        places = track.findall("{*}coord")
+        times = [each.text or "" for each in track.iterfind("{*}when")] or [""] * len(places)
         for time, place in zip(times, places, strict=True):
-            point = shapely.Point(*map(float, (place.text or "").split()[:2]))
-            fixes.append((time.text or "", point))
+            if at := (place.text or "").split()[:2]:  # an empty one marks a gap in the signal
+                fixes.append((time, shapely.Point(*map(float, at))))
     return fixes
 
 
@@ -138,11 +194,13 @@ def _fields(placemark: Element) -> dict[str, str]:
     fields |= {each.get("name", ""): each.text or "" for each in typed}
     own = {tag: placemark.findtext(f"{{*}}{tag}") for tag in ("name", "description")}
     own["feature id"] = placemark.get("id")
-    own["time"] = placemark.findtext("{*}TimeStamp/{*}when")
-    own["start time"] = placemark.findtext("{*}TimeSpan/{*}begin")
-    own["end time"] = placemark.findtext("{*}TimeSpan/{*}end")
+    own |= _times(placemark)
     taken = {key.lower() for key in fields}
     return fields | {key: value for key, value in own.items() if value and key not in taken}
+
+
+def _times(feature: Element) -> dict[str, str]:
+    return {key: text for key, path in _TIMES.items() if (text := feature.findtext(path))}
 
 
 def _shape(placemark: Element) -> shapely.Geometry:
@@ -160,4 +218,5 @@ def _shape(placemark: Element) -> shapely.Geometry:
         )
         for each in placemark.iterfind(".//{*}Polygon")
     ]
-    return shapely.MultiPolygon(polygons)
+    is_a_path = any(placemark.find(f".//{{*}}{tag}") is not None for tag in _PATHS)
+    return shapely.LineString() if is_a_path and not polygons else shapely.MultiPolygon(polygons)

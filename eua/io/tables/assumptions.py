@@ -7,6 +7,7 @@ from eua.errors import InputError
 from eua.remedies import Remedy
 
 _WORDS = (
+    *("skip-untimed", "still-there"),
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
 )

@@ -7,37 +7,28 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from eua.arrays import Floats, first_true
 from eua.errors import InputError
 from eua.io.columns import (
+    column_and_unit,
     found_column,
     id_columns,
-    ignoring,
     missing_column,
     picked_column,
-    picking,
 )
 from eua.io.headings.words import simplify
 from eua.io.tables.table import USERS, Table
-from eua.io.times.moments import Moments, read_moments
-from eua.io.times.spelling import DAY, ORDERS
-from eua.io.values import numbers
+from eua.io.times.durations import SECONDS
+from eua.io.times.spelling import ORDERS
 
 FIELDS = ("time", "day", "end", "duration")
 _DAY = re.compile(r"date|day|weekday|dow|dayofweek|day(no|number|name|index)")
 _END = re.compile(
-    r"(session)?(end(ed)?|stop|finish|until|logout|disconnect)(time(stamp)?|date(time)?|at|ts)?(utc)?|time(end|to|out)"
+    r"(session)?(end(ed)?|stop|finish(ed)?|until|logout|disconnect)(time(stamp)?|date(time)?|at|ts)?(utc)?|time(end|to|out)"
 )
 _START = re.compile(
     r"(session)?(start(ed)?|begin|from|login|connect)(time(stamp)?|date(time)?|at|ts)?(utc)?|time(from|in)"
 )
-_DURATION = re.compile(r"(session|dwell|stay)?(duration|dwell(time)?)(in)?(?P<unit>[a-z]*)")
-_SECONDS = {
-    **dict.fromkeys(("s", "sec", "secs", "seconds"), 1),
-    **dict.fromkeys(("m", "min", "mins", "minutes"), 60),
-    **dict.fromkeys(("h", "hr", "hrs", "hours"), 3600),
-    "ms": 0.001,
-}
+_DURATION = re.compile(r"(session|dwell|stay)?(duration|dwell(time)?)(in)?[a-z]*")
 _TRAVELLERS = {
     *"vehicle bus taxi cab car van truck bike scooter driver device person user agent".split(),
     *"trip track mmsi imei imsi plate callsign mac name".split(),
@@ -59,37 +50,55 @@ class TimeColumns(NamedTuple):
         found = {name: getattr(self, name) for name in FIELDS}
         return {name: at for name, at in found.items() if at is not None}
 
+    @property
+    def lasting(self) -> int | None:
+        """The column that says how long rows last, if there is one."""
+        return self.end if self.duration is None else self.duration
+
 
 def time_columns(table: Table, picks: Mapping[str, str], asked: bool) -> TimeColumns | None:
     time, order = _time_column(table, picks, asked)
     if time is None:
         return None
 
-    def find(field: str, pattern: re.Pattern[str], pick: str | None) -> int | None:
-        if pick is not None:
-            return picked_column(table, USERS, "name", pick).at if pick else None
+    def find(field: str, pattern: re.Pattern[str]) -> tuple[int | None, str]:
+        if field in picks:
+            return _picked(table, field, picks[field]) if picks[field] else (None, "")
         headings = enumerate(map(simplify, table.header))
-        return next((at for at, each in headings if at != time and pattern.fullmatch(each)), None)
+        found = (at for at, each in headings if at != time and pattern.fullmatch(each))
+        return next(found, None), ""
 
-    end = find("end", _END, picks.get("end"))
+    (end, end_order), (day, day_order) = find("end", _END), find("day", _DAY)
     if end is not None and "end" not in picks:
         headings = simplify(table.header[time]), simplify(table.header[end])
         is_bus_stop = headings[1] == "stop" and headings[0] != "start"
-        if is_bus_stop or not table.cells.sample(end).str.contains(r"\d").all():
+        if is_bus_stop or picks.get("duration") or not _holds_times(table.cells[end]):
             end = None
-    name, _, unit = picks.get("duration", "").rpartition(":")
-    pick, unit = (name, unit) if unit.lower() in _SECONDS else (picks.get("duration"), "")
-    duration = None if end is not None else find("duration", _DURATION, pick)
-    return TimeColumns(
-        time, order, find("day", _DAY, picks.get("day")), end, duration, unit.lower()
-    )
+    duration, unit = find("duration", _DURATION) if end is None else (None, "")
+    if duration is not None and "duration" not in picks:
+        duration = duration if table.cells[duration].str.contains(r"\d").any() else None
+    return TimeColumns(time, order or day_order or end_order, day, end, duration, unit)
+
+
+def _picked(table: Table, field: str, pick: str) -> tuple[int, str]:
+    """Return a picked column, and the unit or the order of dates that follows its colon."""
+    at, word = column_and_unit(table, pick) or (None, None)
+    if at is not None and word and word.lower() in (SECONDS if field == "duration" else ORDERS):
+        return at, word.lower()
+    if at is not None and word and field == "duration":
+        raise InputError(f"the unit {word!r} is unknown for duration; use s, min, h or days")
+    return picked_column(table, USERS, "time", pick).at, ""
+
+
+def _holds_times(cells: pd.Series) -> bool:
+    """True if all cells have digits, but for blanks and a word or two such as `ongoing`."""
+    wordy = cells[~cells.str.contains(r"\d")]
+    return len(wordy) < len(cells) and wordy.str.strip().str.lower().nunique() <= 3
 
 
 def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[int | None, str]:
-    name, _, order = picks.get("time", "").rpartition(":")
-    pick, order = (name, order.lower()) if order.lower() in ORDERS else (picks.get("time"), "")
-    if pick:
-        return picked_column(table, USERS, "time", pick).at, order
+    if pick := picks.get("time"):
+        return _picked(table, "time", pick)
     found = None
     try:
         column = None if pick == "" else found_column(table, USERS, "time", table.header)
@@ -101,7 +110,7 @@ def _time_column(table: Table, picks: Mapping[str, str], asked: bool) -> tuple[i
         found = _unlabelled_time_column(table, asked)
     if found is None and asked:
         raise missing_column(table, USERS, "time")
-    return found, order
+    return found, ""
 
 
 def _hour_beside_a_date(table: Table) -> int | None:
@@ -117,45 +126,10 @@ def _unlabelled_time_column(table: Table, asked: bool) -> int | None:
         return starts[0]
     if not asked or not len(table.cells):
         return None
-    dates = [at for at in range(len(simple)) if table.cells.sample(at).str.match(_A_DATE).all()]
+    samples = (table.cells.sample(at) for at in range(len(simple)))
+    filled = (cells[cells != ""] for cells in samples)
+    dates = [at for at, cells in enumerate(filled) if len(cells) and cells.str.match(_A_DATE).all()]
     return dates[0] if len(dates) == 1 else None
-
-
-def read_ends(table: Table, when: TimeColumns, moments: Moments) -> Floats | None:
-    """Return when each row ends, in the units of its start, or None if rows do not last."""
-    if when.duration is not None:
-        return moments.exact + _durations(table, when.duration, when.unit, moments)
-    if when.end is None:
-        return None
-    ends = read_moments(table.copy(), when.end, when.order, when.day)
-    if ends.kind != moments.kind or (ends.offset is None) != (moments.offset is None):
-        problem = "the ends are not written like the starts; write both alike, or ignore them"
-        raise table.error(0, when.end, problem, " (", ignoring("end", USERS), ")")
-    overnight = moments.kind != "number" and not table.cells.sample(when.end).str.len().gt(11).any()
-    exact = ends.exact + DAY * ((ends.exact < moments.exact) & overnight)
-    if (row := first_true(exact < moments.exact)) is not None:
-        problem = "it ends before it starts; correct it, or ignore the ends ("
-        raise table.error(row, when.end, problem, ignoring("end", USERS), ")")
-    return exact
-
-
-def _durations(table: Table, at: int, unit: str, moments: Moments) -> Floats:
-    if (values := numbers.plain(table, at)) is None:
-        cells = table.cells[at].str.strip().str.replace(r"^(\d+:\d\d)$", r"\1:00", regex=True)
-        values, unit = pd.to_timedelta(cells, errors="coerce").dt.total_seconds().to_numpy(), "s"
-    if (row := first_true(~(values >= 0))) is not None:
-        problem = "it is no length of time; correct it, or ignore it ("
-        raise table.error(row, at, problem, ignoring("duration", USERS), ")")
-    named = _DURATION.fullmatch(simplify(table.header[at]))
-    unit = unit or (named["unit"] if named else "")
-    if moments.kind == "number":
-        return values
-    if unit not in _SECONDS:
-        state = picking("duration", USERS, at + 1, units=("s", "min", "h"))
-        ignore = ignoring("duration", USERS)
-        problem = "its unit is not stated; say which ("
-        raise table.error(0, at, problem, state, "), or ignore it (", ignore, ")")
-    return values * _SECONDS[unit]
 
 
 def recurring_ids(table: Table, time: pd.Series, taken: set[int], *, binned: bool) -> list[int]:
@@ -163,10 +137,11 @@ def recurring_ids(table: Table, time: pd.Series, taken: set[int], *, binned: boo
     words = {at: {*table.words_in(at)} - _NUMBERING for at in table.columns_except(taken)}
     named = [at for at, each in words.items() if each and each <= _TRAVELLERS]
     found, moment = [], pd.factorize(time)[0]
+    is_timed = ~time.isin(["", " "]).to_numpy()
     for at in dict.fromkeys([*id_columns(table, USERS, taken), *named]):
         ids = table.cells[at].str.strip()
         who = pd.factorize(ids)[0].astype(np.int64)
-        twice = pd.Series(who * (moment.max() + 1) + moment).duplicated()
+        twice = pd.Series(who * (moment.max() + 1) + moment).duplicated() & is_timed
         if who.max() + 1 < len(ids) and (ids != "").all() and (binned or not twice.any()):
             found.append((twice.any(), at))
     return [at for _, at in sorted(found, key=lambda each: each[0])]

@@ -12,6 +12,7 @@ from eua.io.tables.table import USERS
 from eua.io.times.columns import TimeColumns, recurring_ids
 from eua.io.times.moments import Moments
 from eua.io.times.steps import RowsInSteps, step_of_at_least
+from eua.io.times.travellers import by_their_values
 from eua.remedies import Remedy
 from eua.words import count
 
@@ -52,7 +53,10 @@ def _doubt_the_ids(reading: Reading, time: pd.Series, taken: set[int]) -> bool:
     """Raise a doubt if each row is a user although a column's values recur. True if it did."""
     table, own = reading.table, reading.columns.get("id")
     used = taken | {each.at for field, each in reading.columns.items() if field != "name"}
-    if time.nunique() < 2 or not (found := recurring_ids(table, time, used, binned=False)):
+    if time.nunique() < 2:
+        return False
+    found = recurring_ids(table, time, used, binned=False) or by_their_values(reading, time, used)
+    if not found:
         return False
     heading, travellers = repr(table.header[found[0]]), table.cells[found[0]].nunique()
     rows = count(len(table.cells), "id" if own else "row")

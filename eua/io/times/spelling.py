@@ -27,7 +27,10 @@ _MOMENT = re.compile(
     r"\s*\[?(?P<region>[A-Z]\w+/[A-Z][\w/+-]+)?\]?(?P<after>.*)",
     re.I,
 )
-_SLOT = r"^(.*?\b(\d{1,2}):(\d\d))(\s*(?:[-–—]|to)\s*)(\d{1,2}):(\d\d)$"
+_SLOT = (
+    r"^(?P<start>(?P<date>.*?)(?<!\d)(?P<h>\d{1,2}):(?P<m>\d\d)(?P<s>:\d\d(?:[.,]\d+)?)?)"
+    r"(?P<dash>\s*(?:[-–—]|to)\s*)(?P<end_h>\d{1,2}):(?P<end_m>\d\d)(?P<end_s>:\d\d)?$"
+)
 _NOT_OF_THE_DATE = (
     r"(?i)\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of)\b|(?<=\d)(?:st|nd|rd|th|t)\b"
 )
@@ -101,15 +104,28 @@ def _with_colons(texts: pd.Series) -> pd.Series:
 
 
 def _without_slots(texts: pd.Series) -> pd.Series:
-    """Cut the end off a slot such as 08:00-09:00, unless it stays the same, like an offset."""
+    """Cut the end off each slot such as 08:00-09:00."""
     slots = texts.str.extract(_SLOT)
-    if slots[0].isna().any():
-        return texts
-    start, end = (slots[h].astype(int) * 60 + slots[h + 1].astype(int) for h in (1, 4))
-    even = ((end - start) % 1440).nunique() == 1
-    offset = (slots[3] == "-").all() and end.max() <= 12 * 60 and (end.nunique() == 1 or not even)
-    is_one_short_slot = len(texts) == 1 and 0 < (end - start)[0] <= 60
-    return texts if offset and end.nunique() <= 2 and not is_one_short_slot else slots[0]
+    return texts if slots["start"].isna().any() or _are_offsets(slots) else slots["start"]
+
+
+def _are_offsets(slots: pd.DataFrame) -> bool:
+    """True if what follows each dash is an offset west of Greenwich, and not a slot's end."""
+    start = slots["h"].astype(int) * 60 + slots["m"].astype(int)
+    end = slots["end_h"].astype(int) * 60 + slots["end_m"].astype(int)
+    is_a_sign = slots["dash"].str.endswith("-").all() and slots["end_s"].isna().all()
+    if not is_a_sign or end.max() > 12 * 60 or (end % 30).any():
+        return False
+    if slots["s"].notna().any() or (slots["dash"] != "-").any():  # a slot's two sides are alike
+        return True
+    length = (end - start) % 1440
+    if end.nunique() == 1:
+        return not (len(slots) == 1 and 0 < length[0] <= 60)
+    if not length.between(1, 12 * 60).all():
+        return True
+    spans = np.unique(np.column_stack([start, start + length]), axis=0)
+    overlap = (spans[1:, 0] < spans[:-1, 1]).any() and length.nunique() > 1
+    return bool(overlap and (end.nunique() == 2 or slots["date"].str.contains(r"\d").all()))
 
 
 def _clock(column: _DistinctTexts, parts: pd.DataFrame) -> Floats:

@@ -32,7 +32,11 @@ class RowsInSteps(NamedTuple):
 
 
 def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | None) -> RowsInSteps:
-    exact = moments.exact
+    """Place the rows in steps. One whose end is infinite stays until the last."""
+    exact, stays = moments.exact, np.zeros(len(moments.exact), dtype=bool)
+    if ends is not None:
+        stays = np.isinf(ends)
+        ends = np.where(stays, exact, ends)
     width = None if step is None else _width(step, moments)
     if width is None and ends is not None:
         width = _width_for_sessions(table, moments, ends)
@@ -53,7 +57,7 @@ def in_steps(table: Table, moments: Moments, ends: Floats | None, step: str | No
     if len(starts) > limits.MAX_STEPS:
         longer = step_of_at_least(span / limits.MAX_STEPS * 10, moments)
         raise _over_the_limit(table, f"{limits.MAX_STEPS:,} time steps", longer)
-    lasting = last - first + 1
+    lasting = np.where(stays, last.max(), last) - first + 1
     if (rows := lasting.sum()) > limits.MAX_USERS:
         longer = step_of_at_least(2 * (width or 1) * rows / limits.MAX_USERS, moments)
         raise _over_the_limit(table, f"{limits.MAX_USERS:,} rows for all steps", longer)

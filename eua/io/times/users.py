@@ -12,9 +12,11 @@ from eua.io import plausibility
 from eua.io.columns import Column, found_column, id_columns, picked_column, unique_id_column
 from eua.io.headings.meaning import Meaning
 from eua.io.points import Reading, read_points, texts, whole_people
+from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import USERS, Table
 from eua.io.times import doubts
-from eua.io.times.columns import FIELDS, TimeColumns, read_ends, recurring_ids, time_columns
+from eua.io.times.columns import FIELDS, TimeColumns, recurring_ids, time_columns
+from eua.io.times.ends import doubt_unused_ends, read_ends, unended
 from eua.io.times.moments import past_midnight, read_moments
 from eua.io.times.steps import RowsInSteps, in_steps
 from eua.io.values.rows import is_blank
@@ -32,6 +34,7 @@ def read_users(
     step: str | None = None,
 ) -> tuple[Reading, Steps | None]:
     """Read users, following their times if that is asked for or if the same ids come back."""
+    may_last = picks.keys().isdisjoint(("end", "duration"))
     asked, when, ids, steps = over_time or step is not None, None, None, None
     if asked or column_of("time") not in resources:
         own = {field: picks[field] for field in FIELDS if field in picks and field not in resources}
@@ -41,7 +44,7 @@ def read_users(
     if when is not None and len(table.cells):
         ids = _id_column(table, picks, when, binned=step is not None)
     if when is not None and (asked or (ids and not table.cells[ids.at].is_unique)):
-        reading, steps = _over_time(table, resources, picks, crs, when, ids, step)
+        reading, steps = _over_time(table, resources, picks, crs, when, ids, step, may_last)
     else:
         reading = read_points(table, USERS, resources, picks, crs)
         if when is not None:
@@ -73,7 +76,10 @@ def _over_time(
     when: TimeColumns,
     ids: Column | None,
     step: str | None,
+    may_last: bool,
 ) -> tuple[Reading, Steps]:
+    if "skip-untimed" in table.assumed:
+        table = _without_untimed_rows(table, when)
     whole, table = table.copy(), table.copy()
     table.keep_rows(~_has_only_a_time(table, when))
     if ids is None and "id" not in picks and len(table.cells) < len(whole.cells):
@@ -85,11 +91,12 @@ def _over_time(
     whole.keep_rows(timed)
     whole.notes, whole.doubts = table.notes, table.doubts
     placed = whole.cells.index.isin(table.cells.index)
+    _refuse_untimed_rows(whole, when)
     who = _user_ids(table, ids)
     moments = read_moments(whole, when.time, when.order, when.day)
     if who is not None and placed.all():
         moments = past_midnight(whole, moments, pd.factorize(who)[0])
-    ends = read_ends(whole, when, moments)
+    ends = read_ends(whole, when, moments, placed)
     stepped = in_steps(whole, moments, ends, step)
     of_a_user = placed[stepped.row]
     rows = (np.cumsum(placed) - 1)[stepped.row[of_a_user]]
@@ -98,6 +105,9 @@ def _over_time(
     columns = reading.columns | {name: Column(at, Meaning()) for name, at in when.columns.items()}
     reading = replace(reading, columns=({"id": ids} if ids else {}) | columns)
     doubts.about_steps(reading, moments, stepped, who, picks, step, lasting=ends is not None)
+    if ends is None and may_last:
+        spare = table.columns_except(each.at for each in reading.columns.values())
+        doubt_unused_ends(table, when, moments, who, spare)
     kept = np.arange(len(stepped.row))
     if who is not None:
         binned = step is not None or ends is not None
@@ -107,6 +117,29 @@ def _over_time(
     times = stepped.steps.times
     table.note(f"{count(len(times), 'step')}, from {times[0]} to {times[-1]}.")
     return _rows_in_steps(reading, stepped.row[kept], stepped.step[kept], who), stepped.steps
+
+
+def _untimed(table: Table, at: int) -> np.ndarray:
+    if table.cells.numbers(at) is not None:
+        return np.zeros(len(table.cells), dtype=bool)
+    return is_blank(table, at) | table.cells[at].isin(["-", "NaT", "None", "N/A", "n/a"]).to_numpy()
+
+
+def _refuse_untimed_rows(table: Table, when: TimeColumns) -> None:
+    blank = _untimed(table, when.time)
+    if blank.any() and not blank.all():
+        problem = "the value is missing; fill it in, or leave out the rows with no time: "
+        raise table.error(int(blank.argmax()), when.time, problem, assuming("skip-untimed"))
+
+
+def _without_untimed_rows(table: Table, when: TimeColumns) -> Table:
+    table, blank = table.copy(), _untimed(table, when.time)
+    if when.lasting is not None and "still-there" not in table.assumed:
+        blank = blank | (unended(table, when.lasting) & ~_has_only_a_time(table, when))
+    if blank.any() and not blank.all():
+        table.keep_rows(~blank)
+        table.note(f"{count(blank.sum(), 'row')} with a time missing went unread.")
+    return table
 
 
 def _has_only_a_time(table: Table, when: TimeColumns) -> np.ndarray:
