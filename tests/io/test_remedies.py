@@ -142,7 +142,7 @@ def test_a_persons_own_heading_stays_whole_inside_a_remedy(heading):
 
 def test_no_message_about_the_sample_files_gives_a_flag_on_a_page():
     said = []
-    for folder in (*test_awkward.FOLDER.glob("*/"), *test_doubtful.FOLDER.glob("*/")):
+    for folder in (*test_awkward.FOLDER.glob("*/"), *(row["folder"] for row in test_doubtful.ROWS)):
         stems = {"servers": "sites.*", "users": "users.*", "links": "links.*"}
         said += all_said(**{key: next(folder.glob(stem), None) for key, stem in stems.items()})
     assert sum("--" in each for each in said) > 30
