@@ -7,7 +7,7 @@ from eua.errors import InputError
 from eua.io.headings import matching
 from eua.io.headings.dms import named_parts
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
-from eua.io.headings.vocabulary import KNOWN_RESOURCES, OWNERS, PLAIN_RESOURCE
+from eua.io.headings.vocabulary import KNOWN_RESOURCES, NO_LIMIT, OWNERS, PLAIN_RESOURCE
 from eua.io.headings.words import simplify, words_of
 from eua.io.tables.table import SITES, Role, Table
 from eua.remedies import Message, Remedy
@@ -155,7 +155,7 @@ def found_column(
         # Under a loose heading, words show that the column is about something else.
         is_plain = field == PLAIN_RESOURCE
         loose = [at for at, each in found.items() if each.tier or each.rest or is_plain]
-        if wordy := [at for at in loose if not table.has_digits(at)]:
+        if wordy := [at for at in loose if not _has_amounts(table, at)]:
             others = ["" if at in wordy else each for at, each in enumerate(header)]
             return found_column(table, role, field, others, named=named)
     if len(found) > 1:
@@ -163,6 +163,11 @@ def found_column(
         problem = f"columns {rivals} could each be the {field_label(field, role)}; "
         raise table.refusal(problem, "remove one, or pick one (", picking(field, role), ")")
     return next((Column(at, each.meaning) for at, each in found.items()), None)
+
+
+def _has_amounts(table: Table, at: int) -> bool:
+    cells = table.cells.sample(at)
+    return table.has_digits(at) or any(NO_LIMIT.fullmatch(each.strip()) for each in cells)
 
 
 def _match_coordinate_pair(

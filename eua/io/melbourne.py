@@ -11,6 +11,7 @@ import pooch
 from eua.environment import bundled, offline
 from eua.io.given_files import GivenFile, GivenFiles
 from eua.io.tables.table import SITES, USERS
+from eua.model.instance.generated import MELBOURNE, STAND_IN
 from eua.scenarios.dataset import Dataset
 
 UPSTREAM = (
@@ -68,12 +69,12 @@ def melbourne_files() -> GivenFiles:
 def stand_in_files() -> GivenFiles:
     folder = bundled("data/stand-in")
     files = _given(folder / "sites.csv", folder / "users.csv")
-    return replace(files, name="synthetic stand-in", origin="stand-in")
+    return replace(files, name=STAND_IN, origin="stand-in")
 
 
 def _given(sites: Path, users: Path) -> GivenFiles:
     files = {SITES: GivenFile.load(sites), USERS: GivenFile.load(users)}
-    return GivenFiles(files, name="Melbourne CBD", origin="melbourne")
+    return GivenFiles(files, name=MELBOURNE, origin="melbourne")
 
 
 def _complete(folder: Path) -> bool:

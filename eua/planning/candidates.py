@@ -53,7 +53,7 @@ def _sample(places: Floats, most: int) -> Floats:
 def _crossings(places: Floats, radius_m: float) -> Floats:
     """Return points at which the circles round two neighbouring places cross."""
     radius = radius_m - _PULLED_IN_M
-    if radius <= 0 or len(places) < 2:
+    if not 0 < radius < np.inf or len(places) < 2:
         return places[:0]
     points = earth_centred(places)
     ranks = list(range(2, min(_CROSSED_NEIGHBOURS + 2, len(places) + 1)))

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats
@@ -224,6 +225,7 @@ def _previous_rows(previous: Allocation, instance: Instance) -> pd.DataFrame:
 
 
 def _features(kind: str, rows: pd.DataFrame, positions: Floats) -> list[dict[str, Any]]:
+    rows = rows.replace(np.inf, np.nan)  # JSON has no infinity, so no limit is null
     records = rows.astype(object).where(rows.notna(), None).to_dict("records")
     return [
         {

@@ -6,7 +6,7 @@ import numpy as np
 
 from eua.arrays import Floats, Mask, marked
 from eua.model.instance import Instance
-from eua.model.instance.generated import generated_parts
+from eua.model.instance.generated import MELBOURNE, generated_parts
 from eua.model.request import Request
 from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
@@ -247,7 +247,7 @@ def conditions(result: Result) -> list[str]:
 
 def credit(instance: Instance) -> str:
     """Say where the data is from, and what of it was generated."""
-    source = f", from {_MELBOURNE}" if instance.dataset.endswith("Melbourne CBD") else ""
+    source = f", from {_MELBOURNE}" if instance.dataset.endswith(MELBOURNE) else ""
     parts = generated_parts(instance)
     generated = f" Generated at random: {', '.join(parts)}." if parts else ""
     doubted = " Warning: its files may have been misread." if instance.warnings else ""

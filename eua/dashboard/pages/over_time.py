@@ -15,6 +15,7 @@ from eua.dashboard.workbench.held import held_for_all
 from eua.errors import EuaError
 from eua.model.instance import Instance
 from eua.model.results import period_words as words
+from eua.model.results.generated_limits import limits_over_time
 from eua.model.results.timeline import Timeline
 from eua.planning.over_time import HONOURS, timeline
 from eua.projects.goal import StatedGoal
@@ -62,7 +63,8 @@ def _page() -> None:
     ready = {name: each for name in _POLICIES if (each := found.get(name))}
     with top:
         instead = state.setup().asking(goal, "optimal")
-        header.show(*_words(ready, shown), original, instead=instead)
+        doubts = () if plan is None else limits_over_time(plan)
+        header.show(*_words(ready, shown), original, instead=instead, more_doubts=doubts)
     with side, st.container(key="side"):
         st.radio(
             "On the map",

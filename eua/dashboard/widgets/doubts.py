@@ -1,4 +1,4 @@
-"""Doubts about the files and about generated values, each with a button for every way to settle it."""
+"""Doubts about the files or generated values, each with a button for every way to settle it."""
 
 from collections.abc import Sequence
 

@@ -1,5 +1,7 @@
 """The inspector's controls for a server or a crowd."""
 
+import math
+
 import streamlit as st
 
 from eua import limits
@@ -21,10 +23,11 @@ def server(scenario: Scenario, key: str) -> None:
         if new is not None:
             usual = scenario.all_on.radius_m[scenario.all_on.server_ids.index(key)]
             given = scenario.setup.changes.sites[new].radius_m
+            radius = float(usual if given is None else given)
             st.number_input(
-                "Radius (m)", 0.0, step=50.0, format="%g",
+                "Radius (m)", 0.0, step=50.0, format="%g", placeholder="No limit",
                 **bindings.control(
-                    f"radius-{key}", float(usual if given is None else given),
+                    f"radius-{key}", None if math.isinf(radius) else radius,
                     lambda metres: edits.alter("site", new, radius_m=metres),
                 ),
             )  # fmt: skip

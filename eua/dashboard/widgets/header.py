@@ -12,10 +12,12 @@ from eua.dashboard.widgets import chips, doubts, downloads, map_view
 from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
 from eua.model.results.cost_words import must_serve
+from eua.model.results.generated_limits import generated_limits
 from eua.model.results.result import Result
 from eua.projects.goal import set_aside_note
 from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS
+from eua.remedies import Doubt
 from eua.reports.maps.view import View
 from eua.solvers import SOLVERS, label_of
 
@@ -31,15 +33,18 @@ def show(
     can_pin: bool = False,
     compared: Sequence[Setup] = (),
     maps: Sequence[Result] = (),
+    more_doubts: Sequence[Doubt] = (),
 ) -> None:
     """Show the headline, the line beneath it, the chips and the plan's buttons.
 
     `original` is the instance before its changes. `result` and `view` are what the map shows.
     A page that cannot honour all of the plan gives what it shows `instead`. One whose answer is
     about other plans gives those that are `compared`, and one with several `maps` their results.
+    One whose answer is no result gives its doubts about that.
     """
     text.title(headline, line)
-    doubts.show()
+    answers = [result] if result is not None else maps[:1]
+    doubts.show(generated_limits(answers) if answers else more_doubts)
     setup = state.setup()
     shown = instead or setup.asking(setup.goal.as_solved())
     in_force = chips.in_force(setup, original)

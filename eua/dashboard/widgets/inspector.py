@@ -93,7 +93,7 @@ def _use_of_resources(result: Result, server: int) -> None:
     colour = colours_of([result.solver])[result.solver]
     amounts = zip(instance.resources, result.load[server], result.capacity[server], strict=True)
     rows = [
-        text.Meter(name, f"{load:,.10g} of {capacity:,.10g}", share[k])
+        text.Meter(name, f"{load:,.10g} of {capacity:,.10g}".replace("inf", "no limit"), share[k])
         for k, (name, load, capacity) in enumerate(amounts)
     ]
     text.meters(row._replace(colour=colour) if fullest[k] else row for k, row in enumerate(rows))
@@ -101,6 +101,8 @@ def _use_of_resources(result: Result, server: int) -> None:
 
 def _room_left(result: Result, server: int) -> str:
     instance = result.instance
+    if np.isinf(instance.capacity[server]).all():
+        return "Its capacity has no limit."
     smallest = instance.amounts.demand[result.plan.user[result.plan.server == server]].min(axis=0)
     exhausted = smallest > result.room[server]
     marked = exhausted if exhausted.any() else _fullest(result, server)

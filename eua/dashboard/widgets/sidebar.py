@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
 from eua.dashboard import text
@@ -14,7 +15,14 @@ from eua.dashboard.workbench.catalogue import spelled
 from eua.dashboard.workbench.parameters import CHANGES, GOAL, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import EuaError, message_of
-from eua.scenarios.dataset import Dataset, gives_capacities, gives_coverage, gives_workloads
+from eua.reports.maps.frame import Frame
+from eua.scenarios.dataset import (
+    Dataset,
+    gives_capacities,
+    gives_coverage,
+    gives_workloads,
+    points_of,
+)
 from eua.scenarios.generate import PAPER_WORKLOAD, SAMPLE_WORKLOAD
 from eua.scenarios.invented import INVENTED, has_invented
 from eua.solvers import SOLVERS
@@ -172,6 +180,8 @@ def _longest_link(dataset: Dataset) -> None:
         unit, longest = links.table_unit[0], links.pairs.length.max(initial=0) / links.table_unit[1]
     elif dataset.sites is not None and "radius_m" in dataset.sites:
         longest = dataset.sites["radius_m"].max()
+    if math.isinf(longest) or (links is None and "range" in dataset.unlimited):
+        longest = _across(dataset)
     step = 10.0 ** math.floor(math.log10(max(longest, 1e-6) / 30))
     top = round(max(math.ceil(longest / step), 2) * step, 9)
     st.slider(
@@ -245,3 +255,10 @@ def _data_label(dataset: Dataset) -> None:
             if state.work().data.upload
             else "",
         )
+
+
+def _across(dataset: Dataset) -> float:
+    """Return about the longest distance in the data, in metres."""
+    frame = Frame.around(*(each.positions for each in points_of(dataset) if each is not None))
+    corners = frame.in_metres(np.array([(frame.west, frame.south), (frame.east, frame.north)]))
+    return math.dist(*corners)

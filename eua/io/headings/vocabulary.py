@@ -1,5 +1,7 @@
 """The words that name each field, and those that may stand beside a name and change nothing."""
 
+import re
+
 
 def word_table(**entries: float) -> dict[str, float]:
     """Expand `first_second=1` to `{"first": 1, "second": 1}`."""
@@ -104,3 +106,6 @@ SELDOM_AMOUNTS = {
     " height azimuth mcc mnc net lac cell phone column unnamed".split()
 }
 """Words that rule a numeric column out as a radius, price, capacity or workload."""
+
+NO_LIMIT = re.compile(r"\+?(inf(init[ey])?|∞)|unlimited|unbounded|no[ _-]?(limit|cap)", re.I)
+"""What a site's radius or capacity may say in place of a number."""

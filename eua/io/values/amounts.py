@@ -10,6 +10,7 @@ from eua.errors import InputError
 from eua.io.columns import USUAL_UNITS, Column, field_label, ignoring, picking
 from eua.io.headings.meaning import Meaning, kind_of, meaning_in_cell
 from eua.io.headings.units import CORE, Unit
+from eua.io.headings.vocabulary import NO_LIMIT
 from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import SITES, Role, Table
 from eua.io.values import numbers
@@ -18,7 +19,6 @@ from eua.model.currencies import one_currency
 from eua.remedies import Message
 
 _CELL = re.compile(r"([^\d.,+-]*)([-+]?[.,]?\d(?:[\d.,]|[ '’](?=\d{3})|[eE][-+]?\d)*)(.*)", re.S)
-_NO_LIMIT = re.compile(r"\+?(inf(init[ey])?|∞)|unlimited|unbounded|no[ _-]?(limit|cap)", re.I)
 _UNLIMITED = "\0"  # stands for the words of such a cell, which has no unit
 _USUAL = dict.fromkeys(("radius_m", "distance"), Unit("length", 1, "m"))
 _USUAL["latency"] = Unit("duration", 1, "ms")
@@ -134,7 +134,7 @@ def _cells(
     remedy = Message("; correct it, or ignore the column (", ignoring(field, role), ")")
 
     def parse(text: str) -> tuple[float, int]:
-        if can_be_unlimited and _NO_LIMIT.fullmatch(text.strip()):
+        if can_be_unlimited and NO_LIMIT.fullmatch(text.strip()):
             return np.inf, said.setdefault(_UNLIMITED, (len(said), Meaning()))[0]
         found = _CELL.fullmatch(text)
         words = f"{found[1]} {found[3]}".strip() if found else ""

@@ -38,8 +38,8 @@ class Instance:
 
     Attributes:
         server_positions: A (longitude, latitude) in WGS 84 for each server.
-        radius_m: How far each server reaches, in metres. Here and in `capacity`, infinity is no limit.
-        capacity: For each server, how much it has of each resource.
+        radius_m: How far each server reaches, in metres. Infinity is no limit.
+        capacity: For each server, how much it has of each resource, which may be infinite too.
         user_positions: A (longitude, latitude) for each row of users.
         workload: For each row of users, how much one of its people needs of each resource.
         resources: The names of the columns of `capacity` and `workload`.

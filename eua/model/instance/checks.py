@@ -112,7 +112,9 @@ def _not_negative(name: str, array: Floats) -> Floats:
     return array
 
 
-def _array(name: str, values: ArrayLike, shape: tuple[int, ...], *, may_be_infinite: bool = False) -> Floats:
+def _array(
+    name: str, values: ArrayLike, shape: tuple[int, ...], *, may_be_infinite: bool = False
+) -> Floats:
     try:
         array = np.array(values, dtype=float)
     except (TypeError, ValueError):

@@ -2,6 +2,7 @@
 
 from eua.model.instance import Instance
 
+MELBOURNE, STAND_IN = "Melbourne CBD", "synthetic stand-in"  # the names of those datasets
 # The note about each generated part opens with these words, so that files keep the record too.
 OPENINGS = {
     "sites": "No sites were given",
@@ -17,5 +18,5 @@ def generated_parts(instance: Instance) -> list[str]:
 
 
 def is_the_papers_city(instance: Instance) -> bool:
-    """True for Melbourne and its stand-in, where generating the values is the paper's own method."""
-    return instance.dataset.endswith("Melbourne CBD")
+    """True for Melbourne and its stand-in, where to generate is the paper's own method."""
+    return instance.dataset.endswith((MELBOURNE, STAND_IN))

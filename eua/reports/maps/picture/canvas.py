@@ -165,6 +165,7 @@ class Canvas:
         opacity = circle_opacity(instance.radius_m[hired | idle], self._whole)
         reach = instance.radius_m[:, None]
         shown = self._in_view(self._servers - reach, self._servers + reach)
+        shown &= np.isfinite(instance.radius_m)
         for which, line in (idle & shown, "dashed"), (hired & shown, "solid"):
             if which.any():
                 across = 2 * instance.radius_m[which]
