@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from eua.errors import InputError
+from eua.io.formats import h3_cells
 from eua.io.headings import matching
 from eua.io.headings.dms import named_parts
 from eua.io.headings.meaning import Meaning, kind_of, meaning_of
@@ -102,7 +103,7 @@ def match_columns(
                 table, role, field, header, named=tuple(resources) != KNOWN_RESOURCES
             )
         if found is None and field == "position" and {*COORDINATES}.isdisjoint(matched):
-            found = _wkt_column(table)
+            found = _wkt_column(table) or _h3_column(table, role)
         if found:
             matched[field] = found
     if "position" in matched:
@@ -142,6 +143,14 @@ def _wkt_column(table: Table) -> Column | None:
     firsts = (table.cells.sample(at, 1) for at in range(len(table.header)))
     found = [at for at, first in enumerate(firsts) if first.str.match(_WKT, case=False).any()]
     return Column(found[0], Meaning()) if len(found) == 1 else None
+
+
+def _h3_column(table: Table, role: Role) -> Column | None:
+    if len(found := h3_cells.finest_columns(table)) > 1:
+        rivals = " and ".join(repr(table.header[at]) for at in found[:3])
+        pick = picking("position", role, table.pick_for(found[0]))
+        raise table.refusal(f"columns {rivals} each hold H3 cells; pick one (", pick, ")")
+    return Column(found[0], Meaning()) if found else None
 
 
 def found_column(

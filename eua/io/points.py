@@ -8,16 +8,20 @@ import numpy as np
 import pandas as pd
 
 from eua import limits
-from eua.arrays import Floats, Ints, first_true
+from eua.arrays import Floats, Ints, Mask, first_true
 from eua.io.columns import COORDINATES, PLACES, Column, ignoring, match_columns, picking
+from eua.io.formats.shapes import only_placed
 from eua.io.headings.meaning import kind_of
 from eua.io.spreadsheet_text import restore
+from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import SITES, Role, Table
-from eua.io.values import rows
+from eua.io.values import numbers, rows
 from eua.io.values.amounts import ColumnAmounts, read_amounts
 from eua.io.values.positions import Positions, read_positions
 from eua.remedies import Message
 from eua.words import count
+
+_NO_COUNT = [*rows.BLANK, "n/a", "none", "nodata", "no data", "-", "–", "—", ".", "..", "..."]
 
 
 @dataclass(frozen=True)
@@ -48,13 +52,22 @@ def read_points(
         left_out = count((~flagged[1]).sum(), "row")
         table.note(f"{table.header[flagged[0]]!r} leaves out {left_out}.")
     rows.drop_unplaced(table, [columns[field] for field in PLACES if field in columns])
+    if table.points is not None and "position" not in columns:
+        only_placed(table, table.points)
     if "latitude" in columns:
         rows.drop_totals(table, columns["latitude"].at)
-    if "count" in columns:
-        _zero_where_no_data(table, columns["count"].at)
+    if table.lacks_log and "all-saved" not in table.assumed:
+        table.doubt(
+            "it may have been open in a program such as QGIS, which keeps saved edits in a -wal "
+            "file beside it. Any such edits are missing, so close it there and give it again.",
+            assuming("all-saved", "take it as it is"),
+        )
     if not len(table.cells):
         raise table.refusal(f"there are no {role.noun} in it; add at least one row")
     positions = read_positions(table, role, columns, crs)
+    if "count" in columns:
+        uncounted = _zero_where_empty(table, role, columns["count"].at)
+        _zero_where_no_data(table, columns["count"].at)
     # Coordinates nearly always have decimals, so they show which mark the file uses.
     sample = [table.cells.sample(columns[each].at, 1000) for each in COORDINATES if each in columns]
     decimals = (set(cells.str.extract(r"^[^.,]*\d([.,])\d+\D*$")[0]) for cells in sample)
@@ -77,7 +90,7 @@ def read_points(
     data: dict[str, object] = {"id": ids, "name": names}
     data |= {field: each.values for field, each in amounts.items()}
     if "count" in amounts:
-        data["count"] = _checked_people(table, amounts["count"].values)
+        data["count"] = _checked_people(table, amounts["count"].values + uncounted)
     for field, column in columns.items():
         if kind_of(field) == "flag":
             data[field] = rows.flags(table, role, field, column)
@@ -97,6 +110,32 @@ def _amounts_or_none(
     amounts = read_amounts(filled, role, field, column, mark)
     values[given] = amounts.values
     return replace(amounts, values=values)
+
+
+def _zero_where_empty(table: Table, role: Role, at: int) -> Mask:
+    """Put 0 for each empty count. Mark those rows if each is to be one person all the same."""
+    empty = np.zeros(len(table.cells), dtype=bool)
+    if numbers.plain(table, at) is None:
+        empty = table.cells[at].str.strip().str.lower().isin(_NO_COUNT).to_numpy()
+    if not empty.any():
+        return empty
+    if empty.all():
+        problem = "it is empty; fill it in, or ignore the column ("
+        raise table.error(None, at, problem, ignoring("count", role), ")")
+    table.cells = table.cells.replacing(at, table.cells[at].mask(empty, "0"))
+    finding = f"{table.header[at]!r} is empty in {count(empty.sum(), 'row')}"
+    if "empty-count=1" in table.assumed:
+        table.note(f"{finding}, which count as one user each.")
+        return empty
+    if "empty-count=0" in table.assumed:
+        table.note(f"{finding}, where nobody is counted.")
+    else:
+        table.doubt(
+            f"{finding}, where nobody is counted.",
+            assuming("empty-count=0", "count nobody there"),
+            assuming("empty-count=1", "count one user in each"),
+        )
+    return np.zeros_like(empty)
 
 
 def _zero_where_no_data(table: Table, at: int) -> None:

@@ -74,8 +74,15 @@ def write_result(
             A ZIP or a project takes the `random` solver's "seed".
 
     Raises:
-        InputError: If the extension is unknown, or the file cannot be written.
+        InputError: If it is no result, the extension is unknown, or the file cannot be written.
     """
+    if not isinstance(result, Result | Timeline):
+        raise InputError(
+            f"a result is needed, not {type(result).__name__}; "
+            "give one that solve, expand or timeline returned, and then the path"
+        )
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is needed, not {type(path).__name__}; give one such as plan.csv")
     if isinstance(result, Timeline):
         write_atomically(Path(path), timeline_writer(path)(result, settings or {}))
     else:

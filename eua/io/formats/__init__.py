@@ -10,6 +10,7 @@ from eua.errors import InputError
 from eua.io.formats.shapes import from_frame
 from eua.io.tables.source import File, Source
 from eua.io.tables.table import ReadOptions, Role, Table
+from eua.io.tables.write_ahead import LOG_ENDING, with_log
 
 # Each module has `read(source, wanted)`, and is imported only when it is needed.
 _READERS = {
@@ -58,4 +59,6 @@ def _unzipped(source: Source, role: Role) -> Source:
         name = role.choose(source.name, tables, "table")
         if not (data := archive.read(name)):
             raise InputError(f"{source.name}: {name} is empty; give a header row and some rows")
+        if name + LOG_ENDING in endings:
+            data = with_log(source.name, data, archive.read(name + LOG_ENDING))
     return Source(f"{source.name}/{name}" if len(tables) > 1 else source.name, endings[name], data)

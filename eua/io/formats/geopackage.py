@@ -13,6 +13,7 @@ from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source, too_large
 from eua.io.tables.table import ReadOptions, Table
+from eua.io.tables.write_ahead import expects_log, standing_alone
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)  # by three bits of a geometry's flags
 _LAYERS = """SELECT table_name, column_name, organization, organization_coordsys_id, definition
@@ -21,8 +22,7 @@ _LAYERS = """SELECT table_name, column_name, organization, organization_coordsys
 
 def read(source: Source, wanted: ReadOptions) -> Table:
     with source.reading_as("GeoPackage"), closing(sqlite3.connect(":memory:")) as database:
-        # Bytes 18 and 19 mark write-ahead logging, which a database in memory cannot use.
-        database.deserialize(source.data[:18] + b"\1\1" + source.data[20:])
+        database.deserialize(standing_alone(source.data))  # one in memory can have no log
         database.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, limits.MAX_BYTES)
         plain = "SELECT lower(name) FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
         tables = {name for (name,) in database.execute(plain)}
@@ -47,6 +47,7 @@ def read(source: Source, wanted: ReadOptions) -> Table:
         geometries = shapely.from_wkb(np.array(shapes, dtype=object))
         table = from_features(source.name, records, geometries, crs)
     table.notes += notes
+    table.lacks_log = expects_log(source.data)
     return table
 
 

@@ -12,6 +12,7 @@ from eua import limits
 from eua.errors import InputError
 from eua.io.formats.crs import parse_crs
 from eua.io.formats.decoding import as_utf8
+from eua.io.formats.json_layouts import flat, records_of
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source
 from eua.io.tables.table import ReadOptions, Role, Table, frame_of, from_records
@@ -26,12 +27,12 @@ def read(source: Source, wanted: ReadOptions) -> Table:
         raise InputError(f"{source.name}: too much nested data; keep only points and their columns")
     with source.reading_as("GeoJSON file or list of JSON records"):
         document = _parse(source, data)
-        records = _records(source.name, document, wanted.role)
+        records = records_of(source.name, document, wanted)
         if not records or records[0].get("type") == "Feature" or "properties" in records[0]:
             declared = document.get("crs") if isinstance(document, dict) else None
             table = _features(source.name, records, declared, wanted.role)
         else:
-            frame = frame_of(source.name, list(map(_flat, records)), wanted.role)
+            frame = frame_of(source.name, list(map(_cells, records)), wanted.role)
             table = from_records(source.name, frame, "record")
     table.notes += notes
     return table
@@ -46,26 +47,6 @@ def _parse(source: Source, data: bytes) -> Any:
         raise InputError(
             f"{source.name}, line {error.lineno}: not valid JSON ({error.msg}); export it again"
         ) from None
-
-
-def _records(name: str, document: Any, role: Role) -> list[dict[str, Any]]:
-    """Return the records of a list, of an object's one list, or of an object of columns."""
-    if isinstance(document, list):
-        return document
-    if document.get("type") == "Feature":
-        return [document]
-    if "features" in document:
-        return document["features"]
-    if "elements" in document and "version" in document:
-        raise InputError(f"{name}: this is raw OpenStreetMap data; export it as GeoJSON")
-    firsts = {key: value[0] for key, value in document.items() if value and isinstance(value, list)}
-    lists = [key for key, first in firsts.items() if isinstance(first, dict)]
-    if lists:
-        return document[role.choose(name, lists, "list")]
-    if {"columns", "data"} <= document.keys():
-        return [dict(zip(document["columns"], row, strict=True)) for row in document["data"]]
-    role.check_size(name, max(map(len, document.values())), len(document))
-    return pd.DataFrame(document, dtype=object).to_dict("records")
 
 
 def _features(name: str, features: list[dict[str, Any]], declared: Any, role: Role) -> Table:
@@ -92,13 +73,7 @@ def _features(name: str, features: list[dict[str, Any]], declared: Any, role: Ro
     return from_features(name, frame_of(name, records, role), shapes, crs)
 
 
-def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Join nested keys, as in `location.lat`. A geometry or a list stays as its JSON."""
-    flat: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, dict) and "coordinates" not in value:
-            is_wrapper = key in ("attributes", "fields", "tags")
-            flat |= _flat(value, "" if is_wrapper else f"{prefix}{key}.")
-        else:
-            flat[prefix + key] = json.dumps(value) if isinstance(value, dict | list) else value
-    return flat
+def _cells(record: dict[str, Any]) -> dict[str, Any]:
+    """Return a record's cells, in which a geometry or a list stays as its JSON."""
+    cells = flat(record).items()
+    return {key: json.dumps(each) if isinstance(each, dict | list) else each for key, each in cells}

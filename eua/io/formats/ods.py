@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from defusedxml.ElementTree import iterparse
 
-from eua.io.headings.units import UNIT_WORDS
+from eua.io.formats.number_formats import currency_in, in_currency, with_unit
 from eua.io.tables.cells import as_text
 from eua.io.tables.table import LINKS
 
@@ -66,11 +66,22 @@ def _text(cell: Element) -> str:
         text, unit = as_text(value), re.sub(r"^[-+\d.,\s]+", "", shown).strip()
         if shown.isdigit() and shown.lstrip("0") == text:
             return shown  # an id shown with leading zeros
-        return f"{text} {unit}" if unit.lower().partition("/")[0] in UNIT_WORDS | {"%"} else text
+        if kind == "currency":  # in which Ft is forints, and not feet
+            unit = "".join(unit.partition("/")[1:])
+        return in_currency(with_unit(text, unit), _currency(cell, shown))
     if kind == "time" and (clock := re.findall(r"[\d.]+", cell.get(f"{_OFFICE}time-value", ""))):
         return ":".join(part.zfill(2) for part in clock)
     values = (cell.get(f"{_OFFICE}{each}-value") for each in ("date", "boolean", "string"))
     return next(filter(None, values), shown)
+
+
+def _currency(cell: Element, shown: str) -> str:
+    """Return the currency as it is shown, or its code if that says more, as for most dollars."""
+    sign, code = (
+        currency_in(re.sub(r"[-+\d.,]", " ", shown).strip()),
+        cell.get(f"{_OFFICE}currency", "")[:20],
+    )
+    return code if not sign or (sign == "$" and code not in ("", "USD")) else sign
 
 
 def _paragraph(element: Element) -> str:

@@ -14,6 +14,7 @@ from eua.io.formats.crs import parse_crs
 from eua.io.formats.shapes import from_features
 from eua.io.tables.source import Source, too_large
 from eua.io.tables.table import ReadOptions, Table, from_records
+from eua.words import some
 
 _ROWS_OF_DELTAS = 500  # each may repeat all of the one before, so they are unpacked a few at a time
 
@@ -27,13 +28,22 @@ def read(source: Source, wanted: ReadOptions) -> Table:
         columns = {name: pd.arrays.ArrowExtensionArray(data[name]) for name in names}
         records = pd.DataFrame(columns, copy=False)
         if geometry is None:
-            return from_records(source.name, records, "record")
+            return _naming_the_rest(from_records(source.name, records, "record"), source, geometry)
         # Checked first, as a CRS may name other files.
         declared = about["columns"][geometry].get("crs", "OGC:CRS84")
         text = json.dumps(declared) if isinstance(declared, dict) else declared
         crs = parse_crs(source.name, text) if text else None
         shapes = gpd.read_parquet(io.BytesIO(source.data), columns=[geometry]).geometry
-        return from_features(source.name, records, shapes.to_numpy(), crs)
+        table = from_features(source.name, records, shapes.to_numpy(), crs)
+        return _naming_the_rest(table, source, geometry)
+
+
+def _naming_the_rest(table: Table, source: Source, geometry: str | None) -> Table:
+    """Note the columns that were not read, as they are nested."""
+    names = pq.read_schema(io.BytesIO(source.data)).names
+    if rest := [repr(name[:30]) for name in names if name not in (*table.header, geometry)]:
+        table.note(f"not used, as lists and records are not read: {some(rest, 8)}.")
+    return table
 
 
 def _within_limits(source: Source, wanted: ReadOptions) -> pa.Table:

@@ -8,8 +8,11 @@ from pyproj import CRS
 
 from eua.arrays import Floats, first_true
 from eua.io.formats.crs import to_wgs84
+from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import Table, from_records
 from eua.words import count
+
+_NO_POINT = "missing, or not a point; give each one point or polygon"
 
 
 def from_frame(name: str, frame: gpd.GeoDataFrame, crs: CRS | None) -> Table:
@@ -29,7 +32,10 @@ def from_features(name: str, records: pd.DataFrame, shapes: np.ndarray, crs: CRS
 def set_points(
     table: Table, shapes: np.ndarray, crs: CRS | None, column: int | None = None
 ) -> Floats:
-    """Return each shape's point, in WGS 84 if there is a CRS. Note in the table what was done."""
+    """Return each shape's point, in WGS 84 if there is a CRS. Note in the table what was done.
+
+    A feature with none has NaN, until `only_placed` can tell what is to be done with it.
+    """
     shapes = shapes.copy()
     areas = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if areas.any():
@@ -45,7 +51,25 @@ def set_points(
         )
     points, single = np.full((len(shapes), 3), np.nan), shapely.get_num_coordinates(shapes) == 1
     points[single] = shapely.get_coordinates(shapes[single], include_z=True)
-    if (row := first_true(np.isnan(points[:, :2]).any(axis=1))) is not None:
-        raise table.error(row, column, "missing, or not a point; give each one point or polygon")
+    placed = ~np.isnan(points[:, :2]).any(axis=1)
+    if not placed.any():
+        raise table.error(0, column, _NO_POINT)
     table.declares_crs = crs is not None
-    return points if crs is None else to_wgs84(table.name, points, crs)
+    if crs is not None:
+        converted = to_wgs84(table.name, points[placed], crs)
+        points = np.full((len(shapes), converted.shape[1]), np.nan)
+        points[placed] = converted
+    return points if column is None else only_placed(table, points, column)
+
+
+def only_placed(table: Table, points: Floats, column: int | None = None) -> Floats:
+    """Leave out the rows whose shape is a line or is missing if that was asked, or refuse them."""
+    unplaced = np.isnan(points[:, :2]).any(axis=1)
+    if (row := first_true(unplaced)) is None:
+        return points
+    if "skip-unplaced" not in table.assumed:
+        remedy = f", or leave out such {table.row_word}s: ", assuming("skip-unplaced")
+        raise table.error(row, column, _NO_POINT, *remedy)
+    table.keep_rows(~unplaced)
+    table.note(f"{count(unplaced.sum(), table.row_word)} with no point or polygon went unread.")
+    return points[~unplaced]

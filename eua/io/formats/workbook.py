@@ -1,7 +1,6 @@
 """Workbooks: xlsx by openpyxl, xls by xlrd, and ods. A cell is read as shown, with its unit."""
 
 import io
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ import pandas as pd
 import xlrd
 
 from eua.io.formats import ods
-from eua.io.headings.units import UNIT_WORDS
+from eua.io.formats.number_formats import Money, as_shown
 from eua.io.tables.cells import as_text
 from eua.io.tables.source import Source
 from eua.io.tables.table import (
@@ -25,8 +24,6 @@ from eua.io.tables.table import (
     named_header,
     picked_header,
 )
-
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 
 
 @dataclass(frozen=True)
@@ -58,10 +55,14 @@ def read(source: Source, wanted: ReadOptions) -> Table:
             role.check_size(source.name, len(rows) - HEADER_SEARCH_ROWS, width)
     hidden = "" if sheets[title].visible else "hidden "
     notes = [f"{source.name}: the {hidden}sheet {title!r} was read."] if len(sheets) > 1 else []
-    padded = [row + [""] * (width - len(row)) for row in rows.values()]
+    padded = [[*map(str, row)] + [""] * (width - len(row)) for row in rows.values()]
     grid = pd.DataFrame(padded, index=list(rows), dtype=str)
     table = from_grid(source.name, grid, wanted.picks, notes)
     role.check_size(source.name, len(table.cells), width)
+    for number, row in rows.items():
+        for at, cell in enumerate(row):
+            if isinstance(cell, Money):
+                table.currencies.setdefault(at, {})[number] = cell.currency
     return table
 
 
@@ -129,14 +130,14 @@ def _xlsx_cells(saved: Any, typed: Any) -> Iterator[list[str]]:
 
 def _text(cell: Any) -> str:
     numeric = cell.data_type == "n" and cell.value is not None
-    return _as_shown(cell.value, cell.number_format) if numeric else as_text(cell.value)
+    return as_shown(cell.value, cell.number_format) if numeric else as_text(cell.value)
 
 
 def _xls_cells(book: Any, sheet: Any) -> Iterator[list[str]]:
     def text(cell: Any) -> str:
         if cell.ctype == xlrd.XL_CELL_NUMBER:
             style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-            return _as_shown(cell.value, style.format_str if style else "")
+            return as_shown(cell.value, style.format_str if style else "")
         if cell.ctype == xlrd.XL_CELL_DATE:
             moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
             return str(moment.time() if cell.value < 1 else moment)
@@ -145,20 +146,3 @@ def _xls_cells(book: Any, sheet: Any) -> Iterator[list[str]]:
         return as_text(bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value)
 
     return (list(map(text, row)) for row in sheet.get_rows())
-
-
-def _as_shown(value: float, number_format: str) -> str:
-    """Return a number in full, with whatever its format adds to its meaning."""
-    text = as_text(value)
-    if number_format in ("", "General"):
-        return text
-    if text.isdigit() and set(number_format) == {"0"}:
-        return text.zfill(len(number_format))  # an id shown with leading zeros
-    positive = number_format.partition(";")[0]
-    pattern, words = _LITERAL.sub("", positive), "".join(map("".join, _LITERAL.findall(positive)))
-    if "%" in pattern:
-        return f"{100 * value:g}%"
-    if (words := words.strip()) == "%" or words.lower().partition("/")[0] in UNIT_WORDS:
-        thousands = re.search(r"[0#](,*)[^0#]*$", pattern)  # a comma at the end scales it
-        return f"{as_text(value / 1000 ** len(thousands[1]) if thousands else value)} {words}"
-    return text

@@ -10,6 +10,7 @@ _WORDS = (
     *("skip-untimed", "still-there"),
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
+    *("empty-count=0", "empty-count=1", "all-saved"),
 )
 
 

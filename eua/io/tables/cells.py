@@ -1,5 +1,7 @@
 """A table's cells, in the types that its file gave them. Only used columns become text."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -8,6 +10,14 @@ from eua.arrays import Floats, Ints, Mask
 
 _SAMPLE_ROWS = 200  # enough to tell what a column is about
 _TELLING_ROWS = 2000  # enough to rule out most columns of many values without reading them whole
+_NO_PYTHON_VALUE = (
+    pa.ArrowException,
+    ArithmeticError,
+    LookupError,
+    NotImplementedError,
+    TypeError,
+    ValueError,
+)
 
 
 class Cells:
@@ -58,7 +68,7 @@ class Cells:
                 if len(distinct) > most:
                     return None
             return codes, [*_as_texts(pd.Series(distinct)), ""]  # an empty cell has the code -1
-        except (pa.ArrowException, ArithmeticError, TypeError, ValueError):
+        except _NO_PYTHON_VALUE:
             return None
 
     def rows(self, kept: Mask | Ints | slice) -> "Cells":
@@ -82,9 +92,21 @@ def _as_texts(column: pd.Series) -> pd.Series:
         # By its own shortest digits, so that 0.1 stays 0.1.
         digits = pa.array(column).cast(pa.string()).to_numpy(zero_copy_only=False)
         column = pd.Series(digits, index=column.index)
-    codes, distinct = pd.factorize(column)
-    texts = np.array([*map(as_text, distinct.tolist()), ""], dtype=object)
-    return pd.Series(texts[codes], index=column.index, dtype=str)
+    try:
+        codes, distinct = pd.factorize(column)
+        texts = np.array([*map(as_text, distinct.tolist()), ""], dtype=object)[codes]
+    except _NO_PYTHON_VALUE:
+        texts = np.array(list(map(_arrow_text, pa.array(column))), dtype=object)
+    return pd.Series(texts, index=column.index, dtype=str)
+
+
+def _arrow_text(cell: pa.Scalar) -> str:
+    """Return the text of a cell that Python may have no value for, such as a date after 9999."""
+    with suppress(*_NO_PYTHON_VALUE):
+        return as_text(cell.as_py())
+    with suppress(*_NO_PYTHON_VALUE):
+        return as_text(cell.cast(pa.string()).as_py())
+    return "\ufffd"  # which is refused wherever a number or a time is needed
 
 
 def as_text(value: object) -> str:

@@ -13,6 +13,7 @@ from typing import BinaryIO
 
 from eua import limits
 from eua.errors import InputError
+from eua.io.tables.write_ahead import LOG_ENDING, expects_log, with_log
 
 File = str | os.PathLike[str] | BinaryIO
 
@@ -62,17 +63,31 @@ class Source:
 
 
 def load_bytes(file: File) -> tuple[str, bytes]:
-    """Return the name and the bytes of a path, or of an open binary file."""
+    """Return the name and the bytes of a path, or of an open binary file.
+
+    A GeoPackage at a path comes with the edits that are still in its log.
+    """
     if not isinstance(file, str | os.PathLike):
         name = str(getattr(file, "name", "upload.csv"))
         file.seek(0)
         return name, _read_limited(name, file)
     name = os.fspath(file)
+    data = _read_path(name)
+    if expects_log(data):
+        beside = os.path.realpath(name) + LOG_ENDING
+        log = _read_path(beside) if os.path.isfile(beside) else b""
+        if _read_path(name) != data:  # the log may then be of another state of it
+            raise InputError(f"{name}: it changed while it was read; try again")
+        data = with_log(name, data, log)
+    return name, data
+
+
+def _read_path(name: str) -> bytes:
     try:
-        with open(file, "rb") as stream:
+        with open(name, "rb") as stream:
             if os.fstat(stream.fileno()).st_size > limits.MAX_BYTES:
                 raise too_large(name)
-            return name, _read_limited(name, stream)
+            return _read_limited(name, stream)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}; check the path") from None
 

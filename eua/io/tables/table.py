@@ -83,6 +83,9 @@ class Table:
     semicolons: bool = False  # a sign of decimal commas
     doubts: list[Doubt] = field(default_factory=list)
     assumed: Assumptions = field(default_factory=Assumptions)
+    lacks_log: bool = False  # it is a GeoPackage whose latest edits may be in another file
+    # By column and row number, the currency in which a spreadsheet shows a cell.
+    currencies: dict[int, dict[int, str]] = field(default_factory=dict)
 
     def copy(self) -> "Table":
         return replace(self, notes=self.notes.copy(), doubts=self.doubts.copy())

@@ -57,6 +57,7 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
             if cell.hours is None and hours is None and any(each.hours for each in cells):
                 raise refuse(code, "this price has no period, though others do; give it one")
             currency = same
+        currency = _with_formats(table, role, field, column, currency)
         periods = np.array([cell.hours or hours or 1 for cell in cells])
         period = _PERIODS.get(periods[0], f"for {periods[0]:g} hours")
         stated = period if len(set(periods)) == 1 else "for various periods"
@@ -81,6 +82,34 @@ def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str
         family = f"{unit and unit.family} {heading.unread.lower()}"
         unit = Unit(family, unit.size if unit else 1, name)
     return ColumnAmounts(_scaled(values, scales, codes), f"in {unit.name}" if unit else "", unit)
+
+
+def _with_formats(table: Table, role: Role, field: str, column: Column, written: str) -> str:
+    """Return a column's currency, given the one that is `written` and those of its formats."""
+    formats = table.currencies.get(column.at)
+    if not formats or (column.picked and column.meaning.currency):
+        return written
+    shown = ""
+    for row, number in enumerate(table.cells.index):
+        if (same := one_currency(shown, own := formats.get(number, ""))) is None:
+            problem = f"its currency format is {own}, and that of others {shown}; use one currency"
+            raise table.error(row, column.at, problem)
+        shown = same
+    if (same := one_currency(written, shown)) is not None:
+        return same
+    period = f"/{column.meaning.hours:g}h" if column.meaning.hours else ""
+    is_pickable = column.meaning.scale == 1 and not (column.meaning.hours or 0) % 1
+    table.doubt(
+        f"{table.header[column.at]!r} was read in {written}, but its currency format is {shown}.",
+        *(
+            picking(
+                field, role, table.pick_for(column.at), f"read it in {each}", units=(each + period,)
+            )
+            for each in (written, shown)
+            if is_pickable and meaning_in_cell(each, field, role.noun).currency
+        ),
+    )
+    return written
 
 
 def _scaled(values: Floats, scales: Floats, codes: np.ndarray) -> Floats:

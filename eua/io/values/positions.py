@@ -10,6 +10,7 @@ import shapely
 
 from eua.arrays import Floats, first_true
 from eua.io.columns import COORDINATES, PLACES, Column, picking
+from eua.io.formats import h3_cells
 from eua.io.formats.crs import parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
 from eua.io.headings.meaning import SIDES
@@ -97,6 +98,8 @@ def _in_degrees(
 
 
 def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:
+    if h3_cells.resolution_of(table, at) is not None:
+        return h3_cells.centres(table, at), "the centres of H3 cells"
     cells = table.cells[at]
     if _NAMED_PAIR.fullmatch(cells.iloc[0]):
         pairs, codes = numbers.each_distinct(table, at, _named_pair)
