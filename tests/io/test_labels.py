@@ -66,7 +66,7 @@ def test_a_column_of_an_odd_type_never_stops_the_reading():
     pq.write_table(pa.table({**users(300).to_dict("list"), **odd}), file := io.BytesIO())
     dataset = eua.read_dataset(users=named_file("users.parquet", file.getvalue()))
     assert list(dataset.user_labels["flag"]) == ["True", "", "False", "True"] * 75
-    assert "far" in dataset.unkept
+    assert "far" in dataset.user_labels
     records = users(mixed=[1, True, "1", {"a": 1}]).to_json(orient="records")
     mixed = eua.read_dataset(users=named("users.json", records)).user_labels["mixed"]
     assert list(mixed) == ["1", "True", "1", ""]

@@ -64,7 +64,7 @@ def set_points(
 
 def only_placed(table: Table, points: Floats, column: int | None = None) -> Floats:
     """Leave out the rows whose shape is a line or is missing if that was asked, or refuse them."""
-    unplaced = np.isnan(points[:, :2]).any(axis=1)
+    unplaced = np.isnan(points[:, 0]) | np.isnan(points[:, 1])
     if (row := first_true(unplaced)) is None:
         return points
     if "skip-unplaced" not in table.assumed:
