@@ -28,7 +28,7 @@ from eua.model.instance import Instance, changes_but_the_load
 from eua.model.previous import Allocation
 from eua.model.results.result import Result
 from eua.model.results.timeline import Timeline
-from eua.reports.cover import Baseline, Cover, checked_title
+from eua.reports.cover import TITLED, Baseline, Cover, checked_title
 from eua.reports.over_time.export import timeline_writer
 from eua.reports.tables import (
     allocation_rows,
@@ -82,20 +82,27 @@ def write_result(
         group_by: A column of the users, by which a report breaks the plan down.
 
     Raises:
-        InputError: If the extension is unknown, the file cannot be written, the title is too long,
-            there is no such column, or a timeline is to be compared or broken down.
+        InputError: If it is no result, the extension is unknown, the file cannot be written, the
+            title is too long, there is no such column, or the file has no place for an option.
     """
-    title = checked_title(title)
-    if not isinstance(result, Timeline):
+    if not isinstance(result, Result | Timeline):
+        raise InputError(
+            f"a result is needed, not {type(result).__name__}; "
+            "give one that solve, expand or timeline returned, and then the path"
+        )
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"a path is needed, not {type(path).__name__}; give one such as plan.csv")
+    title, kind = checked_title(title), Path(path).suffix.lower()
+    if title and kind not in TITLED:
+        raise InputError("a title is for a report or a picture; leave it out, or write .html")
+    if (against, group_by) != (None, None) and (kind != ".html" or isinstance(result, Timeline)):
+        raise InputError("against and group_by are for the report of one plan; leave them out")
+    if isinstance(result, Timeline):
+        write_atomically(Path(path), timeline_writer(path, title)(result, settings or {}))
+    else:
         baseline = None if against is None else Baseline("the other plan", _one_plan(against))
         cover = Cover(title=title, against=baseline, group_by=group_by)
         write_atomically(Path(path), writer_for(path, cover)(result, settings or {}))
-    elif against is None and group_by is None:
-        write_atomically(Path(path), timeline_writer(path, title)(result, settings or {}))
-    else:
-        raise InputError(
-            "a timeline is not compared or broken down; leave out against and group_by"
-        )
 
 
 def _one_plan(against: object) -> Result:

@@ -11,6 +11,7 @@ _WORDS = (
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
     *("unlimited-range", "unlimited-capacity"),
+    *("empty-count=0", "empty-count=1", "all-saved"),
 )
 
 
