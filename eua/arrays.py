@@ -65,3 +65,13 @@ def marked(ids: Sequence[str], wanted: Iterable[str]) -> Mask:
     if not (chosen := set(wanted)):
         return np.zeros(len(ids), dtype=bool)
     return np.array([each in chosen for each in ids], dtype=bool)
+
+
+def largest_remainder(total: int, weights: Floats) -> Ints:
+    """Share out `total` whole units in proportion to the weights."""
+    if not weights.any():
+        weights = np.ones_like(weights)
+    quota = total * weights / weights.sum()
+    shares = np.floor(quota).astype(np.int64)
+    shares[np.argsort(shares - quota, kind="stable")[: total - shares.sum()]] += 1
+    return shares

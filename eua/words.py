@@ -70,6 +70,11 @@ def some(items: Sequence[str], most: int, joint: str = "and") -> str:
     return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
+def printable(text: str) -> str:
+    """Return the text on one line, with a space for whatever cannot be printed."""
+    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
+
+
 def width_of(text: str) -> float:
     """Return roughly how many usual letters a text is as wide as."""
     return sum(

@@ -18,14 +18,12 @@ if TYPE_CHECKING:
     from eua.projects.work import Pin, Work
     from eua.reports.cover import Baseline, Cover
 
-_PICTURES = {".png", ".svg", ".pdf"}
-
 
 def check_cover(options: argparse.Namespace, work: Work) -> None:
     """Refuse a title or a pin that cannot be used, before a long solve is wasted on it."""
-    from eua.reports.cover import checked_title
+    from eua.reports.cover import TITLED, checked_title
 
-    if checked_title(options.title) and not _kinds(options) & {".html", *_PICTURES}:
+    if checked_title(options.title) and not _kinds(options) & TITLED:
         raise InputError("--title is for a report or a picture; add one, as in --out report.html")
     if getattr(options, "against", None):
         if ".html" not in _kinds(options):
@@ -35,9 +33,9 @@ def check_cover(options: argparse.Namespace, work: Work) -> None:
 
 def cover_of(path: str, options: argparse.Namespace, result: Result, work: Work) -> Cover:
     """Return the cover of the file at a path. That of a report may take another solve."""
-    from eua.reports.cover import Cover, checked_title, view_of_changes
+    from eua.reports.cover import TITLED, Cover, checked_title, view_of_changes
 
-    if (kind := Path(path).suffix.lower()) not in {".html", *_PICTURES}:
+    if (kind := Path(path).suffix.lower()) not in TITLED:
         return Cover()
     setup, all_on = work.setup, result.instance
     if setup.changes.without:

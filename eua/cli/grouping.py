@@ -7,6 +7,7 @@ import unicodedata
 from typing import TYPE_CHECKING
 
 from eua.errors import InputError
+from eua.words import printable, shortened
 
 # The rest is imported late, as --help needs no NumPy.
 if TYPE_CHECKING:
@@ -42,18 +43,16 @@ def table(result: Result, column: str) -> str:
     """Return the breakdown as lines of text, with the figures aligned on the right."""
     from eua.model.results.groups import group_cells
 
-    rows = [[_on_one_line(value), *figures] for value, *figures in group_cells(result, column)]
+    rows = [
+        [shortened(printable(value), _WIDEST), *figures]
+        for value, *figures in group_cells(result, column)
+    ]
     widths = [max(map(_width, cells)) for cells in zip(*rows, strict=True)]
     lines = (
         [value + " " * (widths[0] - _width(value)), *map(str.rjust, figures, widths[1:])]
         for value, *figures in rows
     )
     return "\n".join("  ".join(cells).rstrip() for cells in lines)
-
-
-def _on_one_line(value: str) -> str:
-    text = "".join(" " if unicodedata.category(each) == "Cc" else each for each in value)
-    return text if len(text) <= _WIDEST else f"{text[: _WIDEST - 3]}..."
 
 
 def _width(text: str) -> int:

@@ -24,7 +24,7 @@ class Label(Sequence[str]):
     """
 
     values: tuple[str, ...]  # in order, and the blank is always there as the last
-    sizes: tuple[int, ...]  # how many rows had each
+    sizes: tuple[int, ...]  # how many rows had each, or how many people where rows have counts
     codes: Ints
 
     @classmethod

@@ -6,13 +6,14 @@ from hashlib import blake2b
 
 import numpy as np
 
-from eua.arrays import marked
+from eua.arrays import largest_remainder, marked
 from eua.model.instance import Instance, replaced
+from eua.model.instance.generated import flat_price_note
 from eua.model.instance.newcomers import fresh_ids
 from eua.model.request.changes import Changes
 from eua.projects.setup import Setup
 from eua.scenarios.dataset import Dataset, gives
-from eua.scenarios.generate import build_scenario, largest_remainder
+from eua.scenarios.generate import build_scenario
 from eua.scenarios.period import Period, build_period
 from eua.words import money
 
@@ -87,7 +88,7 @@ def _with_must_serve(instance: Instance, setup: Setup) -> Instance:
 def _with_flat_price(instance: Instance, setup: Setup) -> Instance:
     if instance.price is not None or not setup.price:
         return instance
-    note = f"No prices were given: each server costs {money(setup.price)} an hour."
+    note = flat_price_note(setup.price)
     prices = np.full(instance.n_servers, setup.price)
     return replaced(instance, instance.coverage, price=prices, notes=(*instance.notes, note))
 

@@ -10,8 +10,10 @@ from eua.model.results.result import Result
 from eua.projects.setup import Setup
 from eua.projects.work import Pin
 from eua.reports.maps.view import View
+from eua.words import printable
 
 MOST_TITLE_LETTERS = 100  # two lines of a printed page
+TITLED = frozenset({".html", ".png", ".svg", ".pdf"})  # the files that have a place for one
 UNCHANGED = "The unchanged city"
 
 
@@ -33,7 +35,7 @@ class Cover:
 
 def checked_title(title: str | None) -> str:
     """Return a title on one line, or raise `InputError` if it is too long."""
-    words = " ".join("".join(c if c.isprintable() else " " for c in str(title or "")).split())
+    words = printable(str(title or ""))
     if len(words) > MOST_TITLE_LETTERS:
         raise InputError(
             f"the title has {len(words):,} characters; shorten it to {MOST_TITLE_LETTERS}"

@@ -5,13 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from eua.model.instance import replaced
-from eua.model.instance.generated import generated_parts
+from eua.model.instance.generated import flat_price_note, generated_parts, has_a_flat_price
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.scenarios.invented import has_invented
 from eua.words import money
-
-_NO_PRICES = "No prices were given"  # as the note on any flat price opens
 
 
 def at_an_assumed_price(result: Result) -> Result:
@@ -19,7 +17,7 @@ def at_an_assumed_price(result: Result) -> Result:
     if result.cost is not None:
         return result
     instance, price = result.instance, narrative.USUAL_PRICE
-    notes = *instance.notes, f"{_NO_PRICES}: each server costs {money(price)} an hour."
+    notes = *instance.notes, flat_price_note(price)
     prices = np.full(instance.n_servers, price)
     return replace(
         result, instance=replaced(instance, instance.coverage, price=prices, notes=notes)
@@ -31,7 +29,6 @@ def price_basis(result: Result) -> str:
     instance = result.instance
     if "prices" in generated_parts(instance) or has_invented(result.catalogue):
         return "at invented prices"
-    is_flat = any(note.startswith(_NO_PRICES) for note in instance.notes)
-    if is_flat and instance.price is not None and instance.n_servers:
+    if has_a_flat_price(instance) and instance.price is not None and instance.n_servers:
         return f"at an assumed {money(float(np.median(instance.price)))} a server-hour"
     return ""

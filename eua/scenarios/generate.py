@@ -10,7 +10,7 @@ from enum import IntEnum
 import numpy as np
 
 from eua import limits
-from eua.arrays import Floats, Ints, Mask, members
+from eua.arrays import Floats, Ints, Mask, largest_remainder, members
 from eua.errors import InputError
 from eua.model.coverage import GEOD, find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
@@ -128,16 +128,6 @@ def _at_busiest(step: Ints, workload: Floats, people: Ints) -> Ints:
         return people
     size = (workload / np.maximum(workload.mean(axis=0), 1e-300)).sum(axis=1)
     return people * (step == np.bincount(step, people * size).argmax())
-
-
-def largest_remainder(total: int, weights: Floats) -> Ints:
-    """Share out `total` whole units in proportion to the weights."""
-    if not weights.any():
-        weights = np.ones_like(weights)
-    quota = total * weights / weights.sum()
-    shares = np.floor(quota).astype(np.int64)
-    shares[np.argsort(shares - quota, kind="stable")[: total - shares.sum()]] += 1
-    return shares
 
 
 class _ScenarioBuilder:

@@ -30,6 +30,11 @@ def test_the_replay_plays_on_both_maps_and_ends_on_the_heuristics_real_plan(visi
     assert right.frame.locator(".eua-tally").inner_text().startswith(f"{hired} server")
     left.frame.wait_for_function("window.map.eua.drawn.dots.length == 20")
 
+    right.frame.get_by_label("Colour by").select_option("link length")
+    for each in left, right:  # which are drawn anew, and stay where they were
+        each.scene("scene.users.colour")
+        assert each.points("user") == 20
+
     left.frame.get_by_label("Users placed").fill("80")
     left.frame.get_by_role("button", name="Watch it fill").click()
     right.frame.get_by_role("button", name="Pause").wait_for()

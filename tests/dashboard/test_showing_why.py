@@ -29,7 +29,7 @@ def test_the_figures_are_counts_by_the_month_and_the_headroom_is_found_once(monk
     monkeypatch.setattr(figures, "headroom", lambda each: asked.append(each) or headroom(each))
     shown = words(page("explore", **SMALL, solver="greedy").run())
     assert f"<dt>Servers hired</dt><dd><b>{greedy.hired}</b>" in shown
-    assert f"<dt>Room to grow</dt><dd><b>{headroom(greedy).percent}%</b>" in shown
+    assert f"<dt>Headroom</dt><dd><b>{headroom(greedy).percent}%</b>" in shown
     assert "at $365 a server" in shown and "hour" not in shown and len(asked) == 1
 
 

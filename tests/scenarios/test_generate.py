@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import eua
+from eua.arrays import largest_remainder
 from eua.model.instance.generated import generated_parts
-from eua.scenarios.generate import largest_remainder
 from tests.helpers import ROOT
 
 

@@ -56,7 +56,7 @@ def show() -> None:
             for key, (held,) in zip(instance.server_ids, instance.capacity, strict=True)
         }
         corners = np.array([(-430, -275), (415, 290)]) * _DEGREES_PER_METRE
-        view = View(frame=Frame.around(corners), coverage="all", labels=labels, colours_from=greedy)
+        view = View(frame=Frame.around(corners), coverage="all", badges=labels, colours_from=greedy)
         for column, result, story in zip(st.columns(2), (greedy, optimal), stories, strict=True):
             with column:
                 text.heading(f"{label_of(result.solver)}: {narrative.outcome(result).lower()}")

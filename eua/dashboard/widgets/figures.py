@@ -32,17 +32,9 @@ def large(result: Result, room: Headroom | None) -> None:
         ("Servers hired", f"{result.hired:,}", f"of {instance.n_servers:,}"),
         *panels.cost_tile(result, _prices(result)),
         ("Users served", f"{result.allocated:,}", f"{share} of {instance.n_people:,}"),
-        ("Room to grow", *_growth(room)),
+        ("Headroom", room.figure, "more users") if room else ("Headroom", "–", ""),
     )
     panels.cost_parts(result)
-
-
-def _growth(room: Headroom | None) -> tuple[str, str]:
-    if room is None:
-        return "–", ""
-    if not room.percent:
-        return "0%", "on these servers" if room.proven else "none was found"
-    return f"{room.percent:,}%", "more users" if room.proven else "more users, at least"
 
 
 def _prices(result: Result) -> str:

@@ -1,8 +1,10 @@
 """Which of an instance's values were generated, as its notes record."""
 
 from eua.model.instance import Instance
+from eua.words import money
 
 MELBOURNE, STAND_IN = "Melbourne CBD", "synthetic stand-in"  # the names of those datasets
+_NO_PRICES = "No prices were given"
 # The note about each generated part opens with these words, so that files keep the record too.
 OPENINGS = {
     "sites": "No sites were given",
@@ -20,3 +22,12 @@ def generated_parts(instance: Instance) -> list[str]:
 def is_the_papers_city(instance: Instance) -> bool:
     """True for Melbourne and its stand-in, where to generate is the paper's own method."""
     return instance.dataset.endswith((MELBOURNE, STAND_IN))
+
+
+def flat_price_note(price: float) -> str:
+    return f"{_NO_PRICES}: each server costs {money(price)} an hour."
+
+
+def has_a_flat_price(instance: Instance) -> bool:
+    """True if one price was assumed for every server, as the data has none."""
+    return any(note.startswith(_NO_PRICES) for note in instance.notes)

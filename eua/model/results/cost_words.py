@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eua.arrays import largest_remainder
+from eua.model.amounts import rounded_price
 from eua.model.machines import too_large
 from eua.words import HOURS_PER_MONTH, count, money, some
 
@@ -52,6 +55,14 @@ def machine_lines(result: Result) -> list[str]:
     if len(sites) > _MOST_SITES:
         lines.append(f"  and at {count(len(sites) - _MOST_SITES, 'more site')}")
     return lines
+
+
+def monthly_shares(hourly: Sequence[float], currency: str) -> list[str]:
+    """Return the parts of a cost by the month, rounded so that they add up to it as it is shown."""
+    total = rounded_price(HOURS_PER_MONTH * sum(hourly))
+    units = 1 if total >= 1000 else 100  # as `money` shows the total
+    shares = largest_remainder(round(total * units), np.array(hourly)).tolist() if hourly else []
+    return [money(each / units, currency) for each in shares]
 
 
 def total_gap(result: Result) -> float | None:

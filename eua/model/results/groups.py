@@ -13,7 +13,8 @@ from eua.model import costs
 from eua.model.amounts import rounded_price
 from eua.model.instance import Instance
 from eua.model.labels import BLANK, MOST_VALUES
-from eua.words import HOURS_PER_MONTH, money, some
+from eua.model.results.cost_words import monthly_shares
+from eua.words import money, some
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -91,20 +92,19 @@ def group_cells(result: Result, column: str, *, hourly: bool = True) -> list[lis
     def people(users: int, served: int, mean: float) -> list[str]:
         return [f"{users:,}", f"{served:,}", instance.gauge.show(mean) if served else ""]
 
-    def paid(cost: float) -> list[str]:
+    def paid(cost: float, month: str) -> list[str]:
         if apart is None:
             return []
-        month = rounded_price(cost * HOURS_PER_MONTH)
-        if total * HOURS_PER_MONTH >= 1000 and month >= 10:  # as the total shows no cents
-            month = round(month)
-        amounts = [money(each, instance.currency) for each in [cost] * hourly + [month]]
-        return [*amounts, f"{cost / total:.1%}" if total else ""]
+        amounts = [money(cost, instance.currency)] * hourly
+        return [*amounts, month, f"{cost / total:.1%}" if total else ""]
 
+    parts = [*table["cost"].fillna(0), apart or 0]
+    *months, month_apart = monthly_shares(parts, instance.currency)
     about_cost = [] if apart is None else ["Cost an hour"] * hourly + ["Cost a month", "Share"]
     rows = [[str(table.index.name), "Users", "Served", "Mean link", *about_cost]]
-    for value, users, served, mean, cost in table.itertuples():
-        rows.append([value or BLANK, *people(users, served, mean), *paid(cost)])
+    for (value, users, served, mean, cost), month in zip(table.itertuples(), months, strict=True):
+        rows.append([value or BLANK, *people(users, served, mean), *paid(cost, month)])
     if apart:
-        rows.append(["Empty servers", "", "", "", *paid(apart)])
+        rows.append(["Empty servers", "", "", "", *paid(apart, month_apart)])
     everyone = people(instance.n_people, result.allocated, result.mean_link or 0)
-    return [*rows, ["In all", *everyone, *paid(total)]]
+    return [*rows, ["In all", *everyone, *paid(total, *monthly_shares([total], instance.currency))]]

@@ -68,7 +68,7 @@ def base_map(*, tiles: bool = True, sync_group: str = "", fit: bool = False) -> 
     base.default_css = [asset(_LEAFLET, "data/leaflet.css"), asset(__package__, "map.css")]
     options = {
         "streets": {name: [[y, x] for x, y in line.coords] for name, line in streets().items()},
-        "link": sync_group,
+        "syncGroup": sync_group,
         "fit": fit,
         "tiles": tile_source() if tiles else None,
         **for_the_browser(),

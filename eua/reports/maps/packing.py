@@ -40,6 +40,7 @@ def _packed(value: Any) -> dict[str, str]:
         ended = "".join(f"{each.replace(chr(0), ' ')}\0" for each in value.values)
         kind, data = "Texts", ended.encode(errors="replace")
     else:
-        kind, layout = _TYPES[value.dtype.kind]
+        is_wide = value.dtype.kind == "u" and value.itemsize > 1
+        kind, layout = _TYPES["i" if is_wide else value.dtype.kind]
         data = value.astype(layout).tobytes()
     return {"packed": kind, "bytes": base64.b64encode(data).decode()}

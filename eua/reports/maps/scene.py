@@ -98,7 +98,7 @@ def _server_rows(
                 "spare": key in spare,
                 "paid": bool(instance.is_required[server]),
                 "ring": key in view.ringed,
-                "label": view.labels.get(key),
+                "badge": view.badges.get(key),
             }
         )
     return rows

@@ -60,7 +60,26 @@ SHADES = (
 )
 
 
+@dataclass(frozen=True)
+class Density:
+    """How a map's symbols follow the room that it has. Lengths are in pixels."""
+
+    most_dots: int = 14_000  # in view on a city; more would only overlap, so cells count them
+    few_dots: int = 1500  # so few are told apart, however short their links
+    shortest_link: int = 16  # on average, for more dots than that
+    close_metres: float = 8  # in a pixel; from here on, links are drawn however short
+    closest_metres: float = 1  # and from here on, however many
+    cell: int = 13
+    spacing: int = 19  # between things, at which symbols have their usual size
+    roomy_spacing: int = 70  # at which they have the largest
+    smallest: float = 0.45
+    largest: float = 1.4
+
+
+DENSITY = Density()
+
+
 def for_the_browser() -> dict[str, object]:
-    """Return the symbols, themes and shades as plain data."""
+    """Return all of these as plain data."""
     symbols = {name: asdict(symbol) for name, symbol in SYMBOLS.items()}
-    return {"symbols": symbols, "themes": THEMES, "shades": SHADES}
+    return {"symbols": symbols, "themes": THEMES, "shades": SHADES, "density": asdict(DENSITY)}

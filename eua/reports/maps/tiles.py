@@ -1,6 +1,7 @@
 """Where the map's tiles come from: OpenStreetMap, or the server that `EUA_TILES` names."""
 
 import os
+import re
 from html import escape
 from typing import Any
 from urllib.parse import urlsplit
@@ -30,4 +31,6 @@ def tile_source() -> dict[str, Any] | None:
             "EUA_TILES needs an address with {z}, {x} and {y}, then a space and the credit, "
             "as in 'https://tiles.example.org/{z}/{x}/{y}.png © Example Maps'"
         )
+    if unknown := set(re.findall(r"{[^}]*}", url)) - {"{z}", "{x}", "{y}", "{-y}", "{s}", "{r}"}:
+        raise InputError(f"EUA_TILES has {min(unknown)} in its address; put its value there")
     return {"url": url, "credit": escape(credit[0].strip()), "needsReferer": False}

@@ -12,7 +12,7 @@ BY_SERVER, BY_LENGTH = "server", "link length"
 
 
 class Handle(NamedTuple):
-    """Something that was added, and can be dragged."""
+    """Something that was added, which can be dragged where the map has tools."""
 
     kind: str  # "server" or "crowd"
     id: str
@@ -31,7 +31,7 @@ class View:
     colour_by: str = BY_SERVER  # or `BY_LENGTH`, or a column of the users
     offers_colours: bool = False  # whether the legend lets one choose among those
     selected: tuple[str, str] | None = None  # "server" or "user", and the id
-    labels: Mapping[str, str] = field(default_factory=dict)  # by server id
+    badges: Mapping[str, str] = field(default_factory=dict)  # words above servers, by id
     ringed: Set[str] = frozenset()
     ring_legend: str = ""
     full: Instance | None = None  # the instance before any server was switched off

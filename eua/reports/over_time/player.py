@@ -9,7 +9,7 @@ import pandas as pd
 
 from eua.arrays import Ints, positions_in
 from eua.model.results.timeline import Timeline
-from eua.reports.maps.colours import PALETTE, neighbourly_colours
+from eua.reports.maps.colours import NEUTRAL, PALETTE, neighbourly_colours
 from eua.reports.maps.draw import ScriptCall, asset, base_map
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.legend import entry
@@ -57,6 +57,7 @@ def _player_data(timeline: Timeline) -> dict[str, Any]:
             {"at": at, "colour": PALETTE[colours[index]] if index in colours else None}
             for index, at in enumerate(frame.lat_lng(sites.server_positions))
         ],
+        "chartColours": [NEUTRAL, PALETTE[0]],  # of the users and of the servers
         "ever": ever.tolist(),
         "hired": hired,
         "fleet": hired.sum(axis=1).tolist(),

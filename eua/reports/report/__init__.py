@@ -1,7 +1,6 @@
 """One HTML file that opens with no network: a page for whoever pays, and then the details."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -45,13 +44,9 @@ def report_html(result: Result, settings: Mapping[str, object], cover: Cover | N
 
 
 def _live_map(result: Result, view: View) -> str:
-    """Return the map's own page. New sites are ringed, as the usual mark is a handle to drag."""
-    added = {each.id for each in with_additions(view, result.instance).handles if each.id}
-    if added:
-        legend = f"{view.ring_legend} or added" if view.ringed else "Added"
-        view = replace(view, ringed={*view.ringed, *added}, ring_legend=legend)
+    """Return the map's own page."""
     base = base_map(tiles=False)
-    result_layer(result, view).add_to(base)
+    result_layer(result, with_additions(view, result.instance)).add_to(base)
     return base.get_root().render()
 
 

@@ -1,16 +1,14 @@
 """A plan's money by the month: its parts, what its prices rest on, and another plan's beside it."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from eua.model.costs import cloud_prices, machine_rents
+from eua.model.results.cost_words import monthly_shares
 from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.cover import Baseline
 from eua.reports.prices import price_basis
-from eua.scenarios.generate import largest_remainder
 from eua.scenarios.invented import has_invented
 from eua.solvers import SOLVERS, label_of
 from eua.words import HOURS_PER_MONTH, count, money
@@ -18,14 +16,6 @@ from eua.words import HOURS_PER_MONTH, count, money
 
 def monthly(hourly: float, result: Result) -> str:
     return money(round(HOURS_PER_MONTH * hourly, 2), result.instance.currency)
-
-
-def monthly_shares(hourly: Sequence[float], result: Result) -> list[str]:
-    """Return the parts of the plan's cost by the month, rounded so that they add up to it."""
-    total = narrative.monthly_cost(result)
-    units = 1 if total >= 1000 else 100  # as `money` shows the total
-    shares = largest_remainder(round(total * units), np.array(hourly)).tolist() if hourly else []
-    return [money(each / units, result.instance.currency) for each in shares]
 
 
 def _parts(result: Result) -> dict[str, float]:
@@ -53,7 +43,8 @@ def _parts(result: Result) -> dict[str, float]:
 def bill(result: Result) -> tuple[list[list[str]], int]:
     """Return rows for the cost's parts, their total and its yardsticks, and the total's place."""
     parts, others = _parts(result), {}
-    rows = [*map(list, zip(parts, monthly_shares([*parts.values()], result), strict=True))]
+    shares = monthly_shares([*parts.values()], result.instance.currency)
+    rows = [*map(list, zip(parts, shares, strict=True))]
     if len(rows) > 1:
         rows.append(["In all", narrative.monthly_money(result)])
     if result.cloud_only_cost is not None:

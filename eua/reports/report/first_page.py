@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from eua.model.results import cost_words, site_words
 from eua.model.results.findings import NewSites
-from eua.model.results.groups import EMPTY_SERVERS, group_cells, groups
+from eua.model.results.groups import group_cells, groups
 from eua.model.results.plan_words import cost_of_serving_more, target, unprotected
 from eua.model.results.result import Result
 from eua.planning.headroom import Headroom, headroom, headroom_sentence
@@ -158,18 +158,8 @@ class FirstPage:
 
     def _breakdown(self, column: str, most: int) -> _Block:
         """Return the groups that cost most, or else the largest. All of them follow the page."""
-        table, (head, *rows, total) = (
-            groups(self._priced, column),
-            group_cells(self._priced, column),
-        )
-        head, total = head[:3], total[:3]  # the value, its users, and those served
-        rows = [row[:3] for row in rows]
-        if self._priced.cost is not None:
-            amounts = [*table["cost"], table.attrs[EMPTY_SERVERS]][: len(rows)]
-            for row, share in zip(rows, costs.monthly_shares(amounts, self._priced), strict=True):
-                row.append(share)
-            total.append(narrative.monthly_money(self._priced))
-            head.append("Cost a month")
+        table, cells = groups(self._priced, column), group_cells(self._priced, column, hourly=False)
+        head, *rows, total = ([*row[:3], *row[4:5]] for row in cells)  # but the link and the share
         order = table.reset_index(drop=True).sort_values(["cost", "users"], ascending=False).index
         rows, more = [*(rows[at] for at in order), *rows[len(table) :]], ""
         if len(rows) > most + 1:

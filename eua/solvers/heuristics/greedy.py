@@ -3,7 +3,7 @@
 from eua.solvers.heuristics.one_by_one import as_listed, place_one_by_one
 from eua.solvers.search import Search
 
-order = as_listed
+order = as_listed  # which a replay follows too
 
 
 def solve(search: Search) -> None:

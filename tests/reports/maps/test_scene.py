@@ -80,10 +80,13 @@ def test_turns_are_those_that_the_heuristic_takes(solver, stand_in, monkeypatch)
     assert order[result.assignment[order] >= 0].tolist() == offered[0].user.tolist()
 
 
-@pytest.mark.parametrize("named", ["http://t/{z}/{x}/{y}", "http://t/a.png Us", "/{z}/{x}/{y} Us"])
+@pytest.mark.parametrize(
+    "named",
+    ["http://t/{z}/{x}/{y}", "http://t/a Us", "/{z}/{x}/{y} Us", "http://t/{z}/{x}/{y}?{key} Us"],
+)
 def test_a_tile_server_needs_an_address_and_a_credit(named, default, monkeypatch):
     monkeypatch.setenv("EUA_TILES", named)
-    with pytest.raises(eua.InputError, match="EUA_TILES needs"):
+    with pytest.raises(eua.InputError, match=r"EUA_TILES (needs|has \{key\})"):
         eua.draw_map(default)
 
 

@@ -58,7 +58,7 @@ def _weak_spots(plan: Answer) -> None:
         )
         table = jobs.value(job, _PATIENCE_SECONDS)
     ranks = {} if table is None else _ranks_of_the_worst(table)
-    view = View(ringed=set(ranks), labels=ranks, ring_legend="Worst to lose", full=scenario.all_on)
+    view = View(ringed=set(ranks), badges=ranks, ring_legend="Worst to lose", full=scenario.all_on)
     is_safe = scenario.goal.survive_failure
     words = narrative.outcome_for_goal(result), _NO_RANKING
     if can_rank:

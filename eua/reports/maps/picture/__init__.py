@@ -13,11 +13,11 @@ from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import check_colour_choice
 from eua.reports.maps.picture.canvas import Canvas
-from eua.reports.maps.picture.style import COLOURS, fonts_for, own_style, printable
+from eua.reports.maps.picture.style import COLOURS, fonts_for, own_style
 from eua.reports.maps.view import BY_SERVER, View, with_additions
 from eua.reports.prices import price_basis
 from eua.solvers import label_of
-from eua.words import shortened, wrapped
+from eua.words import printable, shortened, wrapped
 
 _SLIDE, _SLIDE_DPI, _PRINT_DPI = (12.8, 7.2), 150, 240  # a slide is 1920 by 1080 pixels
 _LEFT, _BOTTOM, _WIDTH, _TOP, _GAP = 0.03, 0.06, 0.94, 0.825, 0.012  # as shares of a slide

@@ -15,16 +15,14 @@ from eua.reports.maps.fading import circle_opacity, link_opacity
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.legend import CITY_ROWS, LegendEntry, distant_legend, legend, marked_as_must
 from eua.reports.maps.picture.stamps import Key, Stamper
-from eua.reports.maps.picture.style import COLOURS, fonts_for, printable
-from eua.reports.maps.symbols import SHADES
+from eua.reports.maps.picture.style import COLOURS, fonts_for
+from eua.reports.maps.symbols import DENSITY, SHADES
 from eua.reports.maps.view import View
 from eua.reports.tables import utilisation
 from eua.scenarios.streets import streets
-from eua.words import distance, shortened
+from eua.words import distance, printable, shortened
 
-_MOST_DOTS = 14_000  # more would only overlap, so they are counted in cells
-_FEW_DOTS = 1500  # so few are told apart, however short their links
-_SHORTEST_LINK, _CELL, _MARGIN = 16, 13, 22  # pixels
+_MARGIN = 22  # pixels
 _MOST_SERVERS = 3000  # idle ones beyond this would hide the plan
 _STREETS_WITHIN = 10_000  # metres; on a wider map they would be a smudge
 
@@ -92,18 +90,23 @@ class Canvas:
 
     def _is_distant(self) -> bool:
         shown, plan = self._in_view(self._users), self._result.plan
-        if not self._is_city or shown.sum() < _FEW_DOTS:
+        if not self._is_city or shown.sum() < DENSITY.few_dots:
             return False
+        if shown.sum() > DENSITY.most_dots:
+            return self._metres > DENSITY.closest_metres
         plan = plan.where(shown[plan.user])
         lengths = np.linalg.norm(self._users[plan.user] - self._servers[plan.server], axis=1)
-        are_short = lengths.sum() <= _SHORTEST_LINK * self._metres * len(lengths)
-        return bool(shown.sum() > _MOST_DOTS or are_short)
+        are_short = lengths.sum() <= DENSITY.shortest_link * self._metres * len(lengths)
+        return bool(are_short and self._metres > DENSITY.close_metres)
 
     def _sizes(self) -> tuple[float, float]:
         """Return the sizes of users and of servers, which shrink where many share the map."""
         things = self._result.instance.n_users + 2 * len(self._servers) + 1
         spacing = math.sqrt(self._whole.area_m2 / things) / self._metres
-        size = 1.4 if spacing > 70 else float(np.clip(spacing / 19, 0.45, 1))
+        if self._is_city:  # which is far denser in some parts than in others
+            spacing = math.sqrt(self._pixels.prod() / (self._in_view(self._users).sum() + 1))
+        size = float(np.clip(spacing / DENSITY.spacing, DENSITY.smallest, 1))
+        size = DENSITY.largest if spacing > DENSITY.roomy_spacing else size
         return size, max(size, min(0.8, 1.3 * size))
 
     def _legend(self, entries: list[LegendEntry]) -> float:
@@ -145,7 +148,7 @@ class Canvas:
                 )  # fmt: skip
 
     def _cells(self) -> None:
-        shown, side = self._in_view(self._users), _CELL * self._metres
+        shown, side = self._in_view(self._users), DENSITY.cell * self._metres
         index = (self._users[shown] - self._low + _MARGIN * self._metres) // side
         _, first, cell = np.unique(index @ (1e6, 1), return_index=True, return_inverse=True)
         people = np.bincount(cell, self._result.instance.people[shown])
@@ -235,7 +238,7 @@ class Canvas:
             "off": placed(self._off),
         }.items():
             self._stamp(name, points[self._in_view(points)], size=size)
-        for key, words in view.labels.items():
+        for key, words in view.badges.items():
             x, y = self._servers[ids.index(key)]
             self._axes.annotate(
                 words, (x, y), (0, 20 * self._pixel), textcoords="offset points", ha="center",

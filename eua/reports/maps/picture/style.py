@@ -33,10 +33,6 @@ def own_style() -> Iterator[None]:
         yield
 
 
-def printable(text: str) -> str:
-    return " ".join("".join(each if each.isprintable() else " " for each in text).split())
-
-
 def fonts_for(text: str) -> list[str]:
     """Return the usual font, and installed ones for any letters that it lacks."""
     usual = _letters_of_the_usual_font()

@@ -21,11 +21,10 @@ function euaCanvas(map, describe) {
 
 // `x` and `y` take an array from `euaProject` and a place in it.
 function euaScreen(map, { min, max }) {
-  const [zoom, origin] = [map.getZoom(), map.getPixelOrigin()];
-  const scale = 2 ** zoom;
+  const [scale, origin] = [2 ** map.getZoom(), map.getPixelOrigin()];
   const EQUATOR_METRES = 40075017;
   return {
-    zoom,
+    area: (max.x - min.x) * (max.y - min.y),
     origin,
     x: (places, i) => places[2 * i] * scale - origin.x,
     y: (places, i) => places[2 * i + 1] * scale - origin.y,

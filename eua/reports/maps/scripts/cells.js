@@ -1,20 +1,18 @@
 // A city from afar: its users are counted in square cells.
-/* exported euaCells, EUA_CELL_PIXELS */
-
-const EUA_CELL_PIXELS = 13;
+/* exported euaCells */
 
 // `source` has projected `places`, `people(j)` and `unserved(j)`. A shade is [a limit on the share served, a colour].
-function euaCells(source, screen, shades) {
+function euaCells(source, screen, { shades, density }) {
   const cells = new Map();
   const { origin } = screen; // cells are fixed to the world, so that a pan does not regroup them
   for (let j = 0; j < source.places.length / 2; j++) {
     const [x, y] = [screen.x(source.places, j), screen.y(source.places, j)];
     if (!screen.mayShow(x, y)) continue;
-    const column = Math.floor((x + origin.x) / EUA_CELL_PIXELS);
-    const row = Math.floor((y + origin.y) / EUA_CELL_PIXELS);
+    const column = Math.floor((x + origin.x) / density.cell);
+    const row = Math.floor((y + origin.y) / density.cell);
     let cell = cells.get(column * 1e8 + row);
     if (!cell) {
-      cell = { x: (column + 0.5) * EUA_CELL_PIXELS - origin.x, y: (row + 0.5) * EUA_CELL_PIXELS - origin.y, people: 0, unserved: 0 };
+      cell = { x: (column + 0.5) * density.cell - origin.x, y: (row + 0.5) * density.cell - origin.y, people: 0, unserved: 0 };
       cells.set(column * 1e8 + row, cell);
     }
     cell.people += source.people(j);

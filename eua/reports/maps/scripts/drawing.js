@@ -4,7 +4,6 @@
 
 // Returns a function of the screen, and of { look, coverage, selected, moment }.
 function euaDrawingsOf(scene) {
-  const MOST_DOTS = 14000; // more would be slow to draw, and would only overlap
   const FAINT = 0.25; // the opacity of whatever is not selected
   const { users, reach } = scene;
   const places = euaProject(users.at, 1e-6);
@@ -17,28 +16,27 @@ function euaDrawingsOf(scene) {
   const unserved = (j) => users.unserved?.[j] ?? Number(users.server[j] < 0);
 
   // Those in view, or whose link may cross it. Null if they are too many or too close to tell apart.
-  function rowsInView(screen) {
-    const rows = [];
+  function rowsInView(screen, density) {
+    const [rows, metres] = [[], 1 / screen.pixels(1, scene.bounds[0][0])];
     let [length, linked] = [0, 0];
     for (let j = 0; j < users.server.length; j++) {
       const [server, ax, ay] = [users.server[j], screen.x(places, j), screen.y(places, j)];
       const [bx, by] = server < 0 ? [ax, ay] : [screen.x(sites, server), screen.y(sites, server)];
       if (isCity && !screen.mayShow(ax, ay, bx, by)) continue;
-      if (rows.push(j) > MOST_DOTS && screen.zoom < 17) return null;
+      if (rows.push(j) > density.most_dots && metres > density.closest_metres) return null;
       if (server >= 0) [length, linked] = [length + Math.hypot(ax - bx, ay - by), linked + 1];
     }
-    return !isCity || rows.length < 1500 || (linked && length >= 16 * linked) || screen.zoom >= 14 ? rows : null;
+    const areShort = length <= density.shortest_link * linked && metres > density.close_metres;
+    return isCity && rows.length >= density.few_dots && areShort ? null : rows;
   }
 
   // Smaller symbols where many share the screen, so that they do not hide one another.
-  function sizes(screen, rows) {
-    if (isCity) {
-      const size = !rows || rows.length > 5000 ? 0.45 : rows.length > 1500 ? 0.6 : 0.85;
-      return { size, serverSize: Math.max(size, 0.55) };
-    }
+  function sizes(screen, rows, density) {
     const area = Math.abs((screen.x(corners, 1) - screen.x(corners, 0)) * (screen.y(corners, 1) - screen.y(corners, 0)));
-    const spacing = Math.sqrt(area / (rows.length + 2 * scene.servers.length + 1));
-    const size = spacing > 70 ? 1.4 : Math.max(0.45, Math.min(1, spacing / 19));
+    // A city is far denser in some parts than in others, so only what is in view counts.
+    const each = isCity ? screen.area / ((rows?.length ?? Infinity) + 1) : area / (rows.length + 2 * scene.servers.length + 1);
+    const spacing = Math.sqrt(each);
+    const size = spacing > density.roomy_spacing ? density.largest : Math.max(density.smallest, Math.min(1, spacing / density.spacing));
     return { size, serverSize: Math.max(size, Math.min(0.8, 1.3 * size)) };
   }
 
@@ -46,7 +44,7 @@ function euaDrawingsOf(scene) {
     const source = users.cells
       ? { places: cellPlaces, people: (j) => users.cells.count[j], unserved: (j) => users.cells.unserved[j] }
       : { places, people: (j) => people(j) * isPlaced(j), unserved: (j) => unserved(j) * isPlaced(j) };
-    return euaCells(source, screen, look.shades);
+    return euaCells(source, screen, look);
   }
 
   return function drawing(screen, { look, coverage, selected, moment }) {
@@ -55,12 +53,13 @@ function euaDrawingsOf(scene) {
     const focus = kind === "server" ? scene.servers.findIndex((each) => each.id === id) : (users.server[chosenRow] ?? -1);
     const strength = (index) => ((focus >= 0 || chosenRow >= 0) && (index !== focus || index < 0) ? FAINT : 1);
     const isPlaced = moment?.isPlaced ?? (() => true);
-    const rows = rowsInView(screen);
+    const rows = rowsInView(screen, look.density);
     const at = (j) => ({ x: screen.x(places, j), y: screen.y(places, j) });
     const placed = (latLng) => ({ x: screen.x(euaProject(latLng), 0), y: screen.y(euaProject(latLng), 0) });
 
     const servers = scene.servers.map((about, index) => {
       const isHired = Boolean(about.colour) && (moment?.isHired(index) ?? true);
+      const load = about.load * (moment?.filled(index) ?? 1);
       return {
         about,
         isHired,
@@ -68,7 +67,8 @@ function euaDrawingsOf(scene) {
         y: screen.y(sites, index),
         symbol: !isHired ? "idle" : !rows && index !== focus ? "distant" : about.spare ? "spare" : "hired",
         colour: isHired ? about.colour : look.colours.grey,
-        load: about.load * (moment?.filled(index) ?? 1),
+        load,
+        detail: moment && (isHired ? `${Math.round(100 * load)}% full so far` : "Not hired so far"),
         opacity: Math.max(strength(index), 0.4),
         scale: index === focus ? 1.25 : 1,
       };
@@ -83,7 +83,7 @@ function euaDrawingsOf(scene) {
     if (focus >= 0 && !reach) circles.push(circleOf(servers[focus], { opacity: 1, width: 2, filled: true }));
 
     const reachable = new Set(kind === "server" ? reach?.[focus] : []);
-    const singled = new Set([...(moment ? [] : users.moved), ...(chosenRow < 0 ? [] : [chosenRow])]);
+    const singled = new Set([...(moment ? [] : users.moved), ...(chosenRow < 0 ? [] : [chosenRow])].filter(isPlaced));
     const usual = users.moved.length ? 0.55 : 1;
     const colourOf = (j, server) => (users.colour ? users.palette[users.colour[j]] : server?.colour);
     const dots = (rows ?? []).filter(isPlaced).map((row) => {
@@ -109,7 +109,7 @@ function euaDrawingsOf(scene) {
     for (const row of singled) {
       const server = servers[users.server[row]];
       if (server) links.push({ ...at(row), server, colour: look.colours.ink, width: 1.6 });
-      marks.push({ ...at(row), ...(server && !users.count ? { symbol: "moved", colour: colourOf(row, server) } : { symbol: "ring", scale: 0.5 }) });
+      marks.push({ ...at(row), ...(server ? { symbol: "moved", colour: colourOf(row, server) } : { symbol: "ring", scale: 0.5 }) });
     }
     for (const row of users.must.filter(isPlaced)) marks.push({ ...at(row), symbol: "must", opacity: strength(users.server[row]) });
     for (const { x, y, opacity, about } of shown) {
@@ -117,9 +117,10 @@ function euaDrawingsOf(scene) {
       if (about.ring) marks.push({ x, y, symbol: "ring" });
     }
     marks.push(...scene.dropped.map((each) => ({ ...placed(each), symbol: "dropped" })));
+    if (!scene.tools.length) marks.push(...scene.handles.map((each) => ({ ...placed(each.at), symbol: "added" })));
     marks.push(...scene.off.map((about) => ({ ...placed(about.at), symbol: "off", about })));
 
     const cells = rows ? [] : cellsInView(screen, look, isPlaced);
-    return { ...sizes(screen, rows), isDistant: !rows, linkOpacity: scene.opacity.links, circles, cells, dots, links, servers: shown, marks };
+    return { ...sizes(screen, rows, look.density), isDistant: !rows, linkOpacity: scene.opacity.links, circles, cells, dots, links, servers: shown, marks };
   };
 }

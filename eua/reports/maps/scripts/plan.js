@@ -20,7 +20,8 @@ function euaShow(map, group, scene) {
 
   function showLegend(isDistant) {
     const chooser = { choices: scene.colourChoices, chosen: scene.colourBy, choose: (choice) => eua.tell("colour", choice) };
-    if (isDistant) euaShowLegend(map, scene.distantLegend, ["Larger cells hold more users.", scene.notice]);
+    const colours = scene.users.colour ? ` Zoom in to see the colours by ${scene.colourBy}.` : "";
+    if (isDistant) euaShowLegend(map, scene.distantLegend, [`Larger cells hold more users.${colours}`, scene.notice]);
     else euaShowLegend(map, scene.legend, [scene.notice], chooser);
   }
 
@@ -72,14 +73,14 @@ function euaShow(map, group, scene) {
     "mouseout movestart": () => hover(null),
   };
 
-  for (const { at, label } of scene.servers.filter((each) => each.label)) {
-    const html = Object.assign(document.createElement("span"), { textContent: label });
+  for (const { at, badge } of scene.servers.filter((each) => each.badge)) {
+    const html = Object.assign(document.createElement("span"), { textContent: badge });
     const icon = L.divIcon({ html, className: "eua-badge", iconSize: [0, 0] });
     L.marker(at, { icon, interactive: false, keyboard: false }).addTo(group);
   }
   euaOfferTools(map, scene.tools);
   const drop = ({ kind, id }, place) => eua.tell(`move ${kind}`, id, place.wrap());
-  const handles = euaAddHandles(map, scene.handles, { click, drop, describe });
+  const handles = euaAddHandles(map, scene.tools.length ? scene.handles : [], { click, drop, describe });
   eua.offerCoverage(scene.reach ? null : state.coverage, (coverage) => {
     change({ coverage });
     eua.tell("coverage", coverage);

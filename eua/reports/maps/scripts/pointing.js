@@ -1,5 +1,5 @@
 // What is under the pointer, and the words for it.
-/* global EUA_CELL_PIXELS */
+/* global euaCount */
 /* exported euaThingAt, euaWordsFor */
 
 // Returns { kind, item } for a server, a user or a cell of a drawing, or null. Servers lie on top.
@@ -18,7 +18,7 @@ function euaThingAt(drawing, look, { x, y }) {
   return (
     nearest("server", servers, (each) => radius(each.symbol, drawing.serverSize)) ??
     nearest("user", drawing.dots, (dot) => radius(dot.share === undefined ? "user" : "crowd", drawing.size, dot.scale)) ??
-    nearest("cell", drawing.cells, () => EUA_CELL_PIXELS / 2)
+    nearest("cell", drawing.cells, () => look.density.cell / 2)
   );
 }
 
@@ -26,8 +26,8 @@ function euaThingAt(drawing, look, { x, y }) {
 function euaWordsFor(scene, { kind, item }) {
   const MOST_PARTS = 6;
   const number = (value, digits = 0) => value.toLocaleString("en", { maximumFractionDigits: digits });
-  const people = (count) => `${number(count)} user${count === 1 ? "" : "s"}`;
-  if (kind === "server") return [`Server ${item.about.id}`, item.about.name, item.about.detail];
+  const people = (count) => euaCount(count, "user");
+  if (kind === "server") return [`Server ${item.about.id}`, item.about.name, item.detail ?? item.about.detail];
   if (kind === "cell") {
     return [people(item.people), `${number(item.people - item.unserved)} served, ${number(item.unserved)} in the cloud`, "Click to look closer"];
   }

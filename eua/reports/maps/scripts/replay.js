@@ -1,5 +1,5 @@
 // "Watch it fill": a plan's users are placed one by one, and maps that share a view keep in step.
-/* global euaPlayback */
+/* global euaClock, euaCount */
 /* exported euaMoments, euaReplay */
 
 // Returns a function that gives the state of the plan once so many rows have had their turn.
@@ -46,21 +46,24 @@ function euaReplay(map, scene, show) {
   const scrubber = Object.assign(add("input", "", strip), { type: "range", min: 0, max: last, step: 1, ariaLabel: "Users placed" });
   const tally = Object.assign(add("output", "eua-tally", container), { ariaLive: "off" });
   const channel = map.eua.channel("replay");
-  const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+  // A click or another colour brings a new scene of the same plan, and the replay then goes on.
+  const plan = scene.users.server.reduce((hash, server) => (hash * 31 + server) | 0, last);
+  const earlier = map.eua.replay;
   let isPlaying = false;
 
   function showAt(time, playing) {
     isPlaying = playing;
+    map.eua.replay = { plan, time, playing, isLeading: clock.playing };
     const moment = momentAfter(Math.floor(time));
     button.textContent = playing ? "❚❚ Pause" : "▶ Watch it fill";
-    Object.assign(scrubber, { value: time, ariaValueText: `${counted(moment.served, "user")} on ${counted(moment.hired, "server")}` });
-    tally.replaceChildren(Object.assign(add("b"), { textContent: counted(moment.hired, "server") }), ` for ${counted(moment.served, "user")}`);
+    Object.assign(scrubber, { value: time, ariaValueText: `${euaCount(moment.served, "user")} on ${euaCount(moment.hired, "server")}` });
+    tally.replaceChildren(Object.assign(add("b"), { textContent: euaCount(moment.hired, "server") }), ` for ${euaCount(moment.served, "user")}`);
     show(time < last ? moment : null);
   }
 
   // The map whose controls were last touched keeps the time, and the others follow it.
   let isFollowing = false;
-  const clock = euaPlayback({
+  const clock = euaClock({
     time: last,
     last,
     perSecond: Math.max(last / SECONDS, 2),
@@ -80,11 +83,18 @@ function euaReplay(map, scene, show) {
   button.onclick = () => (isPlaying ? clock.moveTo(clock.time) : clock.play());
   scrubber.oninput = () => clock.moveTo(Number(scrubber.value));
   L.DomEvent.disableClickPropagation(strip);
-  showAt(last, false);
-  tally.replaceChildren(); // until it is played, the page says as much
+  if (earlier?.plan === plan && earlier.time < last) {
+    follow({ share: earlier.time / last, playing: earlier.playing });
+    if (earlier.isLeading) clock.play();
+  } else {
+    if (earlier?.time < last) clock.moveTo(last); // and so does the other map
+    showAt(last, false);
+    tally.replaceChildren(); // until it is played, the page says as much
+  }
 
   return () => {
-    if (clock.time < last) clock.moveTo(last);
+    isFollowing = true; // so that it stops, and tells nobody
+    clock.moveTo(last);
     channel?.close();
     strip.remove();
     tally.remove();

@@ -1,5 +1,5 @@
-// Reads what `packing.py` wrote, and puts positions on the map's plane.
-/* exported euaUnpack, euaProject, euaMean */
+// Reads what `packing.py` wrote, puts positions on the map's plane, and counts.
+/* exported euaUnpack, euaProject, euaMean, euaCount */
 
 function euaUnpack(json) {
   const bytesOf = (base64) => {
@@ -31,4 +31,8 @@ function euaProject(latLngs, unit = 1) {
 // Never zero, so that it can divide.
 function euaMean(values) {
   return values.reduce((sum, each) => sum + each, 1e-9) / Math.max(values.length, 1);
+}
+
+function euaCount(number, noun) {
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }

@@ -7,13 +7,13 @@ for (const name of readdirSync(folder)) runInThisContext(readFileSync(new URL(na
 
 // `test_scripts.py` writes these with the code that writes them for a browser.
 export const given = (name) => globalThis.euaUnpack(JSON.parse(process.env[`EUA_GIVEN_${name}`]));
-const { symbols, themes, shades } = given("LOOK");
-export const look = { symbols, shades, colours: themes.light };
+const { themes, ...tables } = given("LOOK");
+export const look = { ...tables, colours: themes.light };
 
 export function screenAt(zoom, mayShow = () => true) {
   const scale = 2 ** zoom;
   const along = (axis) => (places, i) => places[2 * i + axis] * scale;
-  return { zoom, origin: { x: 0, y: 0 }, x: along(0), y: along(1), mayShow, pixels: (metres) => metres };
+  return { area: 1e6, origin: { x: 0, y: 0 }, x: along(0), y: along(1), mayShow, pixels: (metres) => metres };
 }
 
 // Returns a stand-in for a canvas, and the list of its fills and strokes, each with its path and colour.

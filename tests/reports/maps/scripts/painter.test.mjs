@@ -42,7 +42,7 @@ test("no two symbols look alike, and each has its colours", () => {
 test("cells count people, and are shaded by the share served", () => {
   const screen = { origin: { x: 0, y: 0 }, x: (all, j) => all[2 * j], y: (all, j) => all[2 * j + 1], mayShow: (x) => x < 100 };
   const source = { places: [1, 1, 2, 2, 40, 1, 500, 1], people: () => 5, unserved: (j) => (j ? 0 : 5) };
-  const cells = euaCells(source, screen, look.shades).map(({ people, colour }) => [people, colour]);
+  const cells = euaCells(source, screen, look).map(({ people, colour }) => [people, colour]);
   assert.deepEqual(cells, [[10, look.shades[1][1]], [5, look.shades[3][1]]]);
 });
 

@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import test from "node:test";
 import { given, look, screenAt } from "./load.mjs";
 
-const { euaDrawingsOf, euaFramesOf, euaMoments, euaPlayback, euaWordsFor } = globalThis;
+const { euaDrawingsOf, euaFramesOf, euaMoments, euaClock, euaWordsFor } = globalThis;
 const scene = given("SCENE");
 const drawn = (state) => euaDrawingsOf(scene)(screenAt(16), { look, coverage: "hired", ...state });
 
@@ -48,7 +48,7 @@ test("a clock starts again from its end, and stops there", (t) => {
   t.mock.method(performance, "now", () => (now += 100));
   Object.assign(globalThis, { requestAnimationFrame: (tick) => frames.push(tick), cancelAnimationFrame() {} });
   const times = [];
-  const clock = euaPlayback({ time: 3, last: 3, perSecond: 10, show: () => times.push(clock.time) });
+  const clock = euaClock({ time: 3, last: 3, perSecond: 10, show: () => times.push(clock.time) });
   clock.play();
   while (frames.length) frames.pop()();
   assert.deepEqual([times, clock.playing], [[0, 1, 2, 3], false]);

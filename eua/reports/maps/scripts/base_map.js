@@ -2,7 +2,7 @@
 /* global euaDrawStreets, euaFitWindow, euaKeepView */
 /* exported euaSetUp */
 
-function euaSetUp(map, { streets, link, fit, tiles, symbols, themes, shades }) {
+function euaSetUp(map, { streets, syncGroup, fit, tiles, themes, ...tables }) {
   const container = map.getContainer();
   container.classList.add("eua-map");
   map.attributionControl.setPrefix(false);
@@ -10,8 +10,14 @@ function euaSetUp(map, { streets, link, fit, tiles, symbols, themes, shades }) {
     L.tileLayer(tiles.url, { attribution: tiles.credit, maxZoom: 19, referrerPolicy: "origin" }).addTo(map);
   }
 
-  const page = link ? sharedState() : null;
-  const channel = (topic) => page && new BroadcastChannel(`${link} ${topic} ${page.euaTab}`);
+  const page = syncGroup ? sharedState() : null;
+  const channel = (topic) => page && new BroadcastChannel(`${syncGroup} ${topic} ${page.euaTab}`);
+  // What outlives a scene is kept in `map.eua`. Each script sets its own part:
+  //   base_map.js  look, dark, page, channel(), tell(), offerCoverage(), glow()
+  //   viewport.js  bounds, moved, show(), goTo()
+  //   tools.js     tool, pick(), strip, hint
+  //   canvas.js, legend.js and replay.js  canvas, legend and replay
+  //   plan.js or timeline.js  repaint(), and `drawn` and `scene`, which say what is on the map
   map.eua = { bounds: null, moved: false, page, channel, tell, repaint() {} };
   // Leaflet focuses the map at a click, which would scroll the page from under the pointer.
   container.focus = () => HTMLElement.prototype.focus.call(container, { preventScroll: true });
@@ -48,7 +54,7 @@ function euaSetUp(map, { streets, link, fit, tiles, symbols, themes, shades }) {
   // One finger then scrolls the page, and two move the map.
   function leaveSwipesToThePage() {
     map.dragging.disable();
-    const hint = L.DomUtil.create("div", "eua-hint eua-swipe-hint", container);
+    const hint = L.DomUtil.create("div", "eua-hint", container);
     const say = (words) => (hint.textContent = words);
     container.addEventListener("touchmove", ({ touches }) => say(touches.length === 1 ? "Use two fingers to move the map" : ""), { passive: true });
     for (const end of ["touchend", "touchcancel"]) container.addEventListener(end, () => say(""));
@@ -61,7 +67,7 @@ function euaSetUp(map, { streets, link, fit, tiles, symbols, themes, shades }) {
       const dark = red + green + blue > 384;
       if (dark === map.eua.dark) return;
       const colours = themes[dark ? "dark" : "light"];
-      Object.assign(map.eua, { dark, look: { symbols, shades, colours } });
+      Object.assign(map.eua, { dark, look: { ...tables, colours } });
       container.classList.toggle("eua-dark", dark);
       for (const name of ["ground", "street", "muted"]) container.style.setProperty(`--${name}`, colours[name]);
       map.eua.repaint();

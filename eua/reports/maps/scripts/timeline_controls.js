@@ -1,9 +1,10 @@
 // The controls beneath a timeline's map: play, a scrubber, the step's figures and a chart.
-/* exported euaDeck */
+/* global euaCount */
+/* exported euaTimelineControls */
 
 // Returns a function that shows the state of the `clock` at a step.
-function euaDeck(film, clock) {
-  const [USERS, SERVERS] = ["#8794A3", "#2B7BDE"];
+function euaTimelineControls(film, clock) {
+  const [USERS, SERVERS] = film.chartColours;
   const [add, last] = [L.DomUtil.create, film.times.length - 1];
   const deck = add("div", "eua-deck", document.body);
   const button = add("button", "", deck);
@@ -15,14 +16,14 @@ function euaDeck(film, clock) {
 
   function showFigures(step, colours) {
     const [users, servers, cloud] = [film.demand[step], film.fleet[step], film.demand[step] - film.served[step]];
-    const lines = [[users, users === 1 ? "user" : "users", USERS], [servers, servers === 1 ? "server" : "servers", SERVERS]];
-    if (cloud) lines.push([cloud, "in the cloud", colours.cloud]);
+    const lines = [[euaCount(users, "user"), USERS], [euaCount(servers, "server"), SERVERS]];
+    if (cloud) lines.push([`${cloud.toLocaleString("en")} in the cloud`, colours.cloud]);
     readout.replaceChildren();
     add("b", "", readout).textContent = film.times[step];
-    for (const [number, words, colour] of lines) {
+    for (const [words, colour] of lines) {
       const line = add("span", "", readout);
       line.style.setProperty("--key", colour);
-      line.textContent = `${number.toLocaleString("en")} ${words}`;
+      line.textContent = words;
     }
   }
 

@@ -1,8 +1,8 @@
 // A clock that can be played, paused and scrubbed. A timeline and a replay each have one.
-/* exported euaPlayback */
+/* exported euaClock */
 
 // `time` runs from 0 to `last`, and rests on whole numbers. `show` is called at each change.
-function euaPlayback({ time, last, perSecond, show }) {
+function euaClock({ time, last, perSecond, show }) {
   const LONGEST_FRAME = 200; // milliseconds, so that a hidden tab does not skip ahead
   const clock = { time, playing: false, play, moveTo };
   let request;

@@ -1,5 +1,5 @@
 // Plays a timeline on a map: users glide between steps, and servers fill and empty.
-/* global euaCanvas, euaDeck, euaMean, euaPlayback, euaProject, euaShowLegend */
+/* global euaCanvas, euaTimelineControls, euaMean, euaClock, euaProject, euaShowLegend */
 /* exported euaFramesOf, euaPlay */
 
 // Returns a function that gives the drawing at a `part` of the way from a step to the next.
@@ -57,13 +57,13 @@ function euaFramesOf(film) {
 function euaPlay(map, film) {
   const frame = euaFramesOf(film);
   const calm = matchMedia("(prefers-reduced-motion: reduce)");
-  const clock = euaPlayback({
+  const clock = euaClock({
     time: film.demand.indexOf(Math.max(...film.demand)),
     last: film.times.length - 1,
     perSecond: Math.max(2, film.times.length / 40),
     show: () => map.eua.repaint(),
   });
-  const showDeck = euaDeck(film, clock);
+  const showDeck = euaTimelineControls(film, clock);
   map.getContainer().classList.add("eua-film");
   map.eua.offerCoverage(null);
   map.invalidateSize();
