@@ -8,6 +8,7 @@ import geopandas as gpd
 
 from eua.errors import InputError
 from eua.io.formats.shapes import from_frame
+from eua.io.formats.typed_options import check_text
 from eua.io.tables.source import File, Source
 from eua.io.tables.table import ReadOptions, Role, Table
 from eua.io.tables.write_ahead import LOG_ENDING, with_log
@@ -30,6 +31,9 @@ FORMATS = "CSV, Excel, ods, GeoJSON, JSON, KML, GPX, GeoPackage, Parquet or a zi
 def read_table(
     file: File | gpd.GeoDataFrame, role: Role, picks: Mapping[str, str], encoding: str | None = None
 ) -> Table:
+    check_text("encoding", encoding)
+    for pick in picks.values():
+        check_text("column", pick)
     if isinstance(file, gpd.GeoDataFrame):
         name = f"the {role.noun} frame"
         role.check_size(name, *file.shape)

@@ -28,7 +28,7 @@ def parse_crs(name: str, text: str) -> CRS:
             return CRS.from_authority((code[1] or "EPSG").upper(), code[2])
         if not _NAMES_A_FILE.search(text):
             return CRS.from_json(text) if text.startswith("{") else CRS.from_wkt(text)
-    except ProjError:
+    except (ProjError, UnicodeError):
         pass
     raise InputError(f"{name}: the CRS {text[:40]!r} is unknown; use a code such as EPSG:28355")
 

@@ -90,6 +90,8 @@ def _read_path(name: str) -> bytes:
             return _read_limited(name, stream)
     except OSError as error:
         raise InputError(f"{name}: {error.strerror}; check the path") from None
+    except ValueError:
+        raise InputError(f"{name!r} holds a character that no path can; check it") from None
 
 
 def named_file(name: str, data: bytes) -> io.BytesIO:
