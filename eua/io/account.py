@@ -5,9 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from eua.io.columns import field_label, picking
-from eua.io.headings import matching
-from eua.io.headings.vocabulary import NAMED_RESOURCES, SELDOM_AMOUNTS
+from eua.io.columns import field_label
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
 from eua.io.tables.table import Role, Table
@@ -75,45 +73,11 @@ def without_folders(note: str, paths: Iterable[str]) -> str:
     return Message(*parts)
 
 
-def might_hold(
-    reading: Reading, fields: Sequence[str], what: str, *, any_number: bool = True
-) -> str:
-    """Return a note on the unused numeric columns that might hold these fields, or ""."""
-    table, role = reading.table, reading.role
-    numeric = [at for at in unused_columns(reading) if is_numeric(reading, at)]
-    likely = {
-        at: field
-        for at in numeric
-        for field in fields[::-1]
-        if matching.match(table.header[at], field, role.noun)
-    }
-    if not likely and any_number:
-        likely = {at: fields[-1] for at in numeric if _could_be_anything(table.header[at], role)}
-    if not likely:
-        return ""
-    at, field = next(iter(likely.items()))
-    names = some([repr(table.header[each][:30]) for each in likely], 4, "or")
-    pick = picking(field, role, table.pick_for(at) if len(likely) == 1 else None)
-    return Message(f"{table.name} gives no {what}. If {names} holds it, pick it: ", pick, ".")
-
-
-def _could_be_anything(heading: str, role: Role) -> bool:
-    words = [word.text for word in matching.heading_words(heading)]
-    named = (matching.match(heading, field, role.noun) for field in ("price", *NAMED_RESOURCES))
-    return bool(words) and SELDOM_AMOUNTS.isdisjoint(words) and not any(named)
-
-
 def unused_columns(reading: Reading) -> list[int]:
     used = {column.at for column in reading.columns.values()}
     used |= {at for places in reading.positions.also.values() for at in places}
     used |= {at for at, heading in enumerate(reading.table.header) if heading.startswith(OWN_MARK)}
     return reading.table.columns_except(used)
-
-
-def is_numeric(reading: Reading, at: int) -> bool:
-    cells = reading.table.cells.sample(at)
-    cells = cells[cells != ""]
-    return len(cells) > 0 and cells.str.fullmatch(r"[$€£]?\s*\d[\d.,]*\s*\D{0,8}").mean() > 0.8
 
 
 def _at_the_origin(reading: Reading) -> list[str]:

@@ -1,7 +1,7 @@
 """Decide which column of a table holds which field."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from eua.errors import InputError
 from eua.io.formats import h3_cells
@@ -36,6 +36,7 @@ class Column:
     meaning: Meaning
     picked: bool = False
     yes: str | None = None  # the values that mean yes, with commas, if a flag was picked by them
+    unit: str = ""  # as it was typed after the colon of a pick
 
 
 def fields_of(role: Role, resources: Sequence[str]) -> list[str]:
@@ -69,6 +70,21 @@ def picking(
     return Remedy("column", "", meaning, file=role.noun, field=name, column=column, units=units)
 
 
+def settle(table: Table, picks: Mapping[str, str]) -> None:
+    """Record which fields a person has picked or ignored, so that no advice asks again."""
+    said = {f"{field}={'COLUMN' if pick else ''}" for field, pick in picks.items()}
+    table.assumed = replace(table.assumed, words=table.assumed.words | said)
+
+
+def is_ignored(table: Table, field: str) -> bool:
+    return f"{field}=" in table.assumed
+
+
+def is_settled(table: Table, field: str) -> bool:
+    """True if a person has picked a column for this field, or ignored it."""
+    return is_ignored(table, field) or f"{field}=COLUMN" in table.assumed
+
+
 def match_columns(
     table: Table, role: Role, resources: Sequence[str], picks: Mapping[str, str]
 ) -> dict[str, Column]:
@@ -82,6 +98,7 @@ def match_columns(
     if unknown := [field for field in picks if field not in fields]:
         known = ", ".join(field_label(field, role) for field in fields)
         raise InputError(f"{role.noun} have no field {unknown[0]!r}; use {known}")
+    settle(table, picks)
     matched = {
         field: picked_column(table, role, field, pick) for field, pick in picks.items() if pick
     }
@@ -215,8 +232,11 @@ def column_and_unit(table: Table, pick: str) -> tuple[int, str | None] | None:
     """Return the column that a pick names and any unit after it, or None if it names none."""
     if (at := _find_picked(table, pick, loosely=":" not in pick)) is not None:
         return at, None
-    name, _, unit = pick.rpartition(":")
-    return (at, unit) if name and (at := _find_picked(table, name)) is not None else None
+    name = pick
+    while name := name.rpartition(":")[0]:  # a heading and a value may both hold colons
+        if (at := _find_picked(table, name)) is not None:
+            return at, pick[len(name) + 1 :]
+    return None
 
 
 def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
@@ -235,7 +255,7 @@ def picked_column(table: Table, role: Role, field: str, pick: str) -> Column:
             f"use {USUAL_UNITS[kind_of(field)]}"
         )
     meaning.unknown = [word._replace(aside=True) for word in meaning.unknown]
-    return Column(at, meaning, picked=True)
+    return Column(at, meaning, picked=True, unit=unit)
 
 
 def _find_picked(table: Table, pick: str, *, loosely: bool = True) -> int | None:

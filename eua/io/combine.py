@@ -9,8 +9,8 @@ import geopandas as gpd
 import numpy as np
 
 from eua.errors import InputError
-from eua.io import labels, plausibility
-from eua.io.account import might_hold, what_was_read, without_folders
+from eua.io import labels, layout, plausibility
+from eua.io.account import what_was_read, without_folders
 from eua.io.columns import ignoring, picking
 from eua.io.headings.units import CORE, Unit
 from eua.io.headings.vocabulary import KNOWN_RESOURCES, NAMED_RESOURCES, PLAIN_RESOURCE
@@ -46,10 +46,11 @@ def combine(
         sites, users = _without_lone_plain(sites, users), _without_lone_plain(users, sites)
     sites, users = _on_one_plane(sites, users)
     if sites is not None and links is None:
-        sites = plausibility.merge_or_doubt_masts(sites)
+        sites = layout.merge_or_doubt_masts(sites)
     given = [reading for reading in (sites, users) if reading is not None]
     if not given:
         raise InputError("no file was given; give a sites file, a users file or both")
+    plausibility.doubt_columns(sites, users, linked=links is not None)
     kept = {each.role: labels.read_labels(each) if keep_labels else {} for each in given}
     accounts = [what_was_read(each, kept[each.role]) for each in given]
     notes = [note for each in accounts for note in each]
@@ -68,7 +69,7 @@ def combine(
         notes += said
     if sites and users:
         if links is None:
-            plausibility.doubt_degrees(sites, users)
+            layout.doubt_degrees(sites, users)
             _refuse_far_apart(sites, users)
         if offered and needed:
             for name in needed:
@@ -76,12 +77,10 @@ def combine(
             needed = [name for name in needed if name in users.columns]
             if unused := [name for name in offered if name not in needed]:
                 notes.append(f"No user needs {', '.join(unused)}, so it limits nothing.")
-    if sites and links is None and "radius_m" not in sites.columns:
-        notes += filter(None, [might_hold(sites, ["radius_m"], "radius")])
-    notes += filter(None, _hints(sites, users, offered, needed))
+    hints, price_hint = _hints(sites, users, offered, needed, linked=links is not None)
+    notes += [*hints, *_channel_width(sites, offered, needed)]
     paths = [each.table.name for each in given] + ([links.name] if links else [])
     doubts = [doubt for each in given for doubt in each.table.doubts] + link_doubts
-    priced = sites.amounts.get("price") if sites else None
     return Dataset(
         name=" + ".join(dict.fromkeys(PurePath(reading.table.name).name for reading in given)),
         sites=sites.frame if sites else None,
@@ -99,9 +98,7 @@ def combine(
         steps=steps,
         currency=currency,
         units=_units(given, needed or offered),
-        price_hint=without_folders(might_hold(sites, ["price"], "price"), paths)
-        if sites and not priced
-        else "",
+        price_hint=without_folders(price_hint, paths) if price_hint else "",
     )
 
 
@@ -130,19 +127,40 @@ def _units(given: Sequence[Reading], resources: Sequence[str]) -> tuple[tuple[st
 
 
 def _hints(
-    sites: Reading | None, users: Reading | None, offered: list[str], needed: list[str]
-) -> list[str]:
-    hints = []
-    if sites and not offered:
-        hints.append(might_hold(sites, needed or KNOWN_RESOURCES, "capacity"))
-    if users and not needed:
-        hints.append(might_hold(users, offered or KNOWN_RESOURCES, "workload"))
-    for reading, given in ((sites, offered), (users, needed)):
-        if reading and given:  # a resource that is passed over would make any plan look better
-            absent = [name for name in NAMED_RESOURCES if name not in given]
-            hints += [might_hold(reading, [name], name, any_number=False) for name in absent]
-    if sites and "price" not in sites.columns:
-        hints.append(might_hold(sites, ["price"], "price", any_number=False))
+    sites: Reading | None,
+    users: Reading | None,
+    offered: list[str],
+    needed: list[str],
+    *,
+    linked: bool,
+) -> tuple[list[str], str]:
+    """Return the notes on columns that might hold what is lacking, and one more for prices."""
+    hints, price_hint = list[str](), ""
+    for reading, given, other in ((sites, offered, needed), (users, needed, offered)):
+        if reading is None:
+            continue
+        wanted: dict[str, Sequence[str]] = {}
+        if reading is sites and not linked and "radius_m" not in reading.columns:
+            wanted["radius"] = ["radius_m"]
+        if reading is users and not given and plausibility.lacks_count(reading):
+            wanted["count of people"] = ["count"]
+        if not given:
+            wanted["capacity" if reading is sites else "workload"] = other or KNOWN_RESOURCES
+        # A resource that is passed over would make any plan look better.
+        only_named = [name for name in NAMED_RESOURCES if given and name not in given]
+        unpriced = reading is sites and "price" not in reading.columns
+        only_named += ["price"] * unpriced
+        wanted |= {name: [name] for name in only_named}
+        notes = plausibility.might_hold(reading, wanted, only_named)
+        hints += notes.values()
+        if unpriced:  # if prices are generated, a column that is left over is worth naming
+            price_hint = plausibility.might_hold(reading, wanted, only_named[:-1]).get(
+                ("price",), ""
+            )
+    return hints, price_hint
+
+
+def _channel_width(sites: Reading | None, offered: list[str], needed: list[str]) -> list[str]:
     if sites and "bandwidth" in offered and not needed and not sites.columns["bandwidth"].picked:
         unit = sites.amounts["bandwidth"].unit
         if (unit is None and len(offered) == 1) or (unit and unit.family == "hz"):
@@ -150,8 +168,8 @@ def _hints(
                 f"{sites.table.name}: {sites.heading('bandwidth')!r} was taken as each site's "
                 "capacity. If it is the radio channel's width, ignore it: "
             )
-            hints.append(Message(taken, ignoring("bandwidth", SITES)))
-    return hints
+            return [Message(taken, ignoring("bandwidth", SITES))]
+    return []
 
 
 def _on_one_plane(

@@ -12,14 +12,14 @@ from eua.errors import message_of
 from eua.io.given_files import GivenFiles
 from eua.projects.work import Data, Work
 from tests.dashboard.apps import chips, page, press, words
-from tests.io.test_doubtful import FOLDER, each_row
+from tests.io.test_doubtful import each_row
 
 
 def files_of(row):
     command = shlex.split(row["command"])
     given = dict(zip(command[1::2], command[2::2], strict=False))
     keywords = {
-        name: str(FOLDER / row["case"] / given[f"--{name}"])
+        name: str(row["folder"] / given[f"--{name}"])
         for name in ("servers", "users", "links")
         if f"--{name}" in given
     }

@@ -26,6 +26,7 @@ def file(text, name="table.csv"):
 
 
 def read(users=USERS, links=None, **options):
+    options.setdefault("server_columns", {"required": ""})  # which settles what status means
     return eua.read_dataset(file(SITES), file(users), links=links and file(links), **options)
 
 

@@ -112,8 +112,12 @@ def test_a_look_alike_is_not_used_and_says_so(heading):
 def test_a_column_that_might_hold_what_is_drawn_is_named_and_can_be_picked_with_its_unit():
     dataset = read("Reichweite", 2)
     assert "--server-column radius=Reichweite" in " ".join(dataset.notes)
-    drawn = eua.build_scenario(dataset, eua.Settings(draw_prices=True))
-    assert "--server-column price=Reichweite" in " ".join(drawn.notes)
+    priced = eua.Settings(draw_prices=True)
+    assert (
+        sum("Reichweite' holds" in each for each in eua.build_scenario(dataset, priced).notes) == 1
+    )
+    full = eua.read_dataset(upload("lat,lon,radius,cpu,Miete\n1,1,500,4,9"))
+    assert "--server-column price=Miete" in " ".join(eua.build_scenario(full, priced).notes)
     picked = read("Reichweite", 2, server_columns={"radius": "Reichweite:km"})
     assert picked.sites["radius_m"][0] == 2000 and "'Reichweite' as radius in km" in picked.notes[0]
 

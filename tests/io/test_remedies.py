@@ -48,7 +48,7 @@ def all_said(**keywords):
         ({"users": "up,lon\n1,1\n"}, "(--user-column latitude=COLUMN)", f"({PICK_USERS}latitude)"),
         ({"users": "1,1\n2,2\n"}, "--user-column latitude=2", f"{PICK_USERS}latitude › column 2"),
         (
-            {"servers": "lat,lon,Bob's span\n1,1,500\n"},
+            {"servers": "lat,lon,cpu,Bob's span\n1,1,4,500\n"},
             """--server-column 'radius=Bob'"'"'s span'.""",
             f"""{PICK_SITES}radius › "Bob's span".""",
         ),
@@ -79,8 +79,8 @@ def all_said(**keywords):
         ),
         (
             {"servers": "x,y\n320000,5812000\n"},
-            "(such as --crs EPSG:28355)",
-            "(such as Reading options › Coordinate system › EPSG:28355)",
+            "(--crs EPSG:CODE)",
+            "(Reading options › Coordinate system › EPSG:CODE)",
         ),
         (
             {"servers": "name,lat,lon\nCafé,1,1\n".encode("cp1252")},
@@ -150,7 +150,7 @@ def test_no_message_about_the_sample_files_gives_a_flag_on_a_page():
 
 
 def test_a_note_keeps_its_remedy_in_the_instance_and_is_still_a_string():
-    dataset = eua.read_dataset(named("folder/sites.csv", "lat,lon,span\n1,1,500\n"))
+    dataset = eua.read_dataset(named("folder/sites.csv", "lat,lon,cpu,span\n1,1,4,500\n"))
     notes = eua.build_scenario(dataset, eua.Settings(user_count=1, draw_prices=True)).notes
     assert notes[0] == (
         "sites.csv gives no radius. If 'span' holds it, pick it: --server-column radius=span."

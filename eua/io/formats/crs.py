@@ -14,6 +14,7 @@ _NAMES_A_FILE = re.compile(
     r"PARAMETERFILE|\"[\w ]*file\"|PROJ4_GRIDS|grids\s*=\s*(?!@null\b)|\b(file|init|model)\s*=",
     re.I,
 )
+_MARGIN_DEGREES = 10, 5  # east and north, as a country often uses one zone well beyond its edges
 
 
 def parse_crs(name: str, text: str) -> CRS:
@@ -49,3 +50,14 @@ def to_wgs84(name: str, points: Floats, crs: CRS) -> Floats:
         raise InputError(f"{name}: its CRS is not tied to the Earth; save it in WGS 84") from None
     axes = points[:, : 3 if crs.is_geocentric else 2].T.tolist()
     return np.column_stack(transformer.transform(*axes)[:2])
+
+
+def far_outside(degrees: Floats, crs: CRS) -> bool:
+    """True if most rows of (longitude, latitude) are far from where a projection is meant for."""
+    if not crs.is_projected or (area := crs.area_of_use) is None:
+        return False
+    wide, high = _MARGIN_DEGREES
+    width = area.east - area.west + 360 * (area.east < area.west)  # it may cross 180°
+    along = (degrees[:, 0] - area.west + wide) % 360 <= width + 2 * wide
+    across = (degrees[:, 1] >= area.south - high) & (degrees[:, 1] <= area.north + high)
+    return bool((along & across).mean() < 0.5)

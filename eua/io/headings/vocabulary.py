@@ -101,6 +101,14 @@ HARMLESS = {
 PROJECTED = {*"utm mga bng osgb lambert proj projected grid mercator gk nztm zone itm rd".split()}
 SELDOM_AMOUNTS = {
     *"id fid objectid index code postcode zip year date time created updated elevation altitude"
-    " height azimuth mcc mnc net lac cell phone column unnamed".split()
+    " height azimuth mcc mnc net lac cell phone column unnamed postal zipcode plz cep cp"
+    " telephone tel fax mobile key ref fips geoid osm gid uid nr tac pci"
+    " parent level rank zone class type".split()
 }
 """Words that rule a numeric column out as a radius, price, capacity or workload."""
+OTHER_MEASURES = {
+    *"speed velocity heading bearing course accuracy hdop alt elev ele depth age temperature temp"
+    " rssi rsrp rsrq sinr snr signal dbm frequency freq mhz tilt score rating priority income"
+    " area pct percent duration latency delay rtt floor month day hour".split()
+}
+"""Words for what is measured at a place, but plays no part in a plan."""

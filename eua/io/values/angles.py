@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from eua.arrays import Floats, first_true
-from eua.io.columns import Column
+from eua.io.columns import Column, picking
 from eua.io.headings import matching
 from eua.io.headings.dms import MINUTES, SECONDS, beside_axis, named_parts
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.vocabulary import DEGREES
 from eua.io.headings.words import simplify
-from eua.io.tables.table import Table
+from eua.io.tables.table import Role, Table
 from eua.io.values import numbers
 from eua.io.values.numbers import UnreadableCell
 
@@ -63,9 +63,13 @@ def parse_angle(text: str, axis: str) -> tuple[float, str]:
     return -angle if minus else angle, side
 
 
-def read_pair(table: Table, x: Column, y: Column) -> tuple[Floats, dict[str, list[int]]]:
+def read_pair(
+    table: Table, role: Role, x: Column, y: Column
+) -> tuple[Floats, dict[str, list[int]]]:
     """Return each row's longitude and latitude, and the other columns that went into each."""
     parts = {"longitude": _parts(table, "longitude", x), "latitude": _parts(table, "latitude", y)}
+    if all(len(each) == 1 for each in parts.values()):
+        parts |= _unnamed_parts(table, role, x, y)
     sides = _side_columns(table, parts)
     (east, east_sides), (north, north_sides) = (
         _read_axis(table, axis, column, parts[axis][1:], sides.get(axis))
@@ -157,6 +161,45 @@ def _parts(table: Table, axis: str, column: Column) -> list[int]:
         else:
             break
     return parts
+
+
+def _unnamed_parts(table: Table, role: Role, x: Column, y: Column) -> dict[str, list[int]]:
+    """Find minutes and seconds by their values. Unless a pick says "dms", they are only a doubt."""
+
+    def within(at: int, most: int, *, whole: bool) -> bool:
+        if at >= len(table.header):
+            return False
+        pattern = r"[-+]?\d{1,3}([.,]0*)?°?" if whole else r"\d\d?([.,]\d*)?['\"′’”]?"
+        if not (cells := table.cells.sample(at)).str.fullmatch(pattern).all():
+            return False
+        return bool((cells.str.extract(r"(\d+)")[0].map(int) <= most).all())
+
+    def after(column: Column) -> list[int]:
+        at, taken = column.at, (x.at, y.at)
+        if (
+            not within(at, 360, whole=True)
+            or at + 1 in taken
+            or not within(at + 1, 59, whole=False)
+        ):
+            return []
+        seconds = at + 2 not in taken and within(at + 1, 59, whole=True)
+        return [at + 1, at + 2] if seconds and within(at + 2, 60, whole=False) else [at + 1]
+
+    said = {x.unit.lower(), y.unit.lower()} - {""}
+    if "dms" not in said and (said or "as-written" in table.assumed):
+        return {}
+    if not (size := min(len(east := after(x)), len(north := after(y)))):
+        return {}
+    if said:
+        return {"longitude": [x.at, *east[:size]], "latitude": [y.at, *north[:size]]}
+    beside = " and ".join(repr(table.header[each[0]][:30]) for each in (north, east))
+    pick = partial(picking, "latitude", role, table.pick_for(y.at))
+    table.doubt(
+        f"its positions are whole degrees, which may be 100 km out, and {beside} may hold minutes.",
+        pick(f"add the minutes{' and seconds' * (size - 1)}", units=("dms",)),
+        pick("keep whole degrees", units=("deg",)),
+    )
+    return {}
 
 
 def _minutes_or_seconds(table: Table, at: int) -> Floats:

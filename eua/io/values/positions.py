@@ -7,11 +7,12 @@ from functools import partial
 
 import numpy as np
 import shapely
+from pyproj import CRS
 
 from eua.arrays import Floats, first_true
 from eua.io.columns import COORDINATES, PLACES, Column, picking
 from eua.io.formats import h3_cells
-from eua.io.formats.crs import parse_crs, to_wgs84
+from eua.io.formats.crs import far_outside, parse_crs, to_wgs84
 from eua.io.formats.shapes import set_points
 from eua.io.headings.meaning import SIDES
 from eua.io.headings.words import simplify
@@ -22,7 +23,7 @@ from eua.io.values.numbers import UnreadableCell
 from eua.remedies import Message, Remedy
 
 _SHAPE = re.compile(r"\s*(SRID=\d+;)?\s*([A-Z]{5,}[ ZM]*\(|\{|0[01][0-9A-F]{40})", re.IGNORECASE)
-GIVE_A_CRS = Message("give their CRS (such as ", Remedy("crs", "EPSG:28355"), ")")
+GIVE_A_CRS = Message("give their CRS (", Remedy("crs", "EPSG:CODE"), ")")
 _NEEDS_CRS = Message(
     Message("for projected coordinates, ", GIVE_A_CRS),
     Message(", or for plain metres say so (", Remedy("crs", "metres"), ")"),
@@ -58,20 +59,21 @@ def read_positions(
         assert table.points is not None
         points = table.points
     else:
-        points, also = angles.read_pair(table, x, y)
+        points, also = angles.read_pair(table, role, x, y)
     places = x.at if x else None, y.at if y else None
     if f"swapped-{role.noun}" in table.assumed:
         points, stated = points[:, 1::-1], "swapped"
     if not table.declares_crs and (crs or "").lower() in ("metres", "meters"):
         return Positions(points[:, :2] / _METRES_A_DEGREE, "in plain metres", also, planar=True)
     if not table.declares_crs:
-        points, system = _in_degrees(table, points, list(used.values()), crs, places)
+        points, system = _in_degrees(table, role, points, list(used.values()), crs, places)
         stated = ", ".join(filter(None, (stated, system)))
     return Positions(_checked_degrees(table, role, points[:, :2], *places), stated, also)
 
 
 def _in_degrees(
     table: Table,
+    role: Role,
     points: Floats,
     used: list[Column],
     crs: str | None,
@@ -88,13 +90,42 @@ def _in_degrees(
             unit, own = column.meaning.unit, system.axis_info[0].unit_conversion_factor
             if unit is not None and not np.isclose(unit.size, own, rtol=1e-5):  # feet of any kind
                 points = points * np.where(np.array(places) == column.at, unit.size / own, 1)
-        return to_wgs84(table.name, points, system), f"in {system.name}"
+        return _converted(table, role, points, system), f"in {system.name}"
     if far.mean() >= 0.5 and far.any():
         row = int(np.argmax(far))
         axis = int(np.argmax(np.abs(points[row]) > 360))
         problem = f"{points[row, axis]:.10g} is not in degrees; "
         raise table.error(row, places[axis], problem, _NEEDS_CRS)
     return points, ""
+
+
+def _converted(table: Table, role: Role, points: Floats, system: CRS) -> Floats:
+    """Return projected points in degrees, and raise a doubt if the CRS is not made for there."""
+    degrees = to_wgs84(table.name, points, system)
+    is_lost = not np.isfinite(degrees).all()
+    if not (is_lost or far_outside(degrees, system)):
+        return degrees
+    swap, word = [], f"swapped-{role.noun}"
+    if word not in table.assumed and system.is_projected and system.area_of_use:
+        other = to_wgs84(table.name, points[:, 1::-1], system)
+        if np.isfinite(other).all() and not far_outside(other, system):
+            swap = [assuming(word, "swap x and y, which puts them inside it")]
+    outside = f"far outside the area of {system.name}"
+    if is_lost:
+        row = int(np.argmin(np.isfinite(degrees).all(axis=1)))
+        problem = f"{table.row_word} {table.cells.index[row]} lies {outside}; correct it, or "
+        way = Message("swap x and y: ", *swap) if swap else Message("for all rows ", GIVE_A_CRS)
+        raise table.refusal(problem, way)
+    if "as-written" not in table.assumed:
+        east, north = np.median(degrees, axis=0)
+        where = f"{abs(north):.0f}° {'NS'[int(north < 0)]}, {abs(east):.0f}° {'EW'[int(east < 0)]}"
+        table.doubt(
+            f"its {role.noun} come out near {where}, {outside}, so their places and distances "
+            "may be wrong. Check that this is the file's coordinate system.",
+            *swap,
+            assuming("as-written", "leave them there"),
+        )
+    return degrees
 
 
 def _from_one_column(table: Table, at: int) -> tuple[Floats, str]:

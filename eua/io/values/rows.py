@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eua.arrays import Floats, Mask, first_true
-from eua.io.columns import Column, ignoring, picked_column, picking
+from eua.io.columns import Column, ignoring, picked_column, picking, settle
 from eua.io.headings.matching import heading_words
 from eua.io.tables.assumptions import AS_WRITTEN, assuming
 from eua.io.tables.table import LINKS, Role, Table
@@ -65,26 +65,21 @@ def kept_by_flag(
 ) -> tuple[int, Mask] | None:
     """Return the column that says which rows count, and those rows, if there is one.
 
-    Unless it was picked, such a column is only a doubt for sites and users. Links obey it.
+    Links obey such a column unasked. For sites and users it must be picked.
     """
+    if "keep" in picks:
+        settle(table, {"keep": picks["keep"]})
     if picks.get("keep"):
         column = picked_column(table, role, "required", picks["keep"])
         return column.at, flags(table, role, "keep", column)
-    for at in () if "keep" in picks else unused:
+    for at in () if "keep" in picks or role is not LINKS else unused:
         if not (
             is_veto(table.header[at]) and _lowered(table.cells.sample(at)).isin(YES + NO).all()
         ):
             continue
         cells = _lowered(table.cells[at])
         if cells.isin(YES + NO).all() and not (kept := cells.isin(YES).to_numpy()).all():
-            if role is LINKS:
-                return at, kept
-            table.doubt(
-                f"{table.header[at]!r} says no in {count((~kept).sum(), 'row')}, "
-                "which still count.",
-                picking("keep", role, table.pick_for(at), "leave them out"),
-                ignoring("keep", role, "keep them"),
-            )
+            return at, kept
     return None
 
 
