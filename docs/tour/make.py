@@ -1,4 +1,4 @@
-"""Invent the town of the tour, and draw its pictures: `python -m docs.tour.make`."""
+"""Invent the town of the tour, and draw its pictures and the README's: `python -m docs.tour.make`."""
 
 import re
 import shlex
@@ -13,7 +13,7 @@ from PIL import Image
 
 from eua.arrays import Floats
 from eua.cli import main
-from tests.browser.driver import chromium
+from tests.browser.driver import Visitor, chromium, serve
 from tests.browser.test_tour import PAGE, compare_on_the_dashboard
 
 HERE = Path(__file__).parent.resolve()
@@ -70,6 +70,17 @@ def draw() -> None:
             picture.save(HERE / path.name, optimize=True)
 
 
+def photograph_the_dashboard() -> None:
+    """On the synthetic stand-in, as the real data is not ours to publish."""
+    with chromium() as browser, serve(EUA_DATA_DIR="") as (address, _):
+        visitor = Visitor(browser, address, size=(1366, 720))
+        visitor.sees("Synthetic stand-in data")
+        visitor.sees("more users")
+        visitor.map().scene()
+        visitor.page.screenshot(path=HERE.with_name("dashboard.png"))
+
+
 if __name__ == "__main__":
     invent()
     draw()
+    photograph_the_dashboard()
