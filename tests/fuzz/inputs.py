@@ -3,6 +3,7 @@
 import re
 
 DIVIDER = b"\n--- part "
+_NAME = rb"[\w./ -]{1,200}"
 # Values at the edges of what a cell, a key or an option may hold. Chance alone seldom finds them.
 AWKWARD = [
     *"""0 -1 -0 0.5 1e18 1e308 1e999 -1e999 1e-320 nan inf NaN Infinity 99999999999999999999
@@ -23,7 +24,8 @@ def joined(target, parts):
 def split(data):
     target, *pieces = data.split(DIVIDER)
     named = (piece.partition(b"\n") for piece in pieces)
-    parts = {name.decode(errors="replace"): content for name, _, content in named}
+    # Chance may make a divider, and a ZIP has no room for a member with no name.
+    parts = {name.decode(): content for name, _, content in named if re.fullmatch(_NAME, name)}
     return target.decode(errors="replace"), parts
 
 
