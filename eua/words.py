@@ -22,7 +22,7 @@ def count(number: int | np.integer[Any], noun: str) -> str:
 
 def money(amount: float, currency: str = "") -> str:
     """Return an amount with its currency, which is dollars unless a sign or a code is given."""
-    digits = 0 if amount >= 1000 or amount == int(amount) else 2
+    digits = 0 if amount >= 1000 or round(amount, 9) % 1 == 0 else 2
     figure = f"{amount:.2g}" if 0.0001 <= amount < 0.01 else f"{amount:,.{digits}f}"
     return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
 

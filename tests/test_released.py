@@ -89,6 +89,10 @@ FIFTH_SIGNATURES = {
     " must_serve=None cloud_cost=None max_load=100",
     "Instance.with_max_load": "self percent",
     "Machine": "name resources price",
+    "Result.groups": "self column",
+    "draw_map": "result * colour_by='server'",
+    "plot": "result ax=None * coverage='hired' colour_by='server'",
+    "write_result": "result path * title=None against=None group_by=None",
     "read_machines": "file dataset=None * encoding=None",
     "solve": "instance solver='optimal' * cloud_cost=None link_cost=None machines=None",
 }

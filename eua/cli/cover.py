@@ -34,17 +34,19 @@ def check_cover(options: argparse.Namespace, work: Work) -> None:
 def cover_of(path: str, options: argparse.Namespace, result: Result, work: Work) -> Cover:
     """Return the cover of the file at a path. That of a report may take another solve."""
     from eua.reports.cover import TITLED, Cover, checked_title, view_of_changes
+    from eua.reports.maps.colours import choice_for
 
     if (kind := Path(path).suffix.lower()) not in TITLED:
         return Cover()
     setup, all_on = work.setup, result.instance
     if setup.changes.without:
         all_on = work.data.instance(replace(setup, changes=replace(setup.changes, without=())))
+    colour_by = choice_for(result.instance, options.group_by)
     return Cover(
         title=checked_title(options.title),
         against=_baseline(options, result, work) if kind == ".html" else None,
         group_by=options.group_by,
-        view=view_of_changes(setup, all_on),
+        view=replace(view_of_changes(setup, all_on), colour_by=colour_by),
     )
 
 

@@ -85,7 +85,7 @@ def headroom_sentence(result: Result, room: Headroom | None) -> str:
         return ""
     these = "this server" if result.hired == 1 else f"these {result.hired:,} servers"
     these += " and the machines rented" if result.catalogue else ""
-    share = f"{'about ' if room.is_rough else ''}{math.floor(1000 * room.level) / 10:g}%"
+    share = f"{'about ' if room.is_rough else ''}{min(round(1000 * room.level), 999) / 10:g}%"
     serve = "serve everyone" if room.level == 1 else f"serve {share} of users"
     if room.level < 1 and result.instance.has_must_serve:
         serve += ", with those who must be served"
@@ -102,7 +102,7 @@ def headroom_sentence(result: Result, room: Headroom | None) -> str:
     else:
         sentence = f"No way was found for {these} to take more users and still {serve}."
     if result.total_cost is not None and room.level < 1:
-        sentence += " That share was chosen for its cost, and the cloud can take more."
+        sentence += " That share was chosen for its cost, and further users can go to the cloud."
     return sentence
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from eua.arrays import Floats, Mask, marked
 from eua.model.instance import Instance
 from eua.model.instance.generated import MELBOURNE, generated_parts
-from eua.model.request import Request
+from eua.model.links import DISTANCE
 from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
 from eua.reports.tables import utilisation
@@ -89,10 +89,11 @@ def reason(result: Result, rival: Result, *, name_both: bool = False) -> str:
     An example is "Greedy's 117 servers are 35% full on average; these 34 are full."
     """
     lean, other = sorted((result, rival), key=lambda each: each.hired)
-    are_alike = _both_meet_a_target(lean, other) or _compare_by_total(lean, other)
-    is_worse = lean.allocated < other.allocated and not are_alike
+    is_worse = lean.allocated < other.allocated and not _both_meet_a_target(lean, other)
     is_worse |= lean.must_served < other.must_served or monthly_cost(lean) > monthly_cost(other)
-    if is_worse or lean.hired == other.hired or not lean.allocated or not other.allocated:
+    if lean.hired == other.hired:
+        return _same_fleet(result, rival)
+    if is_worse or not lean.allocated or not other.allocated:
         return ""
 
     def fleet(plan: Result, noun: str = "") -> str:
@@ -115,6 +116,17 @@ def reason(result: Result, rival: Result, *, name_both: bool = False) -> str:
     return f"{first}; {few} {'holds' if is_one else 'hold'} {more:,g}."
 
 
+def _same_fleet(first: Result, second: Result) -> str:
+    """Say why one of two plans on as many servers serves more, if its servers are the fuller."""
+    best, other = sorted((first, second), key=lambda each: -each.allocated)
+    if best.allocated == other.allocated or not other.allocated or _is_full(other):
+        return ""
+    if not _is_full(best) and _percent_full(best) <= _percent_full(other):
+        return ""
+    unused = f"{label_of(other.solver)} leaves room unused"
+    return f"{unused}: its servers are {_percent_full(other)}% full on average."
+
+
 def tie(plans: Sequence[Result]) -> str:
     """Say why several solvers' plans are as good as each other, or return "" if they are not."""
     figures = {(p.allocated, p.must_served, p.hired, round(monthly_cost(p), 2)) for p in plans}
@@ -127,6 +139,8 @@ def tie(plans: Sequence[Result]) -> str:
     is_someones_only[pairs.server[pairs.per_user[pairs.user] == 1]] = True
     if not is_idle.any() and all(map(_is_full, plans)):
         why = f"every server in reach is hired, and is {_how_full(plan)}"
+    elif plan.request.terms.has_budget and plan.unserved.any() and all(map(_is_full, plans)):
+        why = f"the budget decides, and each server that it buys is {_how_full(plan)}"
     elif pairs.per_user.max() == 1:
         why = "no user has a choice of server"
     elif plan.hired == len(instance.required):
@@ -139,7 +153,7 @@ def tie(plans: Sequence[Result]) -> str:
         why = "even the best plan needs every server in reach"
     else:
         why = "the quick rules happen to find a plan as good as the best"
-    return f"All solvers tie: {why}."
+    return f"{'Both' if len(plans) == 2 else 'All'} solvers tie: {why}."
 
 
 def _loads(result: Result) -> Floats:
@@ -205,9 +219,12 @@ def spending_difference(before: Result, after: Result) -> str:
     return ", ".join(parts)
 
 
-def terms(request: Request, currency: str) -> list[str]:
+def terms(result: Result) -> list[str]:
     """Return a few words for each term, and for any objective but the usual one."""
-    given, objective, words = request.terms, request.objective, []
+    given, objective, instance = result.request.terms, result.request.objective, result.instance
+    currency, words = instance.currency, []
+    if must := result.must_served + result.must_unserved:
+        words.append(f"{count(must, 'user')} must be served")
     if given.serve is not None:
         words.append(f"Serve at least {count(given.serve, 'user')}")
     if given.max_servers is not None:
@@ -224,7 +241,8 @@ def terms(request: Request, currency: str) -> list[str]:
         words.append(f"The cloud at {money(monthly, currency)} a person a month")
     if objective.link_cost is not None:
         monthly = round(objective.link_cost * HOURS_PER_MONTH, 2)
-        words.append(f"Links at {money(monthly, currency)} a person a month for each km or ms")
+        unit = "km" if instance.gauge is DISTANCE else "ms"
+        words.append(f"Links at {money(monthly, currency)} a person a month for each {unit}")
     if objective.machines is not None:
         words.append(f"{count(len(objective.machines), 'kind')} of machine")
     if objective.is_about_links:
@@ -240,7 +258,7 @@ def terms(request: Request, currency: str) -> list[str]:
 
 def conditions(result: Result) -> list[str]:
     """Return a sentence for the terms and one for the changes, where there are any."""
-    groups = {"Terms": terms(result.request, result.instance.currency)}
+    groups = {"Terms": terms(result)}
     groups["Changes"] = list(result.instance.changes)
     return [f"{name}: {'; '.join(each)}." for name, each in groups.items() if each]
 
@@ -358,9 +376,9 @@ def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> st
         fewer = f"{dear.must_served - cheap.must_served:,} fewer of those who must be served"
         return f"{name} costs {amount} a month less, but serves {fewer}."
     if users:
+        caveat = ", so the costs are not like for like" * (users < 0)
         return (
-            f"{name} costs {amount} a month less and serves {_difference(users, 'user')}, "
-            "so the costs are not like for like."
+            f"{name} costs {amount} a month less and serves {_difference(users, 'user')}{caveat}."
         )
     share = saved / monthly_cost(dear, flat_price)
     if _compare_by_total(first, second):  # `comparison` gives the amount

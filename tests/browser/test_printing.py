@@ -118,7 +118,7 @@ def test_the_dashboards_report_has_a_title_and_the_unchanged_city(visit):
     visitor.map()
     visitor.page.get_by_role("tab", name="Share and download").click()
     visitor.page.get_by_role("button", name="Title and contents").click()
-    visitor.page.get_by_label("The report's title").fill("<b>Ours</b> & *theirs*")
+    visitor.page.get_by_label("The title of the report and pictures").fill("<b>Ours</b> & *theirs*")
     visitor.press("Apply")
     visitor.sees("Title: <b>Ours</b> & *theirs*. Compare with: The unchanged city.")
     visitor.settle()

@@ -40,8 +40,14 @@ def test_the_replay_plays_on_both_maps_and_ends_on_the_heuristics_real_plan(visi
     right.frame.get_by_role("button", name="Pause").wait_for()
     right.frame.get_by_role("button", name="Watch it fill").wait_for()
     assert right.run(LINKS) == plan
-    tally = f"{mcf.hired} servers for {mcf.allocated} users"
-    assert right.frame.locator(".eua-tally").inner_text() == tally
+    tally = f"{mcf.hired} servers for {mcf.allocated} "
+    assert right.frame.locator(".eua-tally").inner_text().startswith(tally)
+
+    left.frame.get_by_role("button", name="Watch it fill").click()
+    visitor.choose("Second solver", "Random")
+    visitor.sees("than Random")
+    for each in left, right:  # neither is left on a part of its plan
+        each.frame.wait_for_function("window.map.eua.drawn.dots.length == 96")
 
 
 def test_colouring_by_link_length_travels_in_the_address(visit):

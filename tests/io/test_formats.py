@@ -102,3 +102,12 @@ def test_the_dashboard_accepts_every_file_that_the_reader_does():
     config = (ROOT / ".streamlit/config.toml").read_text()
     megabytes = int(config.partition("maxUploadSize = ")[2].split()[0])
     assert megabytes - 1 < limits.MAX_BYTES / 10**6 <= megabytes
+
+
+def test_timed_gpx_points_outside_any_track_are_one_traveller(tmp_path):
+    points = "".join(
+        f'<trkpt lat="10" lon="20.0{at}"><time>2026-01-01T0{at}:00:00Z</time></trkpt>'
+        for at in (1, 2)
+    )
+    (tmp_path / "users.gpx").write_text(f"<gpx>{points}</gpx>")
+    assert set(eua.read_dataset(users=tmp_path / "users.gpx").users["id"]) == {"track 1"}

@@ -40,7 +40,7 @@ def _two_solvers(scenario: Scenario) -> None:
     words = "Waiting for both answers", "The paper's ILP runs only when you ask it to."
     if ready:
         saving = "" if first.cost is None else narrative.saving(first, second)
-        why = narrative.reason(first, second, name_both=True)
+        why = narrative.reason(first, second, name_both=True) or narrative.tie(results)
         words = narrative.comparison(first, second), f"{why} {saving}".strip()
     shown = scenario.setup.asking(goal)
     header.show(*words, scenario.original, instead=shown, maps=results if ready else ())
@@ -56,6 +56,7 @@ def _two_solvers(scenario: Scenario) -> None:
                     f"{place.capitalize()} solver",
                     label_visibility="collapsed",
                     width=120,
+                    short=True,
                     **choices[place],
                 )
                 panels.figures_of(answer, ("Time", duration(answer.result.seconds), ""))

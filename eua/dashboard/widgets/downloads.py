@@ -128,7 +128,9 @@ def _report_form(title: str, choices: list[_Choice]) -> None:
         st.popover("Title and contents", type="tertiary", icon=":material/edit:", key=key),
         st.form(f"form-{key}", border=False),
     ):
-        st.text_input("The report's title", title, MOST_TITLE_LETTERS, f"{key}-title")
+        st.text_input(
+            "The title of the report and pictures", title, MOST_TITLE_LETTERS, f"{key}-title"
+        )
         for each in choices:
             options = [*each.options, ""]
             st.selectbox(

@@ -82,7 +82,9 @@ def show(
                     filter(None, (invented and f"{invented}.", left_out, line or proof))
                 )
                 on_screen = map_view.as_on_screen(view or View())
-                _offer_picture(partial(_picture, drawn, on_screen, headline, caption))
+                title = st.session_state.get("report-title")
+                words = (title, f"{headline}. {caption}") if title else (headline, caption)
+                _offer_picture(partial(_picture, drawn, on_screen, *words))
 
 
 def of_answer(answer: Answer, headline: str, line: str = "", view: View | None = None) -> None:

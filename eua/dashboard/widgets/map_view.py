@@ -45,7 +45,8 @@ def show_map(
     if view.highlight_clicks:
         view = replace(view, selected=state.selection())
     if editing is not None:
-        tools = "site", "crowd", "off"
+        has_links = editing.all_on.links is not None  # which say nothing of a new place
+        tools = ("off",) if has_links else ("site", "crowd", "off")
         view = replace(view, tools=tools, handles=_handles(editing), full=editing.all_on)
 
     def on_map_events() -> None:

@@ -98,9 +98,10 @@ def _controls(solver: bool, plan: bool = True) -> None:
         _data_label(dataset)
 
 
-def solver_choice(label: str, **more: Any) -> None:
+def solver_choice(label: str, *, short: bool = False, **more: Any) -> None:
     about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
-    st.selectbox(label, format_func=lambda name: SOLVERS[name].in_full, help=about, **more)
+    names = {name: each.label if short else each.in_full for name, each in SOLVERS.items()}
+    st.selectbox(label, format_func=names.__getitem__, help=about, **more)
 
 
 def recipe_choice(**more: Any) -> None:

@@ -25,6 +25,7 @@ def read(source: Source, wanted: ReadOptions) -> Table:
                 name = (element.findtext("{*}name") or "").strip()
                 names.append(name if name and name not in names else f"track {len(names) + 1}")
                 element.clear()
+    names.append(f"track {len(names) + 1}")  # for any points that stand after the last track
     kinds = ("trkpt", "wpt", "rtept") if wanted.role is USERS else ("wpt", "rtept", "trkpt")
     kind = next((each for each in kinds if found[each]), kinds[0])
     columns = ["latitude", "longitude", "time", "name", "track"]

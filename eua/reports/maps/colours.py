@@ -24,7 +24,7 @@ PALETTE = (
 )
 CLOUD_COLOUR = THEMES["light"]["cloud"]
 NEUTRAL = "#8A97A6"  # of servers while colour means something else, and of the rarest values
-_BY_LENGTH = ("#B8D430", "#35B779", "#2A88A8", "#7248C4")  # darker is longer
+_BY_LENGTH = ("#E3B000", "#35B779", "#2A88A8", "#7248C4")  # darker is longer
 _OTHER = "Other"
 
 
@@ -54,10 +54,20 @@ def column_choices(instance: Instance) -> dict[str, str]:
     return choices
 
 
-def check_colour_choice(result: Result, colour_by: str) -> None:
-    if colour_by not in (choices := colour_choices(result)):
+def checked_colour_choice(result: Result, colour_by: str) -> str:
+    """Return the choice of colours that has this name, in whatever case, or raise `InputError`."""
+    choices = colour_choices(result)
+    alike = [each for each in choices if each.casefold() == str(colour_by).casefold()]
+    if not alike:
         known = some(choices, 8, "or")
         raise InputError(f"a map cannot be coloured by {colour_by!r}; choose {known}")
+    return colour_by if colour_by in alike else alike[0]
+
+
+def choice_for(instance: Instance, heading: str | None) -> str:
+    """Return the choice that colours by a column of the users, or else by server."""
+    named = (name for name, each in column_choices(instance).items() if each == heading)
+    return next(named, BY_SERVER)
 
 
 def colouring(result: Result, view: View) -> Colouring:
@@ -85,7 +95,7 @@ def _by_length(result: Result) -> tuple[tuple[str, ...], tuple[str, ...], Ints]:
     reach, show = result.instance.coverage.length, result.instance.gauge.show
     rough = (float(np.quantile(reach, 0.9)) if len(reach) else 0) / len(_BY_LENGTH) or 1
     power = 10.0 ** math.floor(math.log10(rough))
-    step = max(each * power for each in (1, 1.5, 2, 2.5, 5) if each * power <= rough * (1 + 1e-9))
+    step = power * min((1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10), key=lambda at: abs(at * power - rough))
     limits = step * np.arange(1, len(_BY_LENGTH))
     labels = *(f"Under {show(each)}" for each in limits.tolist()), "Longer"
     classes = np.searchsorted(limits, main_lengths(result), side="right")

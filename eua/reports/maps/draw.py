@@ -12,7 +12,7 @@ from branca.element import Element, MacroElement
 from folium.template import Template
 
 from eua.model.results.result import Result
-from eua.reports.maps.colours import check_colour_choice
+from eua.reports.maps.colours import checked_colour_choice
 from eua.reports.maps.packing import as_literal
 from eua.reports.maps.scene import scene
 from eua.reports.maps.symbols import for_the_browser
@@ -40,7 +40,7 @@ def draw_map(result: Result, *, tiles: bool = True, colour_by: str = BY_SERVER) 
     Raises:
         InputError: If there is no such column.
     """
-    check_colour_choice(result, colour_by)
+    colour_by = checked_colour_choice(result, colour_by)
     base = base_map(tiles=tiles)
     result_layer(result, View(colour_by=colour_by)).add_to(base)
     return base

@@ -104,14 +104,15 @@ def _server_rows(
     return rows
 
 
-def _replay(result: Result, view: View) -> dict[str, np.ndarray] | None:
+def _replay(result: Result, view: View) -> dict[str, Any] | None:
     """Return the rows in the order of their turns, and the room that one person of each takes."""
     if view.replay_as is None or not result.allocated:
         return None
     instance = result.instance
     fullest = utilisation(result).argmax(axis=1)[result.assignment]
     size = instance.workload[np.arange(instance.n_users), fullest]
-    return {"order": turns(instance, result.request, view.replay_as), "size": size}
+    note = "" if view.replay_as == result.solver else "It planned for everyone at once"
+    return {"order": turns(instance, result.request, view.replay_as), "size": size, "note": note}
 
 
 def _chosen_users(instance: Instance, chosen: Mapping[str, str]) -> Mask:

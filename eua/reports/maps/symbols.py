@@ -38,7 +38,7 @@ SYMBOLS = {
     "paid": Symbol("Already paid for", "square", 12, outline="ink"),
     "distant": Symbol("Hired server", "square", 1.3, "ink", shrinks=False),
     "user": Symbol("User and link", "circle", 3.4, OWN, "paper", 0.7),
-    "crowd": Symbol("Users, by area", "circle", 5, OWN, "paper", 0.7),
+    "crowd": Symbol("Users, sized by number", "circle", 5, OWN, "paper", 0.7),
     "cloud": Symbol("Cloud user", "cross", 3, outline="cloud", width=1.8),
     "slice": Symbol("Share in the cloud", "circle", 5, "paper", "cloud", 1.4),
     "must": Symbol("Must be served", "diamond", 9, outline="ink"),

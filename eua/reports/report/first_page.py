@@ -62,7 +62,7 @@ class FirstPage:
         warnings = self._warnings()
         title_lines = len(wrapped(cover.title or decision, _TITLE, 4)) + bool(cover.title)
         left = _SHEET_MM[1] - _TOP_MM - _TITLE_LINE_MM * title_lines - lead.height - warnings.height
-        terms, cost = narrative.terms(result.request, instance.currency), self._cost()
+        terms, cost = narrative.terms(result), self._cost()
         comparison = self._comparison(cover.against) if cover.against else None
         for most in _ROOMS:
             blocks = [

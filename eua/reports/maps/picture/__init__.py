@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from eua.errors import InputError
 from eua.model.results.result import Result
 from eua.reports import narrative
-from eua.reports.maps.colours import check_colour_choice
+from eua.reports.maps.colours import checked_colour_choice
 from eua.reports.maps.picture.canvas import Canvas
 from eua.reports.maps.picture.style import COLOURS, fonts_for, own_style
 from eua.reports.maps.view import BY_SERVER, View, with_additions
@@ -41,11 +41,13 @@ def plot(
         The axis.
 
     Raises:
-        InputError: If there is no such choice of coverage, or no such column.
+        InputError: If it is no result or no axis, or there is no such coverage or column.
     """
     if coverage not in ("hired", "all", "none"):
         raise InputError(f"coverage is {coverage!r}; choose hired, all or none")
-    check_colour_choice(result, colour_by)
+    if not isinstance(result, Result) or not isinstance(ax, Axes | None):
+        raise InputError("plot takes what solve returned, and one Matplotlib axis or none")
+    colour_by = checked_colour_choice(result, colour_by)
     if ax is None:
         from matplotlib import pyplot  # which chooses a backend, as nothing else here needs to
 
@@ -77,14 +79,18 @@ def side_by_side(
     with own_style():
         figure = Figure(figsize=_SLIDE)
         _write(figure, (_LEFT, 0.925), headline, 26, weight="bold")
-        lines = wrapped(printable(" ".join([line, *narrative.conditions(first)])), 145, 2)
+        caption = printable(" ".join([line, *narrative.conditions(first)]))
+        size, lines = 12, wrapped(caption, 145, 3)
+        if len(lines) > 2:  # smaller letters, in the same room
+            size, lines = 9, wrapped(caption, 195, 3)
         for number, words in enumerate(lines):
-            _write(figure, (_LEFT, 0.878 - 0.033 * number), words, 12, color=COLOURS["muted"])
+            height = 0.885 - 0.0026 * size * number - 0.007 * (size == 12)
+            _write(figure, (_LEFT, height), words, size, color=COLOURS["muted"])
         _write(figure, (_LEFT, 0.025), credit, 9, color=COLOURS["muted"])
         for place, result in enumerate(results):
             left = _LEFT + place * (width + _GAP)
             if several:
-                name = f"{label_of(result.solver)}: {narrative.outcome_for_goal(result)}"
+                name = f"{label_of(result.solver)} · {narrative.outcome_for_goal(result)}"
                 _write(figure, (left, top + 0.05), name, 15, width, weight="bold")
                 proof = shortened(result.explanation, 95)
                 _write(figure, (left, top + 0.018), proof, 10, width, color=COLOURS["muted"])

@@ -14,7 +14,7 @@ function euaSetUp(map, { streets, syncGroup, fit, tiles, themes, ...tables }) {
   const channel = (topic) => page && new BroadcastChannel(`${syncGroup} ${topic} ${page.euaTab}`);
   // What outlives a scene is kept in `map.eua`. Each script sets its own part:
   //   base_map.js  look, dark, page, channel(), tell(), offerCoverage(), glow()
-  //   viewport.js  bounds, moved, show(), goTo()
+  //   viewport.js  bounds, moved, show(), refit(), goTo()
   //   tools.js     tool, pick(), strip, hint
   //   canvas.js, legend.js and replay.js  canvas, legend and replay
   //   plan.js or timeline.js  repaint(), and `drawn` and `scene`, which say what is on the map

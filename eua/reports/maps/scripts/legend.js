@@ -9,6 +9,7 @@ function euaShowLegend(map, entries, notes, chooser) {
   const state = JSON.stringify([entries, notes, chooser, map.eua.dark]);
   if (legend.euaState === state) return; // so that an open list stays open
   legend.euaState = state;
+  const height = legend.offsetHeight;
   legend.replaceChildren();
   for (const [symbol, label, colour] of entries) add("span", "", legend).append(key(symbol, colour), label);
   if (chooser?.choices.length) {
@@ -19,6 +20,8 @@ function euaShowLegend(map, entries, notes, chooser) {
     L.DomEvent.disableClickPropagation(label);
   }
   for (const note of notes.filter(Boolean)) add("em", "", legend).textContent = note;
+  // The view leaves room for it, but must not change in the middle of a painting.
+  if (height && legend.offsetHeight !== height) setTimeout(map.eua.refit);
 
   function key(name, colour) {
     const [SIDE, MOST_RADIUS, ratio] = [16, 6.5, window.devicePixelRatio];

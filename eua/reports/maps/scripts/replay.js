@@ -30,6 +30,7 @@ function euaMoments({ users, servers, replay }) {
       isPlaced: (row) => turn[row] < turns,
       isHired,
       filled: (server) => room[server] / (end.room[server] || 1),
+      arrived: replay.order.subarray(0, turns).reduce((sum, row) => sum + (users.count?.[row] ?? 1), 0),
       served: people.reduce((sum, each) => sum + each, 0),
       hired: servers.filter((_, server) => isHired(server)).length,
     };
@@ -57,7 +58,9 @@ function euaReplay(map, scene, show) {
     const moment = momentAfter(Math.floor(time));
     button.textContent = playing ? "❚❚ Pause" : "▶ Watch it fill";
     Object.assign(scrubber, { value: time, ariaValueText: `${euaCount(moment.served, "user")} on ${euaCount(moment.hired, "server")}` });
-    tally.replaceChildren(Object.assign(add("b"), { textContent: euaCount(moment.hired, "server") }), ` for ${euaCount(moment.served, "user")}`);
+    const served = moment.served < moment.arrived ? `${moment.served.toLocaleString("en")} of ` : "";
+    tally.replaceChildren(Object.assign(add("b"), { textContent: euaCount(moment.hired, "server") }), ` for ${served}${euaCount(moment.arrived, "user")}`);
+    if (scene.replay.note && time < last) add("small", "", tally).textContent = scene.replay.note;
     show(time < last ? moment : null);
   }
 
@@ -79,7 +82,11 @@ function euaReplay(map, scene, show) {
     isFollowing = false;
     showAt(playing ? share * last : clock.time, playing);
   };
-  if (channel) channel.onmessage = ({ data }) => follow(data);
+  if (channel) channel.onmessage = ({ data }) => {
+    // Its last frames may still be on their way, so a map that is stopped says where.
+    if (clock.playing && !data.playing) channel.postMessage(data);
+    follow(data);
+  };
   button.onclick = () => (isPlaying ? clock.moveTo(clock.time) : clock.play());
   scrubber.oninput = () => clock.moveTo(Number(scrubber.value));
   L.DomEvent.disableClickPropagation(strip);

@@ -29,6 +29,7 @@ function euaKeepView(map) {
     quietly(() => fitTo(JSON.parse(map.eua.bounds), 12, above, below));
   };
 
+  map.eua.refit = () => map.eua.moved || showAll();
   map.eua.show = (corners) => {
     const bounds = JSON.stringify(corners);
     if (bounds === map.eua.bounds) return;
@@ -55,7 +56,7 @@ function euaKeepView(map) {
   L.DomEvent.off(window, "resize", map._onResize, map);
   new ResizeObserver(() => {
     quietly(() => map.invalidateSize({ animate: false }));
-    if (!map.eua.moved) showAll();
+    map.eua.refit();
   }).observe(container);
 
   const button = L.control({ position: "topleft" });
