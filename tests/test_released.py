@@ -131,7 +131,7 @@ THIRD_FLAGS = {
 }
 FOURTH_FLAGS = dict.fromkeys(THIRD_FLAGS, "open reset") | {"solve": "open reset keep-solving"}
 FIFTH_FLAGS = dict.fromkeys(("expand", "curve", "link-curve", "fragility", "timeline"), "max-load")
-FIFTH_FLAGS["solve"] = "max-load cloud-cost link-cost machines"
+FIFTH_FLAGS["solve"] = "max-load cloud-cost link-cost machines group-by title against"
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},

@@ -1,4 +1,4 @@
-"""Invent the town of the tour, and draw its pictures and the README's: `python -m docs.tour.make`."""
+"""Invent the town of the tour, and draw the manual's pictures: `python -m docs.tour.make`."""
 
 import re
 import shlex
