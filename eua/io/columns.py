@@ -1,7 +1,7 @@
 """Decide which column of a table holds which field."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from eua.errors import InputError
 from eua.io.formats import h3_cells
@@ -72,17 +72,16 @@ def picking(
 
 def settle(table: Table, picks: Mapping[str, str]) -> None:
     """Record which fields a person has picked or ignored, so that no advice asks again."""
-    said = {f"{field}={'COLUMN' if pick else ''}" for field, pick in picks.items()}
-    table.assumed = replace(table.assumed, words=table.assumed.words | said)
+    table.picks = {**table.picks, **picks}
 
 
 def is_ignored(table: Table, field: str) -> bool:
-    return f"{field}=" in table.assumed
+    return table.picks.get(field) == ""
 
 
 def is_settled(table: Table, field: str) -> bool:
     """True if a person has picked a column for this field, or ignored it."""
-    return is_ignored(table, field) or f"{field}=COLUMN" in table.assumed
+    return field in table.picks
 
 
 def match_columns(

@@ -65,7 +65,7 @@ class GivenFile:
     def table(self, role: Role) -> Table:
         assumed = Assumptions.of((*self.assume, *(OWN_FILES if self.written_by_eua else ())))
         table = read_table(self.open(), role, self._picked_columns(role), self.encoding)
-        return replace(table, assumed=assumed)
+        return replace(table, assumed=assumed, written_by_eua=self.written_by_eua)
 
     def _picked_columns(self, role: Role) -> dict[str, str]:
         picks = self.picks.items()

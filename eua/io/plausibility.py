@@ -22,8 +22,8 @@ from eua.io.headings.vocabulary import (
 )
 from eua.io.headings.words import simplify
 from eua.io.points import Reading
-from eua.io.site_states import doubt_states, split_by
-from eua.io.tables.assumptions import OWN_FILES, assuming
+from eua.io.row_states import doubt_states, states_in
+from eua.io.tables.assumptions import assuming
 from eua.io.tables.table import USERS
 from eua.io.values.kinds import amounts_in
 from eua.remedies import Message, Remedy
@@ -84,12 +84,14 @@ def doubt_split(users: Reading) -> None:
 def doubt_columns(sites: Reading | None, users: Reading | None, *, linked: bool) -> None:
     """Raise the doubts about columns that can be judged only once both files are read."""
     for reading in (sites, users):
-        if reading is None or all(word in reading.table.assumed for word in OWN_FILES):
+        if reading is None or reading.table.written_by_eua:
             continue
         by_value = [each.at for each in reading.columns.values() if each.yes is not None]
         for at in (*_unadvised(reading), *by_value):
-            if split := split_by(reading.table, at, flags_only=reading is users):
-                doubt_states(reading, at, split, users if reading is sites and not linked else None)
+            if states := states_in(reading.table, at, flags_only=reading is users):
+                doubt_states(
+                    reading, at, states, users if reading is sites and not linked else None
+                )
         if reading is users and (lone := _lone_number(reading, sites)) is not None:
             _doubt_people(reading, lone)
 
@@ -158,7 +160,8 @@ def _could_hold(reading: Reading, at: int) -> set[str]:
     """Return the amounts that a column could be. Its values decide, and its heading narrows."""
     table = reading.table
     named = {field for field in _AMOUNTS if _names(reading, at, field)}
-    words = {simplify(word.text) for word in matching.heading_words(table.header[at])}
+    subject = re.split(r"(?i)[(\[/]|[\W_](?:per|pro|par|por)[\W_]", table.header[at])[0]
+    words = {simplify(word.text) for word in matching.heading_words(subject)}  # not "per day"
     if not named and (not words or words & (SELDOM_AMOUNTS | OTHER_MEASURES)):
         return set()
     if (values := amounts_in(table, at, named=bool(named))) is None:

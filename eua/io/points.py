@@ -21,8 +21,6 @@ from eua.io.values.positions import Positions, read_positions
 from eua.remedies import Message
 from eua.words import count
 
-_NO_COUNT = [*rows.BLANK, "n/a", "none", "nodata", "no data", "-", "–", "—", ".", "..", "..."]
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -66,7 +64,7 @@ def read_points(
         raise table.refusal(f"there are no {role.noun} in it; add at least one row")
     positions = read_positions(table, role, columns, crs)
     if "count" in columns:
-        uncounted = _zero_where_empty(table, role, columns["count"].at)
+        one_each = _zero_where_empty(table, role, columns["count"].at)
         _zero_where_no_data(table, columns["count"].at)
     # Coordinates nearly always have decimals, so they show which mark the file uses.
     sample = [table.cells.sample(columns[each].at, 1000) for each in COORDINATES if each in columns]
@@ -90,7 +88,7 @@ def read_points(
     data: dict[str, object] = {"id": ids, "name": names}
     data |= {field: each.values for field, each in amounts.items()}
     if "count" in amounts:
-        data["count"] = _checked_people(table, amounts["count"].values + uncounted)
+        data["count"] = _checked_people(table, amounts["count"].values + one_each)
     for field, column in columns.items():
         if kind_of(field) == "flag":
             data[field] = rows.flags(table, role, field, column)
@@ -116,7 +114,7 @@ def _zero_where_empty(table: Table, role: Role, at: int) -> Mask:
     """Put 0 for each empty count. Mark those rows if each is to be one person all the same."""
     empty = np.zeros(len(table.cells), dtype=bool)
     if numbers.plain(table, at) is None:
-        empty = table.cells[at].str.strip().str.lower().isin(_NO_COUNT).to_numpy()
+        empty = rows.is_missing(table, at)
     if not empty.any():
         return empty
     if empty.all():

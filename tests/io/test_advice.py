@@ -236,7 +236,7 @@ def test_positions_in_or_near_the_area_of_their_crs_are_not_doubted(crs, lon, la
 
 def test_positions_far_outside_the_area_of_their_crs_are_doubted():
     wrong = given(servers=projected(27700, -2, 54), crs="EPSG:28355")
-    assert "86° S" in wrong.dataset.warnings[0] and list(pressed(wrong)) == ["assume:as-written"]
+    assert "86° S" in wrong.dataset.warnings[0] and list(pressed(wrong)) == ["assume:outside-area"]
     swapped = given(servers=projected(2193, 174.8, -41.3, -1), crs="EPSG:2193")
     site = pressed(swapped)["assume:swapped-sites"].sites.geometry[0]
     assert (site.x, site.y) == pytest.approx((174.8, -41.3))

@@ -122,7 +122,8 @@ def test_a_later_time_is_offered_as_the_end(heading, starts, cells):
 )
 def test_other_times_beside_a_trace_are_no_ends(cells):
     rows = (f"a;2026-03-14 {8 + n:02}:00:00;{cell}" for n, cell in enumerate(cells))
-    assert not given(log("id;time;other", *rows)).read().warnings
+    doubts = given(log("id;time;other", *rows)).read().doubts
+    assert {remedy.field for each in doubts for remedy in each.remedies} <= {"count"}
 
 
 @pytest.mark.parametrize(("heading", "lag"), [("Kennzeichen", 0), ("icao24", 0), ("animal", 7)])

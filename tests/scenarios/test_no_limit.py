@@ -88,6 +88,14 @@ def test_too_many_pairs_are_refused_before_any_is_made(files, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNLIMITED_PAIRS", 5)
     with pytest.raises(eua.InputError, match=r"with no limit on range.*give the sites a radius"):
         solved(files, BOTH)
+    (warning,) = solved(files).warnings
+    assert "--assume" not in warning and "with a radius column" in warning
+
+
+def test_generated_sites_are_blamed_though_the_radius_was_chosen(files):
+    chosen = eua.Settings(radius_min_m=90, radius_max_m=90)
+    result = eua.solve(eua.build_scenario(eua.read_dataset(users=files[1]), chosen))
+    assert "and the sites were generated" in result.warnings[0]
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

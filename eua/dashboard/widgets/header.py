@@ -43,8 +43,8 @@ def show(
     One whose answer is no result gives its doubts about that.
     """
     text.title(headline, line)
-    answers = [result] if result is not None else maps[:1]
-    doubts.show(generated_limits(answers) if answers else more_doubts)
+    first = result or next(iter(maps), None)
+    doubts.show(more_doubts if first is None else generated_limits(first))
     setup = state.setup()
     shown = instead or setup.asking(setup.goal.as_solved())
     in_force = chips.in_force(setup, original)

@@ -20,7 +20,7 @@ _PLANNED += r"|nuev[ao]|nouveau|nuov[ao]|nov[ao]|pianificat[ao]|планир\w+"
 _GONE = r"closed|decom\w*|retired|removed|dismantled|demolished|abandon\w*|cancell?ed|expired"
 _GONE += r"|terminated|revoked|suspended|disabled|disused|defunct|offline|deleted|shutdown|dead"
 _GONE += r"|(de|des|dis)a[ckt]?tiv\w+|withdrawn|stillgelegt|geschlossen|abgebaut|gesloten|fermee?"
-_GONE += r"|demonte\w*|desmantel\w+|cerrad[ao]|(de)?baja|clausurad[ao]|fechad[ao]|encerrad[ao]"
+_GONE += r"|demonte\w*|desmantel\w+|cerrad[ao]|debaja|clausurad[ao]|fechad[ao]|encerrad[ao]"
 _GONE += r"|chius[ao]|dismess[ao]|zamkniet\w|закрыт\w*"
 _GONE += r"|(outof|hors|fuerade|forade|fuori|ausser|buiten)(servi\w+|use|order|betrieb|gebruik)"
 _STATES: dict[State, re.Pattern[str]] = {
@@ -33,12 +33,17 @@ _STATUS = re.compile(r"\w*status|statut|stato|etat|zustand|situa[cz]\w+|lifecycl
 _MOST_WORDS = 4  # more make a remark
 
 
-def state_of(text: str) -> State | None:
-    """Return the state that a heading or a value names, as in "Not in service"."""
+def state_of(text: str, *, is_a_state: bool = False) -> State | None:
+    """Return the state that a heading or a value names, as in "Not in service".
+
+    Words of two meanings count only where the text `is_a_state` for some other reason.
+    """
     words = [simplify(word.text) for word in words_of(text)]
     if len(words) > _MOST_WORDS:
         return None
     runs = {"".join(words[start:end]) for end in range(len(words) + 1) for start in range(end)}
+    if words == ["baja"] and is_a_state:  # which also means "low"
+        return "gone"
     if len(words) > 1:
         runs -= {"new", "nova", "novo", "nueva", "nuevo", "neu", "nieuw"}  # as in names of places
     return next((name for name, said in _STATES.items() if any(map(said.fullmatch, runs))), None)

@@ -41,7 +41,7 @@ MILLISECONDS = word_table(
     us_usec_microseconds=1e-3,
     s_sec_secs_second_seconds=1e3,
     min_mins_minute_minutes_minuten_minutos_minuti=6e4,
-    h_hr_hrs_hours=3.6e6,
+    h_hr_hrs_hour_hours_std_stunden_horas_heures=3.6e6,
 )
 SCALES = word_table(thousand_thousands=1e3, million_millions_mn=1e6)
 MONEY_SCALES = SCALES | word_table(k=1e3, cent_cents_ct_pence=0.01) | {"¢": 0.01}

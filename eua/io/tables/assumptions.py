@@ -7,7 +7,7 @@ from eua.errors import InputError
 from eua.remedies import Remedy
 
 _WORDS = (
-    *("skip-untimed", "still-there"),
+    *("skip-untimed", "skip-unended", "still-there", "outside-area"),
     *("swapped-sites", "swapped-users", "one-mast", "separate-sites", "one-traveller"),
     *("one-moment", "skip-unplaced", "skip-unknown", "rows=sites", "rows=users", "as-written"),
     *("unlimited-range", "unlimited-capacity"),

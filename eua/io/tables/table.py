@@ -83,6 +83,8 @@ class Table:
     semicolons: bool = False  # a sign of decimal commas
     doubts: list[Doubt] = field(default_factory=list)
     assumed: Assumptions = field(default_factory=Assumptions)
+    written_by_eua: bool = False  # so its other columns are labels, and nothing more
+    picks: dict[str, str] = field(default_factory=dict)  # by field, with "" for one that is ignored
     lacks_log: bool = False  # it is a GeoPackage whose latest edits may be in another file
     # By column and row number, the currency in which a spreadsheet shows a cell.
     currencies: dict[int, dict[int, str]] = field(default_factory=dict)

@@ -48,7 +48,7 @@ def read_ends(table: Table, when: TimeColumns, moments: Moments, placed: Mask) -
             f"{table.header[at]!r} gives no end for {count(rows, 'row')}. "
             "Such users stay until the last step, which may be too long.",
             assuming("still-there", "keep them there"),
-            *([] if is_open.all() else [assuming("skip-untimed", "leave them out")]),
+            *([] if is_open.all() else [assuming("skip-unended", "leave them out")]),
         )
     return ends
 

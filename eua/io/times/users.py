@@ -19,7 +19,7 @@ from eua.io.times.columns import FIELDS, TimeColumns, recurring_ids, time_column
 from eua.io.times.ends import doubt_unused_ends, read_ends, unended
 from eua.io.times.moments import past_midnight, read_moments
 from eua.io.times.steps import RowsInSteps, in_steps
-from eua.io.values.rows import is_blank
+from eua.io.values.rows import is_blank, is_missing
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Steps, column_of
 from eua.words import count
@@ -78,7 +78,7 @@ def _over_time(
     step: str | None,
     may_last: bool,
 ) -> tuple[Reading, Steps]:
-    if "skip-untimed" in table.assumed:
+    if {"skip-untimed", "skip-unended"} & table.assumed.words:
         table = _without_untimed_rows(table, when)
     whole, table = table.copy(), table.copy()
     table.keep_rows(~_has_only_a_time(table, when))
@@ -122,7 +122,7 @@ def _over_time(
 def _untimed(table: Table, at: int) -> np.ndarray:
     if table.cells.numbers(at) is not None:
         return np.zeros(len(table.cells), dtype=bool)
-    return is_blank(table, at) | table.cells[at].isin(["-", "NaT", "None", "N/A", "n/a"]).to_numpy()
+    return is_missing(table, at)
 
 
 def _refuse_untimed_rows(table: Table, when: TimeColumns) -> None:
@@ -134,7 +134,8 @@ def _refuse_untimed_rows(table: Table, when: TimeColumns) -> None:
 
 def _without_untimed_rows(table: Table, when: TimeColumns) -> Table:
     table, blank = table.copy(), _untimed(table, when.time)
-    if when.lasting is not None and "still-there" not in table.assumed:
+    blank = blank & ("skip-untimed" in table.assumed)
+    if when.lasting is not None and "skip-unended" in table.assumed:
         blank = blank | (unended(table, when.lasting) & ~_has_only_a_time(table, when))
     if blank.any() and not blank.all():
         table.keep_rows(~blank)

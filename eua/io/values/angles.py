@@ -186,7 +186,7 @@ def _unnamed_parts(table: Table, role: Role, x: Column, y: Column) -> dict[str, 
         return [at + 1, at + 2] if seconds and within(at + 2, 60, whole=False) else [at + 1]
 
     said = {x.unit.lower(), y.unit.lower()} - {""}
-    if "dms" not in said and (said or "as-written" in table.assumed):
+    if "dms" not in said and (said or table.written_by_eua):
         return {}
     if not (size := min(len(east := after(x)), len(north := after(y)))):
         return {}

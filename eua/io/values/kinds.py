@@ -22,10 +22,7 @@ def amounts_in(table: Table, at: int, *, named: bool) -> Floats | None:
     Unless the heading has `named` an amount, numbers that only look like codes are ruled out too.
     """
     spread = table.cells.rows(slice(None, None, len(table.cells) // _SAMPLE_ROWS + 1))
-    try:
-        cells = spread.sample(at, _SAMPLE_ROWS)
-    except (ArithmeticError, TypeError, ValueError):  # its type has no text
-        return None
+    cells = spread.sample(at, _SAMPLE_ROWS)
     cells = cells[~cells.str.lower().isin(BLANK)]
     found = [each[1] for each in map(_AMOUNT.fullmatch, cells.str[:40].tolist()) if each]
     if len(found) <= 0.8 * len(cells) or any(map(_DIALLED.match, found)):
@@ -66,4 +63,6 @@ def _are_codes(values: Floats) -> bool:
     digits = np.log10(known).astype(int) + 1
     usual = int(np.median(digits))
     is_round = (known % 50 == 0).all() or (len(distinct) > 2 and (known % 10 == 0).all())
-    return usual >= 7 or bool(usual >= 4 and (digits == usual).mean() >= 0.9 and not is_round)
+    has_one_length = (digits == usual).mean() >= 0.9
+    # No place has a hundred million people, and no code is as round as an estimate.
+    return usual >= 9 or bool(usual >= 4 and has_one_length and not is_round)

@@ -116,14 +116,14 @@ def _converted(table: Table, role: Role, points: Floats, system: CRS) -> Floats:
         problem = f"{table.row_word} {table.cells.index[row]} lies {outside}; correct it, or "
         way = Message("swap x and y: ", *swap) if swap else Message("for all rows ", GIVE_A_CRS)
         raise table.refusal(problem, way)
-    if "as-written" not in table.assumed:
+    if "outside-area" not in table.assumed:
         east, north = np.median(degrees, axis=0)
         where = f"{abs(north):.0f}° {'NS'[int(north < 0)]}, {abs(east):.0f}° {'EW'[int(east < 0)]}"
         table.doubt(
             f"its {role.noun} come out near {where}, {outside}, so their places and distances "
             "may be wrong. Check that this is the file's coordinate system.",
             *swap,
-            assuming("as-written", "leave them there"),
+            assuming("outside-area", "leave them there"),
         )
     return degrees
 

@@ -16,6 +16,7 @@ from eua.words import count, some
 YES = "1 true t yes y x ✓ ✔ ja oui si sí wahr vrai required existing".split()
 NO = ["", *"0 false f no n - nein non falsch faux optional candidate".split()]
 BLANK = ["", "nan", "na", "null"]
+_MISSING = [*BLANK, "n/a", "nat", "none", "nodata", "no data", "-", "–", "—", ".", "..", "..."]
 _TOTALS = ["total", "totals", "total:", "grand total", "sum", "summe"]
 _VETOES = {
     *"active enabled valid covered covers coverage reachable online usable available ok".split(),
@@ -115,6 +116,12 @@ def drop_totals(table: Table, summed: int) -> None:
         if np.isclose(values[:-1].sum(), values[-1]):
             table.note(f"{table.row_word} {last.index[0]} holds totals, and was left out.")
             table.keep_rows(np.arange(len(values) - 1))
+
+
+def is_missing(table: Table, at: int) -> Mask:
+    """Mark the cells that are blank, or that say so in a word or with a dash."""
+    missing: Mask = table.cells[at].str.strip().str.lower().isin(_MISSING).to_numpy()
+    return missing
 
 
 def is_blank(table: Table, at: int) -> Mask:

@@ -21,8 +21,10 @@ class Site:
 
     def __post_init__(self) -> None:
         _check_position(self.latitude, self.longitude)
+        if self.price == math.inf:  # as a radius or a capacity may be
+            raise InputError("a new site has an amount of inf as its price; give zero or more")
         for amount in (self.radius_m, self.price, *(self.capacity or ())):
-            if amount is not None and not (amount >= 0 and self.price != math.inf):
+            if amount is not None and not amount >= 0:
                 raise InputError(f"a new site has an amount of {amount:g}; give zero or more")
 
     @classmethod

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eua import limits
 from eua.model.instance.generated import generated_parts, is_the_papers_city
 from eua.remedies import Doubt, Remedy
 from eua.words import count
@@ -19,27 +20,37 @@ _ANY_RANGE = Remedy("assume", "unlimited-range", "let every site reach everyone"
 _ANY_CAPACITY = Remedy("assume", "unlimited-capacity", "let sites take any number")
 
 
-def generated_limits(results: Sequence[Result], when: str = "") -> tuple[Doubt, ...]:
-    """Return a doubt for each generated limit that leaves users out of these plans together."""
-    instance = results[0].instance
-    generated = generated_parts(instance)
-    if is_the_papers_city(instance) or not {"radii", "capacities"} & set(generated):
-        return ()
-    counted = [_left_out(each, "capacities" in generated) for each in results]
-    out_of_range, crowded_out = map(sum, zip(*counted, strict=True))
-    sites, doubts = "sites and " if "sites" in generated else "", []
-    if out_of_range and "radii" in generated:
-        why = f"no server with room is in range, and the {sites}radii were generated"
-        doubts.append(Doubt(_finding(out_of_range, when, why), (_ANY_RANGE,)))
-    if crowded_out:
-        why = f"the servers in range are full, and the {sites}capacities were generated"
-        doubts.append(Doubt(_finding(crowded_out, when, why), (_ANY_CAPACITY,)))
-    return tuple(doubts)
+def generated_limits(result: Result) -> tuple[Doubt, ...]:
+    """Return a doubt for each generated limit that leaves users out of this plan."""
+    return _doubts([result], result.instance.n_servers, "")
 
 
 def limits_over_time(timeline: Timeline) -> tuple[Doubt, ...]:
     """Return those doubts for a period."""
-    return generated_limits([each.result for each in timeline.blocks], ", summed over the steps")
+    results = [each.result for each in timeline.blocks]
+    return _doubts(results, timeline.first.n_servers, ", summed over the steps")
+
+
+def _doubts(results: Sequence[Result], n_sites: int, when: str) -> tuple[Doubt, ...]:
+    instance = results[0].instance
+    generated = generated_parts(instance)
+    if is_the_papers_city(instance) or not {"sites", "radii", "capacities"} & set(generated):
+        return ()
+    counted = [_left_out(each, "capacities" in generated) for each in results]
+    out_of_range, crowded_out = map(sum, zip(*counted, strict=True))
+    sites, doubts = "sites and " if "sites" in generated else "", []
+    if out_of_range and (made_up := [each for each in ("sites", "radii") if each in generated]):
+        why = f"no server with room is in range, and the {' and '.join(made_up)} were generated"
+        pairs = sum(each.instance.n_users for each in results) * n_sites
+        if pairs <= limits.MAX_UNLIMITED_PAIRS:
+            doubts.append(Doubt(_finding(out_of_range, when, why), (_ANY_RANGE,)))
+        else:  # no limit on range would be refused
+            why += ". Give a sites file with a radius column, or set larger radii"
+            doubts.append(Doubt(_finding(out_of_range, when, why), ()))
+    if crowded_out:
+        why = f"the servers in range are full, and the {sites}capacities were generated"
+        doubts.append(Doubt(_finding(crowded_out, when, why), (_ANY_CAPACITY,)))
+    return tuple(doubts)
 
 
 def _finding(people: int, when: str, why: str) -> str:

@@ -446,7 +446,7 @@ class Result:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Doubts about the files, and about generated values that leave users unserved."""
-        return *self.instance.warnings, *(each.message() for each in generated_limits([self]))
+        return *self.instance.warnings, *(each.message() for each in generated_limits(self))
 
     @property
     def optimal(self) -> bool:

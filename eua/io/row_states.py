@@ -26,7 +26,7 @@ _OPPOSITES: dict[State, State] = {
 
 
 @dataclass(frozen=True)
-class Split:
+class RowStates:
     """A column of a few values, and the state that each stands for, if that is known."""
 
     label: Label
@@ -40,7 +40,7 @@ class Split:
         return np.isin(self.label.codes, [self.label.values.index(each) for each in values])
 
 
-def split_by(table: Table, at: int, *, flags_only: bool = False) -> Split | None:
+def states_in(table: Table, at: int, *, flags_only: bool = False) -> RowStates | None:
     """Return how a column splits the rows, or None if it says nothing of their state."""
     heading = table.header[at]
     if flags_only and not is_veto(heading):
@@ -56,23 +56,24 @@ def split_by(table: Table, at: int, *, flags_only: bool = False) -> Split | None
         of_yes = "live" if is_veto(heading) or is_status(heading) else state_of(heading)
         if of_yes and not any(map(state_of, values)):
             meant = {each: of_yes if plain[each] in YES else _OPPOSITES[of_yes] for each in values}
-            return Split(label, dict(meant), is_flag=True)
+            return RowStates(label, dict(meant), is_flag=True)
     if flags_only:
         return None
-    states = {value: state_of(value) for value in values}
+    is_a_state = is_status(heading) or any(map(state_of, values))
+    states = {value: state_of(value, is_a_state=is_a_state) for value in values}
     known = {*states.values()} - {None}
     if len(known) > 1 or is_status(heading) or ("gone" in known and len(values) <= 3):
-        return Split(label, states)
+        return RowStates(label, states)
     return None
 
 
-def doubt_states(reading: Reading, at: int, split: Split, users: Reading | None) -> None:
+def doubt_states(reading: Reading, at: int, found: RowStates, users: Reading | None) -> None:
     """Ask whether rows that are gone count, and whether sites that are built are paid for."""
     table, role, name = reading.table, reading.role, repr(reading.table.header[at][:40])
     gone, planned, there = (
-        split.values("gone"),
-        split.values("planned"),
-        split.values("built", "live"),
+        found.values("gone"),
+        found.values("planned"),
+        found.values("built", "live"),
     )
     may_keep = not is_settled(table, "keep")
     may_require = not is_settled(table, "required") and "required" not in reading.columns
@@ -83,29 +84,29 @@ def doubt_states(reading: Reading, at: int, split: Split, users: Reading | None)
         return some([repr(each[:30]) if each else "blank" for each in values], 4, "or")
 
     def pick(field: str, values: list[str], meaning: str) -> Remedy:
-        is_yes = split.is_flag and not {each.lower() for each in values} & {*NO}
+        is_yes = found.is_flag and not {each.lower() for each in values} & {*NO}
         units = () if is_yes else (",".join(values),)
         return picking(field, role, table.pick_for(at), meaning, units=units)
 
     def rows(values: list[str]) -> str:
-        return f"{name} is {listed(values)} in {count(split.rows(values).sum(), 'row')}"
+        return f"{name} is {listed(values)} in {count(found.rows(values).sum(), 'row')}"
 
     paid = []
-    if role is SITES and may_require and there and (planned or split.values("built")):
+    if role is SITES and may_require and there and (planned or found.values("built")):
         paid = [pick("required", there, f"always hire those where it is {listed(there)}")]
     if may_keep and gone:
-        rest = [each for each in split.states if each not in gone]
+        rest = [each for each in found.states if each not in gone]
         leave = [pick("keep", rest, "leave them out")] if rest else []
         finding = f"{rows(gone)}, but the plan may still use those sites."
-        if split.is_flag and is_veto(table.header[at]):
+        if found.is_flag and is_veto(table.header[at]):
             finding = (
-                f"{name} says no in {count(split.rows(gone).sum(), 'row')}, which still count."
+                f"{name} says no in {count(found.rows(gone).sum(), 'row')}, which still count."
             )
-        if planned or not users or _reach_someone(reading, split.rows(gone), users):
+        if planned or not users or _reach_someone(reading, found.rows(gone), users):
             table.doubt(finding, *leave, *paid * bool(planned), ignoring("keep", role, "keep them"))
         elif leave:
             table.note(Doubt(f"{finding} They reach no user.", (*leave,)).message())
-    elif paid and len(there) < len(split.states):
+    elif paid and len(there) < len(found.states):
         only = [pick("keep", there, "leave out the others")] * may_keep
         table.doubt(
             f"{rows(there)}, but the plan does not treat those sites as already there.",
@@ -113,13 +114,13 @@ def doubt_states(reading: Reading, at: int, split: Split, users: Reading | None)
             *only,
             ignoring("required", role, "choose freely among all"),
         )
-    elif may_keep and may_require and not planned and split.values(None):
-        _doubt_unknown_states(reading, at, split)
+    elif may_keep and may_require and not planned and found.values(None):
+        _doubt_unknown_states(reading, at, found)
 
 
-def _doubt_unknown_states(sites: Reading, at: int, split: Split) -> None:
-    table, values = sites.table, [each for each in split.states if each]
-    choices = split.values("built", "live") or values
+def _doubt_unknown_states(sites: Reading, at: int, found: RowStates) -> None:
+    table, values = sites.table, [each for each in found.states if each]
+    choices = found.values("built", "live") or values
     if len(values) > 1 and len(choices) <= _MOST_CHOICES:
         keeps = (
             picking("keep", SITES, table.pick_for(at), f"keep only {each[:30]!r}", units=(each,))
