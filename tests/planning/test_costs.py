@@ -285,3 +285,10 @@ def test_a_generated_capacity_may_leave_a_machine_unused(stand_in):
         for name, size in sizes.items()
     ]
     assert "Too large for any site: vast" in eua.solve(city, "mcf", machines=kinds).summary()
+
+
+def test_the_first_plan_already_drops_the_sites_that_do_not_pay(monkeypatch):
+    users = [*[(0, 1)] * 4, (5000, 1)]
+    town = line([(0, 100, 4), (5000, 100, 4)], users, price=[1, 1])
+    monkeypatch.setattr(method._Method, "prove_cost", lambda self: None)
+    assert eua.solve(town, cloud_cost=0.5).total_cost == 1.5

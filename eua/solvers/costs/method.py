@@ -15,7 +15,7 @@ from eua.solvers.alongside import race
 from eua.solvers.costs import program
 from eua.solvers.costs.annealing import SizeAnnealing
 from eua.solvers.costs.bids import Auction
-from eua.solvers.costs.pricing import has_long_prices
+from eua.solvers.costs.pricing import has_long_prices, on_sites_that_pay
 from eua.solvers.costs.sizes import Scale, most_people_within, site_sizes
 from eua.solvers.flows.priority import served_first
 from eua.solvers.heuristics import mcf
@@ -108,6 +108,8 @@ def _offer_mcf(search: Search, problem: Problem) -> None:
         mcf.solve(quick)
     finally:
         search.offer(quick.plan)
+    if search.problem.tariff is not None:
+        search.offer(on_sites_that_pay(search.problem, quick.plan))
 
 
 def _follow_the_plain_problem(search: Search, plain_method: Step) -> None:

@@ -9,6 +9,7 @@ from eua.errors import InputError
 from eua.model import costs
 from eua.model.instance import Instance
 from eua.model.machines import Catalogue, machines_that_fit
+from eua.model.plan import Plan
 from eua.model.request.objective import Objective
 from eua.solvers.highs.safety import LARGEST_WEIGHT
 from eua.solvers.highs.statement import DOUBT
@@ -82,6 +83,21 @@ def _refuse_a_vast_cloud_cost(cloud: Floats, rents: Floats) -> None:
             f"a cloud cost of {cloud.max():g} is too far above the prices to be added to them; "
             "leave it empty for users who have no cloud, or mark them as must_serve"
         )
+
+
+def on_sites_that_pay(problem: Problem, plan: Plan) -> Plan:
+    """Return the plan without the sites that cost more than they save, and hold nobody of rank."""
+    prices, n_sites = problem.prices, problem.n_servers
+    rent = prices.fee.astype(float)
+    if problem.machines is not None:
+        if (rented := problem.machines.catalogue.cheapest(plan)) is None:
+            return plan
+        rent += rented @ prices.machine.astype(float)
+    links = 0 if problem.pairs.cost is None else problem.pairs.cost[problem.places_of(plan)]
+    saved = (prices.cloud[plan.user] - links) * plan.count.astype(float)
+    is_kept = np.bincount(plan.server, saved, n_sites) > rent
+    is_kept[plan.server[problem.rank[plan.user] > 0]] = True
+    return plan.where(is_kept[plan.server])
 
 
 def has_long_prices(problem: Problem) -> bool:
