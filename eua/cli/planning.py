@@ -61,6 +61,15 @@ def _fragility(work: Work, _: eua.Instance, limit: float) -> pd.DataFrame:
     return eua.fragility(result, time_limit=left, stop=stop)
 
 
+def _warnings(instance: eua.Instance) -> tuple[str, ...]:
+    """Return the doubts about the files, and about generated values by a quick plan's account."""
+    from eua.model.instance.generated import generated_parts, is_the_papers_city
+
+    if is_the_papers_city(instance) or not generated_parts(instance):
+        return instance.warnings
+    return eua.solve(instance, time_limit=1, shorten=False).warnings
+
+
 def _configure(
     parser: argparse.ArgumentParser, question: Question, honours: tuple[str, ...] | None
 ) -> None:
@@ -82,7 +91,7 @@ def _run(question: Question, honours: tuple[str, ...] | None, options: argparse.
     if question is _fragility and options.open is not None:
         which = "the saved plan" if work.answer else "a new plan, as none is saved for this"
         shared.print_notes([f"These are the failures of {which}."], options)
-    shared.print_warnings(instance.warnings)
+    shared.print_warnings(_warnings(instance))
     with stdout_to_stderr():
         table = question(work, instance, options.time_limit)
     try:

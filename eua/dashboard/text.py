@@ -54,6 +54,9 @@ def warning(words: str) -> None:
     st.html(f'<p class="eua-warning" role="status">{escape(words)}</p>', width="content")
 
 
+_USUAL_FIGURE = 8  # characters, as in $123,456; longer figures are all set smaller
+
+
 def tiles(*figures: tuple[str, str, str]) -> None:
     """Show figures, each given as a label, a value and a remark."""
     cells = (
@@ -61,7 +64,8 @@ def tiles(*figures: tuple[str, str, str]) -> None:
         f"<dd><b>{escape(value)}</b><span>{escape(remark)}</span></dd></div>"
         for label, value, remark in figures
     )
-    st.html(f'<dl class="eua-tiles">{"".join(cells)}</dl>')
+    is_long = any(len(value) > _USUAL_FIGURE for _, value, _ in figures)
+    st.html(f'<dl class="eua-tiles{" eua-long" * is_long}">{"".join(cells)}</dl>')
 
 
 def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> None:

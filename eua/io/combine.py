@@ -250,7 +250,8 @@ def _in_the_sites_units(sites: Reading, users: Reading, name: str, notes: list[s
 def _refuse_far_apart(sites: Reading, users: Reading) -> None:
     site_at, user_at = (each.positions.points for each in (sites, users))
     far = _FAR_M + (sites.frame["radius_m"].max() if "radius_m" in sites.frame else 0)
-    if nearest_metres(user_at[:100], site_at).min() <= far:
+    is_unlimited = "unlimited-range" in sites.table.assumed
+    if is_unlimited or nearest_metres(user_at[:100], site_at).min() <= far:
         return
     gaps = nearest_metres(user_at, site_at)
     if gaps.min() <= far:
@@ -263,6 +264,8 @@ def _refuse_far_apart(sites: Reading, users: Reading) -> None:
         remedy = Message(finding, "swap them, or say which: ", either)
     elif sites.table.doubts:
         remedy = Message(remedy, ". ", sites.table.doubts[-1].message(end=""))
+    elif "radius_m" not in sites.frame:
+        remedy = Message(remedy, ". If sites reach that far: ", assuming("unlimited-range"))
     column = users.columns["latitude"].at if "latitude" in users.columns else None
     problem = f"the users are nowhere near any server in {sites.table.name} "
     nearest = f"(this one is nearest, at {distance(gaps.min())}); "

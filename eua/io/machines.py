@@ -87,7 +87,10 @@ def _machines(table: Table, dataset: Dataset | None) -> tuple[tuple[Machine, ...
     named_at, names = _names(table, table.columns_except(each.at for each in columns.values()))
     marks = (decimal_mark(table.cells[each.at]) for each in columns.values())
     mark = next(filter(None, marks), "")
-    amounts = {name: read_amounts(table, SITES, name, each, mark) for name, each in columns.items()}
+    amounts = {
+        name: read_amounts(table, SITES, name, each, mark, finite=True)
+        for name, each in columns.items()
+    }
     read = [read_as([table.header[named_at]], "name", SITES)] + [
         f"{read_as([table.header[each.at]], name, SITES)} {amounts[name].stated}".strip()
         for name, each in sorted(columns.items(), key=lambda pair: pair[1].at)

@@ -6,7 +6,7 @@ import numpy as np
 
 from eua.arrays import Mask
 from eua.io.columns import ignoring, is_ignored, is_settled, picking
-from eua.io.headings.states import State, is_status, state_of
+from eua.io.headings.states import State, is_only_a_state, is_status, state_of
 from eua.io.points import Reading
 from eua.io.tables.table import SITES, Table
 from eua.io.values.rows import NO, YES, is_veto
@@ -59,8 +59,9 @@ def states_in(table: Table, at: int, *, flags_only: bool = False) -> RowStates |
             return RowStates(label, dict(meant), is_flag=True)
     if flags_only:
         return None
-    is_a_state = is_status(heading) or any(map(state_of, values))
-    states = {value: state_of(value, is_a_state=is_a_state) for value in values}
+    if not is_status(heading) and not any(map(is_only_a_state, values)):
+        return None
+    states = {value: state_of(value, is_a_state=True) for value in values}
     known = {*states.values()} - {None}
     if len(known) > 1 or is_status(heading) or ("gone" in known and len(values) <= 3):
         return RowStates(label, states)

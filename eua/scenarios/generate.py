@@ -152,7 +152,8 @@ class _ScenarioBuilder:
         places = self.rng(_Stream.PLACES).permutation(np.unique(self.given_users.positions, axis=0))
         wanted = -(-len(self.given_users.positions) // USERS_PER_SITE)
         places = places[: min(wanted, _MOST_GENERATED_SITES)]
-        self.note("sites", f": {len(places):,} were generated at users' positions.")
+        were = "was" if len(places) == 1 else "were"
+        self.note("sites", f": {len(places):,} {were} generated at users' positions.")
         return Points.numbered(places, "s")
 
     def radii(self, sites: Points) -> Floats:

@@ -36,3 +36,8 @@ def test_leaving_out_an_untimed_row_keeps_an_open_session():
     text = f"id,lat,lon,start,end\n{rows}"
     for words, ids in (["skip-untimed"], {"a", "b"}), (["skip-untimed", "skip-unended"], {"a"}):
         assert set(read(text, "users", assume=words, step="1h").users["id"]) == ids
+
+
+def test_a_state_among_other_words_needs_a_heading_that_says_so():
+    assert not read(SITES.format("type", "Open field", "Closed cabinet", "Rooftop")).warnings
+    assert read(SITES.format("status", "Open 24h", "Closed for good", "Open 24h")).warnings

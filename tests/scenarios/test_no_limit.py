@@ -131,3 +131,21 @@ def test_the_dashboard_offers_the_way_out_as_a_button(files):
     assert "40 users are not served" in words(app)
     app = press(app, "Let every site reach everyone")
     assert "All 970 users" in words(app) and "Reaches any distance" in words(app)
+
+
+def test_cities_far_from_every_site_are_offered_no_limit_on_range(files, tmp_path):
+    (tmp_path / "users.csv").write_text("id,lat,lon,count\nu1,15,20,9\nu2,4,20,5\n")
+    with pytest.raises(eua.InputError, match="--assume unlimited-range"):
+        solved(files)
+    assert solved(files, BOTH).allocated == 14
+
+
+def test_a_fleet_that_generated_capacities_decide_says_so(files):
+    result = solved(files, BOTH[:1], eua.Settings(capacity_percent=120))
+    assert result.allocated == 970 and "--assume unlimited-capacity" in result.warnings[0]
+
+
+@pytest.mark.parametrize("command", ["expand", "curve", "link-curve"])
+def test_other_questions_warn_of_generated_radii_too(command, files, capfd):
+    assert main([command, "--servers", files[0], "--users", files[1], "--json"]) == 0
+    assert "--assume unlimited-range" in capfd.readouterr().err

@@ -32,9 +32,18 @@ def large(result: Result, room: Headroom | None) -> None:
         ("Servers hired", f"{result.hired:,}", f"of {instance.n_servers:,}"),
         *panels.cost_tile(result, _prices(result)),
         ("Users served", f"{result.allocated:,}", f"{share} of {instance.n_people:,}"),
-        ("Headroom", room.figure, "more users") if room else ("Headroom", "–", ""),
+        ("Headroom", *_growth(room)),
     )
     panels.cost_parts(result)
+
+
+def _growth(room: Headroom | None) -> tuple[str, str]:
+    """Return the figure, and its remark, which takes any "at least" for want of room."""
+    if room is None:
+        return "–", ""
+    if room.proven:
+        return room.figure, "more users"
+    return f"{room.percent:,}%", "more users, at least"
 
 
 def _prices(result: Result) -> str:

@@ -12,7 +12,7 @@ _BUILT += r"|bestand|bestehend|vorhanden|esistente|bestaand|istniejac\w+|сущ�
 _LIVE = r"a[ck]tiv[eao]?|actif|actief|ativ[ao]|attiv[ao]|aktywn\w|live|open|online|enabled|current"
 _LIVE += r"|operati(onal|ng|ve|v[ao])|operationnel\w*|working|running|commissioned|functional"
 _LIVE += r"|(in|en|em|im|on)(service|servicio|servizio|use|operation|operacao|betrieb|gebruik|air)"
-_LIVE += r"|ouverte?|abiert[ao]|abert[ao]|apert[ao]|offen|действующ\w+|активн\w+"
+_LIVE += r"|czynn[aey]|ouverte?|abiert[ao]|abert[ao]|apert[ao]|offen|действующ\w+|активн\w+"
 _PLANNED = r"plann(ed|ing)|propos\w+|candidat\w*|kandidat|potential|future|new|pending|prospective"
 _PLANNED += r"|(under|en|em|in)constru\w+|geplant|planung|imbau|neu|gepland|nieuw|planowan\w"
 _PLANNED += r"|pro[jy]e[ct]\w*|planifi\w+|plane[aj]\w*d[ao]|previst[ao]|prevue?|propuest[ao]"
@@ -47,6 +47,12 @@ def state_of(text: str, *, is_a_state: bool = False) -> State | None:
     if len(words) > 1:
         runs -= {"new", "nova", "novo", "nueva", "nuevo", "neu", "nieuw"}  # as in names of places
     return next((name for name, said in _STATES.items() if any(map(said.fullmatch, runs))), None)
+
+
+def is_only_a_state(text: str) -> bool:
+    """True if the text says nothing else, as "Closed" does and "Closed cabinet" does not."""
+    whole = "".join(simplify(word.text) for word in words_of(text))
+    return any(said.fullmatch(whole) for said in _STATES.values())
 
 
 def is_status(heading: str) -> bool:

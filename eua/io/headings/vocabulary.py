@@ -114,6 +114,7 @@ NO_LIMIT = re.compile(r"\+?(inf(init[ey])?|∞)|unlimited|unbounded|no[ _-]?(lim
 OTHER_MEASURES = {
     *"speed velocity heading bearing course accuracy hdop alt elev ele depth age temperature temp"
     " rssi rsrp rsrq sinr snr signal dbm frequency freq mhz tilt score rating priority income"
+    " hoehe hohe altura altitud altezza hauteur hoogte alter edad idade"
     " area pct percent duration latency delay rtt floor month day hour".split()
 }
 """Words for what is measured at a place, but plays no part in a plan."""

@@ -35,13 +35,21 @@ class ColumnAmounts:
     currency: str = ""
 
 
-def read_amounts(table: Table, role: Role, field: str, column: Column, mark: str) -> ColumnAmounts:
-    """Read a column of amounts. `mark` is the decimal mark of the file's coordinates, or ""."""
+def read_amounts(
+    table: Table, role: Role, field: str, column: Column, mark: str, *, finite: bool = False
+) -> ColumnAmounts:
+    """Read a column of amounts. `mark` is the decimal mark of the file's coordinates, or "".
+
+    A site's radius or capacity may have no limit, unless the amounts must be `finite`.
+    """
+    can_be_unlimited = role is SITES and kind_of(field) in ("length", "resource") and not finite
     kind, heading = kind_of(field), column.meaning
     _refuse_unread_words(table, role, field, column)
-    values, cells, codes = _cells(table, role, field, column, mark)
+    values, cells, codes = _cells(table, role, field, column, mark, can_be_unlimited)
     if (row := first_true(values < 0)) is not None:
         problem = f"{values[row]:g} is negative; give zero or more"
+        if can_be_unlimited:
+            problem += ", or `unlimited`"
         if field in ("count", "distance", "latency"):
             remedy = assuming(f"no-data={values[row]:.17g}")
             problem = Message(problem, ", or say that it marks no data: ", remedy)
@@ -140,7 +148,7 @@ def _refuse_unread_words(table: Table, role: Role, field: str, column: Column) -
 
 
 def _cells(
-    table: Table, role: Role, field: str, column: Column, mark: str
+    table: Table, role: Role, field: str, column: Column, mark: str, can_be_unlimited: bool
 ) -> tuple[Floats, list[Meaning], np.ndarray]:
     """Return each row's number, the different units beside numbers, and which each row has."""
     values = numbers.plain(table, column.at)
@@ -159,8 +167,8 @@ def _cells(
     if values is not None and mark != "," and "." not in doubtful:
         return values, [Meaning()], np.zeros(len(values), dtype=np.intp)
     said: dict[str, tuple[int, Meaning]] = {}
-    can_be_unlimited = role is SITES and kind_of(field) in ("length", "resource")
-    remedy = Message("; correct it, or ignore the column (", ignoring(field, role), ")")
+    no_limit = "write `unlimited` for no limit, " * can_be_unlimited
+    remedy = Message(f"; correct it, {no_limit}or ignore the column (", ignoring(field, role), ")")
 
     def parse(text: str) -> tuple[float, int]:
         if can_be_unlimited and NO_LIMIT.fullmatch(text.strip()):

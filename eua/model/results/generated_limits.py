@@ -9,6 +9,7 @@ import numpy as np
 
 from eua import limits
 from eua.model.instance.generated import generated_parts, is_the_papers_city
+from eua.model.results.findings import NewSites
 from eua.remedies import Doubt, Remedy
 from eua.words import count
 
@@ -21,8 +22,22 @@ _ANY_CAPACITY = Remedy("assume", "unlimited-capacity", "let sites take any numbe
 
 
 def generated_limits(result: Result) -> tuple[Doubt, ...]:
-    """Return a doubt for each generated limit that leaves users out of this plan."""
-    return _doubts([result], result.instance.n_servers, "")
+    """Return a doubt for each generated limit that leaves users out, or that decides the plan."""
+    instance = result.instance
+    if doubts := _doubts([result], instance.n_servers, ""):
+        return doubts
+    generated = () if is_the_papers_city(instance) else generated_parts(instance)
+    found = result.finding(NewSites)
+    if found is not None and found.sites and "radii" in generated:
+        finding = f"{count(len(found.sites), 'new site')} may be needed only because the radii "
+        can_lift = instance.n_users * instance.n_servers <= limits.MAX_UNLIMITED_PAIRS
+        return (Doubt(f"{finding}were generated.", (_ANY_RANGE,) * can_lift),)
+    needs_only_room = not result.request.features and np.isinf(instance.radius_m).all()
+    is_several = np.count_nonzero(result.users_per_server) > max(len(instance.required), 1)
+    if needs_only_room and is_several and "capacities" in generated:
+        finding = "One server could reach everyone, so the generated capacities decide how many"
+        return (Doubt(f"{finding} are hired.", (_ANY_CAPACITY,)),)
+    return ()
 
 
 def limits_over_time(timeline: Timeline) -> tuple[Doubt, ...]:

@@ -207,7 +207,8 @@ def _ranking(table: pd.DataFrame) -> None:
     with st.container(gap="xsmall"):
         for rank, (key, _, lost, with_hiring, name) in enumerate(worst, 1):
             who = f"{name} ({key})" if name else key
-            words = f"{rank}. {who} loses {lost}, or {with_hiring} if we hire"
+            ends = (each if isinstance(each, str) else f"{each:,}" for each in (lost, with_hiring))
+            words = "{}. {} loses {}, or {} if we hire".format(rank, who, *ends)
             text.place_button(words, f"worst-{rank}", select, "server", key)
     text.muted(
         "Lost: how many fewer are served once the other hired servers take over. "
