@@ -83,8 +83,8 @@ def show(
                 )
                 on_screen = map_view.as_on_screen(view or View())
                 title = st.session_state.get("report-title")
-                words = (title, f"{headline}. {caption}") if title else (headline, caption)
-                _offer_picture(partial(_picture, drawn, on_screen, *words))
+                heading = (title, f"{headline}. {caption}") if title else (headline, caption)
+                _offer_picture(partial(_picture, drawn, on_screen, *heading))
 
 
 def of_answer(answer: Answer, headline: str, line: str = "", view: View | None = None) -> None:
