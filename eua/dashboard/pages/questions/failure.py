@@ -207,8 +207,8 @@ def _ranking(table: pd.DataFrame) -> None:
     with st.container(gap="xsmall"):
         for rank, (key, _, lost, with_hiring, name) in enumerate(worst, 1):
             who = f"{name} ({key})" if name else key
-            ends = (each if isinstance(each, str) else f"{each:,}" for each in (lost, with_hiring))
-            words = "{}. {} loses {}, or {} if we hire".format(rank, who, *ends)
+            losses = (n if isinstance(n, str) else f"{n:,}" for n in (lost, with_hiring))
+            words = "{}. {} loses {}, or {} if we hire".format(rank, who, *losses)
             text.place_button(words, f"worst-{rank}", select, "server", key)
     text.muted(
         "Lost: how many fewer are served once the other hired servers take over. "
