@@ -108,7 +108,7 @@ def test_compare_gives_both_maps_in_one_picture(visit):
     visitor.map(1)
     open_the_pictures(visitor)
     svg = downloaded(visitor, "SVG").decode()
-    assert all(each in svg for each in (visitor.headline, "Optimal: All 512", "Greedy: All 512"))
+    assert all(each in svg for each in (visitor.headline, "Optimal · All 512", "Greedy · All 512"))
     assert "Costs are at an assumed $0.50 a server-hour." in svg
     assert imread(io.BytesIO(downloaded(visitor, "PNG"))).shape[:2] == (1080, 1920)
 

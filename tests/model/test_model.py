@@ -20,7 +20,7 @@ SMALL = line([(0, 100, 2), (1000, 100, 1)], [(0, 1), (10, 1), (20, 1), (1000, 5)
     [
         ({"radius_m": [100]}, "radius_m must have shape"),
         ({"radius_m": [100, -1]}, "negative"),
-        ({"capacity": [[1], [np.nan]]}, "missing or infinite"),
+        ({"capacity": [[1], [np.nan]]}, "has a missing value"),
         ({"capacity": [[1], ["many"]]}, "array of numbers"),
         ({"server_positions": [(-37, 144), (0, 0)]}, "longitude, latitude"),
         ({"server_ids": ["a", "a"]}, "repeated id"),

@@ -89,7 +89,8 @@ def test_a_result_checks_the_plan_for_each_failure(moves, complaint):
 
     def checked(moves):
         needed, unavoidable = np.array([3, 3, 2, 0]), np.array([0, 0, 1, 0])
-        plans = FailurePlans(usual, {0: Plan(*np.array(moves).T)}, needed, True, 1, unavoidable)
+        after = {0: Plan(*np.array(moves).T)}
+        plans = FailurePlans(usual, after, needed, True, 1, unavoidable, 0 * needed)
         return eua.Result(
             instance=instance, solver="", assignment=[0, 2], spare=("s2",), survive_failure=True,
             findings=(plans,), worst_loss=0, avoidable_loss=0,
