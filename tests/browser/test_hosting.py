@@ -68,7 +68,7 @@ def test_a_late_poll_loses_no_news(visit, tmp_path):
         visitor.sees(f"users on {better} servers")
         sees_the_seconds_pass(visitor)
         (tmp_path / "finish").touch()
-        visitor.sees(re.compile("^Proven optimal"))
+        visitor.page.locator(".eua-line", has_text="Proven optimal").wait_for()
         visitor.settle()
         visitor.page.goto("about:blank")
 

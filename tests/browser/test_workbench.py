@@ -232,15 +232,15 @@ def test_a_tick_follows_its_server(visit):
     assert ticked.count() == 1
 
 
-def test_a_table_of_links_refuses_a_new_site_in_plain_words(visit):
+def test_a_table_of_links_offers_no_tool_that_adds_a_place(visit):
     visitor, examples = visit("data"), ROOT / "data/examples"
     use_files(
         visitor,
         *((examples / f"{name}.csv").read_bytes() for name in ("servers", "crowds", "links")),
     )
     picture = visitor.map()
-    use_tool(picture, "Add site", picture.scene()["users"]["at"][0])
-    visitor.sees("No site was added: a table of links decides who reaches whom")
+    picture.scene("scene.reach")
+    assert picture.frame.locator(".eua-tools button").all_inner_texts() == ["Inspect", "Switch off"]
 
 
 QUESTIONS = ("budget", "extra", "failure")

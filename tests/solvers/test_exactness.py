@@ -69,7 +69,8 @@ def _short_turns(patch):
 
 
 def _compact_alone(patch):
-    patch.setattr("eua.solvers.optimal.METHODS", optimal.METHODS[-1:])
+    alone = [each for each in optimal.METHODS if each.solve is compact.solve]
+    patch.setattr("eua.solvers.optimal.METHODS", alone)
 
 
 def _resource_rows(patch):
