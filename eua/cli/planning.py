@@ -63,9 +63,9 @@ def _fragility(work: Work, _: eua.Instance, limit: float) -> pd.DataFrame:
 
 def _warnings(instance: eua.Instance) -> tuple[str, ...]:
     """Return the doubts about the files, and about generated values by a quick plan's account."""
-    from eua.model.instance.generated import generated_parts, is_the_papers_city
+    from eua.model.instance.generated import doubtful_parts
 
-    if is_the_papers_city(instance) or not generated_parts(instance):
+    if not doubtful_parts(instance):
         return instance.warnings
     return eua.solve(instance, time_limit=1, shorten=False).warnings
 

@@ -10,7 +10,7 @@ from eua.model.instance.generated import MELBOURNE, generated_parts
 from eua.model.links import DISTANCE
 from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
-from eua.reports.tables import utilisation
+from eua.reports.tables import fullness
 from eua.solvers import label_of
 from eua.words import HOURS_PER_MONTH, count, money
 
@@ -158,7 +158,7 @@ def tie(plans: Sequence[Result]) -> str:
 
 def _loads(result: Result) -> Floats:
     """Return how full each hired server is, as its mark on the map shows, leaving out spares."""
-    loads: Floats = utilisation(result).max(axis=1, initial=0)[_working(result)]
+    loads: Floats = fullness(result)[_working(result)]
     return loads
 
 

@@ -192,6 +192,12 @@ def utilisation(result: Result) -> Floats:
     return np.minimum(share, 1)
 
 
+def fullness(result: Result) -> Floats:
+    """Return how full each server is, by its fullest resource."""
+    shares: Floats = utilisation(result).max(axis=1, initial=0)
+    return shares
+
+
 _reasons: WeakKeyDictionary[Result, np.ndarray] = WeakKeyDictionary()
 
 

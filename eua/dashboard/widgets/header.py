@@ -43,8 +43,8 @@ def show(
     One whose answer is no result gives its doubts about that.
     """
     text.title(headline, line)
-    first = result or next(iter(maps), None)
-    doubts.show(more_doubts if first is None else generated_limits(first))
+    drawn = maps or ([] if result is None else [result])
+    doubts.show(generated_limits(drawn[0]) if drawn else more_doubts)
     setup = state.setup()
     shown = instead or setup.asking(setup.goal.as_solved())
     in_force = chips.in_force(setup, original)
@@ -76,7 +76,7 @@ def show(
                 )
             if can_pin:
                 _compare_and_pin()
-            if drawn := maps or ([] if result is None else [result]):
+            if drawn:
                 proof = "" if maps else drawn[0].explanation
                 caption = " ".join(
                     filter(None, (invented and f"{invented}.", left_out, line or proof))

@@ -19,9 +19,9 @@ def generated_parts(instance: Instance) -> list[str]:
     return [part for part, words in OPENINGS.items() if any(n.startswith(words) for n in notes)]
 
 
-def is_the_papers_city(instance: Instance) -> bool:
-    """True for Melbourne and its stand-in, where to generate is the paper's own method."""
-    return instance.dataset.endswith((MELBOURNE, STAND_IN))
+def doubtful_parts(instance: Instance) -> list[str]:
+    """Return the generated parts, or none for Melbourne, where to generate is the paper's way."""
+    return [] if instance.dataset.endswith((MELBOURNE, STAND_IN)) else generated_parts(instance)
 
 
 def flat_price_note(price: float) -> str:

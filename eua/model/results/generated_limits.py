@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from eua import limits
-from eua.model.instance.generated import generated_parts, is_the_papers_city
+from eua.model.instance.generated import doubtful_parts
 from eua.model.results.findings import NewSites
 from eua.remedies import Doubt, Remedy
 from eua.words import count
@@ -26,7 +26,7 @@ def generated_limits(result: Result) -> tuple[Doubt, ...]:
     instance = result.instance
     if doubts := _doubts([result], instance.n_servers, ""):
         return doubts
-    generated = () if is_the_papers_city(instance) else generated_parts(instance)
+    generated = doubtful_parts(instance)
     found = result.finding(NewSites)
     if found is not None and found.sites and "radii" in generated:
         finding = f"{count(len(found.sites), 'new site')} may be needed only because the radii "
@@ -47,9 +47,8 @@ def limits_over_time(timeline: Timeline) -> tuple[Doubt, ...]:
 
 
 def _doubts(results: Sequence[Result], n_sites: int, when: str) -> tuple[Doubt, ...]:
-    instance = results[0].instance
-    generated = generated_parts(instance)
-    if is_the_papers_city(instance) or not {"sites", "radii", "capacities"} & set(generated):
+    generated = doubtful_parts(results[0].instance)
+    if not {"sites", "radii", "capacities"} & set(generated):
         return ()
     counted = [_left_out(each, "capacities" in generated) for each in results]
     out_of_range, crowded_out = map(sum, zip(*counted, strict=True))

@@ -15,7 +15,7 @@ from eua.reports.maps.frame import Frame
 from eua.reports.maps.legend import CITY_ROWS, distant_legend, legend
 from eua.reports.maps.users import drawn_rows, user_columns
 from eua.reports.maps.view import BY_SERVER, View
-from eua.reports.tables import utilisation
+from eua.reports.tables import fullness, utilisation
 from eua.solvers.turns import turns
 from eua.words import count
 
@@ -75,7 +75,7 @@ def _server_rows(
     result: Result, servers: Ints, frame: Frame, view: View, colours: Colouring
 ) -> list[dict[str, Any]]:
     instance, spare = result.instance, set(result.spare)
-    loads, rows = utilisation(result).max(axis=1, initial=0), []
+    loads, rows = fullness(result), []
     places = frame.lat_lng(instance.server_positions[servers])
     for server, at in zip(servers.tolist(), places, strict=True):
         key = instance.server_ids[server]

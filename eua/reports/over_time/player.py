@@ -14,7 +14,7 @@ from eua.reports.maps.draw import ScriptCall, asset, base_map
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.legend import entry
 from eua.reports.maps.packing import as_literal, microdegrees
-from eua.reports.tables import utilisation
+from eua.reports.tables import fullness
 
 _MOST_ROWS = 300_000  # over all steps, which keeps the page to a few megabytes
 _MOST_AT_ONCE = 3000  # users in one step, so that the playing stays smooth
@@ -78,7 +78,7 @@ def _loads(timeline: Timeline, sites: Ints) -> np.ndarray:
     place, blocks = positions_in(sites, timeline.first.n_servers), []
     for each in timeline.blocks:
         loads = np.zeros((len(each), len(sites) + 1), dtype=np.uint8)  # the last takes the others
-        percent = np.rint(100 * utilisation(each.result).max(axis=1, initial=0))
+        percent = np.rint(100 * fullness(each.result))
         loads[each.block.server_step, place[each.block.site]] = percent
         blocks.append(loads[:, :-1])
     return np.vstack(blocks)

@@ -18,7 +18,7 @@ from eua.reports.maps.picture.stamps import Key, Stamper
 from eua.reports.maps.picture.style import COLOURS, fonts_for
 from eua.reports.maps.symbols import DENSITY, SHADES
 from eua.reports.maps.view import View
-from eua.reports.tables import utilisation
+from eua.reports.tables import fullness
 from eua.scenarios.streets import streets
 from eua.words import distance, printable, shortened
 
@@ -219,7 +219,7 @@ class Canvas:
 
     def _each_server(self, size: float) -> None:
         result, servers, own = self._result, self._servers, self._server_colours
-        shown, loads = self._in_view(servers), utilisation(result).max(axis=1, initial=0)
+        shown, loads = self._in_view(servers), fullness(result)
         spare = shown & marked(result.instance.server_ids, result.spare)
         hired, idle = shown & result.is_hired & ~spare, servers[shown & ~result.is_hired]
         self._stamp("idle", idle[:: len(idle) // _MOST_SERVERS + 1], size=size)
