@@ -12,10 +12,12 @@ from eua.version import __version__
 if TYPE_CHECKING:
     from eua.experiments.run import run_experiment
     from eua.experiments.sweep import Sweep
+    from eua.io.levels import read_levels
     from eua.io.machines import read_machines
     from eua.io.melbourne import load_melbourne
     from eua.io.read import read_allocation, read_dataset
     from eua.model.instance import Instance
+    from eua.model.levels import Level
     from eua.model.machines import Machine
     from eua.model.results.result import Result
     from eua.model.results.timeline import Timeline
@@ -34,6 +36,7 @@ if TYPE_CHECKING:
     from eua.scenarios.generate import build_scenario
     from eua.scenarios.period import build_period
     from eua.scenarios.settings import Settings
+    from eua.scoring import score
     from eua.solvers.engine import solve
 
 __all__ = [
@@ -42,6 +45,7 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Level",
     "Machine",
     "Project",
     "Result",
@@ -61,8 +65,10 @@ __all__ = [
     "plot",
     "read_allocation",
     "read_dataset",
+    "read_levels",
     "read_machines",
     "run_experiment",
+    "score",
     "server_table",
     "solve",
     "synthetic_day",
@@ -87,12 +93,15 @@ _HOMES = {
     "load_melbourne": "io.melbourne",
     "open_project": "projects.opening",
     "plot": "reports.maps.picture",
+    "Level": "model.levels",
     "Machine": "model.machines",
     "Project": "projects.opening",
     "read_allocation": "io.read",
     "read_dataset": "io.read",
+    "read_levels": "io.levels",
     "read_machines": "io.machines",
     "run_experiment": "experiments.run",
+    "score": "scoring",
     "server_table": "reports.tables",
     "solve": "solvers.engine",
     "Timeline": "model.results.timeline",

@@ -20,6 +20,7 @@ LAYERS = [
         "solvers.clock",
         "solvers.units",
         "solvers.money",
+        "solvers.levels",
         "solvers.problem",
         "solvers.measures",
     ),
@@ -34,9 +35,10 @@ LAYERS = [
     ),
     "solvers.costs",
     "solvers.links",
+    "solvers.quality",
     *("solvers", "scenarios", "planning"),
     *("io.headings", "io.tables", "io.formats", "io.columns", "io.values", "io"),
-    *("projects", "reports", "experiments"),
+    *("scoring", "projects", "reports", "experiments"),
     *("dashboard.streamlit_internals", "dashboard.page_words", "dashboard.text"),
     *("dashboard.hosting", "dashboard.workbench", "dashboard.solving", "dashboard.widgets"),
     *("dashboard.pages", "dashboard", "cli", "__main__", "__init__"),
@@ -49,6 +51,9 @@ BRIDGES = (
     "solvers.turns",
     "solvers.problem",
     "solvers.costs.pricing",
+    "solvers.quality.statement",
+    "solvers.custom",
+    "solvers.__init__",
 )
 SOURCES = {
     ".".join(path.relative_to(ROOT / "eua").with_suffix("").parts): path

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Mapping, Sequence
 from typing import NoReturn
 
-from eua.cli import dashboard, expand, experiment, planning, solve, timeline
+from eua.cli import dashboard, expand, experiment, planning, score, solve, timeline
 from eua.cli.changes import with_signed_values_joined
 from eua.cli.terminal import Terminated
 from eua.errors import EuaError, InputError
@@ -41,6 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         ("link-curve", "how a few more servers shorten links", planning.configure_link_curve),
         ("fragility", "the users lost if each hired server fails", planning.configure_fragility),
         ("timeline", "hire servers over a day that changes", timeline.configure),
+        ("score", "check any allocation, and give its gap to the optimum", score.configure),
         ("experiment", "compare solvers over many instances", experiment.configure),
     ):
         configure(commands.add_parser(name, help=summary, description=summary, allow_abbrev=False))

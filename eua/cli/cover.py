@@ -41,7 +41,7 @@ def cover_of(path: str, options: argparse.Namespace, result: Result, work: Work)
     setup, all_on = work.setup, result.instance
     if setup.changes.without:
         all_on = work.data.instance(replace(setup, changes=replace(setup.changes, without=())))
-    colour_by = choice_for(result.instance, options.group_by)
+    colour_by = choice_for(result, options.group_by)
     return Cover(
         title=checked_title(options.title),
         against=_baseline(options, result, work) if kind == ".html" else None,

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tqdm import tqdm
 
-import eua
 from eua.cli import options as shared
 from eua.cli.terminal import say, unwinding_on_sigterm
 from eua.cli.work import given_work
-from eua.errors import InputError
-from eua.scenarios.settings import Settings
+
+# The rest is imported late, as --help needs no NumPy.
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from eua.experiments.design import Design
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -26,7 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--runs", type=int, default=100, metavar="N", help="instances at each point (100)")
     add("--solver", action="append", default=[], metavar="NAME",
         help=f"{shared.SOLVER_HELP} (repeatable). "
-             "The four fast solvers all run unless you name some of them")  # fmt: skip
+             "Optimal, mcf, greedy and random all run unless you name some")  # fmt: skip
+    add("--baseline", metavar="NAME", help="the solver that paired tests are against (optimal)")
+    add("--save-instances", action="store_true", help="write each instance's ZIP too")
+    add("--objective", choices=("servers", "quality"), help="what the solvers seek (servers)")
+    shared.add_levels_option(parser)
     where = parser.add_mutually_exclusive_group().add_argument
     where("--jobs", type=int, metavar="N", help="local processes (one a core)")
     where("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
@@ -37,37 +44,22 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _run(options: argparse.Namespace) -> None:
     from joblib import cpu_count
 
+    from eua.experiments.run import run_design
     from eua.experiments.workers import HOW_TO_RESUME
-    from eua.model.request.changes import Changes
-    from eua.solvers import FAST_SOLVERS
 
-    names = list(dict.fromkeys(options.solver))
-    if set(names).isdisjoint(FAST_SOLVERS):
-        names = [*FAST_SOLVERS, *names]
-    solvers = [shared.load_solver(name) for name in names]
-    # Its --solver names those to compare, and not the plan's.
-    others = {name: value for name, value in vars(options).items() if name != "solver"}
-    work = given_work(argparse.Namespace(**others), honours=())
-    dataset, sweeps = work.data.dataset, _sweeps(options, work.setup.settings)
-    if work.setup.changes != Changes():
-        shared.print_notes(["Set aside here: the changes, as each run has its own city."], options)
-    if options.open is not None and options.set:
-        shared.print_notes(["The paper's sets keep only the project's seed and recipe."], options)
-    shared.print_notes(dataset.notes, options)
-    shared.print_warnings(dataset.warnings)
-    total = options.runs * sum(len(sweep.values) for sweep in sweeps)
+    design = _design(options)
+    total = len(design.source.tasks())
+    baseline = options.baseline and options.baseline.rpartition(":")[2]
     with (
         tqdm(total=total, unit=" instances", disable=None, leave=False) as bar,
         unwinding_on_sigterm(),
     ):
         try:
-            eua.run_experiment(
-                dataset,
-                sweeps,
-                options.out,
-                runs=options.runs,
-                solvers=solvers,
-                time_limit=options.time_limit,
+            table = run_design(
+                design,
+                Path(options.out),
+                baseline,
+                options.save_instances,
                 jobs=cpu_count() if options.jobs is None else options.jobs,
                 scheduler=options.scheduler,
                 progress=lambda done, _: bar.update(done - bar.n),
@@ -75,39 +67,45 @@ def _run(options: argparse.Namespace) -> None:
         except KeyboardInterrupt as interrupt:
             interrupt.add_note(HOW_TO_RESUME)
             raise
-    _print_summary(Path(options.out))
+    _print_summary(table)
     say(f"Wrote {total:,} instances, their statistics and figures to {options.out}")
 
 
-def _sweeps(options: argparse.Namespace, base: Settings) -> list[eua.Sweep]:
-    from eua.experiments.sweep import parse_values
+def _design(options: argparse.Namespace) -> Design:
+    """Return the experiment that the flags describe, and print the notes on it."""
+    from eua.experiments.design import Design
+    from eua.experiments.sources import Generated
+    from eua.experiments.sweep import sweeps_for
+    from eua.model.levels import DEFAULT_LEVELS
+    from eua.model.request.changes import Changes
+    from eua.model.results.quality_words import OUR_LEVELS
+    from eua.solvers import USUAL_SOLVERS
 
-    if options.vary:
-        name, text = options.vary
-        name = name.replace("-", "_")
-        name = f"{name}_m" if name in ("radius_min", "radius_max") else name
-        return [eua.Sweep(name, parse_values(name, text), base)]
-    free: dict[str, Any] = {"seed": base.seed, "recipe": base.recipe}
-    if given := [name for name in shared.given_settings(options) if name not in free]:
-        raise InputError(
-            f"the paper's sets fix {', '.join(given)}; leave it out, or use --vary instead of --set"
-        )
-    numbers = (1, 2, 3) if options.set == "all" else (int(options.set),)
-    return [eua.Sweep.paper(number, **free) for number in numbers]
+    names = list(dict.fromkeys(options.solver))
+    if set(names).isdisjoint(USUAL_SOLVERS):
+        names = [*USUAL_SOLVERS, *names]
+    solvers = tuple(shared.load_solver(name) for name in names)
+    # Its --solver names those to compare, and not the plan's.
+    others = {name: value for name, value in vars(options).items() if name != "solver"}
+    work = given_work(argparse.Namespace(**others), honours=("quality", "levels"))
+    dataset, setup = work.data.dataset, work.setup
+    sweeps = sweeps_for(options.set, options.vary, setup.settings, shared.given_settings(options))
+    if setup.changes != Changes():
+        shared.print_notes(["Set aside here: the changes, as each run has its own city."], options)
+    if options.open is not None and options.set:
+        shared.print_notes(["The paper's sets keep only the project's seed and recipe."], options)
+    shared.print_notes(dataset.notes, options)
+    shared.print_notes([OUR_LEVELS] if setup.goal.levels == DEFAULT_LEVELS else [], options)
+    shared.print_warnings(dataset.warnings)
+    source = Generated(dataset, tuple(sweeps), options.runs)
+    return Design(source, solvers, options.time_limit, setup.goal.levels)
 
 
-def _print_summary(folder: Path) -> None:
-    import pandas as pd
+def _print_summary(table: pd.DataFrame) -> None:
+    from eua.experiments import readable, statistics
 
-    summary = pd.read_csv(folder / "summary.csv", dtype={"set": str, "value": str})
-    summary["cell"] = [
-        f"{row.allocated_percent_mean:.1f} / {row.hired_percent_mean:.1f}"
-        + ("*" if row.serves_fewer_users else " ")
-        for row in summary.itertuples()
-    ]
-    for (name, setting), rows in summary.groupby(["set", "setting"], sort=False):
-        table = rows.pivot_table("cell", "value", "solver", aggfunc="first", sort=False)
-        say(f"Set {name}: mean % of users allocated / % of servers hired")
-        say(table.rename_axis(index=None, columns=setting).to_string() + "\n")
-    if summary["serves_fewer_users"].any():
-        say("* Serves fewer users, so its servers are not comparable.")
+    for name, of_set in readable.by_set(statistics.summarise(table)):
+        cells = readable.cells(of_set, intervals=False).drop(columns="Utilisation (%)")
+        cells.iloc[cells.iloc[:, 0].duplicated().to_numpy(), 0] = ""  # a point's value stands once
+        say(f"Set {name}: means of {readable.runs_in(of_set)}")
+        say("\n".join([cells.to_string(index=False), *readable.footnotes(of_set), ""]))

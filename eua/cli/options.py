@@ -19,9 +19,9 @@ from eua.errors import InputError
 from eua.scenarios.settings import RADII, Settings
 
 if TYPE_CHECKING:
-    from eua.solvers.engine import CustomSolver
+    from eua.solvers.custom import CustomSolver
 
-SOLVER_HELP = "optimal, ilp, mcf, greedy, random, or your own as FILE.py:FUNCTION"
+SOLVER_HELP = "optimal, ilp, mcf, greedy, random, nearest, fuzzy, or your own as FILE.py:FUNCTION"
 
 
 def add_data_options(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     add = parser.add_argument_group("scenario (generated where the files lack it)").add_argument
     add("--recipe", choices=tuple(RADII),
-        help="as the paper's text has it (stated), or like its sample instances")  # fmt: skip
+        help="as the paper's text has it (stated), like its sample instances (sample), "
+             "or as the later papers have it (tiered)")  # fmt: skip
     add("--user-count", type=int, metavar="N", help="users to sample (512, or all of a file)")
     add("--server-percent", type=float, metavar="P", help="share of sites available (100)")
     add("--capacity-percent", type=float, metavar="P", help="capacity as a share of demand (300)")
@@ -55,6 +56,8 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
     add("--radius-min", dest="radius_min_m", type=float, metavar="M", help="in metres (450)")
     add("--radius-max", dest="radius_max_m", type=float, metavar="M", help="in metres (750)")
     add("--capacity-spread", type=float, metavar="S", help="how much servers' sizes vary (0.2)")
+    add("--capacity-mean", type=float, metavar="A", help="of each resource, if tiered (35)")
+    add("--capacity-sd", type=float, metavar="A", help="its standard deviation, if tiered (10)")
     add("--uneven", action="store_true", default=None, help="size each resource separately")
     add("--workload", type=numbers, metavar="A,B,..", help="each user's needs (1,1,0.5,4)")
     add("--mixed", action="store_true", default=None, help="three tiers of workload")
@@ -101,6 +104,11 @@ def add_objective_option(parser: argparse.ArgumentParser, about: str, *more: str
     parser.add_argument("--objective", choices=("servers", "cost", *more), help=about)
 
 
+def add_levels_option(parser: argparse.ArgumentParser) -> None:
+    about = "quality levels: name, resources and quality. With `default`, three of our own"
+    parser.add_argument("--levels", metavar="FILE|default", help=about)
+
+
 def add_serve_option(parser: argparse.ArgumentParser, when: str = "") -> None:
     about = f"the fewest or cheapest servers that serve this many{when}, as in 487 or 95%%"
     parser.add_argument("--serve", metavar="N|P%", help=about)
@@ -142,8 +150,8 @@ def check_outputs(options: argparse.Namespace) -> None:
 
 def refuse_overwriting_input(options: argparse.Namespace, path: str) -> None:
     project = None if is_project(path) else options.open  # which may be saved over itself
-    machines = getattr(options, "machines", None)
-    for given in filter(None, (options.servers, options.users, options.links, machines, project)):
+    inputs = ("servers", "users", "links", "machines", "levels", "allocation")
+    for given in filter(None, (project, *(getattr(options, each, None) for each in inputs))):
         with suppress(OSError):  # one of them does not exist
             if Path(path).resolve().samefile(given):
                 raise InputError(

@@ -33,11 +33,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--survive-failure", action="store_true", default=None,
         help="hire spares, so that any one may fail")  # fmt: skip
     about = "the second goal (servers); those about links need a budget"
-    shared.add_objective_option(parser, about, "total-cost", "links", "longest-link")
+    shared.add_objective_option(parser, about, "total-cost", "links", "longest-link", "quality")
     add("--cloud-cost", metavar="AMOUNT",
         help="of each person who is not served, an hour or as in 9/month")  # fmt: skip
     add("--link-cost", metavar="AMOUNT", help="for each person and kilometre (or ms), likewise")
     add("--machines", metavar="FILE", help="a catalogue to rent from: name, resources and price")
+    shared.add_levels_option(parser)
     add("--previous", metavar="FILE", help="re-plan from this allocation, moving the fewest users")
     add("--keep-solving", action="store_true", help="search on from an opened project's plan")
     grouping.add_option(parser)
@@ -48,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def _run(options: argparse.Namespace) -> None:
     from eua.model.results.kept import KeptAnswer
-    from eua.solvers import SOLVERS
+    from eua.solvers import built_in
     from eua.solvers.engine import check_solver, check_time_limit, resume
 
     check_time_limit(options.time_limit)
@@ -72,7 +73,7 @@ def _run(options: argparse.Namespace) -> None:
         if options.keep_solving and work.answer:
             result = resume(result, progress=progress, **run)
             kept = KeptAnswer.of(result, kept.before_failure)
-            if result.solver in SOLVERS:
+            if built_in(result):
                 work = work.with_plan(replace(work.setup, solver=result.solver))
     write_and_print(options, result, work.with_plan(work.setup, kept))
 
@@ -108,6 +109,8 @@ def _status(best: eua.Result) -> str:
     servers += f" (at least {gaps['hired']:,})" if "hired" in gaps else ""
     if "total_cost" in gaps:
         servers += f", total {best.total_cost:,.6g} (at least {gaps['total_cost']:,.6g})"
+    if "quality" in gaps:
+        servers += f", quality {best.quality:,.6g} (at most {gaps['quality']:,.6g})"
     show = best.instance.gauge.show
     for key, length in (("mean_link", best.mean_link), ("longest_link", best.longest_link)):
         if key in gaps:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Collection
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from eua.cli import options as shared
 from eua.cli.changes import given_changes
 from eua.environment import is_project
 from eua.errors import InputError
-from eua.scenarios.settings import RADII, Settings
+from eua.scenarios.settings import changed
 from eua.words import some
 
 # The rest is imported late, as --help needs no NumPy.
@@ -46,7 +46,7 @@ def given_work(
         if opened is None:
             raise InputError("--reset is for a saved plan; give its project with --open")
         earlier = earlier.reset()
-    settings = _settings(earlier.settings, shared.given_settings(options))
+    settings = changed(earlier.settings, **shared.given_settings(options))
     data = _data(options, opened, over_time)
     work = opened or Work(data)
     if data is not work.data:
@@ -103,6 +103,8 @@ def print_notes_on(instance: Instance, work: Work, options: argparse.Namespace) 
         )
     if instance.links and instance.links.pairs.cost is not None and goal.link_cost is not None:
         notes.append("Not used here: the link table's cost, as --link-cost takes its place.")
+    if goal.levels is not None:
+        notes.append("Not used here: the users' workloads, as the levels take their place.")
     shared.print_notes(notes, options)
 
 
@@ -140,17 +142,6 @@ def _data(options: argparse.Namespace, opened: Work | None, over_time: bool) -> 
     return Data.read(GivenFiles().with_keywords(**keywords, over_time=over_time))
 
 
-def _settings(earlier: Settings, given: dict[str, Any]) -> Settings:
-    """Return the earlier settings, with those that are given in their place."""
-    values = asdict(earlier)
-    for name, usual in zip(("radius_min_m", "radius_max_m"), RADII[earlier.recipe], strict=True):
-        if values[name] == usual:
-            del values[name]  # so that it follows another recipe
-    if given.keys() & {"workload", "mixed"}:
-        del values["workload"], values["mixed"]
-    return Settings(**values | given)
-
-
 def _with_goal(
     setup: Setup, options: argparse.Namespace, honours: Collection[str] | None, dataset: Dataset
 ) -> Setup:
@@ -171,8 +162,10 @@ def _with_goal(
 
     given = _given_goal(options, dataset)
     if given.get("objective") == "servers":
-        goal = goal.without(MONEY_TERMS)  # which would seek the lowest price instead
+        goal = goal.without({*MONEY_TERMS, "levels"})  # which would seek something else
     goal = goal.stating(**given)
+    if goal.objective == "quality" and goal.levels is None:
+        raise InputError("--objective quality needs levels; add --levels FILE, or --levels default")
     replaced = {saved.objective} if "objective" in given else set()  # which needs no note
     if note := set_aside_note(saved.without(replaced), goal):
         shared.print_notes([note], options)
@@ -193,17 +186,19 @@ def _can_use(
 ) -> bool:
     """True if the command can use a project's solver for the goal that the flags give."""
     from eua.projects.goal import StatedGoal
-    from eua.solvers import FAST_SOLVERS
+    from eua.solvers import SOLVERS
     from eua.solvers.strategies import unhonoured
 
     if honours is None:
         return not unhonoured(solver, StatedGoal(**given).features)
-    return solver == "optimal" or (hasattr(options, "solver") and solver in FAST_SOLVERS)
+    return solver == "optimal" or (hasattr(options, "solver") and not SOLVERS[solver].slow)
 
 
 def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]:
+    from eua.io.levels import levels_and_notes
     from eua.io.machines import machines_and_notes
     from eua.io.read import read_allocation
+    from eua.model.levels import DEFAULT_LEVELS
     from eua.model.request.objective import MONEY_TERMS
     from eua.model.request.terms import hourly_budget
 
@@ -220,6 +215,14 @@ def _given_goal(options: argparse.Namespace, dataset: Dataset) -> dict[str, Any]
             shared.print_notes(notes, options)
         else:
             given[name] = hourly_budget(given[name], dataset.currency, name.replace("_", " "))
+    if (levels := getattr(options, "levels", None)) is not None:
+        if given.get("objective") == "servers":
+            raise InputError("--levels is for the highest quality; leave out --objective servers")
+        if levels == "default":
+            given["levels"] = DEFAULT_LEVELS
+        else:
+            given["levels"], notes = levels_and_notes(levels, dataset, encoding=options.encoding)
+            shared.print_notes(notes, options)
     if getattr(options, "previous", None) is not None:
         given |= {"previous": read_allocation(options.previous), "failed": ()}
     return given

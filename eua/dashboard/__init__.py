@@ -15,7 +15,7 @@ from eua.dashboard.pages import (
     upload,
     what_if,
 )
-from eua.dashboard.solving import jobs, older_addresses
+from eua.dashboard.solving import jobs, older_addresses, sweeps
 from eua.dashboard.workbench import data, state
 from eua.errors import EuaError
 
@@ -50,6 +50,7 @@ def main() -> None:
             if (wanted := pages.get(st.session_state.pop("next-page", ""), page)) is not page:
                 st.switch_page(wanted)
             jobs.begin_run()
+            sweeps.keep_going(is_shown=page is pages["experiments"])
             older_addresses.follow(on_what_if=page is pages["what-if"])
         page.run()
     except EuaError as error:

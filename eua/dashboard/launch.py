@@ -1,23 +1,26 @@
 """Start the server with its data already read, and its opening plan under way."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
 from eua.dashboard import streamlit_internals
 from eua.dashboard.hosting import memory, password
 from eua.dashboard.solving import answers
-from eua.dashboard.workbench import data, scenario
+from eua.dashboard.workbench import data, scenario, solvers
 from eua.dashboard.workbench.parameters import parameters
 from eua.environment import bundled
 from eua.errors import InputError
 from eua.projects.work import Work
+from eua.solvers.custom import CustomSolver
 
 
-def serve(work: Work, host: str, port: int | None) -> None:
+def serve(work: Work, host: str, port: int | None, own: Iterable[CustomSolver] = ()) -> None:
     if host.startswith("unix://"):
         raise InputError("the dashboard cannot listen on a Unix socket; give --host an IP address")
     # The server checks the password too, but only once it listens.
     beside_the_app = str(bundled(".streamlit/secrets.toml"))
     password.find([*streamlit_internals.secrets_files_before_start(), beside_the_app])
+    solvers.hand_over(own)
     memory.limit_heaps()
     prepare(work)
     # Streamlit finds the theme and privacy settings in the .streamlit folder beside the app.

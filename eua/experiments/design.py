@@ -4,171 +4,135 @@ import hashlib
 import inspect
 import json
 import threading
-from dataclasses import asdict, dataclass, replace
-from itertools import product
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass
+from typing import Any
 
 import pandas as pd
 
 from eua.errors import InfeasibleError, InputError
+from eua.experiments.sources import Generated, Given, Task
 from eua.experiments.stopwatch import cpu_clock
-from eua.experiments.sweep import Sweep, settings_at, value_at
-from eua.scenarios.dataset import (
-    PAPER_USER_COUNT,
-    Dataset,
-    default_user_count,
-    gives_capacities,
-    gives_coverage,
-    gives_workloads,
-    people_in,
-)
-from eua.scenarios.generate import build_scenario
-from eua.scenarios.settings import Settings
-from eua.solvers import SOLVERS
-from eua.solvers.engine import (
-    CustomSolver,
-    check_solver,
-    check_time_limit,
-    solve,
-    solver_name,
-    unless_failed,
-)
+from eua.model.levels import Level
+from eua.model.results.result import Result
+from eua.solvers import SOLVERS, USUAL_SOLVERS
+from eua.solvers.compiled import loading
+from eua.solvers.custom import CustomSolver, solver_name
+from eua.solvers.engine import check_solver, check_time_limit, solve, unless_failed
 
 Rows = list[dict[str, Any]]
 
-
-class Task(NamedTuple):
-    sweep: int
-    point: int
-    run: int
+# The names of later baselines are free, as people's own solvers had them first.
+_TAKEN_NAMES = (*USUAL_SOLVERS, "ilp")
+_COUNTS = ("allocated", "hired", "allocated_bound", "hired_bound")
 
 
 @dataclass(frozen=True)
 class Design:
-    dataset: Dataset
-    sweeps: tuple[Sweep, ...]
+    source: Generated | Given
     solvers: tuple[str | CustomSolver, ...]
-    runs: int
     time_limit: float | None
+    levels: tuple[Level, ...] | None = None
 
     def __post_init__(self) -> None:
         check_time_limit(self.time_limit)
-        if self.runs < 1:
-            raise InputError(f"runs is {self.runs}; give 1 or more")
         for solver in self.solvers:
             check_solver(solver)
-            if not isinstance(solver, str) and solver_name(solver) in SOLVERS:
+            if not isinstance(solver, str) and solver_name(solver) in _TAKEN_NAMES:
                 raise InputError(f"{solver_name(solver)!r} is a built-in solver; rename yours")
-        for what, names in (
-            ("solver", [solver_name(solver) for solver in self.solvers]),
-            ("sweep", [sweep.name for sweep in self.sweeps]),
-        ):
-            if not names or len(set(names)) < len(names):
-                raise InputError(f"give at least one {what}, and each its own name")
-        for sweep in self.sweeps:
-            self._check_against_the_data(sweep)
+        if not self.names or len(set(self.names)) < len(self.names):
+            raise InputError("give at least one solver, and each its own name")
 
     @property
-    def uses_recipes(self) -> bool:
-        return any(
-            each.setting == "recipe" or each.base.recipe != Settings.recipe for each in self.sweeps
-        )
+    def names(self) -> list[str]:
+        return list(map(solver_name, self.solvers))
 
-    def tasks(self) -> list[Task]:
-        return [
-            Task(index, point, run)
-            for index, sweep in enumerate(self.sweeps)
-            for point, run in product(range(len(sweep.values)), range(self.runs))
-        ]
+    @property
+    def format_version(self) -> int:
+        return self.source.format_version if self.levels is None else 3
 
     def perform(self, task: Task, stop: threading.Event | None = None) -> Rows:
         """Return a row for each solver. Raise KeyboardInterrupt if stopped, so none is kept."""
-        sweep = self.sweeps[task.sweep]
-        settings = settings_at(sweep, task.point, task.run)
-        if self.dataset.users is None and settings.user_count is None:
-            settings = replace(settings, user_count=PAPER_USER_COUNT)  # as stored sweeps have it
-        instance = build_scenario(self.dataset, settings)
-        rows, clock = [], cpu_clock()
+        instance, seed, settings = self.source.trial(task)
+        rows, clock, was_loaded = [], cpu_clock(), loading.has_ended()
         options: dict[str, Any] = {"time_limit": self.time_limit, "shorten": False, "stop": stop}
         for solver in self.solvers:
             if isinstance(solver, str):
                 SOLVERS[solver].load()  # so that importing it is not timed
             started = clock()
             try:
-                result = solve(instance, solver, seed=settings.seed, **options)
+                result = solve(instance, solver, seed=seed, levels=self.levels, **options)
             except InfeasibleError as error:
-                where = f"{sweep.setting} {value_at(sweep, task.point)}, run {task.run + 1}"
+                _, setting, value = self.source.point(task)
+                where = f"{setting} {value}, run {task.run + 1}"
                 raise InfeasibleError(f"{error} (at {where}); correct the solver") from None
             if result.interrupted or (stop is not None and stop.is_set()):
                 raise KeyboardInterrupt
-            unless_failed(result)
-            rows.append(
-                {
-                    "users": instance.n_people,
-                    "server_percent": settings.server_percent,
-                    "capacity_percent": settings.capacity_percent,
-                    "solver": result.solver,
-                    "allocated_percent": result.allocated_percent,
-                    "hired_percent": result.hired_percent,
-                    "cpu_seconds": round(clock() - started, 6),
-                    "optimal": result.optimal,
-                }
-            )
+            seconds = {"cpu_seconds": round(clock() - started, 6)}
+            rows.append({"users": instance.n_people, **settings, **_figures(result), **seconds})
+        if loading.has_begun() and not was_loaded:  # that took seconds, which are not the solver's
+            loading.load(stop)
+            return self.perform(task, stop)
         return rows
 
     def table(self, done: dict[Task, Rows]) -> pd.DataFrame:
         """Return a table of every run, in the design's order whichever finished first."""
-        return pd.DataFrame(
-            {
-                "set": self.sweeps[task.sweep].name,
-                "setting": self.sweeps[task.sweep].setting,
-                "value": value_at(self.sweeps[task.sweep], task.point),
-                "run": task.run + 1,
-                **row,
-            }
+        table = pd.DataFrame(
+            {**self.source.point(task)._asdict(), "run": task.run + 1, **row}
             for task in sorted(done)
-            for row in done[task]
+            for row in _with_the_best_bounds(self._up_to_date(task, done[task]))
         )
+        amounts = {"utilisation_percent", "quality", "quality_bound"}.intersection(table)
+        return table.astype(dict.fromkeys(_COUNTS, "Int64") | dict.fromkeys(amounts, float))
 
     def identity(self) -> dict[str, Any]:
         """Return all that decides the results, so that a folder's sweep can be recognised."""
         identity = {
-            "dataset_checksum": self.dataset.checksum,
-            "sweeps": list(map(_as_stored, self.sweeps)),
-            "runs": self.runs,
+            **self.source.identity(),
             "solvers": [_fingerprint(solver) for solver in self.solvers],
             "time_limit": self.time_limit,
+            **({} if self.levels is None else {"levels": list(map(asdict, self.levels))}),
         }
         return json.loads(json.dumps(identity, default=lambda number: number.item()))
 
-    def _check_against_the_data(self, sweep: Sweep) -> None:
-        data = self.dataset
-        for point in range(len(sweep.values)):
-            wanted = settings_at(sweep, point, 0).user_count or default_user_count(data)
-            if (people := people_in(data)) is not None and wanted > people:
-                raise InputError(
-                    f"set {sweep.name} needs {wanted:,} users, but the data has "
-                    f"{people:,}; vary a setting of your own instead"
-                )
-        fixed = {
-            ("radius",): gives_coverage(data),
-            ("capacity", "uneven"): gives_capacities(data),
-            ("workload", "mixed"): gives_workloads(data),
-            ("recipe",): gives_coverage(data) and gives_capacities(data),
-        }
-        if any(given and sweep.setting.startswith(settings) for settings, given in fixed.items()):
-            raise InputError(
-                f"varying {sweep.setting} would change nothing, as the data gives those values; "
-                "remove their columns, or vary another setting"
-            )
+    def _up_to_date(self, task: Task, rows: Rows) -> Rows:
+        """Return rows from an earlier release with the counts and bounds that follow from them."""
+        if "allocated" in rows[0]:
+            return rows
+        n_servers, completed = self.source.trial(task).instance.n_servers, []
+        for row in rows:
+            counts = {
+                "allocated": round(row["allocated_percent"] * row["users"] / 100),
+                "hired": round(row["hired_percent"] * n_servers / 100),
+            }
+            bounds = {f"{name}_bound": n if row["optimal"] else None for name, n in counts.items()}
+            completed.append(row | counts | bounds | {"utilisation_percent": None})
+        return completed
 
 
-def _as_stored(sweep: Sweep) -> dict[str, Any]:
-    """Return the sweep for a manifest. With the default recipe, it keeps version 1's form."""
-    stored = asdict(sweep)
-    if sweep.base.recipe == Settings.recipe:
-        del stored["base"]["recipe"]
-    return stored
+def _figures(result: Result) -> dict[str, Any]:
+    names = ["solver", "allocated_percent", "hired_percent", "optimal", *_COUNTS]
+    names += [
+        "utilisation_percent",
+        *([] if result.levels is None else ["quality", "quality_bound"]),
+    ]
+    figures = {name: getattr(unless_failed(result), name) for name in names}
+    return figures | {f"at_{name}": people for name, people in result.people_per_level.items()}
+
+
+def _with_the_best_bounds(rows: Rows) -> Rows:
+    """Give each of an instance's rows the bounds of the exact solver that got furthest.
+
+    Its bound on servers holds for plans that are as good as its own, which `as_good` marks.
+    """
+    first = "quality" if "quality" in rows[0] else "allocated"
+    exact = [row for row in rows if row["allocated_bound"] is not None]
+    if not exact:
+        return [row | {"as_good": False} for row in rows]
+    best = max(exact, key=lambda row: (row[first], row["hired_bound"] or 0))
+    bounds = {"hired_bound": best["hired_bound"]}
+    for name in {"allocated_bound", f"{first}_bound"}:
+        bounds[name] = min(row[name] for row in exact)
+    return [row | bounds | {"as_good": row[first] >= best[first]} for row in rows]
 
 
 def _fingerprint(solver: str | CustomSolver) -> str:

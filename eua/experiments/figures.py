@@ -1,4 +1,4 @@
-"""A set's three-panel figure, for print."""
+"""A set's figure for print, with a panel for each metric."""
 
 import io
 from itertools import cycle
@@ -10,11 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from eua.experiments.statistics import METRICS
+from eua.experiments.readable import runs_in
+from eua.experiments.statistics import METRICS, UNPROVEN, UNPROVEN_MEANS, metrics_in
 from eua.experiments.sweep import LABELS, needs_log_axis
 from eua.solvers import colours_of, label_of
 
 FORMATS = ("png", "svg", "pdf")
+_MOST_IN_A_ROW = 7  # of the legend
 _STYLE = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -29,16 +31,20 @@ def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
     """Return the figure of one set's summary, in each format."""
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(10, 3.3), layout="constrained")
-        for axes, metric, letter in zip(figure.subplots(1, 3), METRICS, "abc", strict=True):
+        metrics = metrics_in(summary)
+        panels = figure.subplots(1, len(metrics))
+        for axes, metric, letter in zip(panels, metrics, "abcd", strict=False):
             _panel(axes, summary, metric)
             axes.set_title(f"({letter}) {METRICS[metric]}", loc="left", fontsize=10)
         handles = figure.axes[0].get_legend_handles_labels()[0]
         if summary["serves_fewer_users"].any():
             hollow = "Hollow: serves fewer users"
             handles.append(Line2D([], [], ls="", marker="o", mfc="white", mec="0.3", label=hollow))
-        figure.legend(handles=handles, loc="outside upper center", ncols=7, frameon=False)
-        runs = summary["runs"].iloc[0]
-        caption = f"Means of {runs} runs with 95% confidence intervals. Data: {dataset}."
+        if summary["unproven"].any():
+            handles.append(Line2D([], [], ls="", label=f"{UNPROVEN} {UNPROVEN_MEANS}"))
+        columns = len(handles) if len(handles) <= _MOST_IN_A_ROW else -(-len(handles) // 2)
+        figure.legend(handles=handles, loc="outside upper center", ncols=columns, frameon=False)
+        caption = f"Means of {runs_in(summary)} with 95% confidence intervals. Data: {dataset}."
         figure.supxlabel(caption, fontsize=8, color="0.35")
         files = {}
         for ending in FORMATS:
@@ -64,13 +70,16 @@ def _panel(axes: Axes, summary: pd.DataFrame, metric: str) -> None:
         if metric == "hired_percent":
             fewer = rows["serves_fewer_users"]
             axes.plot(rows["x"][fewer], mean[fewer], ls="", mfc="white", **style)
+        for x, y in zip(rows["x"][rows["unproven"]], mean[rows["unproven"]], strict=True):
+            look: dict[str, Any] = {"color": colours[solver], "zorder": 30, "weight": "bold"}
+            axes.annotate(UNPROVEN, (x, y), (3, 3), textcoords="offset points", **look)
     if numeric and needs_log_axis(values):
         axes.set_xscale("log", base=2)
     axes.set_xticks(list(place.values()), [f"{v:g}" if numeric else str(v) for v in values])
     times = summary["cpu_seconds_mean"]
-    if metric != "cpu_seconds":
+    if metric.endswith("percent"):
         axes.set_ylim(0, 104)
-    elif times.max() > 100 * times.min() > 0:
+    elif metric == "cpu_seconds" and times.max() > 100 * times.min() > 0:
         axes.set_yscale("log")
         axes.set_ylim(bottom=times.min() / 2)
         axes.yaxis.set_major_formatter("{x:g}")

@@ -10,23 +10,29 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from eua.errors import InputError
-from eua.experiments.design import Design, Rows, Task
+from eua.experiments.design import Design, Rows
+from eua.experiments.sources import Task
 from eua.io.atomic import write_atomically
 from eua.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST, JOURNAL = "manifest.json", "journal.jsonl"
-_OUTPUTS = (JOURNAL, "runs.csv", "summary.csv", "tests.csv", "set-*.png", "set-*.svg", "set-*.pdf")
+_TABLES = ("runs.csv", "summary.csv", "summary.tex", "tests.csv")
+_OUTPUTS = (JOURNAL, *_TABLES, "set-*.png", "set-*.svg", "set-*.pdf", "instances/set-*.zip")
 
 
 def manifest(design: Design) -> bytes:
     about = {
-        "format_version": FORMAT_VERSION if design.uses_recipes else 1,
+        "format_version": design.format_version,
         "package_version": __version__,
-        "dataset": design.dataset.name,
-        "seed": int(design.sweeps[0].base.seed),
+        "dataset": design.source.name,
+        "seed": design.source.seed,
     }
     return json.dumps(about | design.identity(), indent=2).encode() + b"\n"
+
+
+def journal_line(task: Task, rows: Rows) -> str:
+    return json.dumps({"task": task, "rows": rows}, default=float) + "\n"
 
 
 class Journal:
@@ -50,7 +56,7 @@ class Journal:
 
     def record(self, task: Task, rows: Rows) -> None:
         with open(self._path, "a", encoding="utf-8") as file:
-            file.write(json.dumps({"task": task, "rows": rows}, default=float) + "\n")
+            file.write(journal_line(task, rows))
         self.done[task] = rows
 
 
@@ -90,7 +96,8 @@ def _refuse_other_sweeps(folder: Path, design: Design) -> None:
         raise InputError(f"{folder}: its {MANIFEST} is not a sweep's; {remedy}") from None
     if newer:
         raise InputError(f"{folder}: written by a newer release of eua; upgrade, or {remedy}")
-    if differing := [key for key, value in design.identity().items() if stored.get(key) != value]:
+    identity = {"levels": None} | design.identity()
+    if differing := [key for key, value in identity.items() if stored.get(key) != value]:
         raise InputError(
             f"{folder}: it holds a different sweep (other {' and '.join(differing)}); "
             f"repeat the first command to resume it, or {remedy}"

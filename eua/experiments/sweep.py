@@ -1,13 +1,13 @@
 """What to run: one setting varied over some values, and the paper's three sets."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from eua.errors import InputError
-from eua.scenarios.settings import Settings
+from eua.scenarios.settings import Settings, changed
 
 LABELS = {
     "user_count": "Users",
@@ -20,6 +20,9 @@ LABELS = {
     "uneven": "Uneven resources",
     "mixed": "Three workload tiers",
     "recipe": "Recipe",
+    "point": "Point",  # of the caller's own instances
+    "capacity_mean": "Mean capacity",
+    "capacity_sd": "Capacity's standard deviation",
 }
 VARIABLE = ("radius", *(each.name for each in fields(Settings) if each.name != "draw_prices"))
 
@@ -61,9 +64,10 @@ class Sweep:
         """Return one of the paper's three sweeps.
 
         Args:
-            number: 1 varies the users, 2 the servers available, and 3 the capacity.
+            number: 1 varies the users, 2 the servers available, and 3 the capacity, which by
+                the tiered recipe is its mean.
             seed: The seed from which each run's own is derived.
-            recipe: How radii and capacities are generated: "stated" or "sample".
+            recipe: How radii and capacities are generated: "stated", "sample" or "tiered".
 
         Returns:
             The sweep, named after its number.
@@ -76,17 +80,49 @@ class Sweep:
             2: ("server_percent", list(range(10, 101, 10))),
             3: ("capacity_percent", list(range(100, 301, 50))),
         }
+        if recipe == "tiered":
+            sets[3] = ("capacity_mean", list(range(15, 56, 10)))
         if number not in sets:
             raise InputError(f"the paper has no set {number}; choose 1, 2 or 3")
         return cls(*sets[number], Settings(user_count=512, seed=seed, recipe=recipe), str(number))
+
+
+def sweeps_for(
+    which: str, vary: tuple[str, str] | None, base: Settings, given: Mapping[str, Any]
+) -> list[Sweep]:
+    """Return the sweeps that the command line or the dashboard asks for.
+
+    They are set "1", "2", "3" or "all", unless `vary` has a setting and the text of its values.
+    The `given` settings are fixed by name, and the others come from `base`.
+    """
+    base = changed(base, **given)
+    if vary is not None:
+        setting = vary[0].replace("-", "_")
+        setting += "_m" if setting in ("radius_min", "radius_max") else ""
+        return [Sweep(setting, parse_values(setting, vary[1]), base)]
+    numbers = (1, 2, 3) if which == "all" else (int(which),)
+    sweeps = [Sweep.paper(each, seed=base.seed, recipe=base.recipe) for each in numbers]
+    sizes = ("capacity_mean", "capacity_sd") if base.recipe == "tiered" else ()
+    free = {"seed", "recipe", *sizes} - {each.setting for each in sweeps}
+    if fixed := [name for name in given if name not in free]:
+        raise InputError(
+            f"the paper's sets fix {', '.join(fixed)}; leave it out, or use --vary instead of --set"
+        )
+    kept = {name: getattr(base, name) for name in free}
+    return [replace(each, base=replace(each.base, **kept)) for each in sweeps]
 
 
 def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
     """Return a run's settings. Its seed is the same at every point, so only the setting varies."""
     value = sweep.values[point]
     if sweep.setting == "radius":
-        low, high = (value[0], value[-1]) if isinstance(value, tuple) else (value, value)
-        settings = replace(sweep.base, radius_min_m=low, radius_max_m=high)
+        ends = value if isinstance(value, tuple) else (value,)
+        if len(ends) not in (1, 2):
+            raise InputError(
+                f"the radius {value_at(sweep, point)} has {len(ends)} parts; give one number, "
+                "or a range such as 100:150"
+            )
+        settings = replace(sweep.base, radius_min_m=ends[0], radius_max_m=ends[-1])
     elif sweep.setting == "workload" and not isinstance(value, tuple):
         settings = replace(sweep.base, workload=(value,))
     else:

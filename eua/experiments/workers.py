@@ -18,7 +18,8 @@ import cloudpickle
 from joblib.externals.loky import ProcessPoolExecutor
 
 from eua.errors import EuaError, InputError
-from eua.experiments.design import Design, Rows, Task
+from eua.experiments.design import Design, Rows
+from eua.experiments.sources import Task
 
 HOW_TO_RESUME = "finished instances are saved, so repeat the command to resume"
 _CONNECT_SECONDS = 10  # enough for a scheduler that was started a moment ago
@@ -27,6 +28,8 @@ _SILENT_SECONDS = 30  # a suspended scheduler keeps its connections open, and an
 _POLL_SECONDS = 0.5  # how soon a lost parent or scheduler is noticed
 _QUEUED_PER_PROCESS = 2  # as many as the pool hands out at once
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
+
+_held: list[bytes] = []  # in a local worker: the design, which may hold many instances
 
 Finished = Generator[tuple[Task, Rows], None, None]
 
@@ -46,13 +49,13 @@ def perform_all(design: Design, tasks: list[Task], jobs: int, scheduler: str | N
 def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
     threads_before = set(threading.enumerate())
     pool = ProcessPoolExecutor(
-        jobs, initializer=_end_with_parent, initargs=(os.getpid(),), env=_ONE_THREAD
+        jobs, initializer=_set_up_worker, initargs=(os.getpid(), payload), env=_ONE_THREAD
     )
     waiting, running = iter(tasks), set[Any]()
     try:
         while True:
             more = islice(waiting, _QUEUED_PER_PROCESS * jobs - len(running))
-            running |= {pool.submit(_perform, list(task), payload) for task in more}
+            running |= {pool.submit(_perform_held, list(task)) for task in more}
             if not running:
                 return
             done, running = wait(running, return_when=FIRST_COMPLETED)
@@ -71,8 +74,9 @@ def _in_processes(payload: bytes, tasks: list[Task], jobs: int) -> Finished:
                 thread.join(_POLL_SECONDS)
 
 
-def _end_with_parent(parent: int) -> None:
-    """Make this worker leave Ctrl-C to its parent, and never outlive it."""
+def _set_up_worker(parent: int, payload: bytes) -> None:
+    """Make this worker hold the design, leave Ctrl-C to its parent, and never outlive it."""
+    _held[:] = [payload]
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -163,6 +167,10 @@ def _connected(scheduler: str) -> Iterator[Any]:
 
 def _perform(task: list[int], payload: bytes) -> tuple[Task, Rows]:
     return Task(*task), _unpack(payload).perform(Task(*task))
+
+
+def _perform_held(task: list[int]) -> tuple[Task, Rows]:
+    return _perform(task, *_held)
 
 
 @lru_cache(maxsize=1)

@@ -20,9 +20,10 @@ from eua.io.spreadsheet_text import to_csv
 from eua.io.tables.source import File, Source
 from eua.io.tables.table import SITES, USERS
 from eua.model.instance import Instance
+from eua.model.levels import Level, needs_of
 from eua.model.machines import Machine, sizes_of
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 HEADING = "EUA instance, format version"
 _FILE_FLAGS = ("--servers", "--users", "--links", "--resources")
 
@@ -69,7 +70,9 @@ def open_instance_zip(file: File) -> InstanceZip:
     name = PurePath(source.name).name
     note = f"{name} was solved with {' '.join(others)}, which is not applied unless you ask for it."
     resources = flags["--resources"].split(",") if "--resources" in flags else []
-    note = re.sub(r"(?<=--)(previous|machines) \1\.csv", lambda flag: f"{flag[1]} {name}", note)
+    note = re.sub(
+        r"(?<=--)(previous|machines|levels) \1\.csv", lambda flag: f"{flag[1]} {name}", note
+    )
     return InstanceZip(tables, resources, note if others else "")
 
 
@@ -85,6 +88,12 @@ def machines_file(machines: tuple[Machine, ...], instance: Instance) -> bytes:
     sizes = dict(zip(instance.resources, sizes_of(machines, instance).T, strict=True))
     prices = {_in_currency("price", instance): [each.price for each in machines]}
     return to_csv(pd.DataFrame({"name": [each.name for each in machines], **sizes, **prices}))
+
+
+def levels_file(levels: tuple[Level, ...], instance: Instance) -> bytes:
+    needs = dict(zip(instance.resources, needs_of(levels, instance).T, strict=True))
+    names, scores = [each.name for each in levels], [each.quality for each in levels]
+    return to_csv(pd.DataFrame({"name": names, **needs, "quality": scores}))
 
 
 def _in_currency(heading: str, instance: Instance) -> str:

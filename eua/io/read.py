@@ -1,8 +1,8 @@
 """Read sites, users and earlier allocations from people's own files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import geopandas as gpd
 
@@ -15,6 +15,7 @@ from eua.io.points import texts, unique_ids
 from eua.io.tables.source import File
 from eua.io.tables.table import USERS, Table
 from eua.io.values.amounts import read_amounts
+from eua.model.previous import Part
 from eua.remedies import Remedy
 from eua.scenarios.dataset import Dataset
 
@@ -69,7 +70,7 @@ def read_dataset(
 
 
 def read_allocation(file: File) -> dict[str, Any]:
-    """Read an earlier allocation, for the `previous` of `solve`.
+    """Read an earlier allocation, for `score` or for the `previous` of `solve`.
 
     Args:
         file: A table with `user_id` and `server_id` columns, such as `write_result` writes.
@@ -81,6 +82,25 @@ def read_allocation(file: File) -> dict[str, Any]:
     Raises:
         InputError: If the file cannot be read, lacks those columns, or lists a user twice.
     """
+    shares: dict[str, Any] = {}
+    parts, has_counts, _ = allocation_parts(file)
+    for user, server, people, _ in parts:
+        if has_counts:
+            own = shares.setdefault(user, {})
+            own[server] = own.get(server, 0) + (people or 0)
+        else:
+            shares[user] = server
+    return shares
+
+
+class AllocationFile(NamedTuple):
+    parts: list[Part]  # of those who are served
+    has_counts: bool
+    has_levels: bool
+
+
+def allocation_parts(file: File) -> AllocationFile:
+    """Return an allocation's rows. A user and a server may have one row for each level."""
     table = read_table(file, _ALLOCATION, {"user": "user_id", "server": "server_id"})
     simple = [simplify(heading) for heading in table.header]
     if not {"userid", "serverid"} <= set(simple):
@@ -88,24 +108,27 @@ def read_allocation(file: File) -> dict[str, Any]:
         raise table.refusal(problem, Remedy("write_result"))
     if "kind" in simple:  # a GeoJSON export lists the servers too
         table.keep_rows((table.cells[simple.index("kind")] != "server").to_numpy())
+    user, servers = simple.index("userid"), texts(table, simple.index("serverid"))
+    levels = texts(table, simple.index("level")) if "level" in simple else [""] * len(servers)
     if "count" in simple:
-        return _people_by_server(table, *map(simple.index, ("userid", "serverid", "count")))
-    users = unique_ids(table, simple.index("userid"))
-    servers = texts(table, simple.index("serverid"))
-    return {user: server for user, server in zip(users, servers, strict=True) if server}
+        parts = _with_counts(table, user, simple.index("count"), zip(servers, levels, strict=True))
+    else:
+        rows = zip(unique_ids(table, user), servers, levels, strict=True)
+        parts = [Part(who, where, None, level) for who, where, level in rows if where]
+    return AllocationFile(parts, "count" in simple, "level" in simple)
 
 
-def _people_by_server(
-    table: Table, user: int, server: int, count: int
-) -> dict[str, dict[str, int]]:
-    shares: dict[str, dict[str, int]] = {}
+def _with_counts(
+    table: Table, user: int, count: int, places: Iterable[tuple[str, str]]
+) -> list[Part]:
+    parts: dict[tuple[str, str, str], Part] = {}
     if len(table.cells):
         counts = read_amounts(table, USERS, "count", Column(count, Meaning()), "").values
-        rows = zip(texts(table, user), texts(table, server), counts.tolist(), strict=True)
-        for row, (who, where, people) in enumerate(rows):
-            if people % 1 or not who or where in shares.get(who, ()):
+        rows = zip(texts(table, user), places, counts.tolist(), strict=True)
+        for row, (who, (where, level), people) in enumerate(rows):
+            if people % 1 or not who or (who, where, level) in parts:
                 problem = "give each user and server one row, with a whole count"
                 raise table.error(row, user, problem)
             if where and people:
-                shares.setdefault(who, {})[where] = int(people)
-    return shares
+                parts[who, where, level] = Part(who, where, int(people), level)
+    return list(parts.values())

@@ -49,6 +49,12 @@ def percent_of(amounts: Floats, percent: float) -> Floats:
     return np.reshape([float(f"{each:.15g}") for each in scaled.flat], scaled.shape)
 
 
+def in_units_of(demand: Ints, workload: Floats, amounts: Floats) -> Floats:
+    """Return amounts of needed resources, unrounded, in the units that make `workload` `demand`."""
+    units: Floats = (demand / np.where(workload > 0, workload, np.inf)).max(axis=0, initial=0)
+    return amounts * units
+
+
 def room_left(capacity: Ints, demand: Ints, plan: Plan) -> Ints:
     """Return what a plan leaves of each server's resources, which is negative if it is overfull."""
     demand = demand[plan.user]

@@ -5,9 +5,10 @@ from numpy.typing import ArrayLike
 
 from eua.arrays import CLOUD, Floats, Ints, Mask, first_true
 from eua.errors import InfeasibleError
-from eua.model.amounts import room_left
+from eua.model.amounts import Amounts, room_left
 from eua.model.coverage import geodesic_metres
 from eua.model.instance import Instance
+from eua.model.levels import Level, level_amounts, needs_of
 from eua.model.machines import Catalogue
 from eua.model.plan import Plan, look_up, pair_keys
 
@@ -30,6 +31,23 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
     array = array.astype(np.int64)
     array.flags.writeable = False
     return array
+
+
+def checked_pairs(instance: Instance, pairs: ArrayLike, n_levels: int) -> tuple[Ints, Ints]:
+    """Return each user's server and level, from a pair of their indices for each."""
+    try:
+        array = np.array(pairs).reshape(0, 2) if not instance.n_users else np.array(pairs)
+    except ValueError:
+        array = np.array(None)
+    if array.shape != (instance.n_users, 2) or (array.size and array.dtype.kind not in "iu"):
+        raise InfeasibleError(
+            f"with levels, an allocation needs {instance.n_users} pairs of whole numbers, one for "
+            "each user: a server's index or -1 for the cloud, and a level's index"
+        )
+    server, level = array.astype(np.int64).T
+    if (wrong := (server != CLOUD) & ((level < 0) | (level >= n_levels))).any():
+        raise InfeasibleError(f"there is no level {level[wrong][0]}; use 0 to {n_levels - 1}")
+    return server, level
 
 
 def check_counts(instance: Instance, plan: Plan) -> None:
@@ -64,23 +82,48 @@ def checked_lengths(instance: Instance, plan: Plan) -> Floats:
 
 def checked_room(instance: Instance, plan: Plan) -> Ints:
     """Return the whole units that each server has left, if all are within capacity."""
-    room = room_left(instance.amounts.capacity, instance.amounts.demand, plan)
+    return _checked_room(instance, instance.amounts, instance.workload, plan)
+
+
+def checked_room_at_levels(instance: Instance, plan: Plan, levels: tuple[Level, ...]) -> Ints:
+    """Return the same for a plan in which each person needs what its level does."""
+    per_level = plan.per_level
+    if (
+        per_level is None
+        or per_level.shape != (len(plan.count), len(levels))
+        or (per_level < 0).any()
+        or (per_level.sum(axis=1) != plan.count).any()
+    ):
+        raise InfeasibleError("each user who is served needs exactly one of the levels")
+    part, level, people = plan.split_by_level()
+    amounts, needs = level_amounts(levels, instance), needs_of(levels, instance)
+    return _checked_room(instance, amounts, needs, Plan(level, plan.server[part], people))
+
+
+def _checked_room(instance: Instance, amounts: Amounts, needs: Floats, plan: Plan) -> Ints:
+    """Check a plan whose "users" are rows of these `needs`."""
+    room = room_left(amounts.capacity, amounts.demand, plan)
     if (room < 0).any():
         server, resource = np.argwhere(room < 0)[0]
         own = plan.where(plan.server == server)
         limit = "has only" if instance.max_load == 100 else f"may use {instance.max_load:g}% of"
         raise InfeasibleError(
             f"server {instance.server_ids[server]!r} carries "
-            f"{own.count @ instance.workload[own.user, resource]:.15g} "
+            f"{own.count @ needs[own.user, resource]:.15g} "
             f"{instance.resources[resource]} but {limit} {instance.capacity[server, resource]:.15g}"
         )
     return room
 
 
-def check(instance: Instance, plan: Plan) -> tuple[Floats, Ints]:
+def check(
+    instance: Instance, plan: Plan, levels: tuple[Level, ...] | None = None
+) -> tuple[Floats, Ints]:
     """Check a plan's counts, links and loads, and return the links' lengths and the room left."""
     check_counts(instance, plan)
-    return checked_lengths(instance, plan), checked_room(instance, plan)
+    lengths = checked_lengths(instance, plan)
+    if levels is None:
+        return lengths, checked_room(instance, plan)
+    return lengths, checked_room_at_levels(instance, plan, levels)
 
 
 def within_money(cost: float | None, max_cost: float, items: int) -> bool:

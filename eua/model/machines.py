@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -16,6 +13,7 @@ from eua.errors import InputError
 from eua.model.amounts import Amounts, copies_that_fit, percent_of
 from eua.model.instance import Instance
 from eua.model.instance.generated import generated_parts
+from eua.model.kinds import checked_kinds, checked_numbers
 from eua.model.plan import Plan
 from eua.words import some
 
@@ -43,33 +41,16 @@ class Machine:
     price: float
 
     def __post_init__(self) -> None:
-        pairs = tuple(dict(self.resources).items())
-        if not isinstance(self.name, str) or not self.name.strip():
-            raise InputError("a machine has no name; give each one")
-        for what, amount in (*pairs, ("price", self.price)):
-            if not isinstance(amount, Real) or not 0 <= float(amount) < math.inf:
-                raise InputError(
-                    f"machine {self.name!r} has a {what} of {amount}; give zero or more"
-                )
-        object.__setattr__(self, "resources", tuple((name, float(each)) for name, each in pairs))
-        object.__setattr__(self, "price", float(self.price))
+        pairs, price = checked_numbers("machine", self.name, self.resources, price=self.price)
+        object.__setattr__(self, "resources", pairs)
+        object.__setattr__(self, "price", price)
 
 
 def checked_machines(machines: Iterable[Machine] | None) -> tuple[Machine, ...] | None:
     """Return a catalogue as a tuple, or raise `InputError` if no instance could use it."""
     if machines is None:
         return None
-    kinds: tuple[Any, ...] = tuple(machines) if isinstance(machines, Iterable) else (machines,)
-    if not kinds or not all(isinstance(each, Machine) for each in kinds):
-        raise InputError(
-            "the catalogue has no machines; give a list of them, as read_machines does"
-        )
-    if len(kinds) > MOST_KINDS:
-        raise InputError(f"the catalogue has {len(kinds):,} machines; keep at most {MOST_KINDS}")
-    names = [each.name for each in kinds]
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise InputError(f"two machines are called {repeated[0]!r}; give each its own name")
-    return kinds
+    return checked_kinds(machines, Machine, "the catalogue", MOST_KINDS)
 
 
 @dataclass(frozen=True, eq=False)

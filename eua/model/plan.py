@@ -13,11 +13,16 @@ from eua.arrays import CLOUD, Ints, Mask, sum_by
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Each *part* `p` sends `count[p]` people of row `user[p]` to `server[p]`. No pair repeats."""
+    """Each *part* `p` sends `count[p]` people of row `user[p]` to `server[p]`. No pair repeats.
+
+    With quality levels, `per_level[p]` says how many of them have each level. Whatever changes the
+    counts returns a plan without that.
+    """
 
     user: Ints
     server: Ints
     count: Ints
+    per_level: Ints | None = None
 
     @classmethod
     def empty(cls) -> Plan:
@@ -30,16 +35,24 @@ class Plan:
         return cls(user, assignment[user], np.ones(len(user), dtype=np.int64))
 
     @classmethod
-    def gathered(cls, user: Ints, server: Ints, count: Ints) -> Plan:
+    def gathered(cls, user: Ints, server: Ints, count: Ints, per_level: Ints | None = None) -> Plan:
         """Return a sorted plan from parts that may repeat a pair, or be empty."""
         keys, part = np.unique(pair_keys(user, server), return_inverse=True)
         totals = sum_by(part, count, len(keys))
-        return cls(keys >> 32, keys & 0xFFFFFFFF, totals).where(totals > 0)
+        per_level = None if per_level is None else sum_by(part, per_level, len(keys))
+        return cls(keys >> 32, keys & 0xFFFFFFFF, totals, per_level).where(totals > 0)
+
+    @classmethod
+    def at_levels(cls, user: Ints, server: Ints, count: Ints, level: Ints, n_levels: int) -> Plan:
+        """Return a sorted plan from parts that each have one level, and may repeat a pair."""
+        return cls.gathered(
+            user, server, count, count[:, None] * (level[:, None] == range(n_levels))
+        )
 
     @classmethod
     def joined(cls, plans: Iterable[Plan]) -> Plan:
         """Return one plan with the parts of several, which must have no pair in common."""
-        columns = zip(*((each.user, each.server, each.count) for each in plans), strict=True)
+        columns = zip(*(each._columns for each in plans), strict=False)  # levels, if all have them
         return cls(*map(np.concatenate, columns))
 
     def __add__(self, other: Plan) -> Plan:
@@ -95,20 +108,38 @@ class Plan:
         return assignment
 
     def where(self, keep: Mask | Ints) -> Plan:
-        return Plan(self.user[keep], self.server[keep], self.count[keep])
+        per_level = None if self.per_level is None else self.per_level[keep]
+        return Plan(self.user[keep], self.server[keep], self.count[keep], per_level)
+
+    def mixes(self, n_servers: int, n_levels: int) -> Ints:
+        """Return how many people each server has at each level."""
+        if self.per_level is None:
+            return np.zeros((n_servers, n_levels), dtype=np.int64)
+        return sum_by(self.server, self.per_level, n_servers)
+
+    def split_by_level(self) -> tuple[Ints, Ints, Ints]:
+        """Return the part, the level and the people of each share of a part that has one level."""
+        assert self.per_level is not None
+        part, level = np.nonzero(self.per_level)
+        return part, level, self.per_level[part, level]
 
     def renumbered(self, users: Ints, servers: Ints) -> Plan:
         """Map both indices, dropping the parts for which either becomes -1."""
         user, server = users[self.user], servers[self.server]
-        return Plan(user, server, self.count).where((user >= 0) & (server >= 0))
+        return Plan(user, server, self.count, self.per_level).where((user >= 0) & (server >= 0))
 
     def narrowed(self) -> Plan:
         """Return the plan in the smallest types that hold it. Widen it again before any use."""
-        columns = self.user, self.server, self.count
+        columns = self._columns
         return Plan(*(each.astype(np.min_scalar_type(each.max(initial=0))) for each in columns))
 
     def widened(self) -> Plan:
-        return Plan(*(each.astype(np.int64) for each in (self.user, self.server, self.count)))
+        return Plan(*(each.astype(np.int64) for each in self._columns))
+
+    @property
+    def _columns(self) -> tuple[Ints, ...]:
+        always = self.user, self.server, self.count
+        return always if self.per_level is None else (*always, self.per_level)
 
     def shifted(self, rows: int, servers: int) -> Plan:
         """Return the plan with these numbers added to its rows and its servers."""
@@ -117,7 +148,7 @@ class Plan:
     def folded(self, counts: Ints) -> Plan:
         """Return the plan for rows with these counts, from this one with a row for each person."""
         row = np.repeat(np.arange(len(counts)), counts)
-        return Plan.gathered(row[self.user], self.server, self.count)
+        return Plan.gathered(row[self.user], self.server, self.count, self.per_level)
 
 
 def pair_keys(user: Ints, server: Ints) -> Ints:

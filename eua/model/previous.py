@@ -1,6 +1,7 @@
 """An earlier allocation, by ids, as it bears on an instance."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,15 @@ from eua.model.plan import Plan
 
 Allocation = Mapping[str, str | Mapping[str, int]]
 """Each user's server. For a row of many people, it may be how many are on each server."""
+
+
+class Part(NamedTuple):
+    """One row of an allocation by ids."""
+
+    user: str
+    server: str
+    people: int | None = None  # by default, all that the user stands for
+    level: str = ""
 
 
 def earlier_plan(instance: Instance, previous: Allocation) -> tuple[Plan, Ints]:

@@ -53,8 +53,11 @@ class Headroom:
 
 
 def headroom(result: Result, time_limit: float | None = 2.0) -> Headroom | None:
-    """Return the headroom of a plan in whole percent, or None if it serves nobody."""
-    if not result.allocated:
+    """Return a plan's headroom in whole percent, or None if it serves nobody or has levels.
+
+    With levels, growth lowers the quality bit by bit, so there is no one point at which room ends.
+    """
+    if not result.allocated or result.levels is not None:
         return None
     fleet, clock = _Fleet(result), Clock.after(time_limit)
     most = min(MOST_GROWTH, 100 * limits.MAX_PEOPLE // result.instance.n_people - 101)

@@ -47,12 +47,17 @@ def fragility(
         how many fewer of them are served. Their loss then decides the order.
 
     Raises:
-        InputError: If the time limit is not above zero, or the plan rents machines.
+        InputError: If the time limit is not above zero, or the plan has machines or levels.
     """
     if result.catalogue is not None:
         raise InputError(
             "machines are sized for a plan in which no server fails, so its fragility cannot be "
             "ranked; leave out the catalogue, and give the sites their capacities"
+        )
+    if result.levels is not None:
+        raise InputError(
+            "with levels, a failure lowers the quality before it loses users, so its fragility "
+            "cannot be ranked; leave out the levels, or solve again without that server"
         )
     result = with_proven_bounds_only(result)
     instance, time = result.instance, TimeShares(time_limit, stop)

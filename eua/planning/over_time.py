@@ -21,6 +21,7 @@ from eua.model.results.timeline import Timeline
 from eua.scenarios.period import Period
 from eua.solvers import SOLVERS, engine
 from eua.solvers.clock import Clock, OutOfTime
+from eua.solvers.custom import CustomSolver, solver_name
 from eua.solvers.fleets.block_problem import BlockProblem
 from eua.solvers.fleets.must_serve import most_must_served, must_bound
 from eua.solvers.fleets.policies import POLICIES, Fixed
@@ -34,7 +35,7 @@ HONOURS = frozenset({"serve", "cost"})  # the features of a request that a timel
 
 def timeline(
     period: Period,
-    solver: str | engine.CustomSolver = "optimal",
+    solver: str | CustomSolver = "optimal",
     *,
     policy: str = "fixed",
     objective: str = "servers",
@@ -177,7 +178,7 @@ def _problems(blocks: Sequence[Block], translations: Sequence[Translation]) -> l
 
 def _step_by_step(
     blocks: Sequence[Block],
-    solver: str | engine.CustomSolver,
+    solver: str | CustomSolver,
     requests: Sequence[Request],
     seed: int,
     clock: Clock,
@@ -204,7 +205,7 @@ def _step_by_step(
             if progress is not None:
                 progress(server_steps, 0)
 
-    ending, name = engine.why_it_ended(run, clock, lambda: False), engine.solver_name(solver)
+    ending, name = engine.why_it_ended(run, clock, lambda: False), solver_name(solver)
     for block, request in list(zip(blocks, requests, strict=True))[len(results) :]:
         nobody = answer(block.instance, Plan.empty()) | ending | request.fields
         results.append(BlockResult(block, Result(instance=block.instance, solver=name, **nobody)))

@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from eua.model.levels import Level, checked_levels
 from eua.model.machines import Machine, checked_machines
 from eua.model.previous import Allocation
 from eua.model.request import clashing_with, features_of
@@ -13,6 +14,7 @@ from eua.model.results.result import Result
 from eua.words import HOURS_PER_MONTH, some
 
 BUDGETS = frozenset({"max_servers", "max_cost"})
+QUALITY = frozenset({"quality", "levels"})
 LINK_OBJECTIVES = frozenset({"links", "longest-link"})
 
 _FEATURE_WORDS = {
@@ -24,6 +26,8 @@ _FEATURE_WORDS = {
     "cloud_cost": "the cloud cost",
     "link_cost": "the link cost",
     "machines": "the machines",
+    "quality": "the highest quality",
+    "levels": "the levels",
     "links": "the shortest links",
     "extra_servers": "the extra servers for short links",
     "longest-link": "the shortest longest link",
@@ -48,6 +52,7 @@ class StatedGoal:
     cloud_cost: float | None = None  # an hour
     link_cost: float | None = None  # an hour
     machines: tuple[Machine, ...] | None = None
+    levels: tuple[Level, ...] | None = None
     previous: Allocation | None = field(default=None, hash=False)
     # Servers that are off because they failed. Few users then move from the plan that had them.
     failed: tuple[str, ...] = ()
@@ -83,6 +88,7 @@ class StatedGoal:
         hourly_budget(self.cloud_cost, name="the cloud cost")
         hourly_budget(self.link_cost, name="the link cost")
         checked_machines(self.machines)
+        checked_levels(self.levels)
         check_objective(self.objective)
 
     def without(self, features: Collection[str]) -> "StatedGoal":
@@ -92,6 +98,8 @@ class StatedGoal:
             dropped |= self.features & LINK_OBJECTIVES
         if "total-cost" in dropped:  # or they would ask for it again
             dropped |= {"cloud_cost", "link_cost"}
+        if dropped & QUALITY:  # neither means anything without the other
+            dropped |= self.features & QUALITY
         names = {"objective" if each in OBJECTIVES else each for each in dropped}
         names |= {"failed"} if "previous" in dropped else set()
         return replace(self, **{name: getattr(StatedGoal(), name) for name in names})

@@ -24,7 +24,7 @@ from eua.projects.setup import Setup
 from eua.projects.stored_answer import stored
 from eua.projects.work import Data, Work
 from eua.scenarios.settings import Settings
-from eua.solvers import SOLVERS
+from eua.solvers import built_in
 from eua.version import __version__
 
 
@@ -94,7 +94,7 @@ def project_of_result(result: Result, settings: Mapping[str, object]) -> bytes:
         settings=Settings(seed=settings.get("seed", 0)),  # type: ignore[arg-type]
         changes=Changes(max_load=None if instance.max_load == 100 else instance.max_load),
         goal=replace(goal, serve=None if result.serve is None else str(result.serve)),
-        solver=result.solver if result.solver in SOLVERS else "optimal",
+        solver=result.solver if built_in(result) else "optimal",
         price=0 if settings.get("price") == 0 else None,
     )
     _refuse_lost_ids(instance, data.instance(setup))

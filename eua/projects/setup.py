@@ -45,7 +45,7 @@ class Setup:
     def listed_settings(self, dataset: Dataset) -> dict[str, object]:
         """Return the settings for a report, without those that the data overrides."""
         listed = asdict(self.settings) | ({} if self.price is None else {"price": self.price})
-        unused = unused_settings(dataset)
+        unused = unused_settings(dataset, self.settings.recipe)
         has_other_prices = self.settings.draw_prices or "draw_prices" in unused
         unused |= {"price"} if has_other_prices and not self.priced_for else set()
         return {name: value for name, value in listed.items() if name not in unused}

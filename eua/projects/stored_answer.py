@@ -13,7 +13,13 @@ from eua.errors import InfeasibleError
 from eua.model.instance import Instance
 from eua.model.plan import Plan
 from eua.model.request import Request
-from eua.model.results.findings import BoundsFromFile, FailurePlans, Finding, PartOfAFleet
+from eua.model.results.findings import (
+    BoundsFromFile,
+    FailurePlans,
+    Finding,
+    NotBuiltIn,
+    PartOfAFleet,
+)
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result, answer
 from eua.solvers import SOLVERS
@@ -25,12 +31,13 @@ Amount = Annotated[float, Meta(ge=0)]
 Change = Annotated[int, Meta(ge=-limits.MAX_PEOPLE, le=limits.MAX_PEOPLE)]
 
 
-class StoredParts(Struct):
+class StoredParts(Struct, omit_defaults=True):
     """Three columns: so many `people` of each of these `users` are on these `servers`."""
 
     users: list[str]
     servers: list[str]
     people: list[Change]  # negative for those who leave a server after a failure
+    per_level: list[list[Count]] | None = None  # how many of them have each quality level
 
 
 class StoredBounds(Struct, omit_defaults=True):
@@ -40,6 +47,7 @@ class StoredBounds(Struct, omit_defaults=True):
     hired_bound: Count | None = None
     cost_bound: Amount | None = None
     total_cost_bound: Amount | None = None
+    quality_bound: Amount | None = None
     must_served_bound: Count | None = None
     cloudless_served_bound: Count | None = None
     moved_bound: Count | None = None
@@ -72,6 +80,7 @@ class StoredAnswer(Struct, omit_defaults=True):
     fewest_servers: Count | None = None
     failures: StoredFailures | None = None
     before_failure: "StoredAnswer | None" = None
+    is_not_built_in: bool = False
 
 
 _AS_THEY_ARE = ("solver", "seconds", "timed_out", "interrupted", "spare", "fewest_servers")
@@ -81,8 +90,8 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
     users, servers = (np.array(ids, dtype=object) for ids in (kept.user_ids, kept.server_ids))
 
     def parts(plan: Plan) -> StoredParts:
-        columns = users[plan.user], servers[plan.server], plan.count
-        return StoredParts(*(each.tolist() for each in columns))
+        columns = users[plan.user], servers[plan.server], plan.count, plan.per_level
+        return StoredParts(*(each.tolist() for each in columns if each is not None))
 
     def by_server(amounts: Ints) -> dict[str, int]:
         return {servers[at]: int(amounts[at]) for at in np.flatnonzero(amounts)}
@@ -106,6 +115,7 @@ def stored(kept: KeptAnswer) -> StoredAnswer:
         allocation=parts(kept.plan),
         bounds=StoredBounds(**{name: bounds.get(name) for name in StoredBounds.__struct_fields__}),
         failures=failures,
+        is_not_built_in=any(isinstance(each, NotBuiltIn) for each in findings),
         before_failure=stored(kept.before_failure) if kept.before_failure else None,
         **{name: keywords[name] for name in _AS_THEY_ARE if name in keywords},
     )
@@ -116,8 +126,8 @@ def checked_result(
 ) -> Result:
     """Return the stored answer as a result, or raise `InfeasibleError` if it fails the check."""
     ids = _Ids(instance)
-    findings: list[Finding] = []
-    is_exact = found.solver in SOLVERS and SOLVERS[found.solver].exact
+    findings: list[Finding] = [NotBuiltIn()] if found.is_not_built_in else []
+    is_exact = not findings and found.solver in SOLVERS and SOLVERS[found.solver].exact
     if is_exact or request.terms.survive_failure:
         findings.append(BoundsFromFile())
     if found.failures is not None and request.terms.survive_failure:
@@ -166,7 +176,10 @@ class _Ids:
         if not len(parts.users) == len(parts.servers) == len(parts.people):
             raise InfeasibleError("its columns differ in length")
         users, people = _rows(self._users, parts.users, "user"), np.array(parts.people, np.int64)
-        return Plan(users, self.of_servers(parts.servers), people)
+        per_level = None if parts.per_level is None else np.array(parts.per_level, np.int64)
+        if per_level is not None and len(per_level) != len(people):
+            raise InfeasibleError("its columns differ in length")
+        return Plan(users, self.of_servers(parts.servers), people, per_level)
 
     def failure_plans(self, found: StoredFailures) -> FailurePlans:
         failing = self.of_servers(list(found.moves)).tolist()

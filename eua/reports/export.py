@@ -20,12 +20,16 @@ from eua.io.instance_zip import (
     FORMAT_VERSION,
     HEADING,
     instance_files,
+    levels_file,
     machines_file,
     zipped,
 )
 from eua.io.spreadsheet_text import to_csv
-from eua.model.instance import Instance, changes_but_the_load
+from eua.model.instance import Instance, changes_but_the_load, refuse_without_positions
+from eua.model.levels import DEFAULT_LEVELS
 from eua.model.previous import Allocation
+from eua.model.results.findings import NotBuiltIn
+from eua.model.results.quality_words import OUR_LEVELS
 from eua.model.results.result import Result
 from eua.model.results.timeline import Timeline
 from eua.reports.cover import TITLED, Baseline, Cover, checked_title
@@ -39,7 +43,8 @@ from eua.reports.tables import (
     user_rows,
     user_table,
 )
-from eua.solvers import SOLVERS
+from eua.solvers import built_in
+from eua.words import printable
 
 GEOPACKAGE_VERSION = 1
 
@@ -47,6 +52,8 @@ GEOPACKAGE_VERSION = 1
 def format_version(result: Result) -> int:
     """Return the earliest version that holds the result, so that earlier releases can read it."""
     instance = result.instance
+    if result.levels is not None:
+        return FORMAT_VERSION
     added_in_3 = (
         instance.must_serve,
         instance.cloud_cost,
@@ -55,7 +62,7 @@ def format_version(result: Result) -> int:
         result.total_cost,
     )
     if instance.max_load != 100 or any(each is not None for each in added_in_3):
-        return FORMAT_VERSION
+        return 3
     return 2 if instance.counts is not None or instance.links or instance.required else 1
 
 
@@ -150,7 +157,7 @@ def _picture(result: Result, kind: str, cover: Cover) -> bytes:
 
 
 def allocation_geojson(result: Result) -> bytes:
-    instance = result.instance
+    refuse_without_positions(instance := result.instance, "a GeoJSON file")
     document = {
         "type": "FeatureCollection",
         "eua": {"format_version": format_version(result), **result.to_dict()},
@@ -161,6 +168,7 @@ def allocation_geojson(result: Result) -> bytes:
 
 
 def geopackage(result: Result) -> bytes:
+    refuse_without_positions(result.instance, "a GeoPackage")
     layers = {
         "links": link_lines(result),
         "servers": server_table(result),
@@ -193,9 +201,10 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     command = ["eua", "solve", "--servers", "servers.csv", "--users", "users.csv"]
     if instance.links is not None:
         command += ["--links", "links.csv"]
-    if result.solver in SOLVERS:
-        command += ["--solver", result.solver]
-    if result.solver == "random":
+    own = result.finding(NotBuiltIn)
+    if solver := result.solver if built_in(result) else own and own.spelling:
+        command += ["--solver", solver]
+    if solver == "random" or (solver and own):
         command += ["--seed", str(settings.get("seed", 0))]
     for name, value in result.request.stated.items():
         flag = f"--{name.replace('_', '-')}"
@@ -205,6 +214,9 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     if result.catalogue is not None:
         files["machines.csv"] = machines_file(result.catalogue, instance)
         command += ["--machines", "machines.csv"]
+    if result.levels is not None:
+        files["levels.csv"] = levels_file(result.levels, instance)
+        command += ["--levels", "levels.csv"]
     if not set(instance.resources) <= set(NAMED_RESOURCES):
         command += ["--resources", ",".join(instance.resources)]
     if result.previous is not None:
@@ -213,10 +225,21 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     about = [f"{HEADING} {format_version(result)}. Data: {instance.dataset}"]
     about += [f"Changed, as the files show: {each}" for each in changes_but_the_load(instance)]
     about += [f"Warning: {each}" for each in instance.warnings]
+    if not built_in(result):
+        about.append(_about_own_solver(result.solver, solver or ""))
+    if result.levels == DEFAULT_LEVELS:
+        about.append(OUR_LEVELS)
     if result.spare:
         about.append(f"Spare servers: {', '.join(result.spare)}")
     files["README.txt"] = "\n".join([*about, *instance.notes, "", shlex.join(command), ""]).encode()
     return zipped(files)
+
+
+def _about_own_solver(name: str, spelling: str) -> str:
+    if spelling:
+        return f"The command needs {spelling.rpartition(':')[0]}, which is not in this ZIP."
+    whose = f"The plan was by {printable(name)!r}, which is not built in"
+    return f"{whose}. The command cannot name that solver, and finds the optimum instead."
 
 
 def _previous_rows(previous: Allocation, instance: Instance) -> pd.DataFrame:

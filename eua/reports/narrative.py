@@ -12,7 +12,7 @@ from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
 from eua.reports.tables import fullness
 from eua.solvers import label_of
-from eua.words import HOURS_PER_MONTH, count, money
+from eua.words import HOURS_PER_MONTH, count, money, score
 
 USUAL_PRICE = 0.5  # of a server-hour, where sites have none
 _AS_MANY = "as many servers"
@@ -36,6 +36,8 @@ def outcome_for_goal(result: Result) -> str:
     show = result.instance.gauge.show
     if result.total_cost is not None and result.instance.n_people:
         return _decision(result)
+    if result.quality is not None and result.allocated:
+        return f"{outcome(result)}: a total quality of {score(result.quality)}"
     if result.objective == "longest-link" and result.longest_link is not None:
         return f"{outcome(result)}: no link over {show(result.longest_link)}"
     if result.objective == "links" and result.mean_link is not None:
@@ -88,6 +90,8 @@ def reason(result: Result, rival: Result, *, name_both: bool = False) -> str:
 
     An example is "Greedy's 117 servers are 35% full on average; these 34 are full."
     """
+    if result.levels is not None:  # fewer servers are then no merit in themselves
+        return ""
     lean, other = sorted((result, rival), key=lambda each: each.hired)
     is_worse = lean.allocated < other.allocated and not _both_meet_a_target(lean, other)
     is_worse |= lean.must_served < other.must_served or monthly_cost(lean) > monthly_cost(other)
@@ -130,7 +134,7 @@ def _same_fleet(first: Result, second: Result) -> str:
 def tie(plans: Sequence[Result]) -> str:
     """Say why several solvers' plans are as good as each other, or return "" if they are not."""
     figures = {(p.allocated, p.must_served, p.hired, round(monthly_cost(p), 2)) for p in plans}
-    if len(plans) < 2 or len(figures) > 1 or not plans[0].allocated:
+    if len(plans) < 2 or len(figures) > 1 or not plans[0].allocated or plans[0].levels:
         return ""
     plan, instance = plans[0], plans[0].instance
     pairs = instance.coverage
@@ -202,6 +206,8 @@ def after_changes(before: Result, after: Result) -> str:
 def difference(before: Result, after: Result) -> str:
     """Return words such as "6 more servers, $2,190 more a month, 3 fewer unserved"."""
     words = spending_difference(before, after)
+    if before.quality is not None and after.quality is not None:
+        words = f"{_quality_difference(after.quality - before.quality)}, {words}"
     if cloud := int(after.unserved.sum() - before.unserved.sum()):
         return f"{words}, {abs(cloud):,} {'more' if cloud > 0 else 'fewer'} unserved"
     return words
@@ -245,6 +251,8 @@ def terms(result: Result) -> list[str]:
         words.append(f"Links at {money(monthly, currency)} a person a month for each {unit}")
     if objective.machines is not None:
         words.append(f"{count(len(objective.machines), 'kind')} of machine")
+    if objective.levels is not None:
+        words.append(f"The highest quality, from {count(len(objective.levels), 'level')}")
     if objective.is_about_links:
         words.append(f"The shortest {'links' if objective.name == 'links' else 'longest link'}")
     if given.survive_failure:
@@ -280,6 +288,8 @@ def comparison(first: Result, second: Result) -> str:
         return f"{label_of(best.solver)} serves {more} than {label_of(other.solver)}"
     if _compare_by_total(first, second):
         return _lower_total(first, second)
+    if first.levels is not None and first.shortfall == second.shortfall:
+        return _higher_quality(first, second)
     if _both_meet_a_target(first, second):
         return _cheaper_for_the_target(first, second)
     best, other = sorted((first, second), key=lambda each: (-each.allocated, each.hired))
@@ -309,6 +319,21 @@ def _lower_total(first: Result, second: Result) -> str:
         return f"Both cost {monthly_money(best)} a month in total"
     amount = money(saved, best.instance.currency)
     return f"{label_of(best.solver)} costs {amount} a month less than {label_of(other.solver)}"
+
+
+def _higher_quality(first: Result, second: Result) -> str:
+    best, other = sorted((first, second), key=lambda each: -(each.quality or 0))
+    high, low = (score(each.quality or 0) for each in (best, other))
+    if best.quality == other.quality:
+        return f"Both reach a total quality of {high}"
+    winner, loser = label_of(best.solver), label_of(other.solver)
+    return f"{winner} reaches a total quality of {high}; {loser}, {low}"
+
+
+def _quality_difference(change: float) -> str:
+    if not (change := round(change, 9)):
+        return "the same quality"
+    return f"{score(abs(change))} {'more' if change > 0 else 'less'} quality"
 
 
 def _both_meet_a_target(first: Result, second: Result) -> bool:
@@ -363,6 +388,8 @@ def monthly_money(result: Result) -> str:
 
 
 def saving(first: Result, second: Result, flat_price: float = USUAL_PRICE) -> str:
+    if first.quality != second.quality:  # the two then buy different things
+        return ""
     cheap, dear = sorted((first, second), key=lambda each: monthly_cost(each, flat_price))
     saved = monthly_cost(dear, flat_price) - monthly_cost(cheap, flat_price)
     name = label_of(cheap.solver)

@@ -1,5 +1,6 @@
 """A result as tables: one row a user, or one row a server."""
 
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 import geopandas as gpd
@@ -13,13 +14,16 @@ from eua.io.headings.words import simplify
 from eua.model.costs import cloud_prices, site_rents
 from eua.model.instance import Instance
 from eua.model.labels import Labels
+from eua.model.levels import needs_of
 from eua.model.links import DISTANCE
 from eua.model.machines import Catalogue
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
 from eua.model.previous import earlier_plan
 from eua.model.results.cost_words import mix
+from eua.model.results.fitting import within, would_fit
 from eua.model.results.result import Result
+from eua.solvers import is_exact
 from eua.solvers.problem import fitting_prefix
 
 OUT_OF_RANGE = "out of range"
@@ -27,6 +31,7 @@ TOO_LARGE = "too large for any covering server"
 FULL = "covering servers full"
 NOT_HIRED = "no covering server with room is hired"
 NOT_PLACED = "not placed, though a hired server has room"
+FULL_AT_THIS_QUALITY = "covering servers full, at their users' levels"
 DOES_NOT_PAY = "does not pay to serve"
 
 # Every name that an export may use, or that `read_allocation` or a GIS gives a meaning.
@@ -48,9 +53,10 @@ def user_table(result: Result) -> gpd.GeoDataFrame:
             `latency_ms`, `reason`, `name`, `servers_in_range` and its workload. A row of several
             people has a point, with a `count`, for each place that some of them go to.
             Users who have them also have `must_serve` and an hourly `cloud_cost`, and
-            their own columns come last, as text.
+            their own columns come last, as text. With levels, each has its `level`, whose needs
+            are its workload.
     """
-    return _with_points(user_rows(result), user_places(result))
+    return _with_points(user_rows(result), user_places(result), result.instance)
 
 
 def server_table(result: Result) -> gpd.GeoDataFrame:
@@ -65,7 +71,7 @@ def server_table(result: Result) -> gpd.GeoDataFrame:
             a catalogue it has its `machines` and their `rent`, and the capacity is theirs. The
             sites' own columns come last, as text.
     """
-    return _with_points(server_rows(result), result.instance.server_positions)
+    return _with_points(server_rows(result), result.instance.server_positions, result.instance)
 
 
 def link_lines(result: Result) -> gpd.GeoDataFrame:
@@ -81,12 +87,22 @@ def link_lines(result: Result) -> gpd.GeoDataFrame:
 
 
 def plan_with_cloud(result: Result) -> tuple[Plan, Floats]:
-    """Return the plan with parts for the cloud too, in the rows' order, and its links' lengths."""
+    """Return the plan with parts for the cloud too, in the rows' order, and its links' lengths.
+
+    With levels, a pair has a part for each level that some of its people have.
+    """
     plan, unserved = result.plan, result.unserved
+    lengths = np.where(result.instance.has_positions, result.lengths, np.nan)
     waiting = np.flatnonzero((unserved > 0) | (result.instance.people == 0))
-    whole = Plan.joined([plan, Plan(waiting, np.full(len(waiting), CLOUD), unserved[waiting])])
+    cloud = Plan(waiting, np.full(len(waiting), CLOUD), unserved[waiting])
+    if result.levels is not None:
+        part, level, people = plan.split_by_level()
+        per_level = np.eye(len(result.levels), dtype=np.int64)[level] * people[:, None]
+        plan, lengths = Plan(plan.user[part], plan.server[part], people, per_level), lengths[part]
+        cloud = replace(cloud, per_level=np.zeros((len(waiting), len(result.levels)), np.int64))
+    whole = Plan.joined([plan, cloud])
     order = np.argsort(whole.user, kind="stable")
-    return whole.where(order), np.append(result.lengths, np.full(len(waiting), np.nan))[order]
+    return whole.where(order), np.append(lengths, np.full(len(waiting), np.nan))[order]
 
 
 def user_places(result: Result) -> Floats:
@@ -97,10 +113,16 @@ def user_places(result: Result) -> Floats:
 def user_rows(result: Result) -> pd.DataFrame:
     instance, (plan, lengths) = result.instance, plan_with_cloud(result)
     ids = np.array(instance.user_ids, dtype=object)[plan.user]
+    workload, levels = instance.workload[plan.user], {}
+    if result.levels is not None and plan.per_level is not None:
+        level = np.where(plan.server == CLOUD, CLOUD, plan.per_level.argmax(axis=1))
+        levels = {"level": np.array([*result.people_per_level, ""], dtype=object)[level]}
+        workload = (plan.per_level > 0) @ needs_of(result.levels, instance)
     columns: dict[str, ArrayLike] = {
         "user_id": ids,
         "server_id": np.array([*instance.server_ids, ""], dtype=object)[plan.server],
         **({} if instance.counts is None else {"count": plan.count}),
+        **levels,
         instance.gauge.key(): lengths.round(2 if instance.gauge is DISTANCE else 4),
         "reason": np.where(plan.server == CLOUD, cloud_reasons(result)[plan.user], ""),
         "name": np.array(instance.user_names, dtype=object)[plan.user],
@@ -120,20 +142,21 @@ def user_rows(result: Result) -> pd.DataFrame:
         ]
         moved = moved_parts(result, plan)
         columns["moved"] = moved > 0 if instance.counts is None else moved
-    for resource, amounts in zip(instance.resources, instance.workload[plan.user].T, strict=True):
+    for resource, amounts in zip(instance.resources, workload.T, strict=True):
         columns[f"{resource}_workload"] = amounts
-    return pd.DataFrame(columns | _as_text(instance.user_labels.at(plan.user), instance))
+    return pd.DataFrame(columns | _as_text(instance.user_labels.at(plan.user), result))
 
 
 def allocation_rows(result: Result) -> pd.DataFrame:
     rows, instance = user_rows(result), result.instance
-    return rows[[*rows.loc[:, :"reason"], *label_columns(instance.user_labels, instance)]]
+    return rows[[*rows.loc[:, :"reason"], *label_columns(instance.user_labels, result)]]
 
 
-def label_columns(labels: Labels, instance: Instance) -> dict[str, str]:
+def label_columns(labels: Labels, result: Result) -> dict[str, str]:
     """Return the heading of each own column by its name in a table, where it is none of ours."""
-    parts = ("workload", "load", "capacity")
-    ours = [*_OUR_COLUMNS, *(f"{name}_{part}" for name in instance.resources for part in parts)]
+    parts, resources = ("workload", "load", "capacity"), result.instance.resources
+    ours = [*_OUR_COLUMNS, *(f"{name}_{part}" for name in resources for part in parts)]
+    ours += [] if result.levels is None else ["level"]
     taken, columns = set(map(simplify, ours)), dict[str, str]()
     for heading in labels:
         name = heading
@@ -143,8 +166,8 @@ def label_columns(labels: Labels, instance: Instance) -> dict[str, str]:
     return columns
 
 
-def _as_text(labels: Labels, instance: Instance) -> dict[str, ArrayLike]:
-    return {name: labels[each].texts() for name, each in label_columns(labels, instance).items()}
+def _as_text(labels: Labels, result: Result) -> dict[str, ArrayLike]:
+    return {name: labels[each].texts() for name, each in label_columns(labels, result).items()}
 
 
 def moved_parts(result: Result, plan: Plan) -> Ints:
@@ -182,7 +205,7 @@ def server_rows(result: Result) -> pd.DataFrame:
     for index, resource in enumerate(instance.resources):
         columns[f"{resource}_load"] = result.load[:, index].round(9)
         columns[f"{resource}_capacity"] = result.capacity[:, index]
-    return pd.DataFrame(columns | _as_text(instance.server_labels, instance))
+    return pd.DataFrame(columns | _as_text(instance.server_labels, result))
 
 
 def utilisation(result: Result) -> Floats:
@@ -220,6 +243,8 @@ def _cloud_reasons(result: Result) -> np.ndarray:
     # Where a budget may be why no more is hired, only room that is paid for shows a choice.
     could_be_taken = pairs.user[fits_hired | fits_now & _could_be_afforded(result)[pairs.server]]
     reasons[could_be_taken[_is_served_only_if_it_pays(result)[could_be_taken]]] = DOES_NOT_PAY
+    if result.levels is not None and is_exact(result):  # which may lower nobody for their sake
+        reasons[reasons == FULL] = FULL_AT_THIS_QUALITY
     return reasons
 
 
@@ -235,7 +260,7 @@ def _could_be_afforded(result: Result) -> Mask:
 def _is_served_only_if_it_pays(result: Result) -> Mask:
     """Mark the rows whose cloud cost the solver weighed. A heuristic weighs none."""
     instance = result.instance
-    was_weighed = result.total_cost is not None and result.solver in ("optimal", "ilp")
+    was_weighed = result.total_cost is not None and is_exact(result)
     has_cloud = np.isfinite(cloud_prices(instance, result.cloud_rate))
     is_optional = True if instance.must_serve is None else ~instance.must_serve
     return has_cloud & is_optional & (was_weighed and not result.shortfall)
@@ -244,13 +269,12 @@ def _is_served_only_if_it_pays(result: Result) -> Mask:
 def _fits(result: Result, pairs: Pairs) -> tuple[Mask, Mask, Mask]:
     """Mark the pairs whose user would fit: at the empty site, at it now, and in what is hired."""
     if result.catalogue is None or result.rented is None:
-        amounts = result.instance.amounts
-        fits_now = _within(amounts.demand, result.room, pairs)
+        fits_now = would_fit(result, result.room, pairs)
         fits_hired = fits_now & result.is_hired[pairs.server]
-        return _within(amounts.demand, amounts.capacity, pairs), fits_now, fits_hired
+        return would_fit(result, result.amounts.capacity, pairs), fits_now, fits_hired
     catalogue = Catalogue.of(result.instance, result.catalogue)
     loads = catalogue.loads(result.plan)
-    fits_rented = _within(catalogue.demand, result.rented @ catalogue.usable - loads, pairs)
+    fits_rented = within(catalogue.demand, result.rented @ catalogue.usable - loads, pairs)
     return (
         _some_mix_holds(catalogue, np.zeros_like(loads), pairs),
         _some_mix_holds(catalogue, loads, pairs),
@@ -258,16 +282,9 @@ def _fits(result: Result, pairs: Pairs) -> tuple[Mask, Mask, Mask]:
     )
 
 
-def _within(demand: Ints, room: Ints, pairs: Pairs) -> Mask:
-    fits = np.ones(len(pairs), dtype=bool)
-    for needs, left in zip(demand.T, room.T, strict=True):
-        fits &= needs[pairs.user] <= left[pairs.server]
-    return fits
-
-
 def _some_mix_holds(catalogue: Catalogue, loads: Ints, pairs: Pairs) -> Mask:
     """Mark the pairs whose site could rent machines for its load and that user."""
-    fits = _within(catalogue.demand, catalogue.room - loads, pairs)
+    fits = within(catalogue.demand, catalogue.room - loads, pairs)
     if (mixes := catalogue.mixes) is None:  # with so many, some mix nearly fills any site
         return fits
     workloads, workload_of = np.unique(catalogue.demand, axis=0, return_inverse=True)
@@ -317,5 +334,6 @@ def alternatives(result: Result, user: int) -> pd.DataFrame:
     return pd.DataFrame(table).sort_values("length", ignore_index=True)
 
 
-def _with_points(rows: pd.DataFrame, positions: Floats) -> gpd.GeoDataFrame:
-    return gpd.GeoDataFrame(rows, geometry=gpd.points_from_xy(*positions.T), crs=4326)
+def _with_points(rows: pd.DataFrame, positions: Floats, instance: Instance) -> gpd.GeoDataFrame:
+    points = gpd.points_from_xy(*positions.T) if instance.has_positions else [None] * len(rows)
+    return gpd.GeoDataFrame(rows, geometry=points, crs=4326)

@@ -1,7 +1,7 @@
 """Sites and users as they were loaded, before a scenario is built from them."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import geopandas as gpd
@@ -13,6 +13,7 @@ from eua.arrays import Floats, Ints
 from eua.model.labels import NO_LABELS, Labels
 from eua.model.links import Links
 from eua.remedies import Doubt
+from eua.scenarios.settings import unused_by
 
 PAPER_USER_COUNT = 512
 USERS_PER_SITE = 4  # as in the paper, where either users or sites have to be generated
@@ -177,6 +178,13 @@ def people_in(dataset: Dataset) -> int | None:
     return int(np.bincount(users.step, users.counts).max())
 
 
+def as_sampled(dataset: Dataset, recipe: str) -> Dataset:
+    """Return the data that a recipe starts from. The tiered one takes only Melbourne's sites."""
+    if recipe == "tiered" and dataset.melbourne and dataset.steps is None:
+        return replace(dataset, users=None, user_labels=NO_LABELS)
+    return dataset
+
+
 def default_user_count(dataset: Dataset) -> int:
     if (people := people_in(dataset)) is None:
         wanted = USERS_PER_SITE * (0 if dataset.sites is None else len(dataset.sites))
@@ -202,13 +210,14 @@ def gives_coverage(dataset: Dataset) -> bool:
     return dataset.links is not None or has_radii
 
 
-def unused_settings(dataset: Dataset) -> set[str]:
-    """Return the names of the settings that have no effect, as the data gives those values."""
+def unused_settings(dataset: Dataset, recipe: str) -> set[str]:
+    """Return the names of the settings that have no effect on this data, or by this recipe."""
     overridden = (
         (gives_coverage(dataset), {"radius_min_m", "radius_max_m"}),
-        (gives_capacities(dataset), {"capacity_percent", "capacity_spread", "uneven"}),
+        (gives_capacities(dataset), {*unused_by("stated"), *unused_by("tiered")}),
         (gives_workloads(dataset), {"workload", "mixed"}),
     )
     unused = {name for is_given, names in overridden if is_given for name in names}
+    unused |= {*unused_by(recipe), *(["mixed"] if recipe == "tiered" else [])}
     unused |= {"recipe"} if all(is_given for is_given, _ in overridden) else set()
     return unused | ({"draw_prices"} if gives(dataset.sites, "price") else set())

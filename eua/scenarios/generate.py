@@ -4,6 +4,8 @@ Each step has its own random stream and samples are prefixes of a permutation, s
 setting changes only what it controls.
 """
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 from enum import IntEnum
 
@@ -12,25 +14,27 @@ import numpy as np
 from eua import limits
 from eua.arrays import Floats, Ints, Mask, largest_remainder, members
 from eua.errors import InputError
-from eua.model.coverage import GEOD, find_coverage, nearest_metres
+from eua.model.coverage import find_coverage, nearest_metres
 from eua.model.instance import Instance, with_coverage
 from eua.model.instance.generated import OPENINGS
+from eua.model.tiers import TIERS, tiers_of
 from eua.remedies import Message, Remedy
 from eua.scenarios.dataset import (
     USERS_PER_SITE,
     Dataset,
     Points,
+    as_sampled,
     default_user_count,
     people_in,
     points_of,
 )
 from eua.scenarios.sampling import sample_people
-from eua.scenarios.settings import RADII, Settings
+from eua.scenarios.scatter import around_sites, evenly_within_coverage
+from eua.scenarios.settings import RADII, TIERED_MEAN, TIERED_SD, Settings, unused_by
 from eua.words import count, distance
 
 PAPER_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "vram": 0.5, "bandwidth": 4.0}
 SAMPLE_WORKLOAD = {"cpu": 1.0, "memory": 1.0, "storage": 1.0, "bandwidth": 4.0}
-TIERS = {"cpu": (1, 2, 5), "memory": (2, 3, 7), "storage": (1, 3, 6), "bandwidth": (2, 4, 6)}
 _MOST_GENERATED_SITES = 1000  # so that a large file of users alone still solves in seconds
 _TYPICAL_PRICE = 0.5  # in dollars an hour, about that of a mid-sized cloud machine
 
@@ -72,6 +76,7 @@ def refuse_times(dataset: Dataset) -> None:
 
 def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, Ints]:
     """Return the instance, and the dataset's rows of users in it. Over time it holds all steps."""
+    dataset = as_sampled(dataset, settings.recipe)
     builder = _ScenarioBuilder(dataset, settings)
     sites = builder.sites()
     radius = builder.radii(sites)
@@ -88,7 +93,8 @@ def instance_and_rows(dataset: Dataset, settings: Settings) -> tuple[Instance, I
     capacity = builder.capacities(sites, resources, workload, at_once, covering)
     price = builder.prices(sites, capacity)
     required = sites.fields.get("required", np.zeros(len(radius))) > 0
-    kept = builder.available(covering if dataset.melbourne else np.ones_like(covering))
+    drops_idle_sites = dataset.melbourne and not builder.is_tiered
+    kept = builder.available(covering if drops_idle_sites else np.ones_like(covering))
     kept = np.union1d(kept, np.flatnonzero(required))
     if people.any() and len(sites.positions) and not covering.any() and dataset.links is None:
         nearest = distance(nearest_metres(positions, sites.positions).min())
@@ -136,6 +142,7 @@ class _ScenarioBuilder:
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self.dataset, self.settings = dataset, settings
         self.given_sites, self.given_users = points_of(dataset)
+        self.is_tiered = settings.recipe == "tiered"
         self.notes: list[str] = []
 
     def rng(self, stream: _Stream) -> np.random.Generator:
@@ -204,9 +211,9 @@ class _ScenarioBuilder:
             if settings.mixed or settings.workload:
                 self.notes.append("The users give their own workloads, so that setting is unused.")
             return resources, np.column_stack([users.resources[name] for name in resources])
-        if settings.mixed:
+        if settings.mixed or (self.is_tiered and settings.workload is None):
             resources = resources or tuple(TIERS)
-            tiers = np.array([TIERS.get(name, TIERS["cpu"]) for name in resources], dtype=float).T
+            tiers = tiers_of(resources)
             self.notes.append("Workloads were generated from three tiers: light, medium and heavy.")
             tier = (self.rng(_Stream.TIERS).random(len(users.ids)) * len(tiers)).astype(int)
             return resources, tiers[tier[users.person]]
@@ -236,9 +243,14 @@ class _ScenarioBuilder:
             self.notes.append("Capacity has no limit: a site takes all whom it reaches.")
             return np.full((len(covering), len(resources)), np.inf)
         if resources[0] in sites.resources:
-            if settings.capacity_percent != Settings.capacity_percent or settings.uneven:
+            if self._are_set(["capacity_percent", "uneven", "capacity_mean", "capacity_sd"]):
                 self.notes.append("The sites give their own capacities, so that setting is unused.")
             return np.column_stack([sites.resources[name] for name in resources])
+        if unused := self._are_set(unused_by(settings.recipe)):
+            names = " or ".join(name.replace("_", " ") for name in unused)
+            self.notes.append(f"The {settings.recipe} recipe has no use for {names}.")
+        if self.is_tiered:
+            return self._normal_capacities(len(covering), len(resources))
         percent = settings.capacity_percent
         when = " at the busiest step" if self.dataset.steps else " in all"
         how = " by the sample recipe" if settings.recipe == "sample" else ""
@@ -275,15 +287,25 @@ class _ScenarioBuilder:
         wanted = max(round(percent * candidates.sum() / 100), int(percent > 0))
         return np.sort(order[candidates[order]][:wanted])
 
+    def _are_set(self, names: Iterable[str]) -> list[str]:
+        """Return those of these settings that differ from their defaults."""
+        return [each for each in names if getattr(self.settings, each) != getattr(Settings, each)]
+
+    def _normal_capacities(self, n_sites: int, n_resources: int) -> Floats:
+        """Draw each resource of each site on its own, to the mean's first two digits."""
+        mean, sd = self.settings.capacity_mean, self.settings.capacity_sd
+        mean, sd = TIERED_MEAN if mean is None else mean, TIERED_SD if sd is None else sd
+        self.note("capacities", f": {mean:g} of each resource on average, give or take {sd:g}.")
+        noise = self.rng(_Stream.WEIGHTS).standard_normal((n_resources, n_sites)).T
+        decimals = max(1 - math.floor(math.log10(mean or 10)), 0)
+        return np.maximum(mean + sd * noise, 0).round(min(decimals, 15))
+
     def _scatter(self, wanted: int, sites: Points, radius: Floats) -> Points:
         self.note("users", f": {wanted:,} were scattered within sites' coverage.")
-        which, bearing, area = self.rng(_Stream.PLACES).random((wanted, 3)).T
-        site = (which * len(radius)).astype(int)
         radius = np.where(np.isinf(radius), self.settings.radius_max_m, radius)
-        metres = 0.999 * radius[site] * np.sqrt(area)  # so that rounding leaves it covered
-        longitude, latitude = sites.positions[site].T.tolist()
-        moved = GEOD.fwd(longitude, latitude, (360 * bearing).tolist(), metres.tolist())
-        return Points.numbered(np.column_stack(moved[:2]), "u")
+        scatter = evenly_within_coverage if self.is_tiered else around_sites
+        positions = scatter(wanted, sites.positions, radius, self.rng(_Stream.PLACES))
+        return Points.numbered(positions, "u")
 
 
 def _whole_users(amounts: Floats, people: Ints, percent: float, noise: Floats) -> Floats:

@@ -6,9 +6,11 @@ from importlib import import_module
 from itertools import cycle
 
 from eua.model.request.objective import MONEY_TERMS
+from eua.model.results.findings import NotBuiltIn
+from eua.model.results.result import Result
 from eua.solvers.search import Search
 
-CHECKABLE = frozenset({"max_servers", "cost", "total-cost", *MONEY_TERMS})
+CHECKABLE = frozenset({"max_servers", "cost", "total-cost", "quality", "levels", *MONEY_TERMS})
 """The features that any plan can be priced by or held to, whatever its solver knew."""
 
 
@@ -18,7 +20,7 @@ class Solver:
 
     module: str  # within this package; its last part is the solver's name
     label: str
-    colour: str  # from the Okabe-Ito palette, which colour-blind readers can tell apart
+    colour: str  # from Okabe and Ito's palette or Tol's, which colour-blind readers can tell apart
     description: str
     exact: bool = False
     slow: bool = False
@@ -62,6 +64,18 @@ SOLVERS = {
             "each user takes any server in range with room",
         ),
         Solver(
+            "heuristics.nearest",
+            "Nearest",
+            "#882255",
+            "each user takes the nearest server with room",
+        ),
+        Solver(
+            "heuristics.fuzzy",
+            "Fuzzy",
+            "#999933",
+            "spreads users while servers are idle, and packs them as servers fill",
+        ),
+        Solver(
             "ilp",
             "ILP",
             "#56B4E9",
@@ -72,7 +86,19 @@ SOLVERS = {
         ),
     )
 }
-FAST_SOLVERS = tuple(name for name, solver in SOLVERS.items() if not solver.slow)
+USUAL_SOLVERS = ("optimal", "mcf", "greedy", "random")
+"""Those that are compared unless others are named. Stored sweeps resume only with this list."""
+
+LATER_BASELINES = ("nearest", "fuzzy")
+
+
+def built_in(result: Result) -> Solver | None:
+    """Return the solver that made a plan, unless it is someone's own, whatever that is called."""
+    return None if result.finding(NotBuiltIn) else SOLVERS.get(result.solver)
+
+
+def is_exact(result: Result) -> bool:
+    return (solver := built_in(result)) is not None and solver.exact
 
 
 def label_of(name: str) -> str:
@@ -81,5 +107,5 @@ def label_of(name: str) -> str:
 
 def colours_of(names: Iterable[str]) -> dict[str, str]:
     """Return each built-in solver's own colour, and the rest of the palette for the others."""
-    spare = cycle(["#D55E00", "#777777", "#882255", "#999933"])
+    spare = cycle(["#D55E00", "#777777", "#332288", "#44AA99"])
     return {name: SOLVERS[name].colour if name in SOLVERS else next(spare) for name in names}

@@ -8,28 +8,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from eua import limits
-from eua.errors import InfeasibleError, InputError
-from eua.model import feasibility
-from eua.model.instance import Instance, repeated_rows
+from eua.errors import InputError
+from eua.model.instance import Instance
+from eua.model.levels import Level
 from eua.model.machines import Machine
-from eua.model.plan import Plan
 from eua.model.previous import Allocation
 from eua.model.request import Request, checked_request
 from eua.model.request.objective import LINKS
 from eua.model.results.findings import BoundsFromFile, FullService
 from eua.model.results.result import Result, answer, rank, with_proven_bounds_only
-from eua.solvers import SOLVERS
+from eua.solvers import SOLVERS, is_exact
 from eua.solvers.clock import Clock, OutOfTime
+from eua.solvers.custom import CustomSolver, solve_custom
 from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.search import Search, SolverFailure
 from eua.solvers.strategies import Strategy, refuse_if_unable, strategy_for
 from eua.solvers.translation import Translation
 
-CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
 DEFAULT_TIME_LIMIT = 60.0
 
 # Shares of the time limit.
@@ -58,6 +53,7 @@ def solve(
     cloud_cost: float | str | None = None,
     link_cost: float | str | None = None,
     machines: Iterable[Machine] | None = None,
+    levels: Iterable[Level] | str | None = None,
     progress: Callable[[Result], None] | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -67,8 +63,9 @@ def solve(
 
     Args:
         instance: The servers and the users.
-        solver: "optimal", "mcf", "greedy", "random" or "ilp". Or a function `(instance, rng)`
-            that returns each user's server index, with -1 for the cloud.
+        solver: "optimal", "ilp", "mcf", "greedy", "random", "nearest" or "fuzzy". Or a function
+            `(instance, rng)` that returns each user's server index, with -1 for the cloud. With
+            levels, it returns for each user a pair of that and the level's index.
         time_limit: The most seconds to take, or None for no limit.
         shorten: Whether the exact solvers choose, among equally good plans, one with short links.
         seed: The seed of the solvers that choose at random.
@@ -80,7 +77,8 @@ def solve(
         objective: What to minimise once the users are served: "servers", or "cost" for their
             total price. Within a budget it may also be "links" for the mean link, or
             "longest-link". "total-cost" minimises the rent, the links and the cloud together,
-            and serves a user who has a cloud cost only if that pays.
+            and serves a user who has a cloud cost only if that pays. "quality" seeks the highest
+            total quality of the `levels`, and puts only a service target before that.
         previous: An earlier result, or a mapping from user id to server id. Moving the fewest
             users from it then comes before the objective.
         extra_servers: How many more servers than the fewest may be hired, for shorter links.
@@ -92,6 +90,8 @@ def solve(
             Without it, a table of links may give each link's cost.
         machines: A catalogue. A site then rents any mix that fits its capacity, and its own price
             is a fee. It turns the objective "servers" into "cost".
+        levels: Quality levels, or "default" for our own three. Any user may be served at any of
+            them, in place of its workload. They imply the objective "quality".
         progress: A function to call with a checked result as the answer or a bound improves, and
             with the final one.
         stop: An event that another thread may set to end the solve.
@@ -118,10 +118,11 @@ def solve(
         cloud_cost=cloud_cost,
         link_cost=link_cost,
         machines=machines,
+        levels=levels,
     )
     refuse_if_unable(solver, request, shorten)
     if not isinstance(solver, str):
-        return _solve_custom(instance, solver, seed, request)
+        return solve_custom(instance, solver, seed, request)
     return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)
 
 
@@ -135,8 +136,8 @@ def resume(
 ) -> Result:
     """Search on from an answer and its bounds, and return one that is no worse."""
     instance, request = earlier.instance, earlier.request
-    is_exact = earlier.solver in SOLVERS and SOLVERS[earlier.solver].exact
-    solver, start = earlier.solver if is_exact else "optimal", with_proven_bounds_only(earlier)
+    solver = earlier.solver if is_exact(earlier) else "optimal"
+    start = with_proven_bounds_only(earlier)
     refuse_if_unable(solver, request, shorten)
     result = _run(instance, solver, request, start, time_limit, shorten, 0, progress, stop)
     if result.optimal and earlier.finding(BoundsFromFile):  # a proof outranks a file's claims
@@ -240,7 +241,7 @@ def time_for_the_rest(request: Request, time_limit: float | None, clock: Clock) 
 
 def _with_full_service(result: Result, seconds: float, seed: int, stop: threading.Event) -> Result:
     """Return the result with the figures for the same request without its target and budgets."""
-    if result.objective == "total-cost":  # which already weighs each user against its cost
+    if result.objective in ("total-cost", "quality"):  # which already weigh each further user
         return result
     if result.allocated == result.allocated_bound and not result.request.terms.has_budget:
         return result
@@ -278,10 +279,6 @@ def unless_failed(result: Result) -> Result:
     return result
 
 
-def solver_name(solver: str | CustomSolver) -> str:
-    return solver if isinstance(solver, str) else getattr(solver, "__name__", "custom")
-
-
 def check_solver(solver: object) -> None:
     if not callable(solver) and solver not in SOLVERS:
         raise InputError(f"there is no solver {solver!r}; choose one of {', '.join(SOLVERS)}")
@@ -290,29 +287,6 @@ def check_solver(solver: object) -> None:
 def check_time_limit(time_limit: float | None) -> None:
     if time_limit is not None and (math.isnan(time_limit) or time_limit <= 0):
         raise InputError(f"the time limit is {time_limit:g}; give a number of seconds above 0")
-
-
-def _solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: Request) -> Result:
-    """Run a user's own solver on one row for each person, and check its answer."""
-    name, started = solver_name(solver), time.perf_counter()
-    if instance.n_people > max(limits.MAX_USERS, instance.n_users):
-        raise InputError(
-            f"a solver of your own gets one row a person, and {instance.n_people:,} is over the "
-            f"limit of {limits.MAX_USERS:,}; sample fewer users, or choose a built-in solver"
-        )
-    people = instance if instance.counts is None else repeated_rows(instance)
-    assignment = solver(people, np.random.default_rng(seed))
-    try:
-        plan = Plan.of(feasibility.checked_assignment(people, assignment))
-        return Result(
-            instance=instance,
-            solver=name,
-            seconds=time.perf_counter() - started,
-            **answer(instance, plan if instance.counts is None else plan.folded(instance.counts)),
-            **request.fields,
-        )
-    except InfeasibleError as error:
-        raise InfeasibleError(f"solver {name!r} gave an infeasible allocation: {error}") from None
 
 
 @contextmanager

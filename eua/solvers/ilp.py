@@ -9,9 +9,11 @@ number of people, and the count takes the place of 1. A budget is one more row, 
 ends stage 1 once it is reached. Those who must be served, and those with no cloud cost, have stages
 of their own before it. With machines, `m[i,t]` of each kind take the place of `C[i,k] * y[i]`, and
 must fit in it. The total cost also has a price on each `x[i,j]`, and on the people `u[j]` left out.
+With quality levels it is the textbook program: `x[i,j]` is the sum of a `z[i,j,l]` for each level.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from operator import mul
 from typing import Any
 
@@ -25,7 +27,10 @@ from eua.solvers import measures
 from eua.solvers.highs import exact
 from eua.solvers.highs.from_pulp import PulpModel
 from eua.solvers.highs.statement import Limit, LinearObjective, Listener, NearObjective
+from eua.solvers.levels import LevelOffer
 from eua.solvers.money import MachineOffer
+from eua.solvers.problem import Problem
+from eua.solvers.quality.program import quality_objective
 from eua.solvers.search import Search
 
 Variables = dict[tuple[int, int], Any]
@@ -40,7 +45,7 @@ def solve(search: Search) -> None:
         return
     program = _PapersProgram(search)
     for goal in search.goals:
-        if not search.met(goal):
+        if not search.met(goal) and goal is not measures.servers:  # a tie-break, done after this
             program.lower(goal)
 
 
@@ -52,6 +57,9 @@ class _PapersProgram:
         self.program, self.x, self.y = _build(search)
         self.m: Variables = {}
         self.u: dict[int, Any] = {}
+        self.z: list[Any] = []  # for each of `x` in turn, one for each level
+        if search.problem.levels is not None:
+            self._add_levels(search.problem.levels)
         if search.problem.machines is not None:
             self._add_machines(search.problem.machines)
         if search.problem.tariff is not None:
@@ -66,6 +74,15 @@ class _PapersProgram:
         stage = _IlpStage(search, self)
         if goal is measures.cost:
             stage.minimise(stage.cost(), lambda: search.cost, self._bound_cost, goal)
+            return
+        if goal is measures.lost_quality:
+            top = measures.most_quality(problem)
+            stage.minimise(
+                stage.quality(),
+                lambda: search.values[goal] - top,
+                lambda bound: search.bound(goal, min(top + bound, search.values[goal])),
+                goal,
+            )
             return
         rows = measures.rows_of(goal, problem)
         people = problem.wanted if goal is measures.unserved else int(problem.counts @ rows)
@@ -82,6 +99,23 @@ class _PapersProgram:
 
     def _bound_cost(self, bound: int) -> None:
         self._search.bound_cost(min(bound, self._search.cost))
+
+    def _add_levels(self, levels: LevelOffer) -> None:
+        problem = self._search.problem
+        own: dict[int, list[Any]] = {i: [] for i in self.y}
+        for (i, j), x_ij in self.x.items():
+            self._search.clock.tick()
+            most, names = int(problem.counts[j]), range(len(levels.score))
+            z = [
+                self.program.add_variable(f"z_{i}_{j}_{n}", 0, most, pulp.LpInteger) for n in names
+            ]
+            self.program += pulp.lpSum(z) == x_ij
+            self.z += z
+            own[i] += z
+        for i, z in own.items():
+            for limit in _level_limits(problem, i, np.arange(len(z))):
+                w, capacity = limit.roughly()
+                self.program += pulp.lpSum(map(mul, w.tolist(), z)) <= capacity * self.y[i]
 
     def _add_machines(self, offer: MachineOffer) -> None:
         problem, catalogue = self._search.problem, offer.catalogue
@@ -162,6 +196,13 @@ def _limits(search: Search, server: int, users: Ints, variables: Ints) -> list[L
     return [Limit(variables, demand, int(capacity)) for demand, capacity in amounts]
 
 
+def _level_limits(problem: Problem, server: int, variables: Ints) -> list[Limit]:
+    """Return the same as limits on its users' variables for each level."""
+    assert problem.levels is not None
+    amounts = zip(problem.levels.demand.T, problem.capacity[server], strict=True)
+    return [Limit(variables, np.resize(w, len(variables)), int(room)) for w, room in amounts]
+
+
 class _IlpStage:
     """The program as it stands, in HiGHS. `x` and `y` are the variables' columns there."""
 
@@ -169,6 +210,7 @@ class _IlpStage:
         self._search, self._paper = search, paper
         self._model = model = PulpModel(paper.program, search.clock)
         self.x, self.y = model.columns(paper.x.values()), model.columns(paper.y.values())
+        self._z = model.columns(paper.z).reshape(len(self.x), -1)
         self._server, self.user = np.array(list(paper.x)).T
         self._budgets = [
             Limit(self.y, budget.weights[list(paper.y)], budget.most)
@@ -194,6 +236,11 @@ class _IlpStage:
         is_near_enough = exact.long and problem.tariff is not None
         return NearObjective(exact.variables, exact.weights) if is_near_enough else exact
 
+    def quality(self) -> LinearObjective:
+        levels = self._search.problem.levels
+        assert levels is not None
+        return quality_objective(self._z.ravel(), np.tile(levels.score, len(self._z)))
+
     def minimise(
         self,
         objective: LinearObjective,
@@ -205,7 +252,11 @@ class _IlpStage:
         limits = [
             limit
             for server, own in enumerate(members(self._server, search.problem.n_servers))
-            for limit in _limits(search, server, self.user[own], self.x[own])
+            for limit in (
+                _level_limits(search.problem, server, self._z[own].ravel())
+                if self._z.size
+                else _limits(search, server, self.user[own], self.x[own])
+            )
         ]
         limits += self._budgets
         listener = Listener(self._offer, on_bound, lambda: search.met(goal), best)
@@ -213,4 +264,10 @@ class _IlpStage:
 
     def _offer(self, values: Floats) -> None:
         plan = Plan(self.user, self._server, np.rint(values[self.x]).astype(np.int64))
-        self._search.offer(self._search.problem.trimmed(plan))
+        problem = self._search.problem
+        if problem.levels is None:
+            self._search.offer(problem.trimmed(plan))
+            return
+        plan = replace(plan, per_level=np.rint(values[self._z]).astype(np.int64))
+        if problem.levels.fit(plan.mixes(problem.n_servers, self._z.shape[1]), problem.capacity):
+            self._search.offer(plan.where(plan.count > 0))

@@ -53,17 +53,33 @@ def cost(problem: Problem, plan: Plan, load: Ints) -> int:
     return total
 
 
+def lost_quality(problem: Problem, plan: Plan, load: Ints) -> int:
+    assert problem.levels is not None
+    return most_quality(problem) - problem.levels.total(plan)
+
+
+def most_quality(problem: Problem) -> int:
+    """Return the total if all who have a server were at the best level. Losses count from this."""
+    assert problem.levels is not None
+    return problem.reachable * problem.levels.top_score
+
+
+def servers(problem: Problem, plan: Plan, load: Ints) -> int:
+    return int(np.count_nonzero(load[~problem.required]))
+
+
 def length(problem: Problem, plan: Plan, load: Ints) -> int:
     return int(problem.lengths_in(plan) @ plan.count)
 
 
 USUAL: tuple[Measure, ...] = (unserved, moved, cost)
+WITH_LEVELS: tuple[Measure, ...] = (unserved, lost_quality, servers)
 HEAD_COUNTS: tuple[Measure, ...] = (unserved_must, unserved_cloudless, unserved)
 
 
 def goals_of(problem: Problem) -> tuple[Measure, ...]:
     """Return the usual goals, after those for any users who are served first."""
-    return *_served_first(problem), *USUAL
+    return *_served_first(problem), *(USUAL if problem.levels is None else WITH_LEVELS)
 
 
 def _served_first(problem: Problem) -> dict[Measure, Mask]:

@@ -7,6 +7,7 @@ from eua.solvers.clock import OutOfTime
 from eua.solvers.costs import method as costs
 from eua.solvers.flows import counting, one_workload
 from eua.solvers.packing import compact, mixed_workloads
+from eua.solvers.quality import method as quality
 from eua.solvers.search import Search, SolverFailure
 from eua.solvers.steps import Step
 from eua.solvers.variants import budget, replan, target
@@ -46,7 +47,7 @@ def most_users(search: Search) -> None:
 _MIXED = frozenset({"mixed_workloads"})
 _BUDGET = _MIXED | {"max_servers", "max_cost"}
 
-# Quickest first. The last has the compact program behind it, which states every term.
+# Quickest first. The later ones have a program behind them, which states every term.
 METHODS = (
     Method(frozenset(), one_workload.solve, one_workload.most_users),
     Method(_MIXED, mixed_workloads.solve, mixed_workloads.most_users),
@@ -67,6 +68,7 @@ METHODS = (
         lambda search: costs.solve(search, solve),
         lambda search: costs.most_users(search, most_users),
     ),
+    Method(quality.FEATURES, quality.solve, quality.most_users),
 )
 
 

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Floats, Ints, Mask, spans, starts_of, sum_by
-from eua.model.amounts import copies_that_fit, room_left
+from eua.model.amounts import copies_that_fit, in_units_of, room_left
 from eua.model.columns import column, rows_of
 from eua.model.instance import Instance
 from eua.model.pairs import Pairs
 from eua.model.plan import Plan
+from eua.solvers.levels import LevelOffer
 from eua.solvers.money import MachineOffer, Tariff, total_of
 
 _PAIRS_SCANNED_AT_ONCE = 2_000_000  # more save calls, but a city's would fill memory
@@ -61,6 +62,8 @@ class Problem:
     # Sizes are the resources summed, each as a multiple of the mean workload.
     user_size: Floats = field(metadata=column("users"))
     server_size: Floats = field(metadata=column("servers"))
+    # The capacity before it was rounded and cut to what can be used, for working out utilisation.
+    real_capacity: Floats = field(metadata=column("servers"))
     # The cost of hiring is one each when the goal is the fewest servers, and nothing if required.
     cost: Ints = field(metadata=column("servers"))
     counts: Ints = field(metadata=column("users"))  # the people in each row
@@ -75,6 +78,7 @@ class Problem:
     cloudless: Mask | None = None
     tariff: Tariff | None = None  # with which `cost` is only what counts against `max_cost`
     machines: MachineOffer | None = None
+    levels: LevelOffer | None = None  # with which `demand` is the least that any level needs
 
     def __post_init__(self) -> None:
         if self.previous is not None and not self.previous.total:
@@ -89,13 +93,14 @@ class Problem:
         total = workload.sum(axis=0) if instance.counts is None else counts @ workload
         mean = total / max(instance.n_people, 1)
         weight = np.divide(1, mean, out=np.zeros_like(mean), where=mean > 0)
+        real = in_units_of(demand, workload[:, needed], capacity[:, needed])
         roomiest = capacity.max(axis=0, initial=0, where=np.isfinite(capacity)) + total
         capacity = np.where(np.isinf(capacity), roomiest, capacity)  # so that use still lowers it
         sizes = (workload * weight).sum(axis=1), (capacity * weight).sum(axis=1)
         pairs = _pairs_that_fit(instance.coverage, demand, room, counts)
         pairs = pairs if pairs.cost is None else replace(pairs, cost=None)  # it is in a tariff only
         cost = (~instance.is_required).astype(np.int64)
-        return cls(pairs, demand, room, *sizes, cost, counts, instance.is_required)
+        return cls(pairs, demand, room, *sizes, real, cost, counts, instance.is_required)
 
     @property
     def features(self) -> frozenset[str]:
@@ -146,8 +151,9 @@ class Problem:
 
     @property
     def is_plain(self) -> bool:
-        """True if nobody comes first, and only the servers have a price."""
-        return all(each is None for each in (self.must, self.cloudless, self.tariff, self.machines))
+        """True if nobody comes first, only the servers have a price, and there are no levels."""
+        others = self.must, self.cloudless, self.tariff, self.machines, self.levels
+        return all(each is None for each in others)
 
     @cached_property
     def has_counts(self) -> bool:
@@ -273,7 +279,8 @@ class Problem:
     def plain(self) -> Problem:
         """Return the problem in which nobody comes first, and only the servers have a price."""
         pairs = self.pairs if self.pairs.cost is None else replace(self.pairs, cost=None)
-        return replace(self, pairs=pairs, must=None, cloudless=None, tariff=None, machines=None)
+        unset = dict.fromkeys(("must", "cloudless", "tariff", "machines", "levels"))
+        return replace(self, pairs=pairs, **unset)  # type: ignore[arg-type]
 
     def only_those_in(self, plan: Plan) -> Problem:
         """Return the plain problem of serving all of a plan's people, and nobody else."""
@@ -286,6 +293,8 @@ class Problem:
 
         Each site has the capacity of its largest mix, and that mix's cost.
         """
+        if self.levels is not None:  # a target is then no reason to stop
+            return self.without_target()
         is_left_to_choose = self.tariff is not None and self.target == 0
         problem = replace(self.plain(), must=self.must, cloudless=self.cloudless)
         problem = problem.without_target() if is_left_to_choose else problem
@@ -299,6 +308,7 @@ class Problem:
     def with_amounts(self, demand: Ints, capacity: Ints, **more: Any) -> Problem:
         """Return the problem with these amounts, and only the pairs that still fit."""
         pairs = _pairs_that_fit(self.pairs, demand, capacity, self.counts)
+        more.setdefault("real_capacity", capacity.astype(float))
         return replace(self, pairs=pairs, demand=demand, capacity=capacity, **more)
 
     def room_left(self, plan: Plan) -> Ints:

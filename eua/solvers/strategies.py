@@ -7,6 +7,7 @@ import math
 from typing import Any
 
 from eua.errors import InputError
+from eua.model.plan import Plan
 from eua.model.request import Request
 from eua.model.request.objective import LINKS
 from eua.model.results.result import Result, answer
@@ -17,6 +18,8 @@ from eua.solvers.links.frozen import frozen, is_free_to_change
 from eua.solvers.links.longest import LongestLinkSearch
 from eua.solvers.links.shortener import LinkShortener
 from eua.solvers.links.stage import ALL_THE_BUDGET
+from eua.solvers.measures import servers
+from eua.solvers.quality import tidying
 from eua.solvers.search import Search, SolverFailure
 from eua.solvers.steps import Step
 from eua.solvers.translation import Translation
@@ -173,6 +176,36 @@ class LongestLink(Exact):
         return self._longest.plan.total == self.search.served
 
 
+class Quality(Exact):
+    """Proves the quality, and then gives up the servers that add nothing to it."""
+
+    def _set_up(self, earlier: Result | None) -> None:
+        super()._set_up(earlier)
+        self._shortened: Plan | None = None
+
+    def run(self) -> None:
+        self.solver(self.search)
+        if self._is_proven:
+            with self.clock.for_a_side_figure():
+                tidying.fewest_servers(self.search, optimal.solve)
+
+    def finish(self, shorten: bool) -> None:
+        if not self.search.plan.total:
+            return
+        if not self._is_proven:
+            tidying.gather_the_best_served(self.search, optimal.solve)
+        if shorten:
+            self._shortened = tidying.with_short_links(self.search)
+
+    @property
+    def _is_proven(self) -> bool:
+        return all(self.search.met(each) for each in self.search.goals if each is not servers)
+
+    def found(self) -> dict[str, Any]:
+        plan = self._shortened or self.search.plan
+        return answer(self.instance, plan) | self.translation.bounds(self.search)
+
+
 class Surviving(Strategy):
     """Hires enough that any one server may fail."""
 
@@ -207,6 +240,8 @@ def strategy_for(request: Request, solver: str) -> type[Strategy]:
         return LinksWithinBudget if request.objective.name == "links" else LongestLink
     if not SOLVERS[solver].exact:
         return Strategy
+    if request.objective.levels is not None:
+        return Quality
     return Exact if request.terms.serve is None else Targeted
 
 

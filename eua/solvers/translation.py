@@ -21,6 +21,7 @@ from eua.solvers.costs import pricing
 from eua.solvers.highs.statement import NEAR
 from eua.solvers.links.stage import LinkStage
 from eua.solvers.problem import Problem
+from eua.solvers.quality.statement import problem_with
 from eua.solvers.search import Search
 from eua.solvers.units import whole_prices
 from eua.solvers.variants.fill import completed
@@ -32,9 +33,13 @@ class Translation:
     def __init__(self, instance: Instance, request: Request) -> None:
         self.instance, self.request = instance, request
         terms, objective = request.terms, request.objective
-        self._price_unit, self._forced_moves = 1.0, 0
+        self._price_unit, self._score_unit, self._forced_moves = 1.0, 1.0, 0
         self._required = len(instance.required)
-        problem = Problem.of(instance)
+        if objective.levels is None:
+            problem = Problem.of(instance)
+        else:  # nobody is served but for the quality, unless there is a target
+            problem, self._score_unit = problem_with(objective.levels, instance)
+            problem = replace(problem, target=0)
         if terms.max_servers is not None:
             problem = replace(
                 problem, max_servers=min(terms.max_servers, instance.n_servers) - self._required
@@ -81,6 +86,8 @@ class Translation:
         """Return what a search has proven, as keywords for a `Result`."""
         measured = [goal for goal in self.request.goals_on(self.instance) if goal in self._scales()]
         bounds = {goal.bound_key: self._bound(goal, search) for goal in measured}
+        if self.problem.levels is not None and search.met(measures.lost_quality):
+            bounds["hired_bound"] = self._required + search.bounds[measures.servers]
         return bounds | {"allocated_bound": self.most_users(search.most_served)}
 
     def most_users(self, bound: int) -> int:
@@ -90,7 +97,7 @@ class Translation:
     def filled(self, plan: Plan, hired: Mask | None = None) -> Plan:
         """Return the plan, with whoever else fits on the hired servers if there is a target."""
         problem = self.problem
-        if self.request.terms.serve is None or problem.tariff is not None:
+        if self.request.terms.serve is None or problem.tariff or problem.levels:
             return plan
         hired = problem.hired_by(plan) if hired is None else hired
         if problem.machines is not None:  # only the room that is rented anyway is free
@@ -151,6 +158,8 @@ class Translation:
             return self._scaled(goal, max(min(search.cost_bound, search.cost) - error, 0))
         if goal is goals.PRICE:
             return self.cost_bound(search.cost_bound, search.hired)
+        if goal is goals.QUALITY and search.met(measures.lost_quality):
+            return math.inf
         return self._scaled(goal, search.bounds[self._scales()[goal][0]])
 
     def _scaled(self, goal: Goal, least: int) -> float:
@@ -162,7 +171,9 @@ class Translation:
         """Return for each later goal a measure, and the offset and unit that give its value."""
         problem, paid = self.problem, self.instance.price_of(self.problem.required)
         served = {goals.MUST: measures.unserved_must, goals.CLOUDLESS: measures.unserved_cloudless}
+        top = 0 if problem.levels is None else measures.most_quality(problem) * self._score_unit
         return {
+            goals.QUALITY: (measures.lost_quality, top, -self._score_unit),
             **{
                 goal: (measure, int(problem.counts @ measures.rows_of(measure, problem)), -1)
                 for goal, measure in served.items()

@@ -9,7 +9,7 @@ import eua
 from eua.dashboard.pages.questions import more_or_less
 from eua.dashboard.solving.curves import CloudCost, MoneyBudget, Point
 from eua.dashboard.widgets import machines
-from eua.dashboard.workbench.catalogue import parse_machine, spelled
+from eua.dashboard.workbench.catalogue import parsed, spelled
 from eua.projects.goal import StatedGoal
 from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
@@ -27,7 +27,7 @@ CLOUD = "Cloud cost (a person and month)"
 
 def test_a_machine_is_read_as_it_was_spelled():
     odd = eua.Machine('a, "b"\n=c', {"x=y, z": 1 / 3}, 100 / 730)
-    assert [*map(parse_machine, spelled([odd, *INVENTED]))] == [odd, *INVENTED]
+    assert [*parsed(Machine, spelled([odd, *INVENTED]))] == [odd, *INVENTED]
 
 
 def test_the_goal_brings_a_slider_and_takes_its_costs_away():

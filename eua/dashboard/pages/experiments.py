@@ -6,17 +6,20 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.hosting.job import Job
-from eua.dashboard.solving import jobs
+from eua.dashboard.solving import jobs, sweeps
+from eua.dashboard.solving.sweeps import Done
 from eua.dashboard.widgets import chips, doubts, downloads, sidebar, sweep_chart
-from eua.dashboard.workbench import bindings, state
+from eua.dashboard.workbench import bindings, solvers, state
 from eua.dashboard.workbench.parameters import VARIED, parameters
 from eua.errors import InputError
-from eua.experiments import published, statistics, store
+from eua.experiments import published, readable, statistics, store
 from eua.experiments.design import Design
-from eua.experiments.sweep import LABELS, Sweep, parse_values
+from eua.experiments.sources import Generated
+from eua.experiments.sweep import LABELS, Sweep, sweeps_for
 from eua.io.instance_zip import zipped
-from eua.solvers import FAST_SOLVERS, label_of
+from eua.model.levels import DEFAULT_LEVELS
+from eua.projects.goal import QUALITY
+from eua.solvers import LATER_BASELINES, USUAL_SOLVERS, label_of
 from eua.words import count
 
 _SETS = {"1": "Set 1: users", "2": "Set 2: servers", "3": "Set 3: capacity", "custom": "Your own"}
@@ -25,64 +28,76 @@ _MOST_POINTS = 30  # more would not fit on a chart's axis
 
 
 def show() -> None:
-    session, dataset = st.session_state, state.dataset()
+    session = st.session_state
     text.title(
         "The paper's experiments, with confidence intervals",
         "Every solver gets the same random instances. Bands are 95% confidence intervals. "
         "MCF is the quick rule of taking the most capacity first.",
     )
     doubts.show()
-    with st.container(horizontal=True, gap="xsmall"):
-        for words in chips.warnings(dataset):
-            text.warning(words)
-        if chips.in_force(state.setup(), None):
-            text.warning(
-                "Your changes and goal do not apply here: each run generates its own city."
-            )
+    _warnings()
     with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        st.segmented_control(
-            "Experiment",
-            list(_SETS),
-            format_func=_SETS.__getitem__,
-            required=True,
-            wrap=True,
-            **bindings.widget("set", argument="default"),
-        )
-        runs = parameters(dataset)["runs"]
-        about = "Random instances at each point. The paper uses 100."
-        st.slider(
-            "Runs a point", runs.low, runs.high, help=about, width=200, **bindings.widget("runs")
-        )
-        if session["set"] != "custom":  # where the sidebar has it
-            sidebar.recipe_choice(width=230)
+        _choices()
         run_button = st.container(width="content")
-    sweep = (
-        _custom_sweep()
-        if session["set"] == "custom"
-        else Sweep.paper(
-            int(session["set"]), seed=state.value("seed"), recipe=state.value("recipe")
-        )
-    )
-
-    def key(runs: int) -> tuple[object, ...]:
-        return "sweep", dataset.checksum, sweep, runs, session["time_limit"]
-
-    asked = run_button.button("Run", type="primary", icon=":material/play_arrow:")
-    earlier = jobs.find(key(session["runs"]))
-    if asked and earlier and earlier.stop.is_set():
-        jobs.forget(key(session["runs"]))
-    count_of_runs = session["runs"] if asked or earlier else min(_QUICK_RUNS, session["runs"])
-    design = Design(dataset, (sweep,), FAST_SOLVERS, count_of_runs, session["time_limit"])
-    job = jobs.request(key(count_of_runs), lambda job: _perform(design, job))
-    table = jobs.value(job, patience=1.5)
+    sweep = _sweep()
+    design = _design(sweep, session["runs"])
+    if run_button.button("Run", type="primary", icon=":material/play_arrow:"):
+        sweeps.ask_for(design)
+    elif jobs.find(sweeps.key_of(design)) is None:
+        design = _design(sweep, min(_QUICK_RUNS, session["runs"]))
+    job = sweeps.job_for(design)
+    done = jobs.value(job, patience=1.5)
     with st.container():
-        jobs.watch(job, f"Solving {count(len(design.tasks()), 'instance')}", "sweep")
-    if table is not None:
-        _results(table, design)
+        jobs.watch(job, f"Solving {count(len(design.source.tasks()), 'instance')}", "sweep")
+        if (other := sweeps.asked_for()) and sweeps.key_of(other) != sweeps.key_of(design):
+            _other_sweep(other)
+    if done:
+        _results(design, sweep, done, is_running=job.running)
 
 
-def _custom_sweep() -> Sweep:
+def _warnings() -> None:
+    setup = state.setup()
+    words = chips.warnings(state.dataset())
+    if setup.goal.levels is not None:
+        words.append("The solvers seek the highest quality, as your goal does")
+        words += [chips.OUR_SCORES] * (setup.goal.levels == DEFAULT_LEVELS)
+    if chips.in_force(setup.asking(setup.goal.without(QUALITY)), None):
+        goal = "goal" if setup.goal.levels is None else "other terms"
+        words.append(f"Your changes and {goal} do not apply here: each run generates its own city.")
+    with st.container(horizontal=True, gap="xsmall"):
+        for each in words:
+            text.warning(each)
+
+
+def _choices() -> None:
+    st.segmented_control(
+        "Experiment",
+        list(_SETS),
+        format_func=_SETS.__getitem__,
+        required=True,
+        wrap=True,
+        **bindings.widget("set", argument="default"),
+    )
+    runs = parameters(state.dataset())["runs"]
+    about = "Random instances at each point. The paper uses 100."
+    st.slider("Runs a point", runs.low, runs.high, help=about, width=150, **bindings.widget("runs"))
+    if st.session_state["set"] != "custom":  # where the sidebar has it
+        sidebar.recipe_choice(width=230)
+    about = "Two more quick rules, which the later papers compare with."
+    st.toggle("Nearest and Fuzzy", help=about, **bindings.widget("baselines"))
+
+
+def _sweep() -> Sweep:
     session, base = st.session_state, replace(state.setup().settings, draw_prices=False)
+    vary = _setting_and_values() if session["set"] == "custom" else None
+    (sweep,) = sweeps_for(session["set"], vary, base, {})
+    if len(sweep.values) > _MOST_POINTS:
+        raise InputError(f"Give at most {_MOST_POINTS} values here; `eua experiment` takes more.")
+    return sweep
+
+
+def _setting_and_values() -> tuple[str, str]:
+    session = st.session_state
     sidebar.draw(plan=False)
     left, right = st.columns(2)
     left.selectbox(
@@ -94,93 +109,90 @@ def _custom_sweep() -> Sweep:
     usual = VARIED[session["vary"]]
     about = "Separated by commas. A range of radii is written low:high."
     right.text_input("Values", placeholder=usual, help=about, **bindings.widget("values"))
-    values = parse_values(session["vary"], session["values"] or usual)
-    if len(values) > _MOST_POINTS:
-        raise InputError(f"Give at most {_MOST_POINTS} values here; `eua experiment` takes more.")
-    return Sweep(session["vary"], values, base)
+    return session["vary"], session["values"] or usual
 
 
-def _perform(design: Design, job: Job[pd.DataFrame | None]) -> pd.DataFrame | None:
-    """Perform one run at every point before the next, so that the whole picture appears early."""
-    tasks, done = sorted(design.tasks(), key=lambda task: task.run), {}
-    points, shown_at = len(design.sweeps[0].values), -1.0
-    for task in tasks:
-        try:
-            done[task] = design.perform(task, job.stop)
-        except KeyboardInterrupt:
-            break
-        job.fraction = len(done) / len(tasks)
-        if not len(done) % points and job.elapsed - shown_at > 1:
-            job.latest, shown_at = design.table(done), job.elapsed
-    return design.table(done) if done else None
+def _design(sweep: Sweep, runs: int) -> Design:
+    session = st.session_state
+    names = (*USUAL_SOLVERS, *(LATER_BASELINES if session["baselines"] else ()), *solvers.own())
+    source, levels = Generated(state.dataset(), (sweep,), runs), state.setup().goal.levels
+    return Design(source, tuple(map(solvers.to_run, names)), session["time_limit"], levels)
 
 
-def _results(table: pd.DataFrame, design: Design) -> None:
-    summary, (sweep,) = statistics.summarise(table), design.sweeps
-    stated = published.stated_values(sweep.name if design.dataset.melbourne else "")
+def _other_sweep(design: Design) -> None:
+    """Show the sweep that was last asked for, whose settings are no longer those on the page."""
+    if (job := jobs.find(sweeps.key_of(design))) is None:
+        return
+    done, total = jobs.value(job) or {}, len(design.source.tasks())
+    jobs.watch(job, "Your last sweep goes on", "other-sweep")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        text.muted(
+            f"Your last sweep had other settings, and has {len(done):,} of its "
+            f"{count(total, 'instance')}. Run puts this one in its place."
+        )
+        if done:
+            downloads.button("Your last sweep (ZIP)", "last-sweep.zip", lambda: _zip(design, done))
+
+
+def _results(design: Design, sweep: Sweep, done: Done, *, is_running: bool) -> None:
+    table = design.table(done)
+    summary = statistics.summarise(table)
+    is_later = sweep.base.recipe == "tiered" or design.levels is not None  # than the paper
+    stated = published.stated_values(
+        "" if is_later or not state.dataset().melbourne else sweep.name
+    )
     sweep_chart.legend(summary, stated)
-    for column, metric in zip(st.columns(3, gap="medium"), statistics.METRICS, strict=True):
+    metrics = statistics.metrics_in(summary)
+    for column, metric in zip(st.columns(len(metrics), gap="medium"), metrics, strict=True):
         with column:
             sweep_chart.draw(summary, stated[stated["metric"] == metric], sweep, metric)
-    crosses = ""
-    if len(stated):
-        crosses = (
-            "Crosses are the values that the paper states; its times are for CPLEX, and its random "
-            "baseline does not reproduce. "
-        )
+    crosses = (
+        "Crosses are the values that the paper states; its times are for CPLEX, and its random "
+        "baseline does not reproduce. "
+    )
     text.muted(
-        f"{count(int(summary['runs'].min()), 'run')} a point, seed {sweep.base.seed}, "
-        f"on {design.dataset.name} data by the {sweep.base.recipe} recipe. {crosses}"
+        f"{readable.runs_in(summary)} a point, seed {sweep.base.seed}, on {design.source.name} "
+        f"data by the {sweep.base.recipe} recipe. {crosses if len(stated) else ''}"
         "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
-    if len(table) < len(design.tasks()) * len(design.solvers):  # tests need every run
+    if is_running:
         return
+    if len(done) < (total := len(design.source.tasks())):
+        text.notice(f"Stopped after {len(done):,} of {total:,} instances. Run goes on from there.")
+    _tables(table, summary, sweep)
+    label, name = "Runs, statistics and figures (ZIP)", f"experiment-{sweep.name}.zip"
+    downloads.button(label, name, lambda: _zip(design, done))
+
+
+def _tables(table: pd.DataFrame, summary: pd.DataFrame, sweep: Sweep) -> None:
     means, tests = st.tabs(
         ["Means", "Tests against Optimal"], key="sweep-tables", on_change="rerun"
     )
     if means.open:
         with means:
             text.muted("Each mean is followed by its 95% interval. The download has them in full.")
-            st.dataframe(_means(summary, sweep), hide_index=True, height=318)
+            st.dataframe(readable.cells(summary), hide_index=True, height=318)
+            text.muted(*readable.footnotes(summary))
     if tests.open:
         with tests:
             text.muted(
                 "Paired Wilcoxon tests, Holm-corrected. It takes about 12 runs to show anything."
             )
             rows = statistics.paired_tests(table).replace({"metric": statistics.METRICS})
-            st.dataframe(_readable(rows, sweep), hide_index=True, height=318, placeholder="–")
-    label, name = "Runs, statistics and figures (ZIP)", f"experiment-{sweep.name}.zip"
-    downloads.button(label, name, lambda: _archive(table, design))
+            st.dataframe(_with_headings(rows, sweep), hide_index=True, height=318, placeholder="–")
 
 
-def _means(summary: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
-    shown = {LABELS[sweep.setting]: summary["value"], "Solver": summary["solver"].map(label_of)}
-    for metric, heading in statistics.METRICS.items():
-        figures = summary[[f"{metric}_{part}" for part in ("mean", "low", "high")]].to_numpy()
-        timed = metric == "cpu_seconds"
-        shown["CPU time (ms)" if timed else heading] = [
-            _with_interval(*row) for row in figures * (1000 if timed else 1)
-        ]
-    proven = [
-        f"{row.proven_runs} of {row.runs}" if row.solver == "optimal" else ""
-        for row in summary.itertuples()
-    ]
-    return pd.DataFrame(shown | {"Proven optimal": proven})
-
-
-def _with_interval(mean: float, low: float, high: float) -> str:
-    interval = f"  ({low:,.1f}–{high:,.1f})" if high - low >= 0.05 else ""
-    return f"{mean:,.1f}{interval}"
-
-
-def _readable(rows: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
-    rows = rows.drop(columns=["set", "setting"]).assign(solver=rows["solver"].map(label_of))
+def _with_headings(tests: pd.DataFrame, sweep: Sweep) -> pd.DataFrame:
+    rows = tests.drop(columns=["set", "setting", "baseline"])
+    rows["solver"] = rows["solver"].map(label_of)
     names = {name: name.replace("_", " ").capitalize() for name in rows}
     return rows.round(4).rename(columns=names | {"value": LABELS[sweep.setting]})
 
 
-def _archive(table: pd.DataFrame, design: Design) -> bytes:
-    from eua.experiments.run import output_files  # Matplotlib is slow to import
+def _zip(design: Design, done: Done) -> bytes:
+    """Return the folder that `eua experiment` would have written so far, and can go on with."""
+    from eua.experiments.outputs import output_files  # Matplotlib is slow to import
 
-    files = output_files(table, design.dataset.name) | {store.MANIFEST: store.manifest(design)}
-    return zipped(files)
+    files = output_files(design.table(done), design.source.name, statistics.USUAL_BASELINE)
+    journal = "".join(store.journal_line(task, rows) for task, rows in done.items())
+    return zipped(files | {store.MANIFEST: store.manifest(design), store.JOURNAL: journal.encode()})

@@ -19,15 +19,15 @@ from eua.dashboard.widgets import (
     summary,
 )
 from eua.dashboard.widgets.map_view import show_map
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import solvers, state
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.results.result import Result
 from eua.planning.headroom import headroom_sentence
 from eua.reports import narrative
 from eua.reports.maps.view import View
 from eua.reports.tables import cloud_totals
-from eua.solvers import SOLVERS, label_of
-from eua.words import count
+from eua.solvers import USUAL_SOLVERS, label_of
+from eua.words import count, score
 
 
 def show() -> None:
@@ -36,7 +36,7 @@ def show() -> None:
 
 def _page(scenario: Scenario) -> None:
     chosen = shown = Answer(scenario)
-    if chosen.empty and SOLVERS[chosen.solver].slow:
+    if chosen.empty and chosen.about.slow:
         shown = Answer(scenario.asking(scenario.goal, "optimal"))
     proposal = proposals.asked_for(scenario, int(shown.result.unserved.sum()))
     top = st.container(gap="xsmall", key="top")
@@ -50,8 +50,9 @@ def _page(scenario: Scenario) -> None:
 
     before = summary.before_the_changes(scenario, shown.solver)
     answers = {chosen.solver: chosen, shown.solver: shown}
-    answers |= others_beside(shown, SOLVERS.keys() - answers.keys())
-    answers = {name: answers[name] for name in SOLVERS if name in answers}
+    beside, faults = {*USUAL_SOLVERS, "ilp", *solvers.own()} - answers.keys(), list[str]()
+    answers |= others_beside(shown, sorted(beside), faults)
+    answers = {name: answers[name] for name in solvers.offered() if name in answers}
     everyone = {name: each.result for name, each in answers.items() if not each.empty}
     headline, line = summary.words(shown, before, answers)
     if shown is not chosen:
@@ -67,6 +68,8 @@ def _page(scenario: Scenario) -> None:
             new_sites.controls(proposal, shown)
         else:
             _around_the_map(shown, everyone, under)
+            for fault in faults:
+                text.warning(fault)
     with under:
         _notes(scenario)
     details.tabs(shown.result, list(everyone.values()), scenario)
@@ -127,8 +130,8 @@ def _around_the_map(answer: Answer, everyone: dict[str, Result], under: DeltaGen
     if inspector.show(result, editing=scenario):
         return
     if reasons:
-        # Under the total cost, many are left out on purpose, so their places matter less.
-        on_purpose = result.total_cost is not None
+        # Under the total cost or quality, some are left out on purpose, so places matter less.
+        on_purpose = result.total_cost is not None or result.levels is not None
         with under.expander("Who is in the cloud") if on_purpose else st.container(gap="xsmall"):
             text.muted(*(f"{reason.capitalize()}: {number:,}" for reason, number in reasons))
             finder.pockets(result)
@@ -142,13 +145,13 @@ def _around_the_map(answer: Answer, everyone: dict[str, Result], under: DeltaGen
 
 def _solver_bar(solver: str, plan: Result, figure: str, total: float, *, shown: bool) -> None:
     """Show a bar under a transparent button, which puts that solver's plan on the map."""
-    about, value = SOLVERS[solver], getattr(plan, figure)
+    about, value = solvers.offered()[solver], getattr(plan, figure)
     name = about.in_full if plan.solver == solver else plan.solver  # a project's own solver
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
-        words = narrative.monthly_money(plan) if figure == "total_cost" else f"{value:,}"
+        words = narrative.monthly_money(plan) if figure == "total_cost" else score(value)
         text.meters([text.Meter(name, words, value / (total or 1), about.colour)])
         st.button(
-            f"Show {about.label} on the map",
+            f"Show {text.literal(about.label)} on the map",
             key=f"show-{figure}-{solver}",
             on_click=lambda: state.change(solver=solver),
         )
@@ -159,6 +162,8 @@ def _solvers(result: Result, everyone: dict[str, Result]) -> None:
     spent: tuple[str, str, float] = "Servers hired", "hired", instance.n_servers
     if totals := [each.total_cost for each in everyone.values() if each.total_cost is not None]:
         spent = "Total cost a month", "total_cost", max(totals)
+    if qualities := [each.quality for each in everyone.values() if each.quality is not None]:
+        spent = "Total quality", "quality", max(qualities)
     for heading, figure, total in spent, ("Users served", "allocated", instance.n_people):
         values = [getattr(each, figure) for each in everyone.values()]
         if values and (figure != "allocated" or (len(set(values)) > 1 and not totals)):

@@ -11,18 +11,17 @@ from eua.arrays import CLOUD
 from eua.dashboard import text
 from eua.dashboard.hosting.job import Job
 from eua.dashboard.solving import jobs, shown
-from eua.dashboard.workbench import history, state
+from eua.dashboard.workbench import history, solvers, state
 from eua.dashboard.workbench.held import held
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
-from eua.errors import InputError
+from eua.errors import EuaError, InputError, message_of
 from eua.model.instance import Instance
 from eua.model.results.findings import BoundsFromFile
 from eua.model.results.kept import KeptAnswer
 from eua.model.results.result import Result, rank
-from eua.projects.goal import StatedGoal
-from eua.solvers import SOLVERS, label_of
+from eua.projects.goal import StatedGoal, names_of
+from eua.solvers import Solver, label_of
 from eua.solvers.engine import resume, solve
-from eua.solvers.strategies import unhonoured
 
 _SLOW_SOLVER_SECONDS = 60  # the ILP would seldom finish within the page's usual limit
 _QUICK_TRY_SECONDS = 1  # settles most instances while long searches hold every turn
@@ -46,16 +45,17 @@ class Answer:
         setup = scenario.setup
         refuse_without_prices(scenario.instance, setup.goal)
         self.scenario, self.solver = scenario, setup.solver
+        self.about = solvers.offered()[setup.solver]
         self._kept = kept = kept or state.work().answers.get(setup)
         self.before: Answer | None = None
         if setup.goal.failed:
             kept_before = kept.before_failure if kept else None
             self.before = Answer(scenario_for(setup.before_failure()), kept_before)
-        self._limit = _time_limit(self.solver, st.session_state["time_limit"])
+        self._limit = _time_limit(self.about, st.session_state["time_limit"])
         self._previous = self.before.result if self.before else None
         self._key = (scenario.key, kept) if kept else _key(scenario, self._limit, self._previous)
         self._awaits_before = not kept and self.before is not None and not self.before.is_final
-        not_asked = (SOLVERS[self.solver].slow or kept) and jobs.find(self._key) is None
+        not_asked = (self.about.slow or kept) and jobs.find(self._key) is None
         self._job = None if not_asked or self._awaits_before else self._start(self._limit, None)
         found = self._found() or self._checked()
         self.empty = found is None
@@ -113,7 +113,7 @@ class Answer:
 
         Give a `label` for its progress where that stands beside another answer's.
         """
-        job, key, exact = self._job, f"{place}-{self.solver}", SOLVERS[self.solver].exact
+        job, key, exact = self._job, f"{place}-{self.solver}", self.about.exact
         if self._awaits_before and self.before:
             self.before.controls(place, "Planning for before the failure")
             return
@@ -174,10 +174,10 @@ def prepare(scenario: Scenario, seconds: float) -> None:
     )
 
 
-def _time_limit(solver: str, usual: float) -> float | None:
-    if not SOLVERS[solver].exact:
+def _time_limit(solver: Solver, usual: float) -> float | None:
+    if not solver.exact:
         return None  # half a heuristic's answer would be an unfair comparison
-    return max(usual, _SLOW_SOLVER_SECONDS) if SOLVERS[solver].slow else usual
+    return max(usual, _SLOW_SOLVER_SECONDS) if solver.slow else usual
 
 
 def _key(scenario: Scenario, limit: float | None, previous: Result | None) -> Hashable:
@@ -200,19 +200,33 @@ def _search(
         return resume(best, **run)
     setup = scenario.setup
     request = setup.goal.keywords(before_failure)
-    return solve(scenario.instance, setup.solver, seed=setup.settings.seed, **run, **request)
+    solver = solvers.to_run(setup.solver)
+    return solve(scenario.instance, solver, seed=setup.settings.seed, **run, **request)
 
 
-def others_beside(main: Answer, solvers: Iterable[str]) -> dict[str, Answer]:
+def others_beside(
+    main: Answer, names: Iterable[str], faults: list[str] | None = None
+) -> dict[str, Answer]:
     """Return the answers of those solvers that honour the goal.
 
-    On a city, give none until the main search has ended.
+    On a city, give none until the main search has ended. Why a solver of one's own has no answer
+    is added to the `faults`.
     """
-    scenario = main.scenario
+    scenario, answers, faults = main.scenario, {}, [] if faults is None else faults
     if main.running and scenario.instance.n_users > CITY_ROWS:
         return {}
-    able = (name for name in solvers if not unhonoured(name, scenario.goal.features))
-    return {name: Answer(scenario.asking(scenario.goal, name)) for name in able}
+    for name in names:
+        is_own = name in solvers.own()
+        if lacking := solvers.unable(name, scenario.goal.features):
+            faults += [f"{name} is left out, as it is not told of {names_of(lacking)}."] * is_own
+            continue
+        try:
+            answers[name] = Answer(scenario.asking(scenario.goal, name))
+        except EuaError as error:
+            if not is_own:
+                raise
+            faults.append(message_of(error).as_sentence())
+    return answers
 
 
 def refuse_without_prices(instance: Instance, goal: StatedGoal) -> None:

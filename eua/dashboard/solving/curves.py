@@ -19,7 +19,14 @@ from eua.planning.curve import BudgetPoint, budget_points, budgets_below
 from eua.planning.link_curve import extra_steps, link_plans
 from eua.planning.money_curve import amounts_below
 from eua.planning.shares import TimeShares, coarse_to_fine
-from eua.projects.goal import BUDGETS, LINK_OBJECTIVES, StatedGoal, for_a_month, for_an_hour
+from eua.projects.goal import (
+    BUDGETS,
+    LINK_OBJECTIVES,
+    QUALITY,
+    StatedGoal,
+    for_a_month,
+    for_an_hour,
+)
 from eua.reports import narrative
 from eua.solvers.engine import with_short_links
 from eua.words import HOURS_PER_MONTH, count, money
@@ -72,7 +79,8 @@ class Curve(ABC):
         self.instance = instance
         if stated.counts_money:  # so that the curve stays in money once its budget is lifted
             stated = replace(stated, objective="cost", cloud_cost=None, link_cost=None)
-        self.base = stated.without(_WAYS_TO_BUY | clashing_with({self.keyword}))
+        # The curves count users, and not their quality.
+        self.base = stated.without(_WAYS_TO_BUY | QUALITY | clashing_with({self.keyword}))
 
     def goal_at(self, step: Step) -> StatedGoal:
         return replace(self.base, **{self.keyword: step})

@@ -105,6 +105,12 @@ def find(key: Hashable) -> Job[Any] | None:
     return _board().jobs.get(key)
 
 
+def keep(key: Hashable) -> Job[Any] | None:
+    """Spare a job through this run, although the page does not show it."""
+    _board().wanted.add(key)
+    return find(key)
+
+
 def forget(key: Hashable) -> None:
     if job := _board().jobs.pop(key, None):
         job.leave(_board().watcher)

@@ -44,6 +44,8 @@ def ask(scenario: Scenario) -> None:
     try:
         if _without_limits(scenario.setup) == scenario.setup:  # then only new sites could help
             refuse_with_links(scenario.instance, "site")
+            if scenario.goal.levels is not None:
+                raise InputError("sites are not placed for quality levels; choose another goal")
     except InputError as error:
         state.refuse(f"No site can be proposed: {error}.")
     else:
@@ -56,7 +58,7 @@ def asked_for(scenario: Scenario, unserved: int) -> Proposal | None:
         st.session_state["proposal"] = None
         return None
     setup = _without_limits(scenario.setup)
-    if scenario.instance.links is not None:
+    if scenario.instance.links is not None or setup.goal.levels is not None:
         return Proposal(answer=Answer(scenario_for(setup)))
     job = _search_for_sites(scenario, unserved)
     if (expanded := jobs.value(job)) is None or (found := expanded.finding(NewSites)) is None:
@@ -75,7 +77,8 @@ def _without_limits(setup: Setup) -> Setup:
     # With one price, the fewest servers are the cheapest, and the search has that plan already.
     objective = setup.goal.objective if has_one_price else setup.goal.sought
     goal = replace(setup.goal, objective=objective).without(_HOLDING_BACK)
-    if weighs_the_cloud(goal, state.dataset()):  # it stays, so that the two totals compare
+    # These objectives stay, so that the two totals compare.
+    if weighs_the_cloud(goal, state.dataset()) or goal.levels is not None:
         goal = replace(goal, serve="100%")
     return setup.asking(goal, "optimal")
 

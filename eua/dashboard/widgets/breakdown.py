@@ -11,7 +11,7 @@ from eua.reports.maps.colours import column_choices
 
 def show(result: Result) -> None:
     """Show the column that colours the map, or else the first."""
-    choices, coloured_by = column_choices(result.instance), st.session_state["colour_by"]
+    choices, coloured_by = column_choices(result), st.session_state["colour_by"]
     chosen = coloured_by if coloured_by in choices else next(iter(choices))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         control = bindings.control("breakdown", chosen, _colour_by, list(choices))

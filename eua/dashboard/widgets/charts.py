@@ -16,6 +16,7 @@ from eua.solvers import colours_of, label_of
 Spec = dict[str, Any]
 BOLD_LABEL: Spec = {"type": "text", "align": "left", "fontWeight": "bold", "fontSize": 13}
 SHAPES = {"circle": "●", "square": "■", "triangle-up": "▲", "diamond": "◆", "triangle-down": "▼"}
+SHAPES |= {"cross": "✚", "triangle-right": "▶", "triangle-left": "◀"}
 
 
 def by_solver(names: Iterable[str], *, legend: bool = True) -> Spec:
@@ -43,7 +44,10 @@ def comparison(results: Sequence[Result]) -> None:
     """Chart each solver's totals, and the spread of its utilisation and link lengths."""
     first, second = st.columns(2, gap="large")
     with first:
-        _bars("Servers hired", results, [each.hired for each in results])
+        if results[0].levels is None:
+            _bars("Servers hired", results, [each.hired for each in results])
+        else:
+            _bars("Total quality", results, [round(each.quality or 0, 2) for each in results])
     with second:
         _bars("Users served", results, [each.allocated for each in results])
     first, second = st.columns(2, gap="large")
@@ -62,7 +66,7 @@ def comparison(results: Sequence[Result]) -> None:
         _histogram(heading, results, links, top, axis, "Users", people)
 
 
-def _bars(heading: str, results: Sequence[Result], values: list[int]) -> None:
+def _bars(heading: str, results: Sequence[Result], values: list[float]) -> None:
     rows = pd.DataFrame({"solver": [label_of(each.solver) for each in results], "value": values})
     colour = by_solver((each.solver for each in results), legend=False)["color"]
     scale = {"domain": [0, 1.12 * max(*values, 1)], "nice": False}

@@ -6,13 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from eua.dashboard import text
-from eua.dashboard.widgets import breakdown, charts, downloads, fields, machines
+from eua.dashboard.widgets import breakdown, charts, downloads, fields, levels, machines
 from eua.dashboard.workbench.scenario import Scenario
 from eua.model.links import LATENCY, shown_unit
 from eua.model.results.result import Result
 from eua.reports.narrative import monthly_money
 from eua.reports.tables import label_columns, server_rows, user_rows
-from eua.solvers import SOLVERS
+from eua.solvers import built_in
 from eua.words import duration
 
 _MOST_ROWS = 200_000  # a table is sent to the browser whole
@@ -30,7 +30,8 @@ def solver_table(results: Sequence[Result]) -> None:
     unit, size = shown_unit(results[0].instance.links if results else None)
     rows = pd.DataFrame(
         {
-            "Solver": SOLVERS[result.solver].in_full if result.solver in SOLVERS else result.solver,
+            "Solver": about.in_full if (about := built_in(result)) else result.solver,
+            **({} if result.quality is None else {"Total quality": round(result.quality, 2)}),
             "Users served": result.allocated,
             "Users (%)": round(result.allocated_percent, 1),
             "Servers hired": result.hired,
@@ -50,7 +51,8 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
     """Show the tabs. Only the open one is built, so the others do not slow a slider."""
     instance = result.instance
     own = ["Breakdown"] if instance.user_labels else []
-    names = ["Solvers", "Charts", "Servers", "Users", *own, "Machines", "Share and download"]
+    kinds = "Machines" if result.levels is None else "Levels"  # which do not go together
+    names = ["Solvers", "Charts", "Servers", "Users", *own, kinds, "Share and download"]
     solvers, plots, servers, users, *groups, catalogue, share = st.tabs(
         names, key="details", on_change="rerun"
     )
@@ -63,10 +65,10 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
     if servers.open:
         with servers:
             rows = server_rows(result).sort_values("users", ascending=False, kind="stable")
-            _table(rows, "server", label_columns(instance.server_labels, instance))
+            _table(rows, "server", label_columns(instance.server_labels, result))
     if users.open:
         with users:
-            rows, labels = user_rows(result), label_columns(instance.user_labels, instance)
+            rows, labels = user_rows(result), label_columns(instance.user_labels, result)
             if (key := LATENCY.key()) in rows:
                 unit, size = shown_unit(instance.links)
                 rows[key] = (rows[key] / size).round(4 if size == 1 else 2)
@@ -77,7 +79,7 @@ def tabs(result: Result, everyone: Sequence[Result], scenario: Scenario) -> None
             breakdown.show(result)
     if catalogue.open:
         with catalogue:
-            machines.show(result)
+            (machines if result.levels is None else levels).show(result)
     if share.open:
         with share:
             text.muted(

@@ -9,7 +9,7 @@ import streamlit as st
 from eua.dashboard import text
 from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import map_view
-from eua.dashboard.workbench import state
+from eua.dashboard.workbench import solvers, state
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.errors import InputError
 from eua.model.results.result import Result
@@ -24,7 +24,6 @@ from eua.reports.cover import (
 )
 from eua.reports.export import writer_for
 from eua.reports.maps.colours import column_choices
-from eua.solvers import SOLVERS
 
 _MEDIA_TYPES = {
     "csv": "text/csv",
@@ -81,10 +80,10 @@ def of_result(result: Result, scenario: Scenario) -> None:
 def report(result: Result, scenario: Scenario, against: Baseline | None = None) -> None:
     """Offer the report. The visitor chooses its title, and what it is `against` unless given."""
     settings, title = scenario.listed_settings(), st.session_state.get("report-title", "")
-    solver = result.solver if result.solver in SOLVERS else None
+    solver = result.solver if result.solver in solvers.offered() else None
     setup = scenario.setup.asking(scenario.goal, solver)
     found = [] if against else baselines(result, setup, state.work().pins)
-    pins, columns = {each.name: each for each in found}, column_choices(result.instance)
+    pins, columns = {each.name: each for each in found}, column_choices(result)
     view = map_view.as_on_screen(view_of_changes(setup, scenario.all_on))
     pin = _Choice("report-against", "Compare with", list(pins), next(iter(pins), None))
     column = _Choice("report-by", "Break down by", [*columns.values()], columns.get(view.colour_by))

@@ -61,7 +61,7 @@ def table_of(kind: str, ids: Sequence[str], rows: pd.DataFrame, key: str, **more
 
 def number(control: Callable[..., Any], label: str, name: str, **more: Any) -> None:
     """Show a slider or a number input. Its range widens to a value that a project has brought."""
-    parameter, value = parameters(state.dataset())[name], state.value(name)
+    parameter, value = parameters(state.dataset(), state.value("recipe"))[name], state.value(name)
     value = type(parameter.default)(value)
     low, high = min(parameter.low, value), max(parameter.high, value)
     if low < high:

@@ -9,7 +9,7 @@ from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.planning.headroom import Headroom, headroom
 from eua.scenarios.dataset import gives
-from eua.words import HOURS_PER_MONTH, duration, money, nearness
+from eua.words import HOURS_PER_MONTH, duration, money, nearness, score
 
 _PATIENCE_SECONDS = 0.2  # most headrooms are known by then, and the page is drawn only once
 
@@ -32,9 +32,15 @@ def large(result: Result, room: Headroom | None) -> None:
         ("Servers hired", f"{result.hired:,}", f"of {instance.n_servers:,}"),
         *panels.cost_tile(result, _prices(result)),
         ("Users served", f"{result.allocated:,}", f"{share} of {instance.n_people:,}"),
-        ("Headroom", *_growth(room)),
+        _mean_quality(result) if result.levels else ("Headroom", *_growth(room)),
     )
-    panels.cost_parts(result)
+    panels.parts(result)
+
+
+def _mean_quality(result: Result) -> tuple[str, str, str]:
+    best = max(each.quality for each in result.levels or ())
+    mean = score((result.quality or 0) / result.allocated) if result.allocated else "–"
+    return "Mean quality", mean, f"of {score(best)}, if served"
 
 
 def _growth(room: Headroom | None) -> tuple[str, str]:

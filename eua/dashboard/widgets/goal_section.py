@@ -17,6 +17,7 @@ from eua.projects.goal import StatedGoal, for_a_month, for_an_hour
 from eua.scenarios.dataset import Dataset, gives
 from eua.words import HOURS_PER_MONTH, count, money, some
 
+_TO_RENT = "To rent machines, open the tab Machines"
 _PRICES = {"flat": "The same for all", "generated": "Differ by site (generated)"}
 
 
@@ -34,14 +35,21 @@ def show(dataset: Dataset) -> None:
     label = f"**Goal:** {text.literal(_sentence(goal, dataset))}"
     with st.expander(label, key="goal-section"):
         about = "A share of the users, as in 95%, or a number of them. Empty means everyone."
-        typed("Serve", "serve", "Everyone, or as in 95%", about)
+        if goal.levels is None:
+            typed("Serve", "serve", "Everyone, or as in 95%", about)
+        else:
+            about = (
+                "A share or a number of users, which comes before quality. 100% serves the most."
+            )
+            typed("Serve", "serve", "Whoever adds most, or as in 100%", about)
         typed(f"Budget ({sign} a month)", "budget_month", "Any")
         typed("Budget (servers)", "budget_servers", "Any")
         st.selectbox(
             "With", format_func=lambda name: OBJECTIVES[name].capitalize(),
             help="The total cost is the rent, the links and the cloud together. Any other choice "
             "drops the cloud cost and the link cost. Links get as short as the budget allows. "
-            "The longest link needs a budget.",
+            "The longest link needs a budget. For the highest quality, each user is served at "
+            "one of a few levels.",
             **bindings.control("goal", now["goal"], _choose, list(OBJECTIVES)),
         )  # fmt: skip
         if goal.counts_the_total:
@@ -65,16 +73,20 @@ def show(dataset: Dataset) -> None:
                 help="They are generated at random, and come first. A `must_serve` column in "
                 "your users' file names real ones.",
             )  # fmt: skip
-        text.muted("To rent machines, open the tab Machines below Explore's map.")
+        tab = "To edit the levels, open the tab Levels" if goal.levels else _TO_RENT
+        text.muted(f"{tab} below Explore's map.")
 
 
 def _choose(objective: str) -> None:
-    """Set the objective. The total cost comes with a cloud cost, and takes its costs with it."""
+    """Set the objective. The total cost comes with a cloud cost, and takes its costs with it.
+
+    Quality likewise comes with the default levels, and takes its levels with it.
+    """
     setup, cloud_cost = state.setup(), None
     if objective == "total-cost" and not gives(state.dataset().users, "cloud_cost"):
         with suppress(EuaError):  # which the page tells of
             cloud_cost = usual_cloud_cost(scenario_for(setup).original, setup.goal.machines)
-    state.change(goal=objective, cloud_cost=cloud_cost, link_cost=None)
+    state.change(goal=objective, cloud_cost=cloud_cost, link_cost=None, level=[])
 
 
 def _cloud_cost(dataset: Dataset, monthly: float | None) -> None:
@@ -131,4 +143,5 @@ def _sentence(goal: StatedGoal, dataset: Dataset) -> str:
     safe = ", and survive a failure" if goal.survive_failure else ""
     budget = some(budgets, 2) or "any budget"
     users = "whom it pays to" if weighs_the_cloud(goal, dataset) and not goal.serve else whom(goal)
+    users = "whoever adds most" if goal.levels and not goal.serve else users
     return f"serve {users}, on {budget}, with {OBJECTIVES[objective]}{safe}"

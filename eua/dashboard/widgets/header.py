@@ -11,6 +11,7 @@ from eua.dashboard.solving.shown import last_shown
 from eua.dashboard.widgets import chips, doubts, downloads, map_view
 from eua.dashboard.workbench import history, pins, state
 from eua.model.instance import Instance
+from eua.model.levels import DEFAULT_LEVELS
 from eua.model.results.cost_words import must_serve
 from eua.model.results.generated_limits import generated_limits
 from eua.model.results.result import Result
@@ -19,7 +20,7 @@ from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS
 from eua.remedies import Doubt
 from eua.reports.maps.view import View
-from eua.solvers import SOLVERS, label_of
+from eua.solvers import label_of
 
 
 def show(
@@ -50,10 +51,12 @@ def show(
     in_force = chips.in_force(setup, original)
     honoured = {chip.words for chip in chips.in_force(shown, original)}
     invented = next(filter(None, map(chips.invented, compared or [shown])), "")
+    is_default = any(each.goal.levels == DEFAULT_LEVELS for each in compared or [shown])
+    ours = chips.OUR_SCORES if is_default else ""
     left_out = must_serve(result) if result is not None and result.must_unserved else ""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         of_the_data = *chips.warnings(state.dataset()), *(original.changes if original else ())
-        for words in filter(None, (*of_the_data, invented, left_out)):
+        for words in filter(None, (*of_the_data, invented, ours, left_out)):
             text.warning(words)
         for index, chip in enumerate(in_force):
             label = text.literal(chip.words)
@@ -95,7 +98,7 @@ def of_answer(answer: Answer, headline: str, line: str = "", view: View | None =
         show(headline, line, original, result=answer.result, view=view, can_pin=True)
     elif answer.running:
         show("Working out a first answer", "", original)
-    elif SOLVERS[answer.solver].slow:
+    elif answer.about.slow:
         show(f"{label_of(answer.solver)} has not answered yet", "", original)
     else:
         show("Stopped with no answer", "", original)

@@ -14,6 +14,8 @@ from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.costs import machine_rents
 from eua.model.links import shown_unit
 from eua.model.results.cost_words import mix
+from eua.model.results.fitting import least_demand
+from eua.model.results.quality_words import at_each_level
 from eua.model.results.result import Result
 from eua.projects.goal import for_a_month
 from eua.reports.tables import alternatives, cloud_reasons, utilisation
@@ -72,6 +74,9 @@ def _server(result: Result, server: int) -> None:
         text.plain(f"Rents {mix(rented)}, for {_monthly(hourly, instance.currency)}.")
     if users and rented:  # it could rent more, so its machines' room says little
         text.plain(f"Serves {count(users, 'user')}.")
+    elif users and result.levels is not None:
+        levels = at_each_level(result, result.plan.server == server)
+        text.plain(f"Serves {count(users, 'user')}: {levels}. {_room_left(result, server)}")
     elif users:
         text.plain(f"Serves {count(users, 'user')}. {_room_left(result, server)}")
     else:
@@ -103,7 +108,7 @@ def _room_left(result: Result, server: int) -> str:
     instance = result.instance
     if np.isinf(instance.capacity[server]).all():
         return "Its capacity has no limit."
-    smallest = instance.amounts.demand[result.plan.user[result.plan.server == server]].min(axis=0)
+    smallest = least_demand(result, result.plan.user[result.plan.server == server])
     exhausted = smallest > result.room[server]
     marked = exhausted if exhausted.any() else _fullest(result, server)
     names = [name for name, yes in zip(instance.resources, marked, strict=True) if yes]
@@ -121,7 +126,14 @@ def _user(result: Result, user: int) -> None:
     instance = result.instance
     text.heading(f"User {instance.user_ids[user]}")
     needs = zip(instance.resources, instance.workload[user], strict=True)
-    text.muted(instance.user_names[user], f"Needs {', '.join(f'{n} {a:g}' for n, a in needs)}.")
+    about = f"Needs {', '.join(f'{n} {a:g}' for n, a in needs)}."
+    if result.levels is not None:  # which take the place of its own needs
+        levels = at_each_level(result, result.plan.user == user)
+        about = (
+            levels
+            and f"Level: {levels if instance.counts is not None else levels.removeprefix('1 ')}."
+        )
+    text.muted(instance.user_names[user], about)
     if instance.must_serve is not None and instance.must_serve[user]:
         text.plain("Must be served.")
     own, counted = np.flatnonzero(result.plan.user == user), instance.counts is not None

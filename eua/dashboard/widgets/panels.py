@@ -5,9 +5,9 @@ from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets.map_view import show_map
 from eua.model.results.result import Result
 from eua.reports import narrative
-from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE
+from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE, level_shades
 from eua.reports.maps.view import View
-from eua.words import HOURS_PER_MONTH, money
+from eua.words import HOURS_PER_MONTH, money, score
 
 
 def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
@@ -16,10 +16,22 @@ def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
     return [] if result.cost is None else [("Cost a month", monthly, remark)]
 
 
-def cost_parts(result: Result) -> None:
-    """Show the parts of a month's total cost as one bar, if the total counts."""
-    if (total := result.total_cost) is None:
-        return
+def parts(result: Result) -> None:
+    """Show one bar of the people at each level, or of the total cost's parts, if either counts."""
+    if result.levels is not None:
+        _level_parts(result, level_shades(result.levels))
+    elif result.total_cost is not None:
+        _cost_parts(result, result.total_cost)
+
+
+def _level_parts(result: Result, shades: dict[str, str]) -> None:
+    groups = [(name, result.people_per_level[name], shade) for name, shade in shades.items()]
+    groups += [("cloud", int(result.unserved.sum()), CLOUD_COLOUR)] * bool(result.unserved.any())
+    everyone = result.instance.n_people or 1
+    text.parts_bar([text.Meter(name, f"{n:,}", n / everyone, shade) for name, n, shade in groups])
+
+
+def _cost_parts(result: Result, total: float) -> None:
     parts = [("Rent", result.cost or 0, PALETTE[0]), ("Links", result.link_cost or 0, PALETTE[1])]
     if result.cloud_rate is not None or result.cloud_cost:  # with no price, it is not free
         parts.append(("Cloud", result.cloud_cost or 0, CLOUD_COLOUR))
@@ -31,14 +43,18 @@ def cost_parts(result: Result) -> None:
 
 
 def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
-    result = answer.result
+    figures(answer.result, *more, empty=answer.empty)
+
+
+def figures(result: Result, *more: tuple[str, str, str], empty: bool = False) -> None:
+    quality = [] if result.quality is None else [("Total quality", score(result.quality), "")]
     shown = [
         ("Users served", f"{result.allocated:,}", ""),
         ("Servers hired", f"{result.hired:,}", ""),
-        *cost_tile(result),
+        *(quality or cost_tile(result)),
         *more,
     ]
-    text.tiles(*((label, "–" if answer.empty else value, remark) for label, value, remark in shown))
+    text.tiles(*((label, "–" if empty else value, remark) for label, value, remark in shown))
 
 
 def plan_beside(answer: Answer, place: str, view: View | None = None) -> None:
@@ -47,7 +63,7 @@ def plan_beside(answer: Answer, place: str, view: View | None = None) -> None:
         answer.controls(place)
     show_map(answer.result, f"map-{place}", view)
     if not answer.empty:
-        cost_parts(answer.result)
+        parts(answer.result)
         text.muted(answer.result.explanation)
         if not answer.running:
             answer.controls(place)

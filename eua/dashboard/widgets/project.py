@@ -6,7 +6,7 @@ import streamlit as st
 
 from eua.dashboard import streamlit_internals, text
 from eua.dashboard.solving.shown import as_shown
-from eua.dashboard.workbench import data, state
+from eua.dashboard.workbench import data, solvers, state
 from eua.errors import InputError
 
 
@@ -19,7 +19,7 @@ def buttons() -> None:
         from eua.projects.saving import project_file
 
         try:
-            return project_file(work.with_every_answer(limit))
+            return project_file(solvers.for_a_project(work).with_every_answer(limit))
         except InputError as error:  # a download cannot say why it failed, so the next run does
             unsaved.append(f"The project was not saved: {error}.")
             raise

@@ -10,7 +10,7 @@ import streamlit as st
 
 from eua.dashboard import text
 from eua.dashboard.widgets import fields, goal_section, header, project
-from eua.dashboard.workbench import bindings, state
+from eua.dashboard.workbench import bindings, solvers, state
 from eua.dashboard.workbench.catalogue import spelled
 from eua.dashboard.workbench.parameters import CHANGES, GOAL, SCENARIO, parameters
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
@@ -25,8 +25,8 @@ from eua.scenarios.dataset import (
 )
 from eua.scenarios.generate import PAPER_WORKLOAD, SAMPLE_WORKLOAD
 from eua.scenarios.invented import INVENTED, has_invented
-from eua.solvers import SOLVERS
 
+_QUALITY = "Quality levels"
 PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     "The paper's default": ("With room to spare, most servers need not be hired.", {}),
     "The author's samples": (
@@ -39,6 +39,15 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
         {"radius_min": 100, "radius_max": 150, "capacity": 150},
     ),
     "Mixed workloads": ("With users of three sizes, packing them well matters.", {"mixed": True}),
+    "The later papers": (
+        "Small cells, three workloads, and servers that stay the same as more users crowd them.",
+        {"recipe": "tiered"},
+    ),
+    _QUALITY: (
+        "Lower the capacity, and quality gives way before any user is turned away. Its goal takes "
+        "the place of yours, and goes when you choose another scenario.",
+        {"recipe": "tiered", "users": 300, "goal": "quality", "serve": "100%"},
+    ),
     "The business case": (
         "With invented prices, the edge pays only where users are dense. Drag the cloud cost. "
         "Its goal and machines take the place of yours, and go when you choose another scenario.",
@@ -47,7 +56,11 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
         | {"machine": spelled(INVENTED)},
     ),
 }
-_RECIPES = {"stated": "As the paper states", "sample": "Like the author's samples"}
+_RECIPES = {
+    "stated": "As the paper states",
+    "sample": "Like the author's samples",
+    "tiered": "As the later papers have it",
+}
 _OWN = "Your own settings"
 
 
@@ -91,7 +104,7 @@ def _controls(solver: bool, plan: bool = True) -> None:
             goal_section.show(dataset)
             _growth()
         if solver:
-            solver_choice("Solver", **bindings.widget("solver", list(SOLVERS)))
+            solver_choice("Solver", **bindings.widget("solver", list(solvers.offered())))
         _sample()
         with st.expander("Advanced"):
             _advanced(dataset)
@@ -99,8 +112,9 @@ def _controls(solver: bool, plan: bool = True) -> None:
 
 
 def solver_choice(label: str, *, short: bool = False, **more: Any) -> None:
-    about = "\n".join(f"- **{each.label}**: {each.description}" for each in SOLVERS.values())
-    names = {name: each.label if short else each.in_full for name, each in SOLVERS.items()}
+    offered = solvers.offered()
+    about = "\n".join(f"- **{text.literal(e.label)}**: {e.description}" for e in offered.values())
+    names = {name: each.label if short else each.in_full for name, each in offered.items()}
     st.selectbox(label, format_func=names.__getitem__, help=about, **more)
 
 
@@ -109,7 +123,8 @@ def recipe_choice(**more: Any) -> None:
         "Recipe",
         format_func=_RECIPES.__getitem__,
         help="How radii and capacities are generated. The paper gives radii of 450–750 m. Its "
-        "first author's sample instances suggest 150–220 m, which comes closer to its figures.",
+        "first author's sample instances suggest 150–220 m, which comes closer to its figures. "
+        "The later papers have 100–150 m, three workloads, and capacities that ignore demand.",
         **bindings.control("recipe", state.value("recipe"), state.choose_recipe, list(_RECIPES)),
         **more,
     )
@@ -125,12 +140,17 @@ def _presets(dataset: Dataset) -> None:
         name: {k: v for k, v in p[1].items() if k in telling} for name, p in PRESETS.items()
     }
     shown = next((name for name in PRESETS if settings[name] == changed), _OWN)
+    has_its_goal = now["goal"] == "quality" and not now["level"]
+    but_for_capacity = {name: value for name, value in changed.items() if name != "capacity_mean"}
+    if shown == _QUALITY or but_for_capacity == settings[_QUALITY]:  # which is there to be dragged
+        shown = _QUALITY if has_its_goal else _OWN
 
     def apply(name: str) -> None:
         if name in PRESETS:
             values = PRESETS[name][1]
             # A preset's goal replaces the visitor's, and does not outlast the preset.
             has_goal = "goal" in values or has_invented(state.setup().goal.machines)
+            has_goal |= shown == _QUALITY
             goal = (*GOAL, "prices", "must_serve") if has_goal else ()
             state.reset(*SCENARIO, *CHANGES, *goal, "selected", **values)
 
@@ -145,15 +165,20 @@ def _main_sliders(dataset: Dataset) -> None:
     fields.number(
         st.slider, "Users", "users", format="%,d", help="How many people are using the app."
     )
-    if not sized:
+    is_tiered = not sized and state.value("recipe") == "tiered"
+    if not sized and not is_tiered:
         text.muted("Servers are sized to suit. For more users on the same servers, use Growth.")
     about = "The share of sites that have a server to hire. Fewer sites means less capacity."
     fields.number(st.slider, "Servers available", "servers", step=5, format="%d%%", help=about)
     about = "The capacity of all sites together, as a share of what all users need."
     if sized:
         about = "Each site's capacity, as a share of what your file gives."
-    name = "scale" if sized else "capacity"
-    fields.number(st.slider, "Capacity", name, step=10, format="%d%%", help=about)
+    if is_tiered:
+        about = "How much of each resource a server has on average. A user needs from 1 to 7."
+        fields.number(st.slider, "Capacity", "capacity_mean", format="%d", help=about)
+    else:
+        name = "scale" if sized else "capacity"
+        fields.number(st.slider, "Capacity", name, step=10, format="%d%%", help=about)
     if dataset.links is not None:
         _longest_link(dataset)
 
@@ -224,18 +249,23 @@ def _advanced(dataset: Dataset) -> None:
     if dataset.links is None:
         _longest_link(dataset)
     about = "How much servers differ in size: 0 makes them all alike."
-    fields.number(st.slider, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
-    about = "Size each resource separately, so a server may have spare CPU but no memory."
-    st.toggle("Uneven resources", disabled=sized, help=about, **bindings.widget("uneven"))
-    about = "Light, medium and heavy users, instead of one workload for all."
-    st.toggle("Three workload tiers", disabled=loaded, help=about, **bindings.widget("mixed"))
     usual = SAMPLE_WORKLOAD if now["recipe"] == "sample" else PAPER_WORKLOAD
+    placeholder = "" if dataset.resources else ", ".join(f"{each:g}" for each in usual.values())
+    if now["recipe"] == "tiered":
+        fields.number(st.slider, "Capacity spread", "capacity_sd", disabled=sized, help=about)
+        placeholder = "Three tiers"
+    else:
+        fields.number(st.slider, "Capacity spread", "spread", step=0.05, disabled=sized, help=about)
+        about = "Size each resource separately, so a server may have spare CPU but no memory."
+        st.toggle("Uneven resources", disabled=sized, help=about, **bindings.widget("uneven"))
+        about = "Light, medium and heavy users, instead of one workload for all."
+        st.toggle("Three workload tiers", disabled=loaded, help=about, **bindings.widget("mixed"))
     fields.typed(
         "Workload of each user",
         "workload",
         known["workload"],
         now["workload"],
-        placeholder="" if dataset.resources else ", ".join(f"{each:g}" for each in usual.values()),
+        placeholder=placeholder,
         disabled=loaded or now["mixed"],
         help="One amount a resource. By default: "
         "CPU, memory, video memory (storage in the samples) and bandwidth.",

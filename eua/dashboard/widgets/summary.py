@@ -6,10 +6,10 @@ from eua.dashboard.solving.answers import Answer
 from eua.dashboard.widgets import chips
 from eua.dashboard.workbench.scenario import Scenario, scenario_for
 from eua.model.results.plan_words import cost_of_serving_more, target
+from eua.model.results.quality_words import about_the_servers
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.tables import hired_ids
-from eua.solvers import SOLVERS
 from eua.words import count
 
 
@@ -24,7 +24,7 @@ def before_the_changes(scenario: Scenario, solver: str) -> Answer | None:
 
 def caveat(before: Answer) -> str:
     """Return a warning if a difference may come from an unfinished search, or else ""."""
-    if before.result.optimal or not SOLVERS[before.solver].exact:
+    if before.result.optimal or not before.about.exact:
         return ""
     return "The plan before is not proven, so the difference may be off."
 
@@ -33,7 +33,7 @@ def words(shown: Answer, before: Answer | None, answers: Mapping[str, Answer]) -
     """Return the headline and its line. `answers` are those of all solvers that were asked."""
     plans = {name: each.result for name, each in answers.items() if not each.empty}
     scenario, result = shown.scenario, shown.result
-    rival = plans.get("greedy" if SOLVERS[shown.solver].exact else "optimal")
+    rival = plans.get("greedy" if shown.about.exact else "optimal")
     is_changed, why = before is not None and not before.empty, ""
     if rival is not None and not is_changed:  # after a change, the line is about that
         have_all_ended = not any(each.running for each in answers.values())
@@ -43,6 +43,7 @@ def words(shown: Answer, before: Answer | None, answers: Mapping[str, Answer]) -
         target(result) if result.shortfall else "",
         why,
         result.explanation,
+        about_the_servers(result),
         cost_of_serving_more(result),
     ]
     if before is not None and is_changed:

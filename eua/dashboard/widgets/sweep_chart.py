@@ -6,15 +6,21 @@ from eua.dashboard import text
 from eua.dashboard.widgets import charts
 from eua.experiments import statistics
 from eua.experiments.sweep import LABELS, Sweep, needs_log_axis
-from eua.solvers import FAST_SOLVERS, colours_of, label_of
+from eua.solvers import colours_of, label_of
+
+_UNPROVEN_MARK = {"type": "text", "text": statistics.UNPROVEN, "dx": 8, "dy": -9, "fontSize": 14}
 
 
 def legend(summary: pd.DataFrame, stated: pd.DataFrame) -> None:
     """Show what the marks mean, once for all the charts."""
-    looks = zip(charts.SHAPES.values(), colours_of(FAST_SOLVERS).items(), strict=False)
+    looks = zip(
+        charts.SHAPES.values(), colours_of(summary["solver"].unique()).items(), strict=False
+    )
     entries = [(sign, colour, label_of(name)) for sign, (name, colour) in looks]
     if summary["serves_fewer_users"].any():
         entries.append(("○", "inherit", "Hollow: serves fewer users"))
+    if summary["unproven"].any():
+        entries.append((statistics.UNPROVEN, "inherit", statistics.UNPROVEN_MEANS))
     if len(stated):
         entries.append(("✕", "inherit", "The paper's value"))
     text.key(entries)
@@ -22,12 +28,13 @@ def legend(summary: pd.DataFrame, stated: pd.DataFrame) -> None:
 
 def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str) -> None:
     title, timed = statistics.METRICS[metric], metric == "cpu_seconds"
-    ours = summary[["solver", "value"]].assign(
+    ours = summary[["solver", "value", "unproven"]].assign(
         **{part: summary[f"{metric}_{part}"] for part in ("mean", "low", "high")},
         source="ours",
         hollow=summary["serves_fewer_users"] & (metric == "hired_percent"),
     )
-    floor, ceiling = (ours["mean"].min() / 2 + 1e-6, None) if timed else (0, 100)
+    floor = ours["mean"].min() / 2 + 1e-6 if timed else 0
+    ceiling = 100 if metric.endswith("percent") else None
     ours[["mean", "low", "high"]] = ours[["mean", "low", "high"]].clip(floor, ceiling)
     rows = ours.sort_values("solver", key=lambda name: name == "optimal", kind="stable")  # on top
     if len(stated):
@@ -50,10 +57,11 @@ def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str)
             "padding": 12,
         }
         x |= {"type": "quantitative", "scale": scale, "axis": {"values": values, "grid": False}}
-    y = charts.amount("mean", "", scale={"type": "log"} if timed else {"domain": [0, 100]})
+    y = charts.amount("mean", "", scale={"domain": [0, ceiling]} if ceiling else {})
     if timed:
+        y["scale"] = {"type": "log"}
         y["axis"] = {"values": [10.0**power for power in range(-5, 4)], "format": "~g"}
-    looks = charts.by_solver(FAST_SOLVERS, legend=False)
+    looks = charts.by_solver(summary["solver"].unique(), legend=False)
     tooltip = [{"field": "solver"}, {"field": "source"}, {"field": "value"}]
     tooltip += [{"field": part, "format": ".4~g"} for part in ("mean", "low", "high")]
 
@@ -67,6 +75,7 @@ def draw(summary: pd.DataFrame, stated: pd.DataFrame, sweep: Sweep, metric: str)
         layer(own, {"type": "line", "strokeWidth": 2}),
         layer(f"{own} && !datum.hollow", point | {"filled": True}, **marked),
         layer(f"{own} && datum.hollow", point | {"filled": False}, **marked),
+        layer(f"{own} && datum.unproven", _UNPROVEN_MARK),
         layer(
             f"!({own})",
             point | {"shape": "M-1,-1L1,1M1,-1L-1,1", "size": 150, "strokeWidth": 2.5},

@@ -7,15 +7,16 @@ from typing import Any
 from urllib.parse import parse_qs, urlencode
 
 from eua.dashboard.workbench import data
-from eua.dashboard.workbench.catalogue import parse_machine
+from eua.dashboard.workbench.catalogue import parsed
 from eua.dashboard.workbench.parameters import OLDER, PLAN, VIEW, Parameter, Values, parameters
 from eua.dashboard.workbench.plan_values import values_of, with_values
 from eua.errors import InputError
-from eua.model.machines import checked_machines
+from eua.model.levels import Level, checked_levels
+from eua.model.machines import Machine, checked_machines
 from eua.projects.setup import Setup
 from eua.projects.work import MOST_LETTERS, MOST_PINS, Pin, Work
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.settings import RADII
+from eua.scenarios.settings import RADII, Settings
 from eua.words import some
 
 Query = Mapping[str, list[str]]
@@ -99,11 +100,16 @@ def _read_setup(query: Query, known: Work, problems: list[str]) -> Setup:
     if both := [key for key in values["require"] if key in values["off"]]:
         values["require"] = [key for key in values["require"] if key not in both]
         problems.append(f"This address pays for {some(both, 3)} and switches it off; it is off.")
-    try:
-        checked_machines([*map(parse_machine, values["machine"])] or None)
-    except InputError as error:
-        values["machine"] = []
-        problems.append(f"The machines in this address are ignored: {error}.")
+    checks: dict[str, Callable[[], object]] = {
+        "machine": lambda: checked_machines(parsed(Machine, values["machine"])),
+        "level": lambda: checked_levels(parsed(Level, values["level"])),
+    }
+    for name, check in checks.items():
+        try:
+            check()
+        except InputError as error:
+            values[name] = []
+            problems.append(f"The {name}s in this address are ignored: {error}.")
     if values["previous"] and known.previous is None:
         problems.append("This address re-plans from an allocation that only its project holds.")
     return with_values(Setup(), values, dataset, known.previous)
@@ -112,7 +118,8 @@ def _read_setup(query: Query, known: Work, problems: list[str]) -> Setup:
 def _read_values(
     query: Query, names: Collection[str], dataset: Dataset, problems: list[str]
 ) -> dict[str, Any]:
-    values, known = {}, parameters(dataset)
+    recipe = query.get("recipe", [""])[-1].lower()  # which decides how many users there can be
+    values, known = {}, parameters(dataset, recipe if recipe in RADII else Settings.recipe)
     for name in names:
         if name not in query:
             values[name] = copy(known[name].default)

@@ -3,39 +3,42 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
-from eua.dashboard.workbench.catalogue import parse_machine
+from eua.dashboard.workbench import solvers
+from eua.dashboard.workbench.catalogue import Kind, parsed
 from eua.model.instance.places import Crowd, Site
+from eua.model.levels import Level
+from eua.model.machines import Machine
 from eua.model.request.changes import parse_size
 from eua.model.request.objective import OBJECTIVES
 from eua.model.request.terms import people_to_serve
 from eua.reports.narrative import USUAL_PRICE
-from eua.scenarios.dataset import Dataset, default_user_count, people_in
-from eua.scenarios.settings import RADII, Settings
-from eua.solvers import SOLVERS
+from eua.scenarios.dataset import Dataset, as_sampled, default_user_count, people_in
+from eua.scenarios.settings import RADII, TIERED_MEAN, TIERED_SD, Settings
 
 COVERAGE = ("hired", "none", "all")
 MOST_SCATTERED_USERS = 20_000  # where users are generated; more would make the slider sluggish
+MOST_TIERED_USERS = 3000  # on Melbourne's sites, which hold about a third of that
 USUAL_EXTRA_SERVERS = 2
 
 # These spell a plan, and so a pin too.
 SCENARIO = (
     *("users", "servers", "capacity", "radius_min", "radius_max"),
-    *("spread", "uneven", "mixed", "workload", "recipe"),
+    *("spread", "uneven", "mixed", "workload", "recipe", "capacity_mean", "capacity_sd"),
 )
 SETTINGS = (*SCENARIO, "seed", "prices")
 CHANGES = ("scale", "growth", "crowd", "site", "resize", "off", "require", "max_link", "max_load")
 GOAL = (
     *("serve", "budget_servers", "budget_month", "goal", "goal_extra"),
-    *("cloud_cost", "link_cost", "machine", "survive", "failed", "previous"),
+    *("cloud_cost", "link_cost", "machine", "level", "survive", "failed", "previous"),
 )
 PLAN = (*SETTINGS, "solver", "price", "priced_for", "must_serve", *CHANGES, *GOAL)
 # These say only how it is looked at.
 VIEW = (
     *("time_limit", "coverage", "selected", "compare", "versus", "first", "second", "question"),
-    *("colour_by", "policy", "set", "runs", "vary", "values"),
+    *("colour_by", "policy", "set", "runs", "vary", "values", "baselines"),
 )
 # Earlier releases wrote these. They are still read, and restated by those above.
 OLDER = ("idle", "max_servers", "extra_servers", "without", "safe")
@@ -69,30 +72,36 @@ def parameters(dataset: Dataset, recipe: str = Settings.recipe) -> Mapping[str, 
     most_users = people_in(dataset)
     if most_users is None:
         most_users = max(MOST_SCATTERED_USERS, 2 * default_user_count(dataset))
-    return _parameters(default_user_count(dataset), most_users, recipe)
+    elif as_sampled(dataset, recipe).users is None:
+        most_users = MOST_TIERED_USERS
+    return _parameters(default_user_count(dataset), most_users, recipe, tuple(solvers.offered()))
 
 
 @lru_cache  # as every control asks for them on every run
-def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, Parameter]:
+def _parameters(
+    usual_users: int, most_users: int, recipe: str, solver_names: tuple[str, ...]
+) -> Mapping[str, Parameter]:
     return {
         "users": number_parameter(usual_users, min(4, most_users), most_users),
         "servers": number_parameter(100, 10, 100),
         "capacity": number_parameter(300, 100, 600),
         "seed": number_parameter(0, 0, 2**32 - 1),
-        "solver": _choice("optimal", *SOLVERS),
+        "solver": _choice("optimal", *solver_names),
         "recipe": _choice(*RADII),
         "radius_min": number_parameter(RADII[recipe][0], 25, 2000),
         "radius_max": number_parameter(RADII[recipe][1], 25, 2000),
         "spread": number_parameter(Settings.capacity_spread, 0.0, 1.0),
+        "capacity_mean": number_parameter(TIERED_MEAN, 5, 100),
+        "capacity_sd": number_parameter(TIERED_SD, 0, 50),
         "uneven": _flag(),
         "mixed": _flag(),
         "workload": Parameter("", _workload_text, "amounts separated by commas"),
         "time_limit": number_parameter(10, 1, 600),
         "idle": _flag(),
         "coverage": _choice(*COVERAGE),
-        "colour_by": Parameter("server", str, "server, link length or a column of the users"),
+        "colour_by": Parameter("", str, "server, link length, level or a column of the users"),
         "selected": Parameter("", _selection, "server:ID, user:ID or crowd:NUMBER"),
-        "versus": _choice("greedy", *SOLVERS),
+        "versus": _choice("greedy", *solver_names),
         "price": number_parameter(USUAL_PRICE, 0.0, 10_000.0),
         "prices": _choice("flat", "generated"),
         "priced_for": Parameter([], str, "server ids"),
@@ -117,13 +126,14 @@ def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, 
         # A cost of 0 is not the same as none: the cloud is free, or a table's costs do not count.
         "cloud_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
         "link_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
-        "machine": Parameter([], _machine_text, "NAME,PRICE,RESOURCE=AMOUNT"),
+        "machine": Parameter([], partial(_kind_text, Machine), "NAME,PRICE,RESOURCE=AMOUNT"),
+        "level": Parameter([], partial(_kind_text, Level), "NAME,QUALITY,RESOURCE=AMOUNT"),
         "goal_extra": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "survive": _flag(),
         "failed": Parameter([], str, "server ids"),
         "previous": _flag(),
         "pin": Parameter([], str, "plans"),  # each is a query, which `address` reads
-        "compare": _choice("solvers", "plans"),
+        "compare": _choice("solvers", "plans", "allocation"),
         "first": Parameter("", str, "a pin's name"),
         "second": Parameter("", str, "a pin's name"),
         "safe": _flag(),
@@ -132,6 +142,7 @@ def _parameters(usual_users: int, most_users: int, recipe: str) -> Mapping[str, 
         "runs": number_parameter(3, 2, 100),
         "vary": _choice(*VARIED),
         "values": Parameter("", str, "values separated by commas"),
+        "baselines": _flag(),
     }
 
 
@@ -144,6 +155,8 @@ VARIED = {
     "uneven": "false,true",
     "mixed": "false,true",
     "recipe": "stated,sample",
+    "capacity_mean": "15,35,55",
+    "capacity_sd": "0,10,20",
 }
 """What a custom sweep can vary, and the values that it takes unless others are given."""
 
@@ -171,8 +184,8 @@ def _size_text(text: str) -> str:
     return text
 
 
-def _machine_text(text: str) -> str:
-    parse_machine(text)
+def _kind_text(kind: type[Kind], text: str) -> str:
+    parsed(kind, [text])
     return text
 
 
@@ -197,7 +210,8 @@ def number_parameter(default: float, low: float, high: float) -> Parameter:
 
 def _choice(*options: str) -> Parameter:
     expected = f"one of {', '.join(dict.fromkeys(options))}"
-    return Parameter(options[0], lambda text: options[options.index(text.lower())], expected)
+    lower = [each.lower() for each in options]
+    return Parameter(options[0], lambda text: options[lower.index(text.lower())], expected)
 
 
 def _flag() -> Parameter:

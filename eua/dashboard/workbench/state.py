@@ -12,13 +12,13 @@ from eua.dashboard import streamlit_internals
 from eua.dashboard.workbench import address, data, history
 from eua.dashboard.workbench.address import RADIUS_ENDS
 from eua.dashboard.workbench.parameters import OLDER, PLAN, VIEW, parameters
-from eua.dashboard.workbench.plan_values import values_of, with_values
+from eua.dashboard.workbench.plan_values import SETTING_OF, values_of, with_values
 from eua.errors import InputError
 from eua.model.results.kept import KeptAnswer
 from eua.projects.setup import Setup
 from eua.projects.work import Work
 from eua.scenarios.dataset import Dataset
-from eua.scenarios.settings import RADII, Settings
+from eua.scenarios.settings import RADII, Settings, unused_by
 
 
 def start() -> list[str]:
@@ -129,10 +129,14 @@ def refuse(words: str) -> None:
 
 
 def choose_recipe(recipe: str) -> None:
-    """Set the recipe, and its radii too unless they were changed by hand."""
+    """Set the recipe, and its radii unless they were changed by hand. What it does not use goes."""
     now = values()
     are_usual = tuple(now[name] for name in RADIUS_ENDS) == RADII[now["recipe"]]
-    change(recipe=recipe, **dict(zip(RADIUS_ENDS, RADII[recipe], strict=True)) if are_usual else {})
+    known = parameters(dataset(), recipe)
+    unused = [name for name, field in SETTING_OF.items() if field in unused_by(recipe)]
+    unused += ["mixed"] if recipe == "tiered" else []
+    usual = {name: known[name].default for name in (*unused, *(RADIUS_ENDS if are_usual else ()))}
+    change(recipe=recipe, users=min(now["users"], known["users"].high), **usual)
 
 
 def selection() -> tuple[str, str] | None:

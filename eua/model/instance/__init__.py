@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eua import limits
 from eua.arrays import Floats, Ints, Mask, marked
@@ -26,6 +27,7 @@ from eua.words import count, some
 
 NEW_SITE = "New site"  # the name of a server that was added
 IN_A_CROWD = "In a crowd"  # and of a user
+_NO_POSITIONS = "There are no positions, so links have no lengths."  # a note, which files keep
 _NAMED = 6  # ids in the words for a change, which must fit on a line
 _MOST_ROWS_IN_A_CROWD = 20_000  # a larger crowd is a row with a count, which solves far sooner
 
@@ -103,6 +105,45 @@ class Instance:
     def __post_init__(self) -> None:
         self._check({each.name for each in fields(self)})
 
+    @classmethod
+    def from_arrays(
+        cls,
+        capacity: ArrayLike,
+        workload: ArrayLike,
+        covers: ArrayLike,
+        *,
+        resources: Sequence[str] | None = None,
+    ) -> Instance:
+        """Make an instance that has no positions. It can be solved and scored, but not mapped.
+
+        Args:
+            capacity: For each server, how much it has of each resource, or of the only one.
+            workload: For each user, how much it needs, likewise.
+            covers: A row for each user and a column for each server, which is true where that
+                server reaches that user.
+            resources: The names of the resources. By default they are resource1 and so on.
+
+        Returns:
+            The instance, whose servers and users are in the order given.
+
+        Raises:
+            InputError: If the shapes do not agree, or a value cannot be used.
+        """
+        has, needs = checks.table("capacity", capacity), checks.table("workload", workload)
+        user, server = np.nonzero(checks.covers(covers, len(needs), len(has)))
+        pairs = Pairs.sorted(user, server, np.zeros(len(user)), (len(needs), len(has)))
+        numbered = (f"resource{each + 1}" for each in range(has.shape[1]))
+        return cls(
+            server_positions=np.zeros((len(has), 2)),
+            radius_m=np.zeros(len(has)),
+            capacity=has,
+            user_positions=np.zeros((len(needs), 2)),
+            workload=needs,
+            resources=tuple(numbered if resources is None else resources),
+            links=Links(pairs),
+            notes=(_NO_POSITIONS,),
+        )
+
     def _check(self, names: Collection[str]) -> None:
         """Check these fields, and keep read-only copies of those that are columns."""
         if not self.resources or len(set(self.resources)) < len(self.resources):
@@ -160,6 +201,11 @@ class Instance:
     def has_must_serve(self) -> bool:
         """True if anyone must be served."""
         return self.must_serve is not None and bool(self.people[self.must_serve].any())
+
+    @property
+    def has_positions(self) -> bool:
+        """False for an instance from `from_arrays`, whose positions and lengths are all zero."""
+        return _NO_POSITIONS not in self.notes
 
     @property
     def gauge(self) -> Gauge:
@@ -470,6 +516,15 @@ def refuse_with_links(instance: Instance, what: str) -> None:
         raise InputError(
             f"a table of links decides who reaches whom, and says nothing of a new {what}; "
             "add it and its links to the files"
+        )
+
+
+def refuse_without_positions(instance: Instance, what: str) -> None:
+    """Raise `InputError` if the instance has no positions, which this needs."""
+    if not instance.has_positions:
+        raise InputError(
+            f"{what} needs positions, and an instance from arrays has none; "
+            "build it with Instance(...) or from files"
         )
 
 

@@ -106,6 +106,30 @@ def labels(name: str, values: Mapping[str, Sequence[str]], shape: Shape) -> Labe
     return Labels(columns) if columns else NO_LABELS
 
 
+def table(name: str, values: ArrayLike) -> Floats:
+    """Return a row of numbers for each entry, which may be given as a single number."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        array = np.zeros(())
+    if array.ndim not in (1, 2):
+        raise InputError(f"{name} must be a list of numbers, or of equally long rows of numbers")
+    return array if array.ndim == 2 else array[:, None]
+
+
+def covers(values: ArrayLike, n_users: int, n_servers: int) -> Mask:
+    """Return whether each server reaches each user."""
+    try:
+        array = _array("covers", values, (n_users, n_servers))
+    except InputError as error:
+        raise InputError(
+            f"{error}; give a row for each user, and a column for each server"
+        ) from None
+    if not np.isin(array, (0, 1)).all():
+        raise InputError("covers has a value that is neither true nor false; give 1 or 0")
+    return array > 0
+
+
 def _not_negative(name: str, array: Floats) -> Floats:
     if (array < 0).any():
         raise InputError(f"{name} has a negative value; give zero or more")

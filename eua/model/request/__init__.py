@@ -9,10 +9,13 @@ import numpy as np
 from eua.errors import InputError
 from eua.model.costs import cloud_prices
 from eua.model.feasibility import within_money
-from eua.model.instance import Instance
+from eua.model.instance import Instance, refuse_without_positions
+from eua.model.levels import Level, checked_levels, needs_of
 from eua.model.machines import Machine, check_catalogue, checked_machines
 from eua.model.request.objective import (
     CLOUDLESS,
+    LINKS,
+    LONGEST,
     MUST,
     SAFETY,
     SHORTFALL,
@@ -51,6 +54,8 @@ class Request:
             if not has_no_price.all():  # the others are served only if that pays, or for a target
                 goals = tuple(each for each in goals if each is not USERS)
                 goals = (CLOUDLESS, *goals) if has_no_price.any() else goals
+        elif self.objective.name == "quality":  # only a target puts a number of users before it
+            goals = tuple(each for each in goals if each is not USERS)
         return (MUST, *goals) if instance.has_must_serve else goals
 
     @property
@@ -64,6 +69,7 @@ class Request:
             "objective": self.objective.name,
             "previous": self.objective.previous,
             "extra_servers": self.objective.extra_servers,
+            "levels": self.objective.levels,
             **{name: getattr(self.objective, name) for name in _IN_A_RESULT},
             **vars(self.terms),
         }
@@ -85,7 +91,7 @@ class Request:
         return {
             name: value
             for name, value in self.keywords.items()
-            if name not in ("previous", "machines") and value != usual.get(name)
+            if name not in ("previous", "machines", "levels") and value != usual.get(name)
         }
 
 
@@ -108,6 +114,7 @@ def checked_request(
     cloud_cost: object = None,
     link_cost: object = None,
     machines: Iterable[Machine] | None = None,
+    levels: Iterable[Level] | str | None = None,
 ) -> Request:
     """Return the request for these keywords of `solve`, or raise `InputError` if they are bad."""
     terms = Terms(
@@ -127,6 +134,7 @@ def checked_request(
         cloud_cost=hourly_budget(cloud_cost, instance.currency, "the cloud cost"),
         link_cost=hourly_budget(link_cost, instance.currency, "the link cost"),
         machines=checked_machines(machines),
+        levels=checked_levels(levels),
     )
     name = sought(objective, Request(terms, stated).features)
     request = Request(terms, replace(stated, name=name))
@@ -149,6 +157,7 @@ _FEATURES = {
     "the longest link": {"longest-link"},
     "re-planning": {"previous"},
     "extra servers": {"extra_servers"},
+    "the highest quality": {"quality", "levels"},
 }
 # Each pair cannot be asked together, for the reason given. All others can.
 _CLASHES = [
@@ -170,6 +179,13 @@ _CLASHES = [
     ("a catalogue of machines", "an objective about links", "is chosen from by price"),
     ("a catalogue of machines", "re-planning", "is chosen from afresh"),
     ("a catalogue of machines", "surviving a failure", "is sized for a plan in which none fails"),
+    ("the highest quality", "the cost objective", "is an objective of its own"),
+    ("the highest quality", "the total cost", "is an objective of its own"),
+    ("the highest quality", "an objective about links", "is an objective of its own"),
+    ("the highest quality", "a catalogue of machines", "is sought on the servers as they are"),
+    ("the highest quality", "extra servers", "does not seek the fewest servers"),
+    ("the highest quality", "re-planning", "is sought among all plans"),
+    ("the highest quality", "surviving a failure", "is for a plan in which no server fails"),
 ]
 
 
@@ -189,6 +205,8 @@ def _refuse_clashes(request: Request) -> None:
                 f"{first} {reason}, so it cannot be combined with {second}; "
                 "leave out one of the two"
             )
+    if objective.name == "quality" and objective.levels is None:
+        raise InputError('the quality objective needs levels; give your own, or "default"')
     if objective.is_about_links and not terms.has_budget:
         raise InputError(
             "an objective about links needs a budget, or every site would be hired; "
@@ -203,6 +221,10 @@ def _refuse_what_the_instance_cannot_meet(request: Request, instance: Instance) 
             f"{len(instance.required):,} servers are required, but max servers is "
             f"{terms.max_servers:,}; raise it, or require fewer"
         )
+    if request.goals[-1] in (LINKS, LONGEST) or request.objective.link_cost is not None:
+        refuse_without_positions(instance, "a goal about links")
+    if request.objective.levels is not None:
+        needs_of(request.objective.levels, instance)
     if request.objective.machines is not None:
         check_catalogue(request.objective.machines, instance)
     elif request.counts_money and instance.price is None:

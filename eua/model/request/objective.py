@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from eua.errors import InputError
+from eua.model.levels import Level
 from eua.model.machines import Machine
 from eua.model.previous import Allocation
 from eua.words import some
@@ -28,6 +29,7 @@ SAFETY = Goal("avoidable_loss", "avoidable_loss_bound")
 SERVERS = Goal("hired", "hired_bound")
 PRICE = Goal("cost", "cost_bound")
 TOTAL = Goal("total_cost", "total_cost_bound")
+QUALITY = Goal("quality", "quality_bound", sign=-1)
 FEWEST = Goal("fewest_servers", "hired_bound")
 LINKS = Goal("mean_link", "mean_link_bound")
 LONGEST = Goal("longest_link", "longest_link_bound")
@@ -38,6 +40,7 @@ OBJECTIVES = {
     "total-cost": TOTAL,
     "links": LINKS,
     "longest-link": LONGEST,
+    "quality": QUALITY,
 }
 
 
@@ -49,6 +52,8 @@ def sought(name: str, features: Collection[str]) -> str:
     """Return the objective in force. Whoever counts money does not want the fewest servers."""
     if name != "servers":
         return name
+    if "levels" in features:
+        return "quality"
     if {"cloud_cost", "link_cost"}.intersection(features):
         return "total-cost"
     return "cost" if set(MONEY_TERMS).intersection(features) else name
@@ -57,7 +62,7 @@ def sought(name: str, features: Collection[str]) -> str:
 def check_objective(name: str) -> None:
     if name not in OBJECTIVES:
         raise InputError(
-            f"there is no objective {name!r}; choose {some(list(OBJECTIVES), 4, 'or')}"
+            f"there is no objective {name!r}; choose {some(list(OBJECTIVES), 9, 'or')}"
         )
 
 
@@ -71,6 +76,7 @@ class Objective:
     cloud_cost: float | None = None  # for each person and hour, unless the users have their own
     link_cost: float | None = None  # for each person, hour and kilometre or millisecond
     machines: tuple[Machine, ...] | None = None  # which are rented on top of each site's price
+    levels: tuple[Level, ...] | None = None  # which take the place of the users' workloads
 
     @property
     def spending(self) -> Goal:

@@ -7,6 +7,7 @@ from typing import Any
 from eua.arrays import Ints
 from eua.model.instance.places import Site
 from eua.model.plan import Plan
+from eua.words import count, score
 
 
 class Finding:
@@ -48,6 +49,40 @@ class BoundsFromFile(Finding):
 
     def figures(self) -> dict[str, Any]:
         return {"bounds_from_file": True}
+
+
+@dataclass(frozen=True)
+class NotBuiltIn(Finding):
+    """Marks a plan from someone's own function or file, whose name may be a built-in solver's."""
+
+    spelling: str = ""  # by which --solver names the function, if it can
+
+
+@dataclass(frozen=True)
+class Gaps(Finding):
+    """From `score`: how far an allocation is from our bounds, and how full its servers are."""
+
+    allocated_gap: int | None
+    hired_gap: int | None
+    quality_gap: float | None
+    utilisation_percent: float
+    bounds_are_reached: bool  # by a plan of ours, so that the gaps are exact and not just at most
+
+    def figures(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if value is not None}
+
+    def lines(self) -> list[str]:
+        """Return the figures as lines of a summary."""
+        gaps = [
+            self.allocated_gap is not None and count(self.allocated_gap, "user"),
+            self.hired_gap is not None and f"{count(self.hired_gap, 'server')} for as many users",
+            self.quality_gap is not None and f"{score(self.quality_gap)} in quality",
+        ]
+        how = "A plan of ours reaches" if self.bounds_are_reached else "No plan is known to reach"
+        return [
+            f"Gap to our bound: {', and '.join(each for each in gaps if each)}. {how} that bound.",
+            f"Utilisation: {self.utilisation_percent:.1f}% of the hired servers' capacity",
+        ]
 
 
 class PartOfAFleet(Finding):

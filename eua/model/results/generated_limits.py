@@ -10,6 +10,7 @@ import numpy as np
 from eua import limits
 from eua.model.instance.generated import doubtful_parts
 from eua.model.results.findings import NewSites
+from eua.model.results.fitting import least_demand, would_fit
 from eua.remedies import Doubt, Remedy
 from eua.words import count
 
@@ -79,15 +80,14 @@ def _left_out(result: Result, blames_capacity: bool) -> tuple[int, int]:
     # Whoever has a budget, or weighs the cloud, may have left a server idle by choice.
     is_a_choice = result.request.terms.has_budget or result.total_cost is not None
     usable = result.is_hired if is_a_choice else np.ones_like(result.is_hired)
-    demand, pairs = instance.amounts.demand, instance.coverage
-    pairs = pairs.where(waiting[pairs.user])
+    pairs = instance.coverage.where(waiting[instance.coverage.user])
     is_in_range, has_a_site, has_room = np.zeros((3, instance.n_users), dtype=bool)
     is_in_range[pairs.user] = True
     pairs = pairs.where(usable[pairs.server])
     has_a_site[pairs.user] = True
-    has_room[pairs.user[(demand[pairs.user] <= result.room[pairs.server]).all(axis=1)]] = True
+    has_room[pairs.user[would_fit(result, result.room, pairs)]] = True
     is_crowded_out = has_a_site & ~has_room & blames_capacity
-    smallest = demand[waiting].min(axis=0)
+    smallest = least_demand(result, waiting)
     is_room_elsewhere = (smallest <= result.room[usable]).all(axis=1).any()
     could_reach = ~has_room & is_room_elsewhere & (result.total_cost is None)
     is_too_far = (~is_in_range | could_reach) & ~is_crowded_out

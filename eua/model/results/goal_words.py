@@ -14,6 +14,7 @@ from eua.model.request.objective import (
     MOVES,
     MUST,
     PRICE,
+    QUALITY,
     SAFETY,
     SERVERS,
     SHORTFALL,
@@ -23,7 +24,7 @@ from eua.model.request.objective import (
 )
 from eua.model.results.cost_words import total_gap
 from eua.model.results.findings import PartOfAFleet
-from eua.words import count, money, nearness
+from eua.words import count, money, nearness, score
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -117,6 +118,17 @@ def _total_gap(result: Result) -> str:
         return ""
     gap = math.ceil(1000 * share) / 10  # rounded up, so that it stays true
     return f"the total is within {gap:g}% of the lowest possible"
+
+
+def _quality_reason(result: Result) -> str:
+    rivals = "no such plan" if result.instance.has_must_serve or result.shortfall else "no plan"
+    terms = _for_the_target(result) + _within_budget(result)
+    return f"{rivals}{terms} has a higher total quality"
+
+
+def _quality_gap(result: Result) -> str:
+    most = score(result.quality_bound or 0)
+    return f"a total quality of {score(result.quality or 0)}; up to {most} might be reached"
 
 
 def _servers_gap(result: Result) -> str:
@@ -227,6 +239,7 @@ def _safety_reason(result: Result) -> str:
 WORDS: dict[Goal, GoalWords] = {
     MUST: GoalWords(_must_gap, _must_reason),
     CLOUDLESS: GoalWords(_cloudless_gap, _cloudless_reason),
+    QUALITY: GoalWords(_quality_gap, _quality_reason),
     TOTAL: GoalWords(_total_gap, _total_reason),
     USERS: GoalWords(_users_gap, _users_reason),
     SHORTFALL: GoalWords(_users_gap, _shortfall_reason),

@@ -70,10 +70,10 @@ def _shares_of_load(result: Result) -> Floats:
     nobody on a server needs anything, its people share alike.
     """
     plan, n_servers = result.plan, result.instance.n_servers
-    needs, capacity = result.instance.workload[plan.user], result.capacity[plan.server]
+    needs, capacity = result.taken, result.capacity[plan.server]
     size = np.divide(needs, capacity, out=np.zeros(needs.shape), where=capacity > 0).sum(axis=1)
     is_loaded = np.bincount(plan.server, size, n_servers) > 0
-    load = np.where(is_loaded[plan.server], size, 1.0) * plan.count
+    load = np.where(is_loaded[plan.server], size, plan.count)
     return load / np.bincount(plan.server, load, n_servers)[plan.server]
 
 

@@ -17,9 +17,9 @@ from eua.model.request.objective import (
     Goal,
     Standing,
 )
-from eua.model.results import cost_words, site_words
+from eua.model.results import cost_words, quality_words, site_words
 from eua.model.results.cost_words import by_hour_and_month
-from eua.model.results.findings import BoundsFromFile, FullService, NewSites
+from eua.model.results.findings import BoundsFromFile, FullService, Gaps, NewSites
 from eua.model.results.goal_words import WORDS, after_those_first, conditions
 from eua.words import count, money, nearness, some
 
@@ -68,7 +68,7 @@ def _about_the_goals(result: Result) -> str:
         reasons = ["the budget allows no server"]
     elif result.serve == 0 and not result.allocated:
         reasons = ["the target needs no server"]
-    elif result.objective == "total-cost":
+    elif result.objective in ("total-cost", "quality"):
         reasons = [WORDS[each.goal].reason(result) for each in result.standings]
     elif not result.allocated and result.max_cost is not None:
         reasons = ["no server within the budget has both the range and the room for any user"]
@@ -209,6 +209,9 @@ def summary(result: Result) -> str:
     lines += filter(
         None, [cost_words.must_serve(result), target(result), cost_of_serving_more(result)]
     )
+    lines += quality_words.lines(result)
+    if (gaps := result.finding(Gaps)) is not None:
+        lines += gaps.lines()
     if result.survive_failure:
         lines += [f"Spare servers: {_spares(result)}"]
         lines += filter(None, [unprotected(result)])

@@ -12,8 +12,9 @@ import pandas as pd
 
 from eua.arrays import Floats, Ints, Mask, marked
 from eua.model import costs, feasibility
-from eua.model.amounts import rounded_price
+from eua.model.amounts import Amounts, rounded_price
 from eua.model.instance import Instance
+from eua.model.levels import Level, level_amounts, needs_of
 from eua.model.links import DISTANCE, LATENCY
 from eua.model.machines import Catalogue, Machine, sizes_of
 from eua.model.plan import Plan
@@ -47,7 +48,7 @@ class Result:
         solver: The name of the solver that made the plan.
         assignment: Each row's server index, or -1 for the cloud. A row that is split among
             servers has the one that takes most of it.
-        parts: The plan in full, which counts in place of `assignment` where rows have counts.
+        parts: The plan in full, which counts in place of `assignment` with counts or levels.
         spare: The ids of the servers that are hired although they have no users.
         objective: What was minimised, as given to `solve`.
         previous: The earlier allocation from which few users should move.
@@ -59,9 +60,11 @@ class Result:
         cloud_rate: The `cloud_cost` that was given to `solve`, for an hour.
         link_rate: The `link_cost` that was given, likewise.
         catalogue: The `machines` that were given.
+        levels: The quality levels that were given.
         must_served_bound: No plan serves more of those who must be served than this.
         cloudless_served_bound: No such plan serves more of those who have no cloud cost.
         total_cost_bound: No plan that is as good in the earlier goals has a lower total cost.
+        quality_bound: No such plan has a higher total quality than this.
         allocated_bound: No such plan serves more people than this.
         hired_bound: No plan that is as good in the earlier goals hires fewer servers than this.
         cost_bound: No such plan costs less than this.
@@ -82,7 +85,7 @@ class Result:
         plan: How many people of each row are on each server.
         lengths: The length of each link in `plan`.
         load: For each server, how much of each resource its users take.
-        room: For each server, what is left of each, in the whole units of `Instance.amounts`.
+        room: For each server, what is left of each, in the whole units of `amounts`.
         users_per_server: The number of people on each server.
         rented: With a catalogue, how many machines of each kind each server has.
         is_hired: True for each server that has users, is required or is spare.
@@ -108,12 +111,14 @@ class Result:
     cloud_rate: float | None = None
     link_rate: float | None = None
     catalogue: tuple[Machine, ...] | None = None
+    levels: tuple[Level, ...] | None = None
 
     # What is proven, and the values of the goals that the plan alone does not show.
     allocated_bound: int | None = None
     hired_bound: int | None = None
     cost_bound: float | None = None
     total_cost_bound: float | None = None
+    quality_bound: float | None = None
     must_served_bound: int | None = None
     cloudless_served_bound: int | None = None
     moved_bound: int | None = None
@@ -144,12 +149,14 @@ class Result:
         instance = self.instance
         assignment = feasibility.checked_assignment(instance, self.assignment)
         plan = self.parts or Plan.of(assignment)
+        if self.levels is not None and not len(plan.user):
+            plan = replace(plan, per_level=np.zeros((0, len(self.levels)), dtype=np.int64))
         if instance.counts is not None:
             counts = plan.count if self.parts else instance.counts[plan.user]
-            plan = Plan.gathered(plan.user, plan.server, counts)
-        lengths, room = feasibility.check(instance, plan)
-        needs = instance.workload[plan.user].T * plan.count
-        load = [np.bincount(plan.server, each, instance.n_servers) for each in needs]
+            plan = Plan.gathered(plan.user, plan.server, counts, plan.per_level)
+        lengths, room = feasibility.check(instance, plan, self.levels)
+        object.__setattr__(self, "plan", plan)
+        load = [np.bincount(plan.server, each, instance.n_servers) for each in self.taken.T]
         held = plan.per_server(instance.n_servers)
         for name, value in {
             "assignment": assignment,
@@ -161,7 +168,6 @@ class Result:
         }.items():
             value.flags.writeable = False
             object.__setattr__(self, name, value)
-        object.__setattr__(self, "plan", plan)
         rented = None
         if self.catalogue is not None:
             rented = feasibility.checked_rental(Catalogue.of(instance, self.catalogue), plan)
@@ -172,13 +178,13 @@ class Result:
             if (bound := getattr(self, f"{name}_bound")) is not None:
                 length = getattr(self, name)
                 object.__setattr__(self, f"{name}_bound", min(bound, length) if length else length)
-        for name in ("cost", "total_cost"):
+        for name in ("cost", "total_cost", "quality"):
             if getattr(self, f"{name}_bound") == math.inf:
                 object.__setattr__(self, f"{name}_bound", getattr(self, name))
         feasibility.check_budgets(self.hired, self.cost, self.allowed_servers, self.max_cost)
         never_begun = not plan.total and (self.timed_out or self.interrupted)
         more_would_cost = self.catalogue is not None or self.objective == "total-cost"
-        if self.serve is not None and not (never_begun or more_would_cost):
+        if self.serve is not None and not (never_begun or more_would_cost or self.levels):
             feasibility.check_nobody_is_left_out(instance, plan, room, self.is_hired)
         if (failures := self.finding(FailurePlans)) is not None:
             self._count_losses(failures)
@@ -214,6 +220,7 @@ class Result:
                 cloud_cost=self.cloud_rate,
                 link_cost=self.link_rate,
                 machines=self.catalogue,
+                levels=self.levels,
             ),
         )
 
@@ -268,10 +275,51 @@ class Result:
         """The hired servers, in percent of all."""
         return 100 * self.hired / max(self.instance.n_servers, 1)
 
+    @property
+    def utilisation_percent(self) -> float:
+        """The mean over resources of what is used, in percent of the hired servers' capacity."""
+        used, capacity = self.load.sum(axis=0), self.capacity[self.is_hired].sum(axis=0)
+        shares = used[capacity > 0] / capacity[capacity > 0]
+        return 100 * float(shares.mean()) if len(shares) else 0.0
+
+    @property
+    def taken(self) -> Floats:
+        """For each part of `plan`, how much of each resource its people take."""
+        if self.levels is None or self.plan.per_level is None:
+            return self.instance.workload[self.plan.user] * self.plan.count[:, None]
+        return self.plan.per_level @ needs_of(self.levels, self.instance)
+
+    @cached_property
+    def amounts(self) -> Amounts:
+        """The instance's `amounts`. With levels, its `demand` has a row for each of those."""
+        if self.levels is None:
+            return self.instance.amounts
+        return level_amounts(self.levels, self.instance)
+
+    @cached_property
+    def people_per_level(self) -> dict[str, int]:
+        """With levels, how many people are served at each, by its name."""
+        if self.levels is None or self.plan.per_level is None:
+            return {}
+        people = self.plan.per_level.sum(axis=0).tolist()
+        return dict(zip((each.name for each in self.levels), people, strict=True))
+
+    @property
+    def quality(self) -> float | None:
+        """With levels, the sum of the quality of everyone who is served."""
+        if self.levels is None:
+            return None
+        people = self.people_per_level
+        return rounded_price(math.fsum(each.quality * people[each.name] for each in self.levels))
+
+    @property
+    def _has_lengths(self) -> bool:
+        return bool(self.allocated) and self.instance.has_positions
+
     @cached_property
     def mean_link(self) -> float | None:
         """The mean link of those served, in metres or in milliseconds. None if nobody is."""
-        return float(self.lengths @ self.plan.count / self.allocated) if self.allocated else None
+        return float(self.lengths @ self.plan.count / self.allocated) if self._has_lengths else None
 
     @property
     def mean_distance_m(self) -> float | None:
@@ -296,7 +344,7 @@ class Result:
     @cached_property
     def longest_link(self) -> float | None:
         """The longest link, in metres or in milliseconds. None if nobody is served."""
-        return float(self.lengths.max()) if self.allocated else None
+        return float(self.lengths.max()) if self._has_lengths else None
 
     @property
     def max_distance_m(self) -> float | None:
@@ -550,6 +598,8 @@ class Result:
             ]
         if self.catalogue is not None:
             names.append("machines")
+        if self.levels is not None:
+            figures["levels"] = self.people_per_level
         if self.instance.has_must_serve:
             names.append("must_unserved")
         if self.instance.max_load != 100:
@@ -587,7 +637,7 @@ def moved_from(result: Result, previous: Allocation) -> Ints:
 
 def answer(instance: Instance, plan: Plan, hired: Mask | None = None) -> dict[str, Any]:
     """Return a plan as keywords for a `Result`. Any `hired` server that it leaves idle is spare."""
-    parts = None if instance.counts is None else plan
+    parts = None if instance.counts is None and plan.per_level is None else plan
     keywords: dict[str, Any] = {"assignment": plan.assignment(instance.n_users), "parts": parts}
     if hired is not None:
         idle = hired & (plan.per_server(instance.n_servers) == 0) & ~instance.is_required

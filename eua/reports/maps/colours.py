@@ -1,19 +1,20 @@
-"""The colours of servers and users: by server, by the length of a link, or by a column."""
+"""The colours of servers and users: by server, by a link's length, by level or by a column."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from eua.arrays import CLOUD, Floats, Ints
+from eua.arrays import CLOUD, Floats, Ints, sum_by
 from eua.errors import InputError
 from eua.model.coverage import earth_centred
-from eua.model.instance import Instance
 from eua.model.labels import BLANK, Label
+from eua.model.levels import Level
 from eua.model.results.result import Result
 from eua.reports.maps.symbols import THEMES
-from eua.reports.maps.view import BY_LENGTH, BY_SERVER, View
+from eua.reports.maps.view import BY_LENGTH, BY_LEVEL, BY_SERVER, View
 from eua.words import some
 
 # Mid-tones, so that each stands out on both a light and a dark map. Red is kept for the cloud, and
@@ -25,6 +26,7 @@ PALETTE = (
 CLOUD_COLOUR = THEMES["light"]["cloud"]
 NEUTRAL = "#8A97A6"  # of servers while colour means something else, and of the rarest values
 _BY_LENGTH = ("#E3B000", "#35B779", "#2A88A8", "#7248C4")  # darker is longer
+_BY_LEVEL = ("#3F51D9", "#12AD85", "#F0B400")  # the ends and the middle of a scale, best first
 _OTHER = "Other"
 
 
@@ -39,24 +41,34 @@ class Colouring:
 
 
 def colour_choices(result: Result) -> list[str]:
-    """Return what a map of this result can be coloured by."""
-    return [BY_SERVER, BY_LENGTH, *column_choices(result.instance)]
+    """Return what a map of this result can be coloured by, with the usual choice first."""
+    levels = [] if result.levels is None else [BY_LEVEL]
+    return [*levels, BY_SERVER, BY_LENGTH, *column_choices(result)]
 
 
-def column_choices(instance: Instance) -> dict[str, str]:
+def colour_choice(result: Result, view: View) -> str:
+    """Return the choice that a view asks for, or the usual one if the result has no such."""
+    choices = colour_choices(result)
+    return view.colour_by if view.colour_by in choices else choices[0]
+
+
+def column_choices(result: Result) -> dict[str, str]:
     """Return the heading of each of the users' own columns, by its name as a choice of colours."""
-    headings, choices = instance.user_labels, {}
+    headings, choices = result.instance.user_labels, {}
+    ours = BY_SERVER, BY_LENGTH, *([] if result.levels is None else [BY_LEVEL])
     for heading in headings:
         name = heading
-        while name in (BY_SERVER, BY_LENGTH) or (name != heading and name in headings):
+        while name in ours or (name != heading and name in headings):
             name += " (column)"
         choices[name] = heading
     return choices
 
 
-def checked_colour_choice(result: Result, colour_by: str) -> str:
+def checked_colour_choice(result: Result, colour_by: str | None) -> str:
     """Return the choice of colours that has this name, in whatever case, or raise `InputError`."""
     choices = colour_choices(result)
+    if colour_by is None:
+        return choices[0]
     alike = [each for each in choices if each.casefold() == str(colour_by).casefold()]
     if not alike:
         known = some(choices, 8, "or")
@@ -64,22 +76,39 @@ def checked_colour_choice(result: Result, colour_by: str) -> str:
     return colour_by if colour_by in alike else alike[0]
 
 
-def choice_for(instance: Instance, heading: str | None) -> str:
-    """Return the choice that colours by a column of the users, or else by server."""
-    named = (name for name, each in column_choices(instance).items() if each == heading)
-    return next(named, BY_SERVER)
+def choice_for(result: Result, heading: str | None) -> str:
+    """Return the choice that colours by a column of the users, or else "" for the usual one."""
+    return next((name for name, each in column_choices(result).items() if each == heading), "")
 
 
 def colouring(result: Result, view: View) -> Colouring:
-    """Return the colours that a view asks for, or those by server if the result has no such."""
-    servers = _server_colours(result, view.colours_from)
-    if view.colour_by == BY_SERVER or view.colour_by not in colour_choices(result):
+    """Return the colours that a view asks for."""
+    servers, choice = _server_colours(result, view.colours_from), colour_choice(result, view)
+    if choice == BY_SERVER:
         return Colouring(servers)
-    neutral, instance = dict.fromkeys(servers, NEUTRAL), result.instance
-    if view.colour_by == BY_LENGTH:
-        return Colouring(neutral, *_by_length(result))
-    heading = column_choices(instance)[view.colour_by]
-    return Colouring(neutral, *_by_label(instance.user_labels[heading]))
+    neutral, columns = dict.fromkeys(servers, NEUTRAL), column_choices(result)
+    if choice in columns:
+        return Colouring(neutral, *_by_label(result.instance.user_labels[columns[choice]]))
+    return Colouring(neutral, *(_by_length if choice == BY_LENGTH else _by_level)(result))
+
+
+def level_shades(levels: Sequence[Level]) -> dict[str, str]:
+    """Return each level's colour by its name, from the best and darkest to the worst."""
+    best_first = sorted(levels, key=lambda each: -each.quality)
+    stops = np.array([list(bytes.fromhex(each[1:])) for each in _BY_LEVEL])
+    places = np.linspace(0, len(stops) - 1, len(levels))
+    shades = np.column_stack([np.interp(places, range(len(stops)), each) for each in stops.T])
+    codes = (f"#{bytes(each.tolist()).hex().upper()}" for each in shades.round().astype(int))
+    return dict(zip((each.name for each in best_first), codes, strict=True))
+
+
+def _by_level(result: Result) -> tuple[tuple[str, ...], tuple[str, ...], Ints]:
+    """Return a shade for each level. A row of many people has that of most of them."""
+    assert result.levels is not None and result.plan.per_level is not None
+    shades, names = level_shades(result.levels), list(result.people_per_level)
+    people = sum_by(result.plan.user, result.plan.per_level, result.instance.n_users)
+    commonest = people[:, [names.index(each) for each in shades]].argmax(axis=1)
+    return tuple(shades.values()), tuple(shades), commonest
 
 
 def main_lengths(result: Result) -> Floats:

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from eua.arrays import Ints, Mask, marked, members, positions_in
-from eua.model.instance import Instance
+from eua.model.instance import Instance, refuse_without_positions
 from eua.model.results.cost_words import mix, total_gap
 from eua.model.results.result import Result
-from eua.reports.maps.colours import Colouring, colour_choices, colouring
+from eua.reports.maps.colours import Colouring, colour_choice, colour_choices, colouring
 from eua.reports.maps.fading import circle_opacity, link_opacity
 from eua.reports.maps.frame import Frame
 from eua.reports.maps.legend import CITY_ROWS, distant_legend, legend
 from eua.reports.maps.users import drawn_rows, user_columns
-from eua.reports.maps.view import BY_SERVER, View
+from eua.reports.maps.view import View
 from eua.reports.tables import fullness, utilisation
 from eua.solvers.turns import turns
 from eua.words import count
@@ -25,6 +25,7 @@ _MOST_REACH = 50_000  # pairs of a link table that are sent with every map
 
 def scene(result: Result, view: View) -> dict[str, Any]:
     """Return what `plan.js` draws. Users and servers refer to each other by their places in it."""
+    refuse_without_positions(result.instance, "a map")
     instance, colours = result.instance, colouring(result, view)
     frame = view.frame or Frame.around(instance.server_positions, instance.user_positions)
     chosen = dict([view.selected] if view.selected else [])
@@ -51,7 +52,7 @@ def scene(result: Result, view: View) -> dict[str, Any]:
             "hired": circle_opacity(instance.radius_m[result.is_hired], frame),
             "all": circle_opacity(instance.radius_m[servers], frame),
         },
-        "colourBy": BY_SERVER if colours.users is None else view.colour_by,
+        "colourBy": colour_choice(result, view),
         "colourChoices": colour_choices(result) if view.offers_colours else [],
         "legend": legend(result, view, colours),
         "distantLegend": distant_legend(result, view) if is_city else None,
@@ -110,7 +111,9 @@ def _replay(result: Result, view: View) -> dict[str, Any] | None:
         return None
     instance = result.instance
     fullest = utilisation(result).argmax(axis=1)[result.assignment]
-    size = instance.workload[np.arange(instance.n_users), fullest]
+    needs = instance.workload.copy()
+    needs[result.plan.user] = result.taken / result.plan.count[:, None]  # which levels decide
+    size = needs[np.arange(instance.n_users), fullest]
     note = "" if view.replay_as == result.solver else "It planned for everyone at once"
     return {"order": turns(instance, result.request, view.replay_as), "size": size, "note": note}
 

@@ -8,7 +8,7 @@ from eua.model.instance import IN_A_CROWD, NEW_SITE, Instance
 from eua.model.results.result import Result
 from eua.reports.maps.frame import Frame
 
-BY_SERVER, BY_LENGTH = "server", "link length"
+BY_SERVER, BY_LENGTH, BY_LEVEL = "server", "link length", "level"
 
 
 class Handle(NamedTuple):
@@ -28,7 +28,7 @@ class View:
     frame: Frame | None = None  # all that there is to see
     zoomed_to: Frame | None = None  # the part of it that a picture shows
     coverage: str = "hired"  # whose circles are drawn: "none", "hired" or "all"
-    colour_by: str = BY_SERVER  # or `BY_LENGTH`, or a column of the users
+    colour_by: str = ""  # one of `colour_choices`; by default the first
     offers_colours: bool = False  # whether the legend lets one choose among those
     selected: tuple[str, str] | None = None  # "server" or "user", and the id
     badges: Mapping[str, str] = field(default_factory=dict)  # words above servers, by id

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from eua.model.costs import site_rents
+from eua.model.levels import needs_of
 from eua.model.results.findings import BoundsFromFile
 from eua.model.results.groups import group_cells
 from eua.model.results.result import Result
@@ -33,6 +34,7 @@ def report_html(result: Result, settings: Mapping[str, object], cover: Cover | N
     cloud = [(reason, f"{total:,}") for reason, total in cloud_totals(result)]
     parts = [
         first.html(_live_map(result, cover.view)),
+        _levels(result),
         _servers_to_rent(priced),
         _breakdown(priced, cover.group_by) if cover.group_by else "",
         markup.section("Left to the cloud", markup.table(["Reason", "Users"], cloud) * bool(cloud)),
@@ -48,6 +50,18 @@ def _live_map(result: Result, view: View) -> str:
     base = base_map(tiles=False)
     result_layer(result, with_additions(view, result.instance)).add_to(base)
     return base.get_root().render()
+
+
+def _levels(result: Result) -> str:
+    if result.levels is None:
+        return ""
+    instance, people = result.instance, result.people_per_level
+    rows = [
+        [each.name, *(f"{n:g}" for n in (*needs, each.quality)), f"{people[each.name]:,}"]
+        for each, needs in zip(result.levels, needs_of(result.levels, instance), strict=True)
+    ]
+    table = markup.table(["Level", *instance.resources, "Quality", "Users"], rows)
+    return markup.section("Quality levels", table)
 
 
 def _servers_to_rent(result: Result) -> str:

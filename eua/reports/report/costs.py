@@ -3,14 +3,16 @@
 import numpy as np
 
 from eua.model.costs import cloud_prices, machine_rents
+from eua.model.levels import DEFAULT_LEVELS
 from eua.model.results.cost_words import monthly_shares
 from eua.model.results.plan_words import by_its_file
+from eua.model.results.quality_words import OUR_LEVELS
 from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.cover import Baseline
 from eua.reports.prices import price_basis
 from eua.scenarios.invented import has_invented
-from eua.solvers import SOLVERS, label_of
+from eua.solvers import is_exact, label_of
 from eua.words import HOURS_PER_MONTH, count, money
 
 
@@ -61,6 +63,8 @@ def assumptions(result: Result) -> list[str]:
     notes = sorted(result.instance.notes, key=lambda note: "price" not in note.lower())
     if has_invented(result.catalogue):
         notes.insert(0, "The machines and their prices are invented.")
+    if result.levels == DEFAULT_LEVELS:
+        notes.insert(0, OUR_LEVELS)
     if result.cost is None:
         return notes
     if left_out := _unpriced(result):
@@ -83,7 +87,7 @@ def caveats(against: Baseline, result: Result) -> list[str]:
         which = "Neither plan is" if len(unproven) > 1 else which
         again = " again since it was saved" if all(map(_was_proven, unproven)) else ""
         words.append(f"{which} proven optimal{again}, so the difference may be off.")
-    if other.solver != result.solver and not all(map(_is_exact, (other, result))):
+    if other.solver != result.solver and not all(map(is_exact, (other, result))):
         words.append(f"That plan is {label_of(other.solver)}'s.")
     if price_basis(other) != price_basis(result) and other.cost is not None:
         words.append(f"It is priced {price_basis(other) or 'as given'}.")
@@ -92,7 +96,3 @@ def caveats(against: Baseline, result: Result) -> list[str]:
 
 def _was_proven(result: Result) -> bool:
     return bool(by_its_file(result)) and all(each.met for each in result.standings)
-
-
-def _is_exact(result: Result) -> bool:
-    return result.solver in SOLVERS and SOLVERS[result.solver].exact

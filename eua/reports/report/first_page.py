@@ -8,7 +8,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from eua.model.results import cost_words, site_words
+from eua.model.results import cost_words, quality_words, site_words
 from eua.model.results.findings import NewSites
 from eua.model.results.groups import group_cells, groups
 from eua.model.results.plan_words import cost_of_serving_more, target, unprotected
@@ -22,7 +22,7 @@ from eua.reports.maps.view import with_additions
 from eua.reports.prices import at_an_assumed_price, price_basis
 from eua.reports.report import costs, markup
 from eua.reports.report.markup import tag
-from eua.words import count, shortened, width_of, wrapped
+from eua.words import count, score, shortened, width_of, wrapped
 
 # These follow report.css. The sheet is what A4 and Letter have in common within their margins.
 _SHEET_MM, _LINE_MM, _ROW_MM, _HEADING_MM = (182, 250), 4.1, 4.8, 8.5
@@ -176,6 +176,7 @@ def _about(result: Result) -> list[str]:
         lines = [*lines[1:], lines[0]]
     if (found := result.finding(NewSites)) is not None:
         lines.insert(0, f"{site_words.gain(result, found)}. {site_words.enlargements(found)}")
+    lines += quality_words.lines(result)[:1]
     lines += [cost_of_serving_more(result), unprotected(result) if result.survive_failure else ""]
     return [each.strip() for each in lines if each]
 
@@ -190,6 +191,8 @@ def _figures(result: Result, room: Headroom | None) -> list[tuple[str, str, str]
         ("Servers", f"{result.hired:,}", f"of {count(instance.n_servers, 'site')}{spare}"),
         ("Users served", f"{result.allocated:,}", f"of {instance.n_people:,}"),
     ]
+    if result.quality is not None:
+        figures.append(("Total quality", score(result.quality), ""))
     if room is not None:
         figures.append(("Headroom", room.figure, "growth in users"))
     return figures

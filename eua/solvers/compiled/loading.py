@@ -62,11 +62,20 @@ def after_interpreting(seconds: float, clock: Clock) -> None:
         clock.tick()
 
 
-def load() -> None:
-    """Return once the kernels run compiled, however long that takes."""
+def has_begun() -> bool:
+    return _starting.locked()
+
+
+def has_ended() -> bool:
+    return _ended.is_set()
+
+
+def load(stop: threading.Event | None = None) -> None:
+    """Return once the kernels run compiled, however long that takes, or once `stop` is set."""
     if _starting.acquire(blocking=False):
         _load()
-    _ended.wait()
+    while not _ended.wait(tuning.POLL_SECONDS) and not (stop and stop.is_set()):
+        pass
 
 
 def compile_ahead() -> None:

@@ -21,6 +21,9 @@ _BATCHES = 4  # in which a row then goes, so that it can still spread over serve
 Choice = Callable[[list[int], list[float], list[bool]], int]
 """Picks from the servers with room, given every server's spare capacity and whether it is hired."""
 
+OnPlaced = Callable[[int, list[int], int], None]
+"""Is told of a server, of what one person needs, and of how many such have just gone there."""
+
 
 def as_listed(problem: Problem) -> Ints:
     return np.arange(problem.n_users)
@@ -31,9 +34,21 @@ def by_rank(problem: Problem, order: Ints) -> Ints:
     return order if problem.is_plain else order[np.argsort(-problem.rank[order], kind="stable")]
 
 
-def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
-    """Offer the plan in which each user, in this order, goes to the server that `choose` picks."""
+def place_one_by_one(
+    search: Search,
+    order: Ints,
+    choose: Choice,
+    *,
+    servers_of: Callable[[int], Ints] | None = None,
+    on_placed: OnPlaced | None = None,
+) -> None:
+    """Offer the plan in which each user, in this order, goes to the server that `choose` picks.
+
+    `servers_of` may list a user's servers in another order than the problem's. With quality
+    levels, the user takes the best level for which any of those servers has room.
+    """
     problem, comes_first = search.problem, search.problem.rank.tolist()
+    servers_of, levels = servers_of or problem.pairs.servers_of, _best_first(problem)
     order = by_rank(problem, order)
     room = problem.capacity.tolist()
     spare = problem.server_size.tolist()
@@ -42,9 +57,10 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
     price = problem.cost.tolist()
     money_left = math.inf if problem.max_cost is None else problem.max_cost
     still_wanted = problem.wanted
-    largest = problem.demand.max(axis=0, initial=0).tolist()
+    demands = problem.demand if problem.levels is None else problem.levels.demand
+    largest = demands.max(axis=0, initial=0).tolist()
     fits_anyone = (problem.capacity >= largest).all(axis=1).tolist()
-    uniform = problem.uniform
+    uniform = problem.uniform and not levels
     slots = problem.slots.tolist() if uniform else []
     singly = problem.n_people <= min(_MOST_PLACED_SINGLY, _MOST_SINGLY_A_ROW * problem.n_users)
     batches = problem.n_people if singly else _BATCHES
@@ -57,7 +73,10 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
             for user, size, demand, waiting in zip(
                 *(each.tolist() for each in columns), strict=True
             ):
-                servers = problem.pairs.servers_of(user).tolist()
+                servers = in_range = servers_of(user).tolist()
+                level, untried = 0, levels and levels[1:]
+                if levels:
+                    level, size, demand = levels[0]
                 batch = -(-waiting // max(batches, 1))
                 while waiting:
                     if still_wanted <= 0 and not comes_first[user]:
@@ -72,7 +91,10 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                         and (hired[server] or (hires_left and price[server] <= money_left))
                     ]
                     if not servers:
-                        break
+                        if not untried:
+                            break
+                        (level, size, demand), servers = untried.pop(0), in_range
+                        continue
                     server = choose(servers, spare, hired)
                     if (compared := compared + len(servers)) > _PAIRS_PER_TICK and placed:
                         compared = 0  # one row may be a crowd that fills thousands of servers
@@ -88,7 +110,9 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
                             taken = min([taken, *(left // need for left, need in amounts if need)])
                         room[server] = [left - taken * need for left, need in amounts]
                         fits_anyone[server] = all(map(le, largest, room[server]))
-                    placed += user, server, taken
+                    placed += user, server, taken, level
+                    if on_placed is not None:
+                        on_placed(server, demand, taken)
                     waiting -= taken
                     spare[server] -= size * taken
                     still_wanted -= taken
@@ -102,5 +126,18 @@ def place_one_by_one(search: Search, order: Ints, choose: Choice) -> None:
             if first + per_tick < len(order):
                 search.clock.tick()
     finally:
-        parts = np.array(placed, dtype=np.int64).reshape(-1, 3).T
-        search.offer(Plan.gathered(*parts) if problem.has_counts else Plan(*parts))
+        search.offer(_plan_of(problem, *np.array(placed, dtype=np.int64).reshape(-1, 4).T))
+
+
+def _best_first(problem: Problem) -> list[tuple[int, float, list[int]]]:
+    """Return the number, the size and the demand of each quality level, if there are any."""
+    if (levels := problem.levels) is None:
+        return []
+    order = levels.best_first.tolist()
+    return [(each, float(levels.size[each]), levels.demand[each].tolist()) for each in order]
+
+
+def _plan_of(problem: Problem, user: Ints, server: Ints, count: Ints, level: Ints) -> Plan:
+    if problem.levels is not None:
+        return Plan.at_levels(user, server, count, level, len(problem.levels.score))
+    return Plan.gathered(user, server, count) if problem.has_counts else Plan(user, server, count)

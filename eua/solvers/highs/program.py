@@ -25,6 +25,7 @@ class Program:
     """An integer program, which is put together in blocks and then solved, relaxed or dived in."""
 
     def __init__(self) -> None:
+        self._lower: Floats = np.zeros(0)
         self._upper: Floats = np.zeros(0)
         self._integer = np.zeros(0, dtype=np.int32)
         self._row_lower: Floats = np.zeros(0)
@@ -40,6 +41,7 @@ class Program:
         """Add one variable from 0 to each value of `upper`, and return their numbers."""
         first = self.n_variables
         self._upper = np.append(self._upper, upper)
+        self._lower = np.append(self._lower, np.zeros(self.n_variables - first))
         self._integer = np.append(self._integer, np.full(self.n_variables - first, int(integer)))
         return np.arange(first, self.n_variables)
 
@@ -99,7 +101,7 @@ class Program:
             on.on_bound(min(checked_bound(solver, model, objective), below))
             return
         on.on_bound(min(objective.bound(solved[0]), below))
-        lower, upper = np.zeros(self.n_variables), self._upper.copy()
+        lower, upper = self._lower.copy(), self._upper.copy()
         setbacks = 0
         while solved and objective.bound(solved[0]) < below and setbacks < _DIVE_SETBACKS:
             values = solved[1]
@@ -125,6 +127,21 @@ class Program:
             return None
         return checked_bound(solver, model, objective), solved[1]
 
+    def narrow(self, objective: LinearObjective, most: int, clock: Clock) -> Floats:
+        """Rule out whole values that take the objective over `most`, as the relaxation shows.
+
+        Return the least that each variable may now be.
+        """
+        model, solver = self._relaxed(objective)
+        if runner.run_linear(solver, clock) is not None:
+            cost = np.zeros(self.n_variables)
+            cost[objective.variables] = objective.weights / objective.scale
+            multipliers = np.array(solver.getSolution().row_dual)
+            model = model.narrowed(cost, multipliers, most / objective.scale)
+            self._lower, self._upper = model.lower, model.upper
+            self._row_lower, self._row_upper = model.row_lower, model.row_upper
+        return self._lower
+
     def corner(self, objective: LinearObjective, values: Floats, clock: Clock) -> Floats | None:
         """Return the best corner among the solutions that have these values' whole variables."""
         model, fixed = self._model(np.zeros_like(self._integer)), self._integer > 0
@@ -143,5 +160,5 @@ class Program:
         rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         shape = len(self._row_lower), self.n_variables
         matrix = coo_array((values.astype(float), (rows, columns)), shape=shape).tocsc()
-        lower = np.zeros(self.n_variables)
-        return Model(matrix, self._row_lower, self._row_upper, lower, self._upper, integer > 0)
+        limits = self._row_lower, self._row_upper, self._lower, self._upper
+        return Model(matrix, *limits, integer > 0)

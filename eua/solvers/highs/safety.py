@@ -106,9 +106,7 @@ class Model:
         It holds for any multipliers, so an error of HiGHS's can only weaken it. The error of this
         arithmetic is taken off too.
         """
-        side = np.where(multipliers > 0, self.row_lower, self.row_upper)
-        usable = np.isfinite(side) & np.isfinite(multipliers)
-        multipliers, side = np.where(usable, multipliers, 0), np.where(usable, side, 0)
+        multipliers, side = self._usable(multipliers)
         reduced = cost - self.matrix.T @ multipliers
         at = np.where(reduced > 0, self.lower, self.upper)
         doubt = _ROUNDING * (np.abs(cost) + abs(self.matrix).T @ np.abs(multipliers))
@@ -116,3 +114,30 @@ class Model:
         error = doubt @ np.where(reduced > doubt, self.lower, self.upper)
         error += _ROUNDING * np.abs(multipliers * side).sum()
         return float((multipliers * side).sum() + (reduced * at).sum() - error)
+
+    def narrowed(self, cost: Floats, multipliers: Floats, most: float) -> "Model":
+        """Return the model with tighter limits, which whole solutions of up to `most` keep.
+
+        Each step away from where `least` has a variable or a row adds its price to that bound.
+        """
+        spare = max(most - self.least(cost, multipliers), 0) * (1 + 1e-6) + 1e-6
+        multipliers = self._usable(multipliers)[0]
+
+        def limits(price: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+            steps = np.floor(spare / np.maximum(np.abs(price), spare / 2**50))
+            return (
+                np.where(price < 0, np.maximum(lower, upper - steps), lower),
+                np.where(price > 0, np.minimum(upper, lower + steps), upper),
+            )
+
+        has_whole_steps = abs(self.matrix - self.matrix.rint()).sum(axis=1) == 0
+        has_whole_steps &= self._usable(multipliers)[1] % 1 == 0
+        rows = limits(multipliers * has_whole_steps, self.row_lower, self.row_upper)
+        columns = limits(cost - self.matrix.T @ multipliers, self.lower, self.upper)
+        return Model(self.matrix, *rows, *columns, self.is_whole)
+
+    def _usable(self, multipliers: Floats) -> tuple[Floats, Floats]:
+        """Return the multipliers and the limits they bear on, or zeros where there is no limit."""
+        side = np.where(multipliers > 0, self.row_lower, self.row_upper)
+        usable = np.isfinite(side) & np.isfinite(multipliers)
+        return np.where(usable, multipliers, 0), np.where(usable, side, 0)

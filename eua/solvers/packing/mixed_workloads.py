@@ -1,17 +1,19 @@
 """The exact method when workloads differ. See docs/methods.md.
 
-Each step is bounded by work, never by time, so a run that finishes is repeatable.
+Each step is bounded by work, so a run that finishes in good time is repeatable.
 """
 
 import math
+from contextlib import nullcontext
 from functools import partial
 
 from eua.solvers import measures
 from eua.solvers.alongside import race
+from eua.solvers.compiled import loading
 from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
 from eua.solvers.flows.reduction import split
-from eua.solvers.heuristics import greedy, mcf
+from eua.solvers.heuristics import fuzzy, greedy, mcf, nearest, random
 from eua.solvers.measures import Measure
 from eua.solvers.packing import ejection
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
@@ -21,6 +23,8 @@ from eua.solvers.steps import Step, run
 _MOST_COMPACT_PAIRS = 1_000_000  # within a time limit, a larger program would not get far
 _SMALL_PART_PAIRS = 6000  # up to here, a dive or a short program is quick enough to try first
 _MANY_USERS = 2000  # with more, stage 1 may use up the time
+_USERS_SHARE = 0.85  # of the time, after which servers are thinned out even if users are unproven
+_LOADING_SHARE = 0.25  # of the time, for a search that has to wait for its compiled code
 _QUICK_NODES = 200  # for a program that is tried before the proof, and must not hold it up
 _LONGER_IN_A_RACE = 4  # times the patience, once a proof runs beside the search
 _SHORTER_FOR_USERS = 8  # divides the patience in stage 1, where programs follow in any case
@@ -28,7 +32,13 @@ _SHORTER_IF_WIDE = 16  # and with wide coverage, where the pooled program does b
 
 
 def solve(search: Search) -> None:
-    least_cost(most_users(search))
+    parts = _started(search)
+    with search.clock.share(_USERS_SHARE) as share:
+        run(parts, USER_STEPS, measures.unserved)
+    if not share.completed:  # the search for users hires every server, and must not end so
+        least_cost(parts, steps=1)
+        run(parts, USER_PROGRAMS, measures.unserved)
+    least_cost(parts)
 
 
 def least_cost(parts: list[Search], steps: int | None = None) -> None:
@@ -38,14 +48,20 @@ def least_cost(parts: list[Search], steps: int | None = None) -> None:
 
 def most_users(search: Search) -> list[Search]:
     """Prove how many users can be served, and return the parts that the problem splits into."""
-    mcf.solve(search)
-    greedy.solve(search)
+    run(parts := _started(search), USER_STEPS, measures.unserved)
+    return parts
+
+
+def _started(search: Search) -> list[Search]:
+    """Start from the best of the baselines, so that none can win, and return the parts."""
+    is_quick = search.problem.n_users <= _MANY_USERS
+    for baseline in (mcf, greedy, *((fuzzy, nearest, random) if is_quick else ())):
+        baseline.solve(search)
     counting.bound_cost(search)
     parts = split(search)
     for part in parts:
         search.clock.tick()
         counting.bound_cost(part)
-    run(parts, USER_STEPS, measures.unserved)
     return parts
 
 
@@ -69,9 +85,15 @@ def _bound_users(search: Search) -> None:
     search.bound_users(Network.merged(problem.pairs, problem.counts).flow(problem.slots).served)
 
 
+def _eject(search: Search, goal: Measure, patience: int) -> None:
+    """Run the ejection search, but let loading it not use up a short time limit."""
+    with nullcontext() if loading.has_ended() else search.clock.share(_LOADING_SHARE):
+        ejection.improve(search, goal, patience)
+
+
 def _eject_for_users(search: Search) -> None:
     patience = ejection.patience_for(search.problem) // _SHORTER_FOR_USERS
-    ejection.improve(search, measures.unserved, patience + 1)
+    _eject(search, measures.unserved, patience + 1)
 
 
 def _eject_early_for_cost(search: Search) -> None:
@@ -93,7 +115,7 @@ def _quick_users(search: Search) -> None:
 def _eject_for_cost(search: Search) -> None:
     counting.bound_cost(search)
     patience = ejection.patience_for(search.problem) // (_SHORTER_IF_WIDE if _wide(search) else 1)
-    ejection.improve(search, measures.cost, patience + 1)
+    _eject(search, measures.cost, patience + 1)
 
 
 def _dive(search: Search) -> None:

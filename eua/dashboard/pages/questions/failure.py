@@ -29,7 +29,7 @@ from eua.words import count
 _MOST_OPTIONS = 5000  # a longer list is slow to send and to open; the map reaches the others
 _MOST_RINGED = 5  # more numbered rings would clutter the map
 _NO_RANKING = (
-    "Machines are sized for a plan in which no server fails, so failures are not ranked. "
+    "{} are chosen for a plan in which no server fails, so failures are not ranked. "
     "Click a server to plan afresh without it."
 )
 _PATIENCE_SECONDS = 0.6  # most rankings are done by then, and the map is drawn only once
@@ -48,7 +48,7 @@ def show(scenario: Scenario) -> None:
 def _weak_spots(plan: Answer) -> None:
     scenario, result, limit = plan.scenario, plan.result, st.session_state["time_limit"]
     job, table = None, None
-    can_rank = scenario.goal.machines is None
+    can_rank = scenario.goal.machines is None and scenario.goal.levels is None
     if plan.is_final and can_rank:
         job = jobs.request(
             ("fragility", result, limit),
@@ -60,7 +60,8 @@ def _weak_spots(plan: Answer) -> None:
     ranks = {} if table is None else _ranks_of_the_worst(table)
     view = View(ringed=set(ranks), badges=ranks, ring_legend="Worst to lose", full=scenario.all_on)
     is_safe = scenario.goal.survive_failure
-    words = narrative.outcome_for_goal(result), _NO_RANKING
+    chosen = "Machines" if scenario.goal.levels is None else "Levels"
+    words = narrative.outcome_for_goal(result), _NO_RANKING.format(chosen)
     if can_rank:
         words = _price_of_safety(plan) if is_safe else _worst_loss(table)
     header.of_answer(plan, *words, view)

@@ -20,7 +20,7 @@ from eua.planning.shares import TimeShares
 from eua.projects.goal import names_of
 from eua.reports import narrative
 from eua.scenarios.dataset import gives
-from eua.solvers import FAST_SOLVERS
+from eua.solvers import USUAL_SOLVERS
 
 _CURVES = {
     "budget": "A budget",
@@ -119,7 +119,7 @@ def _curve(curve: Curve, plan: Answer, full: Answer) -> None:
             st.button(label, "take-better", about, on_click=pick, args=(better.step,))
         if job is None:
             text.muted(waiting)
-    rivals = others_beside(full, FAST_SOLVERS[1:]) if curve.shows_heuristics else {}
+    rivals = others_beside(full, USUAL_SOLVERS[1:]) if curve.shows_heuristics else {}
     heuristics = [each.result for each in rivals.values() if not each.empty]
     curve_chart.draw(curve, points, None if plan.empty else plan.result, heuristics, pick)
     if job is not None:

@@ -30,6 +30,8 @@ _LABELS = {
     "radius_min": "Smallest radius (m)",
     "radius_max": "Largest radius (m)",
     "spread": "Capacity spread",
+    "capacity_mean": "Mean capacity",
+    "capacity_sd": "Capacity spread",
     "uneven": "Uneven resources",
     "mixed": "Three workload tiers",
     "price": "Price of a server-hour",
@@ -135,6 +137,7 @@ def _changed(scenarios: list[Scenario]) -> list[str]:
     lines += [f"Taken back: {words}" for words in had if words not in has]
     if had == has:
         named = {"site": "new sites", "crowd": "crowds", "resize": "sizes", "off": "servers off"}
+        named |= {"machine": "machines", "level": "levels"}
         lines += [f"The {what} differ" for name, what in named.items() if old[name] != new[name]]
     return lines
 

@@ -9,6 +9,7 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.lines import Line2D
 
 from eua.arrays import Floats, Mask, marked
+from eua.model.instance import refuse_without_positions
 from eua.model.results.result import Result
 from eua.reports.maps.colours import colouring
 from eua.reports.maps.fading import circle_opacity, link_opacity
@@ -31,6 +32,7 @@ class Canvas:
     """Draws in metres east and north of the middle of the view. A pixel is `pixel` points."""
 
     def __init__(self, axes: Axes, result: Result, view: View, pixel: float) -> None:
+        refuse_without_positions(result.instance, "a map")
         self._axes, self._result, self._view, self._pixel = axes, result, view, pixel
         instance, self._stamp = result.instance, Stamper(axes, pixel)
         full = view.full or instance
