@@ -96,6 +96,16 @@ FIFTH_SIGNATURES = {
     "read_machines": "file dataset=None * encoding=None",
     "solve": "instance solver='optimal' * cloud_cost=None link_cost=None machines=None",
 }
+SIXTH_SIGNATURES = {
+    "Instance.from_arrays": "capacity workload covers * resources=None",
+    "Level": "name resources quality",
+    "Settings": "* capacity_mean=None capacity_sd=None",
+    "read_levels": "file dataset=None * encoding=None",
+    "run_experiment": "dataset sweeps=None out=None * baseline=None levels=None"
+    " save_instances=False",
+    "score": "instance assignment * levels=None time_limit=60.0",
+    "solve": "instance solver='optimal' * levels=None",
+}
 SCENARIO_FLAGS = (
     "servers users resources server-column user-column crs encoding user-count server-percent"
     " capacity-percent seed radius-min radius-max capacity-spread uneven workload mixed time-limit"
@@ -132,6 +142,12 @@ THIRD_FLAGS = {
 FOURTH_FLAGS = dict.fromkeys(THIRD_FLAGS, "open reset") | {"solve": "open reset keep-solving"}
 FIFTH_FLAGS = dict.fromkeys(("expand", "curve", "link-curve", "fragility", "timeline"), "max-load")
 FIFTH_FLAGS["solve"] = "max-load cloud-cost link-cost machines group-by title against"
+SIXTH_FLAGS = {
+    "dashboard": "solver",
+    "experiment": "capacity-mean capacity-sd baseline save-instances objective levels",
+    "score": f"{INSTANCE_FLAGS} allocation levels",
+    "solve": "capacity-mean capacity-sd levels",
+}
 URL_DEFAULTS = {
     **{"users": 512, "servers": 100, "capacity": 300, "seed": 0, "solver": "optimal"},
     **{"radius_min": 450, "radius_max": 750, "spread": 0.2, "uneven": False, "mixed": False},
@@ -174,6 +190,7 @@ def test_public_names():
         *THIRD_SIGNATURES.items(),
         *FOURTH_SIGNATURES.items(),
         *FIFTH_SIGNATURES.items(),
+        *SIXTH_SIGNATURES.items(),
     ],
 )
 def test_arguments_keep_their_names_places_and_defaults(name, released):
@@ -236,6 +253,7 @@ def test_attributes(stand_in):
         *THIRD_FLAGS.items(),
         *FOURTH_FLAGS.items(),
         *FIFTH_FLAGS.items(),
+        *SIXTH_FLAGS.items(),
     ],
 )
 def test_flags(command, flags, capsys):

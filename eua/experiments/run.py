@@ -33,7 +33,7 @@ def run_experiment(
     sweeps: Sweep | Sequence[Sweep] | str | os.PathLike[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     *,
-    runs: int | None = None,
+    runs: int = _USUAL_RUNS,
     solvers: Sequence[str | CustomSolver] = USUAL_SOLVERS,
     baseline: str | None = None,
     levels: Iterable[Level] | str | None = None,
@@ -51,7 +51,7 @@ def run_experiment(
         sweeps: One sweep, or several with different names. Your own instances need none, and
             the folder may then stand here.
         out: The folder. If it holds an interrupted run of the same sweeps, that is resumed.
-        runs: How many instances to build at each point of a sweep: by default 100.
+        runs: How many instances to build at each point of a sweep.
         solvers: Names of built-in solvers, or functions of your own, as for `solve`.
         baseline: The name of the solver that the paired tests are against: by default "optimal".
         levels: Quality levels, as for `solve`. The solvers then seek quality, which is recorded.
@@ -122,16 +122,16 @@ def run_design(
     return table
 
 
-def _source(dataset: object, sweeps: Any, runs: int | None) -> Generated | Given:
+def _source(dataset: object, sweeps: Any, runs: int) -> Generated | Given:
     if not isinstance(dataset, Dataset):
         given = Given.of(dataset)
-        if sweeps is not None or runs is not None:
+        if sweeps is not None or runs != _USUAL_RUNS:
             raise InputError("each of your own instances is one run; leave out sweeps and runs")
         return given
     if sweeps is None:
         raise InputError("a dataset needs a sweep; give one, such as Sweep.paper(1)")
     each_sweep = (sweeps,) if isinstance(sweeps, Sweep) else tuple(sweeps)
-    return Generated(dataset, each_sweep, _USUAL_RUNS if runs is None else runs)
+    return Generated(dataset, each_sweep, runs)
 
 
 def _saved_instances(design: Design, folder: Path) -> list[str]:

@@ -186,8 +186,15 @@ class Quality(Exact):
     def run(self) -> None:
         self.solver(self.search)
         if self._is_proven:
-            with self.clock.for_a_side_figure():
-                tidying.fewest_servers(self.search, optimal.solve)
+            was_loaded = loading.has_ended()
+            self._give_up_servers()
+            if loading.has_begun() and not was_loaded and not self.search.proven:
+                loading.wait(self.clock)  # which took up the first try's time
+                self._give_up_servers()
+
+    def _give_up_servers(self) -> None:
+        with self.clock.for_a_side_figure():
+            tidying.fewest_servers(self.search, optimal.solve)
 
     def finish(self, shorten: bool) -> None:
         if not self.search.plan.total:

@@ -24,7 +24,8 @@ TOPICS += ("terms", "new-sites", "search")
 COMPARISONS = {"=": operator.eq, "<=": operator.le, ">=": operator.ge}
 TABLE = Path(os.environ.get("EUA_CASES_DIR", ""), "../planning-cases/expected.csv")
 COST_TABLE = TABLE.parent.with_name("cost-cases") / TABLE.name
-COST_TOPICS = ("total", "must-serve", "machines", "published")
+COST_TOPICS = ("total", "must-serve", "machines", "published", "quality")
+CHECKED = {"allocated", "cost", "link_cost", "cloud_cost", "total_cost", "quality"}
 SLOW_MACHINE = 4  # no test measures time, so a row that falls short gets this many times its limit
 
 
@@ -122,7 +123,7 @@ def test_the_expected_costs_are_printed_and_priced_again(row, cases, tmp_path, m
         figures = json.loads(capfd.readouterr().out)
         check = [sys.executable, "-B", cases.parent / "check_costs.py", folder, plan, *words]
         checked = json.loads(subprocess.check_output(check))
-        for key in figures.keys() & {"allocated", "cost", "link_cost", "cloud_cost", "total_cost"}:
+        for key in figures.keys() & CHECKED:
             assert figures[key] == pytest.approx(checked.get(key, 0)), key
         assert figures["warnings"] == []
         return figures | {"premium": checked["premium"]}

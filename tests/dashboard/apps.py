@@ -40,14 +40,16 @@ def one_page(name):
     import streamlit as st
 
     from eua.dashboard import text
-    from eua.dashboard.solving import jobs, older_addresses
+    from eua.dashboard.solving import jobs, older_addresses, sweeps
     from eua.dashboard.workbench import state
 
     for problem in state.start():
         text.notice(problem)
     jobs.begin_run()
+    shown = st.session_state.get("page", name)
+    sweeps.keep_going(is_shown=shown == "experiments")
     older_addresses.follow(on_what_if=name == "what_if")
-    import_module(f"eua.dashboard.pages.{st.session_state.get('page', name)}").show()
+    import_module(f"eua.dashboard.pages.{shown}").show()
     state.write_url()
     jobs.end_run()
 

@@ -8,8 +8,9 @@ import pytest
 import eua
 from eua.dashboard.pages.questions import more_or_less
 from eua.dashboard.solving.curves import CloudCost, MoneyBudget, Point
-from eua.dashboard.widgets import machines
+from eua.dashboard.widgets import kinds
 from eua.dashboard.workbench.catalogue import parsed, spelled
+from eua.model.machines import Machine
 from eua.projects.goal import StatedGoal
 from eua.projects.instances import original_instance
 from eua.projects.setup import Setup
@@ -148,18 +149,27 @@ def test_plans_hold_at_larger_budgets_and_bounds_at_smaller_ones(stand_in):
     assert curve.frontier([first, *points[1:]]) == [first]
 
 
-def test_the_table_is_monthly_and_gives_back_unedited_prices_exactly():
-    kinds = [*INVENTED, replace(INVENTED[0], name="odd", price=1 / 3)]
-    resources = [name for name, _ in INVENTED[0].resources]
-    rows = machines._rows(kinds, resources).reindex(range(5))  # one was added and left empty
-    assert rows.iloc[0, -1] == 58.4
-    assert machines._machines_in(rows, resources, kinds) == kinds
-    assert machines._machines_in(rows.drop(index=0), resources, kinds) == kinds[1:]
+def test_the_table_is_monthly_and_gives_back_unedited_prices_exactly(monkeypatch):
+    listed, shown = (*INVENTED, replace(INVENTED[0], name="odd", price=1 / 3)), []
+
+    def edit(rows, **_):
+        shown.append(rows)
+        return rows.reindex(range(5)).drop(index=0)  # one row was added and left empty
+
+    monkeypatch.setattr(kinds.st, "data_editor", edit)
+    app = page("explore", **SMALL, machine=spelled(listed))
+    app.session_state["details"] = "Machines"
+    labelled(app.run().button, "Use these machines").click()
+    app.session_state["details"] = "Machines"
+    assert shown[0].iloc[0, -1] == 58.4
+    assert [each.price for each in plan_of(app.run()).goal.machines] == [
+        each.price for each in listed[1:]
+    ]
 
 
 def test_a_bad_row_is_named_under_the_table_until_an_edit_is_applied(monkeypatch):
     edit = {}
-    monkeypatch.setattr(machines.st, "data_editor", lambda rows, **_: rows.assign(**edit))
+    monkeypatch.setattr(kinds.st, "data_editor", lambda rows, **_: rows.assign(**edit))
     app = page("explore", **SMALL, machine=BOX)
 
     def use(monthly):

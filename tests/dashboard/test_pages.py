@@ -43,7 +43,7 @@ def test_a_links_values_reach_the_browser_in_every_run():
 @pytest.mark.parametrize("preset", PRESETS)
 def test_a_preset_sets_the_controls(preset):
     app = labelled(opened(users="64").selectbox, "Scenario").set_value(preset).run()
-    assert labelled(app.slider, "Users").value == 512
+    assert labelled(app.slider, "Users").value == PRESETS[preset][1].get("users", 512)
     assert labelled(app.selectbox, "Scenario").value == preset
     assert values_of(plan_of(app), eua.load_melbourne()).items() >= PRESETS[preset][1].items()
     assert "eua-title" in words(app)

@@ -40,7 +40,8 @@ def test_the_papers_sets_give_tables_figures_and_a_manifest(tmp_path, capfd):
     runs = pd.read_csv(tmp_path / "runs.csv")
     assert ",".join(runs) == (
         "set,users,server_percent,capacity_percent,run,solver,"
-        "allocated_percent,hired_percent,cpu_seconds,optimal"
+        "allocated_percent,hired_percent,cpu_seconds,optimal,"
+        "allocated,hired,allocated_bound,hired_bound,utilisation_percent"
     )
     assert runs.groupby("set").size().tolist() == [8 * 4, 10 * 4, 5 * 4]
     assert (runs["optimal"] == (runs["solver"] == "optimal")).all()
@@ -128,10 +129,23 @@ def test_a_folder_with_something_else_in_it_is_refused(run, tmp_path):
 @pytest.mark.parametrize(("version", "recipe"), [(1, "stated"), (2, "sample")])
 def test_a_stored_folder_still_opens(version, recipe, tmp_path, monkeypatch, stand_in):
     shutil.copytree(ROOT / f"tests/stored/v{version}/experiment", tmp_path, dirs_exist_ok=True)
-    stored = (tmp_path / "runs.csv").read_text()
+    stored = pd.read_csv(tmp_path / "runs.csv")
     monkeypatch.delattr(Design, "perform")
     sweep = eua.Sweep("user_count", [16], eua.Settings(recipe=recipe))
     eua.run_experiment(stand_in, sweep, tmp_path, runs=2)
+    runs = pd.read_csv(tmp_path / "runs.csv")
+    assert runs.iloc[:, : stored.shape[1]].equals(stored)
+    best = runs.query("solver == 'optimal'")
+    assert (runs["allocated"] == runs["allocated_percent"] * 16 / 100).all()
+    assert best["hired"].equals(best["hired_bound"])
+
+
+def test_a_stored_folder_of_version_3_still_opens(tmp_path, monkeypatch, stand_in):
+    shutil.copytree(ROOT / "tests/stored/v3/experiment", tmp_path, dirs_exist_ok=True)
+    stored = (tmp_path / "runs.csv").read_text()
+    monkeypatch.delattr(Design, "perform")
+    sweep = eua.Sweep("user_count", [16], eua.Settings(recipe="tiered", capacity_mean=20))
+    eua.run_experiment(stand_in, sweep, tmp_path, runs=2, levels="default")
     assert (tmp_path / "runs.csv").read_text() == stored
 
 

@@ -9,7 +9,8 @@ NOISE = np.random.default_rng(0).normal(size=30)
 
 
 def runs_of(**solvers):
-    return pd.concat(
+    """There are 100 users and 100 servers, and the best plan serves all on 30."""
+    runs = pd.concat(
         pd.DataFrame(
             {"run": range(30), "allocated_percent": users, "hired_percent": servers}
         ).assign(
@@ -17,6 +18,9 @@ def runs_of(**solvers):
         )
         for name, (users, servers) in solvers.items()
     ).reset_index()
+    counts = {name: runs[f"{name}_percent"] for name in ("allocated", "hired")}
+    runs = runs.assign(**counts, allocated_bound=100, hired_bound=30, utilisation_percent=50)
+    return runs.assign(as_good=runs["allocated"] == 100)
 
 
 def test_intervals_are_students():
@@ -47,3 +51,19 @@ def test_fewer_servers_is_no_win_for_fewer_users():
     assert summarise(runs)["serves_fewer_users"].tolist() == [False, True, True]
     verdicts = paired_tests(runs).query("metric == 'hired_percent'")["verdict"]
     assert verdicts.str.startswith("not comparable").all()
+
+
+def test_a_gap_in_servers_counts_only_the_runs_that_serve_as_many():
+    runs = runs_of(optimal=(100, 30), lazy=(50, 10), uneven=([100] * 20 + [70] * 10, 45))
+    summary = summarise(runs)
+    assert summary["allocated_gap_percent"].tolist() == pytest.approx([0, 50, 10])
+    assert summary["hired_gap_percent"].tolist() == pytest.approx([0, np.nan, 50], nan_ok=True)
+    assert summary["hired_gap_runs"].tolist() == [30, 0, 20]
+
+
+def test_tests_are_against_the_baseline():
+    runs = runs_of(optimal=(100, 30), mine=(100, 40 + NOISE), greedy=(100, 60))
+    tests = paired_tests(runs, "mine").query("metric == 'hired_percent'")
+    assert tests["solver"].tolist() == ["optimal", "greedy"]
+    assert tests["verdict"].tolist() == ["better than mine", "worse than mine"]
+    assert tests["unproven_runs"].tolist() == [30, 0]

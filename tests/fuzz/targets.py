@@ -97,11 +97,18 @@ def read_instance(parts):
     dataset = eua.read_dataset(named_file("instance.zip", zipped(parts)))
     if "machines.csv" in parts:
         eua.read_machines(named_file("machines.csv", parts["machines.csv"]), dataset)
+    if "levels.csv" in parts:
+        eua.read_levels(named_file("levels.csv", parts["levels.csv"]), dataset)
 
 
 def read_machines(parts):
     for name, content in parts.items():
         eua.read_machines(named_file(name, content))
+
+
+def read_levels(parts):
+    for name, content in parts.items():
+        eua.read_levels(named_file(name, content))
 
 
 def read_allocation(parts):
@@ -122,6 +129,7 @@ TARGETS = {
     "instance": (read_instance, list(instances())),
     "links": (read_command, [parts for parts in commands() if "links.csv" in parts]),
     "machines": (read_machines, alone("machines*.csv", folders=[*SAMPLES, STORED])),
+    "levels": (read_levels, alone("levels*.csv", folders=[*SAMPLES, STORED])),
     "allocations": (read_allocation, alone("allocation.*", folders=[STORED])),
     "projects": (open_project, [members(path) for path in samples("*.eua", folders=[STORED])]),
     "options": (read_command, list(with_options())),

@@ -179,7 +179,7 @@ def test_the_command_line_breaks_a_plan_down(tmp_path, capfd, monkeypatch):
     for command, words in {
         f"solve {files} --group-by phone": "'phone' has too many values",
         f"solve {files} --group-by owner": "no column 'owner' to group by; choose 'zone'",
-        f"curve {files} --group-by zone": "use `eua solve` or `eua expand`",
+        f"curve {files} --group-by zone": "use `eua solve`, `eua expand` or `eua score`",
     }.items():
         status, _, error = run(command)
         assert status == 2 and words in error and len(error.splitlines()) == 1

@@ -17,7 +17,7 @@ def elsewhere():
     def block():
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(engine, "_run", refuse)
-            patch.setattr(engine, "_solve_custom", refuse)
+            patch.setattr(engine, "solve_custom", refuse)
             patch.setattr(melbourne, "bundled", refuse)
             yield
 

@@ -13,6 +13,7 @@ from eua.projects.goal import StatedGoal
 from eua.projects.opening import read_work
 from eua.projects.saving import project_file
 from eua.projects.setup import Setup
+from tests.helpers import ROOT
 from tests.projects.files import STORED, members
 
 GENERATED = Setup(
@@ -65,11 +66,15 @@ BUSINESS_CASE = Setup(
         ),
     ),
 )
-SAMPLES = ["work.eua", "trace.eua", "result.eua", "costs.eua"]
+WITH_LEVELS = Setup(
+    settings=eua.Settings(user_count=12, recipe="tiered", capacity_mean=9, capacity_sd=2),
+    goal=StatedGoal(levels=eua.read_levels(ROOT / "data/examples/levels.csv")),
+)
+SAMPLES = ["work.eua", "trace.eua", "result.eua", "costs.eua", "levels.eua"]
 
 
 def test_each_field_is_set_in_some_stored_plan():
-    setups = [GENERATED, BUSINESS_CASE, *PINS.values()]
+    setups = [GENERATED, BUSINESS_CASE, WITH_LEVELS, *PINS.values()]
     parts = [[getattr(each, name) for each in setups] for name in ("settings", "changes", "goal")]
     for values in (setups, *parts):
         usual = type(values[0])()
@@ -81,6 +86,7 @@ def test_the_plan_and_the_pins_are_as_they_were_stated():
     work = read_work(STORED / "work.eua")
     assert work.setup == GENERATED and {each.name: each.setup for each in work.pins} == PINS
     assert read_work(STORED / "costs.eua").setup == BUSINESS_CASE
+    assert read_work(STORED / "levels.eua").setup == WITH_LEVELS
     sites = work.data.files.by_role[SITES]
     assert (sites.encoding, sites.crs, sites.picks) == ("cp1252", "EPSG:4326", {"id": "Mast"})
     assert sites.assume == ("separate-sites",)

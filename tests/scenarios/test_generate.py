@@ -113,7 +113,7 @@ def test_what_is_given_overrides_the_recipe(stand_in):
     assert replace(eua.Settings(radius_max_m=500), recipe="sample") == eua.Settings(
         recipe="sample", radius_min_m=150, radius_max_m=500
     )
-    with pytest.raises(eua.InputError, match="choose stated or sample"):
+    with pytest.raises(eua.InputError, match="choose stated, sample or tiered"):
         eua.Settings(recipe="best")
 
 

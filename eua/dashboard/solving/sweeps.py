@@ -47,13 +47,14 @@ def keep_going(*, is_shown: bool) -> None:
 def _perform(design: Design, job: Job[Done], begun: Done | None = None) -> Done:
     """Perform one run at every point before the next, so that the whole picture appears early."""
     tasks, done = sorted(design.source.tasks(), key=lambda task: task.run), dict(begun or {})
-    shown_at, job.latest = -1.0, begun
+    shown_at, job.latest = 0.0, begun
     for task in (each for each in tasks if each not in done):
         try:
             done[task] = design.perform(task, job.stop)
         except KeyboardInterrupt:
             break
         job.fraction = len(done) / len(tasks)
-        if task.point == tasks[-1].point and job.elapsed - shown_at > 1:
+        ends_a_round = task.point == tasks[-1].point
+        if (ends_a_round or not task.run) and job.elapsed - shown_at > 1:
             job.latest, shown_at = dict(done), job.elapsed
     return done

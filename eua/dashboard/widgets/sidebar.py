@@ -46,7 +46,7 @@ PRESETS: dict[str, tuple[str, dict[str, Any]]] = {
     _QUALITY: (
         "Lower the capacity, and quality gives way before any user is turned away. Its goal takes "
         "the place of yours, and goes when you choose another scenario.",
-        {"recipe": "tiered", "users": 300, "goal": "quality", "serve": "100%"},
+        {"recipe": "tiered", "users": 250, "goal": "quality", "serve": "100%"},
     ),
     "The business case": (
         "With invented prices, the edge pays only where users are dense. Drag the cloud cost. "

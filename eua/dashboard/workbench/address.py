@@ -1,6 +1,6 @@
 """Read a visitor's work and view from the query of the page's address, and write them back."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from copy import copy
 from dataclasses import replace
 from typing import Any

@@ -64,11 +64,9 @@ def column_choices(result: Result) -> dict[str, str]:
     return choices
 
 
-def checked_colour_choice(result: Result, colour_by: str | None) -> str:
+def checked_colour_choice(result: Result, colour_by: str) -> str:
     """Return the choice of colours that has this name, in whatever case, or raise `InputError`."""
     choices = colour_choices(result)
-    if colour_by is None:
-        return choices[0]
     alike = [each for each in choices if each.casefold() == str(colour_by).casefold()]
     if not alike:
         known = some(choices, 8, "or")

@@ -17,7 +17,7 @@ from eua.reports.maps.packing import as_literal
 from eua.reports.maps.scene import scene
 from eua.reports.maps.symbols import for_the_browser
 from eua.reports.maps.tiles import tile_source
-from eua.reports.maps.view import View
+from eua.reports.maps.view import BY_SERVER, View
 from eua.scenarios.streets import streets
 
 _LEAFLET = "xstatic.pkg.leaflet"
@@ -25,7 +25,7 @@ _last_drawn: WeakKeyDictionary[Result, tuple[View, str]] = WeakKeyDictionary()
 _describing = threading.Lock()
 
 
-def draw_map(result: Result, *, tiles: bool = True, colour_by: str | None = None) -> folium.Map:
+def draw_map(result: Result, *, tiles: bool = True, colour_by: str = BY_SERVER) -> folium.Map:
     """Return a Folium map of a result, which carries its own scripts and styles.
 
     Args:
@@ -33,7 +33,6 @@ def draw_map(result: Result, *, tiles: bool = True, colour_by: str | None = None
         tiles: Whether to show OpenStreetMap behind it. That happens only where the page is served
             over HTTP, and `EUA_OFFLINE` is not set. `EUA_TILES` names another tile server.
         colour_by: "server", "link length", "level", or a column of the users that has few values.
-            By default it is the level if there are levels, and otherwise the server.
 
     Returns:
         The map. Its `save(path)` writes it as HTML.

@@ -58,7 +58,12 @@ def after_interpreting(seconds: float, clock: Clock) -> None:
             threading.Thread(target=_load, name="eua-loading", daemon=True).start()
         except RuntimeError:  # the main thread has returned, and some Pythons then refuse threads
             _load()
-    while not compiling.is_set() and not _ended.wait(tuning.POLL_SECONDS):
+    wait(clock)
+
+
+def wait(clock: Clock) -> None:
+    """Wait for any loading that has begun, but not for compiling."""
+    while has_begun() and not compiling.is_set() and not _ended.wait(tuning.POLL_SECONDS):
         clock.tick()
 
 

@@ -32,6 +32,7 @@ def most_users(search: Search) -> None:
     for goal in search.goals:
         if goal in measures.HEAD_COUNTS:
             prove(search, goal)
+    search.bound_users(search.problem.wanted - search.bounds[measures.unserved])
 
 
 def _start(search: Search) -> None:

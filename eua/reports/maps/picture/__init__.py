@@ -14,7 +14,7 @@ from eua.reports import narrative
 from eua.reports.maps.colours import checked_colour_choice
 from eua.reports.maps.picture.canvas import Canvas
 from eua.reports.maps.picture.style import COLOURS, fonts_for, own_style
-from eua.reports.maps.view import View, with_additions
+from eua.reports.maps.view import BY_SERVER, View, with_additions
 from eua.reports.prices import price_basis
 from eua.solvers import label_of
 from eua.words import printable, shortened, wrapped
@@ -26,7 +26,7 @@ _UNDATED: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}
 
 
 def plot(
-    result: Result, ax: Axes | None = None, *, coverage: str = "hired", colour_by: str | None = None
+    result: Result, ax: Axes | None = None, *, coverage: str = "hired", colour_by: str = BY_SERVER
 ) -> Axes:
     """Draw the map of a result on a Matplotlib axis, with its legend and a scale.
 
@@ -36,7 +36,6 @@ def plot(
             become metres east and north of the middle of the map.
         coverage: Whose circles to draw: "hired", "all" or "none".
         colour_by: "server", "link length", "level", or a column of the users that has few values.
-            By default it is the level if there are levels, and otherwise the server.
 
     Returns:
         The axis.
