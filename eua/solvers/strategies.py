@@ -12,6 +12,7 @@ from eua.model.request import Request
 from eua.model.request.objective import LINKS
 from eua.model.results.result import Result, answer
 from eua.solvers import CHECKABLE, SOLVERS, optimal
+from eua.solvers.compiled import loading
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.frozen import frozen, is_free_to_change

@@ -57,6 +57,11 @@ def offered(monkeypatch):
     return files
 
 
+def runs_in(offered):
+    with zipfile.ZipFile(io.BytesIO(offered["experiment-custom.zip"]())) as archive:
+        return pd.read_csv(io.BytesIO(archive.read("runs.csv")))
+
+
 @pytest.mark.parametrize("name", [*PAGES, "what_if:cloud", "over_time"])
 def test_each_page_honours_the_levels_or_sets_them_aside(name):
     shown = words(page(name, **QUALITY))
@@ -103,9 +108,7 @@ def test_ones_own_solver_is_on_compare_and_experiments(own, offered):
     own([nobody])
     assert "nobody" in words(page("compare", users="24", versus="nobody"))
     page("experiments", **SWEEP, baselines="1")
-    runs = pd.read_csv(
-        zipfile.ZipFile(io.BytesIO(offered["experiment-custom.zip"]())).open("runs.csv")
-    )
+    runs = runs_in(offered)
     assert runs["solver"].unique().tolist()[4:] == ["nearest", "fuzzy", "nobody"]
 
 
@@ -140,8 +143,7 @@ def test_the_page_and_the_command_vary_the_recipe_alike(offered, tmp_path):
     page("experiments", set="custom", vary="recipe", users="60", runs="2")
     flags = "--vary recipe=stated,sample --user-count 60 --runs 2 --jobs 1 --out"
     assert main(["experiment", *flags.split(), str(tmp_path)]) == 0
-    shown = zipfile.ZipFile(io.BytesIO(offered["experiment-custom.zip"]())).open("runs.csv")
-    assert pd.read_csv(shown)["hired"].equals(pd.read_csv(tmp_path / "runs.csv")["hired"])
+    assert runs_in(offered)["hired"].equals(pd.read_csv(tmp_path / "runs.csv")["hired"])
 
 
 @pytest.fixture
@@ -168,7 +170,7 @@ def test_a_stopped_sweep_is_downloaded_and_goes_on(held_up, offered, tmp_path):
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 6 * 4
     held_up[1].set()
     assert "5 runs a point" in words(press(app, "Run"))
-    flags = "--vary user-count=8,16 --user-count 512 --runs 5 --time-limit 10 --jobs 1 --out"
+    flags = "--vary user-count=8,16 --runs 5 --time-limit 10 --jobs 1 --out"
     assert main(["experiment", *flags.split(), str(tmp_path)]) == 0
     assert len(pd.read_csv(tmp_path / "runs.csv")) == 10 * 4
 

@@ -66,7 +66,7 @@ def test_a_levels_name_stays_text(tmp_path):
         ("name,quality\nlow,1", "resource|needs nothing"),
         ("name,cpu,quality\nlow,1,\n", "quality"),
         ("name,cpu,quality\nlow,-1,1", "cpu"),
-        ("name,cpu,quality\nlow,1,1\nlow,2,2", "low"),
+        ("name,cpu,quality\nlow,1,1\nlow,2,2", "row 3.*repeated"),
         ("name,cpu,quality\n", "no "),
     ],
 )
@@ -84,4 +84,4 @@ def test_a_zip_names_ones_own_solver_or_says_that_it_cannot(tmp_path):
     command = exported_instance(eua.solve(instance, everyone_to_the_cloud), tmp_path)
     assert "test_levels.py:everyone_to_the_cloud" in command
     command = exported_instance(eua.solve(instance, lambda *_: [0]), tmp_path)
-    assert "optimal" in command and "cannot" in (tmp_path / "README.txt").read_text()
+    assert "--solver" not in command and "cannot" in (tmp_path / "README.txt").read_text()
