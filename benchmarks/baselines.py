@@ -1,4 +1,4 @@
-"""The tiered recipe: does any baseline beat `optimal` when that has one second, in a new process?"""
+"""Does any baseline beat `optimal` on the tiered recipe, if it has a second in a new process?"""
 
 import argparse
 import json

@@ -8,7 +8,7 @@ from eua.experiments import statistics
 from eua.experiments.sweep import LABELS, Sweep, needs_log_axis
 from eua.solvers import colours_of, label_of
 
-_UNPROVEN_MARK = {"type": "text", "text": statistics.UNPROVEN, "dx": 8, "dy": -9, "fontSize": 14}
+_UNPROVEN_MARK = {"type": "text", "text": statistics.UNPROVEN, "dx": 9, "dy": 11, "fontSize": 14}
 
 
 def legend(summary: pd.DataFrame, stated: pd.DataFrame) -> None:

@@ -19,8 +19,9 @@ from eua.projects.goal import QUALITY
 from eua.reports import narrative
 from eua.reports.export import writer_for
 from eua.scoring import checked_allocation, with_our_bounds
+from eua.words import shortened
 
-_NAME = "Yours"
+_MOST_LETTERS = 24  # of the file's name, which stands in the headline
 
 
 def show(current: Scenario) -> None:
@@ -55,7 +56,7 @@ def show(current: Scenario) -> None:
         panels.plan_beside(ours, "first")
         inspector.show(ours.result, "first")
     with right:
-        _figures(_NAME, given, "second")
+        _figures("Yours", given, "second")
         show_map(given, "map-second")
         panels.parts(given)
         jobs.watch(job, "Working out its gap", "score")
@@ -69,12 +70,13 @@ def _given(scenario: Scenario) -> Result | None:
     """Return the uploaded allocation, checked on the scenario, if there is one."""
     if (uploaded := st.session_state.get("allocation")) is None:
         return None
-    _, file_id, allocation = uploaded
+    name, file_id, allocation = uploaded
+    name = shortened(name, _MOST_LETTERS)
     request = checked_request(scenario.instance, levels=scenario.goal.levels)
     return held(
         "allocation",
         (scenario.key, scenario.goal, file_id),
-        lambda: checked_allocation(scenario.instance, allocation, request, _NAME),
+        lambda: checked_allocation(scenario.instance, allocation, request, name),
     )
 
 
@@ -94,7 +96,7 @@ def _figures(label: str, result: Result, place: str, *, empty: bool = False) -> 
     with st.container(horizontal=True, vertical_alignment="center", key=f"pair-{place}"):
         with st.container(width=120):
             text.heading(label)
-        used = ("Utilisation", f"{result.utilisation_percent:.0f}%", "")
+        used = ("Utilisation", f"{result.utilisation_percent:.1f}%", "")
         panels.figures(result, used, empty=empty)
 
 
