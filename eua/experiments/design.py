@@ -120,19 +120,16 @@ def _figures(result: Result) -> dict[str, Any]:
 
 
 def _with_the_best_bounds(rows: Rows) -> Rows:
-    """Give each of an instance's rows the bounds of the exact solver that got furthest.
-
-    Its bound on servers holds for plans that are as good as its own, which `as_good` marks.
-    """
+    """Give each of an instance's rows the bounds of the exact solver that got furthest."""
     first = "quality" if "quality" in rows[0] else "allocated"
     exact = [row for row in rows if row["allocated_bound"] is not None]
     if not exact:
-        return [row | {"as_good": False} for row in rows]
+        return rows
     best = max(exact, key=lambda row: (row[first], row["hired_bound"] or 0))
     bounds = {"hired_bound": best["hired_bound"]}
     for name in {"allocated_bound", f"{first}_bound"}:
         bounds[name] = min(row[name] for row in exact)
-    return [row | bounds | {"as_good": row[first] >= best[first]} for row in rows]
+    return [row | bounds for row in rows]
 
 
 def _fingerprint(solver: str | CustomSolver) -> str:

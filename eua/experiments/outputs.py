@@ -16,7 +16,7 @@ _FIRST_COLUMNS = [
     *("set", "users", "server_percent", "capacity_percent", "run", "solver"),
     *("allocated_percent", "hired_percent", "cpu_seconds", "optimal"),
 ]
-_NOT_WRITTEN = ("setting", "value", "as_good")
+_NOT_WRITTEN = ("setting", "value")
 
 
 def run_rows(table: pd.DataFrame) -> pd.DataFrame:

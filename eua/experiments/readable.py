@@ -36,18 +36,12 @@ def cells(of_set: pd.DataFrame, *, intervals: bool = True) -> pd.DataFrame:
 
     for metric in metrics_in(of_set)[:-1]:
         table[METRICS[metric]] = means(metric)
-    if "quality_mean" not in of_set:
-        hired = zip(table[METRICS["hired_percent"]], rows, strict=True)
-        table[METRICS["hired_percent"]] = [
-            n + FEWER * row["serves_fewer_users"] for n, row in hired
-        ]
     for gap in filter(of_set.__contains__, _GAPS):
         table[_GAPS[gap]] = [_gap(row[gap]) for row in rows]
-    if "hired_gap_runs" in of_set:
-        table["Servers gap (%)"] = [
-            gap + f" ({row['hired_gap_runs']} of {row['runs']})" * _is_of_some_runs(row)
-            for gap, row in zip(table["Servers gap (%)"], rows, strict=True)
-        ]
+    if "hired_gap_percent" in of_set:
+        for heading in METRICS["hired_percent"], _GAPS["hired_gap_percent"]:
+            marks = (FEWER * row["serves_fewer_users"] for row in rows)
+            table[heading] = [each + mark for each, mark in zip(table[heading], marks, strict=True)]
     table["Utilisation (%)"] = [_mean(row["utilisation_percent_mean"]) for row in rows]
     table["CPU time (ms)"] = [_mean(1000 * row["cpu_seconds_mean"]) for row in rows]
     return pd.DataFrame(table)
@@ -56,10 +50,8 @@ def cells(of_set: pd.DataFrame, *, intervals: bool = True) -> pd.DataFrame:
 def footnotes(of_set: pd.DataFrame) -> list[str]:
     """Return what the gaps and the marks in those cells mean."""
     notes = ["A gap is the mean distance from the proven bound, in percent of it."]
-    if "hired_gap_runs" in of_set:
-        notes[0] += " That of servers counts only runs that serve as many as the exact solver."
-        if of_set["serves_fewer_users"].any():
-            notes.append(f"{FEWER} Serves fewer users, so its servers are not comparable.")
+    if "hired_gap_percent" in of_set and of_set["serves_fewer_users"].any():
+        notes.append(f"{FEWER} Serves fewer users, which flatters its servers and their gap.")
     if len(unproven := of_set[of_set["unproven"]]):
         runs = f"{unproven['proven_runs'].sum():,} of these {unproven['runs'].sum():,} are proven"
         notes.append(f"{UNPROVEN} {UNPROVEN_MEANS}: {runs}.")
@@ -70,10 +62,6 @@ def runs_in(summary: pd.DataFrame) -> str:
     """Return words such as "100 runs", or "2 to 3 runs" if the points differ."""
     fewest, most = summary["runs"].min(), summary["runs"].max()
     return f"{f'{fewest:,} to ' if fewest < most else ''}{most:,} run{'s' if most > 1 else ''}"
-
-
-def _is_of_some_runs(row: dict[str, float]) -> bool:
-    return 0 < row["hired_gap_runs"] < row["runs"]
 
 
 def _value(value: float | str) -> str:
@@ -90,4 +78,4 @@ def _gap(percent: float) -> str:
     """Return a gap, which is 0 only if there is none."""
     if math.isnan(percent):
         return _NONE
-    return "0" if not percent else "<0.1" if percent < 0.05 else f"{percent:,.1f}"
+    return "0" if not percent else "<0.1" if 0 < percent < 0.05 else f"{percent:,.1f}"

@@ -52,22 +52,26 @@ def summarise(runs: pd.DataFrame) -> pd.DataFrame:
     add_mean("utilisation_percent")
     for gap in runs.filter(like="_gap_percent"):
         summary[gap] = groups[gap].mean()
-    if "hired_gap_percent" in runs:
-        summary["hired_gap_runs"] = groups["hired_gap_percent"].count()
     return summary.reset_index()
 
 
 def _gaps(runs: pd.DataFrame) -> dict[str, pd.Series]:
-    """Return how far each run is from its bounds, in percent of them, for the goals in force."""
+    """Return how far each run is from its bounds, in percent of them, for the goals in force.
 
-    def gap(name: str) -> pd.Series:
+    The bound on servers is for as many users as the exact solver serves. A run that serves fewer
+    may be below it.
+    """
+
+    def excess(name: str) -> pd.Series:
         value, bound = runs[name].astype(float), runs[f"{name}_bound"].astype(float)
-        return (100 * (value - bound).abs() / bound.where(bound > 0)).mask(value == bound, 0)
+        return (100 * (value - bound) / bound.where(bound > 0)).mask(value == bound, 0)
 
     if "quality" in runs:
-        return {"quality_gap_percent": gap("quality")}
-    servers = gap("hired").where(runs["as_good"])
-    return {"allocated_gap_percent": gap("allocated"), "hired_gap_percent": servers}
+        return {"quality_gap_percent": excess("quality").abs()}
+    return {
+        "allocated_gap_percent": excess("allocated").abs(),
+        "hired_gap_percent": excess("hired"),
+    }
 
 
 def _is_unproven(runs: pd.DataFrame) -> pd.Series:

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from eua.experiments.readable import cells
 from eua.experiments.statistics import holm, paired_tests, summarise
 
 NOISE = np.random.default_rng(0).normal(size=30)
@@ -19,8 +20,7 @@ def runs_of(**solvers):
         for name, (users, servers) in solvers.items()
     ).reset_index()
     counts = {name: runs[f"{name}_percent"] for name in ("allocated", "hired")}
-    runs = runs.assign(**counts, allocated_bound=100, hired_bound=30, utilisation_percent=50)
-    return runs.assign(as_good=runs["allocated"] == 100)
+    return runs.assign(**counts, allocated_bound=100, hired_bound=30, utilisation_percent=50)
 
 
 def test_intervals_are_students():
@@ -53,12 +53,11 @@ def test_fewer_servers_is_no_win_for_fewer_users():
     assert verdicts.str.startswith("not comparable").all()
 
 
-def test_a_gap_in_servers_counts_only_the_runs_that_serve_as_many():
+def test_a_gap_in_servers_is_marked_where_fewer_users_are_served():
     runs = runs_of(optimal=(100, 30), lazy=(50, 10), uneven=([100] * 20 + [70] * 10, 45))
     summary = summarise(runs)
     assert summary["allocated_gap_percent"].tolist() == pytest.approx([0, 50, 10])
-    assert summary["hired_gap_percent"].tolist() == pytest.approx([0, np.nan, 50], nan_ok=True)
-    assert summary["hired_gap_runs"].tolist() == [30, 0, 20]
+    assert cells(summary)["Servers gap (%)"].tolist() == ["0", "-66.7*", "50.0*"]
 
 
 def test_tests_are_against_the_baseline():
