@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from eua.arrays import CLOUD
 from eua.errors import InfeasibleError, InputError
 from eua.io.read import AllocationFile, allocation_parts
 from eua.io.tables.source import File
@@ -29,7 +30,7 @@ NAME = "given"  # of the solver of an allocation that is scored
 
 def score(
     instance: Instance,
-    assignment: ArrayLike | Allocation | File | AllocationFile,
+    assignment: ArrayLike | Allocation | Result | File | AllocationFile,
     *,
     levels: Iterable[Level] | str | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -39,14 +40,14 @@ def score(
     Args:
         instance: The servers and the users.
         assignment: Each user's server index, with -1 for the cloud. Or a mapping from user id to
-            server id, or a file with `user_id` and `server_id`. With levels, it is a pair of
-            server index and level index for each user, or a file that has `level` too.
+            server id, a `Result`, or a file with `user_id` and `server_id`. With levels, it is a
+            pair of server index and level index for each user, or a file that has `level` too.
         levels: Quality levels, as for `solve`. The allocation is then scored by its quality.
         time_limit: The most seconds to spend on the bounds, or None for no limit.
 
     Returns:
         The allocation as a result with our bounds, which is `optimal` if it meets them. Its
-            `hired_bound` is for as many users as it serves. Its `to_dict()` also has
+            `hired_bound` is for as many users as it serves. It also has
             `allocated_gap` and `hired_gap`, or `quality_gap`, and `utilisation_percent`.
 
     Raises:
@@ -68,7 +69,9 @@ def checked_allocation(
     levels = request.objective.levels
     if isinstance(given, str | os.PathLike) or hasattr(given, "read"):
         given = allocation_parts(given)
-    if isinstance(given, AllocationFile):
+    if isinstance(given, Result):
+        plan = _plan_by_ids(instance, list(_parts_in(given)), levels)
+    elif isinstance(given, AllocationFile):
         plan = _plan_by_ids(instance, given.parts, levels)
     elif isinstance(given, Mapping):
         plan = _plan_by_ids(instance, list(_parts_of(given)), levels)
@@ -106,7 +109,9 @@ def with_our_bounds(
         rival = best if is_as_many else search_again(serve=given.allocated)
         bounds["hired_bound"] = rival.hired_bound
     scored = replace(given, seconds=sum(each.seconds for each in searches), **bounds)
-    gaps = _gaps(scored, bounds_are_reached=all(each.optimal for each in searches))
+    gaps = _gaps(
+        scored, bounds_are_reached=scored.optimal or all(each.optimal for each in searches)
+    )
     return replace(scored, findings=(*given.findings, gaps))
 
 
@@ -118,11 +123,20 @@ def _gaps(scored: Result, bounds_are_reached: bool) -> Gaps:
     return Gaps(users, scored.hired - (scored.hired_bound or 0), None, *known)
 
 
+def _parts_in(result: Result) -> Iterable[Part]:
+    plan, instance = result.plan, result.instance
+    names = [each.name for each in result.levels or ()] or [""]
+    people = plan.count[:, None] if plan.per_level is None else plan.per_level
+    for part, level in zip(*people.nonzero(), strict=True):
+        ids = instance.user_ids[plan.user[part]], instance.server_ids[plan.server[part]]
+        yield Part(*ids, int(people[part, level]), names[level])
+
+
 def _parts_of(allocation: Mapping[Any, Any]) -> Iterable[Part]:
     for user, place in allocation.items():
         if isinstance(place, Mapping):
             yield from (Part(str(user), str(key), people) for key, people in place.items())
-        elif place not in (None, ""):
+        elif place not in (None, "", CLOUD):
             yield Part(str(user), str(place))
 
 

@@ -27,11 +27,11 @@ def money(amount: float, currency: str = "") -> str:
     return f"{currency} {figure}" if len(currency) > 1 else f"{currency or '$'}{figure}"
 
 
-def score(quality: float) -> str:
-    """Return a quality, with two decimals unless it is whole or very small."""
-    if 0 < quality < 1:
-        return f"{quality:.3g}"
-    return f"{quality:,.2f}".removesuffix(".00")
+def in_figures(number: float) -> str:
+    """Return a number, with two decimals unless it is whole or very small."""
+    if 0 < number < 1:
+        return f"{number:.3g}"
+    return f"{number:,.2f}".removesuffix(".00")
 
 
 def duration(seconds: float) -> str:

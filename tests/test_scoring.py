@@ -28,7 +28,12 @@ def test_the_gaps_are_those_of_brute_force(instance, data):
 
 def test_indices_ids_and_a_file_are_scored_alike(tmp_path):
     (file := tmp_path / "mine.csv").write_text("user_id,server_id\nu1,s1\nu2,s2\nu3,\n")
-    for allocation in ([0, 1, -1], {"u1": "s1", "u2": "s2"}, file):
+    for allocation in (
+        [0, 1, -1],
+        {"u1": "s1", "u2": "s2", "u3": -1},
+        file,
+        eua.score(SMALL, file),
+    ):
         figures = eua.score(SMALL, allocation).to_dict()
         assert (figures["allocated_gap"], figures["hired_gap"]) == (1, 1)
         assert figures["utilisation_percent"] == 50
@@ -52,7 +57,8 @@ def test_a_fault_is_named(allocation, fault):
 
 def test_with_levels_the_gap_is_in_quality(tmp_path):
     (file := tmp_path / "mine.csv").write_text("user_id,server_id,level\nu1,s1,high\n")
-    assert eua.score(SMALL, file, levels=LEVELS).to_dict()["quality_gap"] == 9 - 5
+    assert eua.score(SMALL, file, levels=LEVELS).quality_gap == 9 - 5
+    assert eua.score(SMALL, eua.solve(SMALL, levels=LEVELS), levels=LEVELS).optimal
     with pytest.raises(eua.InfeasibleError, match="at no level"):
         eua.score(SMALL, {"u1": "s1"}, levels=LEVELS)
 

@@ -11,6 +11,7 @@ from tqdm import tqdm
 from eua.cli import options as shared
 from eua.cli.terminal import say, unwinding_on_sigterm
 from eua.cli.work import given_work
+from eua.words import count, some
 
 # The rest is imported late, as --help needs no NumPy.
 if TYPE_CHECKING:
@@ -68,7 +69,7 @@ def _run(options: argparse.Namespace) -> None:
             interrupt.add_note(HOW_TO_RESUME)
             raise
     _print_summary(table)
-    say(f"Wrote {total:,} instances, their statistics and figures to {options.out}")
+    say(f"Wrote the results of {count(total, 'instance')}, with figures, to {options.out}")
 
 
 def _design(options: argparse.Namespace) -> Design:
@@ -93,11 +94,16 @@ def _design(options: argparse.Namespace) -> Design:
     if setup.changes != Changes():
         shared.print_notes(["Set aside here: the changes, as each run has its own city."], options)
     if options.open is not None and options.set:
-        shared.print_notes(["The paper's sets keep only the project's seed and recipe."], options)
+        shared.print_notes(
+            ["The paper's sets keep only the project's seed, recipe and its capacities."], options
+        )
     shared.print_notes(dataset.notes, options)
     shared.print_notes([OUR_LEVELS] if setup.goal.levels == DEFAULT_LEVELS else [], options)
     shared.print_warnings(dataset.warnings)
     source = Generated(dataset, tuple(sweeps), options.runs)
+    if unused := sorted(source.unused_settings() & shared.given_settings(options).keys()):
+        flags = some([name.replace("_", " ") for name in unused], len(unused))
+        shared.print_notes([f"Not used by this data and recipe: {flags}."], options)
     return Design(source, solvers, options.time_limit, setup.goal.levels)
 
 

@@ -11,7 +11,7 @@ from eua.cli import options as shared
 from eua.cli.changes import given_changes
 from eua.environment import is_project
 from eua.errors import InputError
-from eua.scenarios.settings import changed
+from eua.scenarios.settings import with_settings
 from eua.words import some
 
 # The rest is imported late, as --help needs no NumPy.
@@ -46,7 +46,7 @@ def given_work(
         if opened is None:
             raise InputError("--reset is for a saved plan; give its project with --open")
         earlier = earlier.reset()
-    settings = changed(earlier.settings, **shared.given_settings(options))
+    settings = with_settings(earlier.settings, **shared.given_settings(options))
     data = _data(options, opened, over_time)
     work = opened or Work(data)
     if data is not work.data:
@@ -104,7 +104,10 @@ def print_notes_on(instance: Instance, work: Work, options: argparse.Namespace) 
     if instance.links and instance.links.pairs.cost is not None and goal.link_cost is not None:
         notes.append("Not used here: the link table's cost, as --link-cost takes its place.")
     if goal.levels is not None:
-        notes.append("Not used here: the users' workloads, as the levels take their place.")
+        notes.append(
+            "The levels take the place of the users' workloads, which now only size any "
+            "capacities that follow demand."
+        )
     shared.print_notes(notes, options)
 
 

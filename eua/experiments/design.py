@@ -115,21 +115,28 @@ def _figures(result: Result) -> dict[str, Any]:
         "utilisation_percent",
         *([] if result.levels is None else ["quality", "quality_bound"]),
     ]
+    names += ["must_served"] if result.instance.has_must_serve else []
     figures = {name: getattr(unless_failed(result), name) for name in names}
     return figures | {f"at_{name}": people for name, people in result.people_per_level.items()}
 
 
 def _with_the_best_bounds(rows: Rows) -> Rows:
-    """Give each of an instance's rows the bounds of the exact solver that got furthest."""
+    """Give each of an instance's rows the bounds of the exact solver that got furthest.
+
+    They hold only for plans that serve as many of those who must be served.
+    """
     first = "quality" if "quality" in rows[0] else "allocated"
     exact = [row for row in rows if row["allocated_bound"] is not None]
     if not exact:
         return rows
-    best = max(exact, key=lambda row: (row[first], row["hired_bound"] or 0))
+    best = max(
+        exact, key=lambda row: (row.get("must_served", 0), row[first], row["hired_bound"] or 0)
+    )
     bounds = {"hired_bound": best["hired_bound"]}
     for name in {"allocated_bound", f"{first}_bound"}:
         bounds[name] = min(row[name] for row in exact)
-    return [row | bounds for row in rows]
+    needed = best.get("must_served", 0)
+    return [row | bounds if row.get("must_served", 0) >= needed else row for row in rows]
 
 
 def _fingerprint(solver: str | CustomSolver) -> str:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from eua.experiments.readable import runs_in
+from eua.experiments.readable import ONLY_QUALITY, runs_in
 from eua.experiments.statistics import METRICS, UNPROVEN, UNPROVEN_MEANS, metrics_in
 from eua.experiments.sweep import LABELS, needs_log_axis
 from eua.solvers import colours_of, label_of
@@ -45,6 +45,7 @@ def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
         columns = len(handles) if len(handles) <= _MOST_IN_A_ROW else -(-len(handles) // 2)
         figure.legend(handles=handles, loc="outside upper center", ncols=columns, frameon=False)
         caption = f"Means of {runs_in(summary)} with 95% confidence intervals. Data: {dataset}."
+        caption += f" {ONLY_QUALITY}" if "quality" in metrics else ""
         figure.supxlabel(caption, fontsize=8, color="0.35")
         files = {}
         for ending in FORMATS:

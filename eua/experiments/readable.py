@@ -10,6 +10,7 @@ from eua.experiments.sweep import LABELS
 from eua.solvers import label_of
 
 FEWER = "*"
+ONLY_QUALITY = "Proofs are of the quality: fewer servers might give the same."
 _NONE = "–"
 _GAPS = {
     "quality_gap_percent": "Quality gap (%)",
@@ -36,10 +37,10 @@ def cells(of_set: pd.DataFrame, *, intervals: bool = True) -> pd.DataFrame:
 
     for metric in metrics_in(of_set)[:-1]:
         table[METRICS[metric]] = means(metric)
-    for gap in filter(of_set.__contains__, _GAPS):
+    for gap in _gaps_in(of_set):
         table[_GAPS[gap]] = [_gap(row[gap]) for row in rows]
-    if "hired_gap_percent" in of_set:
-        for heading in METRICS["hired_percent"], _GAPS["hired_gap_percent"]:
+    if "quality_mean" not in of_set:
+        for heading in table.keys() & {METRICS["hired_percent"], _GAPS["hired_gap_percent"]}:
             marks = (FEWER * row["serves_fewer_users"] for row in rows)
             table[heading] = [each + mark for each, mark in zip(table[heading], marks, strict=True)]
     table["Utilisation (%)"] = [_mean(row["utilisation_percent_mean"]) for row in rows]
@@ -49,8 +50,12 @@ def cells(of_set: pd.DataFrame, *, intervals: bool = True) -> pd.DataFrame:
 
 def footnotes(of_set: pd.DataFrame) -> list[str]:
     """Return what the gaps and the marks in those cells mean."""
-    notes = ["A gap is the mean distance from the proven bound, in percent of it."]
-    if "hired_gap_percent" in of_set and of_set["serves_fewer_users"].any():
+    notes = []
+    if _gaps_in(of_set):
+        notes.append("A gap is the mean distance from the proven bound, in percent of it.")
+    if "quality_mean" in of_set:
+        notes.append(ONLY_QUALITY)
+    elif of_set["serves_fewer_users"].any():
         notes.append(f"{FEWER} Serves fewer users, which flatters its servers and their gap.")
     if len(unproven := of_set[of_set["unproven"]]):
         runs = f"{unproven['proven_runs'].sum():,} of these {unproven['runs'].sum():,} are proven"
@@ -62,6 +67,10 @@ def runs_in(summary: pd.DataFrame) -> str:
     """Return words such as "100 runs", or "2 to 3 runs" if the points differ."""
     fewest, most = summary["runs"].min(), summary["runs"].max()
     return f"{f'{fewest:,} to ' if fewest < most else ''}{most:,} run{'s' if most > 1 else ''}"
+
+
+def _gaps_in(summary: pd.DataFrame) -> list[str]:
+    return [each for each in _GAPS if each in summary and summary[each].notna().any()]
 
 
 def _value(value: float | str) -> str:

@@ -20,11 +20,11 @@ from eua.scenarios.dataset import (
     default_user_count,
     gives_capacities,
     gives_coverage,
-    gives_workloads,
     people_in,
+    unused_settings,
 )
 from eua.scenarios.generate import build_scenario
-from eua.scenarios.settings import Settings, unused_by
+from eua.scenarios.settings import RADII, Settings
 from eua.words import some
 
 # A manifest leaves these settings out at their defaults, and so keeps the earlier versions' form.
@@ -105,6 +105,11 @@ class Generated:
         columns = {"server_percent": settings.server_percent, "capacity_percent": percent}
         return Trial(build_scenario(self.dataset, settings), settings.seed, columns)
 
+    def unused_settings(self) -> set[str]:
+        """Return the names of the settings that have no effect at any point."""
+        recipes = {each.recipe for sweep in self.sweeps for each in _at_each_point(sweep)}
+        return set.intersection(*(unused_settings(self.dataset, each) for each in recipes))
+
     def identity(self) -> dict[str, Any]:
         sweeps = list(map(_as_stored, self.sweeps))
         return {"dataset_checksum": self.dataset.checksum, "sweeps": sweeps, "runs": self.runs}
@@ -121,22 +126,18 @@ class Generated:
 
     def _refuse_a_setting_with_no_effect(self, sweep: Sweep) -> None:
         data, recipe = self.dataset, sweep.base.recipe
-        fixed = {
-            ("radius",): gives_coverage(data),
-            ("capacity", "uneven"): gives_capacities(data),
-            ("workload", "mixed"): gives_workloads(data),
-            ("recipe",): gives_coverage(data) and gives_capacities(data),
-        }
-        if any(given and sweep.setting.startswith(settings) for settings, given in fixed.items()):
+        setting = "radius_min_m" if sweep.setting == "radius" else sweep.setting
+        is_moot = setting == "recipe" and gives_coverage(data) and gives_capacities(data)
+        if is_moot or all(setting in unused_settings(data, each) for each in RADII):
             raise InputError(
                 f"varying {sweep.setting} would change nothing, as the data gives those values; "
                 "remove their columns, or vary another setting"
             )
-        if sweep.setting in unused_by(recipe):
+        if setting in unused_settings(data, recipe):
             other = "stated" if recipe == "tiered" else "tiered"
             raise InputError(
                 f"varying {sweep.setting} would change nothing by the {recipe} recipe; "
-                f"vary {unused_by(other)[0]}, or choose the {other} recipe"
+                f"vary another setting, or choose the {other} recipe"
             )
 
 
@@ -213,6 +214,7 @@ def _checksum(instances: Iterable[Instance]) -> str:
             reach = [each.links.pairs.user, each.links.pairs.server, each.links.pairs.length]
         amounts = [each.capacity, each.workload, each.people, each.max_load]
         first = each.must_serve if each.has_must_serve else ()
+        digest.update(repr(each.resources).encode())
         for numbers in map(np.asarray, (*reach, *amounts, each.is_required, first)):
             digest.update(str(numbers.shape).encode() + numbers.astype("<f8").tobytes())
     return digest.hexdigest()

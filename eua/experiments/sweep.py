@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from eua.errors import InputError
-from eua.scenarios.settings import Settings, changed
+from eua.scenarios.settings import Settings, with_settings
 
 LABELS = {
     "user_count": "Users",
@@ -95,7 +95,7 @@ def sweeps_for(
     They are set "1", "2", "3" or "all", unless `vary` has a setting and the text of its values.
     The `given` settings are fixed by name, and the others come from `base`.
     """
-    base = changed(base, **given)
+    base = with_settings(base, **given)
     if vary is not None:
         setting = vary[0].replace("-", "_")
         setting += "_m" if setting in ("radius_min", "radius_max") else ""

@@ -70,7 +70,7 @@ def read_dataset(
 
 
 def read_allocation(file: File) -> dict[str, Any]:
-    """Read an earlier allocation, for `score` or for the `previous` of `solve`.
+    """Read an earlier allocation, for the `previous` of `solve`. Any levels are left out.
 
     Args:
         file: A table with `user_id` and `server_id` columns, such as `write_result` writes.

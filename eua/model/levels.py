@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -77,6 +77,12 @@ def needs_of(levels: tuple[Level, ...], instance: Instance) -> Floats:
             f"{some(instance.resources, 6)}; give the levels in those, or the servers that too"
         )
     return np.array([[each.get(name, 0) for name in instance.resources] for each in listed], float)
+
+
+def in_resources_of(levels: tuple[Level, ...], instance: Instance) -> tuple[Level, ...]:
+    """Return the levels with each of the instance's resources, in its order."""
+    needs = (tuple(zip(instance.resources, row, strict=True)) for row in needs_of(levels, instance))
+    return tuple(replace(each, resources=own) for each, own in zip(levels, needs, strict=True))
 
 
 def level_amounts(levels: tuple[Level, ...], instance: Instance) -> Amounts:

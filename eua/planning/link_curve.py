@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
-from eua.model.instance import Instance
+from eua.model.instance import Instance, refuse_without_positions
 from eua.model.request import checked_request
 from eua.model.results.result import Result
 from eua.planning.shares import TimeShares
@@ -42,6 +42,7 @@ def link_curve(
     Raises:
         InputError: If an argument cannot be used.
     """
+    refuse_without_positions(instance, "a curve of links")
     most = checked_request(instance, extra_servers=extra_servers).objective.extra_servers
     time = TimeShares(time_limit, stop)
     fewest = time.solve(instance, _FEWEST_ONE_IN)

@@ -14,7 +14,7 @@ from eua.model.results.result import Result
 from eua.words import HOURS_PER_MONTH, some
 
 BUDGETS = frozenset({"max_servers", "max_cost"})
-QUALITY = frozenset({"quality", "levels"})
+QUALITY_FEATURES = frozenset({"quality", "levels"})
 LINK_OBJECTIVES = frozenset({"links", "longest-link"})
 
 _FEATURE_WORDS = {
@@ -98,8 +98,8 @@ class StatedGoal:
             dropped |= self.features & LINK_OBJECTIVES
         if "total-cost" in dropped:  # or they would ask for it again
             dropped |= {"cloud_cost", "link_cost"}
-        if dropped & QUALITY:  # neither means anything without the other
-            dropped |= self.features & QUALITY
+        if dropped & QUALITY_FEATURES:  # neither means anything without the other
+            dropped |= self.features & QUALITY_FEATURES
         names = {"objective" if each in OBJECTIVES else each for each in dropped}
         names |= {"failed"} if "previous" in dropped else set()
         return replace(self, **{name: getattr(StatedGoal(), name) for name in names})

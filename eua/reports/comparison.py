@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from eua.model.results.result import Result
-from eua.words import HOURS_PER_MONTH, money, score
+from eua.words import HOURS_PER_MONTH, money
 
 
 def comparison_rows(before: Result, after: Result) -> list[list[str]]:
@@ -34,7 +34,7 @@ def comparison_rows(before: Result, after: Result) -> list[list[str]]:
         row("Servers hired", lambda each: each.hired, whole),
     ]
     if any(each.quality is not None for each in plans):
-        rows.insert(0, row("Total quality", lambda each: each.quality, score))
+        rows.insert(0, row("Total quality", lambda each: each.quality, in_figures))
     # A total and a rent are different things, so one is never taken from the other.
     totals = sum(each.total_cost is not None for each in plans)
     if totals < len(plans) and any(each.cost is not None for each in plans):

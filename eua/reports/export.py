@@ -202,7 +202,10 @@ def instance_zip(result: Result, settings: Mapping[str, object]) -> bytes:
     if instance.links is not None:
         command += ["--links", "links.csv"]
     own = result.finding(NotBuiltIn)
-    if solver := result.solver if built_in(result) else own and own.spelling:
+    solver = own.spelling if own else ""
+    if built_in(result):
+        solver = result.solver
+    if solver:
         command += ["--solver", solver]
     if solver == "random" or (solver and own):
         command += ["--seed", str(settings.get("seed", 0))]

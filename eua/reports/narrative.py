@@ -12,7 +12,7 @@ from eua.model.results.plan_words import by_its_file, paid_for
 from eua.model.results.result import Result
 from eua.reports.tables import fullness
 from eua.solvers import label_of
-from eua.words import HOURS_PER_MONTH, count, money, score
+from eua.words import HOURS_PER_MONTH, count, in_figures, money
 
 USUAL_PRICE = 0.5  # of a server-hour, where sites have none
 _AS_MANY = "as many servers"
@@ -37,7 +37,7 @@ def outcome_for_goal(result: Result) -> str:
     if result.total_cost is not None and result.instance.n_people:
         return _decision(result)
     if result.quality is not None and result.allocated:
-        return f"{outcome(result)}: a total quality of {score(result.quality)}"
+        return f"{outcome(result)}: a total quality of {in_figures(result.quality)}"
     if result.objective == "longest-link" and result.longest_link is not None:
         return f"{outcome(result)}: no link over {show(result.longest_link)}"
     if result.objective == "links" and result.mean_link is not None:
@@ -323,7 +323,7 @@ def _lower_total(first: Result, second: Result) -> str:
 
 def _higher_quality(first: Result, second: Result) -> str:
     best, other = sorted((first, second), key=lambda each: -(each.quality or 0))
-    high, low = (score(each.quality or 0) for each in (best, other))
+    high, low = (in_figures(each.quality or 0) for each in (best, other))
     if best.quality == other.quality:
         return f"Both reach a total quality of {high}"
     winner, loser = label_of(best.solver), label_of(other.solver)
@@ -333,7 +333,7 @@ def _higher_quality(first: Result, second: Result) -> str:
 def _quality_difference(change: float) -> str:
     if not (change := round(change, 9)):
         return "the same quality"
-    return f"{score(abs(change))} {'more' if change > 0 else 'less'} quality"
+    return f"{in_figures(abs(change))} {'more' if change > 0 else 'less'} quality"
 
 
 def _both_meet_a_target(first: Result, second: Result) -> bool:

@@ -295,12 +295,17 @@ class _ScenarioBuilder:
         """Draw each resource of each site on its own, to the mean's first two digits."""
         mean, sd = self.settings.capacity_mean, self.settings.capacity_sd
         mean, sd = TIERED_MEAN if mean is None else mean, TIERED_SD if sd is None else sd
-        self.note("capacities", f": {mean:g} of each resource on average, give or take {sd:g}.")
+        self.note(
+            "capacities",
+            f": {mean:g} of each resource on average, give or take {sd:g}, and never below 0.",
+        )
         noise = self.rng(_Stream.WEIGHTS).standard_normal((n_resources, n_sites)).T
         decimals = max(1 - math.floor(math.log10(mean or 10)), 0)
         return np.maximum(mean + sd * noise, 0).round(min(decimals, 15))
 
     def _scatter(self, wanted: int, sites: Points, radius: Floats) -> Points:
+        if self.dataset.melbourne:
+            self.notes.append("The tiered recipe takes only Melbourne's sites, and not its users.")
         self.note("users", f": {wanted:,} were scattered within sites' coverage.")
         radius = np.where(np.isinf(radius), self.settings.radius_max_m, radius)
         scatter = evenly_within_coverage if self.is_tiered else around_sites

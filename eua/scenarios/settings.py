@@ -88,7 +88,7 @@ class Settings:
             object.__setattr__(self, "workload", tuple(map(float, self.workload)))
 
 
-def changed(earlier: Settings, **given: Any) -> Settings:
+def with_settings(earlier: Settings, **given: Any) -> Settings:
     """Return the earlier settings with others in their place. Usual radii follow the recipe."""
     values = asdict(earlier)
     for name, usual in zip(("radius_min_m", "radius_max_m"), RADII[earlier.recipe], strict=True):

@@ -12,17 +12,25 @@ from eua import limits
 from eua.errors import InfeasibleError, InputError
 from eua.model import feasibility
 from eua.model.instance import Instance, repeated_rows
-from eua.model.levels import Level
+from eua.model.levels import Level, in_resources_of
 from eua.model.plan import Plan
 from eua.model.request import Request
 from eua.model.results.findings import NotBuiltIn
 from eua.model.results.result import Result, answer
 
-CustomSolver = Callable[[Instance, np.random.Generator], ArrayLike]
+CustomSolver = Callable[..., ArrayLike]
+"""Takes an `Instance` and a seeded generator, and the keyword `levels` if it can seek quality."""
 
 
 def solver_name(solver: str | CustomSolver) -> str:
     return solver if isinstance(solver, str) else getattr(solver, "__name__", "custom")
+
+
+def takes_levels(solver: CustomSolver) -> bool:
+    try:
+        return "levels" in inspect.signature(solver).parameters
+    except (TypeError, ValueError):  # as for some compiled functions
+        return False
 
 
 def solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: Request) -> Result:
@@ -34,9 +42,11 @@ def solve_custom(instance: Instance, solver: CustomSolver, seed: int, request: R
             f"limit of {limits.MAX_USERS:,}; sample fewer users, or choose a built-in solver"
         )
     people = instance if instance.counts is None else repeated_rows(instance)
-    assignment = solver(people, np.random.default_rng(seed))
+    levels = request.objective.levels
+    told = {} if levels is None else {"levels": in_resources_of(levels, instance)}
+    assignment = solver(people, np.random.default_rng(seed), **told)
     try:
-        plan = plan_of(people, assignment, request.objective.levels)
+        plan = plan_of(people, assignment, levels)
         return Result(
             instance=instance,
             solver=name,

@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from eua.errors import InputError
-from eua.model.instance import Instance
+from eua.model.instance import Instance, refuse_without_positions
 from eua.model.levels import Level
 from eua.model.machines import Machine
 from eua.model.previous import Allocation
@@ -121,6 +121,8 @@ def solve(
         levels=levels,
     )
     refuse_if_unable(solver, request, shorten)
+    if solver == "nearest":
+        refuse_without_positions(instance, "the nearest solver")
     if not isinstance(solver, str):
         return solve_custom(instance, solver, seed, request)
     return _run(instance, solver, request, None, time_limit, shorten, seed, progress, stop)

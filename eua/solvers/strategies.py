@@ -13,6 +13,7 @@ from eua.model.request.objective import LINKS
 from eua.model.results.result import Result, answer
 from eua.solvers import CHECKABLE, SOLVERS, optimal
 from eua.solvers.compiled import loading
+from eua.solvers.custom import takes_levels
 from eua.solvers.fleets.failures import Survival
 from eua.solvers.highs.safety import LARGEST_COEFFICIENT
 from eua.solvers.links.frozen import frozen, is_free_to_change
@@ -268,6 +269,8 @@ _SURVIVAL_HONOURS = frozenset({"survive_failure", "serve", "cost"})
 def unhonoured(solver: object, features: frozenset[str]) -> frozenset[str]:
     """Return those of a request's features that the solver does not take into account."""
     honours = SOLVERS[solver].honours if isinstance(solver, str) else CHECKABLE
+    if callable(solver) and not takes_levels(solver):
+        honours = CHECKABLE - {"quality", "levels"}
     return frozenset() if honours is None else features - honours
 
 
@@ -277,6 +280,11 @@ def refuse_if_unable(solver: object, request: Request, shorten: bool) -> None:
         if feature == "serve":
             raise InputError(
                 "a solver of your own is not told a service target; choose a built-in one"
+            )
+        if feature == "levels":
+            raise InputError(
+                "your solver cannot be told the levels; give it a parameter `levels`, and return "
+                "a pair of server index and level index for each user"
             )
         does = _ONLY_OPTIMAL.get(feature, f"honours {feature}")
         raise InputError(f"only the optimal solver {does}; choose it")

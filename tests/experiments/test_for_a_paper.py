@@ -11,7 +11,7 @@ import eua
 from eua.cli import main
 from eua.experiments.design import Design
 from eua.experiments.sweep import sweeps_for
-from tests.helpers import AWKWARD_TEXT, random_instance
+from tests.helpers import AWKWARD_TEXT, line, random_instance
 
 OWN = {users: [random_instance(seed, users, 6) for seed in range(3)] for users in (10, 30)}
 
@@ -111,3 +111,20 @@ def test_varying_the_recipe_varies_its_radii(stand_in, tmp_path):
 def test_a_radius_has_at_most_two_parts(tmp_path, capfd):
     assert experiment(tmp_path, "--vary radius=1:2:3") == 2
     assert "the radius 1:2:3 has 3 parts" in capfd.readouterr().err
+
+
+def test_bounds_are_not_given_to_a_plan_that_leaves_out_one_who_must_be_served(tmp_path):
+    def lightest(instance, rng):
+        return [-1, 0, 0, 0]
+
+    instance = line([(0, 100, 3)], [(0, 3), (0, 1), (0, 1), (0, 1)], must_serve=[1, 0, 0, 0])
+    runs = eua.run_experiment([instance], tmp_path, solvers=["optimal", "mcf", lightest])
+    assert runs["allocated_bound"].isna().tolist() == [False, False, True]
+
+
+def test_settings_with_no_effect_are_named(tmp_path, capfd):
+    assert experiment(tmp_path, "--recipe tiered --vary mixed=false,true") == 2
+    assert "would change nothing by the tiered recipe" in capfd.readouterr().err
+    assert experiment(tmp_path, "--vary user-count=8 --capacity-mean 5 --solver mcf") == 0
+    printed = capfd.readouterr().out
+    assert "Not used by this data and recipe: capacity mean" in printed and "gap" not in printed

@@ -76,7 +76,10 @@ def test_an_instance_of_arrays_is_stored_but_not_mapped(tmp_path):
     assert eua.open_project(tmp_path / "work.eua").result.allocation == result.allocation
     for draw in (eua.draw_map, eua.plot):
         with pytest.raises(eua.InputError, match="positions"):
-            draw(result)
+            draw(eua.solve(again))
+    for ask in (eua.link_curve, lambda instance: eua.solve(instance, "nearest")):
+        with pytest.raises(eua.InputError, match="positions"):
+            ask(result.instance)
 
 
 @pytest.mark.parametrize(

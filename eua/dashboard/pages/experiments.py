@@ -18,7 +18,7 @@ from eua.experiments.sources import Generated
 from eua.experiments.sweep import LABELS, Sweep, sweeps_for
 from eua.io.instance_zip import zipped
 from eua.model.levels import DEFAULT_LEVELS
-from eua.projects.goal import QUALITY
+from eua.projects.goal import QUALITY_FEATURES
 from eua.solvers import LATER_BASELINES, USUAL_SOLVERS, label_of
 from eua.words import count
 
@@ -61,12 +61,19 @@ def _warnings() -> None:
     if setup.goal.levels is not None:
         words.append("The solvers seek the highest quality, as your goal does")
         words += [chips.OUR_SCORES] * (setup.goal.levels == DEFAULT_LEVELS)
-    if chips.in_force(setup.asking(setup.goal.without(QUALITY)), None):
+    if chips.in_force(setup.asking(setup.goal.without(QUALITY_FEATURES)), None):
         goal = "goal" if setup.goal.levels is None else "other terms"
         words.append(f"Your changes and {goal} do not apply here: each run generates its own city.")
+    unable = [name for name in solvers.own() if name not in _own_solvers()]
+    words += [f"{name} is left out, as it is not told the levels" for name in unable]
     with st.container(horizontal=True, gap="xsmall"):
         for each in words:
             text.warning(each)
+
+
+def _own_solvers() -> list[str]:
+    features = state.setup().goal.features & QUALITY_FEATURES
+    return [name for name in solvers.own() if not solvers.unable(name, features)]
 
 
 def _choices() -> None:
@@ -114,7 +121,7 @@ def _setting_and_values() -> tuple[str, str]:
 
 def _design(sweep: Sweep, runs: int) -> Design:
     session = st.session_state
-    names = (*USUAL_SOLVERS, *(LATER_BASELINES if session["baselines"] else ()), *solvers.own())
+    names = (*USUAL_SOLVERS, *(LATER_BASELINES if session["baselines"] else ()), *_own_solvers())
     source, levels = Generated(state.dataset(), (sweep,), runs), state.setup().goal.levels
     return Design(source, tuple(map(solvers.to_run, names)), session["time_limit"], levels)
 
@@ -152,7 +159,8 @@ def _results(design: Design, sweep: Sweep, done: Done, *, is_running: bool) -> N
     )
     text.muted(
         f"{readable.runs_in(summary)} a point, seed {sweep.base.seed}, on {design.source.name} "
-        f"data by the {sweep.base.recipe} recipe. {crosses if len(stated) else ''}"
+        f"data by the {sweep.base.recipe} recipe{_sizes(sweep)}. "
+        f"{crosses if len(stated) else ''}"
         "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
     if is_running:
@@ -162,6 +170,17 @@ def _results(design: Design, sweep: Sweep, done: Done, *, is_running: bool) -> N
     _tables(table, summary, sweep)
     label, name = "Runs, statistics and figures (ZIP)", f"experiment-{sweep.name}.zip"
     downloads.button(label, name, lambda: _zip(design, done))
+
+
+def _sizes(sweep: Sweep) -> str:
+    """Return the capacities that a sweep takes from the sidebar, if those were changed."""
+    names = {"capacity_mean": "mean", "capacity_sd": "standard deviation"}
+    sizes = {
+        words: getattr(sweep.base, name) for name, words in names.items() if name != sweep.setting
+    }
+    return "".join(
+        f", capacity {words} {size:g}" for words, size in sizes.items() if size is not None
+    )
 
 
 def _tables(table: pd.DataFrame, summary: pd.DataFrame, sweep: Sweep) -> None:

@@ -27,7 +27,7 @@ from eua.reports import narrative
 from eua.reports.maps.view import View
 from eua.reports.tables import cloud_totals
 from eua.solvers import USUAL_SOLVERS, label_of
-from eua.words import count, score
+from eua.words import count, in_figures
 
 
 def show() -> None:
@@ -148,7 +148,7 @@ def _solver_bar(solver: str, plan: Result, figure: str, total: float, *, shown: 
     about, value = solvers.offered()[solver], getattr(plan, figure)
     name = about.in_full if plan.solver == solver else plan.solver  # a project's own solver
     with st.container(key=f"bar-{'shown' if shown else 'other'}-{figure}-{solver}", gap=None):
-        words = narrative.monthly_money(plan) if figure == "total_cost" else score(value)
+        words = narrative.monthly_money(plan) if figure == "total_cost" else in_figures(value)
         text.meters([text.Meter(name, words, value / (total or 1), about.colour)])
         st.button(
             f"Show {text.literal(about.label)} on the map",

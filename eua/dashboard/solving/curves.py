@@ -22,7 +22,7 @@ from eua.planning.shares import TimeShares, coarse_to_fine
 from eua.projects.goal import (
     BUDGETS,
     LINK_OBJECTIVES,
-    QUALITY,
+    QUALITY_FEATURES,
     StatedGoal,
     for_a_month,
     for_an_hour,
@@ -80,7 +80,7 @@ class Curve(ABC):
         if stated.counts_money:  # so that the curve stays in money once its budget is lifted
             stated = replace(stated, objective="cost", cloud_cost=None, link_cost=None)
         # The curves count users, and not their quality.
-        self.base = stated.without(_WAYS_TO_BUY | QUALITY | clashing_with({self.keyword}))
+        self.base = stated.without(_WAYS_TO_BUY | QUALITY_FEATURES | clashing_with({self.keyword}))
 
     def goal_at(self, step: Step) -> StatedGoal:
         return replace(self.base, **{self.keyword: step})

@@ -9,7 +9,7 @@ from eua.model.results.plan_words import by_its_file
 from eua.model.results.result import Result
 from eua.planning.headroom import Headroom, headroom
 from eua.scenarios.dataset import gives
-from eua.words import HOURS_PER_MONTH, duration, money, nearness, score
+from eua.words import HOURS_PER_MONTH, duration, in_figures, money, nearness
 
 _PATIENCE_SECONDS = 0.2  # most headrooms are known by then, and the page is drawn only once
 
@@ -34,13 +34,13 @@ def large(result: Result, room: Headroom | None) -> None:
         ("Users served", f"{result.allocated:,}", f"{share} of {instance.n_people:,}"),
         _mean_quality(result) if result.levels else ("Headroom", *_growth(room)),
     )
-    panels.parts(result)
+    panels.shares_bar(result)
 
 
 def _mean_quality(result: Result) -> tuple[str, str, str]:
     best = max(each.quality for each in result.levels or ())
-    mean = score((result.quality or 0) / result.allocated) if result.allocated else "–"
-    return "Mean quality", mean, f"of {score(best)}, if served"
+    mean = in_figures((result.quality or 0) / result.allocated) if result.allocated else "–"
+    return "Mean quality", mean, f"of {in_figures(best)}, if served"
 
 
 def _growth(room: Headroom | None) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from eua.errors import InputError
 from eua.io.kinds import Rows
 from eua.io.levels import levels_and_notes
 from eua.io.tables.source import File
-from eua.model.levels import DEFAULT_LEVELS, Level, checked_levels, needs_of
+from eua.model.levels import DEFAULT_LEVELS, Level, checked_levels, in_resources_of, needs_of
 from eua.model.results.quality_words import OUR_LEVELS
 from eua.model.results.result import Result
 
@@ -22,8 +22,7 @@ def show(result: Result) -> None:
         "person needs, and what that adds to the total.",
         OUR_LEVELS if before == DEFAULT_LEVELS else "",
     )
-    needs = (tuple(zip(instance.resources, row, strict=True)) for row in needs_of(before, instance))
-    shown = [(each.name, has, each.quality) for each, has in zip(before, needs, strict=True)]
+    shown = [(e.name, e.resources, e.quality) for e in in_resources_of(before, instance)]
 
     def use(levels: Sequence[Level]) -> None:
         if not levels:

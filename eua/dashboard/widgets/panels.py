@@ -7,7 +7,7 @@ from eua.model.results.result import Result
 from eua.reports import narrative
 from eua.reports.maps.colours import CLOUD_COLOUR, PALETTE, level_shades
 from eua.reports.maps.view import View
-from eua.words import HOURS_PER_MONTH, money, score
+from eua.words import HOURS_PER_MONTH, in_figures, money
 
 
 def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
@@ -16,7 +16,7 @@ def cost_tile(result: Result, remark: str = "") -> list[tuple[str, str, str]]:
     return [] if result.cost is None else [("Cost a month", monthly, remark)]
 
 
-def parts(result: Result) -> None:
+def shares_bar(result: Result) -> None:
     """Show one bar of the people at each level, or of the total cost's parts, if either counts."""
     if result.levels is not None:
         _level_parts(result, level_shades(result.levels))
@@ -47,7 +47,7 @@ def figures_of(answer: Answer, *more: tuple[str, str, str]) -> None:
 
 
 def figures(result: Result, *more: tuple[str, str, str], empty: bool = False) -> None:
-    quality = [] if result.quality is None else [("Total quality", score(result.quality), "")]
+    quality = [] if result.quality is None else [("Total quality", in_figures(result.quality), "")]
     shown = [
         ("Users served", f"{result.allocated:,}", ""),
         ("Servers hired", f"{result.hired:,}", ""),
@@ -63,7 +63,7 @@ def plan_beside(answer: Answer, place: str, view: View | None = None) -> None:
         answer.controls(place)
     show_map(answer.result, f"map-{place}", view)
     if not answer.empty:
-        parts(answer.result)
+        shares_bar(answer.result)
         text.muted(answer.result.explanation)
         if not answer.running:
             answer.controls(place)

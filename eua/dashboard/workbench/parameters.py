@@ -127,7 +127,7 @@ def _parameters(
         "cloud_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
         "link_cost": replace(number_parameter(0.0, 0.0, 1e12), default=None),
         "machine": Parameter([], partial(_kind_text, Machine), "NAME,PRICE,RESOURCE=AMOUNT"),
-        "level": Parameter([], partial(_kind_text, Level), "NAME,QUALITY,RESOURCE=AMOUNT"),
+        "level": Parameter([], partial(_kind_text, Level), "NAME,QUALITY_FEATURES,RESOURCE=AMOUNT"),
         "goal_extra": number_parameter(USUAL_EXTRA_SERVERS, 0, 1_000_000),
         "survive": _flag(),
         "failed": Parameter([], str, "server ids"),

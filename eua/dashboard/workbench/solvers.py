@@ -36,9 +36,9 @@ def _guarded(function: CustomSolver, name: str) -> CustomSolver:
     """Return the function under this name, with any failure of it as an error that a page shows."""
 
     @wraps(function)
-    def guarded(instance: Instance, rng: np.random.Generator) -> ArrayLike:
+    def guarded(instance: Instance, rng: np.random.Generator, **told: object) -> ArrayLike:
         try:
-            return function(instance, rng)
+            return function(instance, rng, **told)
         except (Exception, SystemExit) as error:
             raise EuaError(f"solver {name!r} failed with {error!r}; correct it") from error
 

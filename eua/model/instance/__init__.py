@@ -27,7 +27,6 @@ from eua.words import count, some
 
 NEW_SITE = "New site"  # the name of a server that was added
 IN_A_CROWD = "In a crowd"  # and of a user
-_NO_POSITIONS = "There are no positions, so links have no lengths."  # a note, which files keep
 _NAMED = 6  # ids in the words for a change, which must fit on a line
 _MOST_ROWS_IN_A_CROWD = 20_000  # a larger crowd is a row with a count, which solves far sooner
 
@@ -141,7 +140,7 @@ class Instance:
             workload=needs,
             resources=tuple(numbered if resources is None else resources),
             links=Links(pairs),
-            notes=(_NO_POSITIONS,),
+            notes=("There are no positions, so links have no lengths.",),
         )
 
     def _check(self, names: Collection[str]) -> None:
@@ -202,10 +201,13 @@ class Instance:
         """True if anyone must be served."""
         return self.must_serve is not None and bool(self.people[self.must_serve].any())
 
-    @property
+    @cached_property
     def has_positions(self) -> bool:
         """False for an instance from `from_arrays`, whose positions and lengths are all zero."""
-        return _NO_POSITIONS not in self.notes
+        if self.links is None:
+            return True
+        numbers = self.server_positions, self.user_positions, self.links.pairs.length
+        return any(each.any() for each in numbers)
 
     @property
     def gauge(self) -> Gauge:

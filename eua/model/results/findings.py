@@ -7,7 +7,7 @@ from typing import Any
 from eua.arrays import Ints
 from eua.model.instance.places import Site
 from eua.model.plan import Plan
-from eua.words import count, score
+from eua.words import count, in_figures
 
 
 class Finding:
@@ -66,7 +66,7 @@ class Gaps(Finding):
     hired_gap: int | None
     quality_gap: float | None
     utilisation_percent: float
-    bounds_are_reached: bool  # by a plan of ours, so that the gaps are exact and not just at most
+    bounds_are_reached: bool  # by some plan, so that the gaps are exact and not just at most
 
     def figures(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
@@ -76,9 +76,9 @@ class Gaps(Finding):
         gaps = [
             self.allocated_gap is not None and count(self.allocated_gap, "user"),
             self.hired_gap is not None and f"{count(self.hired_gap, 'server')} for as many users",
-            self.quality_gap is not None and f"{score(self.quality_gap)} in quality",
+            self.quality_gap is not None and f"{in_figures(self.quality_gap)} in quality",
         ]
-        how = "A plan of ours reaches" if self.bounds_are_reached else "No plan is known to reach"
+        how = "Some plan reaches" if self.bounds_are_reached else "No plan is known to reach"
         return [
             f"Gap to our bound: {', and '.join(each for each in gaps if each)}. {how} that bound.",
             f"Utilisation: {self.utilisation_percent:.1f}% of the hired servers' capacity",

@@ -24,7 +24,7 @@ from eua.model.request.objective import (
 )
 from eua.model.results.cost_words import total_gap
 from eua.model.results.findings import PartOfAFleet
-from eua.words import count, money, nearness, score
+from eua.words import count, in_figures, money, nearness
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -127,8 +127,8 @@ def _quality_reason(result: Result) -> str:
 
 
 def _quality_gap(result: Result) -> str:
-    most = score(result.quality_bound or 0)
-    return f"a total quality of {score(result.quality or 0)}; up to {most} might be reached"
+    most = in_figures(result.quality_bound or 0)
+    return f"a total quality of {in_figures(result.quality or 0)}; up to {most} might be reached"
 
 
 def _servers_gap(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from eua.arrays import Mask
 from eua.model.levels import DEFAULT_LEVELS
-from eua.words import count, score, some
+from eua.words import count, in_figures, some
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -36,8 +36,7 @@ def lines(result: Result) -> list[str]:
     """Return the lines of a summary that are about levels, if there are any."""
     if result.levels is None:
         return []
-    total = (
-        f"Total quality: {score(result.quality or 0)}, from {at_each_level(result) or 'nobody'}."
-    )
+    people = at_each_level(result) or "nobody"
+    total = f"Total quality: {in_figures(result.quality or 0)}, from {people}."
     source = [OUR_LEVELS] if result.levels == DEFAULT_LEVELS else []
     return [f"{total} {about_the_servers(result)}".strip(), *source]

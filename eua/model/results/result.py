@@ -518,6 +518,26 @@ class Result:
         return int(self._found("allocated_before_bound"))
 
     @property
+    def allocated_gap(self) -> int:
+        """From `score`: how many fewer people are served than the bound."""
+        return int(self._found("allocated_gap"))
+
+    @property
+    def hired_gap(self) -> int:
+        """From `score`: how many more servers are hired than the bound for as many people."""
+        return int(self._found("hired_gap"))
+
+    @property
+    def quality_gap(self) -> float:
+        """From `score` with levels: how far the total quality is below its bound."""
+        return float(self._found("quality_gap"))
+
+    @property
+    def bounds_are_reached(self) -> bool:
+        """From `score`: True if some plan reaches the bounds, so that the gaps are exact."""
+        return bool(self._found("bounds_are_reached"))
+
+    @property
     def worst_loss_bound(self) -> int:
         """With `survive_failure`: the least that `worst_loss` could be on the hired servers."""
         return int(self._found("worst_loss_bound"))
@@ -599,7 +619,7 @@ class Result:
         if self.catalogue is not None:
             names.append("machines")
         if self.levels is not None:
-            figures["levels"] = self.people_per_level
+            figures["people_per_level"] = self.people_per_level
         if self.instance.has_must_serve:
             names.append("must_unserved")
         if self.instance.max_load != 100:

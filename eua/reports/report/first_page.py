@@ -22,7 +22,7 @@ from eua.reports.maps.view import with_additions
 from eua.reports.prices import at_an_assumed_price, price_basis
 from eua.reports.report import costs, markup
 from eua.reports.report.markup import tag
-from eua.words import count, score, shortened, width_of, wrapped
+from eua.words import count, in_figures, shortened, width_of, wrapped
 
 # These follow report.css. The sheet is what A4 and Letter have in common within their margins.
 _SHEET_MM, _LINE_MM, _ROW_MM, _HEADING_MM = (182, 250), 4.1, 4.8, 8.5
@@ -192,7 +192,7 @@ def _figures(result: Result, room: Headroom | None) -> list[tuple[str, str, str]
         ("Users served", f"{result.allocated:,}", f"of {instance.n_people:,}"),
     ]
     if result.quality is not None:
-        figures.append(("Total quality", score(result.quality), ""))
+        figures.append(("Total quality", in_figures(result.quality), ""))
     if room is not None:
         figures.append(("Headroom", room.figure, "growth in users"))
     return figures

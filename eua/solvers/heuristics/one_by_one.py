@@ -74,7 +74,7 @@ def place_one_by_one(
                 *(each.tolist() for each in columns), strict=True
             ):
                 servers = in_range = servers_of(user).tolist()
-                level, untried = 0, levels and levels[1:]
+                level, untried = 0, levels[1:]
                 if levels:
                     level, size, demand = levels[0]
                 batch = -(-waiting // max(batches, 1))

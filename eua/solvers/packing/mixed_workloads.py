@@ -13,7 +13,7 @@ from eua.solvers.compiled import loading
 from eua.solvers.flows import counting
 from eua.solvers.flows.flow import Network
 from eua.solvers.flows.reduction import split
-from eua.solvers.heuristics import fuzzy, greedy, mcf, nearest, random
+from eua.solvers.heuristics.baselines import offer_baselines
 from eua.solvers.measures import Measure
 from eua.solvers.packing import ejection
 from eua.solvers.packing.compact import FEW_SERVERS, Compact
@@ -53,10 +53,8 @@ def most_users(search: Search) -> list[Search]:
 
 
 def _started(search: Search) -> list[Search]:
-    """Start from the best of the baselines, so that none can win, and return the parts."""
-    is_quick = search.problem.n_users <= _MANY_USERS
-    for baseline in (mcf, greedy, *((fuzzy, nearest, random) if is_quick else ())):
-        baseline.solve(search)
+    """Offer first plans and bounds, and return the parts."""
+    offer_baselines(search)
     counting.bound_cost(search)
     parts = split(search)
     for part in parts:

@@ -8,11 +8,11 @@ from eua.arrays import Ints
 from eua.model.amounts import copies_that_fit
 from eua.solvers import measures
 from eua.solvers.flows.flow import Network
-from eua.solvers.heuristics import greedy
+from eua.solvers.heuristics.baselines import offer_baselines
 from eua.solvers.measures import Measure
 from eua.solvers.problem import Problem, affordable
+from eua.solvers.quality.districts import split
 from eua.solvers.quality.mixes import tables_of
-from eua.solvers.quality.parts import split
 from eua.solvers.quality.program import LevelProgram, offer_filled
 from eua.solvers.search import Search
 from eua.solvers.steps import Step, run
@@ -39,7 +39,7 @@ def _start(search: Search) -> None:
     """Offer quick plans, and bound the goals by what each server could do alone."""
     problem, levels = search.problem, search.problem.levels
     assert levels is not None
-    greedy.solve(search)
+    offer_baselines(search)
     tables = tables_of(problem)
     for worth in (levels.score, np.ones_like(levels.score)):  # for quality, and for heads
         mixes = _best_alone(problem, tables, worth)

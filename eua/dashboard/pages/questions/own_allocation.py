@@ -15,7 +15,7 @@ from eua.io.read import allocation_parts
 from eua.model.request import checked_request
 from eua.model.results.findings import Gaps
 from eua.model.results.result import Result
-from eua.projects.goal import QUALITY
+from eua.projects.goal import QUALITY_FEATURES
 from eua.reports import narrative
 from eua.reports.export import writer_for
 from eua.scoring import checked_allocation, with_our_bounds
@@ -25,7 +25,9 @@ _MOST_LETTERS = 24  # of the file's name, which stands in the headline
 
 
 def show(current: Scenario) -> None:
-    scenario = current.asking(current.goal.without(current.goal.features - QUALITY), "optimal")
+    scenario = current.asking(
+        current.goal.without(current.goal.features - QUALITY_FEATURES), "optimal"
+    )
     try:
         given = _given(scenario)
     except InfeasibleError as error:
@@ -58,7 +60,7 @@ def show(current: Scenario) -> None:
     with right:
         _figures("Yours", given, "second")
         show_map(given, "map-second")
-        panels.parts(given)
+        panels.shares_bar(given)
         jobs.watch(job, "Working out its gap", "score")
         inspector.show(given, "second")
     _upload()

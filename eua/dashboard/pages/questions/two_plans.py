@@ -31,7 +31,7 @@ _LABELS = {
     "radius_max": "Largest radius (m)",
     "spread": "Capacity spread",
     "capacity_mean": "Mean capacity",
-    "capacity_sd": "Capacity spread",
+    "capacity_sd": "Capacity's standard deviation",
     "uneven": "Uneven resources",
     "mixed": "Three workload tiers",
     "price": "Price of a server-hour",
