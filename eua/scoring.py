@@ -26,6 +26,7 @@ from eua.solvers.engine import DEFAULT_TIME_LIMIT, check_time_limit, solve
 from eua.words import some
 
 NAME = "given"  # of the solver of an allocation that is scored
+_FIRST_SHARE = 0.7  # of the time, as a search for as many users may follow
 
 
 def score(
@@ -47,7 +48,7 @@ def score(
 
     Returns:
         The allocation as a result with our bounds, which is `optimal` if it meets them. Its
-            `hired_bound` is for as many users as it serves. It also has
+            bound on servers or quality is for as many users as it serves. It also has
             `allocated_gap` and `hired_gap`, or `quality_gap`, and `utilisation_percent`.
 
     Raises:
@@ -86,7 +87,7 @@ def with_our_bounds(
 ) -> Result:
     """Return the result with the bounds of an exact search, and with its gaps to them."""
     instance, options = given.instance, dict[str, Any](shorten=False, stop=stop)
-    first_share = time_limit and time_limit * (1 if given.levels else 0.7)
+    first_share = time_limit and time_limit * _FIRST_SHARE
     best = solve(instance, levels=given.levels, time_limit=first_share, **options)
     bounds: dict[str, Any] = {"must_served_bound": best.must_served_bound}
     searches = [best]
@@ -103,7 +104,10 @@ def with_our_bounds(
         best = search_again()
     bounds["allocated_bound"] = best.allocated_bound
     if given.levels is not None:
-        bounds["quality_bound"] = best.quality_bound
+        serves_more = given.allocated > best.allocated  # for which it may have given up quality
+        given = replace(given, serve=given.allocated if serves_more else None)
+        rival = search_again(serve=given.serve) if serves_more else best
+        bounds["quality_bound"] = rival.quality_bound
     else:
         is_as_many = given.allocated == best.allocated_bound
         rival = best if is_as_many else search_again(serve=given.allocated)
@@ -116,11 +120,15 @@ def with_our_bounds(
 
 
 def _gaps(scored: Result, bounds_are_reached: bool) -> Gaps:
-    known = scored.utilisation_percent, bounds_are_reached
+    gaps = Gaps(scored.utilisation_percent, bounds_are_reached)
+    if scored.instance.has_must_serve:
+        gaps = replace(gaps, must_served_gap=(scored.must_served_bound or 0) - scored.must_served)
     if scored.quality is not None:
-        return Gaps(None, None, rounded_price((scored.quality_bound or 0) - scored.quality), *known)
+        return replace(
+            gaps, quality_gap=rounded_price((scored.quality_bound or 0) - scored.quality)
+        )
     users = (scored.allocated_bound or 0) - scored.allocated
-    return Gaps(users, scored.hired - (scored.hired_bound or 0), None, *known)
+    return replace(gaps, allocated_gap=users, hired_gap=scored.hired - (scored.hired_bound or 0))
 
 
 def _parts_in(result: Result) -> Iterable[Part]:

@@ -80,3 +80,17 @@ def test_the_command_scores_what_a_solver_wrote(more, tmp_path, capfd):
         assert scored["hired_gap"] == theirs["hired"] - best["hired"] > 0
     assert main(["score", "--allocation", plan, *scenario, "--seed", "1"]) != 0
     assert "a.csv: it fails the check" in capfd.readouterr().err
+
+
+def test_quality_is_set_against_plans_for_as_many_users():
+    instance = line([(0, 100, 4)], [(0, 1)] * 4)
+    everyone = eua.score(instance, [(0, 0)] * 4, levels=LEVELS)
+    assert (everyone.quality, everyone.quality_gap, everyone.optimal) == (8, 0, True)
+    assert "for 4 users" in everyone.explanation
+    assert eua.score(instance, [(0, 0)] * 3 + [(-1, 0)], levels=LEVELS).quality_gap == 9 - 6
+
+
+def test_leaving_out_one_who_must_be_served_is_a_gap():
+    result = eua.score(line([(0, 100, 1)], [(0, 1)] * 2, must_serve=[True, False]), [-1.0, 0.0])
+    assert (result.must_served_gap, result.allocated_gap, result.optimal) == (1, 0, False)
+    assert "Gap to our bound: 1 who must be served" in result.summary()

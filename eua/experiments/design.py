@@ -12,7 +12,8 @@ import pandas as pd
 from eua.errors import InfeasibleError, InputError
 from eua.experiments.sources import Generated, Given, Task
 from eua.experiments.stopwatch import cpu_clock
-from eua.model.levels import Level
+from eua.model.levels import DEFAULT_LEVELS, Level
+from eua.model.results.quality_words import OUR_LEVELS
 from eua.model.results.result import Result
 from eua.solvers import SOLVERS, USUAL_SOLVERS
 from eua.solvers.compiled import loading
@@ -39,12 +40,20 @@ class Design:
             check_solver(solver)
             if not isinstance(solver, str) and solver_name(solver) in _TAKEN_NAMES:
                 raise InputError(f"{solver_name(solver)!r} is a built-in solver; rename yours")
-        if not self.names or len(set(self.names)) < len(self.names):
-            raise InputError("give at least one solver, and each its own name")
+        if not self.names:
+            raise InputError("give at least one solver")
+        if twice := [name for name in self.names if self.names.count(name) > 1]:
+            raise InputError(f"two solvers are called {twice[0]!r}; give each its own name")
 
     @property
     def names(self) -> list[str]:
         return list(map(solver_name, self.solvers))
+
+    def caption(self, set_name: str) -> str:
+        """Return the sentences that say what a set's table or figure was made from."""
+        limit = "none" if self.time_limit is None else f"{self.time_limit:g} s"
+        ours = f" {OUR_LEVELS}" if self.levels == DEFAULT_LEVELS else ""
+        return f"Data: {self.source.description(set_name)}. Time limit: {limit}.{ours}"
 
     @property
     def format_version(self) -> int:

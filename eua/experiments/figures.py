@@ -27,7 +27,7 @@ _STYLE = {
 }
 
 
-def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
+def render(summary: pd.DataFrame, about: str) -> dict[str, bytes]:
     """Return the figure of one set's summary, in each format."""
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(10, 3.3), layout="constrained")
@@ -44,9 +44,9 @@ def render(summary: pd.DataFrame, dataset: str) -> dict[str, bytes]:
             handles.append(Line2D([], [], ls="", label=f"{UNPROVEN} {UNPROVEN_MEANS}"))
         columns = len(handles) if len(handles) <= _MOST_IN_A_ROW else -(-len(handles) // 2)
         figure.legend(handles=handles, loc="outside upper center", ncols=columns, frameon=False)
-        caption = f"Means of {runs_in(summary)} with 95% confidence intervals. Data: {dataset}."
+        caption = f"Means of {runs_in(summary)} with 95% confidence intervals. {about}"
         caption += f" {ONLY_QUALITY}" if "quality" in metrics else ""
-        figure.supxlabel(caption, fontsize=8, color="0.35")
+        figure.supxlabel(caption, fontsize=8, color="0.35", wrap=True)
         files = {}
         for ending in FORMATS:
             buffer = io.BytesIO()

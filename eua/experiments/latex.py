@@ -1,6 +1,7 @@
 """A summary as booktabs tables, in a file that compiles alone and can be input into a paper."""
 
 import unicodedata
+from collections.abc import Callable
 
 import pandas as pd
 
@@ -32,20 +33,21 @@ _SPELLINGS = {
 }
 
 
-def summary_tex(summary: pd.DataFrame, dataset: str) -> bytes:
+def summary_tex(summary: pd.DataFrame, caption_of: Callable[[str], str]) -> bytes:
     tables = []
     for name, of_set in readable.by_set(summary):
         points = [rows for _, rows in of_set.groupby("value", sort=False)]
         at_once = max(_MOST_ROWS // len(points[0]), 1)
         for first in range(0, len(points), at_once):
-            title = f"Set {name}{', continued' if first else ''}, on {dataset}"
-            tables.append(_table(points[first : first + at_once], title))
+            title = f"Set {name}{', continued' if first else ''}"
+            label = f"tab:set-{name.encode('ascii', 'ignore').decode()}-{first // at_once + 1}"
+            tables.append(_table(points[first : first + at_once], title, caption_of(name), label))
     return "\n".join([_OPENING, *tables, "\\euaclose\n"]).encode()
 
 
-def _table(points: list[pd.DataFrame], title: str) -> str:
+def _table(points: list[pd.DataFrame], title: str, about: str, label: str) -> str:
     whole = pd.concat(points)
-    caption = [f"{title}: means of {readable.runs_in(whole)}.", *readable.footnotes(whole)]
+    caption = [f"{title}: means of {readable.runs_in(whole)}.", about, *readable.footnotes(whole)]
     blocks = [readable.cells(each, intervals=False) for each in points]
     lines = [r"\toprule", " & ".join(map(_heading, blocks[0])) + r" \\"]
     for block in blocks:
@@ -55,7 +57,7 @@ def _table(points: list[pd.DataFrame], title: str) -> str:
     return "\n".join(
         [
             r"\begin{table*}[htbp]\centering\small",
-            rf"\caption{{{_escaped(' '.join(caption))}}}\smallskip",
+            rf"\caption{{{_escaped(' '.join(caption))}}}\label{{{label}}}\smallskip",
             rf"\begin{{tabular}}{{{columns}}}",
             *lines,
             r"\bottomrule",

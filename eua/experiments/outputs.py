@@ -28,16 +28,16 @@ def run_rows(table: pd.DataFrame) -> pd.DataFrame:
     return rows.join(table.drop(columns=[*_FIRST_COLUMNS, *_NOT_WRITTEN]))
 
 
-def output_files(table: pd.DataFrame, dataset: str, baseline: str) -> dict[str, bytes]:
+def output_files(table: pd.DataFrame, design: Design, baseline: str) -> dict[str, bytes]:
     summary = statistics.summarise(table)
     files = {
         "runs.csv": to_csv(run_rows(table)),
         "summary.csv": to_csv(summary),
-        "summary.tex": latex.summary_tex(summary, dataset),
+        "summary.tex": latex.summary_tex(summary, design.caption),
         "tests.csv": to_csv(statistics.paired_tests(table, baseline)),
     }
     for name, of_set in readable.by_set(summary):
-        for ending, data in figures.render(of_set, dataset).items():
+        for ending, data in figures.render(of_set, design.caption(name)).items():
             files[f"set-{name}.{ending}"] = data
     return files
 

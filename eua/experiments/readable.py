@@ -58,8 +58,11 @@ def footnotes(of_set: pd.DataFrame) -> list[str]:
     elif of_set["serves_fewer_users"].any():
         notes.append(f"{FEWER} Serves fewer users, which flatters its servers and their gap.")
     if len(unproven := of_set[of_set["unproven"]]):
-        runs = f"{unproven['proven_runs'].sum():,} of these {unproven['runs'].sum():,} are proven"
-        notes.append(f"{UNPROVEN} {UNPROVEN_MEANS}: {runs}.")
+        runs = f"{unproven['proven_runs'].sum():,} of {unproven['runs'].sum():,}"
+        notes.append(
+            f"{UNPROVEN} {UNPROVEN_MEANS} (only in {runs}). The bound may be loose at such a "
+            "point, so every solver's gap there is an upper limit."
+        )
     return notes
 
 

@@ -103,7 +103,9 @@ def run_design(
         raise InputError(f"jobs is {jobs}; give 1 or more")
     if baseline is not None and baseline not in design.names:
         names = some(design.names, len(design.names), "or")
-        raise InputError(f"the baseline {baseline!r} is not among the solvers; choose {names}")
+        raise InputError(
+            f"the baseline {baseline!r} is not among the solvers; add it, or choose {names}"
+        )
     if design.levels is not None:  # so that levels which cannot be used claim no folder
         needs_of(design.levels, design.source.trial(tasks[0]).instance)
     with open_journal(folder, design) as journal:
@@ -116,7 +118,7 @@ def run_design(
         table = design.table(journal.done)
         if save_instances:
             table["instance"] = _saved_instances(design, folder)
-        files = outputs.output_files(table, design.source.name, baseline or USUAL_BASELINE)
+        files = outputs.output_files(table, design, baseline or USUAL_BASELINE)
         for name, data in files.items():
             write_atomically(folder / name, data)
     return table

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from eua.errors import InputError
-from eua.experiments.sweep import Sweep, settings_at, value_at
+from eua.experiments.sweep import Sweep, settings_at, shown_value, value_at
 from eua.model.instance import Instance
 from eua.scenarios.dataset import (
     PAPER_USER_COUNT,
@@ -105,6 +105,19 @@ class Generated:
         columns = {"server_percent": settings.server_percent, "capacity_percent": percent}
         return Trial(build_scenario(self.dataset, settings), settings.seed, columns)
 
+    def description(self, set_name: str) -> str:
+        """Return the data's name, with the recipe and whatever else the set fixes otherwise."""
+        (sweep,) = (each for each in self.sweeps if each.name == set_name)
+        usual, base = asdict(Settings(recipe=sweep.base.recipe)), asdict(sweep.base)
+        left_out = {sweep.setting, *self.unused_settings()}
+        left_out |= {"radius_min_m", "radius_max_m"} if sweep.setting == "radius" else set()
+        fixed = [
+            f"{name.replace('_', ' ')} {shown_value(value)}".removesuffix(".0")
+            for name, value in base.items()
+            if name not in left_out and (value != usual[name] or name in ("recipe", "seed"))
+        ]
+        return ", ".join([self.name, *fixed])
+
     def unused_settings(self) -> set[str]:
         """Return the names of the settings that have no effect at any point."""
         recipes = {each.recipe for sweep in self.sweeps for each in _at_each_point(sweep)}
@@ -170,6 +183,9 @@ class Given:
     def name(self) -> str:
         names = dict.fromkeys(each.dataset for _, own in self.points for each in own)
         return some(list(names), 3)
+
+    def description(self, set_name: str) -> str:
+        return "given instances" if self.name == Instance.dataset else self.name
 
     def tasks(self) -> list[Task]:
         runs = (range(len(own)) for _, own in self.points)

@@ -133,7 +133,10 @@ def settings_at(sweep: Sweep, point: int, run: int) -> Settings:
 
 def value_at(sweep: Sweep, point: int) -> float | str:
     """Return a point's value as it is shown in tables and on axes."""
-    value = sweep.values[point]
+    return shown_value(sweep.values[point])
+
+
+def shown_value(value: Any) -> float | str:
     if isinstance(value, tuple):
         return ":".join(f"{each:g}" for each in value)
     return str(value).lower() if value is None or isinstance(value, bool) else value

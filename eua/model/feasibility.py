@@ -15,11 +15,7 @@ from eua.model.plan import Plan, look_up, pair_keys
 
 def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
     """Return a read-only copy of an assignment, if it has a server index or -1 for each user."""
-    try:
-        array = np.array(assignment)
-    except ValueError:
-        array = np.array(None)
-    if array.shape != (instance.n_users,) or (array.size and array.dtype.kind not in "iu"):
+    if (array := _whole_numbers(assignment, (instance.n_users,))) is None:
         raise InfeasibleError(
             f"an allocation needs {instance.n_users} whole numbers, one for each user: "
             "a server's index, or -1 for the cloud"
@@ -35,11 +31,7 @@ def checked_assignment(instance: Instance, assignment: ArrayLike) -> Ints:
 
 def checked_pairs(instance: Instance, pairs: ArrayLike, n_levels: int) -> tuple[Ints, Ints]:
     """Return each user's server and level, from a pair of their indices for each."""
-    try:
-        array = np.array(pairs).reshape(0, 2) if not instance.n_users else np.array(pairs)
-    except ValueError:
-        array = np.array(None)
-    if array.shape != (instance.n_users, 2) or (array.size and array.dtype.kind not in "iu"):
+    if (array := _whole_numbers(pairs, (instance.n_users, 2))) is None:
         raise InfeasibleError(
             f"with levels, an allocation needs {instance.n_users} pairs of whole numbers, one for "
             "each user: a server's index or -1 for the cloud, and a level's index"
@@ -48,6 +40,19 @@ def checked_pairs(instance: Instance, pairs: ArrayLike, n_levels: int) -> tuple[
     if (wrong := (server != CLOUD) & ((level < 0) | (level >= n_levels))).any():
         raise InfeasibleError(f"there is no level {level[wrong][0]}; use 0 to {n_levels - 1}")
     return server, level
+
+
+def _whole_numbers(given: ArrayLike, shape: tuple[int, ...]) -> Ints | None:
+    """Return the numbers if they have this shape and are whole, even as floats, or else None."""
+    try:
+        array = np.array(given)
+    except ValueError:
+        return None
+    if not array.size and not shape[0]:
+        return np.zeros(shape, dtype=np.int64)
+    if array.dtype.kind == "f" and (abs(array) < 2**53).all() and not (array % 1).any():
+        array = array.astype(np.int64)
+    return array if array.shape == shape and array.dtype.kind in "iu" else None
 
 
 def check_counts(instance: Instance, plan: Plan) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from eua.model.results.result import Result
-from eua.words import HOURS_PER_MONTH, money
+from eua.words import HOURS_PER_MONTH, in_figures, money
 
 
 def comparison_rows(before: Result, after: Result) -> list[list[str]]:

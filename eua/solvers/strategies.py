@@ -271,6 +271,8 @@ def unhonoured(solver: object, features: frozenset[str]) -> frozenset[str]:
     honours = SOLVERS[solver].honours if isinstance(solver, str) else CHECKABLE
     if callable(solver) and not takes_levels(solver):
         honours = CHECKABLE - {"quality", "levels"}
+    elif callable(solver) and "levels" in features:  # under which a target only ranks plans
+        honours = CHECKABLE | {"serve"}
     return frozenset() if honours is None else features - honours
 
 

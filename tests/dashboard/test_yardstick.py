@@ -185,3 +185,17 @@ def test_a_sweep_goes_on_when_its_page_is_left(held_up, offered):
     assert "5 runs a point" in words(turn_to(app, "experiments"))
     shown = words(settled(labelled(app.text_input, "Values").set_value("4").run()))
     assert "has 10 of its 10 instances" in shown and offered["last-sweep.zip"]()
+
+
+def test_two_plans_are_compared_in_quality():
+    pin = "name=Small&recipe=tiered&users=40&goal=quality&capacity_mean=10"
+    shown = words(page("compare", **QUALITY, compare="plans", pin=pin))
+    assert "<td>Total quality</td>" in shown and "Mean capacity: 10 → 35" in shown
+
+
+def test_with_levels_serving_more_is_offered_only_while_a_limit_can_be_lifted():
+    app = page("explore", **QUALITY | {"users": "200"}, capacity_mean="8")
+    press(app, "What would serve them?")
+    assert "cannot be made" not in words(app)
+    app = page("explore", **QUALITY | {"users": "200"}, capacity_mean="8", serve="100%")
+    assert "What would serve them?" not in [each.label for each in app.button]

@@ -81,6 +81,7 @@ def test_an_unproven_optimal_is_marked_in_every_table_and_figure(tmp_path, capfd
     assert pd.read_csv(tmp_path / "summary.csv")["unproven"].tolist() == [True] + [False] * 3
     assert set(pd.read_csv(tmp_path / "tests.csv")["unproven_runs"]) == {2}
     assert r"Optimal$^\dagger$" in (tmp_path / "summary.tex").read_text()
+    assert "recipe tiered. Time limit: 0.01 s" in (tmp_path / "summary.tex").read_text()
     assert "Not proven optimal" in (tmp_path / "set-custom.svg").read_text()
 
 

@@ -157,17 +157,18 @@ def test_a_sweep_by_the_sample_recipe_is_version_2_and_resumes_only_as_itself(ru
         run(sweep=eua.Sweep("user_count", [16]))
 
 
-def test_the_documented_custom_solver_is_compared_like_the_rest(tmp_path, monkeypatch):
-    page = (ROOT / "docs/experiments.md").read_text()
-    (tmp_path / "nearest.py").write_text(
-        re.search(r"```python\n(# nearest.py.*?)```", page, re.S)[1]
+@pytest.mark.parametrize("name", ["closest", "nearest"])  # as an earlier manual called it
+def test_the_documented_custom_solver_is_compared_like_the_rest(name, tmp_path, monkeypatch):
+    page = (ROOT / "docs/experiments.md").read_text().replace("closest", name)
+    (tmp_path / f"{name}.py").write_text(
+        re.search(rf"```python\n(# {name}.py.*?)```", page, re.S)[1]
     )
     monkeypatch.chdir(tmp_path)
-    command = re.search(r"^eua (experiment .*nearest.py.*)$", page, re.M)[1].split()
+    command = re.search(rf"^eua (experiment .*{name}.py.*)$", page, re.M)[1].split()
     assert main([*command, "--runs", "2", "--jobs", "2", "--out", "out"]) == 0
-    runs = pd.read_csv("out/runs.csv").query("solver == 'nearest'")
+    runs = pd.read_csv("out/runs.csv").query("solver == @name")
     assert len(runs) == 16 and runs["allocated_percent"].mean() > 90
-    assert "nearest" in set(pd.read_csv("out/tests.csv")["solver"])
+    assert name in set(pd.read_csv("out/tests.csv")["solver"])
 
 
 def test_an_infeasible_custom_solver_is_named(run):

@@ -17,7 +17,6 @@ from eua.experiments.design import Design
 from eua.experiments.sources import Generated
 from eua.experiments.sweep import LABELS, Sweep, sweeps_for
 from eua.io.instance_zip import zipped
-from eua.model.levels import DEFAULT_LEVELS
 from eua.projects.goal import QUALITY_FEATURES
 from eua.solvers import LATER_BASELINES, USUAL_SOLVERS, label_of
 from eua.words import count
@@ -59,13 +58,12 @@ def _warnings() -> None:
     setup = state.setup()
     words = chips.warnings(state.dataset())
     if setup.goal.levels is not None:
-        words.append("The solvers seek the highest quality, as your goal does")
-        words += [chips.OUR_SCORES] * (setup.goal.levels == DEFAULT_LEVELS)
+        words.append("The solvers seek the highest quality")
     if chips.in_force(setup.asking(setup.goal.without(QUALITY_FEATURES)), None):
         goal = "goal" if setup.goal.levels is None else "other terms"
         words.append(f"Your changes and {goal} do not apply here: each run generates its own city.")
     unable = [name for name in solvers.own() if name not in _own_solvers()]
-    words += [f"{name} is left out, as it is not told the levels" for name in unable]
+    words += [f"{name} is left out, as it takes no levels" for name in unable]
     with st.container(horizontal=True, gap="xsmall"):
         for each in words:
             text.warning(each)
@@ -142,7 +140,13 @@ def _other_sweep(design: Design) -> None:
 
 
 def _results(design: Design, sweep: Sweep, done: Done, *, is_running: bool) -> None:
-    table = design.table(done)
+    table, total = design.table(done), len(design.source.tasks())
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not is_running and len(done) < total:
+            text.plain(
+                f"Stopped after {len(done):,} of {total:,} instances. Run goes on from there."
+            )
+            _download(design, sweep, done)
     summary = statistics.summarise(table)
     is_later = sweep.base.recipe == "tiered" or design.levels is not None  # than the paper
     stated = published.stated_values(
@@ -158,29 +162,19 @@ def _results(design: Design, sweep: Sweep, done: Done, *, is_running: bool) -> N
         "baseline does not reproduce. "
     )
     text.muted(
-        f"{readable.runs_in(summary)} a point, seed {sweep.base.seed}, on {design.source.name} "
-        f"data by the {sweep.base.recipe} recipe{_sizes(sweep)}. "
+        f"{readable.runs_in(summary)} a point. {design.caption(sweep.name)} "
         f"{crosses if len(stated) else ''}"
         "Hollow points serve fewer users, so hiring fewer servers there is no win."
     )
-    if is_running:
-        return
-    if len(done) < (total := len(design.source.tasks())):
-        text.notice(f"Stopped after {len(done):,} of {total:,} instances. Run goes on from there.")
-    _tables(table, summary, sweep)
+    if not is_running:
+        _tables(table, summary, sweep)
+    if len(done) == total:
+        _download(design, sweep, done)
+
+
+def _download(design: Design, sweep: Sweep, done: Done) -> None:
     label, name = "Runs, statistics and figures (ZIP)", f"experiment-{sweep.name}.zip"
     downloads.button(label, name, lambda: _zip(design, done))
-
-
-def _sizes(sweep: Sweep) -> str:
-    """Return the capacities that a sweep takes from the sidebar, if those were changed."""
-    names = {"capacity_mean": "mean", "capacity_sd": "standard deviation"}
-    sizes = {
-        words: getattr(sweep.base, name) for name, words in names.items() if name != sweep.setting
-    }
-    return "".join(
-        f", capacity {words} {size:g}" for words, size in sizes.items() if size is not None
-    )
 
 
 def _tables(table: pd.DataFrame, summary: pd.DataFrame, sweep: Sweep) -> None:
@@ -212,6 +206,6 @@ def _zip(design: Design, done: Done) -> bytes:
     """Return the folder that `eua experiment` would have written so far, and can go on with."""
     from eua.experiments.outputs import output_files  # Matplotlib is slow to import
 
-    files = output_files(design.table(done), design.source.name, statistics.USUAL_BASELINE)
+    files = output_files(design.table(done), design, statistics.USUAL_BASELINE)
     journal = "".join(store.journal_line(task, rows) for task, rows in done.items())
     return zipped(files | {store.MANIFEST: store.manifest(design), store.JOURNAL: journal.encode()})

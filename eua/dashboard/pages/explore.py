@@ -123,6 +123,7 @@ def _around_the_map(answer: Answer, everyone: dict[str, Result], under: DeltaGen
     first = st.container(gap="xsmall", key="figures")
     if reasons := cloud_totals(result):
         text.heading(count(int(result.unserved.sum()), "cloud user"))
+    if reasons and proposals.is_possible(scenario):
         st.button(
             "What would serve them?", "serve-them", type="primary", width="stretch",
             on_click=proposals.ask, args=(scenario,),

@@ -218,7 +218,9 @@ def others_beside(
     for name in names:
         is_own = name in solvers.own()
         if lacking := solvers.unable(name, scenario.goal.features):
-            faults += [f"{name} is left out, as it is not told of {names_of(lacking)}."] * is_own
+            if is_own:
+                words = names_of(lacking - {"quality"})
+                faults.append(f"{name} is left out, as it cannot be told {words}.")
             continue
         try:
             answers[name] = Answer(scenario.asking(scenario.goal, name))

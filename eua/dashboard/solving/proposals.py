@@ -40,12 +40,15 @@ class Proposal:
             state.set_plan(self.answer.scenario.setup, final)
 
 
+def is_possible(scenario: Scenario) -> bool:
+    """False if only new sites could help, and there are levels, for which none are placed."""
+    return scenario.goal.levels is None or _without_limits(scenario.setup) != scenario.setup
+
+
 def ask(scenario: Scenario) -> None:
     try:
         if _without_limits(scenario.setup) == scenario.setup:  # then only new sites could help
             refuse_with_links(scenario.instance, "site")
-            if scenario.goal.levels is not None:
-                raise InputError("sites are not placed for quality levels; choose another goal")
     except InputError as error:
         state.refuse(f"No site can be proposed: {error}.")
     else:

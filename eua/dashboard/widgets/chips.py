@@ -24,7 +24,6 @@ OBJECTIVES = {
     "longest-link": "the shortest longest link",
     "quality": "the highest quality",
 }
-OUR_SCORES = "The levels' scores are our own"
 _MOST_APART = 3  # more of one kind share a chip, so that the chips stay on one line
 _MOST_ID_LETTERS = 16  # a longer id is cut, for the same reason
 

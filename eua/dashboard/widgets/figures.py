@@ -40,7 +40,7 @@ def large(result: Result, room: Headroom | None) -> None:
 def _mean_quality(result: Result) -> tuple[str, str, str]:
     best = max(each.quality for each in result.levels or ())
     mean = in_figures((result.quality or 0) / result.allocated) if result.allocated else "–"
-    return "Mean quality", mean, f"of {in_figures(best)}, if served"
+    return "Mean quality", mean, f"of at most {in_figures(best)}"
 
 
 def _growth(room: Headroom | None) -> tuple[str, str]:

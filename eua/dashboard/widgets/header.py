@@ -52,7 +52,7 @@ def show(
     honoured = {chip.words for chip in chips.in_force(shown, original)}
     invented = next(filter(None, map(chips.invented, compared or [shown])), "")
     is_default = any(each.goal.levels == DEFAULT_LEVELS for each in compared or [shown])
-    ours = chips.OUR_SCORES if is_default else ""
+    ours = "The levels' scores are our own" if is_default else ""
     left_out = must_serve(result) if result is not None and result.must_unserved else ""
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="bar"):
         of_the_data = *chips.warnings(state.dataset()), *(original.changes if original else ())

@@ -131,7 +131,7 @@ def _user(result: Result, user: int) -> None:
         levels = at_each_level(result, result.plan.user == user)
         about = (
             levels
-            and f"Level: {levels if instance.counts is not None else levels.removeprefix('1 ')}."
+            and f"Level: {levels if instance.counts is not None else levels.removeprefix('1 at ')}."
         )
     text.muted(instance.user_names[user], about)
     if instance.must_serve is not None and instance.must_serve[user]:

@@ -62,25 +62,29 @@ class NotBuiltIn(Finding):
 class Gaps(Finding):
     """From `score`: how far an allocation is from our bounds, and how full its servers are."""
 
-    allocated_gap: int | None
-    hired_gap: int | None
-    quality_gap: float | None
     utilisation_percent: float
     bounds_are_reached: bool  # by some plan, so that the gaps are exact and not just at most
+    must_served_gap: int | None = None
+    allocated_gap: int | None = None
+    hired_gap: int | None = None
+    quality_gap: float | None = None
 
     def figures(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
     def lines(self) -> list[str]:
         """Return the figures as lines of a summary."""
-        gaps = [
-            self.allocated_gap is not None and count(self.allocated_gap, "user"),
-            self.hired_gap is not None and f"{count(self.hired_gap, 'server')} for as many users",
-            self.quality_gap is not None and f"{in_figures(self.quality_gap)} in quality",
-        ]
-        how = "Some plan reaches" if self.bounds_are_reached else "No plan is known to reach"
+        gaps = [f"{self.must_served_gap:,} who must be served"] if self.must_served_gap else []
+        if self.quality_gap is not None:
+            gaps.append(f"{in_figures(self.quality_gap)} in quality for as many users")
+        else:
+            gaps.append(count(self.allocated_gap or 0, "user"))
+            gaps.append(f"{count(self.hired_gap or 0, 'server')} for as many users")
+        how = "Some plan reaches it."
+        if not self.bounds_are_reached:
+            how = "The search ended unproven, so the true gap may be smaller."
         return [
-            f"Gap to our bound: {', and '.join(each for each in gaps if each)}. {how} that bound.",
+            f"Gap to our bound: {', and '.join(gaps)}. {how}",
             f"Utilisation: {self.utilisation_percent:.1f}% of the hired servers' capacity",
         ]
 

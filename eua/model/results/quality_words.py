@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from eua.arrays import Mask
 from eua.model.levels import DEFAULT_LEVELS
-from eua.words import count, in_figures, some
+from eua.words import in_figures, some
 
 if TYPE_CHECKING:
     from eua.model.results.result import Result
@@ -15,11 +15,11 @@ OUR_LEVELS = "The default levels and their scores are our own, and not a paper's
 
 
 def at_each_level(result: Result, parts: Mask | slice = slice(None)) -> str:
-    """Return words such as "300 high and 5 low" for these parts of the plan, best level first."""
+    """Return words such as "300 at high and 5 at low" for these parts of the plan, best first."""
     assert result.levels is not None and result.plan.per_level is not None
     people = zip(result.levels, result.plan.per_level[parts].sum(axis=0).tolist(), strict=True)
     best_first = sorted(people, key=lambda pair: -pair[0].quality)
-    words = [f"{number:,} {level.name}" for level, number in best_first if number]
+    words = [f"{number:,} at {level.name}" for level, number in best_first if number]
     return some(words, len(words))
 
 
@@ -29,7 +29,7 @@ def about_the_servers(result: Result) -> str:
         return ""
     if result.hired == result.hired_bound:
         return "No fewer servers give that quality." if result.hired else ""
-    return f"It is not proven that it takes all {count(result.hired, 'server')}."
+    return f"Fewer servers might give it too, but at least {result.hired_bound:,} are needed."
 
 
 def lines(result: Result) -> list[str]:
@@ -37,6 +37,6 @@ def lines(result: Result) -> list[str]:
     if result.levels is None:
         return []
     people = at_each_level(result) or "nobody"
-    total = f"Total quality: {in_figures(result.quality or 0)}, from {people}."
+    total = f"Total quality: {in_figures(result.quality or 0)}, with {people}."
     source = [OUR_LEVELS] if result.levels == DEFAULT_LEVELS else []
     return [f"{total} {about_the_servers(result)}".strip(), *source]

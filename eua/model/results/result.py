@@ -518,6 +518,11 @@ class Result:
         return int(self._found("allocated_before_bound"))
 
     @property
+    def must_served_gap(self) -> int:
+        """From `score`: how many fewer of those who must be served it serves than the bound."""
+        return int(self._found("must_served_gap"))
+
+    @property
     def allocated_gap(self) -> int:
         """From `score`: how many fewer people are served than the bound."""
         return int(self._found("allocated_gap"))
@@ -529,7 +534,7 @@ class Result:
 
     @property
     def quality_gap(self) -> float:
-        """From `score` with levels: how far the total quality is below its bound."""
+        """From `score` with levels: how far the total quality is below that for as many people."""
         return float(self._found("quality_gap"))
 
     @property

@@ -25,9 +25,9 @@ _MOST_LETTERS = 24  # of the file's name, which stands in the headline
 
 
 def show(current: Scenario) -> None:
-    scenario = current.asking(
-        current.goal.without(current.goal.features - QUALITY_FEATURES), "optimal"
-    )
+    goal = current.goal
+    kept = set() if goal.levels is None else {*QUALITY_FEATURES, "serve"}
+    scenario = current.asking(goal.without(goal.features - kept), "optimal")
     try:
         given = _given(scenario)
     except InfeasibleError as error:
@@ -46,15 +46,18 @@ def show(current: Scenario) -> None:
     )
     scored = jobs.value(job)
     gaps = scored and scored.finding(Gaps)
-    results = [ours.result, scored or given]
+    results = [ours.result, given]
     headline = "Waiting for our answer" if ours.empty else narrative.comparison(*results)
     line = f"Yours passes the check. {gaps.lines()[0] if gaps else ''}"
+    line += "" if ours.empty or ours.result.optimal else " † Ours is not proven optimal."
     maps = () if ours.empty else results
     header.show(headline, line, scenario.original, instead=scenario.setup, maps=maps)
 
     left, right = st.columns(2)
     with left:
-        _figures("Optimal", ours.result, "first", empty=ours.empty)
+        _figures(
+            "Optimal" if ours.result.optimal else "Optimal†", ours.result, "first", empty=ours.empty
+        )
         panels.plan_beside(ours, "first")
         inspector.show(ours.result, "first")
     with right:
@@ -74,7 +77,7 @@ def _given(scenario: Scenario) -> Result | None:
         return None
     name, file_id, allocation = uploaded
     name = shortened(name, _MOST_LETTERS)
-    request = checked_request(scenario.instance, levels=scenario.goal.levels)
+    request = checked_request(scenario.instance, **scenario.goal.keywords())
     return held(
         "allocation",
         (scenario.key, scenario.goal, file_id),
