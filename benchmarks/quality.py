@@ -32,7 +32,7 @@ def outcome(result: eua.Result, seconds: float) -> str:
     if result.optimal:
         return f"proven in {duration(seconds)}"
     gap = 1 - result.quality / result.quality_bound
-    return f"{result.quality:,.2f}, {gap:.2%} from its bound after {duration(result.seconds)}"
+    return f"{result.quality:,.2f}, {gap:.3%} from its bound after {duration(result.seconds)}"
 
 
 def row(case: str, limit: float) -> list[object]:
@@ -46,7 +46,7 @@ def row(case: str, limit: float) -> list[object]:
         theirs, their_seconds = until_proven(instance, levels, "ilp", limit)
         peer = outcome(theirs, their_seconds)
         faster = f"{'' if theirs.optimal else 'over '}{min(their_seconds, limit) / seconds:.0f}×"
-    servers = f"{whole.hired}, bound {whole.hired_bound}"
+    servers = f"{whole.hired}, bound {whole.hired_bound or 'none'}"
     done = duration(whole.seconds)
     return [case, f"{ours.quality:,.2f}", outcome(ours, seconds), peer, faster, done, servers]
 
