@@ -46,7 +46,8 @@ def test_the_map_is_drawn_and_a_slider_redraws_it_in_the_same_view(visit):
     visitor.slider("Servers available").press("ArrowLeft")
     picture.scene("scene.servers.length == 119")
     assert 0 < picture.points("server") < 119
-    assert picture.view() == moved != fitted
+    # If the frame's size changes meanwhile, Leaflet rounds the centre to a whole pixel.
+    assert picture.view() == pytest.approx(moved, abs=3e-5) != fitted
     assert picture.run("window.feature_group.length") == 1
 
 
