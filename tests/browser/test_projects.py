@@ -63,7 +63,7 @@ def test_a_project_brings_back_the_same_allocation_and_pins_after_a_restart(visi
         for _ in range(2):  # once opened, and once reloaded
             second.sees("from 2 changes")
             assert second.map().scene("scene.off.length == 1") == before
-            assert second.headline == headline
+            second.sees(headline)  # once the plan before the changes is solved again
             second.sees("bounds from its file")
             second.page.wait_for_url(re.compile("upload="))
             second.page.reload()

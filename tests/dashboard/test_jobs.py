@@ -2,6 +2,7 @@ import threading
 
 from eua.dashboard.hosting import turns
 from eua.dashboard.hosting.job import Job
+from eua.dashboard.solving import jobs
 
 
 def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):
@@ -23,3 +24,17 @@ def test_long_work_takes_turns_and_quick_work_does_not_wait(monkeypatch):
     assert begun.acquire(timeout=30) and not queued.waiting
     for job in (first[1], queued):
         job.stop.set()
+
+
+def test_a_job_that_ends_while_it_is_looked_at_never_passes_off_an_early_value_as_final():
+    may_end = threading.Event()
+
+    class EndsOnceRead(Job):
+        def raise_if_failed(self):
+            may_end.set()
+            self.finished.wait()
+
+    job = EndsOnceRead(lambda _: may_end.wait() and "final", None, 0, None)
+    job.latest = "early"
+    assert jobs.look_at(job) == (True, "early")
+    assert jobs.look_at(job) == (False, "final")

@@ -57,9 +57,9 @@ class Answer:
         self._awaits_before = not kept and self.before is not None and not self.before.is_final
         not_asked = (self.about.slow or kept) and jobs.find(self._key) is None
         self._job = None if not_asked or self._awaits_before else self._start(self._limit, None)
-        found = self._found() or self._checked()
+        self.running, found = self._look()
+        found = found or self._checked()
         self.empty = found is None
-        self.running = self._job is not None and self._job.running
         if self._awaits_before and self.before:
             self.running = self.before.running
         self.result = found or _nobody_served(scenario.instance, self.solver)
@@ -80,7 +80,7 @@ class Answer:
         """Return the result once its search has ended. This holds up the page."""
         if self._job is not None:
             self._job.finished.wait()
-        return self._found() or self.result
+        return self._look()[1] or self.result
 
     def _keep_instead_of(self, kept: KeptAnswer) -> None:
         """Let the work hold the outcome of a search that went on from one of its answers."""
@@ -99,14 +99,15 @@ class Answer:
             _MOST_CHECKED,
         )
 
-    def _found(self) -> Result | None:
+    def _look(self) -> tuple[bool, Result | None]:
+        """Return whether the search is running, and its best result."""
         if self._job is None:
-            return None
+            return False, None
         self._job.wait()
         # Once a plan is proven its links take a moment more, which beats drawing it twice.
         if self._job.latest is not None and self._job.latest.optimal:
             self._job.wait(_FINISHING_SECONDS)
-        return jobs.value(self._job)
+        return jobs.look_at(self._job)
 
     def controls(self, place: str = "main", label: str = "") -> None:
         """Show whichever applies: a way to start, the progress, or a way to keep solving.

@@ -89,10 +89,15 @@ def request(
 def value(job: Job[T], patience: float = PATIENCE_SECONDS) -> T | None:
     """Return the job's outcome if that comes soon after its start, or else its latest so far."""
     job.wait(patience)
+    return look_at(job)[1]
+
+
+def look_at(job: Job[T]) -> tuple[bool, T | None]:
+    """Return whether the job is running, and its latest outcome, which is final if it is not."""
     running, latest = job.running, job.latest  # in this order, so that no end goes unnoticed
     job.raise_if_failed()
     _board().shown.setdefault(job, (running, latest))  # a page is as old as its first look
-    return latest
+    return running, latest
 
 
 def prepare(key: Hashable, work: Callable[[Job[T]], T], weight: int, seconds: float | None) -> None:
