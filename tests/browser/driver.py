@@ -91,8 +91,9 @@ class Visitor:
     def settle(self):
         """Until the page has run and no solve is in progress."""
         self.page.wait_for_timeout(150)
-        idle = "[data-test-script-state=notRunning]:not(:has([data-testid=stProgress]))"
-        self.page.wait_for_selector(idle)
+        # A page's first progress bar is a skeleton until the browser has loaded its code.
+        busy = "[data-testid=stProgress], [data-testid*=Skeleton]"
+        self.page.wait_for_selector(f"[data-test-script-state=notRunning]:not(:has({busy}))")
 
     @property
     def headline(self):
