@@ -60,6 +60,16 @@ def test_colouring_by_link_length_travels_in_the_address(visit):
     assert 1 < len(set(colours)) <= 4
 
 
+# The map itself is asked, because Playwright's "networkidle" may never come after failed images.
+TILES_ARE_ANSWERED = """() => {
+  let isAnswered = false;
+  window.map_under_test()?.eachLayer((layer) => {
+    if (layer instanceof L.TileLayer) isAnswered = !layer.isLoading();
+  });
+  return isAnswered;
+}"""
+
+
 @contextmanager
 def tile_server(status):
     """Yields its address, and the paths that it has been asked for."""
@@ -87,7 +97,7 @@ def test_a_named_tile_server_is_credited_and_the_map_outlasts_its_failure(
         monkeypatch.setenv("EUA_TILES", f"{address}/{{z}}/{{x}}/{{y}}.png © <b>Town</b> maps")
         eua.draw_map(default).save(tmp_path / "map.html")
         page = visit((tmp_path / "map.html").as_uri()).page
-        page.wait_for_load_state("networkidle")
+        page.wait_for_function(TILES_ARE_ANSWERED)
     assert asked and all(path.endswith(".png") for path in asked)
     assert bool(page.locator(".leaflet-tile-loaded").count()) == (status == 200)
     assert page.locator(".leaflet-control-attribution").inner_text() == "© <b>Town</b> maps"
